@@ -1,0 +1,216 @@
+//! Declaring a builtin: its name, parameters, doc line and body, in one place.
+//!
+//! ```text
+//! builtins! {
+//!     /// Returns a new list of `count` elements, each `fill`.
+//!     "make-list"(cx, count: Index, fill: Option<Value>) { ... }
+//! }
+//! ```
+//!
+//! The parameters' types give the arity and check the arguments. The body may use `?` and
+//! `return Err(..)`, and its value is anything that is `IntoValue`.
+
+use std::ops::Deref;
+
+use crate::heap::{Context, Outcome, Takes, Throw, Unpack, Value};
+use crate::number::Number;
+
+/// The type of a builtin's parameter.
+pub(super) trait Parameter<'a, 'gc>: Sized {
+    const TAKES: Takes;
+
+    fn take(arguments: &'a [Value<'gc>], index: usize) -> Outcome<'gc, Self>;
+}
+
+/// The argument at `position`, which counts from 1, as a `T`.
+#[inline(always)]
+pub(super) fn expect<'gc, T: Unpack<'gc>>(value: Value<'gc>, position: usize) -> Outcome<'gc, T> {
+    T::unpack(value).ok_or_else(|| Throw::wrong_type(position, T::EXPECTED, value))
+}
+
+impl<'gc, T: Unpack<'gc>> Parameter<'_, 'gc> for T {
+    const TAKES: Takes = Takes::One;
+
+    #[inline(always)]
+    fn take(arguments: &[Value<'gc>], index: usize) -> Outcome<'gc, Self> {
+        expect(arguments[index], index + 1)
+    }
+}
+
+impl<'gc, T: Unpack<'gc>> Parameter<'_, 'gc> for Option<T> {
+    const TAKES: Takes = Takes::Optional;
+
+    #[inline(always)]
+    fn take(arguments: &[Value<'gc>], index: usize) -> Outcome<'gc, Self> {
+        arguments
+            .get(index)
+            .map(|&value| expect(value, index + 1))
+            .transpose()
+    }
+}
+
+/// The remaining arguments.
+#[derive(Clone, Copy)]
+pub(super) struct Rest<'a, 'gc> {
+    values: &'a [Value<'gc>],
+    /// The position of the first, counting from 1.
+    pub position: usize,
+}
+
+impl<'gc> Rest<'_, 'gc> {
+    /// Each argument as a `T`.
+    pub fn each<T: Unpack<'gc>>(self) -> impl Iterator<Item = Outcome<'gc, T>> {
+        self.values
+            .iter()
+            .zip(self.position..)
+            .map(|(&value, position)| expect(value, position))
+    }
+}
+
+impl<'gc> Deref for Rest<'_, 'gc> {
+    type Target = [Value<'gc>];
+
+    fn deref(&self) -> &Self::Target {
+        self.values
+    }
+}
+
+impl<'a, 'gc> Parameter<'a, 'gc> for Rest<'a, 'gc> {
+    const TAKES: Takes = Takes::Rest;
+
+    #[inline(always)]
+    fn take(arguments: &'a [Value<'gc>], index: usize) -> Outcome<'gc, Self> {
+        Ok(Rest {
+            values: arguments.get(index..).unwrap_or_default(),
+            position: index + 1,
+        })
+    }
+}
+
+impl<'gc> Unpack<'gc> for Value<'gc> {
+    const EXPECTED: &'static str = "a value";
+
+    #[inline(always)]
+    fn unpack(value: Value<'gc>) -> Option<Self> {
+        Some(value)
+    }
+}
+
+impl<'gc> Unpack<'gc> for char {
+    const EXPECTED: &'static str = "a character";
+
+    #[inline(always)]
+    fn unpack(value: Value<'gc>) -> Option<Self> {
+        value.as_char()
+    }
+}
+
+/// An index or a count. One too large for any object stands as `usize::MAX`.
+#[derive(Clone, Copy)]
+pub(super) struct Index<'gc> {
+    pub value: Value<'gc>,
+    pub get: usize,
+}
+
+impl<'gc> Unpack<'gc> for Index<'gc> {
+    const EXPECTED: &'static str = "an exact non-negative integer";
+
+    #[inline(always)]
+    fn unpack(value: Value<'gc>) -> Option<Self> {
+        use crate::number::Real;
+        let get = match value.as_fixnum() {
+            Some(integer) => usize::try_from(integer).ok()?,
+            None => match value.unpack::<std::borrow::Cow<Number>>()?.as_real()? {
+                Real::Small(1..) => usize::MAX,
+                Real::Big(integer) if integer.sign() == dashu_int::Sign::Positive => usize::MAX,
+                _ => return None,
+            },
+        };
+        Some(Index { value, get })
+    }
+}
+
+/// What a builtin's body may give.
+pub(super) trait IntoValue<'gc> {
+    fn into_value(self, cx: Context<'gc>) -> Value<'gc>;
+}
+
+impl<'gc, T: Into<Value<'gc>>> IntoValue<'gc> for T {
+    #[inline(always)]
+    fn into_value(self, _: Context<'gc>) -> Value<'gc> {
+        self.into()
+    }
+}
+
+impl From<()> for Value<'_> {
+    #[inline(always)]
+    fn from((): ()) -> Self {
+        Value::VOID
+    }
+}
+
+/// `None` is `#f`.
+impl<'gc, T: Into<Value<'gc>>> From<Option<T>> for Value<'gc> {
+    #[inline(always)]
+    fn from(option: Option<T>) -> Self {
+        option.map_or(Value::FALSE, T::into)
+    }
+}
+
+impl<'gc> IntoValue<'gc> for usize {
+    #[inline(always)]
+    fn into_value(self, cx: Context<'gc>) -> Value<'gc> {
+        cx.integer(self as i64)
+    }
+}
+
+impl<'gc> IntoValue<'gc> for Number {
+    #[inline(always)]
+    fn into_value(self, cx: Context<'gc>) -> Value<'gc> {
+        cx.number(self)
+    }
+}
+
+/// Declares this module's `BUILTINS`. A body of `= Control::Name;` is left to the VM.
+macro_rules! builtins {
+    ($(
+        $(#[doc = $doc:literal])+
+        $key:literal($cx:pat $(, $name:ident: $type:ty)* $(,)?) $($body:block)? $(= $control:path;)?
+    )*) => {
+        pub(super) static BUILTINS: &[$crate::heap::Builtin] = &[$({
+            use $crate::builtins::declare::Parameter;
+            const PARAMETERS: &[(&str, $crate::heap::Takes)] =
+                &[$((stringify!($name), <$type as Parameter>::TAKES)),*];
+            $crate::heap::Builtin {
+                key: $key,
+                doc: concat!($($doc),+).trim_ascii(),
+                parameters: PARAMETERS,
+                arity: $crate::heap::Arity::of(PARAMETERS),
+                body: $crate::builtins::declare::builtins!(
+                    @body ($cx $(, $name: $type)*) $($body)? $($control)?
+                ),
+            }
+        }),*];
+    };
+    (@body ($cx:pat $(, $name:ident: $type:ty)*) $body:block) => {{
+        fn run<'gc>(
+            context: $crate::heap::Context<'gc>,
+            _arguments: &[$crate::heap::Value<'gc>],
+        ) -> $crate::heap::Outcome<'gc> {
+            let $cx = context;
+            let _index = 0;
+            $(
+                let $name: $type = Parameter::take(_arguments, _index)?;
+                let _index = _index + 1;
+            )*
+            let result = $body;
+            Ok($crate::builtins::declare::IntoValue::into_value(result, context))
+        }
+        $crate::heap::Body::Native(run)
+    }};
+    (@body $parameters:tt $control:path) => {
+        $crate::heap::Body::Control($control)
+    };
+}
+
+pub(super) use builtins;

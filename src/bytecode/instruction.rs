@@ -1,0 +1,185 @@
+//! The specification of the instruction set.
+//!
+//! An instruction is eight bytes:
+//!
+//! ```text
+//! | opcode | byte | byte | byte |      32-bit word      |
+//! ```
+//!
+//! A frame is a run of registers. `r0` holds the running closure and the arguments follow it. A
+//! caller puts the callee in `base` and the arguments after it; the callee's frame starts at
+//! `base`, and the result arrives there. Every register above `base` is lost in the call.
+//!
+//! A frame may be larger than the 256 registers that a byte can name. It then begins with
+//! `OpenScratch`, and far registers pass through the scratch ones with `LoadFar` and `StoreFar`.
+//!
+//! A branch jumps to `target` if its test comes out as `when`. Calls, `Loop` and builtins burn
+//! fuel, and the VM may pause after them.
+
+use super::operand::*;
+
+macro_rules! instructions {
+    ($($(#[$doc:meta])* $name:ident { $($field:ident: $role:ty),* })*) => {
+        #[derive(Clone, Copy, Debug)]
+        #[repr(u8, align(8))]
+        pub(crate) enum Instruction {
+            $($(#[$doc])* $name { $($field: $role),* },)*
+        }
+
+        impl Instruction {
+            pub fn name(&self) -> &'static str {
+                match self {
+                    $(Self::$name { .. } => stringify!($name),)*
+                }
+            }
+
+            pub fn for_each_operand(&self, mut visit: impl FnMut(Operand)) {
+                match *self {
+                    $(Self::$name { $($field),* } => { $(visit($field.into());)* })*
+                }
+            }
+
+            pub fn target_mut(&mut self) -> Option<&mut Pc> {
+                match self {
+                    $(Self::$name { $($field),* } => None$(.or(as_target($field)))*,)*
+                }
+            }
+        }
+    };
+}
+
+fn as_target<T: std::any::Any>(operand: &mut T) -> Option<&mut Pc> {
+    (operand as &mut dyn std::any::Any).downcast_mut()
+}
+
+instructions! {
+    /// `dst = src`
+    Move { dst: Dst, src: Src }
+    /// `dst = constant`
+    Constant { dst: Dst, constant: ConstantIndex }
+    /// `dst = value`
+    Integer { dst: Dst, value: i32 }
+    /// `dst = global`, which must be bound
+    Global { dst: Dst, global: GlobalIndex }
+    /// `global = src`, which must be bound
+    SetGlobal { src: Src, global: GlobalIndex }
+    /// `dst = r0.captures[capture]`
+    Capture { dst: Dst, capture: CaptureIndex }
+    /// `dst = slot`
+    LoadFar { dst: Dst, slot: Slot }
+    /// `slot = src`
+    StoreFar { src: Src, slot: Slot }
+    /// Moves `count` arguments up, out of the scratch registers
+    OpenScratch { count: u32 }
+
+    /// `dst = a new cell that holds src`
+    NewCell { dst: Dst, src: Src }
+    /// `dst = *cell`, which must have been given a value; `name` is for the error
+    CellRef { dst: Dst, cell: Src, name: ConstantIndex }
+    /// `*cell = src`
+    SetCell { cell: Src, src: Src }
+    /// `dst = a new closure`, with the captures that the chunk lists for `lambda`
+    Closure { dst: Dst, lambda: LambdaIndex }
+    /// `closure.captures[capture] = src`, to tie procedures that refer to each other
+    SetCapture { closure: Src, src: Src, capture: CaptureIndex }
+
+    /// Goes to `target`
+    Jump { target: Pc }
+    /// Goes to `target`, and burns fuel
+    Loop { target: Pc }
+    /// Tests that `src` is not `#f`
+    Branch { src: Src, when: bool, target: Pc }
+    /// Tests `(null? src)`
+    BranchNull { src: Src, when: bool, target: Pc }
+    /// Tests that `src` has the type tag `tag`
+    BranchTag { src: Src, tag: u8, when: bool, target: Pc }
+    /// Tests `(eq? left right)`
+    BranchEq { left: Src, right: Src, when: bool, target: Pc }
+    /// Tests `(eq? left constant)`
+    BranchEqConstant { left: Src, constant: NearConstant, when: bool, target: Pc }
+    /// Tests `(= left right)`
+    BranchEqual { left: Src, right: Src, when: bool, target: Pc }
+    /// Tests `(< left right)`
+    BranchLess { left: Src, right: Src, when: bool, target: Pc }
+    /// Tests `(<= left right)`
+    BranchAtMost { left: Src, right: Src, when: bool, target: Pc }
+    /// Tests `(= left right)`
+    BranchEqualInteger { left: Src, right: i8, when: bool, target: Pc }
+    /// Tests `(< left right)`
+    BranchLessInteger { left: Src, right: i8, when: bool, target: Pc }
+    /// Tests `(> left right)`
+    BranchGreaterInteger { left: Src, right: i8, when: bool, target: Pc }
+    /// Tests `(<= left right)`
+    BranchAtMostInteger { left: Src, right: i8, when: bool, target: Pc }
+    /// Tests `(>= left right)`
+    BranchAtLeastInteger { left: Src, right: i8, when: bool, target: Pc }
+
+    /// `dst = (+ left right)`
+    Add { dst: Dst, left: Src, right: Src }
+    /// `dst = (+ left right)`
+    AddInteger { dst: Dst, left: Src, right: i32 }
+    /// `dst = (- left right)`
+    Subtract { dst: Dst, left: Src, right: Src }
+    /// `dst = (* left right)`
+    Multiply { dst: Dst, left: Src, right: Src }
+    /// `dst = (builtin left right)`, where the builtin divides floats as `/` does
+    Divide { dst: Dst, left: Src, right: Src, builtin: BuiltinIndex }
+    /// `dst = (builtin left right)`, where the builtin is `quotient`
+    Quotient { dst: Dst, left: Src, right: Src, builtin: BuiltinIndex }
+    /// `dst = (builtin left right)`, where the builtin is `remainder` or `modulo`
+    Remainder { dst: Dst, left: Src, right: Src, builtin: BuiltinIndex }
+
+    /// `dst = (cons car cdr)`
+    Cons { dst: Dst, car: Src, cdr: Src }
+    /// `dst = (car pair)`. Here and below, `builtin` takes over for operands that are not usual
+    Car { dst: Dst, pair: Src, builtin: BuiltinIndex }
+    /// `dst = (cdr pair)`
+    Cdr { dst: Dst, pair: Src, builtin: BuiltinIndex }
+    /// `dst = (cadr pair)`
+    Cadr { dst: Dst, pair: Src, builtin: BuiltinIndex }
+    /// `dst = (cddr pair)`
+    Cddr { dst: Dst, pair: Src, builtin: BuiltinIndex }
+    /// `dst = (caar pair)`
+    Caar { dst: Dst, pair: Src, builtin: BuiltinIndex }
+    /// `(set-car! pair src)`
+    SetCar { pair: Src, src: Src, builtin: BuiltinIndex }
+    /// `(set-cdr! pair src)`
+    SetCdr { pair: Src, src: Src, builtin: BuiltinIndex }
+    /// `dst = (vector-ref vector index)`
+    VectorRef { dst: Dst, vector: Src, index: Src, builtin: BuiltinIndex }
+    /// `(vector-set! vector index src)`
+    VectorSet { vector: Src, index: Src, src: Src, builtin: BuiltinIndex }
+    /// `dst = (procedure record)`, for the accessor of a record type
+    RecordRef { dst: Dst, record: Src, procedure: ConstantIndex }
+    /// `dst = (procedure base .. base+count)`, for any procedure of a record type
+    RecordCall { dst: Dst, base: Base, count: u8, procedure: ConstantIndex }
+    /// `dst = (builtin first)`
+    Builtin1 { dst: Dst, first: Src, builtin: BuiltinIndex }
+    /// `dst = (builtin first second)`
+    Builtin2 { dst: Dst, first: Src, second: Src, builtin: BuiltinIndex }
+    /// `dst = (builtin base .. base+count)`
+    Builtin { dst: Dst, base: Base, count: u8, builtin: BuiltinIndex }
+
+    /// `dst = src`; if that is a macro, the call that begins here runs as its expansion
+    Operator { dst: Dst, src: Src }
+    /// `Operator` for a global
+    OperatorGlobal { dst: Dst, global: GlobalIndex }
+    /// `Operator` for a capture
+    OperatorCapture { dst: Dst, capture: CaptureIndex }
+    /// `base = (base base+1 .. base+count)`
+    Call { base: Base, count: u8 }
+    /// `base = (global base+1 .. base+count)`
+    CallGlobal { base: Base, count: u8, global: GlobalIndex }
+    /// `base = (src base+1 .. base+count)`
+    CallLocal { base: Base, count: u8, src: Src }
+    /// `Call` in place of the running procedure
+    TailCall { base: Base, count: u8 }
+    /// `CallGlobal` in place of the running procedure
+    TailCallGlobal { base: Base, count: u8, global: GlobalIndex }
+    /// `Call` or `TailCall` beyond the window; the register `count` holds the number of arguments
+    CallFar { count: Src, tail: bool, base: Slot }
+    /// Returns `src`
+    Return { src: Src }
+}
+
+const _: () = assert!(size_of::<Instruction>() == 8);

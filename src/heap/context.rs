@@ -1,0 +1,187 @@
+//! What all the code of one runtime shares.
+
+use std::cell::{Cell, RefCell, RefMut};
+use std::path::PathBuf;
+
+use gc_arena::{Collect, Gc, GcWeak, Lock, Mutation, RefLock};
+use hashbrown::HashMap;
+
+use super::syntax::Unit;
+use super::*;
+use crate::port::Port;
+
+/// The key to the heap, for as long as the arena is entered.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'gc> {
+    pub mutation: &'gc Mutation<'gc>,
+    pub state: &'gc State<'gc>,
+}
+
+/// What a script may reach outside the runtime.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Access {
+    /// Files, `load`, `include` and libraries on disk.
+    pub files: bool,
+    pub environment_variables: bool,
+    pub exit: bool,
+}
+
+/// The choices that a runtime was built with.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    pub eva_dialect: bool,
+    pub lazy: bool,
+    pub unhygienic: bool,
+    pub fold_case: bool,
+    pub access: Access,
+    pub library_path: Vec<PathBuf>,
+    pub command_line: Vec<String>,
+}
+
+/// The ports that a runtime starts with.
+pub(crate) struct StandardPorts {
+    pub input: Port,
+    pub output: Port,
+    pub error: Port,
+}
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct State<'gc> {
+    #[collect(require_static)]
+    pub meter: Meter,
+    #[collect(require_static)]
+    pub settings: RefCell<Settings>,
+    /// The program has used a macro as a value.
+    pub escaped: Cell<bool>,
+    /// The top level sees the prelude's names.
+    pub prelude_loaded: Cell<bool>,
+    /// The first division that drops a remainder is still to be remarked on.
+    pub division_note_due: Cell<bool>,
+    /// The state of `random`; zero until it is first used.
+    pub random_state: Cell<u64>,
+    /// The last number given to a tree, a generated symbol or the like.
+    serial: Cell<u64>,
+    pub dynamic: Gc<'gc, Lock<DynamicState<'gc>>>,
+    pub current_input_port: Gc<'gc, Parameter<'gc>>,
+    pub current_output_port: Gc<'gc, Parameter<'gc>>,
+    pub current_error_port: Gc<'gc, Parameter<'gc>>,
+    pub system: Gc<'gc, Environment<'gc>>,
+    pub top_level: Gc<'gc, Environment<'gc>>,
+    pub(super) symbols: Gc<'gc, RefLock<SymbolTable<'gc>>>,
+    pub registry: Gc<'gc, RefLock<Registry<'gc>>>,
+}
+
+/// Where a library's exported name comes from.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) enum Export<'gc> {
+    System(&'static str),
+    Global(Gc<'gc, Global<'gc>>),
+}
+
+/// The objects that a runtime must be able to find. All but libraries are held weakly.
+#[derive(Default, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Registry<'gc> {
+    /// Those with code, which a redefinition may make stale.
+    pub units: Vec<GcWeak<'gc, Unit<'gc>>>,
+    pub expanded_macros: Vec<GcWeak<'gc, Macro<'gc>>>,
+    /// Flushed at exit.
+    pub output_files: Vec<GcWeak<'gc, PortObject>>,
+    /// The exports of each library, by its name as written.
+    pub libraries: HashMap<String, Vec<(Symbol<'gc>, Export<'gc>)>>,
+}
+
+impl<'gc> Object<'gc> for RefLock<Registry<'gc>> {
+    const KIND: &'static str = "registry";
+
+    fn owned_bytes(&self) -> usize {
+        let Registry {
+            units,
+            expanded_macros,
+            output_files,
+            libraries,
+        } = &*self.borrow();
+        let exports = libraries.values().map(buffer_bytes).sum::<usize>();
+        let lists =
+            buffer_bytes(units) + buffer_bytes(expanded_macros) + buffer_bytes(output_files);
+        lists + libraries.allocation_size() + exports
+    }
+}
+
+impl<'gc> State<'gc> {
+    pub fn new(
+        mutation: &Mutation<'gc>,
+        meter: Meter,
+        settings: Settings,
+        ports: StandardPorts,
+    ) -> Self {
+        let current = |port| {
+            let initial = raw::allocate(mutation, PortObject(RefCell::new(port))).into();
+            raw::allocate(
+                mutation,
+                Parameter {
+                    initial,
+                    converter: Value::FALSE,
+                },
+            )
+        };
+        Self {
+            meter,
+            settings: RefCell::new(settings),
+            escaped: Cell::new(false),
+            prelude_loaded: Cell::new(true),
+            division_note_due: Cell::new(false),
+            random_state: Cell::new(0),
+            serial: Cell::new(0),
+            dynamic: raw::allocate(mutation, Lock::new(DynamicState::EMPTY)),
+            current_input_port: current(ports.input),
+            current_output_port: current(ports.output),
+            current_error_port: current(ports.error),
+            system: raw::allocate(mutation, Environment::new(EnvironmentKind::System)),
+            top_level: raw::allocate(mutation, Environment::new(EnvironmentKind::TopLevel)),
+            symbols: raw::allocate(mutation, RefLock::default()),
+            registry: raw::allocate(mutation, RefLock::default()),
+        }
+    }
+}
+
+impl<'gc> Context<'gc> {
+    #[inline(always)]
+    pub fn alloc<T: Object<'gc>>(self, object: T) -> Gc<'gc, T> {
+        self.charge(object.bytes());
+        raw::allocate(self.mutation, object)
+    }
+
+    pub fn settings(self) -> std::cell::Ref<'gc, Settings> {
+        self.state.settings.borrow()
+    }
+
+    pub fn registry_mut(self) -> RefMut<'gc, Registry<'gc>> {
+        self.state.registry.borrow_mut(self.mutation)
+    }
+
+    pub fn next_serial(self) -> u64 {
+        self.state.serial.update(|serial| serial + 1);
+        self.state.serial.get()
+    }
+
+    /// Empties the weak tables of what the last cycle collected.
+    pub(super) fn forget_dead(self) {
+        fn keep<T>(list: &mut Vec<T>, is_needed: impl FnMut(&T) -> bool) {
+            list.retain(is_needed);
+            list.shrink_to_fit();
+        }
+        self.state.symbols.borrow_mut(self.mutation).forget_dead();
+        edit!(self, self.state.top_level => Environment.names).forget_dead(self);
+        let mut registry = self.registry_mut();
+        keep(&mut registry.units, |unit| !unit.is_dropped());
+        keep(&mut registry.output_files, |port| !port.is_dropped());
+        keep(&mut registry.expanded_macros, |expanded| {
+            expanded
+                .upgrade(self.mutation)
+                .is_some_and(|alive| Macro::forget_dead(self, alive))
+        });
+    }
+}

@@ -1,0 +1,12 @@
+//! The only `unsafe` code of the crate: packing values into a word, and laying out objects.
+//!
+//! Everything exported from here is safe to use in any way.
+#![allow(unsafe_code)]
+
+mod object;
+mod row;
+mod value;
+
+pub(crate) use object::allocate;
+pub(crate) use row::{Row, RowHead};
+pub(crate) use value::{Pair, Tag, Unpack, Value, View, WeakValue};

@@ -1,0 +1,24 @@
+//! Allocation. Every object is wrapped so that marking it also weighs it.
+
+use gc_arena::collect::Trace;
+use gc_arena::{Collect, Gc, Mutation};
+
+use crate::heap::tally::{self, Object};
+
+#[repr(transparent)]
+struct Weighed<T>(T);
+
+// SAFETY: tracing is passed on to the only field, and the wrapper has no `Drop` of its own.
+unsafe impl<'gc, T: Object<'gc>> Collect<'gc> for Weighed<T> {
+    #[inline]
+    fn trace<C: Trace<'gc>>(&self, tracer: &mut C) {
+        tally::record(&self.0);
+        tracer.trace(&self.0);
+    }
+}
+
+#[inline(always)]
+pub(crate) fn allocate<'gc, T: Object<'gc>>(mutation: &Mutation<'gc>, object: T) -> Gc<'gc, T> {
+    // SAFETY: `Weighed<T>` is a transparent wrapper of `T`.
+    unsafe { Gc::cast(Gc::new(mutation, Weighed(object))) }
+}

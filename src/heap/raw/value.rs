@@ -1,0 +1,423 @@
+//! A Scheme value in one word.
+//!
+//! The low 16 bits are a tag, and the high 48 a payload:
+//!
+//! ```text
+//! tag 0         a small integer, so adding two words adds the integers and overflows with them
+//! tag 1, 2      a constant such as (), or a character
+//! tag 3 to 11   a pointer to an object of a common type
+//! tag 12 to 14  a pointer to a rarer type, told apart by the three bits that alignment frees
+//! above         a float, rotated left by 16 bits and offset by 15
+//! ```
+//!
+//! The floats that would wrap around into the tags are all NaNs, and every NaN is stored as one
+//! that does not. Addresses must fit in 48 bits, as they do in user space on x86-64 and AArch64.
+//!
+//! A pointer's tag is only ever set by the `From` conversions here, from a handle of the matching
+//! type and the same `'gc`. That is what makes unpacking sound.
+
+use std::marker::PhantomData;
+
+use gc_arena::collect::Trace;
+use gc_arena::{Collect, Gc, GcWeak, Mutation};
+
+use super::Row;
+use crate::heap::*;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[repr(transparent)]
+pub(crate) struct Value<'gc>(u64, PhantomData<Gc<'gc, ()>>);
+
+/// The types that a tag alone identifies.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+pub(crate) enum Tag {
+    Fixnum = 0,
+    Constant = 1,
+    Char = 2,
+    Builtin = 3,
+    Pair = 4,
+    Closure = 5,
+    Vector = 6,
+    Record = 7,
+    Symbol = 8,
+    String = 9,
+    Bytevector = 10,
+    Cell = 11,
+}
+
+const PAYLOAD_SHIFT: u32 = 16;
+const FIRST_RARE_TAG: u64 = 12;
+const FLOAT_OFFSET: u16 = 15;
+/// The bits of a pointer's payload that alignment leaves free.
+const SPARE_BITS: u64 = 7 << PAYLOAD_SHIFT;
+const TYPE_BITS: u64 = SPARE_BITS | 0xFFFF;
+/// Set in a pair that the reader made, which has room for its place.
+const PLACED_BIT: u64 = 1 << PAYLOAD_SHIFT;
+
+/// The type bits of the `n`th rare type.
+const fn rare(n: u64) -> u64 {
+    assert!(FIRST_RARE_TAG + n / 8 < FLOAT_OFFSET as u64);
+    (FIRST_RARE_TAG + n / 8) | (n % 8) << PAYLOAD_SHIFT
+}
+
+impl<'gc> Value<'gc> {
+    pub const FALSE: Self = Self::constant(0);
+    pub const TRUE: Self = Self::constant(1);
+    pub const NULL: Self = Self::constant(2);
+    pub const VOID: Self = Self::constant(3);
+    pub const EOF: Self = Self::constant(4);
+    /// What a variable holds before it has a value. Programs never get hold of it.
+    pub const UNBOUND: Self = Self::constant(5);
+    pub const ZERO: Self = Self::from_bits(0);
+
+    const fn from_bits(bits: u64) -> Self {
+        Self(bits, PhantomData)
+    }
+
+    const fn constant(index: u64) -> Self {
+        Self::from_bits(index << PAYLOAD_SHIFT | Tag::Constant as u64)
+    }
+
+    /// A word that no other live value shares, and that stays the same while this one lives.
+    #[inline(always)]
+    pub fn identity(self) -> u64 {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn has_tag(self, tag: u8) -> bool {
+        self.0 as u16 == u16::from(tag)
+    }
+
+    /// `integer`, if it fits in 48 bits.
+    #[inline(always)]
+    pub fn fixnum(integer: i64) -> Option<Self> {
+        let bits = integer << PAYLOAD_SHIFT;
+        (bits >> PAYLOAD_SHIFT == integer).then_some(Self::from_bits(bits as u64))
+    }
+
+    #[inline(always)]
+    pub fn as_fixnum(self) -> Option<i64> {
+        self.has_tag(Tag::Fixnum as u8)
+            .then_some(self.0 as i64 >> PAYLOAD_SHIFT)
+    }
+
+    /// Two fixnums, each scaled by the same power of two, which keeps their order.
+    #[inline(always)]
+    pub fn scaled_fixnums(self, other: Self) -> Option<(i64, i64)> {
+        ((self.0 | other.0) as u16 == 0).then_some((self.0 as i64, other.0 as i64))
+    }
+
+    /// The sum, if the operands and it are fixnums.
+    #[inline(always)]
+    pub fn fixnum_add(self, other: Self) -> Option<Self> {
+        let (left, right) = self.scaled_fixnums(other)?;
+        Some(Self::from_bits(left.checked_add(right)? as u64))
+    }
+
+    #[inline(always)]
+    pub fn fixnum_subtract(self, other: Self) -> Option<Self> {
+        let (left, right) = self.scaled_fixnums(other)?;
+        Some(Self::from_bits(left.checked_sub(right)? as u64))
+    }
+
+    #[inline(always)]
+    pub fn fixnum_multiply(self, other: Self) -> Option<Self> {
+        let (left, right) = self.scaled_fixnums(other)?;
+        Some(Self::from_bits(
+            left.checked_mul(right >> PAYLOAD_SHIFT)? as u64
+        ))
+    }
+
+    #[inline(always)]
+    pub fn as_float(self) -> Option<f64> {
+        let bits = self
+            .0
+            .wrapping_sub(FLOAT_OFFSET.into())
+            .rotate_right(PAYLOAD_SHIFT);
+        (self.0 as u16 >= FLOAT_OFFSET).then_some(f64::from_bits(bits))
+    }
+
+    #[inline(always)]
+    pub fn as_char(self) -> Option<char> {
+        // SAFETY: only `From<char>` sets this tag, with the character as payload.
+        let unpack = || unsafe { char::from_u32_unchecked((self.0 >> PAYLOAD_SHIFT) as u32) };
+        self.has_tag(Tag::Char as u8).then(unpack)
+    }
+
+    #[inline(always)]
+    pub fn as_builtin(self) -> Option<&'static Builtin> {
+        // SAFETY: only `From<&'static Builtin>` sets this tag.
+        self.has_tag(Tag::Builtin as u8)
+            .then(|| unsafe { &*self.pointer() })
+    }
+
+    #[inline(always)]
+    pub fn as_pair(self) -> Option<Pair<'gc>> {
+        self.has_tag(Tag::Pair as u8).then_some(Pair(self))
+    }
+
+    /// The value as a `T`, if it is one.
+    #[inline(always)]
+    pub fn unpack<T: Unpack<'gc>>(self) -> Option<T> {
+        T::unpack(self)
+    }
+
+    #[inline(always)]
+    fn from_pointer<T>(pointer: *const T, type_bits: u64) -> Self {
+        const { assert!(align_of::<T>() >= 8) };
+        let address = pointer.expose_provenance() as u64;
+        debug_assert!(address >> (64 - PAYLOAD_SHIFT) == 0);
+        Self::from_bits(address << PAYLOAD_SHIFT | type_bits)
+    }
+
+    #[inline(always)]
+    fn pointer<T>(self) -> *const T {
+        std::ptr::with_exposed_provenance(((self.0 & !SPARE_BITS) >> PAYLOAD_SHIFT) as usize)
+    }
+
+    #[inline(always)]
+    fn object(self) -> Option<Gc<'gc, ()>> {
+        let is_object = (Tag::Pair as u16..FLOAT_OFFSET).contains(&(self.0 as u16));
+        // SAFETY: these tags are only set on the pointer of a `Gc<'gc, _>`.
+        is_object.then(|| unsafe { Gc::from_ptr(self.pointer()) })
+    }
+
+    /// Where the value's object is, if it has one.
+    pub fn address(self) -> Option<usize> {
+        self.object().map(|object| Gc::as_ptr(object).addr())
+    }
+
+    #[inline(always)]
+    pub(super) fn forward_barrier(self, mutation: &Mutation<'gc>, parent: Gc<'gc, ()>) {
+        if let Some(child) = self.object() {
+            mutation.forward_barrier(Some(parent), child);
+        }
+    }
+}
+
+// SAFETY: a value holds at most one `Gc`, which is traced.
+unsafe impl<'gc> Collect<'gc> for Value<'gc> {
+    #[inline(always)]
+    fn trace<C: Trace<'gc>>(&self, tracer: &mut C) {
+        if let Some(object) = self.object() {
+            tracer.trace_gc(object);
+        }
+    }
+}
+
+impl From<i32> for Value<'_> {
+    #[inline(always)]
+    fn from(integer: i32) -> Self {
+        Self::from_bits((i64::from(integer) << PAYLOAD_SHIFT) as u64)
+    }
+}
+
+impl From<f64> for Value<'_> {
+    #[inline(always)]
+    fn from(float: f64) -> Self {
+        const QUIET_NAN: u64 = 0x7FF8 << 48;
+        let mut bits = float.to_bits();
+        if float.is_nan() {
+            std::hint::cold_path();
+            bits = QUIET_NAN;
+        }
+        Self::from_bits(bits.rotate_left(PAYLOAD_SHIFT) + u64::from(FLOAT_OFFSET))
+    }
+}
+
+impl From<bool> for Value<'_> {
+    #[inline(always)]
+    fn from(truth: bool) -> Self {
+        Self::constant(truth.into())
+    }
+}
+
+impl From<char> for Value<'_> {
+    #[inline(always)]
+    fn from(character: char) -> Self {
+        Self::from_bits(u64::from(character) << PAYLOAD_SHIFT | Tag::Char as u64)
+    }
+}
+
+impl From<&'static Builtin> for Value<'_> {
+    fn from(builtin: &'static Builtin) -> Self {
+        Self::from_pointer(builtin, Tag::Builtin as u64)
+    }
+}
+
+/// A handle to a pair. It wraps the whole word, so that a pair keeps one identity.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Pair<'gc>(Value<'gc>);
+
+impl<'gc> Pair<'gc> {
+    #[inline(always)]
+    pub fn plain(fields: Gc<'gc, PairFields<'gc>>) -> Self {
+        Self(Value::from_pointer(Gc::as_ptr(fields), Tag::Pair as u64))
+    }
+
+    pub fn placed(pair: Gc<'gc, PlacedPair<'gc>>) -> Self {
+        const { assert!(std::mem::offset_of!(PlacedPair, fields) == 0) };
+        Self(Value::from_pointer(
+            Gc::as_ptr(pair),
+            Tag::Pair as u64 | PLACED_BIT,
+        ))
+    }
+
+    #[inline(always)]
+    pub fn fields(self) -> Gc<'gc, PairFields<'gc>> {
+        // SAFETY: both constructors point at an object that begins with the fields.
+        unsafe { Gc::from_ptr(self.0.pointer()) }
+    }
+
+    pub fn as_placed(self) -> Option<&'gc PlacedPair<'gc>> {
+        // SAFETY: only `placed` sets the bit, and the object lives for `'gc`.
+        (self.0.0 & PLACED_BIT != 0).then(|| unsafe { &*self.0.pointer() })
+    }
+}
+
+impl<'gc> From<Pair<'gc>> for Value<'gc> {
+    #[inline(always)]
+    fn from(pair: Pair<'gc>) -> Self {
+        pair.0
+    }
+}
+
+/// A type that some values are.
+pub(crate) trait Unpack<'gc>: Sized {
+    /// What an error says was expected, such as "a pair".
+    const EXPECTED: &'static str;
+
+    fn unpack(value: Value<'gc>) -> Option<Self>;
+}
+
+/// Declares each type of object: its variant of `View`, its handle, how that wraps a `Gc`, its type
+/// bits and its name in errors.
+macro_rules! objects {
+    ($($variant:ident($handle:ty) $(in $wrapper:ident)? = $bits:expr, $expected:literal;)*) => {
+        /// A value, unpacked.
+        #[derive(Clone, Copy)]
+        pub(crate) enum View<'gc> {
+            Fixnum(i64),
+            Float(f64),
+            Char(char),
+            Boolean(bool),
+            Null,
+            Void,
+            Eof,
+            Builtin(&'static Builtin),
+            Pair(Pair<'gc>),
+            $($variant($handle),)*
+        }
+
+        impl<'gc> Value<'gc> {
+            #[inline]
+            pub fn view(self) -> View<'gc> {
+                None.or(self.as_pair().map(View::Pair))
+                    .or_else(|| self.as_fixnum().map(View::Fixnum))
+                    .or_else(|| self.as_float().map(View::Float))
+                    .or_else(|| self.as_char().map(View::Char))
+                    .or_else(|| self.as_builtin().map(View::Builtin))
+                    $(.or_else(|| self.unpack().map(View::$variant)))*
+                    .unwrap_or_else(|| match self {
+                        _ if self == Self::NULL => View::Null,
+                        _ if self == Self::EOF => View::Eof,
+                        _ if self == Self::TRUE => View::Boolean(true),
+                        _ if self == Self::FALSE => View::Boolean(false),
+                        _ => View::Void,
+                    })
+            }
+        }
+
+        // Two types with the same bits would be unsound, and are an unreachable pattern here.
+        #[deny(unreachable_patterns)]
+        #[allow(non_upper_case_globals)]
+        const _: () = {
+            $(const $variant: u64 = $bits as u64;)*
+            match 0 { 0..=4 $(| $variant)* => {} _ => {} }
+        };
+
+        $(
+            impl<'gc> From<$handle> for Value<'gc> {
+                #[inline(always)]
+                fn from(handle: $handle) -> Self {
+                    $(let $wrapper(handle) = handle;)?
+                    Self::from_pointer(Gc::as_ptr(handle), $bits as u64)
+                }
+            }
+
+            impl<'gc> Unpack<'gc> for $handle {
+                const EXPECTED: &'static str = $expected;
+
+                #[inline(always)]
+                fn unpack(value: Value<'gc>) -> Option<Self> {
+                    const BITS: u64 = $bits as u64;
+                    let is_common = BITS < FIRST_RARE_TAG;
+                    let mask = if is_common { 0xFFFF } else { TYPE_BITS };
+                    if value.0 & mask != BITS {
+                        return None;
+                    }
+                    let address = (value.0 >> PAYLOAD_SHIFT) - (BITS >> PAYLOAD_SHIFT);
+                    let pointer = std::ptr::with_exposed_provenance(address as usize);
+                    // SAFETY: only the conversion above sets these bits.
+                    let handle = unsafe { Gc::from_ptr(pointer) };
+                    $(let handle = $wrapper(handle);)?
+                    Some(handle)
+                }
+            }
+        )*
+    };
+}
+
+objects! {
+    Closure(Closure<'gc>) in Row = Tag::Closure, "a compound procedure";
+    Vector(Vector<'gc>) in Row = Tag::Vector, "a vector";
+    Record(Record<'gc>) in Row = Tag::Record, "a record";
+    Symbol(Symbol<'gc>) in Symbol = Tag::Symbol, "a symbol";
+    String(Gc<'gc, Text>) = Tag::String, "a string";
+    Bytevector(Gc<'gc, Bytevector>) = Tag::Bytevector, "a bytevector";
+    Cell(Gc<'gc, VariableCell<'gc>>) = Tag::Cell, "a variable";
+    Number(Gc<'gc, BoxedNumber>) = rare(0), "a number";
+    Macro(Gc<'gc, Macro<'gc>>) = rare(1), "a macro";
+    Continuation(Gc<'gc, Continuation<'gc>>) = rare(2), "a continuation";
+    Values(Values<'gc>) in Row = rare(3), "multiple values";
+    Promise(Gc<'gc, Promise<'gc>>) = rare(4), "a promise";
+    Parameter(Gc<'gc, Parameter<'gc>>) = rare(5), "a parameter";
+    RecordType(Gc<'gc, RecordType<'gc>>) = rare(6), "a record type";
+    RecordProcedure(Gc<'gc, RecordProcedure<'gc>>) = rare(7), "a record procedure";
+    Condition(Gc<'gc, Condition<'gc>>) = rare(8), "an error object";
+    Port(Gc<'gc, PortObject>) = rare(9), "a port";
+    Table(Gc<'gc, Table<'gc>>) = rare(10), "a hash table";
+    Environment(Gc<'gc, Environment<'gc>>) = rare(11), "an environment";
+    WeakBox(Gc<'gc, WeakBox<'gc>>) = rare(12), "a weak box";
+    Global(Gc<'gc, Global<'gc>>) = rare(13), "a global variable";
+    Job(Gc<'gc, Job<'gc>>) = rare(14), "an expansion";
+    Cursor(Gc<'gc, Cursor<'gc>>) = rare(15), "a source file";
+    Host(Gc<'gc, HostObject>) = rare(16), "a host object";
+}
+
+/// A value that does not keep its object alive.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct WeakValue<'gc> {
+    bits: u64,
+    object: Option<GcWeak<'gc, ()>>,
+}
+
+impl<'gc> WeakValue<'gc> {
+    pub fn new(value: Value<'gc>) -> Self {
+        Self {
+            bits: value.0,
+            object: value.object().map(Gc::downgrade),
+        }
+    }
+
+    pub fn upgrade(self, mutation: &Mutation<'gc>) -> Option<Value<'gc>> {
+        let is_alive = self
+            .object
+            .is_none_or(|object| object.upgrade(mutation).is_some());
+        is_alive.then_some(Value::from_bits(self.bits))
+    }
+}

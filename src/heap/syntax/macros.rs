@@ -1,0 +1,197 @@
+//! Macros, as values.
+
+use gc_arena::{Collect, Gc, GcWeak, Lock, RefLock};
+use hashbrown::HashMap;
+
+use super::Scope;
+use crate::bytecode::{Location, Pc};
+use crate::heap::*;
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Macro<'gc> {
+    /// The name that it was first defined under.
+    pub name: Lock<Option<Symbol<'gc>>>,
+    pub transformer: Transformer<'gc>,
+    /// Its expansions at the calls that it has reached as a value. They are kept here, not at the
+    /// calls, because an expansion may refer to its macro and would keep it alive.
+    expansions: RefLock<HashMap<(usize, u32), CachedExpansion<'gc>>>,
+}
+
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) enum Transformer<'gc> {
+    Special(SpecialIndex),
+    Rules(Gc<'gc, Rules<'gc>>, Scope<'gc>),
+    Procedure(Value<'gc>),
+}
+
+/// A place in the expander's table of special forms.
+#[derive(Clone, Copy, PartialEq, Eq, Collect)]
+#[collect(require_static)]
+pub(crate) struct SpecialIndex(pub usize);
+
+/// A use of a macro, compiled as a procedure of the variables that it needs.
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct CachedExpansion<'gc> {
+    pub caller: GcWeak<'gc, Code<'gc>>,
+    pub procedure: Closure<'gc>,
+    #[collect(require_static)]
+    pub arguments: Box<[Location]>,
+    #[collect(require_static)]
+    pub landing: Landing,
+}
+
+impl<'gc> Object<'gc> for Macro<'gc> {
+    const KIND: &'static str = "macro";
+
+    fn owned_bytes(&self) -> usize {
+        self.expansions.borrow().allocation_size()
+    }
+
+    fn label(&self) -> Option<String> {
+        self.name.get().map(|name| name.name().to_owned())
+    }
+}
+
+impl<'gc> Macro<'gc> {
+    pub fn create(
+        cx: Context<'gc>,
+        name: Option<Symbol<'gc>>,
+        transformer: Transformer<'gc>,
+    ) -> Gc<'gc, Self> {
+        cx.alloc(Self {
+            name: Lock::new(name),
+            transformer,
+            expansions: RefLock::default(),
+        })
+    }
+
+    pub fn display_name(&self) -> &'gc str {
+        self.name.get().map_or("macro", Symbol::name)
+    }
+
+    /// Gives `this` a name, unless it has one.
+    pub fn christen(cx: Context<'gc>, this: Gc<'gc, Self>, name: Symbol<'gc>) {
+        store!(cx, this => Macro.name = this.name.get().or(Some(name)));
+    }
+
+    /// Applies `run` to the expansion for the call at `pc` of `caller`, if there is a current one.
+    #[inline]
+    pub fn with_expansion<R>(
+        &self,
+        caller: Gc<'gc, Code<'gc>>,
+        pc: Pc,
+        run: impl FnOnce(&CachedExpansion<'gc>) -> R,
+    ) -> Option<R> {
+        let expansions = self.expansions.borrow();
+        let expansion = expansions.get(&(Gc::as_ptr(caller).addr(), pc.0))?;
+        let code = expansion.procedure.code();
+        (!code.is_stale() || code.unit.is_current()).then(|| run(expansion))
+    }
+
+    pub fn remember(
+        cx: Context<'gc>,
+        this: Gc<'gc, Self>,
+        pc: Pc,
+        expansion: CachedExpansion<'gc>,
+    ) {
+        let mut expansions = edit!(cx, this => Macro.expansions);
+        if expansions.is_empty() {
+            cx.registry_mut().expanded_macros.push(Gc::downgrade(this));
+        }
+        expansions.insert((expansion.caller.as_ptr().addr(), pc.0), expansion);
+    }
+
+    /// Drops the expansions whose callers are gone, and tells whether any are left.
+    pub(in crate::heap) fn forget_dead(cx: Context<'gc>, this: Gc<'gc, Self>) -> bool {
+        let mut expansions = edit!(cx, this => Macro.expansions);
+        expansions.retain(|_, expansion| !expansion.caller.is_dropped());
+        expansions.shrink_to_fit();
+        !expansions.is_empty()
+    }
+}
+
+/// A `syntax-rules` form, parsed.
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Rules<'gc> {
+    pub rules: Vec<Rule<'gc>>,
+    pub hygienic: bool,
+    /// The size of the patterns and templates.
+    pub bytes: usize,
+}
+
+impl<'gc> Object<'gc> for Rules<'gc> {
+    const KIND: &'static str = "syntax-rules";
+
+    fn owned_bytes(&self) -> usize {
+        self.bytes
+    }
+}
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Rule<'gc> {
+    /// Matches the operands.
+    pub pattern: PatternId,
+    pub template: TemplateId,
+    pub patterns: Vec<Pattern<'gc>>,
+    pub templates: Vec<Template<'gc>>,
+    pub variable_count: usize,
+    /// The identifiers that the template inserts.
+    pub inserted: Vec<Symbol<'gc>>,
+}
+
+#[derive(Clone, Copy, Collect)]
+#[collect(require_static)]
+pub(crate) struct PatternId(pub usize);
+
+#[derive(Clone, Copy, Collect)]
+#[collect(require_static)]
+pub(crate) struct TemplateId(pub usize);
+
+/// A pattern variable, numbered from left to right.
+#[derive(Clone, Copy, PartialEq, Eq, Collect)]
+#[collect(require_static)]
+pub(crate) struct PatternVariable(pub usize);
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) enum Pattern<'gc> {
+    Anything,
+    Variable(PatternVariable),
+    Literal(Symbol<'gc>),
+    Datum(Value<'gc>),
+    /// Elements, and the pattern after a dot.
+    List(Vec<PatternElement>, Option<PatternId>),
+    Vector(Vec<PatternElement>),
+}
+
+#[derive(Collect)]
+#[collect(require_static)]
+pub(crate) struct PatternElement {
+    pub pattern: PatternId,
+    /// If an ellipsis follows, the numbers of the variables inside.
+    pub repeats: Option<std::ops::Range<usize>>,
+}
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) enum Template<'gc> {
+    Variable(PatternVariable),
+    /// An index into the rule's inserted identifiers.
+    Inserted(usize),
+    Datum(Value<'gc>),
+    List(Vec<TemplateElement>, TemplateId),
+    Vector(Vec<TemplateElement>),
+}
+
+#[derive(Collect)]
+#[collect(require_static)]
+pub(crate) struct TemplateElement {
+    pub template: TemplateId,
+    /// For each ellipsis that follows, outermost first, the variables that it steps through.
+    pub ellipses: Vec<Vec<PatternVariable>>,
+}

@@ -1,0 +1,211 @@
+//! Lexical scopes.
+
+use gc_arena::{Collect, Gc, RefLock};
+use hashbrown::HashMap;
+
+use super::{Macro, VariableKey};
+use crate::heap::{Context, Environment, Object, Symbol, buffer_bytes, edit};
+
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) enum Scope<'gc> {
+    Global(Gc<'gc, Environment<'gc>>),
+    Local(Gc<'gc, Rib<'gc>>),
+}
+
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) enum Binding<'gc> {
+    Variable(VariableKey),
+    Macro(Gc<'gc, Macro<'gc>>),
+}
+
+/// The names that one form binds.
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Rib<'gc> {
+    pub parent: Scope<'gc>,
+    pub environment: Gc<'gc, Environment<'gc>>,
+    /// The nearest outer rib with names of last resort.
+    last_resort: Option<Gc<'gc, Rib<'gc>>>,
+    /// Its names apply only where no outer binding does.
+    is_last_resort: bool,
+    depth: u32,
+    bindings: RefLock<Bindings<'gc>>,
+}
+
+/// Up to this many names or ribs are searched one by one.
+const SHORT: usize = 16;
+
+#[derive(Default, Collect)]
+#[collect(no_drop)]
+struct Bindings<'gc> {
+    list: Vec<(Symbol<'gc>, Binding<'gc>)>,
+    /// The same, once the list is long.
+    index: HashMap<Symbol<'gc>, Binding<'gc>>,
+    span: Option<Box<Span<'gc>>>,
+}
+
+/// The names of many ribs in one table. As in a Fenwick tree, a rib spans as many as the lowest set
+/// bit of its depth, so a search of any depth looks at few tables.
+#[derive(Collect)]
+#[collect(no_drop)]
+struct Span<'gc> {
+    names: HashMap<Symbol<'gc>, Binding<'gc>>,
+    beyond: Scope<'gc>,
+}
+
+impl<'gc> Object<'gc> for Rib<'gc> {
+    const KIND: &'static str = "scope";
+
+    fn owned_bytes(&self) -> usize {
+        let Bindings { list, index, span } = &*self.bindings.borrow();
+        let span = span.as_ref().map_or(0, |span| span.names.allocation_size());
+        buffer_bytes(list) + index.allocation_size() + span
+    }
+}
+
+impl<'gc> Rib<'gc> {
+    pub fn bind(cx: Context<'gc>, rib: Gc<'gc, Self>, name: Symbol<'gc>, binding: Binding<'gc>) {
+        let Bindings { list, index, .. } = &mut *edit!(cx, rib => Rib.bindings);
+        cx.charge(size_of_val(&(name, binding)));
+        list.push((name, binding));
+        if list.len() > SHORT {
+            let unindexed = if index.is_empty() { 0 } else { list.len() - 1 };
+            index.extend(list[unindexed..].iter().copied());
+        }
+    }
+
+    pub fn get(&self, name: Symbol<'gc>) -> Option<Binding<'gc>> {
+        let bindings = self.bindings.borrow();
+        if bindings.list.len() > SHORT {
+            return bindings.index.get(&name).copied();
+        }
+        bindings
+            .list
+            .iter()
+            .rev()
+            .find(|entry| entry.0 == name)
+            .map(|entry| entry.1)
+    }
+
+    pub fn variables(&self) -> Vec<VariableKey> {
+        let bindings = self.bindings.borrow();
+        let variables = bindings.list.iter().filter_map(|entry| match entry.1 {
+            Binding::Variable(key) => Some(key),
+            Binding::Macro(_) => None,
+        });
+        variables.collect()
+    }
+
+    /// Searches `rib`'s span, and gives the scope beyond it. Every rib in it is complete, because a
+    /// body is scanned to its end before any scope opens inside it.
+    fn search_span(
+        cx: Context<'gc>,
+        rib: Gc<'gc, Self>,
+        name: Symbol<'gc>,
+    ) -> (Option<Binding<'gc>>, Scope<'gc>) {
+        if let Some(span) = &rib.bindings.borrow().span {
+            return (span.names.get(&name).copied(), span.beyond);
+        }
+        let mut span = Span {
+            names: HashMap::new(),
+            beyond: rib.parent,
+        };
+        for inner in Scope::Local(rib)
+            .ribs()
+            .take(1 << rib.depth.trailing_zeros())
+        {
+            span.beyond = inner.parent;
+            if !inner.is_last_resort {
+                for &(name, binding) in inner.bindings.borrow().list.iter().rev() {
+                    span.names.entry(name).or_insert(binding);
+                }
+            }
+        }
+        cx.charge(span.names.allocation_size());
+        edit!(cx, rib => Rib.bindings).span = Some(Box::new(span));
+        Self::search_span(cx, rib, name)
+    }
+}
+
+impl<'gc> Scope<'gc> {
+    pub fn environment(self) -> Gc<'gc, Environment<'gc>> {
+        match self {
+            Self::Global(environment) => environment,
+            Self::Local(rib) => rib.environment,
+        }
+    }
+
+    pub fn rib(self) -> Option<Gc<'gc, Rib<'gc>>> {
+        match self {
+            Self::Global(_) => None,
+            Self::Local(rib) => Some(rib),
+        }
+    }
+
+    /// From the inside out.
+    pub fn ribs(self) -> impl Iterator<Item = Gc<'gc, Rib<'gc>>> {
+        std::iter::successors(self.rib(), |rib| rib.parent.rib())
+    }
+
+    pub fn is(self, other: Self) -> bool {
+        match (self, other) {
+            (Self::Global(one), Self::Global(other)) => Gc::ptr_eq(one, other),
+            (Self::Local(one), Self::Local(other)) => Gc::ptr_eq(one, other),
+            _ => false,
+        }
+    }
+
+    pub fn extend(self, cx: Context<'gc>) -> Gc<'gc, Rib<'gc>> {
+        self.new_rib(cx, false)
+    }
+
+    /// A rib whose names apply only where no outer binding does.
+    pub fn extend_as_last_resort(self, cx: Context<'gc>) -> Gc<'gc, Rib<'gc>> {
+        self.new_rib(cx, true)
+    }
+
+    fn new_rib(self, cx: Context<'gc>, is_last_resort: bool) -> Gc<'gc, Rib<'gc>> {
+        cx.alloc(Rib {
+            parent: self,
+            environment: self.environment(),
+            last_resort: self.nearest_last_resort(),
+            is_last_resort,
+            depth: self.rib().map_or(1, |rib| rib.depth + 1),
+            bindings: RefLock::default(),
+        })
+    }
+
+    fn nearest_last_resort(self) -> Option<Gc<'gc, Rib<'gc>>> {
+        self.rib().and_then(|rib| {
+            if rib.is_last_resort {
+                Some(rib)
+            } else {
+                rib.last_resort
+            }
+        })
+    }
+
+    /// The innermost local binding of `name`.
+    pub fn find(self, cx: Context<'gc>, name: Symbol<'gc>) -> Option<Binding<'gc>> {
+        let mut scope = self;
+        while let Scope::Local(rib) = scope {
+            let found;
+            (found, scope) = if (rib.depth as usize).is_multiple_of(SHORT) && !scope.is(self) {
+                Rib::search_span(cx, rib, name)
+            } else {
+                (rib.get(name).filter(|_| !rib.is_last_resort), rib.parent)
+            };
+            if found.is_some() {
+                return found;
+            }
+        }
+        None
+    }
+
+    pub fn find_last_resort(self, name: Symbol<'gc>) -> Option<Binding<'gc>> {
+        let mut ribs = std::iter::successors(self.nearest_last_resort(), |rib| rib.last_resort);
+        ribs.find_map(|rib| rib.get(name))
+    }
+}

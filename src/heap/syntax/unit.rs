@@ -1,0 +1,152 @@
+//! A top-level procedure or form, with what it takes to compile it again.
+
+use std::cell::Cell;
+
+use gc_arena::{Collect, Gc, RefLock};
+
+use super::{LambdaId, Tree};
+use crate::heap::*;
+
+/// What an expansion took for granted about a global.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) enum Assumption<'gc> {
+    Is(Value<'gc>),
+    IsNotMacro,
+}
+
+/// A top-level procedure as it was written.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct ProcedureSource<'gc> {
+    pub name: Option<Symbol<'gc>>,
+    /// A list of `(formals . body)`.
+    pub clauses: Value<'gc>,
+    pub place: Option<Place<'gc>>,
+}
+
+/// The code of all the procedures of a unit, compiled together.
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Version<'gc> {
+    /// By `LambdaId`. A loop has none.
+    pub codes: Box<[Option<Gc<'gc, Code<'gc>>>]>,
+}
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Unit<'gc> {
+    pub environment: Gc<'gc, Environment<'gc>>,
+    /// A procedure of the prelude has none until it is called.
+    pub tree: Option<Tree<'gc>>,
+    pub source: Option<ProcedureSource<'gc>>,
+    pub assumptions: Box<[(Gc<'gc, Global<'gc>>, Assumption<'gc>)]>,
+    pub is_builtin: bool,
+    /// It runs a form, and is no procedure of the program's.
+    pub is_form: bool,
+    /// Before and after the program first uses a macro as a value.
+    pub versions: RefLock<[Option<Version<'gc>>; 2]>,
+    registered: Cell<bool>,
+}
+
+impl<'gc> Object<'gc> for Unit<'gc> {
+    const KIND: &'static str = "program";
+
+    fn owned_bytes(&self) -> usize {
+        let versions = self.versions.borrow();
+        let codes = versions
+            .iter()
+            .flatten()
+            .map(|version| size_of_val(&*version.codes));
+        let tree = self.tree.as_ref().map_or(0, Tree::owned_bytes);
+        tree + size_of_val(&*self.assumptions) + codes.sum::<usize>()
+    }
+}
+
+impl<'gc> Unit<'gc> {
+    pub fn new(
+        environment: Gc<'gc, Environment<'gc>>,
+        source: Option<ProcedureSource<'gc>>,
+    ) -> Self {
+        Self {
+            environment,
+            tree: None,
+            source,
+            assumptions: Box::default(),
+            is_builtin: environment.is_builtin(),
+            is_form: source.is_none(),
+            versions: RefLock::default(),
+            registered: Cell::new(false),
+        }
+    }
+
+    /// A closure that compiles the unit when it is first called.
+    pub fn into_closure(self, cx: Context<'gc>) -> Closure<'gc> {
+        let name = self.source.and_then(|source| source.name);
+        Closure::without_captures(cx, cx.alloc(Code::stub(cx.alloc(self), name)))
+    }
+
+    /// Whether expanding the source now would give the tree that it has.
+    pub fn is_current(&self) -> bool {
+        let holds = |&(global, assumption): &(Gc<Global<'gc>>, Assumption<'gc>)| match assumption {
+            Assumption::Is(value) => global.value() == value,
+            Assumption::IsNotMacro => global.value().as_macro().is_none(),
+        };
+        self.tree.is_some() && self.assumptions.iter().all(holds)
+    }
+
+    /// Has `unit` told of changes to the globals that it mentions, now that it has code.
+    pub fn register(cx: Context<'gc>, unit: Gc<'gc, Self>) {
+        for (global, assumption) in &unit.assumptions {
+            global.mentioned.set(true);
+            if let Assumption::Is(_) = assumption {
+                global.watch();
+            }
+        }
+        if !unit.is_builtin && !unit.registered.replace(true) {
+            cx.registry_mut().units.push(Gc::downgrade(unit));
+        }
+    }
+}
+
+impl<'gc> Context<'gc> {
+    fn compiled_units(self) -> Vec<Gc<'gc, Unit<'gc>>> {
+        let registry = self.state.registry.borrow();
+        registry
+            .units
+            .iter()
+            .filter_map(|unit| unit.upgrade(self.mutation))
+            .collect()
+    }
+
+    /// Makes the code that mentions `global` compile again on its next call.
+    pub fn invalidate_users_of(self, global: Gc<'gc, Global<'gc>>) {
+        global.mentioned.set(false);
+        for unit in self.compiled_units() {
+            if unit
+                .assumptions
+                .iter()
+                .any(|&(mentioned, _)| Gc::ptr_eq(mentioned, global))
+            {
+                let versions = std::mem::take(&mut *edit!(self, unit => Unit.versions));
+                let codes = versions.iter().flatten().flat_map(|version| &version.codes);
+                codes.flatten().for_each(|code| code.make_stale());
+            }
+        }
+    }
+
+    /// Notes that the program uses a macro as a value, so that any open call may meet one.
+    pub fn escape(self) {
+        if self.state.escaped.replace(true) {
+            return;
+        }
+        for unit in self.compiled_units() {
+            if unit.tree.as_ref().is_some_and(Tree::has_open_calls)
+                && let Some(version) = &unit.versions.borrow()[0]
+                && let Some(root) = version.codes[LambdaId::ROOT.index()]
+            {
+                root.make_stale();
+            }
+        }
+    }
+}

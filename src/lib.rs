@@ -1,0 +1,6 @@
+//! Eva.
+mod builtins;
+mod bytecode;
+mod heap;
+mod number;
+mod port;
