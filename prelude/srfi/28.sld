@@ -1,0 +1,37 @@
+;;; SRFI 28: basic format strings.
+
+(define-library (srfi 28)
+  (export format)
+  (import (scheme base) (scheme write) (eva system))
+  (begin
+    ;;> (format template object ...)
+    ;;> Returns template with ~a displaying an object, ~s writing one, ~% a newline and ~~ a tilde.
+    (define (format template . objects)
+      (%check-string 'format 1 template)
+      (let ((port (open-output-string))
+            (end (string-length template)))
+        (let loop ((i 0) (objects objects))
+          (cond ((= i end)
+                 (unless (null? objects)
+                   (error "format: too many arguments for the template:" template))
+                 (get-output-string port))
+                ((not (char=? (string-ref template i) #\~))
+                 (write-char (string-ref template i) port)
+                 (loop (+ i 1) objects))
+                ((= (+ i 1) end)
+                 (error "format: the template ends in a tilde:" template))
+                (else (loop (+ i 2) (emit-escape template (+ i 1) objects port)))))))
+
+    ;; Returns the objects that are still unused.
+    (define (emit-escape template index objects port)
+      (define (emit-object print)
+        (when (null? objects)
+          (error "format: too few arguments for the template:" template))
+        (print (car objects) port)
+        (cdr objects))
+      (case (string-ref template index)
+        ((#\a #\A) (emit-object display))
+        ((#\s #\S) (emit-object write))
+        ((#\%) (newline port) objects)
+        ((#\~) (write-char #\~ port) objects)
+        (else (error "format: unknown escape:" (substring template (- index 1) (+ index 1))))))))
