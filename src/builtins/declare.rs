@@ -12,8 +12,8 @@
 
 use std::ops::Deref;
 
-use crate::heap::{Context, Outcome, Takes, Throw, Unpack, Value};
-use crate::number::Number;
+use crate::heap::{Characters, Context, Outcome, Takes, Text, Throw, Unpack, Value};
+use crate::number::{Number, Real};
 
 /// The type of a builtin's parameter.
 pub(super) trait Parameter<'a, 'gc>: Sized {
@@ -64,6 +64,23 @@ impl<'gc> Rest<'_, 'gc> {
             .iter()
             .zip(self.position..)
             .map(|(&value, position)| expect(value, position))
+    }
+
+    /// Whether `holds` of `first` and the next argument, and of each later two in a row. Every
+    /// argument's type is checked, even once the answer is known.
+    #[inline]
+    pub fn chain<T: Unpack<'gc> + Copy>(
+        self,
+        first: T,
+        holds: impl Fn(T, T) -> Outcome<'gc, bool>,
+    ) -> Outcome<'gc, bool> {
+        let (mut previous, mut all_hold) = (first, true);
+        for next in self.each() {
+            let next = next?;
+            all_hold = all_hold && holds(previous, next)?;
+            previous = next;
+        }
+        Ok(all_hold)
     }
 }
 
@@ -117,7 +134,6 @@ impl<'gc> Unpack<'gc> for Index<'gc> {
 
     #[inline(always)]
     fn unpack(value: Value<'gc>) -> Option<Self> {
-        use crate::number::Real;
         let get = match value.as_fixnum() {
             Some(integer) => usize::try_from(integer).ok()?,
             None => match value.unpack::<std::borrow::Cow<Number>>()?.as_real()? {
@@ -168,6 +184,20 @@ impl<'gc> IntoValue<'gc> for Number {
     #[inline(always)]
     fn into_value(self, cx: Context<'gc>) -> Value<'gc> {
         cx.number(self)
+    }
+}
+
+impl<'gc> IntoValue<'gc> for Real {
+    #[inline(always)]
+    fn into_value(self, cx: Context<'gc>) -> Value<'gc> {
+        cx.number(self.into())
+    }
+}
+
+impl<'gc> IntoValue<'gc> for Characters {
+    #[inline(always)]
+    fn into_value(self, cx: Context<'gc>) -> Value<'gc> {
+        cx.alloc(Text::new(self)).into()
     }
 }
 

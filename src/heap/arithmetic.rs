@@ -53,6 +53,17 @@ pub(crate) fn reserve_product<'gc>(cx: Context<'gc>, bytes: usize) -> Outcome<'g
     cx.work(blocks.saturating_mul(blocks.isqrt()))
 }
 
+/// Pays for multiplying or dividing numbers of these sizes, which is quick if either is small.
+#[inline]
+pub(crate) fn reserve_operands(
+    cx: Context<'_>,
+    left_bytes: usize,
+    right_bytes: usize,
+) -> Outcome<'_, ()> {
+    cx.reserve(left_bytes + right_bytes)?;
+    reserve_product(cx, 2 * left_bytes.min(right_bytes))
+}
+
 fn sum<'gc>(
     cx: Context<'gc>,
     left: Value<'gc>,
@@ -86,10 +97,18 @@ pub(crate) fn multiply<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc
         return Ok(product);
     }
     let (left, right) = (number(left, 1)?, number(right, 2)?);
-    let (left_bytes, right_bytes) = (left.heap_bytes(), right.heap_bytes());
-    cx.reserve(left_bytes + right_bytes)?;
-    reserve_product(cx, 2 * left_bytes.min(right_bytes))?;
+    reserve_operands(cx, left.heap_bytes(), right.heap_bytes())?;
     Ok(cx.number(left.times(&right)))
+}
+
+#[inline(never)]
+pub(crate) fn divide<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc> {
+    if let Some((dividend, divisor)) = floats(left, right) {
+        return Ok((dividend / divisor).into());
+    }
+    let (left, right) = (number(left, 1)?, number(right, 2)?);
+    reserve_operands(cx, left.heap_bytes(), right.heap_bytes())?;
+    Ok(cx.number(left.divided_by(&right)?))
 }
 
 /// `=`

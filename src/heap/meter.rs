@@ -107,6 +107,12 @@ impl<'gc> Context<'gc> {
         Ok(())
     }
 
+    /// Pays for visiting `count` elements.
+    #[inline]
+    pub fn scan(self, count: usize) -> Outcome<'gc, ()> {
+        self.work(count / (BYTES_PER_STEP / size_of::<super::Value>()))
+    }
+
     /// Asks leave to allocate `bytes`, a size that depends on the input, and pays for the work.
     ///
     /// When garbage may be in the way, the failure makes the VM collect and call the builtin again.

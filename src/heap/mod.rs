@@ -10,6 +10,7 @@ mod data;
 mod environment;
 pub(crate) mod equality;
 mod error;
+pub(crate) mod hashing;
 mod list;
 mod meter;
 mod raw;

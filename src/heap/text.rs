@@ -1,7 +1,11 @@
 //! Mutable strings, with characters at constant distance.
 
+use std::borrow::Cow;
 use std::cell::{Ref, RefCell, RefMut};
+use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
 
 use gc_arena::Collect;
 
@@ -32,9 +36,14 @@ impl Characters {
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = char> + Clone {
+        self.within(0..self.len())
+    }
+
+    /// The characters in `range`, which must lie inside the string.
+    pub fn within(&self, range: Range<usize>) -> impl DoubleEndedIterator<Item = char> + Clone {
         let (narrow, wide): (&[u8], &[char]) = match self {
-            Self::Narrow(bytes) => (bytes, &[]),
-            Self::Wide(characters) => (&[], characters),
+            Self::Narrow(bytes) => (&bytes[range], &[]),
+            Self::Wide(characters) => (&[], &characters[range]),
         };
         narrow
             .iter()
@@ -48,6 +57,79 @@ impl Characters {
             Self::Wide(characters) => size_of_val(&**characters),
         }
     }
+
+    /// The bytes that each character takes.
+    pub fn width(&self) -> usize {
+        match self {
+            Self::Narrow(_) => 1,
+            Self::Wide(_) => size_of::<char>(),
+        }
+    }
+
+    /// A copy of `range`, which must lie inside the string. It is narrow if it can be.
+    pub fn slice(&self, range: Range<usize>) -> Self {
+        match self {
+            Self::Narrow(bytes) => Self::Narrow(bytes[range].into()),
+            Self::Wide(characters) => characters[range].iter().copied().collect(),
+        }
+    }
+
+    /// The text, if it is stored as ASCII.
+    pub fn as_ascii(&self) -> Option<&str> {
+        match self {
+            Self::Narrow(bytes) if bytes.is_ascii() => str::from_utf8(bytes).ok(),
+            _ => None,
+        }
+    }
+
+    /// The text as UTF-8, which takes at most twice `bytes`.
+    pub fn to_str(&self) -> Cow<'_, str> {
+        self.as_ascii()
+            .map_or_else(|| self.iter().collect(), Cow::Borrowed)
+    }
+}
+
+// A wide string stays wide when its wide characters are overwritten, so none of these may depend
+// on the representation.
+
+impl Ord for Characters {
+    fn cmp(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Self::Narrow(left), Self::Narrow(right)) => left.cmp(right),
+            _ => self.iter().cmp(other.iter()),
+        }
+    }
+}
+
+impl PartialOrd for Characters {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Characters {
+    fn eq(&self, other: &Self) -> bool {
+        self.len() == other.len() && self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Characters {}
+
+impl Hash for Characters {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        match self {
+            Self::Narrow(bytes) => hasher.write(bytes),
+            Self::Wide(characters) if characters.iter().copied().all(is_narrow) => {
+                self.slice(0..self.len()).hash(hasher);
+            }
+            Self::Wide(characters) => characters.hash(hasher),
+        }
+    }
+}
+
+/// Whether a narrow string can hold `character`.
+pub(crate) fn is_narrow(character: char) -> bool {
+    u8::try_from(character).is_ok()
 }
 
 impl From<&str> for Characters {
@@ -97,12 +179,7 @@ impl Text {
 
 impl fmt::Display for Text {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &*self.characters() {
-            Characters::Narrow(bytes) if bytes.is_ascii() => {
-                formatter.write_str(&String::from_utf8_lossy(bytes))
-            }
-            characters => formatter.write_str(&characters.iter().collect::<String>()),
-        }
+        formatter.write_str(&self.characters().to_str())
     }
 }
 

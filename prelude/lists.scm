@@ -1,0 +1,131 @@
+;;; The procedures on lists that call other procedures (R7RS 6.4 and 6.10), and compose.
+;;;
+;;; Results are built without mutation, so a continuation may re-enter any of these.
+
+;; Checks the arguments of map or for-each: no list is dotted, and at least one ends.
+(define (%check-traversal who proc lists)
+  (%check-procedure who 1 proc)
+  (let loop ((rest lists) (position 2) (one-ends? #f))
+    (cond ((null? rest)
+           (unless one-ends? (%wrong-type who 2 "a proper list" (car lists))))
+          ((list? (car rest)) (loop (cdr rest) (+ position 1) #t))
+          ((%ring? (car rest)) (loop (cdr rest) (+ position 1) one-ends?))
+          (else (%wrong-type who position "a proper list" (car rest))))))
+
+;; The first element of each list, or #f if one has run out.
+(define (%traversal-heads lists)
+  (cond ((null? lists) '())
+        ((pair? (car lists))
+         (let ((others (%traversal-heads (cdr lists))))
+           (and others (cons (caar lists) others))))
+        (else #f)))
+
+(define (%traversal-tails lists)
+  (if (null? lists)
+      '()
+      (cons (cdar lists) (%traversal-tails (cdr lists)))))
+
+;;> (map proc list ...)
+;;> Returns the list of the results of proc on the elements, taken in step.
+(define map
+  (case-lambda
+    ((proc items)
+     (unless (and (procedure? proc) (list? items))
+       (%check-traversal 'map proc (list items)))
+     (let loop ((rest items))
+       (if (pair? rest)
+           (let ((result (proc (car rest))))
+             (cons result (loop (cdr rest))))
+           '())))
+    ((proc lefts rights)
+     (unless (and (procedure? proc) (list? lefts) (list? rights))
+       (%check-traversal 'map proc (list lefts rights)))
+     (let loop ((lefts lefts) (rights rights))
+       (if (and (pair? lefts) (pair? rights))
+           (let ((result (proc (car lefts) (car rights))))
+             (cons result (loop (cdr lefts) (cdr rights))))
+           '())))
+    ((proc items . others)
+     (%check-traversal 'map proc (cons items others))
+     (let loop ((lists (cons items others)))
+       (let ((heads (%traversal-heads lists)))
+         (if heads
+             (let ((result (apply proc heads)))
+               (cons result (loop (%traversal-tails lists))))
+             '()))))))
+
+;;> (for-each proc list ...)
+;;> Calls proc on the elements, taken in step, from first to last.
+(define for-each
+  (case-lambda
+    ((proc items)
+     (unless (and (procedure? proc) (list? items))
+       (%check-traversal 'for-each proc (list items)))
+     (let loop ((rest items))
+       (when (pair? rest)
+         (proc (car rest))
+         (loop (cdr rest)))))
+    ((proc lefts rights)
+     (unless (and (procedure? proc) (list? lefts) (list? rights))
+       (%check-traversal 'for-each proc (list lefts rights)))
+     (let loop ((lefts lefts) (rights rights))
+       (when (and (pair? lefts) (pair? rights))
+         (proc (car lefts) (car rights))
+         (loop (cdr lefts) (cdr rights)))))
+    ((proc items . others)
+     (%check-traversal 'for-each proc (cons items others))
+     (let loop ((lists (cons items others)))
+       (let ((heads (%traversal-heads lists)))
+         (when heads
+           (apply proc heads)
+           (loop (%traversal-tails lists))))))))
+
+;; The first tail of items whose head is found?, or #f. The list is checked only as far as it is
+;; searched: a marker that moves at half speed is overtaken if it is a ring.
+(define (%search-list who items found?)
+  (let loop ((rest items) (marker items) (move? #f))
+    (cond ((null? rest) #f)
+          ((or (not (pair? rest)) (and move? (eq? rest marker)))
+           (%wrong-type who 2 "a proper list" items))
+          ((found? (car rest)) rest)
+          (else (loop (cdr rest)
+                      (if (and move? (pair? marker)) (cdr marker) marker)
+                      (not move?))))))
+
+;;> (member obj list [compare])
+;;> Returns the first tail of list that starts with obj, by compare (default equal?), or #f.
+(define member
+  (case-lambda
+    ((obj items) (%member obj items))
+    ((obj items compare)
+     (%check-procedure 'member 3 compare)
+     (%search-list 'member items (lambda (item) (compare obj item))))))
+
+;;> (assoc obj alist [compare])
+;;> Returns the first pair in alist whose car is obj, by compare (default equal?), or #f.
+(define assoc
+  (case-lambda
+    ((obj alist) (%assoc obj alist))
+    ((obj alist compare)
+     (%check-procedure 'assoc 3 compare)
+     (let ((tail (%search-list 'assoc
+                               alist
+                               (lambda (entry)
+                                 (if (pair? entry)
+                                     (compare obj (car entry))
+                                     (%wrong-type 'assoc 2 "a list of pairs" alist))))))
+       (and tail (car tail))))))
+
+;;> (compose proc ...)
+;;> Returns a procedure that calls the last proc, then each earlier one on the values so far.
+(define (compose . procs)
+  (let loop ((rest procs) (position 1))
+    (cond ((null? rest) values)
+          (else
+           (%check-procedure 'compose position (car rest))
+           (if (null? (cdr rest))
+               (car rest)
+               (let ((outer (car rest))
+                     (inner (loop (cdr rest) (+ position 1))))
+                 (lambda arguments
+                   (call-with-values (lambda () (apply inner arguments)) outer))))))))

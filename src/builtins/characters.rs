@@ -1,0 +1,140 @@
+//! Characters (R7RS 6.6).
+
+use std::cmp::Ordering;
+use std::convert::identity;
+use std::iter::once;
+
+use caseless::Caseless;
+use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
+
+use super::declare::{Index, Rest, builtins};
+use crate::heap::{Outcome, Throw, Value};
+
+/// The result of a case mapping, unless it is several characters.
+fn single(mut mapped: impl Iterator<Item = char>) -> Option<char> {
+    mapped.next().filter(|_| mapped.next().is_none())
+}
+
+/// Unicode's simple case folding. Where the full folding is longer, that is the lower case.
+fn fold_case(character: char) -> char {
+    if character.is_ascii() {
+        return character.to_ascii_lowercase();
+    }
+    single(once(character).default_case_fold())
+        .or_else(|| single(character.to_lowercase()))
+        .unwrap_or(character)
+}
+
+fn is_digit(character: char) -> bool {
+    character.is_ascii_digit()
+        || (!character.is_ascii() && character.general_category() == GeneralCategory::DecimalNumber)
+}
+
+/// Unicode lays out each set of digits in a run from zero to nine. Some runs adjoin.
+fn digit_value(character: char) -> Option<i32> {
+    let run = ('0'..=character)
+        .rev()
+        .take_while(|&earlier| is_digit(earlier));
+    (0..10).cycle().zip(run).last().map(|(value, _)| value)
+}
+
+#[inline]
+fn ordered<'gc>(
+    first: char,
+    rest: Rest<'_, 'gc>,
+    key: impl Fn(char) -> char,
+    accepts: impl Fn(Ordering) -> bool,
+) -> Outcome<'gc, bool> {
+    rest.chain(first, |a, b| Ok(accepts(key(a).cmp(&key(b)))))
+}
+
+builtins! {
+    /// Tells whether `obj` is a character.
+    "char?"(_, obj: Value) { obj.as_char().is_some() }
+
+    /// Tells whether the characters are all the same.
+    "char=?"(_, char1: char, char2: Rest) {
+        ordered(char1, char2, identity, Ordering::is_eq)?
+    }
+
+    /// Tells whether the characters are in increasing order.
+    "char<?"(_, char1: char, char2: Rest) {
+        ordered(char1, char2, identity, Ordering::is_lt)?
+    }
+
+    /// Tells whether the characters are in decreasing order.
+    "char>?"(_, char1: char, char2: Rest) {
+        ordered(char1, char2, identity, Ordering::is_gt)?
+    }
+
+    /// Tells whether the characters are in order, never decreasing.
+    "char<=?"(_, char1: char, char2: Rest) {
+        ordered(char1, char2, identity, Ordering::is_le)?
+    }
+
+    /// Tells whether the characters are in order, never increasing.
+    "char>=?"(_, char1: char, char2: Rest) {
+        ordered(char1, char2, identity, Ordering::is_ge)?
+    }
+
+    /// Tells whether the characters are all the same, ignoring case.
+    "char-ci=?"(_, char1: char, char2: Rest) {
+        ordered(char1, char2, fold_case, Ordering::is_eq)?
+    }
+
+    /// Tells whether the characters are in increasing order, ignoring case.
+    "char-ci<?"(_, char1: char, char2: Rest) {
+        ordered(char1, char2, fold_case, Ordering::is_lt)?
+    }
+
+    /// Tells whether the characters are in decreasing order, ignoring case.
+    "char-ci>?"(_, char1: char, char2: Rest) {
+        ordered(char1, char2, fold_case, Ordering::is_gt)?
+    }
+
+    /// Tells whether the characters are in order, never decreasing, ignoring case.
+    "char-ci<=?"(_, char1: char, char2: Rest) {
+        ordered(char1, char2, fold_case, Ordering::is_le)?
+    }
+
+    /// Tells whether the characters are in order, never increasing, ignoring case.
+    "char-ci>=?"(_, char1: char, char2: Rest) {
+        ordered(char1, char2, fold_case, Ordering::is_ge)?
+    }
+
+    /// Tells whether `char` is a letter.
+    "char-alphabetic?"(_, char: char) { char.is_alphabetic() }
+
+    /// Tells whether `char` is a decimal digit, in any script.
+    "char-numeric?"(_, char: char) { is_digit(char) }
+
+    /// Tells whether `char` is white space.
+    "char-whitespace?"(_, char: char) { char.is_whitespace() }
+
+    /// Tells whether `char` is in upper case.
+    "char-upper-case?"(_, char: char) { char.is_uppercase() }
+
+    /// Tells whether `char` is in lower case.
+    "char-lower-case?"(_, char: char) { char.is_lowercase() }
+
+    /// Returns the value of the decimal digit `char`, or `#f` if it is not one.
+    "digit-value"(_, char: char) { digit_value(char) }
+
+    /// Returns the Unicode scalar value of `char`.
+    "char->integer"(_, char: char) { char as i32 }
+
+    /// Returns the character whose Unicode scalar value is `n`.
+    "integer->char"(_, n: Index) {
+        let character = u32::try_from(n.get).ok().and_then(char::from_u32);
+        character.ok_or_else(|| Throw::out_of_range(1, n.value, None))?
+    }
+
+    /// Returns the upper case of `char`, or `char` if that is not one character.
+    "char-upcase"(_, char: char) { single(char.to_uppercase()).unwrap_or(char) }
+
+    /// Returns the lower case of `char`.
+    "char-downcase"(_, char: char) { char.to_lowercase().next().unwrap_or(char) }
+
+    /// Returns the character that stands for every case of `char`.
+    "char-foldcase"(_, char: char) { fold_case(char) }
+}

@@ -1,0 +1,50 @@
+//! Symbols (R7RS 6.5).
+
+use gc_arena::Gc;
+
+use super::declare::{Rest, builtins};
+use crate::heap::{Context, Outcome, Symbol, Text, Throw, Value};
+
+/// Pays for the name of a symbol, in UTF-8, that is made from `text`.
+fn reserve_name<'gc>(cx: Context<'gc>, text: &Text) -> Outcome<'gc, ()> {
+    cx.reserve_each(text.characters().bytes(), 2)
+}
+
+fn generate<'gc>(cx: Context<'gc>, prefix: Option<Value<'gc>>) -> Outcome<'gc, Symbol<'gc>> {
+    let name = match prefix {
+        None => format!("g{}", cx.next_serial()),
+        Some(prefix) if let Some(symbol) = prefix.as_symbol() => {
+            cx.reserve(symbol.name().len())?;
+            format!("{}{}", symbol.name(), cx.next_serial())
+        }
+        Some(prefix) if let Some(text) = prefix.as_text() => {
+            reserve_name(cx, &text)?;
+            format!("{text}{}", cx.next_serial())
+        }
+        Some(prefix) => return Err(Throw::wrong_type(1, "a string or a symbol", prefix)),
+    };
+    Ok(Symbol::uninterned(cx, &name))
+}
+
+builtins! {
+    /// Tells whether `obj` is a symbol.
+    "symbol?"(_, obj: Value) { obj.as_symbol().is_some() }
+
+    /// Tells whether the symbols are all the same.
+    "symbol=?"(_, symbol1: Symbol, symbol2: Rest) { symbol2.chain(symbol1, |a, b| Ok(a == b))? }
+
+    /// Returns the name of `symbol`, as a new string.
+    "symbol->string"(cx, symbol: Symbol) {
+        cx.reserve_each(symbol.name().len(), size_of::<char>())?;
+        cx.string(symbol.name())
+    }
+
+    /// Returns the symbol whose name is `string`.
+    "string->symbol"(cx, string: Gc<Text>) {
+        reserve_name(cx, &string)?;
+        cx.intern(&string.as_ref().characters().to_str())
+    }
+
+    /// Returns a symbol that is different from every other, with a name that starts with `prefix`.
+    "gensym"(cx, prefix: Option<Value>) { generate(cx, prefix)? }
+}
