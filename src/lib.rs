@@ -4,3 +4,5 @@ mod bytecode;
 mod heap;
 mod number;
 mod port;
+mod printer;
+mod reader;

@@ -1,9 +1,198 @@
-//! Ports.
+//! Ports over memory, files and the host's streams, with no knowledge of the arena.
+//!
+//! Every port holds bytes. A textual one treats them as UTF-8.
 
-pub(crate) struct Port;
+mod input;
+mod lookahead;
+mod output;
+#[cfg(test)]
+mod tests;
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+
+pub(crate) use input::Input;
+pub(crate) use lookahead::Lookahead;
+pub(crate) use output::{Flushing, Output};
+
+/// What a port carries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Content {
+    Text,
+    Bytes,
+}
+
+enum Channel {
+    Input(Input),
+    Output(Output),
+}
+
+pub(crate) struct Port {
+    channel: Channel,
+    /// `None` for a stream of the host's, which carries either.
+    content: Option<Content>,
+    is_open: bool,
+}
 
 impl Port {
-    pub fn owned_bytes(&self) -> usize {
-        0
+    fn open(channel: Channel, content: Option<Content>) -> Self {
+        Self {
+            channel,
+            content,
+            is_open: true,
+        }
     }
+
+    pub fn memory_input(bytes: Vec<u8>, content: Content) -> Self {
+        Self::open(Channel::Input(Input::from_memory(bytes)), Some(content))
+    }
+
+    pub fn memory_output(content: Content) -> Self {
+        Self::open(Channel::Output(Output::to_memory()), Some(content))
+    }
+
+    pub fn file_input(file: File, content: Content) -> Self {
+        Self::open(
+            Channel::Input(Input::from_stream(Box::new(file))),
+            Some(content),
+        )
+    }
+
+    pub fn file_output(file: File, content: Content) -> Self {
+        let output = Output::to_stream(Box::new(file), Flushing::WhenFull);
+        Self::open(Channel::Output(output), Some(content))
+    }
+
+    pub fn host_input(stream: Box<dyn Read>) -> Self {
+        Self::open(Channel::Input(Input::from_stream(stream)), None)
+    }
+
+    pub fn host_output(stream: Box<dyn Write>, flushing: Flushing) -> Self {
+        Self::open(Channel::Output(Output::to_stream(stream, flushing)), None)
+    }
+
+    pub fn is_input(&self) -> bool {
+        matches!(self.channel, Channel::Input(_))
+    }
+
+    pub fn is_output(&self) -> bool {
+        matches!(self.channel, Channel::Output(_))
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.is_open
+    }
+
+    #[inline]
+    pub fn carries(&self, content: Content) -> bool {
+        self.content.is_none_or(|own| own == content)
+    }
+
+    /// The port's input, if it is an open input port.
+    #[inline]
+    pub fn input(&mut self) -> Option<&mut Input> {
+        match &mut self.channel {
+            Channel::Input(input) if self.is_open => Some(input),
+            _ => None,
+        }
+    }
+
+    /// The port's output, if it is an open output port.
+    #[inline]
+    pub fn output(&mut self) -> Option<&mut Output> {
+        match &mut self.channel {
+            Channel::Output(output) if self.is_open => Some(output),
+            _ => None,
+        }
+    }
+
+    /// All that was written to a port over memory, which outlasts closing it.
+    pub fn accumulated(&self) -> Option<&[u8]> {
+        match &self.channel {
+            Channel::Output(output) => output.accumulated(),
+            Channel::Input(_) => None,
+        }
+    }
+
+    /// The port is closed even if its last output cannot be delivered.
+    pub fn close(&mut self) -> io::Result<()> {
+        self.is_open = false;
+        match &mut self.channel {
+            Channel::Input(input) => input.close(),
+            Channel::Output(output) => output.close()?,
+        }
+        Ok(())
+    }
+
+    pub fn write_str(&mut self, text: &str) -> io::Result<()> {
+        let output = self
+            .output()
+            .ok_or_else(|| io::Error::other("the port is closed"))?;
+        output.write(text.as_bytes())
+    }
+
+    /// Does nothing unless this is an open output port.
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.output().map_or(Ok(()), Output::flush)
+    }
+
+    /// Whether the last thing written, if any, was a line end.
+    pub fn at_line_start(&self) -> bool {
+        match &self.channel {
+            Channel::Output(output) => output.at_line_start,
+            Channel::Input(_) => true,
+        }
+    }
+
+    /// For when something else, such as a terminal's echo, has moved the cursor.
+    pub fn set_at_line_start(&mut self, at_line_start: bool) {
+        if let Some(output) = self.output() {
+            output.at_line_start = at_line_start;
+        }
+    }
+
+    /// Says that a person types this port's input, so that only what has arrived counts as ready.
+    pub fn set_interactive(&mut self, is_interactive: bool) {
+        if let Some(input) = self.input() {
+            input.is_interactive = is_interactive;
+        }
+    }
+
+    /// The next line with its line feed. A closed port is at its end.
+    pub fn read_line(&mut self) -> io::Result<Option<String>> {
+        self.input().map_or(Ok(None), Input::read_line)
+    }
+
+    /// How many line feeds have been consumed, by any means.
+    pub fn lines_read(&self) -> usize {
+        match &self.channel {
+            Channel::Input(input) => input.lines_read(),
+            Channel::Output(_) => 0,
+        }
+    }
+
+    pub fn owned_bytes(&self) -> usize {
+        match &self.channel {
+            Channel::Input(input) => input.capacity(),
+            Channel::Output(output) => output.capacity(),
+        }
+    }
+}
+
+/// The capacity that a buffer takes on to hold `needed` bytes. Growth is worked out here, and not
+/// left to `Vec`, so that it can be checked against the heap limit beforehand.
+#[inline]
+fn capacity_for(needed: usize, capacity: usize) -> usize {
+    const SMALLEST: usize = 32;
+    if needed <= capacity {
+        capacity
+    } else {
+        needed.max(capacity + capacity / 2).max(SMALLEST)
+    }
+}
+
+#[inline]
+fn make_room(buffer: &mut Vec<u8>, additional: usize) {
+    let capacity = capacity_for(buffer.len() + additional, buffer.capacity());
+    buffer.reserve_exact(capacity - buffer.len());
 }

@@ -1,0 +1,82 @@
+//! Opening, finding and deleting files (R7RS 6.13.1 and 6.14).
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::path::PathBuf;
+
+use gc_arena::Gc;
+
+use super::declare::builtins;
+use super::ports::{PortHandle, file_fault, new_port};
+use super::system::require_access;
+use crate::heap::*;
+use crate::port::{Content, Port};
+
+/// `ENFILE` and `EMFILE`, which have these numbers on every Unix, and no `ErrorKind`.
+const OUT_OF_DESCRIPTORS: [i32; 2] = [23, 24];
+
+builtins! {
+    /// Returns a port that delivers the characters of the file at `path`.
+    "open-input-file"(cx, path: Gc<Text>) { open_input(cx, path, Content::Text)? }
+
+    /// Returns a port that delivers the bytes of the file at `path`.
+    "open-binary-input-file"(cx, path: Gc<Text>) { open_input(cx, path, Content::Bytes)? }
+
+    /// Returns a port that writes characters to the file at `path`, which is created or emptied.
+    "open-output-file"(cx, path: Gc<Text>) { open_output(cx, path, Content::Text)? }
+
+    /// Returns a port that writes bytes to the file at `path`, which is created or emptied.
+    "open-binary-output-file"(cx, path: Gc<Text>) { open_output(cx, path, Content::Bytes)? }
+
+    /// Returns `#t` if there is a file or folder at `path`.
+    "file-exists?"(cx, path: Gc<Text>) { on_path(cx, path, |path| Ok(path.exists()))? }
+
+    /// Deletes the file at `path`.
+    "delete-file"(cx, path: Gc<Text>) { on_path(cx, path, fs::remove_file)? }
+}
+
+/// Every use of the file system goes through here, and so past the sandbox's check.
+fn on_path<'gc, T>(
+    cx: Context<'gc>,
+    path: Gc<'gc, Text>,
+    operation: impl FnOnce(PathBuf) -> io::Result<T>,
+) -> Outcome<'gc, T> {
+    require_access(cx.settings().access.files)?;
+    cx.reserve(path.characters().bytes())?;
+    operation(path.to_string().into()).map_err(|error| {
+        let fault = file_fault(&error, path.into());
+        match error.raw_os_error() {
+            Some(code) if OUT_OF_DESCRIPTORS.contains(&code) => fault.unless_collecting_helps(),
+            _ => fault,
+        }
+    })
+}
+
+fn open_input<'gc>(
+    cx: Context<'gc>,
+    path: Gc<'gc, Text>,
+    content: Content,
+) -> Outcome<'gc, PortHandle<'gc>> {
+    let file = on_path(cx, path, |path| {
+        let file = File::open(path)?;
+        // Unix lets a folder be opened, and complains only at the first read.
+        if file.metadata()?.is_dir() {
+            return Err(ErrorKind::IsADirectory.into());
+        }
+        Ok(file)
+    })?;
+    Ok(new_port(cx, Port::file_input(file, content)))
+}
+
+fn open_output<'gc>(
+    cx: Context<'gc>,
+    path: Gc<'gc, Text>,
+    content: Content,
+) -> Outcome<'gc, PortHandle<'gc>> {
+    let port = new_port(
+        cx,
+        Port::file_output(on_path(cx, path, File::create)?, content),
+    );
+    cx.registry_mut().output_files.push(Gc::downgrade(port));
+    Ok(port)
+}

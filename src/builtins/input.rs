@@ -1,0 +1,246 @@
+//! Reading from ports (R7RS 6.13.2).
+
+use std::io::ErrorKind;
+
+use gc_arena::Gc;
+
+use super::bounds;
+use super::declare::{Index, builtins};
+use super::ports::*;
+use crate::heap::*;
+use crate::port::{Content, Input, Lookahead, Port};
+use crate::reader::{Reading, read_ahead};
+
+builtins! {
+    /// Returns the next datum from `port`, or the end-of-file object.
+    "read"(cx, port: Option<Value>) {
+        Feed::run(cx, port, 1, Content::Text, |feed| feed.datum())?
+    }
+
+    /// Returns the next character from `port`, or the end-of-file object.
+    "read-char"(cx, port: Option<Value>) {
+        Feed::run(cx, port, 1, Content::Text, |feed| {
+            let (character, len) = feed.char_at(0).unwrap_or_default();
+            feed.take(len, |_| Ok(character.into()))
+        })?
+    }
+
+    /// Returns what `read-char` would, and leaves it to be read.
+    "peek-char"(cx, port: Option<Value>) {
+        Feed::run(cx, port, 1, Content::Text, |feed| {
+            Ok(feed.char_at(0).map_or(Value::EOF, |(character, _)| character.into()))
+        })?
+    }
+
+    /// Returns the next line from `port` without its line end, or the end-of-file object.
+    "read-line"(cx, port: Option<Value>) {
+        Feed::run(cx, port, 1, Content::Text, |feed| feed.line())?
+    }
+
+    /// Returns a string of up to `count` characters from `port`, or the end-of-file object.
+    "read-string"(cx, count: Index, port: Option<Value>) {
+        Feed::run(cx, port, 2, Content::Text, |feed| feed.string(count.get))?
+    }
+
+    /// Returns `#t` if reading a character from `port` would not wait for typing.
+    "char-ready?"(cx, port: Option<Value>) {
+        Feed::run(cx, port, 1, Content::Text, |feed| feed.is_ready())?
+    }
+
+    /// Returns the next byte from `port`, or the end-of-file object.
+    "read-u8"(cx, port: Option<Value>) {
+        Feed::run(cx, port, 1, Content::Bytes, |feed| {
+            feed.bytes(1, |bytes| Ok(i32::from(bytes[0]).into()))
+        })?
+    }
+
+    /// Returns what `read-u8` would, and leaves it to be read.
+    "peek-u8"(cx, port: Option<Value>) {
+        Feed::run(cx, port, 1, Content::Bytes, |feed| {
+            Ok(feed.byte_at(0).map_or(Value::EOF, |byte| i32::from(byte).into()))
+        })?
+    }
+
+    /// Returns `#t` if reading a byte from `port` would not wait for typing.
+    "u8-ready?"(cx, port: Option<Value>) {
+        Feed::run(cx, port, 1, Content::Bytes, |feed| feed.is_ready())?
+    }
+
+    /// Returns a bytevector of up to `count` bytes from `port`, or the end-of-file object.
+    "read-bytevector"(cx, count: Index, port: Option<Value>) {
+        Feed::run(cx, port, 2, Content::Bytes, |feed| {
+            feed.bytes(count.get, |bytes| copied_bytevector(cx, bytes))
+        })?
+    }
+
+    /// Fills `bytevector` from `port`, and returns the number of bytes or the end-of-file object.
+    "read-bytevector!"(
+        cx, bytevector: Gc<Bytevector>, port: Option<Value>,
+        start: Option<Index>, end: Option<Index>,
+    ) {
+        let range = bounds::range(3, start, end, bytevector.0.borrow().len())?;
+        Feed::run(cx, port, 2, Content::Bytes, |feed| {
+            feed.bytes(range.len(), |bytes| {
+                cx.work(bytes.len() / COPIED_BYTES_PER_STEP)?;
+                bytevector.0.borrow_mut()[range.start..][..bytes.len()].copy_from_slice(bytes);
+                Ok(cx.integer(bytes.len() as i64))
+            })
+        })?
+    }
+
+    /// Returns the end-of-file object.
+    "eof-object"(_) { Value::EOF }
+
+    /// Returns `#t` if `obj` is the end-of-file object.
+    "eof-object?"(_, obj: Value) { obj == Value::EOF }
+}
+
+/// An open input port, read within the runtime's limits.
+struct Feed<'gc, 'a> {
+    cx: Context<'gc>,
+    port: PortHandle<'gc>,
+    input: &'a mut Input,
+    /// Why the input seemed to end. It overrides whatever was made of the part that came.
+    failure: Option<Throw<'gc>>,
+}
+
+impl<'gc> Feed<'gc, '_> {
+    /// Reads from the port argument at `position`, or else from the current input port.
+    #[inline]
+    fn run(
+        cx: Context<'gc>,
+        port: Option<Value<'gc>>,
+        position: usize,
+        content: Content,
+        read: impl FnOnce(&mut Feed<'gc, '_>) -> Outcome<'gc>,
+    ) -> Outcome<'gc> {
+        let expected = match content {
+            Content::Text => "a textual input port",
+            Content::Bytes => "a binary input port",
+        };
+        let port = port.unwrap_or_else(|| cx.parameter_value(cx.state.current_input_port));
+        let is_fit = |port: &Port| port.is_input() && port.carries(content);
+        let port = port_that(port, position, expected, is_fit)?;
+        let mut borrowed = port.0.borrow_mut();
+        let input = borrowed.input().ok_or_else(|| closed_fault(port))?;
+        let mut feed = Feed {
+            cx,
+            port,
+            input,
+            failure: None,
+        };
+        let outcome = read(&mut feed);
+        feed.check()?;
+        outcome
+    }
+
+    #[inline]
+    fn check(&mut self) -> Outcome<'gc, ()> {
+        self.failure.take().map_or(Ok(()), Err)
+    }
+
+    fn fill(&mut self) -> Outcome<'gc, bool> {
+        let cx = self.cx;
+        if cx.state.current_input_port.initial == self.port.into() {
+            flush_standard_output(cx)?;
+        }
+        let growth = self.input.growth();
+        cx.reserve(growth)?;
+        cx.charge(growth);
+        loop {
+            match self.input.fill() {
+                Ok(has_more) => return cx.work(1).map(|()| has_more),
+                Err(error) if error.kind() == ErrorKind::Interrupted => cx.state.meter.check()?,
+                Err(error) => return Err(stream_fault(cx, self.port, &error)),
+            }
+        }
+    }
+
+    fn end(&mut self) -> Value<'gc> {
+        self.input.consume_end();
+        Value::EOF
+    }
+
+    /// Converts the next `len` bytes, and consumes them if that succeeds. None at all is the end.
+    #[inline]
+    fn take(&mut self, len: usize, convert: impl FnOnce(&[u8]) -> Outcome<'gc>) -> Outcome<'gc> {
+        self.check()?;
+        if len == 0 {
+            return Ok(self.end());
+        }
+        let value = convert(&self.arrived()[..len])?;
+        self.input.consume(len);
+        Ok(value)
+    }
+
+    #[inline]
+    fn bytes(&mut self, count: usize, convert: impl FnOnce(&[u8]) -> Outcome<'gc>) -> Outcome<'gc> {
+        if count == 0 {
+            return convert(&[]);
+        }
+        let len = self
+            .byte_at(count - 1)
+            .map_or(self.arrived().len(), |_| count);
+        self.take(len, convert)
+    }
+
+    fn string(&mut self, count: usize) -> Outcome<'gc> {
+        let cx = self.cx;
+        if count == 0 {
+            return Ok(cx.string(""));
+        }
+        let mut len = 0;
+        for _ in 0..count {
+            let Some((_, char_len)) = self.char_at(len) else {
+                break;
+            };
+            len += char_len;
+        }
+        self.take(len, |bytes| decoded_string(cx, bytes))
+    }
+
+    fn line(&mut self) -> Outcome<'gc> {
+        let cx = self.cx;
+        let len = self.find(0, |byte| matches!(byte, b'\n' | b'\r'));
+        let ending_len = match self.byte_at(len) {
+            Some(b'\r') if self.byte_at(len + 1) == Some(b'\n') => 2,
+            Some(_) => 1,
+            None => 0,
+        };
+        self.take(len + ending_len, |bytes| decoded_string(cx, &bytes[..len]))
+    }
+
+    fn datum(&mut self) -> Outcome<'gc> {
+        let folded = self.input.fold_case.unwrap_or(self.cx.settings().fold_case);
+        let Reading {
+            outcome,
+            len,
+            fold_case,
+        } = read_ahead(self.cx, &mut *self, folded);
+        self.check()?;
+        self.input.consume(len);
+        self.input.fold_case = Some(fold_case);
+        Ok(outcome?.unwrap_or_else(|| self.end()))
+    }
+
+    fn is_ready(&mut self) -> Outcome<'gc> {
+        Ok(self.input.is_ready().into())
+    }
+}
+
+impl Lookahead for Feed<'_, '_> {
+    #[inline]
+    fn arrived(&self) -> &[u8] {
+        self.input.buffered()
+    }
+
+    fn extend(&mut self) -> bool {
+        if self.failure.is_some() || !self.input.can_fill() {
+            return false;
+        }
+        self.fill().unwrap_or_else(|failure| {
+            self.failure = Some(failure);
+            false
+        })
+    }
+}

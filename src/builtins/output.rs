@@ -1,0 +1,212 @@
+//! Writing to ports (R7RS 6.13.3).
+
+use std::ops::Range;
+
+use gc_arena::Gc;
+
+use super::bounds;
+use super::declare::{Index, Rest, builtins};
+use super::ports::*;
+use crate::heap::*;
+use crate::port::{Content, Output, Port};
+use crate::printer::{self, Emit, Style};
+
+builtins! {
+    /// Writes `obj` to `port` so that it can be read back, with labels for cycles.
+    "write"(cx, obj: Value, port: Option<Value>) {
+        Outlet::textual(cx, port, 2)?.print(obj, Style::Write)?
+    }
+
+    /// Like `write`, with labels for all shared structure.
+    "write-shared"(cx, obj: Value, port: Option<Value>) {
+        Outlet::textual(cx, port, 2)?.print(obj, Style::WriteShared)?
+    }
+
+    /// Like `write`, with no labels, so that it never ends on a cycle.
+    "write-simple"(cx, obj: Value, port: Option<Value>) {
+        Outlet::textual(cx, port, 2)?.print(obj, Style::WriteSimple)?
+    }
+
+    /// Writes `obj` to `port` for a person to read: strings and characters stand for themselves.
+    "display"(cx, obj: Value, port: Option<Value>) {
+        let outlet = Outlet::textual(cx, port, 2)?;
+        match obj.as_text() {
+            Some(text) => outlet.put_characters(&text.characters(), 0..text.characters().len())?,
+            None => outlet.print(obj, Style::Display)?,
+        }
+    }
+
+    /// Writes `obj` to `port` as `write` does, and ends the line.
+    "%classic-write"(cx, obj: Value, port: Option<Value>) {
+        Outlet::textual(cx, port, 2)?.put_pieces(|emit| {
+            printer::print(cx, obj, Style::Write, emit)?;
+            emit("\n")
+        })?
+    }
+
+    /// Displays each `obj`, and of a list only its elements, and then ends the line.
+    "print"(cx, obj: Rest) {
+        Outlet::textual(cx, None, 1)?.put_pieces(|emit| {
+            printer::print_flattened(cx, cx.list(obj.iter().copied()), emit)?;
+            emit("\n")
+        })?
+    }
+
+    /// Writes a box-and-pointer diagram of `obj` to `port`, in the language of Graphviz.
+    "write-dot"(cx, obj: Value, port: Option<Value>) {
+        Outlet::textual(cx, port, 2)?.put_pieces(|emit| printer::write_dot(cx, obj, emit))?
+    }
+
+    /// Writes a line end to `port`.
+    "newline"(cx, port: Option<Value>) { Outlet::textual(cx, port, 1)?.put(b"\n")? }
+
+    /// Writes `character` itself to `port`.
+    "write-char"(cx, character: char, port: Option<Value>) {
+        Outlet::textual(cx, port, 2)?.put(character.encode_utf8(&mut [0; 4]).as_bytes())?
+    }
+
+    /// Writes the characters of `string` from `start` to `end` to `port`.
+    "write-string"(
+        cx, string: Gc<Text>, port: Option<Value>, start: Option<Index>, end: Option<Index>,
+    ) {
+        let outlet = Outlet::textual(cx, port, 2)?;
+        let characters = string.characters();
+        outlet.put_characters(&characters, bounds::range(3, start, end, characters.len())?)?
+    }
+
+    /// Writes `byte` to `port`.
+    "write-u8"(cx, byte: Value, port: Option<Value>) {
+        let checked = byte.as_fixnum().and_then(|integer| u8::try_from(integer).ok());
+        let byte = checked.ok_or_else(|| Throw::wrong_type(1, "a byte", byte))?;
+        Outlet::binary(cx, port, 2)?.put(&[byte])?
+    }
+
+    /// Writes the bytes of `bytevector` from `start` to `end` to `port`.
+    "write-bytevector"(
+        cx, bytevector: Gc<Bytevector>, port: Option<Value>,
+        start: Option<Index>, end: Option<Index>,
+    ) {
+        let outlet = Outlet::binary(cx, port, 2)?;
+        let bytes = bytevector.0.borrow();
+        outlet.put(&bytes[bounds::range(3, start, end, bytes.len())?])?
+    }
+
+    /// Passes on whatever `port` has buffered.
+    "flush-output-port"(cx, port: Option<Value>) {
+        Outlet::new(cx, port, 1, "an output port", |_| true)?.flush()?
+    }
+}
+
+/// An open output port, written within the runtime's limits. It borrows the port only briefly, as
+/// the port may be part of what is printed.
+#[derive(Clone, Copy)]
+struct Outlet<'gc> {
+    cx: Context<'gc>,
+    port: PortHandle<'gc>,
+}
+
+impl<'gc> Outlet<'gc> {
+    /// The port argument at `position`, or else the current output port.
+    #[inline]
+    fn new(
+        cx: Context<'gc>,
+        port: Option<Value<'gc>>,
+        position: usize,
+        expected: &'static str,
+        is_fit: impl Fn(&Port) -> bool,
+    ) -> Outcome<'gc, Self> {
+        let value = port.unwrap_or_else(|| cx.parameter_value(cx.state.current_output_port));
+        let port = port_that(value, position, expected, |port| {
+            port.is_output() && is_fit(port)
+        })?;
+        if !port.0.borrow().is_open() {
+            return Err(closed_fault(port));
+        }
+        if value == cx.state.current_error_port.initial {
+            flush_standard_output(cx)?;
+        }
+        Ok(Self { cx, port })
+    }
+
+    #[inline]
+    fn textual(cx: Context<'gc>, port: Option<Value<'gc>>, position: usize) -> Outcome<'gc, Self> {
+        Self::new(cx, port, position, "a textual output port", |port| {
+            port.carries(Content::Text)
+        })
+    }
+
+    #[inline]
+    fn binary(cx: Context<'gc>, port: Option<Value<'gc>>, position: usize) -> Outcome<'gc, Self> {
+        Self::new(cx, port, position, "a binary output port", |port| {
+            port.carries(Content::Bytes)
+        })
+    }
+
+    #[inline]
+    fn with_output<T>(self, act: impl FnOnce(&mut Output) -> Outcome<'gc, T>) -> Outcome<'gc, T> {
+        act(self
+            .port
+            .0
+            .borrow_mut()
+            .output()
+            .ok_or_else(|| closed_fault(self.port))?)
+    }
+
+    #[inline]
+    fn put(self, bytes: &[u8]) -> Outcome<'gc, ()> {
+        self.with_output(|output| {
+            let growth = output.growth(bytes.len());
+            // A stream's buffer is small, and what it has passed on could not be written again.
+            if growth > 0 && output.accumulated().is_some() {
+                self.cx.reserve(growth)?;
+            }
+            self.cx.work(bytes.len() / COPIED_BYTES_PER_STEP)?;
+            self.cx.charge(growth);
+            output
+                .write(bytes)
+                .map_err(|error| stream_fault(self.cx, self.port, &error))
+        })
+    }
+
+    fn flush(self) -> Outcome<'gc, ()> {
+        self.with_output(|output| {
+            output
+                .flush()
+                .map_err(|error| stream_fault(self.cx, self.port, &error))
+        })
+    }
+
+    /// If `produce` fails, a port over memory is left as it was, ready for another try.
+    fn put_pieces(
+        self,
+        produce: impl FnOnce(Emit<'_, 'gc>) -> Outcome<'gc, ()>,
+    ) -> Outcome<'gc, ()> {
+        let len_before = self.port.0.borrow().accumulated().map(<[u8]>::len);
+        let outcome = produce(&mut |piece| self.put(piece.as_bytes()));
+        if let (Err(_), Some(len)) = (&outcome, len_before)
+            && let Some(output) = self.port.0.borrow_mut().output()
+        {
+            output.truncate(len);
+        }
+        outcome
+    }
+
+    fn print(self, value: Value<'gc>, style: Style) -> Outcome<'gc, ()> {
+        self.put_pieces(|emit| printer::print(self.cx, value, style, emit))
+    }
+
+    fn put_characters(self, characters: &Characters, range: Range<usize>) -> Outcome<'gc, ()> {
+        const PIECE_CHARS: usize = 4096;
+        if let Characters::Narrow(bytes) = characters
+            && bytes[range.clone()].is_ascii()
+        {
+            return self.put(&bytes[range]);
+        }
+        self.put_pieces(|emit| {
+            range.clone().step_by(PIECE_CHARS).try_for_each(|start| {
+                let indices = start..range.end.min(start + PIECE_CHARS);
+                emit(&characters.within(indices).collect::<String>())
+            })
+        })
+    }
+}

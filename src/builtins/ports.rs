@@ -1,0 +1,180 @@
+//! Ports in general, and those over strings and bytevectors (R7RS 6.13.1).
+
+use std::cell::RefCell;
+use std::io::{self, ErrorKind};
+
+use gc_arena::Gc;
+
+use super::declare::builtins;
+use crate::heap::*;
+use crate::port::{Content, Port};
+use crate::reader::string_bytes;
+
+pub(super) type PortHandle<'gc> = Gc<'gc, PortObject>;
+
+pub(super) const COPIED_BYTES_PER_STEP: usize = 64;
+
+builtins! {
+    /// Returns `#t` if `obj` is a port.
+    "port?"(_, obj: Value) { is_port(obj, |_| true) }
+
+    /// Returns `#t` if `obj` is an input port.
+    "input-port?"(_, obj: Value) { is_port(obj, Port::is_input) }
+
+    /// Returns `#t` if `obj` is an output port.
+    "output-port?"(_, obj: Value) { is_port(obj, Port::is_output) }
+
+    /// Returns `#t` if `obj` is a port that carries characters.
+    "textual-port?"(_, obj: Value) { is_port(obj, |port| port.carries(Content::Text)) }
+
+    /// Returns `#t` if `obj` is a port that carries bytes.
+    "binary-port?"(_, obj: Value) { is_port(obj, |port| port.carries(Content::Bytes)) }
+
+    /// Returns `#t` if `port` is an input port that is still open.
+    "input-port-open?"(_, port: PortHandle) { port.0.borrow_mut().input().is_some() }
+
+    /// Returns `#t` if `port` is an output port that is still open.
+    "output-port-open?"(_, port: PortHandle) { port.0.borrow_mut().output().is_some() }
+
+    /// Closes `port`, unless it is closed already.
+    "close-port"(cx, port: PortHandle) { close(cx, port)? }
+
+    /// Closes the input port `port`, unless it is closed already.
+    "close-input-port"(cx, port: Value) {
+        close(cx, port_that(port, 1, "an input port", Port::is_input)?)?
+    }
+
+    /// Closes the output port `port`, unless it is closed already.
+    "close-output-port"(cx, port: Value) {
+        close(cx, port_that(port, 1, "an output port", Port::is_output)?)?
+    }
+
+    /// Returns a port that delivers the characters of `string`.
+    "open-input-string"(cx, string: Gc<Text>) {
+        cx.reserve(string.characters().bytes())?;
+        new_port(cx, Port::memory_input(string.to_string().into_bytes(), Content::Text))
+    }
+
+    /// Returns a port that gathers characters for `get-output-string`.
+    "open-output-string"(cx) { new_port(cx, Port::memory_output(Content::Text)) }
+
+    /// Returns a string of the characters written so far to `port`.
+    "get-output-string"(cx, port: Value) {
+        with_accumulated(port, Content::Text, |bytes| decoded_string(cx, bytes))?
+    }
+
+    /// Returns a port that delivers the bytes of `bytevector`.
+    "open-input-bytevector"(cx, bytevector: Gc<Bytevector>) {
+        let bytes = bytevector.0.borrow();
+        cx.reserve(bytes.len())?;
+        new_port(cx, Port::memory_input(bytes.to_vec(), Content::Bytes))
+    }
+
+    /// Returns a port that gathers bytes for `get-output-bytevector`.
+    "open-output-bytevector"(cx) { new_port(cx, Port::memory_output(Content::Bytes)) }
+
+    /// Returns a bytevector of the bytes written so far to `port`.
+    "get-output-bytevector"(cx, port: Value) {
+        with_accumulated(port, Content::Bytes, |bytes| copied_bytevector(cx, bytes))?
+    }
+}
+
+pub(super) fn new_port(cx: Context<'_>, port: Port) -> PortHandle<'_> {
+    cx.alloc(PortObject(RefCell::new(port)))
+}
+
+fn is_port(value: Value<'_>, test: impl Fn(&Port) -> bool) -> bool {
+    value
+        .unpack::<PortHandle>()
+        .is_some_and(|port| test(&port.0.borrow()))
+}
+
+/// The argument at `position`, which must be a port that passes `test`.
+#[inline]
+pub(super) fn port_that<'gc>(
+    value: Value<'gc>,
+    position: usize,
+    expected: &'static str,
+    test: impl Fn(&Port) -> bool,
+) -> Outcome<'gc, PortHandle<'gc>> {
+    let port = value
+        .unpack::<PortHandle>()
+        .filter(|port| test(&port.0.borrow()));
+    port.ok_or_else(|| Throw::wrong_type(position, expected, value))
+}
+
+fn with_accumulated<'gc>(
+    value: Value<'gc>,
+    content: Content,
+    convert: impl Fn(&[u8]) -> Outcome<'gc>,
+) -> Outcome<'gc> {
+    let expected = match content {
+        Content::Text => "a port from open-output-string",
+        Content::Bytes => "a port from open-output-bytevector",
+    };
+    let gathers = |port: &Port| port.carries(content) && port.accumulated().is_some();
+    let port = port_that(value, 1, expected, gathers)?;
+    convert(port.0.borrow().accumulated().unwrap_or_default())
+}
+
+pub(super) fn decoded_string<'gc>(cx: Context<'gc>, bytes: &[u8]) -> Outcome<'gc> {
+    let text = String::from_utf8_lossy(bytes);
+    cx.reserve(string_bytes(&text))?;
+    Ok(cx.string(&text))
+}
+
+pub(super) fn copied_bytevector<'gc>(cx: Context<'gc>, bytes: &[u8]) -> Outcome<'gc> {
+    cx.reserve(bytes.len())?;
+    Ok(cx.bytevector(bytes.to_vec()))
+}
+
+fn close<'gc>(cx: Context<'gc>, port: PortHandle<'gc>) -> Outcome<'gc, ()> {
+    port.0
+        .borrow_mut()
+        .close()
+        .map_err(|error| stream_fault(cx, port, &error))
+}
+
+/// Called before input is awaited or an error is written, so that things appear in order.
+pub(super) fn flush_standard_output(cx: Context<'_>) -> Outcome<'_, ()> {
+    let Some(port) = cx.state.current_output_port.initial.unpack::<PortHandle>() else {
+        return Ok(());
+    };
+    port.0
+        .borrow_mut()
+        .flush()
+        .map_err(|error| stream_fault(cx, port, &error))
+}
+
+#[cold]
+pub(super) fn closed_fault(port: PortHandle<'_>) -> Throw<'_> {
+    Throw::other("the port is closed:", &[port.into()])
+}
+
+#[cold]
+pub(super) fn stream_fault<'gc>(
+    cx: Context<'gc>,
+    port: PortHandle<'gc>,
+    error: &io::Error,
+) -> Throw<'gc> {
+    if error.kind() == ErrorKind::BrokenPipe && cx.state.current_output_port.initial == port.into()
+    {
+        return Stop::OutputClosed.into();
+    }
+    file_fault(error, port.into())
+}
+
+/// The system's own words, without its error number.
+#[cold]
+pub(super) fn file_fault<'gc>(error: &io::Error, culprit: Value<'gc>) -> Throw<'gc> {
+    let text = error.to_string();
+    let mut words = text
+        .split(" (os error")
+        .next()
+        .unwrap_or_default()
+        .to_owned();
+    if let Some(initial) = words.get_mut(..1) {
+        initial.make_ascii_lowercase();
+    }
+    Throw::new(Problem::File(words + ":"), &[culprit])
+}

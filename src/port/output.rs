@@ -1,0 +1,119 @@
+//! The buffer of an output port.
+
+use std::io::{self, Write};
+
+use super::{capacity_for, make_room};
+
+const FULL_BYTES: usize = 8 * 1024;
+
+/// When buffered output is passed on without being asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Flushing {
+    WhenFull,
+    EachLine,
+    Always,
+}
+
+pub(crate) struct Output {
+    buffer: Vec<u8>,
+    /// `None` when the buffer keeps everything.
+    stream: Option<(Box<dyn Write>, Flushing)>,
+    pub(super) at_line_start: bool,
+}
+
+impl Output {
+    pub(super) fn to_memory() -> Self {
+        Self {
+            buffer: Vec::new(),
+            stream: None,
+            at_line_start: true,
+        }
+    }
+
+    pub(super) fn to_stream(stream: Box<dyn Write>, flushing: Flushing) -> Self {
+        Self {
+            buffer: Vec::new(),
+            stream: Some((stream, flushing)),
+            at_line_start: true,
+        }
+    }
+
+    /// How many bytes writing `count` more would allocate.
+    #[inline]
+    pub fn growth(&self, count: usize) -> usize {
+        let needed = self.buffer.len() + count;
+        if self.stream.is_some() && needed > FULL_BYTES {
+            return 0;
+        }
+        capacity_for(needed, self.capacity()) - self.capacity()
+    }
+
+    #[inline]
+    pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let Some(&last) = bytes.last() else {
+            return Ok(());
+        };
+        self.at_line_start = last == b'\n';
+        let is_due = self
+            .stream
+            .as_ref()
+            .is_some_and(|(_, flushing)| match flushing {
+                _ if self.buffer.len() + bytes.len() > FULL_BYTES => true,
+                Flushing::WhenFull => false,
+                Flushing::EachLine => bytes.contains(&b'\n'),
+                Flushing::Always => true,
+            });
+        if is_due {
+            return self.flush_with(bytes);
+        }
+        make_room(&mut self.buffer, bytes.len());
+        self.buffer.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.flush_with(&[])
+    }
+
+    fn flush_with(&mut self, more: &[u8]) -> io::Result<()> {
+        let Some((stream, _)) = &mut self.stream else {
+            return Ok(());
+        };
+        let result = stream.write_all(&self.buffer);
+        // After a failure there is no telling what arrived, and a second try could repeat it.
+        self.buffer.clear();
+        result?;
+        stream.write_all(more)?;
+        stream.flush()
+    }
+
+    pub fn accumulated(&self) -> Option<&[u8]> {
+        self.stream.is_none().then_some(&self.buffer)
+    }
+
+    /// Takes back what was accumulated beyond `len` bytes.
+    pub fn truncate(&mut self, len: usize) {
+        self.buffer.truncate(len);
+    }
+
+    #[inline]
+    pub(super) fn capacity(&self) -> usize {
+        self.buffer.capacity()
+    }
+
+    pub(super) fn close(&mut self) -> io::Result<()> {
+        let result = self.flush();
+        if let Some((stream, _)) = &mut self.stream {
+            *stream = Box::new(io::sink());
+            self.buffer = Vec::new();
+        }
+        result
+    }
+}
+
+impl Drop for Output {
+    fn drop(&mut self) {
+        // Nobody is left to hear of a failure.
+        self.flush().ok();
+    }
+}

@@ -1,0 +1,55 @@
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use super::*;
+
+/// Gives one piece for each read, as a terminal does.
+struct Typed(VecDeque<&'static [u8]>);
+
+impl Read for Typed {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.pop_front().expect("read too far ahead").read(buffer)
+    }
+}
+
+#[derive(Clone, Default)]
+struct Screen(Rc<RefCell<Vec<u8>>>);
+
+impl Write for Screen {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn input_goes_on_after_an_end() {
+    let pieces: [&[u8]; 5] = [b"a\xCE", b"\xBB\nb\xFF", b"", b"c\n", b""];
+    let mut port = Port::host_input(Box::new(Typed(pieces.into())));
+    for expected in [Some("aλ\n"), Some("b\u{FFFD}"), None, Some("c\n"), None] {
+        assert_eq!(port.read_line().unwrap().as_deref(), expected);
+    }
+    assert_eq!(port.lines_read(), 2);
+}
+
+#[test]
+fn output_is_passed_on_when_due_and_when_dropped() {
+    for (flushing, expected) in [
+        (Flushing::WhenFull, ""),
+        (Flushing::EachLine, "a\n"),
+        (Flushing::Always, "a\nb"),
+    ] {
+        let screen = Screen::default();
+        let mut port = Port::host_output(Box::new(screen.clone()), flushing);
+        port.write_str("a\n").unwrap();
+        port.write_str("b").unwrap();
+        assert_eq!(*screen.0.borrow(), expected.as_bytes());
+        assert!(!port.at_line_start());
+        drop(port);
+        assert_eq!(*screen.0.borrow(), b"a\nb");
+    }
+}

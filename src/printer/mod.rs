@@ -1,0 +1,94 @@
+//! Data to text, without recursion.
+
+mod atom;
+mod dot;
+mod labels;
+mod sink;
+mod walk;
+
+pub(crate) use dot::write_dot;
+use labels::{Labels, Sharing};
+pub(crate) use sink::Emit;
+use sink::{Bounded, Metered};
+use walk::{Task, Walk};
+
+use crate::heap::{Context, Outcome, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Style {
+    Display,
+    Write,
+    WriteShared,
+    WriteSimple,
+}
+
+impl Style {
+    fn labelled(self) -> Sharing {
+        match self {
+            Self::Display | Self::Write => Sharing::Cycles,
+            Self::WriteShared => Sharing::All,
+            Self::WriteSimple => Sharing::None,
+        }
+    }
+}
+
+/// Hands the text of `value` to `emit`, a piece at a time. Once the first piece is out, only `emit`
+/// can ask for a collection and another try.
+pub(crate) fn print<'gc>(
+    cx: Context<'gc>,
+    value: Value<'gc>,
+    style: Style,
+    emit: Emit<'_, 'gc>,
+) -> Outcome<'gc, ()> {
+    stream(cx, value, Task::Datum, style, emit)
+}
+
+/// Like `print` in the style of `display`, but lists give only their elements, run together. A list
+/// that contains itself keeps its brackets and its label.
+pub(crate) fn print_flattened<'gc>(
+    cx: Context<'gc>,
+    value: Value<'gc>,
+    emit: Emit<'_, 'gc>,
+) -> Outcome<'gc, ()> {
+    stream(cx, value, Task::Flattened, Style::Display, emit)
+}
+
+fn stream<'gc>(
+    cx: Context<'gc>,
+    value: Value<'gc>,
+    task: fn(Value<'gc>) -> Task<'gc>,
+    style: Style,
+    emit: Emit<'_, 'gc>,
+) -> Outcome<'gc, ()> {
+    let labels = Labels::find(cx, value, style.labelled())?;
+    let mut sink = Metered::new(cx, emit);
+    Walk::new(&mut sink, style, labels, cx.settings().fold_case).run(task(value))?;
+    sink.flush()
+}
+
+pub(crate) fn to_string<'gc>(
+    cx: Context<'gc>,
+    value: Value<'gc>,
+    style: Style,
+) -> Outcome<'gc, String> {
+    let mut text = String::new();
+    print(cx, value, style, &mut |piece| {
+        if text.capacity() - text.len() < piece.len() {
+            cx.reserve(2 * text.len() + piece.len())?;
+        }
+        text += piece;
+        Ok(())
+    })?;
+    Ok(text)
+}
+
+/// The first `max_chars` characters of the text of `value`, and then `...` if there are more. The
+/// cost depends only on `max_chars`.
+pub(crate) fn abbreviated(value: Value<'_>, style: Style, max_chars: usize) -> String {
+    let labels = Labels::find_nearby(value, style.labelled(), max_chars.saturating_mul(4));
+    let mut sink = Bounded::new(max_chars);
+    let is_cut = Walk::new(&mut sink, style, labels, false)
+        .run(Task::Datum(value))
+        .is_err();
+    sink.text + if is_cut { "..." } else { "" }
+}

@@ -1,0 +1,126 @@
+//! Where printed text goes, and what stops it.
+
+use crate::heap::{Context, Outcome, Stop, Throw};
+use crate::number::Number;
+
+/// Takes the next piece of a text.
+pub(crate) type Emit<'a, 'gc> = &'a mut dyn FnMut(&str) -> Outcome<'gc, ()>;
+
+pub(super) trait Sink {
+    type Error;
+
+    fn put_char(&mut self, character: char) -> Result<(), Self::Error>;
+
+    fn put(&mut self, text: &str) -> Result<(), Self::Error> {
+        text.chars()
+            .try_for_each(|character| self.put_char(character))
+    }
+
+    /// Apart from `put`, as the digits of a large number are costly to work out.
+    fn put_number(&mut self, number: &Number) -> Result<(), Self::Error>;
+
+    /// Pays for one step, which may print nothing, of a walk whose stack has this size.
+    fn step(&mut self, stack_bytes: usize) -> Result<(), Self::Error>;
+}
+
+/// Passes text on in pieces, within the runtime's limits.
+pub(super) struct Metered<'a, 'gc> {
+    cx: Context<'gc>,
+    piece: String,
+    emit: Emit<'a, 'gc>,
+}
+
+impl<'a, 'gc> Metered<'a, 'gc> {
+    const PIECE_BYTES: usize = 8 * 1024;
+    const BYTES_PER_STEP: usize = 16;
+
+    pub fn new(cx: Context<'gc>, emit: Emit<'a, 'gc>) -> Self {
+        Self {
+            cx,
+            piece: String::with_capacity(64),
+            emit,
+        }
+    }
+
+    pub fn flush(&mut self) -> Outcome<'gc, ()> {
+        self.cx.work(self.piece.len() / Self::BYTES_PER_STEP)?;
+        (self.emit)(&self.piece)?;
+        self.piece.clear();
+        Ok(())
+    }
+
+    /// Unlike `reserve`, this never asks for another try, which would repeat what is already out.
+    fn check_scratch(&self, bytes: usize) -> Outcome<'gc, ()> {
+        if bytes > self.cx.state.meter.heap_limit {
+            return Err(Stop::HeapExhausted.into());
+        }
+        Ok(())
+    }
+}
+
+impl<'gc> Sink for Metered<'_, 'gc> {
+    type Error = Throw<'gc>;
+
+    #[inline]
+    fn put_char(&mut self, character: char) -> Outcome<'gc, ()> {
+        self.piece.push(character);
+        if self.piece.len() >= Self::PIECE_BYTES {
+            self.flush()?;
+        }
+        Ok(())
+    }
+
+    fn put_number(&mut self, number: &Number) -> Outcome<'gc, ()> {
+        const DIGITS_PER_BYTE: usize = 3;
+        let digits = number.heap_bytes() * DIGITS_PER_BYTE;
+        self.check_scratch(digits)?;
+        let blocks = digits / 64;
+        self.cx.work(blocks.saturating_mul(blocks.isqrt()))?;
+        self.put(&number.to_text(10))
+    }
+
+    #[inline]
+    fn step(&mut self, stack_bytes: usize) -> Outcome<'gc, ()> {
+        self.check_scratch(stack_bytes)?;
+        self.cx.work(1)
+    }
+}
+
+/// Keeps the start of a text.
+pub(super) struct Bounded {
+    pub text: String,
+    chars_left: usize,
+}
+
+pub(super) struct Full;
+
+impl Bounded {
+    pub fn new(max_chars: usize) -> Self {
+        Self {
+            text: String::new(),
+            chars_left: max_chars,
+        }
+    }
+}
+
+impl Sink for Bounded {
+    type Error = Full;
+
+    fn put_char(&mut self, character: char) -> Result<(), Full> {
+        self.chars_left = self.chars_left.checked_sub(1).ok_or(Full)?;
+        self.text.push(character);
+        Ok(())
+    }
+
+    fn put_number(&mut self, number: &Number) -> Result<(), Full> {
+        const QUICK_BYTES: usize = 4096;
+        if number.heap_bytes() > QUICK_BYTES.max(self.chars_left) {
+            return self.put("#<huge number>");
+        }
+        self.put(&number.to_text(10))
+    }
+
+    fn step(&mut self, _: usize) -> Result<(), Full> {
+        Ok(())
+    }
+}

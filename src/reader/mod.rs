@@ -1,0 +1,117 @@
+//! Text to data.
+//!
+//! The lexer finds tokens, the parser checks how they nest, and the builder makes the objects. Only
+//! the last needs the arena, and none of them recurses.
+
+mod atom;
+mod builder;
+mod decode;
+pub(crate) mod lexer;
+mod mistake;
+mod parser;
+#[cfg(test)]
+mod tests;
+
+use gc_arena::Gc;
+
+use atom::Atom;
+pub(crate) use atom::{CHARACTER_NAMES, MNEMONIC_ESCAPES, reads_as_symbol};
+use builder::Builder;
+pub(crate) use decode::*;
+use parser::{Parser, Step};
+
+use crate::heap::{Context, Cursor, Outcome, Place, Throw, Thrown, Value};
+use crate::port::Lookahead;
+
+/// Reads the next datum of a source, with its places, or gives `None` at the end.
+///
+/// The cursor moves past the datum, even a faulty one. It stays only when the failure asks for a
+/// collection and another try.
+pub(crate) fn read_source<'gc>(
+    cx: Context<'gc>,
+    cursor: Gc<'gc, Cursor<'gc>>,
+) -> Outcome<'gc, Option<(Value<'gc>, Place<'gc>)>> {
+    let source = cursor.source;
+    let offset = cursor.offset.get().min(source.text.len());
+    let mut parser = Parser::new(&*source.text, offset, cursor.fold_case.get());
+    let outcome = Builder::new(cx, &mut parser, Some(source)).build();
+    if !outcome.as_ref().is_err_and(asks_for_retry) {
+        parser.skip_open_brackets();
+        cursor.offset.set(parser.lexer.offset());
+        cursor.fold_case.set(parser.fold_case);
+    }
+    Ok(outcome?.map(|(datum, start)| {
+        (
+            datum,
+            Place {
+                source,
+                offset: start as u32,
+            },
+        )
+    }))
+}
+
+/// Reads the first datum of `text`, and tells how many bytes that took.
+pub(crate) fn read_text<'gc>(
+    cx: Context<'gc>,
+    text: &str,
+) -> Outcome<'gc, Option<(Value<'gc>, usize)>> {
+    let Reading { outcome, len, .. } = read_ahead(cx, text, false);
+    Ok(outcome?.map(|datum| (datum, len)))
+}
+
+/// The result of `read_ahead`, and what taking it does to the input.
+pub(crate) struct Reading<'gc> {
+    pub outcome: Outcome<'gc, Option<Value<'gc>>>,
+    /// The bytes to consume: up to the end of the datum, or of the faulty token.
+    pub len: usize,
+    pub fold_case: bool,
+}
+
+/// Reads the first datum of `input`, which is left for the caller to consume.
+pub(crate) fn read_ahead(cx: Context<'_>, input: impl Lookahead, fold_case: bool) -> Reading<'_> {
+    let mut parser = Parser::new(input, 0, fold_case);
+    let outcome = Builder::new(cx, &mut parser, None).build();
+    if outcome.as_ref().is_err_and(asks_for_retry) {
+        return Reading {
+            outcome: outcome.map(|_| None),
+            len: 0,
+            fold_case,
+        };
+    }
+    Reading {
+        outcome: outcome.map(|found| found.map(|(datum, _)| datum)),
+        len: parser.lexer.offset(),
+        fold_case: parser.fold_case,
+    }
+}
+
+/// Whether `text` is right so far, but ends inside a datum or a comment.
+pub(crate) fn is_unfinished(text: &str) -> bool {
+    let mut parser = Parser::new(text, 0, false);
+    loop {
+        match parser.step() {
+            Ok(Step::Atom(kind, token))
+                if Atom::decode(kind, &text[token.range()], 0, false).is_err() =>
+            {
+                return false;
+            }
+            Ok(Step::End) => return false,
+            Ok(_) => {}
+            Err(mistake) => return mistake.flaw.is_unfinished(),
+        }
+    }
+}
+
+/// The most that a string made from `text` takes from the heap.
+pub(crate) fn string_bytes(text: &str) -> usize {
+    if text.is_ascii() {
+        text.len()
+    } else {
+        text.chars().count() * size_of::<char>()
+    }
+}
+
+fn asks_for_retry(throw: &Throw<'_>) -> bool {
+    matches!(*throw.0, Thrown::Retry(_))
+}
