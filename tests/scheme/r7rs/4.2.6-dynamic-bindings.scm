@@ -1,0 +1,30 @@
+;;; Parameters.
+
+(define indent (make-parameter 0))
+(define label (make-parameter 'none symbol->string))
+(define (state) (list (indent) (label)))
+(state) ; => (0 "none")
+(parameterize ((indent 2) (label 'a)) (state)) ; => (2 "a")
+(parameterize ((indent 2)) (parameterize ((indent (+ (indent) 2))) (state))) ; => (4 "none")
+(parameterize () (define x 1) x) ; => 1
+((parameterize ((indent 9)) state)) ; => (0 "none")
+(parameterize (((car (list indent)) 5)) (indent)) ; => 5
+
+;; Leaving by any route restores the value, and coming back restores the binding.
+(begin (call/cc (lambda (out) (parameterize ((indent 1)) (out 0)))) (indent)) ; => 0
+(guard (e (#t (list e (indent)))) (parameterize ((indent 1)) (raise (indent)))) ; => (1 0)
+(parameterize ((indent 1)) (car '())) ; error: car
+(indent) ; => 0
+(let ((seen '()) (back #f))
+  (parameterize ((indent 3))
+    (call/cc (lambda (k) (set! back k)))
+    (set! seen (cons (indent) seen)))
+  (set! seen (cons (indent) seen))
+  (if (< (length seen) 4) (back #f) (reverse seen))) ; => (3 0 3 0)
+
+(let ((port (open-output-string)))
+  (parameterize ((current-output-port port)) (display "caught"))
+  (get-output-string port)) ; => "caught"
+
+(parameterize ((label 5)) 0) ; error: symbol->string
+(parameterize ((5 1)) 0) ; error: parameter
