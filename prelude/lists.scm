@@ -116,6 +116,16 @@
                                      (%wrong-type 'assoc 2 "a list of pairs" alist))))))
        (and tail (car tail))))))
 
+;;> (fold-left proc init list)
+;;> Combines init with each element in turn, as (proc so-far element).
+(define (fold-left proc init items)
+  (%check-procedure 'fold-left 1 proc)
+  (%check-list 'fold-left 3 items)
+  (let loop ((so-far init) (rest items))
+    (if (pair? rest)
+        (loop (proc so-far (car rest)) (cdr rest))
+        so-far)))
+
 ;;> (compose proc ...)
 ;;> Returns a procedure that calls the last proc, then each earlier one on the values so far.
 (define (compose . procs)

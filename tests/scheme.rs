@@ -8,7 +8,6 @@
 //! | `; => text` | the next line of standard output is `text` |
 //! | `; error: text` | the first line of the next error contains `text` |
 //! | `;; args: words`, as the first line | the arguments, in place of `--dialect scheme` |
-//! | `;; stress: skip, reason` | there is no run that collects at every safe point |
 
 mod common;
 
@@ -52,12 +51,10 @@ fn main() -> io::Result<ExitCode> {
         for path in files_under(folder, "scm")? {
             let (name, text) = (test_name(named_from, &path), fs::read_to_string(&path)?);
             let script = Script { kind, path, text };
-            if !script.skips_stress() {
-                let script = script.clone();
-                trials.push(Trial::test(format!("stress/{name}"), move || {
-                    script.check(true)
-                }));
-            }
+            let stressed = script.clone();
+            trials.push(Trial::test(format!("stress/{name}"), move || {
+                stressed.check(true)
+            }));
             trials.push(Trial::test(name, move || script.check(false)));
         }
     }
@@ -66,12 +63,6 @@ fn main() -> io::Result<ExitCode> {
 }
 
 impl Script {
-    fn skips_stress(&self) -> bool {
-        self.text
-            .lines()
-            .any(|line| line.starts_with(";; stress: skip,"))
-    }
-
     fn arguments(&self) -> impl Iterator<Item = &str> {
         let stated = self
             .text

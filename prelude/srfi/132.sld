@@ -8,7 +8,7 @@
           list-delete-neighbor-dups list-delete-neighbor-dups!
           vector-delete-neighbor-dups vector-delete-neighbor-dups!
           vector-find-median vector-find-median! vector-select! vector-separate!)
-  (import (scheme base) (scheme case-lambda) (eva system))
+  (import (scheme base) (scheme case-lambda))
   (begin
     (define (check-list-call who proc items)
       (%check-procedure who 1 proc)

@@ -14,7 +14,7 @@
           vector-binary-search vector-any vector-every vector-partition
           vector-swap! vector-reverse! vector-reverse-copy! vector-unfold! vector-unfold-right!
           reverse-vector->list reverse-list->vector)
-  (import (scheme base) (scheme case-lambda) (srfi 1) (eva system))
+  (import (scheme base) (scheme case-lambda) (srfi 1))
   (begin
     (define (size-of who position source)
       (%check-vector who position source)

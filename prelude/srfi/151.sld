@@ -15,7 +15,7 @@
           bit-field-replace bit-field-replace-same bit-field-rotate bit-field-reverse
           bits->list list->bits bits->vector vector->bits bits
           bitwise-fold bitwise-for-each bitwise-unfold make-bitwise-generator)
-  (import (scheme base) (scheme case-lambda) (srfi 1) (eva system))
+  (import (scheme base) (scheme case-lambda) (srfi 1))
   (begin
     ;;> (bitwise-not i)
     ;;> Returns i with every bit inverted.

@@ -18,7 +18,7 @@
           string-concatenate string-concatenate-reverse string-join
           string-fold string-fold-right string-count string-filter string-remove
           string-replicate string-segment string-split)
-  (import (scheme base) (scheme case-lambda) (scheme char) (srfi 1) (eva system))
+  (import (scheme base) (scheme case-lambda) (scheme char) (srfi 1))
   (begin
     ;;; Arguments
 

@@ -10,7 +10,7 @@
           random-source-state-ref random-source-state-set!
           random-source-randomize! random-source-pseudo-randomize!
           random-source-make-integers random-source-make-reals)
-  (import (scheme base) (scheme case-lambda) (scheme time) (srfi 1) (eva system))
+  (import (scheme base) (scheme case-lambda) (scheme time) (srfi 1))
   (begin
     (define modulus-1 2147483647)
     (define modulus-2 2147462579)

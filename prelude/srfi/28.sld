@@ -2,7 +2,7 @@
 
 (define-library (srfi 28)
   (export format)
-  (import (scheme base) (scheme write) (eva system))
+  (import (scheme base) (scheme write))
   (begin
     ;;> (format template object ...)
     ;;> Returns template with ~a displaying an object, ~s writing one, ~% a newline and ~~ a tilde.

@@ -11,7 +11,7 @@
           stream-filter stream-fold stream-for-each stream-from stream-iterate stream-length
           stream-let stream-map stream-match stream-of stream-range stream-ref stream-reverse
           stream-scan stream-take stream-take-while stream-unfold stream-unfolds stream-zip)
-  (import (scheme base) (scheme case-lambda) (scheme lazy) (srfi 1) (eva system))
+  (import (scheme base) (scheme case-lambda) (scheme lazy) (srfi 1))
   (begin
     ;;> (stream? object)
     ;;> Tells whether object is a stream, without forcing it.

@@ -28,7 +28,7 @@
           test-on-group-begin-simple test-on-group-end-simple
           test-on-bad-count-simple test-on-bad-end-name-simple test-on-final-simple)
   (import (scheme base) (scheme case-lambda) (scheme eval) (scheme read) (scheme repl)
-          (scheme write) (srfi 1) (eva system))
+          (scheme write) (srfi 1))
   (begin
     ;;; Runners
 

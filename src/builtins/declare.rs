@@ -208,9 +208,8 @@ macro_rules! builtins {
         $key:literal($cx:pat $(, $name:ident: $type:ty)* $(,)?) $($body:block)? $(= $control:path;)?
     )*) => {
         pub(super) static BUILTINS: &[$crate::heap::Builtin] = &[$({
-            use $crate::builtins::declare::Parameter;
             const PARAMETERS: &[(&str, $crate::heap::Takes)] =
-                &[$((stringify!($name), <$type as Parameter>::TAKES)),*];
+                &[$((stringify!($name), <$type as $crate::builtins::declare::Parameter>::TAKES)),*];
             $crate::heap::Builtin {
                 key: $key,
                 doc: concat!($($doc),+).trim_ascii(),
@@ -230,7 +229,7 @@ macro_rules! builtins {
             let $cx = context;
             let _index = 0;
             $(
-                let $name: $type = Parameter::take(_arguments, _index)?;
+                let $name: $type = $crate::builtins::declare::Parameter::take(_arguments, _index)?;
                 let _index = _index + 1;
             )*
             let result = $body;

@@ -5,11 +5,16 @@ mod bounds;
 mod bytevectors;
 mod characters;
 mod checks;
+mod control;
 mod cxr;
 mod declare;
 mod equivalence;
+mod evaluation;
+mod exceptions;
 mod files;
 mod input;
+mod macros;
+mod memory;
 mod number_arithmetic;
 mod number_bits;
 mod number_division;
@@ -21,10 +26,56 @@ mod number_text;
 mod output;
 mod pairs;
 mod ports;
+mod promises;
 mod random;
+mod records;
 mod string_comparison;
 mod strings;
 mod symbols;
 mod system;
 mod tables;
 mod vectors;
+
+pub(crate) use evaluation::finish;
+pub(crate) use ports::{flush_standard_output, stream_fault};
+
+use crate::heap::Builtin;
+
+/// Every builtin.
+pub(crate) fn all() -> impl Iterator<Item = &'static Builtin> {
+    let sections = [
+        booleans::BUILTINS,
+        bytevectors::BUILTINS,
+        characters::BUILTINS,
+        checks::BUILTINS,
+        control::BUILTINS,
+        cxr::BUILTINS,
+        equivalence::BUILTINS,
+        evaluation::BUILTINS,
+        exceptions::BUILTINS,
+        files::BUILTINS,
+        input::BUILTINS,
+        macros::BUILTINS,
+        memory::BUILTINS,
+        number_arithmetic::BUILTINS,
+        number_bits::BUILTINS,
+        number_division::BUILTINS,
+        number_functions::BUILTINS,
+        number_parts::BUILTINS,
+        number_predicates::BUILTINS,
+        number_text::BUILTINS,
+        output::BUILTINS,
+        pairs::BUILTINS,
+        ports::BUILTINS,
+        promises::BUILTINS,
+        random::BUILTINS,
+        records::BUILTINS,
+        string_comparison::BUILTINS,
+        strings::BUILTINS,
+        symbols::BUILTINS,
+        system::BUILTINS,
+        tables::BUILTINS,
+        vectors::BUILTINS,
+    ];
+    sections.into_iter().flatten()
+}

@@ -9,7 +9,7 @@ use crate::heap::{Context, Outcome, Value};
 use crate::number::{Number, Real};
 
 const DIVISION_NOTE: &str = "note: / dropped a remainder, as it does on integers in the eva \
-    dialect; run with --dialect scheme for exact ratios, or --dialect eva to hide this note\n";
+    dialect; run with --dialect scheme for exact ratios, or --dialect eva to hide this note";
 
 /// Combines `first` with each of `rest` in turn.
 #[inline(always)]
@@ -69,13 +69,9 @@ fn divide_truncating<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>)
     reserve_operands(cx, dividend.heap_bytes(), divisor.heap_bytes())?;
     let (quotient, remainder) = dividend.truncate_div(&divisor)?;
     if !remainder.is_zero() && cx.state.division_note_due.replace(false) {
-        note(cx, DIVISION_NOTE);
+        cx.warn(DIVISION_NOTE);
     }
     Ok(cx.number(quotient.into()))
-}
-
-fn note(_: Context<'_>, line: &str) {
-    eprint!("{line}");
 }
 
 builtins! {

@@ -136,7 +136,7 @@ fn close<'gc>(cx: Context<'gc>, port: PortHandle<'gc>) -> Outcome<'gc, ()> {
 }
 
 /// Called before input is awaited or an error is written, so that things appear in order.
-pub(super) fn flush_standard_output(cx: Context<'_>) -> Outcome<'_, ()> {
+pub(crate) fn flush_standard_output(cx: Context<'_>) -> Outcome<'_, ()> {
     let Some(port) = cx.state.current_output_port.initial.unpack::<PortHandle>() else {
         return Ok(());
     };
@@ -152,7 +152,7 @@ pub(super) fn closed_fault(port: PortHandle<'_>) -> Throw<'_> {
 }
 
 #[cold]
-pub(super) fn stream_fault<'gc>(
+pub(crate) fn stream_fault<'gc>(
     cx: Context<'gc>,
     port: PortHandle<'gc>,
     error: &io::Error,

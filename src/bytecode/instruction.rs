@@ -48,6 +48,21 @@ macro_rules! instructions {
     };
 }
 
+impl Instruction {
+    /// Whether the next instruction can follow it.
+    pub fn falls_through(&self) -> bool {
+        use Instruction::*;
+        let is_tail_call = matches!(
+            self,
+            TailCall { .. }
+                | TailCallGlobal { .. }
+                | TailCallLocal { .. }
+                | CallFar { tail: true, .. }
+        );
+        !is_tail_call && !matches!(self, Jump { .. } | Loop { .. } | Return { .. })
+    }
+}
+
 fn as_target<T: std::any::Any>(operand: &mut T) -> Option<&mut Pc> {
     (operand as &mut dyn std::any::Any).downcast_mut()
 }
@@ -149,8 +164,8 @@ instructions! {
     VectorRef { dst: Dst, vector: Src, index: Src, builtin: BuiltinIndex }
     /// `(vector-set! vector index src)`
     VectorSet { vector: Src, index: Src, src: Src, builtin: BuiltinIndex }
-    /// `dst = (procedure record)`, for the accessor of a record type
-    RecordRef { dst: Dst, record: Src, procedure: ConstantIndex }
+    /// `dst = (procedure record)`, for the accessor of `field` of a record type
+    RecordRef { dst: Dst, record: Src, field: u8, procedure: ConstantIndex }
     /// `dst = (procedure base .. base+count)`, for any procedure of a record type
     RecordCall { dst: Dst, base: Base, count: u8, procedure: ConstantIndex }
     /// `dst = (builtin first)`
@@ -176,6 +191,8 @@ instructions! {
     TailCall { base: Base, count: u8 }
     /// `CallGlobal` in place of the running procedure
     TailCallGlobal { base: Base, count: u8, global: GlobalIndex }
+    /// `(src r1 .. r[count])` in place of the running procedure
+    TailCallLocal { count: u8, src: Src }
     /// `Call` or `TailCall` beyond the window; the register `count` holds the number of arguments
     CallFar { count: Src, tail: bool, base: Slot }
     /// Returns `src`

@@ -67,13 +67,10 @@ impl Liveness {
 }
 
 fn live_after(instruction: &Instruction, pc: usize, live: &[RegisterSet]) -> RegisterSet {
-    use Instruction::*;
-    let mut after = match instruction {
-        Jump { .. } | Loop { .. } | Return { .. } => RegisterSet::default(),
-        TailCall { .. } | TailCallGlobal { .. } | CallFar { tail: true, .. } => {
-            RegisterSet::default()
-        }
-        _ => live[pc + 1],
+    let mut after = if instruction.falls_through() {
+        live[pc + 1]
+    } else {
+        RegisterSet::default()
     };
     instruction.for_each_operand(|operand| {
         if let Operand::Target(target) = operand {
@@ -104,6 +101,7 @@ fn live_before(chunk: &Chunk, instruction: &Instruction, mut live: RegisterSet) 
             live.insert_run(base.index(), count.into());
         }
         CallFar { base, .. } => live.insert_run(base.index(), WINDOW),
+        TailCallLocal { count, .. } => live.insert_run(1, count.into()),
         OpenScratch { count } => live.insert_run(1, count as usize),
         Capture { .. } | OperatorCapture { .. } => live.insert(0),
         Closure { lambda, .. } => {
@@ -111,6 +109,7 @@ fn live_before(chunk: &Chunk, instruction: &Instruction, mut live: RegisterSet) 
                 match location {
                     Location::Register(slot) => live.insert(slot.index()),
                     Location::Capture(_) => live.insert(0),
+                    Location::Constant(_) => {}
                 }
             }
         }

@@ -21,6 +21,7 @@ pub(crate) const SCRATCH_REGISTERS: u32 = 3;
 pub(crate) enum Location {
     Register(Slot),
     Capture(CaptureIndex),
+    Constant(ConstantIndex),
 }
 
 /// One way into a procedure. Only `case-lambda` makes more than one.

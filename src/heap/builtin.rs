@@ -52,6 +52,20 @@ impl Builtin {
         self.key.strip_prefix('%').unwrap_or(self.key)
     }
 
+    /// Whether it is only ever a step of something else. These others stand for what programs call.
+    pub fn is_internal(&self) -> bool {
+        const EXPORTED: [&str; 7] = [
+            "%/",
+            "%member",
+            "%assoc",
+            "%bit",
+            "%arithmetic-shift",
+            "%integer-length",
+            "%classic-write",
+        ];
+        self.key.starts_with('%') && !EXPORTED.iter().any(|start| self.key.starts_with(start))
+    }
+
     /// Such as `(substring string start [end])`.
     pub fn signature(&self) -> String {
         let mut signature = format!("({}", self.name());

@@ -212,7 +212,11 @@ where
             let growth = (live / 100 * GROWTH_PERCENT).max(MIN_GROWTH).min(room);
             meter.allocated_when_measured.get() + growth.max(STEP_BYTES)
         });
-        self.due_at = if self.stress { 0 } else { due_at };
+        self.due_at = if self.stress {
+            self.meter(|meter| meter.allocated.get() + 1)
+        } else {
+            due_at
+        };
     }
 
     fn timed(&mut self, work: impl FnOnce(&mut Self)) {

@@ -34,8 +34,28 @@ pub(crate) struct Settings {
     pub unhygienic: bool,
     pub fold_case: bool,
     pub access: Access,
+    /// The folder of the program, where libraries are sought first.
+    pub program_folder: PathBuf,
     pub library_path: Vec<PathBuf>,
     pub command_line: Vec<String>,
+}
+
+/// How to find what comes with Eva. The layers that define those things fill it in.
+pub(crate) struct Catalog {
+    /// Makes the value of a builtin, a special form or a definition of the prelude.
+    pub make: for<'gc> fn(Context<'gc>, &str) -> Option<Value<'gc>>,
+    /// The system name behind a name that the top level sees without an import.
+    pub top_level_key: fn(Context<'_>, &str) -> Option<&'static str>,
+    /// The name itself, if it is a system name.
+    pub system_key: fn(&str) -> Option<&'static str>,
+    pub library: fn(&str) -> Option<BuiltinLibrary>,
+}
+
+pub(crate) enum BuiltinLibrary {
+    /// Each exported name, with the system name behind it.
+    Exports(Vec<(&'static str, &'static str)>),
+    /// A `define-library` form.
+    Text(&'static str),
 }
 
 /// The ports that a runtime starts with.
@@ -52,6 +72,7 @@ pub(crate) struct State<'gc> {
     pub meter: Meter,
     #[collect(require_static)]
     pub settings: RefCell<Settings>,
+    pub catalog: &'static Catalog,
     /// The program has used a macro as a value.
     pub escaped: Cell<bool>,
     /// The top level sees the prelude's names.
@@ -66,6 +87,8 @@ pub(crate) struct State<'gc> {
     pub current_input_port: Gc<'gc, Parameter<'gc>>,
     pub current_output_port: Gc<'gc, Parameter<'gc>>,
     pub current_error_port: Gc<'gc, Parameter<'gc>>,
+    /// The cursor of the source that is being loaded, or `#f`.
+    pub current_source: Gc<'gc, Parameter<'gc>>,
     pub system: Gc<'gc, Environment<'gc>>,
     pub top_level: Gc<'gc, Environment<'gc>>,
     pub(super) symbols: Gc<'gc, RefLock<SymbolTable<'gc>>>,
@@ -116,9 +139,9 @@ impl<'gc> State<'gc> {
         meter: Meter,
         settings: Settings,
         ports: StandardPorts,
+        catalog: &'static Catalog,
     ) -> Self {
-        let current = |port| {
-            let initial = raw::allocate(mutation, PortObject(RefCell::new(port))).into();
+        let parameter = |initial| {
             raw::allocate(
                 mutation,
                 Parameter {
@@ -127,9 +150,12 @@ impl<'gc> State<'gc> {
                 },
             )
         };
+        let current =
+            |port| parameter(raw::allocate(mutation, PortObject(RefCell::new(port))).into());
         Self {
             meter,
             settings: RefCell::new(settings),
+            catalog,
             escaped: Cell::new(false),
             prelude_loaded: Cell::new(true),
             division_note_due: Cell::new(false),
@@ -139,6 +165,7 @@ impl<'gc> State<'gc> {
             current_input_port: current(ports.input),
             current_output_port: current(ports.output),
             current_error_port: current(ports.error),
+            current_source: parameter(Value::FALSE),
             system: raw::allocate(mutation, Environment::new(EnvironmentKind::System)),
             top_level: raw::allocate(mutation, Environment::new(EnvironmentKind::TopLevel)),
             symbols: raw::allocate(mutation, RefLock::default()),
@@ -165,6 +192,22 @@ impl<'gc> Context<'gc> {
     pub fn next_serial(self) -> u64 {
         self.state.serial.update(|serial| serial + 1);
         self.state.serial.get()
+    }
+
+    /// Writes a line to the runtime's error output, after what the program has written.
+    pub fn warn(self, line: &str) {
+        let State {
+            current_output_port,
+            current_error_port,
+            ..
+        } = self.state;
+        let ports = [current_output_port, current_error_port]
+            .map(|port| port.initial.unpack::<Gc<PortObject>>());
+        if let [Some(output), Some(error)] = ports {
+            // A failure to remark on something is not worth stopping the program for.
+            _ = output.0.borrow_mut().flush();
+            _ = error.0.borrow_mut().write_str(&format!("{line}\n"));
+        }
     }
 
     /// Empties the weak tables of what the last cycle collected.

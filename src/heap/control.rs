@@ -106,12 +106,48 @@ plain_objects! {
     Lock<DynamicState<'gc>>: "dynamic-state",
 }
 
+impl<'gc> Value<'gc> {
+    pub fn as_argument_promise(self) -> Option<Gc<'gc, Promise<'gc>>> {
+        self.unpack::<Gc<Promise>>()
+            .filter(|promise| promise.is_argument)
+    }
+
+    /// Whether it is a procedure that lazy code must give evaluated arguments.
+    pub fn is_strict(self) -> bool {
+        self.as_closure().map_or(self.is_procedure(), |closure| {
+            closure.code().unit.is_builtin
+        })
+    }
+}
+
 impl<'gc> Context<'gc> {
     pub fn values(self, values: &[Value<'gc>]) -> Value<'gc> {
         match values {
             [only] => *only,
             _ => Values::from_slice(self, Several, values).into(),
         }
+    }
+
+    /// Gives `parameter` a value until the bindings are restored. Its earlier binding is left out, so
+    /// that the list is no longer than the number of parameters.
+    pub fn bind_parameter(self, parameter: Gc<'gc, Parameter<'gc>>, value: Value<'gc>) {
+        let dynamic = self.state.dynamic.get();
+        let is_other = |binding: &Value<'gc>| {
+            binding
+                .as_pair()
+                .is_some_and(|binding| binding.car() != parameter.into())
+        };
+        let others = dynamic.bindings.pairs().map(Pair::car).filter(is_other);
+        let bindings = others.fold(Value::NULL, |rest, binding| self.cons(binding, rest));
+        let bindings = self.cons(self.cons(parameter.into(), value), bindings);
+        self.set_dynamic(DynamicState {
+            bindings,
+            ..dynamic
+        });
+    }
+
+    pub fn set_dynamic(self, dynamic: DynamicState<'gc>) {
+        self.state.dynamic.set(self.mutation, dynamic);
     }
 
     pub fn parameter_value(self, parameter: Gc<'gc, Parameter<'gc>>) -> Value<'gc> {

@@ -125,7 +125,7 @@ impl<'gc> Value<'gc> {
     pub fn is_procedure(self) -> bool {
         match self.view() {
             View::Closure(_) | View::Builtin(_) | View::RecordProcedure(_) => true,
-            View::Continuation(_) | View::Parameter(_) => true,
+            View::Continuation | View::Parameter => true,
             View::Host(object) => object.arity.is_some(),
             _ => false,
         }
@@ -149,10 +149,6 @@ impl<'gc> Context<'gc> {
 
     pub fn string(self, text: &str) -> Value<'gc> {
         self.alloc(Text::new(text.into())).into()
-    }
-
-    pub fn vector(self, items: &[Value<'gc>]) -> Value<'gc> {
-        Vector::from_slice(self, Mutability::Mutable, items).into()
     }
 
     pub fn bytevector(self, bytes: Vec<u8>) -> Value<'gc> {

@@ -72,8 +72,26 @@ impl<'gc> Global<'gc> {
         self.value() != Value::UNBOUND
     }
 
+    /// Its value, if it has had just one.
+    pub fn stable_value(&self) -> Option<Value<'gc>> {
+        (self.is_bound() && !self.unstable.get()).then(|| self.value())
+    }
+
+    /// Whether it is the cell of a builtin or of the prelude, which never changes.
+    pub fn is_system(&self) -> bool {
+        self.home
+            .is_some_and(|home| home.kind == EnvironmentKind::System)
+    }
+
     pub fn watch(&self) {
         self.watched.set(true);
+    }
+
+    /// Notes that code which assigns `global` exists, so that no code relies on its value.
+    pub fn unsettle(cx: Context<'gc>, global: Gc<'gc, Self>) {
+        if !global.unstable.replace(true) && global.mentioned.get() && global.watched.get() {
+            cx.invalidate_users_of(global);
+        }
     }
 
     /// The binding that `global` was imported from, or else itself.
@@ -239,9 +257,10 @@ impl<'gc> Environment<'gc> {
     }
 
     pub fn of_frame(frame: Frame<'gc>) -> Self {
+        let kind = frame.scope.environment().kind;
         Self {
             frame: Some(frame),
-            ..Self::new(EnvironmentKind::Closed)
+            ..Self::new(kind)
         }
     }
 
@@ -265,14 +284,18 @@ impl<'gc> Environment<'gc> {
         names.defined.get(&name).copied().or_else(mentioned)
     }
 
-    /// The cell of `name`, which is made unbound if there is none.
+    /// The cell of `name`, which is made if there is none.
     pub fn cell(
         cx: Context<'gc>,
         environment: Gc<'gc, Self>,
         name: Symbol<'gc>,
     ) -> Gc<'gc, Global<'gc>> {
-        environment.find(cx, name).unwrap_or_else(|| {
-            let global = Global::unbound(cx, name, Some(environment));
+        if let Some(global) = environment.find(cx, name) {
+            return global;
+        }
+        let global = Global::unbound(cx, name, Some(environment));
+        Self::provide(cx, environment, global);
+        if !global.is_bound() {
             let mut names = edit!(cx, environment => Environment.names);
             if names.mentioned.len() == names.mentioned.capacity() {
                 names.forget_dead(cx);
@@ -282,8 +305,64 @@ impl<'gc> Environment<'gc> {
             names
                 .mentioned
                 .insert(Value::from(name).identity(), Gc::downgrade(global));
-            global
-        })
+        }
+        global
+    }
+
+    /// Gives an unbound `global` the value that Eva has for it here, if any.
+    fn provide(cx: Context<'gc>, environment: Gc<'gc, Self>, global: Gc<'gc, Global<'gc>>) {
+        let (catalog, name) = (cx.state.catalog, global.name.name());
+        let promised = environment.names.borrow().promised.get(name).copied();
+        let key = match environment.kind {
+            _ if environment.frame.is_some() => promised,
+            EnvironmentKind::System => {
+                if let Some(value) = (catalog.make)(cx, name) {
+                    Global::define(cx, global, value);
+                }
+                None
+            }
+            EnvironmentKind::TopLevel => promised.or_else(|| (catalog.top_level_key)(cx, name)),
+            // Eva's own libraries see the hidden names.
+            EnvironmentKind::BuiltinLibrary if name.starts_with('%') => {
+                promised.or_else(|| (catalog.system_key)(name))
+            }
+            EnvironmentKind::BuiltinLibrary | EnvironmentKind::Closed => promised,
+        };
+        if let Some(key) = key {
+            Global::import(cx, global, cx.system_global(key));
+        }
+    }
+
+    /// Binds the names that code mentions and that have come to be provided since.
+    pub fn provide_again(cx: Context<'gc>, environment: Gc<'gc, Self>) {
+        let mentioned: Vec<_> = environment
+            .names
+            .borrow()
+            .mentioned
+            .values()
+            .copied()
+            .collect();
+        for global in mentioned
+            .into_iter()
+            .filter_map(|global| global.upgrade(cx.mutation))
+        {
+            if !global.is_bound() {
+                Self::provide(cx, environment, global);
+            }
+        }
+    }
+}
+
+impl<'gc> Context<'gc> {
+    pub fn system_global(self, key: &str) -> Gc<'gc, Global<'gc>> {
+        Environment::cell(self, self.state.system, self.intern(key))
+    }
+
+    /// A builtin, a special form or a definition of the prelude.
+    pub fn system(self, key: &str) -> Value<'gc> {
+        let global = self.system_global(key);
+        debug_assert!(global.is_bound(), "no system name {key}");
+        global.value()
     }
 }
 

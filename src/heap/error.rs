@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use gc_arena::{Collect, Gc};
 
-use super::{Context, Place, Value, plain_objects};
+use super::{Builtin, Context, Place, Value, plain_objects};
 use crate::number::NumberError;
 
 pub(crate) type Outcome<'gc, T = Value<'gc>> = Result<T, Throw<'gc>>;
@@ -75,8 +75,6 @@ pub(crate) enum ConditionKind {
     Unfinished,
     File,
     Syntax,
-    /// A host function failed.
-    Host,
     Other,
 }
 
@@ -207,6 +205,16 @@ impl<'gc> Throw<'gc> {
         }
     }
 
+    /// Names `builtin` as at fault, unless someone is known to be or programs cannot call it.
+    #[cold]
+    pub fn by_builtin(self, builtin: &Builtin) -> Self {
+        if builtin.is_internal() {
+            self
+        } else {
+            self.by(builtin.name())
+        }
+    }
+
     /// Names who is at fault, unless that is known.
     #[cold]
     pub fn by(mut self, who: &str) -> Self {
@@ -223,6 +231,14 @@ impl<'gc> Throw<'gc> {
             fault.place = fault.place.or(place);
         }
         self
+    }
+
+    /// The failure itself, for work that cannot be tried again.
+    pub fn without_retry(self) -> Self {
+        match *self.0 {
+            Thrown::Retry(failure) => failure,
+            thrown => Self(Box::new(thrown)),
+        }
     }
 
     /// For want of something that garbage may hold, such as memory or file descriptors.

@@ -63,14 +63,6 @@ impl<'gc> Pair<'gc> {
         }))
     }
 
-    /// A new pair that stands where this one does.
-    pub fn rebuilt(self, cx: Context<'gc>, car: Value<'gc>, cdr: Value<'gc>) -> Self {
-        match self.place().zip(self.car_place()) {
-            Some((place, car_place)) => Self::new_placed(cx, car, cdr, place, car_place.offset),
-            None => Self::new(cx, car, cdr),
-        }
-    }
-
     #[inline(always)]
     pub fn car(self) -> Value<'gc> {
         self.fields().car.get()

@@ -107,6 +107,15 @@ impl<'gc> Context<'gc> {
         Ok(())
     }
 
+    /// Does a bounded piece of Eva's own work, which must not be stopped half way.
+    pub fn unmetered<T>(self, work: impl FnOnce() -> T) -> T {
+        let fuel = &self.state.meter.fuel;
+        let before = fuel.replace(i64::MAX);
+        let result = work();
+        fuel.set(before);
+        result
+    }
+
     /// Pays for visiting `count` elements.
     #[inline]
     pub fn scan(self, count: usize) -> Outcome<'gc, ()> {
@@ -131,6 +140,17 @@ impl<'gc> Context<'gc> {
             }
         }
         self.work(bytes / BYTES_PER_STEP)
+    }
+
+    /// Fails if the heap, with `bytes` that are held outside it, is well over its limit. This is for
+    /// work that cannot stop for the collector; the margin is for the garbage that it has not seen.
+    #[inline]
+    pub fn check_room(self, bytes: usize) -> Outcome<'gc, ()> {
+        let meter = &self.state.meter;
+        if meter.heap_bytes().saturating_add(bytes) / 3 > meter.heap_limit / 2 {
+            return Err(Stop::HeapExhausted.into());
+        }
+        Ok(())
     }
 
     /// `reserve` for `count` things of `each` bytes.

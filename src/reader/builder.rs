@@ -212,7 +212,12 @@ impl<'p, 'gc, L: Lookahead> Builder<'p, 'gc, L> {
         let items = &self.items[first..];
         self.cx.reserve_each(items.len(), size_of::<Value>())?;
         let element = |index: usize| items[index].datum.or_placeholder();
-        let vector = Vector::from_fn(self.cx, Mutability::Mutable, items.len(), element);
+        let mutability = if self.source.is_some() {
+            Mutability::Constant
+        } else {
+            Mutability::Mutable
+        };
+        let vector = Vector::from_fn(self.cx, mutability, items.len(), element);
         for (index, item) in items.iter().enumerate() {
             self.labels
                 .note_hole(Hole::Element(vector, index), item.datum);

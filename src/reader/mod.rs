@@ -6,6 +6,7 @@
 mod atom;
 mod builder;
 mod decode;
+mod entry;
 pub(crate) mod lexer;
 mod mistake;
 mod parser;
@@ -18,6 +19,7 @@ use atom::Atom;
 pub(crate) use atom::{CHARACTER_NAMES, MNEMONIC_ESCAPES, reads_as_symbol};
 use builder::Builder;
 pub(crate) use decode::*;
+pub(crate) use entry::read_entry;
 use parser::{Parser, Step};
 
 use crate::heap::{Context, Cursor, Outcome, Place, Throw, Thrown, Value};

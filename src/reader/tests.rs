@@ -4,9 +4,16 @@ use std::cell::Cell;
 use std::io;
 
 use super::*;
-use crate::heap::{Meter, Settings, Source, StandardPorts, State};
+use crate::heap::{Catalog, Meter, Settings, Source, StandardPorts, State};
 use crate::port::{Content, Port};
 use crate::printer::{self, Style};
+
+static NOTHING: Catalog = Catalog {
+    make: |_, _| None,
+    top_level_key: |_, _| None,
+    system_key: |_| None,
+    library: |_| None,
+};
 
 fn with_context(heap_limit: usize, test: impl for<'gc> FnOnce(Context<'gc>)) {
     let ports = StandardPorts {
@@ -16,7 +23,13 @@ fn with_context(heap_limit: usize, test: impl for<'gc> FnOnce(Context<'gc>)) {
     };
     type Root = gc_arena::Rootable![State<'_>];
     let arena = gc_arena::Arena::<Root>::new(|mutation| {
-        State::new(mutation, Meter::new(heap_limit), Settings::default(), ports)
+        State::new(
+            mutation,
+            Meter::new(heap_limit),
+            Settings::default(),
+            ports,
+            &NOTHING,
+        )
     });
     arena.mutate(|mutation, state| test(Context { mutation, state }));
 }

@@ -294,9 +294,13 @@ pub(crate) trait Unpack<'gc>: Sized {
 }
 
 /// Declares each type of object: its variant of `View`, its handle, how that wraps a `Gc`, its type
-/// bits and its name in errors.
+/// bits and its name in errors. The types after the lone semicolon are opaque: `View` only names them.
 macro_rules! objects {
-    ($($variant:ident($handle:ty) $(in $wrapper:ident)? = $bits:expr, $expected:literal;)*) => {
+    (
+        $($variant:ident($handle:ty) $(in $wrapper:ident)? = $bits:expr, $expected:literal;)*
+        ;
+        $($opaque:ident($opaque_handle:ty) = $opaque_bits:expr, $opaque_expected:literal;)*
+    ) => {
         /// A value, unpacked.
         #[derive(Clone, Copy)]
         pub(crate) enum View<'gc> {
@@ -310,6 +314,7 @@ macro_rules! objects {
             Builtin(&'static Builtin),
             Pair(Pair<'gc>),
             $($variant($handle),)*
+            $($opaque,)*
         }
 
         impl<'gc> Value<'gc> {
@@ -321,6 +326,7 @@ macro_rules! objects {
                     .or_else(|| self.as_char().map(View::Char))
                     .or_else(|| self.as_builtin().map(View::Builtin))
                     $(.or_else(|| self.unpack().map(View::$variant)))*
+                    $(.or_else(|| self.unpack::<$opaque_handle>().map(|_| View::$opaque)))*
                     .unwrap_or_else(|| match self {
                         _ if self == Self::NULL => View::Null,
                         _ if self == Self::EOF => View::Eof,
@@ -331,6 +337,15 @@ macro_rules! objects {
             }
         }
 
+        conversions! {
+            $($variant($handle) $(in $wrapper)? = $bits, $expected;)*
+            $($opaque($opaque_handle) = $opaque_bits, $opaque_expected;)*
+        }
+    };
+}
+
+macro_rules! conversions {
+    ($($variant:ident($handle:ty) $(in $wrapper:ident)? = $bits:expr, $expected:literal;)*) => {
         // Two types with the same bits would be unsound, and are an unreachable pattern here.
         #[deny(unreachable_patterns)]
         #[allow(non_upper_case_globals)]
@@ -378,24 +393,25 @@ objects! {
     Symbol(Symbol<'gc>) in Symbol = Tag::Symbol, "a symbol";
     String(Gc<'gc, Text>) = Tag::String, "a string";
     Bytevector(Gc<'gc, Bytevector>) = Tag::Bytevector, "a bytevector";
-    Cell(Gc<'gc, VariableCell<'gc>>) = Tag::Cell, "a variable";
     Number(Gc<'gc, BoxedNumber>) = rare(0), "a number";
     Macro(Gc<'gc, Macro<'gc>>) = rare(1), "a macro";
-    Continuation(Gc<'gc, Continuation<'gc>>) = rare(2), "a continuation";
     Values(Values<'gc>) in Row = rare(3), "multiple values";
-    Promise(Gc<'gc, Promise<'gc>>) = rare(4), "a promise";
-    Parameter(Gc<'gc, Parameter<'gc>>) = rare(5), "a parameter";
     RecordType(Gc<'gc, RecordType<'gc>>) = rare(6), "a record type";
     RecordProcedure(Gc<'gc, RecordProcedure<'gc>>) = rare(7), "a record procedure";
     Condition(Gc<'gc, Condition<'gc>>) = rare(8), "an error object";
     Port(Gc<'gc, PortObject>) = rare(9), "a port";
+    Host(Gc<'gc, HostObject>) = rare(16), "a host object";
+    ;
+    Cell(Gc<'gc, VariableCell<'gc>>) = Tag::Cell, "a variable";
+    Continuation(Gc<'gc, Continuation<'gc>>) = rare(2), "a continuation";
+    Promise(Gc<'gc, Promise<'gc>>) = rare(4), "a promise";
+    Parameter(Gc<'gc, Parameter<'gc>>) = rare(5), "a parameter";
     Table(Gc<'gc, Table<'gc>>) = rare(10), "a hash table";
     Environment(Gc<'gc, Environment<'gc>>) = rare(11), "an environment";
     WeakBox(Gc<'gc, WeakBox<'gc>>) = rare(12), "a weak box";
     Global(Gc<'gc, Global<'gc>>) = rare(13), "a global variable";
     Job(Gc<'gc, Job<'gc>>) = rare(14), "an expansion";
     Cursor(Gc<'gc, Cursor<'gc>>) = rare(15), "a source file";
-    Host(Gc<'gc, HostObject>) = rare(16), "a host object";
 }
 
 /// A value that does not keep its object alive.

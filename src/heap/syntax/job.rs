@@ -12,14 +12,42 @@ use crate::heap::*;
 #[collect(no_drop)]
 pub(crate) struct Job<'gc> {
     /// Taken when the job ends.
-    pub work: RefLock<Option<Work<'gc>>>,
+    pub work: RefLock<Option<Box<Work<'gc>>>>,
+    /// For a top-level form, how to start. A continuation may come back to run it again.
+    pub form: Option<TopLevelForm<'gc>>,
+}
+
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct TopLevelForm<'gc> {
+    pub syntax: Syntax<'gc>,
+    pub keeps_frame: bool,
+}
+
+impl<'gc> Job<'gc> {
+    pub fn of_form(cx: Context<'gc>, form: TopLevelForm<'gc>) -> Gc<'gc, Self> {
+        cx.alloc(Self {
+            work: RefLock::default(),
+            form: Some(form),
+        })
+    }
+
+    pub fn of_work(cx: Context<'gc>, work: Work<'gc>) -> Gc<'gc, Self> {
+        cx.alloc(Self {
+            work: RefLock::new(Some(Box::new(work))),
+            form: None,
+        })
+    }
 }
 
 impl<'gc> Object<'gc> for Job<'gc> {
     const KIND: &'static str = "expansion";
 
     fn owned_bytes(&self) -> usize {
-        self.work.borrow().as_ref().map_or(0, Work::owned_bytes)
+        self.work
+            .borrow()
+            .as_ref()
+            .map_or(0, |work| size_of::<Work>() + work.owned_bytes())
     }
 }
 
@@ -31,14 +59,23 @@ pub(crate) struct Work<'gc> {
     pub tree: Tree<'gc>,
     /// The next task is last.
     pub tasks: Vec<Task<'gc>>,
-    pub waiting: Option<Waiting<'gc>>,
+    pub waiting: Option<Box<Waiting<'gc>>>,
     /// By the address of the global.
     pub assumptions: HashMap<usize, (Gc<'gc, Global<'gc>>, Assumption<'gc>)>,
     /// Procedural macros that were found to keep expanding into themselves.
     pub runaways: Vec<Gc<'gc, Macro<'gc>>>,
 }
 
-impl Work<'_> {
+impl<'gc> Work<'gc> {
+    /// Records an assumption, unless a stronger one has been made.
+    pub fn assume(&mut self, global: Gc<'gc, Global<'gc>>, assumption: Assumption<'gc>) {
+        let entry = self.assumptions.entry(Gc::as_ptr(global).addr());
+        let (_, known) = entry.or_insert((global, assumption));
+        if !matches!(known, Assumption::Is(_)) && !matches!(assumption, Assumption::Nothing) {
+            *known = assumption;
+        }
+    }
+
     pub fn owned_bytes(&self) -> usize {
         self.tree.owned_bytes() + buffer_bytes(&self.tasks) + self.assumptions.allocation_size()
     }
@@ -48,7 +85,7 @@ impl Work<'_> {
 #[collect(no_drop)]
 pub(crate) enum Purpose<'gc> {
     /// A top-level form, to be run once.
-    Form,
+    Form { keeps_frame: bool },
     /// A top-level procedure, which is the value of a form or is defined by it.
     Procedure(ProcedureSource<'gc>, Option<Gc<'gc, Global<'gc>>>),
     /// A top-level procedure that relied on a global that has changed.
@@ -140,6 +177,8 @@ pub(crate) struct BodyScan<'gc> {
     pub items: Vec<BodyItem<'gc>>,
     /// It begins with the use that the job is about, and this would follow a definition.
     pub continues: Option<RestOfBody<'gc>>,
+    /// The definitions of the body that it has come to continue.
+    pub continued: Option<Gc<'gc, Rib<'gc>>>,
 }
 
 #[derive(Collect)]

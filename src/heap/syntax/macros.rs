@@ -140,6 +140,10 @@ pub(crate) struct Rule<'gc> {
     pub patterns: Vec<Pattern<'gc>>,
     pub templates: Vec<Template<'gc>>,
     pub variable_count: usize,
+    /// The variable of each mention of one in the template.
+    pub mentions: Vec<PatternVariable>,
+    /// For each ellipsis of the template, the mentions that it steps through.
+    pub ellipses: Vec<Vec<Mention>>,
     /// The identifiers that the template inserts.
     pub inserted: Vec<Symbol<'gc>>,
 }
@@ -156,6 +160,11 @@ pub(crate) struct TemplateId(pub usize);
 #[derive(Clone, Copy, PartialEq, Eq, Collect)]
 #[collect(require_static)]
 pub(crate) struct PatternVariable(pub usize);
+
+/// One of a template's mentions of pattern variables.
+#[derive(Clone, Copy, Collect)]
+#[collect(require_static)]
+pub(crate) struct Mention(pub usize);
 
 #[derive(Collect)]
 #[collect(no_drop)]
@@ -180,7 +189,7 @@ pub(crate) struct PatternElement {
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) enum Template<'gc> {
-    Variable(PatternVariable),
+    Variable(Mention),
     /// An index into the rule's inserted identifiers.
     Inserted(usize),
     Datum(Value<'gc>),
@@ -192,6 +201,6 @@ pub(crate) enum Template<'gc> {
 #[collect(require_static)]
 pub(crate) struct TemplateElement {
     pub template: TemplateId,
-    /// For each ellipsis that follows, outermost first, the variables that it steps through.
-    pub ellipses: Vec<Vec<PatternVariable>>,
+    /// The numbers of the ellipses that follow, outermost first.
+    pub ellipses: std::ops::Range<usize>,
 }

@@ -28,8 +28,8 @@ pub(crate) struct Rib<'gc> {
     pub environment: Gc<'gc, Environment<'gc>>,
     /// The nearest outer rib with names of last resort.
     last_resort: Option<Gc<'gc, Rib<'gc>>>,
-    /// Its names apply only where no outer binding does.
-    is_last_resort: bool,
+    /// Names that apply here only where no outer binding does.
+    lent: Option<Gc<'gc, Rib<'gc>>>,
     depth: u32,
     bindings: RefLock<Bindings<'gc>>,
 }
@@ -117,10 +117,8 @@ impl<'gc> Rib<'gc> {
             .take(1 << rib.depth.trailing_zeros())
         {
             span.beyond = inner.parent;
-            if !inner.is_last_resort {
-                for &(name, binding) in inner.bindings.borrow().list.iter().rev() {
-                    span.names.entry(name).or_insert(binding);
-                }
+            for &(name, binding) in inner.bindings.borrow().list.iter().rev() {
+                span.names.entry(name).or_insert(binding);
             }
         }
         cx.charge(span.names.allocation_size());
@@ -158,20 +156,20 @@ impl<'gc> Scope<'gc> {
     }
 
     pub fn extend(self, cx: Context<'gc>) -> Gc<'gc, Rib<'gc>> {
-        self.new_rib(cx, false)
+        self.new_rib(cx, None)
     }
 
-    /// A rib whose names apply only where no outer binding does.
-    pub fn extend_as_last_resort(self, cx: Context<'gc>) -> Gc<'gc, Rib<'gc>> {
-        self.new_rib(cx, true)
+    /// A scope where the names of `lent` apply, but only where no outer binding does.
+    pub fn with_last_resort(self, cx: Context<'gc>, lent: Gc<'gc, Rib<'gc>>) -> Self {
+        Self::Local(self.new_rib(cx, Some(lent)))
     }
 
-    fn new_rib(self, cx: Context<'gc>, is_last_resort: bool) -> Gc<'gc, Rib<'gc>> {
+    fn new_rib(self, cx: Context<'gc>, lent: Option<Gc<'gc, Rib<'gc>>>) -> Gc<'gc, Rib<'gc>> {
         cx.alloc(Rib {
             parent: self,
             environment: self.environment(),
             last_resort: self.nearest_last_resort(),
-            is_last_resort,
+            lent,
             depth: self.rib().map_or(1, |rib| rib.depth + 1),
             bindings: RefLock::default(),
         })
@@ -179,7 +177,7 @@ impl<'gc> Scope<'gc> {
 
     fn nearest_last_resort(self) -> Option<Gc<'gc, Rib<'gc>>> {
         self.rib().and_then(|rib| {
-            if rib.is_last_resort {
+            if rib.lent.is_some() {
                 Some(rib)
             } else {
                 rib.last_resort
@@ -195,7 +193,7 @@ impl<'gc> Scope<'gc> {
             (found, scope) = if (rib.depth as usize).is_multiple_of(SHORT) && !scope.is(self) {
                 Rib::search_span(cx, rib, name)
             } else {
-                (rib.get(name).filter(|_| !rib.is_last_resort), rib.parent)
+                (rib.get(name), rib.parent)
             };
             if found.is_some() {
                 return found;
@@ -206,6 +204,6 @@ impl<'gc> Scope<'gc> {
 
     pub fn find_last_resort(self, name: Symbol<'gc>) -> Option<Binding<'gc>> {
         let mut ribs = std::iter::successors(self.nearest_last_resort(), |rib| rib.last_resort);
-        ribs.find_map(|rib| rib.get(name))
+        ribs.find_map(|rib| rib.lent?.get(name))
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Nodes refer to each other by index, so a tree of any depth is traced and dropped in a loop.
 
+use std::cell::Cell;
 use std::ops::{Index, IndexMut};
 
 use gc_arena::{Collect, Gc};
@@ -76,7 +77,34 @@ pub(crate) struct Tree<'gc> {
     pub borrowed: hashbrown::HashMap<VariableKey, VariableId>,
 }
 
-impl Tree<'_> {
+impl<'gc> Tree<'gc> {
+    pub fn new_variable(&mut self, name: Symbol<'gc>) -> VariableId {
+        let variable = VariableId(self.variables.len() as u32);
+        self.add_variable(Variable {
+            name,
+            key: VariableKey {
+                tree: self.serial,
+                variable,
+            },
+            ownership: Ownership::Own,
+            assigned: false,
+            names_procedure: false,
+            delayed: false,
+        })
+    }
+
+    /// The nodes that it has now.
+    pub fn node_ids(&self) -> impl ExactSizeIterator<Item = NodeId> + Clone + use<> {
+        (0..self.nodes.len() as u32).map(NodeId)
+    }
+
+    /// The variables that one rib binds.
+    pub fn variables_of(&self, rib: &Rib<'gc>) -> impl Iterator<Item = VariableId> + use<'_, 'gc> {
+        rib.variables()
+            .into_iter()
+            .filter_map(|key| self.variable_for(key))
+    }
+
     /// This tree's variable for `key`, if it has one.
     pub fn variable_for(&self, key: VariableKey) -> Option<VariableId> {
         if key.tree == self.serial {
@@ -89,7 +117,7 @@ impl Tree<'_> {
     pub fn has_open_calls(&self) -> bool {
         self.sites
             .iter()
-            .any(|site| site.openness != Openness::Known)
+            .any(|site| site.openness.get() != Openness::Known)
     }
 
     pub fn owned_bytes(&self) -> usize {
@@ -159,8 +187,6 @@ pub(crate) struct Variable<'gc> {
     pub key: VariableKey,
     pub ownership: Ownership,
     pub assigned: bool,
-    /// A `let` variable that a procedure among the inits refers to.
-    pub anticipated: bool,
     /// Its definition is plainly a `lambda`, so a call of it is not open.
     pub names_procedure: bool,
     /// In lazy code, it may hold an argument that has not been evaluated.
@@ -196,12 +222,13 @@ pub(crate) enum Openness {
 }
 
 /// A call as it was written, in case its operator turns out to be a macro.
-#[derive(Clone, Copy, Collect)]
+#[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Site<'gc> {
     pub form: Value<'gc>,
     pub scope: Scope<'gc>,
-    pub openness: Openness,
+    /// Settled when the tree is first compiled, as the layout of closures depends on it.
+    pub openness: Cell<Openness>,
     pub in_body: Option<RestOfBody<'gc>>,
 }
 
@@ -212,4 +239,26 @@ pub(crate) struct RestOfBody<'gc> {
     pub forms: Value<'gc>,
     /// The body's own definitions.
     pub rib: Option<Gc<'gc, Rib<'gc>>>,
+}
+
+impl Clause {
+    pub fn accepts(&self, count: usize) -> bool {
+        count == self.parameters.len() || (self.variadic && count + 1 >= self.parameters.len())
+    }
+}
+
+impl Statement {
+    pub fn run(value: NodeId) -> Self {
+        Self {
+            defines: None,
+            value,
+        }
+    }
+
+    pub fn define(variable: VariableId, value: NodeId) -> Self {
+        Self {
+            defines: Some(variable),
+            value,
+        }
+    }
 }

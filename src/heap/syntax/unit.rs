@@ -13,6 +13,7 @@ use crate::heap::*;
 pub(crate) enum Assumption<'gc> {
     Is(Value<'gc>),
     IsNotMacro,
+    Nothing,
 }
 
 /// A top-level procedure as it was written.
@@ -44,6 +45,8 @@ pub(crate) struct Unit<'gc> {
     pub is_builtin: bool,
     /// It runs a form, and is no procedure of the program's.
     pub is_form: bool,
+    /// It makes no tail call, so that an error in what it calls has a place in the source.
+    pub keeps_frame: bool,
     /// Before and after the program first uses a macro as a value.
     pub versions: RefLock<[Option<Version<'gc>>; 2]>,
     registered: Cell<bool>,
@@ -75,6 +78,7 @@ impl<'gc> Unit<'gc> {
             assumptions: Box::default(),
             is_builtin: environment.is_builtin(),
             is_form: source.is_none(),
+            keeps_frame: false,
             versions: RefLock::default(),
             registered: Cell::new(false),
         }
@@ -90,9 +94,14 @@ impl<'gc> Unit<'gc> {
     pub fn is_current(&self) -> bool {
         let holds = |&(global, assumption): &(Gc<Global<'gc>>, Assumption<'gc>)| match assumption {
             Assumption::Is(value) => global.value() == value,
+            Assumption::Nothing => true,
             Assumption::IsNotMacro => global.value().as_macro().is_none(),
         };
         self.tree.is_some() && self.assumptions.iter().all(holds)
+    }
+
+    pub fn is_registered(&self) -> bool {
+        self.registered.get()
     }
 
     /// Has `unit` told of changes to the globals that it mentions, now that it has code.
@@ -103,7 +112,7 @@ impl<'gc> Unit<'gc> {
                 global.watch();
             }
         }
-        if !unit.is_builtin && !unit.registered.replace(true) {
+        if !unit.registered.replace(true) && !unit.is_builtin {
             cx.registry_mut().units.push(Gc::downgrade(unit));
         }
     }

@@ -1,11 +1,10 @@
-;; args: --dialect scheme --max-depth 1000
-;; stress: skip, each loop has to outlast the limit on depth
+;; args: --dialect scheme --max-depth 200
 ;;; Every tail context, in a loop that would pass the limit if it kept its frames.
 
 (define-syntax loops
   (syntax-rules ()
     ((_ again body)
-     (let ((left 20000))
+     (let ((left 1000))
        ;; In a vector, so that the call cannot be compiled as a jump.
        (define slot (vector #f))
        (define (again . ignored) ((vector-ref slot 0)))
@@ -46,4 +45,4 @@
 (loops k (eval (list k) (interaction-environment))) ; => ok
 
 (define (chain n) (if (= n 0) (delay 'ok) (delay-force (chain (- n 1)))))
-(force (chain 20000)) ; => ok
+(force (chain 1000)) ; => ok

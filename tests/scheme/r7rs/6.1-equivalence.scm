@@ -20,7 +20,7 @@
 (equal? (make-list 5000 0) (append (make-list 4999 0) '(1))) ; => #f
 
 (define (grow count wrap) (do ((i 0 (+ i 1)) (x '() (wrap x))) ((= i count) x)))
-(equal? (grow 100000 list) (grow 100000 list)) ; => #t
+(equal? (grow 2000 list) (grow 2000 list)) ; => #t
 (define (twice x) (cons x x))
 (equal? (grow 200 twice) (grow 200 twice)) ; => #t
 

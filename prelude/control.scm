@@ -1,0 +1,106 @@
+;;; Multiple values, dynamic-wind, parameters and leaving the program (R7RS 4.2.6, 6.10, 6.14).
+;;;
+;;; A continuation holds the dynamic state, so what is set here needs undoing only on a plain return.
+
+;;> (call-with-values producer consumer)
+;;> Calls consumer with the values that producer returns.
+(define (call-with-values producer consumer)
+  (%apply-values consumer (producer)))
+
+;;> (let*-values ((formals init) ...) body ...)
+;;> Binds variables to the several values of each init, each in the scope of those before.
+(define-syntax let*-values
+  (syntax-rules ()
+    ((_ () first rest ...) (let () first rest ...))
+    ((_ (binding others ...) first rest ...)
+     (let-values (binding) (let*-values (others ...) first rest ...)))))
+
+;;> (dynamic-wind before thunk after)
+;;> Calls thunk, with a call of before whenever control enters it and of after whenever it leaves.
+(define (dynamic-wind before thunk after)
+  (%check-procedure 'dynamic-wind 1 before)
+  (%check-procedure 'dynamic-wind 2 thunk)
+  (%check-procedure 'dynamic-wind 3 after)
+  (before)
+  (let ((outer (%winds)))
+    (%set-winds! (cons (vector before after (+ (%wind-depth outer) 1) (%handlers) (%bindings)) outer))
+    (let ((result (thunk)))
+      (%set-winds! outer)
+      (after)
+      result)))
+
+(define (%wind-depth winds)
+  (if (null? winds) 0 (vector-ref (car winds) 2)))
+
+;; Calls the before (0) or after (1) thunk of the innermost of winds, as its dynamic-wind would.
+(define (%call-wind winds which)
+  (let ((wind (car winds)))
+    (%set-winds! (cdr winds))
+    (%set-handlers! (vector-ref wind 3))
+    (%set-bindings! (vector-ref wind 4))
+    ((vector-ref wind which))))
+
+(define (%wind-to target)
+  (let leave ((here (%winds)) (there target) (entering '()))
+    (cond ((eq? here there)
+           (do ((entering entering (cdr entering))) ((null? entering))
+             (%call-wind (car entering) 0)))
+          ((> (%wind-depth there) (%wind-depth here))
+           (leave here (cdr there) (cons there entering)))
+          (else
+           (%call-wind here 1)
+           (leave (cdr here) there entering)))))
+
+;; The VM calls this for a continuation that has other winds than the current ones.
+(define (%travel continuation winds value)
+  (%wind-to winds)
+  (%resume continuation value))
+
+;; The VM calls this for a call that must wait for another.
+(define (%call-first procedure argument call)
+  (procedure argument)
+  (apply (car call) (cdr call)))
+
+;;> (make-parameter init [converter])
+;;> Returns a parameter, whose every value passes through converter.
+(define make-parameter
+  (case-lambda
+    ((init) (%make-parameter init #f))
+    ((init converter)
+     (%check-procedure 'make-parameter 2 converter)
+     (%make-parameter (converter init) converter))))
+
+;;> (parameterize ((parameter value) ...) body ...)
+;;> Evaluates the body with the parameters bound to the values.
+(define-syntax parameterize
+  (syntax-rules ()
+    ((_ ((parameter value) ...) first rest ...)
+     (%parameterize (list (cons parameter value) ...) (lambda () first rest ...)))))
+
+(define (%parameterize bindings thunk)
+  (let ((converted (%convert-bindings bindings))
+        (outer (%bindings)))
+    (do ((rest converted (cdr rest))) ((null? rest))
+      (%bind-parameter! (caar rest) (cdar rest)))
+    (let ((result (thunk)))
+      (%set-bindings! outer)
+      result)))
+
+(define (%convert-bindings bindings)
+  (if (null? bindings)
+      '()
+      (let* ((converter (%parameter-converter (caar bindings)))
+             (binding (if converter
+                          (cons (caar bindings) (converter (cdar bindings)))
+                          (car bindings))))
+        (cons binding (%convert-bindings (cdr bindings))))))
+
+;;> (exit [status])
+;;> Runs the after thunks of dynamic-wind, and ends the program with status.
+(define exit
+  (case-lambda
+    (() (exit #t))
+    ((status)
+     (%check-exit 'exit)
+     (%wind-to '())
+     (emergency-exit status))))

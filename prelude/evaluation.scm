@@ -1,0 +1,135 @@
+;;; eval, load and libraries (R7RS 5.6 and 6.12), and procedural macros.
+
+;; Takes a job of the expander's to its end, and gives the value of its form.
+(define (%run job)
+  (let* ((step (%advance job))
+         (subject (cdr step)))
+    (case (car step)
+      ((call) (subject))
+      ((return) subject)
+      ((split) (%run-each subject))
+      ((transform)
+       (%deliver-expansion! job subject (list (apply (car subject) (cdr subject))))
+       (%run job))
+      ((try)
+       (%deliver-expansion! job subject (%try-transformer subject))
+       (%run job))
+      (else (%run job)))))
+
+(define (%run-each jobs)
+  (cond ((null? jobs) (begin))
+        ((null? (cdr jobs)) (%run (car jobs)))
+        (else (%run (car jobs))
+              (%run-each (cdr jobs)))))
+
+(define (%try-transformer request)
+  (call/cc
+   (lambda (give-up)
+     (with-exception-handler
+      (lambda (obj) (give-up #f))
+      (lambda () (list (apply (car request) (cdr request))))))))
+
+(define (%check-environment who position value)
+  (unless (environment? value)
+    (%wrong-type who position "an environment" value)))
+
+;;> (eval form [environment])
+;;> Evaluates form in environment, or else in the scope of the call.
+(define eval
+  (case-lambda
+    ((form environment)
+     (%check-environment 'eval 2 environment)
+     (%run (%form-job form environment #f)))
+    ((form) (%run (%form-job form (interaction-environment) #f)))))
+
+;; A call of apply that may be given a macro, whose use then runs in the scope of the call.
+(define (%apply-in environment operator . operands)
+  (if (and (macro? operator) (pair? operands))
+      (eval (cons operator (apply apply list operands)) environment)
+      (apply apply operator operands)))
+
+;; A top-level list that starts with a definition, in the eva dialect.
+(define (%evaluate-listed forms environment)
+  (%check-list 'eval 1 forms)
+  (let next ((forms forms) (results '()))
+    (if (null? forms)
+        (reverse results)
+        (let ((result (%run (%form-job (car forms) environment #t))))
+          (next (cdr forms) (if (void? result) results (cons result results)))))))
+
+;;> (load file [environment])
+;;> Evaluates the forms of file in order.
+(define load
+  (case-lambda
+    ((file) (load file (interaction-environment)))
+    ((file environment)
+     (%check-string 'load 1 file)
+     (%check-environment 'load 2 environment)
+     (let ((cursor (%open-source file))
+           (outer (%bindings)))
+       (when cursor
+         (%bind-source! cursor)
+         (do ((job (%next-job cursor environment) (%next-job cursor environment))) ((not job))
+           (%run job))
+         (%set-bindings! outer))))))
+
+(define (%import form environment)
+  (%import-sets (cdr form) environment '()))
+
+;; loading has the definitions of the libraries that wait for this import.
+(define (%import-sets sets environment loading)
+  (do ((missing (%missing-library sets loading) (%missing-library sets loading))) ((not missing))
+    (%load-library (car missing) (cdr missing) loading))
+  (%bind-imports! environment sets))
+
+(define (%define-library definition environment)
+  (%load-library definition #f '()))
+
+(define (%load-library definition builtin? loading)
+  (let ((parts (%library-parts definition))
+        (environment (%make-environment builtin?)))
+    (%import-sets (car parts) environment (cons definition loading))
+    (do ((forms (cadr parts) (cdr forms))) ((null? forms))
+      (%run (%form-job (car forms) environment #t)))
+    (%register-library! definition environment (caddr parts))))
+
+;;> (environment import-set ...)
+;;> Returns a new environment with the names of the import sets.
+(define (environment . sets)
+  (let ((made (%make-environment #f)))
+    (%import-sets sets made '())
+    made))
+
+;;> (scheme-report-environment version)
+;;> Returns a new environment with the names of R5RS; version must be 5.
+(define (scheme-report-environment version)
+  (unless (eqv? version 5) (%wrong-type 'scheme-report-environment 1 "5" version))
+  (environment '(scheme r5rs)))
+
+;;> (null-environment version)
+;;> Returns a new environment with only the syntax of R5RS; version must be 5.
+(define (null-environment version)
+  (unless (eqv? version 5) (%wrong-type 'null-environment 1 "5" version))
+  (environment
+   '(only (scheme r5rs)
+          and begin case cond define define-syntax delay do if lambda let let* let-syntax letrec
+          letrec-syntax or quasiquote quote set! syntax-rules unquote unquote-splicing else => ... _)))
+
+;;> (defmacro (name . formals) body ...)
+;;> Defines an unhygienic macro, whose body makes the expansion from the operands.
+(define-syntax defmacro
+  (syntax-rules ()
+    ((_ (name . formals) first rest ...) (define name (macro (lambda formals first rest ...))))
+    ((_ name formals first rest ...) (define name (macro (lambda formals first rest ...))))))
+
+;;> (macroexpand form [environment])
+;;> Expands form until it is a call or a special form; its parts are left as they are.
+(define macroexpand
+  (case-lambda
+    ((form) (macroexpand form (interaction-environment)))
+    ((form environment)
+     (%check-environment 'macroexpand 2 environment)
+     (let ((step (%expand-once form environment)))
+       (cond ((not step) form)
+             ((pair? step) (macroexpand (car step) environment))
+             (else (macroexpand (apply step (cdr form)) environment)))))))

@@ -1,0 +1,136 @@
+//! Control features (R7RS 6.10), and the dynamic state that the prelude keeps.
+
+use gc_arena::Gc;
+
+use super::declare::{Index, Rest, builtins};
+use super::system::require_access;
+use crate::heap::*;
+
+builtins! {
+    /// Tells whether `obj` is a procedure.
+    "procedure?"(_, obj: Value) { obj.is_procedure() }
+
+    /// Calls `proc` with the arguments, of which the last is a list of more.
+    "apply"(_, proc: Value, argument: Value, arguments: Rest) = Control::Apply;
+
+    /// Calls `proc` with the current continuation.
+    "call-with-current-continuation"(_, proc: Value) = Control::CallWithCurrentContinuation;
+
+    /// Calls `proc` with the current continuation.
+    "call/cc"(_, proc: Value) = Control::CallWithCurrentContinuation;
+
+    /// Returns all of its arguments.
+    "values"(cx, obj: Rest) { cx.values(&obj) }
+
+    /// Calls `consumer` with the several values that `values` holds.
+    "%apply-values"(_, consumer: Value, values: Value) = Control::ApplyValues;
+
+    /// Gives `value` to `continuation`, with no regard for `dynamic-wind`.
+    "%resume"(_, continuation: Value, value: Value) = Control::Resume;
+
+    /// Checks `values` against `count` formals, and gives what `%received` takes each from.
+    "%receive"(cx, values: Value, count: Index, variadic: Value) {
+        receive(cx, values, count.get, variadic.is_true())?
+    }
+
+    /// Returns the value for the formal at `index`.
+    "%received"(_, values: Value, index: Index) {
+        values.unpack::<Values>().map_or(Some(values), |values| values.get(index.get))
+    }
+
+    /// Tells whether `proc` may take `count` arguments.
+    "%accepts?"(_, proc: Value, count: Index) { accepts(proc, count.get) }
+
+    /// Returns the entries of `dynamic-wind` that control is inside, innermost first.
+    "%winds"(cx) { cx.state.dynamic.get().winds }
+
+    /// Returns the exception handlers, innermost first.
+    "%handlers"(cx) { cx.state.dynamic.get().handlers }
+
+    /// Returns the bindings of parameters.
+    "%bindings"(cx) { cx.state.dynamic.get().bindings }
+
+    /// Replaces what `%winds` returns.
+    "%set-winds!"(cx, winds: Value) { cx.set_dynamic(DynamicState { winds, ..cx.state.dynamic.get() }) }
+
+    /// Replaces what `%handlers` returns.
+    "%set-handlers!"(cx, handlers: Value) { cx.set_dynamic(DynamicState { handlers, ..cx.state.dynamic.get() }) }
+
+    /// Replaces what `%bindings` returns.
+    "%set-bindings!"(cx, bindings: Value) { cx.set_dynamic(DynamicState { bindings, ..cx.state.dynamic.get() }) }
+
+    /// Returns a new parameter.
+    "%make-parameter"(cx, initial: Value, converter: Value) { cx.alloc(Parameter { initial, converter }) }
+
+    /// Returns the converter of `parameter`, or `#f`.
+    "%parameter-converter"(_, parameter: Value) {
+        let refusal = || Throw::other("expected a parameter, but got", &[parameter]).by("parameterize");
+        parameter.unpack::<Gc<Parameter>>().ok_or_else(refusal)?.converter
+    }
+
+    /// Adds a binding to what `%bindings` returns.
+    "%bind-parameter!"(cx, parameter: Gc<Parameter>, value: Value) { cx.bind_parameter(parameter, value) }
+
+    /// Fails in the name of `who`, unless the program may end the process.
+    "%check-exit"(cx, who: Symbol) {
+        require_access(cx.settings().access.exit).map_err(|throw| throw.by(who.name()))?
+    }
+
+    /// Ends the program with `status`, and runs no `after` thunk of `dynamic-wind`.
+    "emergency-exit"(cx, status: Option<Value>) {
+        require_access(cx.settings().access.exit)?;
+        Err::<(), _>(Stop::Exit(status.map_or(0, exit_code)))?
+    }
+}
+
+fn exit_code(status: Value<'_>) -> i32 {
+    match status.view() {
+        View::Boolean(true) | View::Void => 0,
+        View::Fixnum(code) => i32::try_from(code).unwrap_or(1),
+        _ => 1,
+    }
+}
+
+fn receive<'gc>(
+    cx: Context<'gc>,
+    values: Value<'gc>,
+    count: usize,
+    variadic: bool,
+) -> Outcome<'gc> {
+    let several = values.unpack::<Values>();
+    let (given, required) = (
+        several.map_or(1, Values::len),
+        count - usize::from(variadic),
+    );
+    let arity = Arity {
+        min: required,
+        max: if variadic { usize::MAX } else { count },
+    };
+    if !arity.accepts(given) {
+        return Err(Arity::mismatch(&[arity], "value", given));
+    }
+    if !variadic {
+        return Ok(values);
+    }
+    let mut all = several.map_or(vec![values], |values| values.iter().collect());
+    let rest = cx.list(all.drain(required..));
+    all.push(rest);
+    Ok(cx.values(&all))
+}
+
+fn accepts(procedure: Value<'_>, count: usize) -> bool {
+    match procedure.view() {
+        View::Builtin(builtin) => builtin.arity.accepts(count),
+        View::RecordProcedure(procedure) => procedure.arity().accepts(count),
+        View::Closure(closure) => {
+            let code = closure.code();
+            code.unit.tree.as_ref().is_none_or(|tree| {
+                tree[code.lambda]
+                    .clauses
+                    .iter()
+                    .any(|clause| clause.accepts(count))
+            })
+        }
+        _ => true,
+    }
+}

@@ -1,0 +1,59 @@
+//! Macros and frames as values, and what the expander's output calls.
+
+use gc_arena::Gc;
+
+use super::declare::{Rest, builtins};
+use crate::heap::syntax::{Scope, Transformer};
+use crate::heap::*;
+
+builtins! {
+    /// Returns a macro whose expansion is what `proc` makes of its operands.
+    "macro"(cx, proc: Value) {
+        if proc.as_macro().is_some() {
+            return Ok(proc);
+        }
+        if !proc.is_procedure() {
+            return Err(Throw::wrong_type(1, "a procedure", proc));
+        }
+        let name = proc.as_closure().and_then(|closure| closure.code().name);
+        Macro::create(cx, name, Transformer::Procedure(proc))
+    }
+
+    /// Tells whether `obj` is a macro.
+    "macro?"(_, obj: Value) { obj.as_macro().is_some() }
+
+    /// Tells whether `obj` is an environment.
+    "environment?"(_, obj: Value) { obj.unpack::<Gc<Environment>>().is_some() }
+
+    /// Gives `global` a value.
+    "%define!"(cx, global: Gc<Global>, value: Value) {
+        if let Some(defined) = value.as_macro() {
+            Macro::christen(cx, defined, global.name);
+        }
+        Global::define(cx, global, value)
+    }
+
+    /// Returns the value of the variable `name`, which is in a frame.
+    "%cell-ref"(_, cell: Gc<VariableCell>, name: Value) {
+        let value = Some(cell.value.get()).filter(|&value| value != Value::UNBOUND);
+        value.ok_or_else(|| Throw::new(Problem::Uninitialized, &[name]))?
+    }
+
+    /// Assigns a variable that is in a frame.
+    "%cell-set!"(cx, cell: Gc<VariableCell>, value: Value) { store!(cx, cell => VariableCell.value = value) }
+
+    /// Returns an environment like `layout`, whose variables have these cells.
+    "%make-frame"(cx, layout: Gc<Environment>, cell: Rest) {
+        let frame = layout.frame.as_ref().ok_or_else(|| Throw::wrong_type(1, "a frame", layout.into()))?;
+        let variables = frame.variables.iter().zip(cell.iter()).map(|(variable, &content)| FrameVariable { content, ..*variable });
+        cx.alloc(Environment::of_frame(Frame { scope: frame.scope, variables: variables.collect() }))
+    }
+
+    /// Returns a macro like `local`, whose templates see the variables of `frame`.
+    "%close-macro"(cx, local: Gc<Macro>, frame: Gc<Environment>) {
+        match local.transformer {
+            Transformer::Rules(rules, _) => Macro::create(cx, local.name.get(), Transformer::Rules(rules, Scope::Global(frame))),
+            Transformer::Special(_) | Transformer::Procedure(_) => local,
+        }
+    }
+}

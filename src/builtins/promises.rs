@@ -1,0 +1,82 @@
+//! Promises (R7RS 4.2.5), which the prelude forces.
+
+use gc_arena::{Gc, Lock};
+
+use super::declare::builtins;
+use crate::heap::*;
+
+type Handle<'gc> = Gc<'gc, Promise<'gc>>;
+
+builtins! {
+    /// Tells whether `obj` is a promise.
+    "promise?"(_, obj: Value) { obj.unpack::<Handle>().is_some() }
+
+    /// Returns a promise whose value is `obj`, or `obj` if it is a promise.
+    "make-promise"(cx, obj: Value) { obj.unpack().unwrap_or_else(|| promise(cx, PromiseState::Done(obj), false)) }
+
+    /// Returns a promise of what `thunk` gives.
+    "%delay"(cx, thunk: Value) { promise(cx, PromiseState::Delayed(thunk), false) }
+
+    /// Returns a promise of the value of the promise that `thunk` gives.
+    "%delay-force"(cx, thunk: Value) { promise(cx, PromiseState::Chained(thunk), false) }
+
+    /// Returns an argument of lazy code, which `thunk` evaluates.
+    "%delay-argument"(cx, thunk: Value) { promise(cx, PromiseState::Delayed(thunk), true) }
+
+    /// Tells whether `obj` is an argument of lazy code.
+    "%argument?"(_, obj: Value) { obj.as_argument_promise().is_some() }
+
+    /// Tells whether `obj` is a procedure that lazy code must give evaluated arguments.
+    "%strict?"(_, obj: Value) { obj.is_strict() }
+
+    /// Returns `#f` if `promise` is done, 1 if its thunk gives its value, and 2 if a promise.
+    "%promise-pending"(cx, promise: Handle) {
+        match owner(cx, promise).state.get() {
+            PromiseState::Delayed(_) => Some(1),
+            PromiseState::Chained(_) => Some(2),
+            PromiseState::Done(_) | PromiseState::Forwarded(_) => None,
+        }
+    }
+
+    /// Returns the value of `promise` if it is done, and otherwise its thunk.
+    "%promise-content"(cx, promise: Handle) {
+        match owner(cx, promise).state.get() {
+            PromiseState::Done(content) | PromiseState::Delayed(content) | PromiseState::Chained(content) => content,
+            PromiseState::Forwarded(other) => other.into(),
+        }
+    }
+
+    /// Gives `promise` the `result` of its thunk, unless it has been done meanwhile.
+    "%promise-deliver!"(cx, promise: Handle, chained: Value, result: Value) {
+        let promise = owner(cx, promise);
+        match result.unpack().filter(|_| chained.is_true()).map(|next| owner(cx, next)) {
+            _ if matches!(promise.state.get(), PromiseState::Done(_)) => {}
+            None => store!(cx, promise => Promise.state = PromiseState::Done(result)),
+            Some(next) if Gc::ptr_eq(next, promise) => {}
+            // The first promise takes over, so a chain of any length is forced in constant space.
+            Some(next) => {
+                store!(cx, promise => Promise.state = next.state.get());
+                if !matches!(next.state.get(), PromiseState::Done(_)) {
+                    store!(cx, next => Promise.state = PromiseState::Forwarded(promise));
+                }
+            }
+        }
+    }
+}
+
+fn promise<'gc>(cx: Context<'gc>, state: PromiseState<'gc>, is_argument: bool) -> Handle<'gc> {
+    cx.alloc(Promise {
+        state: Lock::new(state),
+        is_argument,
+    })
+}
+
+/// The promise that does the work of `promise`.
+fn owner<'gc>(cx: Context<'gc>, promise: Handle<'gc>) -> Handle<'gc> {
+    let mut owner = promise;
+    while let PromiseState::Forwarded(next) = owner.state.get() {
+        owner = next;
+        store!(cx, promise => Promise.state = PromiseState::Forwarded(next));
+    }
+    owner
+}

@@ -1,0 +1,88 @@
+//! Showing errors.
+
+use std::io::{self, IsTerminal, Write};
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use eva::{Error, Location, TraceEntry};
+
+pub fn show(error: &Error) {
+    let is_coloured = io::stderr().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let text = render(
+        error,
+        if is_coloured {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        },
+    );
+    // If the error output is closed, there is nowhere to say so.
+    _ = io::stderr().write_all(text.as_bytes());
+}
+
+pub fn render(error: &Error, renderer: Renderer) -> String {
+    let title = Level::ERROR.primary_title(error.message());
+    let mut text = renderer.render(&[title.elements(error.location().map(snippet))]) + "\n";
+    if let Some(location) = error
+        .location()
+        .filter(|location| !text.contains(&location.to_string()))
+    {
+        text += &format!("  at {location}\n");
+    }
+    // A lone top-level form is in the snippet already.
+    if !matches!(error.trace(), [only] if only.procedure.is_none() && only.location.as_ref() == error.location())
+    {
+        text.extend(error.trace().iter().map(trace_line));
+    }
+    if error.omitted_calls() > 0 {
+        text += &format!("  and {} more calls\n", error.omitted_calls());
+    }
+    text
+}
+
+fn snippet(location: &Location) -> Snippet<'_, annotate_snippets::Annotation<'_>> {
+    let marked = location.offset..location.offset + form_len(&location.excerpt[location.offset..]);
+    let snippet = Snippet::source(&location.excerpt)
+        .line_start(location.line)
+        .annotation(AnnotationKind::Primary.span(marked));
+    // The header counts columns in the excerpt, so it is right only if that starts with the line.
+    let is_whole = location.excerpt[..location.offset].chars().count() + 1 == location.column;
+    snippet.path(is_whole.then_some(&location.source))
+}
+
+/// About how much of `line` the form at its start takes.
+fn form_len(line: &str) -> usize {
+    let (mut depth, mut in_string, mut is_escaped) = (0, false, false);
+    for (index, character) in line.char_indices() {
+        match character {
+            _ if std::mem::take(&mut is_escaped) => {}
+            '\\' => is_escaped = true,
+            '"' => in_string = !in_string,
+            _ if in_string => {}
+            '(' | '[' => depth += 1,
+            ')' | ']' if depth == 1 || index == 0 => return index + 1,
+            ')' | ']' | ' ' | '\t' if depth == 0 => return index,
+            ')' | ']' => depth -= 1,
+            _ => {}
+        }
+    }
+    line.len()
+}
+
+fn trace_line(entry: &TraceEntry) -> String {
+    let procedure = entry
+        .procedure
+        .as_ref()
+        .map_or("from".into(), |name| format!("in {name}"));
+    let location = match (&entry.location, &entry.procedure) {
+        (Some(location), Some(_)) => format!(" at {location}"),
+        (Some(location), None) => format!(" {location}"),
+        (None, _) => String::new(),
+    };
+    let count = if entry.count > 1 {
+        format!(" ({} times)", entry.count)
+    } else {
+        String::new()
+    };
+    format!("  {procedure}{location}{count}\n")
+}

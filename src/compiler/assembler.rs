@@ -1,0 +1,253 @@
+//! Collects the instructions of one procedure, with their labels, registers and tables. It knows
+//! nothing of syntax.
+
+use gc_arena::Gc;
+use hashbrown::HashMap;
+
+use crate::bytecode::*;
+use crate::heap::*;
+
+/// How many jumps in a row are followed to shorten one.
+const MAX_THREADING: usize = 8;
+
+/// A place in the code. It stands in a `Pc` until the procedure is finished.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Label(u32);
+
+impl Label {
+    pub fn target(self) -> Pc {
+        Pc(self.0)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Assembler<'gc> {
+    instructions: Vec<Instruction>,
+    labels: Vec<Option<Pc>>,
+    /// Something points at the end of the code so far.
+    end_is_labelled: bool,
+    /// The frame is larger than the window, and has scratch registers.
+    pub is_far: bool,
+    /// The first free register. Registers are freed in the reverse of their order.
+    pub top: Slot,
+    frame_size: u32,
+    constants: Vec<Value<'gc>>,
+    constant_indices: HashMap<Value<'gc>, ConstantIndex>,
+    globals: Vec<Gc<'gc, Global<'gc>>>,
+    global_indices: HashMap<Value<'gc>, GlobalIndex>,
+    builtins: Vec<(Native, &'static Builtin)>,
+    lambdas: Vec<Gc<'gc, Code<'gc>>>,
+    captures: Vec<Box<[Location]>>,
+    marks: Vec<Mark<'gc>>,
+}
+
+impl<'gc> Assembler<'gc> {
+    pub fn new(is_far: bool) -> Self {
+        Self {
+            is_far,
+            ..Self::default()
+        }
+    }
+
+    pub fn pc(&self) -> Pc {
+        Pc(self.instructions.len() as u32)
+    }
+
+    pub fn emit(&mut self, instruction: Instruction) {
+        self.instructions.push(instruction);
+        self.end_is_labelled = false;
+    }
+
+    /// Says where the next instruction comes from.
+    pub fn mark(
+        &mut self,
+        place: Option<Place<'gc>>,
+        inlined: Option<(&'static Builtin, [u32; 2])>,
+    ) {
+        let place = place.or_else(|| self.marks.last()?.place);
+        if place.is_some() || inlined.is_some() {
+            self.marks.push(Mark {
+                pc: self.pc(),
+                place,
+                inlined,
+            });
+        }
+    }
+
+    pub fn new_label(&mut self) -> Label {
+        self.labels.push(None);
+        Label(self.labels.len() as u32 - 1)
+    }
+
+    pub fn place(&mut self, label: Label) {
+        if let Some(Instruction::Jump { target }) = self.instructions.last()
+            && *target == label.target()
+            && !self.end_is_labelled
+        {
+            self.instructions.pop();
+        }
+        self.labels[label.0 as usize] = Some(self.pc());
+        self.end_is_labelled = true;
+    }
+
+    /// Where a label that has been placed is.
+    pub fn resolve(&self, label: Pc) -> Pc {
+        self.labels[label.index()].unwrap_or_default()
+    }
+
+    /// Every cycle has a jump backwards, so those burn the fuel.
+    pub fn jump(&mut self, label: Label) {
+        let target = label.target();
+        if self.end_is_labelled
+            || self
+                .instructions
+                .last()
+                .is_none_or(Instruction::falls_through)
+        {
+            self.emit(match self.labels[target.index()] {
+                Some(_) => Instruction::Loop { target },
+                None => Instruction::Jump { target },
+            });
+        }
+    }
+
+    pub fn allocate(&mut self) -> Slot {
+        let slot = self.top;
+        self.reserve_below(Slot(slot.0 + 1));
+        slot
+    }
+
+    /// Takes every register below `top`.
+    pub fn reserve_below(&mut self, top: Slot) {
+        self.top = self.top.max(top);
+        self.frame_size = self.frame_size.max(top.0);
+    }
+
+    pub fn has_overflowed(&self) -> bool {
+        !self.is_far && self.frame_size as usize > WINDOW
+    }
+
+    /// Makes `slot` nameable, by way of the `nth` scratch register if it is far.
+    pub fn source(&mut self, slot: Slot, nth: u8) -> Src {
+        u8::try_from(slot.0).map(Src).unwrap_or_else(|_| {
+            self.emit(Instruction::LoadFar {
+                dst: Dst(1 + nth),
+                slot,
+            });
+            Src(1 + nth)
+        })
+    }
+
+    pub fn sources<const N: usize>(&mut self, slots: [Slot; N]) -> [Src; N] {
+        const { assert!(N <= SCRATCH_REGISTERS as usize) };
+        std::array::from_fn(|nth| self.source(slots[nth], nth as u8))
+    }
+
+    /// Emits the instruction that `make` gives, with its result going to `slot`.
+    pub fn write(&mut self, slot: Slot, make: impl FnOnce(Dst) -> Instruction) {
+        match u8::try_from(slot.0) {
+            Ok(near) => self.emit(make(Dst(near))),
+            Err(_) => {
+                self.emit(make(Dst(1)));
+                self.emit(Instruction::StoreFar { src: Src(1), slot });
+            }
+        }
+    }
+
+    pub fn copy(&mut self, to: Slot, from: Slot) {
+        if to != from {
+            let [src] = self.sources([from]);
+            self.write(to, |dst| Instruction::Move { dst, src });
+        }
+    }
+
+    pub fn load_constant(&mut self, slot: Slot, value: Value<'gc>) {
+        match value
+            .as_fixnum()
+            .and_then(|integer| i32::try_from(integer).ok())
+        {
+            Some(value) => self.write(slot, |dst| Instruction::Integer { dst, value }),
+            None => {
+                let constant = self.constant(value);
+                self.write(slot, |dst| Instruction::Constant { dst, constant });
+            }
+        }
+    }
+
+    pub fn constant(&mut self, value: Value<'gc>) -> ConstantIndex {
+        *self.constant_indices.entry(value).or_insert_with(|| {
+            self.constants.push(value);
+            ConstantIndex(self.constants.len() as u32 - 1)
+        })
+    }
+
+    pub fn global(&mut self, global: Gc<'gc, Global<'gc>>) -> GlobalIndex {
+        *self.global_indices.entry(global.into()).or_insert_with(|| {
+            self.globals.push(global);
+            GlobalIndex(self.globals.len() as u32 - 1)
+        })
+    }
+
+    pub fn builtin(&mut self, native: Native, builtin: &'static Builtin) -> BuiltinIndex {
+        let known = self
+            .builtins
+            .iter()
+            .position(|&(_, known)| std::ptr::eq(known, builtin));
+        BuiltinIndex(known.unwrap_or_else(|| {
+            self.builtins.push((native, builtin));
+            self.builtins.len() - 1
+        }) as u32)
+    }
+
+    pub fn lambda(&mut self, code: Gc<'gc, Code<'gc>>, captures: Box<[Location]>) -> LambdaIndex {
+        self.lambdas.push(code);
+        self.captures.push(captures);
+        LambdaIndex(self.lambdas.len() as u32 - 1)
+    }
+
+    pub fn finish(mut self, entries: Vec<Entry>, open: OpenCalls) -> (Chunk, Tables<'gc>) {
+        let mut instructions = std::mem::take(&mut self.instructions);
+        for target in instructions.iter_mut().filter_map(Instruction::target_mut) {
+            *target = self.resolve(*target);
+        }
+        thread_jumps(&mut instructions);
+        let chunk = Chunk {
+            instructions: instructions.into(),
+            entries: entries.into(),
+            captures: self.captures.into(),
+            frame_size: self.frame_size,
+        };
+        let tables = Tables {
+            constants: self.constants.into(),
+            globals: self.globals.into(),
+            builtins: self.builtins.into(),
+            lambdas: self.lambdas.into(),
+            marks: self.marks.into(),
+            open,
+        };
+        (chunk, tables)
+    }
+}
+
+/// Sends each jump to where the jumps that it leads to would.
+fn thread_jumps(instructions: &mut [Instruction]) {
+    for pc in 0..instructions.len() {
+        for _ in 0..MAX_THREADING {
+            let mut instruction = instructions[pc];
+            let is_jump = matches!(instruction, Instruction::Jump { .. });
+            let Some(target) = instruction.target_mut() else {
+                break;
+            };
+            match instructions.get(target.index()) {
+                Some(&Instruction::Jump { target: further }) => *target = further,
+                Some(&last @ (Instruction::Loop { .. } | Instruction::Return { .. }))
+                    if is_jump =>
+                {
+                    instruction = last
+                }
+                _ => break,
+            }
+            instructions[pc] = instruction;
+        }
+    }
+}

@@ -1,0 +1,358 @@
+//! Calls, and the jumps that stand for some of them.
+
+use super::{Generator, LoopHead, Target};
+use crate::bytecode::*;
+use crate::compiler::analysis::Storage;
+use crate::heap::syntax::*;
+use crate::heap::*;
+
+/// Moves are planned for at most this many operands, as the planning takes the square of that.
+const MAX_PLANNED: usize = 10;
+/// How deep an operand is searched for calls and for the registers that it reads.
+const MAX_SEARCH: usize = 4;
+/// The procedures of the prelude that call an argument in tail position.
+const TAIL_CALLERS: &[&str] = &[
+    "call-with-values",
+    "eval",
+    "%apply-in",
+    "%guard",
+    "any",
+    "every",
+    "hash-table-ref",
+    "%need",
+];
+
+impl<'gc> Generator<'_, 'gc> {
+    pub(super) fn call(
+        &mut self,
+        node: NodeId,
+        parts: &[NodeId],
+        site: Option<SiteId>,
+        target: Target,
+    ) {
+        let (operator, operands) = (parts[0], &parts[1..]);
+        if let Some(head) = self.loop_called(operator, operands.len(), target) {
+            self.pass(operands, head.first_parameter);
+            return self.out.jump(head.label);
+        }
+        if let Some(inlined) = self.inlined(parts) {
+            return self.inlined_call(node, inlined, operands, target);
+        }
+        let is_tail = target == Target::Return && !self.keeps_frame_for(operator);
+        self.reclaim(target);
+        let site = site.filter(|&site| self.may_be_macro(operator, site));
+        let base = self.out.top;
+        let is_near = base.index() + operands.len() < WINDOW;
+        let moves_in_place =
+            is_tail && !self.out.is_far && is_near && self.passes_well_in_place(operands);
+        let (near_base, count) = (Base(base.0 as u8), operands.len() as u8);
+        let mut check = None;
+        let instruction = match self.tree[operator].expression {
+            // With no call among the operands, nothing can tell that the operator is read last.
+            Expression::Global(global)
+                if is_near && self.is_settled_call(operator, operands, site) =>
+            {
+                let global = self.out.global(global);
+                if moves_in_place {
+                    self.pass(operands, Slot(1));
+                    Instruction::TailCallGlobal {
+                        base: Base(0),
+                        count,
+                        global,
+                    }
+                } else {
+                    self.push_operands(operands, true);
+                    match is_tail {
+                        true => Instruction::TailCallGlobal {
+                            base: near_base,
+                            count,
+                            global,
+                        },
+                        false => Instruction::CallGlobal {
+                            base: near_base,
+                            count,
+                            global,
+                        },
+                    }
+                }
+            }
+            _ if let (Some(slot), None, false, true) =
+                (self.register_of(operator), site, is_tail, is_near) =>
+            {
+                self.push_operands(operands, true);
+                Instruction::CallLocal {
+                    base: near_base,
+                    count,
+                    src: Src(slot.0 as u8),
+                }
+            }
+            _ if moves_in_place => {
+                self.out.reserve_below(Slot(u32::from(count) + 1));
+                let src = Src(self.out.top.0 as u8);
+                check = self.operator(node, operator, site);
+                self.pass(operands, Slot(1));
+                Instruction::TailCallLocal { count, src }
+            }
+            _ => {
+                check = self.operator(node, operator, site);
+                self.push_operands(operands, false);
+                match (is_near, is_tail) {
+                    (true, true) => Instruction::TailCall {
+                        base: near_base,
+                        count,
+                    },
+                    (true, false) => Instruction::Call {
+                        base: near_base,
+                        count,
+                    },
+                    (false, tail) => {
+                        self.out.emit(Instruction::Integer {
+                            dst: Dst(1),
+                            value: operands.len() as i32,
+                        });
+                        Instruction::CallFar {
+                            count: Src(1),
+                            tail,
+                            base,
+                        }
+                    }
+                }
+            }
+        };
+        self.out.mark(self.tree[node].place, None);
+        self.out.emit(instruction);
+        if let Some(check) = check {
+            self.land(check, (!is_tail).then_some(base));
+        }
+        if !is_tail {
+            self.deliver(base, target);
+        }
+    }
+
+    /// Where to jump, if the call is of a loop, or is a procedure's tail call of itself.
+    fn loop_called(&self, operator: NodeId, count: usize, target: Target) -> Option<LoopHead> {
+        let Expression::Local(variable) = self.tree[operator].expression else {
+            return None;
+        };
+        let storage = self.analysis.storage(variable);
+        let lambda = storage.lambda()?;
+        let fits = matches!(&self.tree[lambda].clauses[..], [clause] if !clause.variadic && clause.parameters.len() == count);
+        let is_jump = storage == Storage::Loop(lambda)
+            || (lambda == self.lambda && target == Target::Return && fits);
+        is_jump.then(|| self.loops[&lambda])
+    }
+
+    /// Whether the frame should stay, so that an error in what it calls has a place in the source.
+    fn keeps_frame_for(&self, operator: NodeId) -> bool {
+        let unit = self.program.unit;
+        let is_plain_prelude = |callee: Value<'gc>| {
+            callee.as_closure().map(Closure::code).is_some_and(|code| {
+                code.unit.environment.kind == EnvironmentKind::System
+                    && code.lambda == LambdaId::ROOT
+                    && code
+                        .name
+                        .is_some_and(|name| !TAIL_CALLERS.contains(&name.name()))
+            })
+        };
+        (unit.keeps_frame && self.lambda == LambdaId::ROOT)
+            || (!unit.is_builtin
+                && self
+                    .rely_on(operator, |callee| is_plain_prelude(callee).then_some(()))
+                    .is_some())
+    }
+
+    fn may_be_macro(&self, operator: NodeId, site: SiteId) -> bool {
+        self.tree[site].openness.get() != Openness::Known
+            || match self.tree[operator].expression {
+                Expression::Local(variable) => self.analysis.storage(variable).is_cell(),
+                Expression::Constant(_) | Expression::Lambda(_) => false,
+                _ => true,
+            }
+    }
+
+    fn is_settled_call(&self, operator: NodeId, operands: &[NodeId], site: Option<SiteId>) -> bool {
+        matches!(self.tree[operator].expression, Expression::Global(global) if global.value().is_procedure())
+            && site.is_none_or(|site| self.tree[site].openness.get() == Openness::Known)
+            && operands
+                .iter()
+                .all(|&operand| self.is_harmless(operand, None, MAX_SEARCH))
+    }
+
+    /// Evaluates the operator into a new register. If it may be a macro, gives the index of the check.
+    fn operator(&mut self, call: NodeId, operator: NodeId, site: Option<SiteId>) -> Option<usize> {
+        let Some(site) = site else {
+            self.fresh(operator);
+            return None;
+        };
+        let (slot, place) = (self.out.top, self.tree[call].place);
+        let capture = match self.tree[operator].expression {
+            Expression::Local(variable) if !self.analysis.storage(variable).is_cell() => {
+                Some(self.location(variable))
+            }
+            _ => None,
+        };
+        let (check, place): (Box<dyn Fn(Dst) -> Instruction>, _) =
+            match (&self.tree[operator].expression, capture) {
+                (&Expression::Global(global), _) => {
+                    let global = self.out.global(global);
+                    (
+                        Box::new(move |dst| Instruction::OperatorGlobal { dst, global }),
+                        self.tree[operator].place,
+                    )
+                }
+                (_, Some(Location::Capture(capture))) => (
+                    Box::new(move |dst| Instruction::OperatorCapture { dst, capture }),
+                    place,
+                ),
+                _ => {
+                    let value = self.operand(operator);
+                    let [src] = self.out.sources([value]);
+                    (
+                        Box::new(move |dst| Instruction::Operator { dst, src }),
+                        place,
+                    )
+                }
+            };
+        self.out.reserve_below(Slot(slot.0 + 1));
+        self.keeps_every_variable |= self.analysis.reaches_everything(&self.tree[site]);
+        self.checked_calls.push(CheckedCall {
+            pc: self.out.pc(),
+            site,
+            landing: Landing::Tail,
+            body_landing: None,
+        });
+        self.out.mark(place, None);
+        self.out.write(slot, check);
+        Some(self.checked_calls.len() - 1)
+    }
+
+    /// Notes that the checked call ends here, with its result in `result` unless it is a tail call.
+    fn land(&mut self, check: usize, result: Option<Slot>) {
+        let landing = result.map_or(Landing::Tail, |result| {
+            let label = self.out.new_label();
+            self.out.place(label);
+            Landing::At {
+                pc: label.target(),
+                result,
+            }
+        });
+        let call = &mut self.checked_calls[check];
+        let is_last = self.tree[call.site]
+            .in_body
+            .is_some_and(|rest| rest.forms.is_null());
+        call.landing = landing;
+        call.body_landing = self
+            .body_landings
+            .get(&call.site)
+            .copied()
+            .or(is_last.then_some(landing));
+    }
+
+    fn push_operands(&mut self, operands: &[NodeId], after_gap: bool) {
+        if after_gap {
+            self.out.allocate();
+        }
+        operands.iter().for_each(|&operand| _ = self.fresh(operand));
+    }
+
+    /// Whether evaluating `node` surely runs no Scheme code, and does not read `register`.
+    fn is_harmless(&self, node: NodeId, register: Option<Slot>, depth: usize) -> bool {
+        match &self.tree[node].expression {
+            Expression::Constant(_) | Expression::Global(_) => true,
+            &Expression::Local(variable) => {
+                register.is_none() || self.home_register(variable) != register
+            }
+            &Expression::Lambda(lambda) => {
+                let mut captures = self.analysis.layout(lambda).captures.iter();
+                register.is_none()
+                    || captures.all(|&variable| self.home_register(variable) != register)
+            }
+            Expression::Call(parts, _) => {
+                depth > 0
+                    && parts.len() <= MAX_SEARCH
+                    && self.inlined(parts).is_some()
+                    && parts[1..]
+                        .iter()
+                        .all(|&operand| self.is_harmless(operand, register, depth - 1))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether `register` can be overwritten before the `later` operands are evaluated.
+    fn is_free_before(&self, register: Slot, later: &[NodeId]) -> bool {
+        later.len() < MAX_PLANNED
+            && later
+                .iter()
+                .all(|&operand| self.is_harmless(operand, Some(register), MAX_SEARCH))
+    }
+
+    /// Whether putting the operands straight into the parameters' registers saves moves.
+    fn passes_well_in_place(&self, operands: &[NodeId]) -> bool {
+        let saving = |(index, &operand): (usize, &NodeId)| {
+            let register = Slot(index as u32 + 1);
+            match self.register_of(operand) {
+                Some(source) => i32::from(source == register),
+                None if self.is_free_before(register, &operands[index + 1..])
+                    && self.is_harmless(operand, None, MAX_SEARCH) =>
+                {
+                    0
+                }
+                None => -1,
+            }
+        };
+        operands.len() <= MAX_PLANNED && operands.iter().enumerate().map(saving).sum::<i32>() >= 0
+    }
+
+    /// Puts the operands in the registers from `first` on, which they may read.
+    fn pass(&mut self, operands: &[NodeId], first: Slot) {
+        self.out
+            .reserve_below(Slot(first.0 + operands.len() as u32));
+        let is_planned = operands.len() <= MAX_PLANNED;
+        let mut moves = Vec::<(Slot, Slot)>::new();
+        for (index, &operand) in operands.iter().enumerate() {
+            let to = Slot(first.0 + index as u32);
+            if self.register_of(operand) == Some(to) {
+                continue;
+            }
+            let is_free = is_planned
+                && self.is_free_before(to, &operands[index + 1..])
+                && moves.iter().all(|&(_, from)| from != to);
+            if !(is_free && self.overwrite(operand, to).is_some()) {
+                moves.push((
+                    to,
+                    if is_planned {
+                        self.operand(operand)
+                    } else {
+                        self.fresh(operand)
+                    },
+                ));
+            }
+        }
+        while let Some(&(_, blocked)) = moves.last() {
+            let is_ready =
+                |&(to, _): &(Slot, Slot)| !is_planned || moves.iter().all(|&(_, from)| from != to);
+            if let Some(ready) = moves.iter().rposition(is_ready) {
+                let (to, from) = moves.remove(ready);
+                self.out.copy(to, from);
+            } else {
+                let spare = self.out.allocate();
+                self.out.copy(spare, blocked);
+                moves
+                    .iter_mut()
+                    .filter(|(_, from)| *from == blocked)
+                    .for_each(|(_, from)| *from = spare);
+            }
+        }
+    }
+
+    /// Puts the value of `node` in `slot`, which it may read, if one last instruction can.
+    fn overwrite(&mut self, node: NodeId, slot: Slot) -> Option<()> {
+        let Expression::Call(parts, _) = &self.tree[node].expression else {
+            return self.load_atom(node, slot);
+        };
+        let inlined = self.inlined(parts)?;
+        self.scoped(|generator| generator.inlined_value(node, inlined, &parts[1..], Some(slot)));
+        Some(())
+    }
+}

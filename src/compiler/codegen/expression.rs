@@ -1,0 +1,273 @@
+//! Code for each kind of expression.
+
+use super::{Generator, Target};
+use crate::bytecode::*;
+use crate::compiler::analysis::Storage;
+use crate::deep::deep;
+use crate::heap::syntax::*;
+use crate::heap::*;
+
+impl<'gc> Generator<'_, 'gc> {
+    pub(super) fn expression(&mut self, node: NodeId, target: Target) {
+        deep(|| {
+            self.scoped(|generator| match generator.analysis.loops_at(node) {
+                [] => generator.plain_expression(node, target),
+                loops => generator.with_loops(node, loops, target),
+            });
+        });
+    }
+
+    /// A new register with the value of `node`.
+    pub(super) fn fresh(&mut self, node: NodeId) -> Slot {
+        let slot = self.out.allocate();
+        self.expression(node, Target::Register(slot));
+        slot
+    }
+
+    /// Some register with the value of `node`.
+    pub(super) fn operand(&mut self, node: NodeId) -> Slot {
+        self.register_of(node).unwrap_or_else(|| self.fresh(node))
+    }
+
+    /// ```text
+    ///       node; jump end
+    /// head: the loop's body; jump end
+    /// end:
+    /// ```
+    fn with_loops(&mut self, node: NodeId, loops: &[LambdaId], target: Target) {
+        let clause = |lambda: LambdaId| &self.tree[lambda].clauses[0];
+        let heads: Vec<_> = loops
+            .iter()
+            .map(|&lambda| self.loop_head(lambda, clause(lambda)))
+            .collect();
+        self.scoped(|generator| generator.plain_expression(node, target));
+        let end = self.out.new_label();
+        for (&lambda, head) in loops.iter().zip(heads) {
+            self.out.jump(end);
+            self.loop_body(head, clause(lambda), target);
+        }
+        self.out.place(end);
+    }
+
+    fn plain_expression(&mut self, node: NodeId, target: Target) {
+        let place = self.tree[node].place;
+        match &self.tree[node].expression {
+            &Expression::Constant(value) => self.deliver_constant(value, target),
+            _ if let Some(slot) = self.register_of(node) => self.deliver(slot, target),
+            Expression::Local(_)
+            | Expression::LocalCell(_)
+            | Expression::Global(_)
+            | Expression::Lambda(_) => {
+                let slot = self.register_for(target);
+                self.load_atom(node, slot);
+                self.deliver(slot, target);
+            }
+            &Expression::SetLocal(variable, value) => {
+                self.assign(variable, value);
+                self.deliver_constant(Value::VOID, target);
+            }
+            &Expression::SetGlobal(global, value) => {
+                let slot = self.operand(value);
+                let ([src], global) = (self.out.sources([slot]), self.out.global(global));
+                self.out.mark(place, None);
+                self.out.emit(Instruction::SetGlobal { src, global });
+                self.deliver_constant(Value::VOID, target);
+            }
+            &Expression::If(test, then, otherwise) => {
+                let (when_false, end) = (self.out.new_label(), self.out.new_label());
+                self.expression(test, Target::Branch(false, when_false));
+                self.expression(then, target);
+                if target != Target::Discard
+                    || !matches!(self.tree[otherwise].expression, Expression::Constant(_))
+                {
+                    self.out.jump(end);
+                }
+                self.out.place(when_false);
+                self.expression(otherwise, target);
+                self.out.place(end);
+            }
+            Expression::And(operands) => self.connective(operands, false, target),
+            Expression::Or(operands) => self.connective(operands, true, target),
+            Expression::Let(bindings, body) => {
+                bindings
+                    .iter()
+                    .for_each(|&(variable, init)| self.define(variable, init));
+                self.expression(*body, target);
+            }
+            Expression::Body(statements) => self.body(statements, target),
+            Expression::Call(parts, site) => self.call(node, parts, *site, target),
+        }
+    }
+
+    /// Puts the value of `node` in `slot`, if it has no parts to evaluate.
+    pub(super) fn load_atom(&mut self, node: NodeId, slot: Slot) -> Option<()> {
+        let place = self.tree[node].place;
+        match self.tree[node].expression {
+            Expression::Constant(value) => self.out.load_constant(slot, value),
+            Expression::Local(variable) => self.load_variable(variable, slot, place),
+            Expression::LocalCell(variable) => self.load_content(variable, slot),
+            Expression::Global(global) => {
+                let global = self.out.global(global);
+                self.out.mark(place, None);
+                self.out
+                    .write(slot, |dst| Instruction::Global { dst, global });
+            }
+            Expression::Lambda(lambda) => _ = self.closure(lambda, slot),
+            _ => return None,
+        }
+        Some(())
+    }
+
+    pub(super) fn register_for(&mut self, target: Target) -> Slot {
+        match target {
+            Target::Register(slot) => slot,
+            _ => self.out.allocate(),
+        }
+    }
+
+    pub(super) fn deliver(&mut self, slot: Slot, target: Target) {
+        match target {
+            Target::Discard => {}
+            Target::Register(to) => self.out.copy(to, slot),
+            Target::Return => {
+                let [src] = self.out.sources([slot]);
+                self.out.emit(Instruction::Return { src });
+            }
+            Target::Branch(when, label) => {
+                let [src] = self.out.sources([slot]);
+                self.out.emit(Instruction::Branch {
+                    src,
+                    when,
+                    target: label.target(),
+                });
+            }
+        }
+    }
+
+    pub(super) fn deliver_constant(&mut self, value: Value<'gc>, target: Target) {
+        match target {
+            Target::Branch(when, label) if when == value.is_true() => self.out.jump(label),
+            Target::Branch(..) | Target::Discard => {}
+            Target::Register(_) | Target::Return => self.scoped(|generator| {
+                let slot = generator.register_for(target);
+                generator.out.load_constant(slot, value);
+                generator.deliver(slot, target);
+            }),
+        }
+    }
+
+    /// `and` or `or`, which ends at the first operand whose truth is `decisive`.
+    fn connective(&mut self, operands: &[NodeId], decisive: bool, target: Target) {
+        let (end, last) = (self.out.new_label(), operands.len() - 1);
+        // Where to go when the value is simply `decisive`.
+        let mut decided = None;
+        for &operand in &operands[..last] {
+            match target {
+                Target::Branch(when, _) if when == decisive => self.expression(operand, target),
+                Target::Branch(..) | Target::Discard => {
+                    self.expression(operand, Target::Branch(decisive, end))
+                }
+                _ if !decisive || self.is_predicate_call(operand) => {
+                    let label = *decided.get_or_insert_with(|| self.out.new_label());
+                    self.expression(operand, Target::Branch(decisive, label));
+                }
+                Target::Register(slot) => {
+                    self.expression(operand, target);
+                    self.deliver(slot, Target::Branch(true, end));
+                }
+                Target::Return => self.scoped(|generator| {
+                    let (slot, next) = (generator.operand(operand), generator.out.new_label());
+                    generator.deliver(slot, Target::Branch(false, next));
+                    generator.deliver(slot, target);
+                    generator.out.place(next);
+                }),
+            }
+        }
+        self.expression(operands[last], target);
+        if let Some(decided) = decided {
+            self.out.jump(end);
+            self.out.place(decided);
+            self.deliver_constant(decisive.into(), target);
+        }
+        self.out.place(end);
+    }
+
+    /// A macro that reaches a statement may define, and then runs the rest of the body itself. So a
+    /// body with such a statement has an end that the expansion can return to.
+    fn body(&mut self, statements: &[Statement], target: Target) {
+        let sites =
+            statements
+                .iter()
+                .filter_map(|statement| match self.tree[statement.value].expression {
+                    Expression::Call(_, Some(site))
+                        if self.tree[site].openness.get() != Openness::Known =>
+                    {
+                        Some(site)
+                    }
+                    _ => None,
+                });
+        let sites: Vec<_> = sites
+            .filter(|&site| {
+                self.tree[site]
+                    .in_body
+                    .is_some_and(|rest| !rest.forms.is_null())
+            })
+            .collect();
+        if sites.is_empty() || target == Target::Return {
+            self.body_landings
+                .extend(sites.into_iter().map(|site| (site, Landing::Tail)));
+            return self.statements(statements, target);
+        }
+        self.reclaim(target);
+        let (result, end) = (self.out.allocate(), self.out.new_label());
+        self.body_landings.extend(sites.into_iter().map(|site| {
+            (
+                site,
+                Landing::At {
+                    pc: end.target(),
+                    result,
+                },
+            )
+        }));
+        let inner = if target == Target::Discard {
+            target
+        } else {
+            Target::Register(result)
+        };
+        self.scoped(|generator| generator.statements(statements, inner));
+        self.out.place(end);
+        self.deliver(result, target);
+    }
+
+    /// Frees the target's register if it is the last taken, so that the result can start there.
+    pub(super) fn reclaim(&mut self, target: Target) {
+        if let Target::Register(slot) = target
+            && slot.0 + 1 == self.out.top.0
+        {
+            self.out.top = slot;
+        }
+    }
+
+    fn statements(&mut self, statements: &[Statement], target: Target) {
+        for variable in statements.iter().filter_map(|statement| statement.defines) {
+            if self.analysis.storage(variable) == Storage::EarlyCell {
+                let slot = self.out.allocate();
+                self.out.load_constant(slot, Value::UNBOUND);
+                self.bind(variable, slot);
+            }
+        }
+        for (index, statement) in statements.iter().enumerate() {
+            if self.analysis.is_moved(statement) {
+                continue;
+            }
+            self.make_needed(statement);
+            match statement.defines {
+                Some(variable) => self.define(variable, statement.value),
+                None if index + 1 < statements.len() => {
+                    self.expression(statement.value, Target::Discard)
+                }
+                None => self.expression(statement.value, target),
+            }
+        }
+    }
+}

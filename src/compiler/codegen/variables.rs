@@ -1,0 +1,182 @@
+//! Binding, reading and capturing variables.
+
+use super::Generator;
+use crate::bytecode::*;
+use crate::compiler::analysis::Storage;
+use crate::heap::syntax::*;
+use crate::heap::*;
+
+impl<'gc> Generator<'_, 'gc> {
+    /// Notes that `variable` is at `location` until the scope ends.
+    pub(super) fn house(&mut self, variable: VariableId, location: Location) {
+        self.open_homes.push(self.homes.len());
+        self.add_home(variable, location, self.out.pc());
+    }
+
+    fn add_home(&mut self, variable: VariableId, location: Location, start: Pc) {
+        self.locations.insert(variable, location);
+        let is_cell = self.analysis.storage(variable).is_cell();
+        self.homes.push(Home {
+            key: self.tree[variable].key,
+            location,
+            is_cell,
+            extent: start..Pc(u32::MAX),
+        });
+    }
+
+    /// Makes the value in `slot` that of `variable`.
+    pub(super) fn bind(&mut self, variable: VariableId, slot: Slot) {
+        if self.analysis.storage(variable).is_cell()
+            && self.tree[variable].ownership == Ownership::Own
+        {
+            let [src] = self.out.sources([slot]);
+            self.out
+                .write(slot, |dst| Instruction::NewCell { dst, src });
+        }
+        self.house(variable, Location::Register(slot));
+    }
+
+    /// Evaluates `init`, and binds `variable` to its value.
+    pub(super) fn define(&mut self, variable: VariableId, init: NodeId) {
+        match self.analysis.storage(variable) {
+            Storage::EarlyCell => self.assign(variable, init),
+            // Neither changes, so they can share a register.
+            Storage::Value if let Some(slot) = self.register_of(init) => self.bind(variable, slot),
+            _ => {
+                let slot = self.fresh(init);
+                self.bind(variable, slot);
+            }
+        }
+    }
+
+    pub(super) fn assign(&mut self, variable: VariableId, value: NodeId) {
+        self.scoped(|generator| {
+            let slots = [generator.operand(value), generator.content(variable)];
+            let [src, cell] = generator.out.sources(slots);
+            generator.out.emit(Instruction::SetCell { cell, src });
+        });
+    }
+
+    pub(super) fn location(&mut self, variable: VariableId) -> Location {
+        if let Storage::Constant(lambda) = self.analysis.storage(variable)
+            && !self.locations.contains_key(&variable)
+            && let Some(closure) = self.program.constant_closures[lambda.index()]
+        {
+            let location = Location::Constant(self.out.constant(closure.into()));
+            self.add_home(variable, location, Pc(0));
+        }
+        self.locations[&variable]
+    }
+
+    /// The register that already holds the value of `node`, if one does.
+    pub(super) fn register_of(&self, node: NodeId) -> Option<Slot> {
+        match self.tree[node].expression {
+            Expression::Local(variable) if !self.analysis.storage(variable).is_cell() => {
+                self.home_register(variable)
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn home_register(&self, variable: VariableId) -> Option<Slot> {
+        match self.locations.get(&variable)? {
+            Location::Register(slot) => Some(*slot),
+            Location::Capture(_) | Location::Constant(_) => None,
+        }
+    }
+
+    /// A register with the cell of `variable`, or with its value if it has no cell.
+    fn content(&mut self, variable: VariableId) -> Slot {
+        self.home_register(variable).unwrap_or_else(|| {
+            let slot = self.out.allocate();
+            self.load_content(variable, slot);
+            slot
+        })
+    }
+
+    pub(super) fn load_content(&mut self, variable: VariableId, slot: Slot) {
+        match self.location(variable) {
+            Location::Register(home) => self.out.copy(slot, home),
+            Location::Capture(capture) => self
+                .out
+                .write(slot, |dst| Instruction::Capture { dst, capture }),
+            Location::Constant(constant) => self
+                .out
+                .write(slot, |dst| Instruction::Constant { dst, constant }),
+        }
+    }
+
+    pub(super) fn load_variable(
+        &mut self,
+        variable: VariableId,
+        slot: Slot,
+        place: Option<Place<'gc>>,
+    ) {
+        if !self.analysis.storage(variable).is_cell() {
+            return self.load_content(variable, slot);
+        }
+        let cell = self.scoped(|generator| generator.content(variable));
+        let ([cell], name) = (
+            self.out.sources([cell]),
+            self.out.constant(self.tree[variable].name.into()),
+        );
+        self.out.mark(place, None);
+        self.out
+            .write(slot, |dst| Instruction::CellRef { dst, cell, name });
+    }
+
+    /// Makes a closure in `slot`, and gives the captures that do not exist yet.
+    pub(super) fn closure(
+        &mut self,
+        lambda: LambdaId,
+        slot: Slot,
+    ) -> Vec<(CaptureIndex, VariableId)> {
+        let mut missing = Vec::new();
+        if let Some(closure) = self.program.constant_closures[lambda.index()] {
+            self.out.load_constant(slot, closure.into());
+        } else if let Some(code) = self.program.codes[lambda.index()] {
+            let captures =
+                self.analysis
+                    .layout(lambda)
+                    .captures
+                    .iter()
+                    .zip(0..)
+                    .map(|(variable, index)| {
+                        self.locations.get(variable).copied().unwrap_or_else(|| {
+                            missing.push((CaptureIndex(index), *variable));
+                            Location::Constant(self.out.constant(Value::VOID))
+                        })
+                    });
+            let captures = captures.collect();
+            let lambda = self.out.lambda(code, captures);
+            self.out
+                .write(slot, |dst| Instruction::Closure { dst, lambda });
+        }
+        missing
+    }
+
+    /// Makes the local procedures that `statement` is the first to need, and ties them together.
+    pub(super) fn make_needed(&mut self, statement: &Statement) {
+        let mut ties = Vec::new();
+        for &variable in self.analysis.needed_by(statement) {
+            if let Storage::Closure(lambda) = self.analysis.storage(variable) {
+                let slot = self.out.allocate();
+                ties.extend(
+                    self.closure(lambda, slot)
+                        .into_iter()
+                        .map(|missing| (slot, missing)),
+                );
+                self.bind(variable, slot);
+            }
+        }
+        for (closure, (capture, variable)) in ties {
+            let captured = self.content(variable);
+            let [closure, src] = self.out.sources([closure, captured]);
+            self.out.emit(Instruction::SetCapture {
+                closure,
+                src,
+                capture,
+            });
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! Small rewrites that make a tree say plainly what it does.
+
+use crate::heap::Value;
+use crate::heap::syntax::*;
+
+/// `(begin x)` becomes `x`.
+pub(super) fn unwrap_bodies(tree: &mut Tree<'_>) {
+    for node in tree.node_ids() {
+        while let Expression::Body(statements) = &tree[node].expression
+            && let [
+                Statement {
+                    defines: None,
+                    value: inner,
+                },
+            ] = **statements
+        {
+            let expression = std::mem::replace(
+                &mut tree[inner].expression,
+                Expression::Constant(Value::VOID),
+            );
+            tree[node] = Node {
+                expression,
+                place: tree[inner].place.or(tree[node].place),
+            };
+        }
+    }
+}
+
+/// `((lambda (x) body) init)` becomes `(let ((x init)) body)`.
+pub(super) fn bind_direct_calls(tree: &mut Tree<'_>) {
+    for node in tree.node_ids() {
+        if let Expression::Call(parts, _) = &tree[node].expression
+            && let Expression::Lambda(lambda) = tree[parts[0]].expression
+            && let [
+                Clause {
+                    parameters,
+                    variadic: false,
+                    body,
+                },
+            ] = &tree[lambda].clauses[..]
+            && parameters.len() == parts.len() - 1
+        {
+            let bindings = parameters.iter().copied().zip(parts[1..].iter().copied());
+            tree[node].expression = Expression::Let(bindings.collect(), *body);
+        }
+    }
+}
+
+/// Closes the calls of globals that have been defined since the tree was expanded, and opens those
+/// of local procedures that turned out to be assigned.
+pub(super) fn settle_sites(tree: &Tree<'_>) {
+    for node in &tree.nodes {
+        let Expression::Call(parts, Some(site)) = &node.expression else {
+            continue;
+        };
+        let openness = &tree[*site].openness;
+        match (&tree[parts[0]].expression, openness.get()) {
+            (Expression::Global(global), Openness::Open)
+                if global.stable_value().is_some_and(Value::is_procedure) =>
+            {
+                openness.set(Openness::Known);
+            }
+            (&Expression::Local(variable), Openness::Known) if tree[variable].assigned => {
+                openness.set(Openness::Open)
+            }
+            _ => {}
+        }
+    }
+}

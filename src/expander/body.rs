@@ -1,0 +1,168 @@
+//! Bodies. All the definitions of one are found before any of its expressions is expanded.
+
+use gc_arena::Gc;
+
+use super::expression::Head;
+use super::forms::Behavior;
+use super::syntax::Use;
+use super::{Expander, Step};
+use crate::heap::syntax::*;
+use crate::heap::*;
+
+impl<'gc> BodyScan<'gc> {
+    pub(super) fn new(node: NodeId, outer: Syntax<'gc>, forms: &[Syntax<'gc>]) -> Box<Self> {
+        let unread = forms.iter().rev().copied().collect();
+        Box::new(Self {
+            node,
+            outer,
+            rib: None,
+            unread,
+            items: Vec::new(),
+            continues: None,
+            continued: None,
+        })
+    }
+
+    fn scope(&self) -> Scope<'gc> {
+        self.rib.map_or(self.outer.scope, Scope::Local)
+    }
+}
+
+impl<'gc> Expander<'_, 'gc> {
+    /// Looks at the next form of a body.
+    pub(super) fn scan_body(
+        &mut self,
+        mut scan: Box<BodyScan<'gc>>,
+    ) -> Outcome<'gc, Option<Step<'gc>>> {
+        let Some(next) = scan.unread.pop() else {
+            self.finish_body(&scan)?;
+            return Ok(None);
+        };
+        let whole = next.within(scan.scope());
+        let kind = match self.head(whole)? {
+            Head::Expanded(expansion) => {
+                scan.unread.push(expansion);
+                None
+            }
+            Head::Procedural(operator, transformer) if !self.is_runaway(operator, whole) => {
+                return self.request(Task::Body(scan), transformer, whole);
+            }
+            Head::Special(usage) => match usage.special.behavior {
+                Behavior::Begin => {
+                    scan.unread.extend(usage.operands.iter().rev());
+                    None
+                }
+                Behavior::Define | Behavior::DefineSyntax => {
+                    Some(self.local_definition(&mut scan, &usage)?)
+                }
+                _ => Some(ItemKind::Expression),
+            },
+            Head::Procedural(..) | Head::Plain => Some(ItemKind::Expression),
+        };
+        scan.items.extend(kind.map(|kind| BodyItem { whole, kind }));
+        self.work.tasks.push(Task::Body(scan));
+        Ok(None)
+    }
+
+    fn local_definition(
+        &mut self,
+        scan: &mut BodyScan<'gc>,
+        usage: &Use<'gc>,
+    ) -> Outcome<'gc, ItemKind<'gc>> {
+        let (name, value) = self.parse_definition(usage)?;
+        self.continue_body(scan);
+        let rib = *scan
+            .rib
+            .get_or_insert_with(|| scan.outer.scope.extend(self.cx));
+        let value = value.within(Scope::Local(rib));
+        if matches!(usage.special.behavior, Behavior::DefineSyntax)
+            && let Some(local) = self.static_macro(value, name)?
+        {
+            Rib::bind(self.cx, rib, name, Binding::Macro(local));
+            return Ok(ItemKind::MacroDefinition);
+        }
+        if matches!(rib.get(name), Some(Binding::Variable(_)))
+            || self.has_cell_in(scan.continued, name)
+        {
+            return Ok(ItemKind::Assignment { name, value });
+        }
+        let variable = self.new_variable(name);
+        self.work.tree[variable].names_procedure = self.is_lambda(value);
+        self.bind(rib, name, variable);
+        Ok(ItemKind::Definition {
+            name,
+            variable,
+            value,
+        })
+    }
+
+    /// A macro that reached a statement has made a definition, so the statements after it join in.
+    fn continue_body(&mut self, scan: &mut BodyScan<'gc>) {
+        let (Some(rest), Purpose::Use(usage)) = (scan.continues.take(), &mut self.work.purpose)
+        else {
+            return;
+        };
+        usage.defines = true;
+        scan.continued = rest.rib;
+        let forms = scan.outer.inner(rest.forms).elements().unwrap_or_default();
+        scan.unread.splice(..0, forms.into_iter().rev());
+    }
+
+    /// Whether the body that is being continued defines `name`, so that its closures may share it.
+    fn has_cell_in(&self, continued: Option<Gc<'gc, Rib<'gc>>>, name: Symbol<'gc>) -> bool {
+        match (continued.and_then(|rib| rib.get(name)), &self.work.purpose) {
+            (Some(Binding::Variable(key)), Purpose::Use(usage)) => {
+                usage.offered.get(&key).is_some_and(|&(_, is_cell)| is_cell)
+            }
+            _ => false,
+        }
+    }
+
+    fn finish_body(&mut self, scan: &BodyScan<'gc>) -> Outcome<'gc, ()> {
+        let scope = scan.scope();
+        let mut rest = match self.is_builtin() {
+            true => Value::NULL,
+            false => self
+                .cx
+                .list(scan.items.iter().skip(1).map(|item| item.whole.form)),
+        };
+        let mut statements = Vec::with_capacity(scan.items.len());
+        for item in &scan.items {
+            let whole = item.whole.within(scope);
+            let in_body = Some(RestOfBody {
+                forms: rest,
+                rib: scan.rib,
+            });
+            rest = rest.as_pair().map_or(rest, Pair::cdr);
+            statements.push(match item.kind {
+                ItemKind::MacroDefinition => Statement::run(self.void()),
+                ItemKind::Expression => {
+                    Statement::run(self.later_with(whole, |hole| Hole { in_body, ..hole }))
+                }
+                ItemKind::Deferred => {
+                    let node = self.node_at(whole, Expression::Constant(Value::VOID));
+                    self.work.tasks.push(Task::Deferred(
+                        whole,
+                        Hole {
+                            in_body,
+                            ..Hole::new(node)
+                        },
+                    ));
+                    Statement::run(node)
+                }
+                ItemKind::Definition {
+                    name,
+                    variable,
+                    value,
+                } => Statement::define(variable, self.later_named(value.within(scope), name)),
+                ItemKind::Assignment { name, value } => {
+                    let assignment = self.assignment(name, value.within(scope))?;
+                    Statement::run(self.node_at(whole, assignment))
+                }
+            });
+        }
+        let body = self.sequence(statements);
+        self.fill(scan.node, body);
+        Ok(())
+    }
+}

@@ -1,0 +1,197 @@
+//! Putting the tree together.
+
+use gc_arena::Gc;
+
+use super::Expander;
+use crate::heap::syntax::*;
+use crate::heap::*;
+
+impl Hole<'_> {
+    pub(super) fn new(node: NodeId) -> Self {
+        Self {
+            node,
+            name: None,
+            holds_macros: false,
+            in_body: None,
+        }
+    }
+}
+
+impl<'gc> Expander<'_, 'gc> {
+    pub(super) fn node(&mut self, expression: Expression<'gc>) -> NodeId {
+        self.work.tree.add_node(Node {
+            expression,
+            place: None,
+        })
+    }
+
+    pub(super) fn node_at(&mut self, syntax: Syntax<'gc>, expression: Expression<'gc>) -> NodeId {
+        self.work.tree.add_node(Node {
+            expression,
+            place: syntax.place,
+        })
+    }
+
+    pub(super) fn fill(&mut self, node: NodeId, expression: Expression<'gc>) {
+        self.work.tree[node].expression = expression;
+    }
+
+    pub(super) fn constant(&mut self, value: Value<'gc>) -> NodeId {
+        self.node(Expression::Constant(value))
+    }
+
+    pub(super) fn void(&mut self) -> NodeId {
+        self.constant(Value::VOID)
+    }
+
+    /// A call of one of Eva's own procedures.
+    pub(super) fn system_call(&mut self, key: &str, operands: &[NodeId]) -> Expression<'gc> {
+        let operator = self.constant(self.cx.system(key));
+        Expression::Call([&[operator], operands].concat().into(), None)
+    }
+
+    pub(super) fn system_node(
+        &mut self,
+        syntax: Syntax<'gc>,
+        key: &str,
+        operands: &[NodeId],
+    ) -> NodeId {
+        let call = self.system_call(key, operands);
+        self.node_at(syntax, call)
+    }
+
+    /// A node that `syntax` will be expanded into.
+    pub(super) fn later(&mut self, syntax: Syntax<'gc>) -> NodeId {
+        self.later_with(syntax, |hole| hole)
+    }
+
+    /// `later`, for the value of the variable `name`.
+    pub(super) fn later_named(&mut self, syntax: Syntax<'gc>, name: Symbol<'gc>) -> NodeId {
+        self.later_with(syntax, |hole| Hole {
+            name: Some(name.plain()),
+            ..hole
+        })
+    }
+
+    pub(super) fn later_with(
+        &mut self,
+        syntax: Syntax<'gc>,
+        adjust: impl FnOnce(Hole<'gc>) -> Hole<'gc>,
+    ) -> NodeId {
+        let node = self.node_at(syntax, Expression::Constant(Value::VOID));
+        self.work
+            .tasks
+            .push(Task::Expression(syntax, adjust(Hole::new(node))));
+        node
+    }
+
+    pub(super) fn later_each(&mut self, forms: &[Syntax<'gc>]) -> Vec<NodeId> {
+        forms.iter().map(|&form| self.later(form)).collect()
+    }
+
+    /// A node that the body `forms` will be expanded into, in the scope of `outer`.
+    pub(super) fn later_body(&mut self, outer: Syntax<'gc>, forms: &[Syntax<'gc>]) -> NodeId {
+        let node = self.node_at(outer, Expression::Constant(Value::VOID));
+        self.work
+            .tasks
+            .push(Task::Body(BodyScan::new(node, outer, forms)));
+        node
+    }
+
+    /// `later_body` for the likes of `begin`, where a definition at the top level is global.
+    pub(super) fn later_sequence(&mut self, outer: Syntax<'gc>, forms: &[Syntax<'gc>]) -> NodeId {
+        match (forms, outer.scope) {
+            (&[only], _) => self.later(only.within(outer.scope)),
+            (_, Scope::Local(_)) => self.later_body(outer, forms),
+            (_, Scope::Global(_)) => {
+                let nodes = self.later_each(forms);
+                let sequence = self.sequence(nodes.into_iter().map(Statement::run).collect());
+                self.node_at(outer, sequence)
+            }
+        }
+    }
+
+    /// Gives the value of the last statement, or void if that is a definition.
+    pub(super) fn sequence(&mut self, mut statements: Vec<Statement>) -> Expression<'gc> {
+        if statements.last().is_none_or(|last| last.defines.is_some()) {
+            statements.push(Statement::run(self.void()));
+        }
+        Expression::Body(statements.into())
+    }
+
+    pub(super) fn new_variable(&mut self, name: Symbol<'gc>) -> VariableId {
+        self.work.tree.new_variable(name.plain())
+    }
+
+    /// A variable that no identifier names.
+    pub(super) fn temporary(&mut self, purpose: &str) -> VariableId {
+        self.new_variable(self.cx.intern(purpose))
+    }
+
+    /// Makes `name` mean `variable` in `rib`.
+    pub(super) fn bind(&mut self, rib: Gc<'gc, Rib<'gc>>, name: Symbol<'gc>, variable: VariableId) {
+        Rib::bind(
+            self.cx,
+            rib,
+            name,
+            Binding::Variable(self.work.tree[variable].key),
+        );
+    }
+
+    /// The scope inside a form that binds `names`, and their variables.
+    pub(super) fn open_scope(
+        &mut self,
+        outer: Syntax<'gc>,
+        names: &[Symbol<'gc>],
+    ) -> Outcome<'gc, (Syntax<'gc>, Vec<VariableId>)> {
+        if names.is_empty() && outer.scope.rib().is_some() {
+            return Ok((outer, Vec::new()));
+        }
+        let rib = outer.scope.extend(self.cx);
+        let mut variables = Vec::with_capacity(names.len());
+        for &name in names {
+            if rib.get(name).is_some() {
+                return Err(Throw::syntax(
+                    "the same name is bound twice:",
+                    &[name.into()],
+                ));
+            }
+            let variable = self.new_variable(name);
+            self.bind(rib, name, variable);
+            variables.push(variable);
+        }
+        Ok((outer.within(Scope::Local(rib)), variables))
+    }
+
+    /// `(letrec ((procedure (lambda clause))) (procedure . operands))`
+    pub(super) fn call_of_recursive(
+        &mut self,
+        syntax: Syntax<'gc>,
+        procedure: VariableId,
+        clause: Clause,
+        operands: &[NodeId],
+    ) -> Expression<'gc> {
+        let tree = &mut self.work.tree;
+        tree[procedure].names_procedure = true;
+        let lambda = tree.add_lambda(Lambda {
+            name: Some(tree[procedure].name),
+            clauses: vec![clause],
+        });
+        let lambda = self.node_at(syntax, Expression::Lambda(lambda));
+        let call = self.local_call(syntax, procedure, operands);
+        Expression::Body([Statement::define(procedure, lambda), Statement::run(call)].into())
+    }
+
+    pub(super) fn local_call(
+        &mut self,
+        syntax: Syntax<'gc>,
+        procedure: VariableId,
+        operands: &[NodeId],
+    ) -> NodeId {
+        let operator = self.node(Expression::Local(procedure));
+        self.node_at(
+            syntax,
+            Expression::Call([&[operator], operands].concat().into(), None),
+        )
+    }
+}

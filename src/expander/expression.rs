@@ -1,0 +1,343 @@
+//! Expressions: variables, constants, calls and the uses of macros.
+
+use std::cell::Cell;
+
+use gc_arena::Gc;
+
+use super::forms::{Behavior, SPECIAL_FORMS};
+use super::resolve::{Meaning, Storage, not_at_hand};
+use super::syntax::Use;
+use super::{Expander, Step, rules};
+use crate::heap::syntax::*;
+use crate::heap::*;
+
+/// What the first element of a form makes of it.
+pub(super) enum Head<'gc> {
+    /// It was a macro's use, and this is the expansion.
+    Expanded(Syntax<'gc>),
+    Special(Use<'gc>),
+    Procedural(Gc<'gc, Macro<'gc>>, Value<'gc>),
+    /// It is a call, or no list at all.
+    Plain,
+}
+
+impl<'gc> Expander<'_, 'gc> {
+    pub(super) fn head(&mut self, syntax: Syntax<'gc>) -> Outcome<'gc, Head<'gc>> {
+        let operator = syntax.form.as_pair().map(|pair| syntax.element(pair));
+        let Some(found) = operator.and_then(|operator| self.known_macro(operator)) else {
+            return Ok(Head::Plain);
+        };
+        let expansion = match found.transformer {
+            Transformer::Procedure(transformer) => return Ok(Head::Procedural(found, transformer)),
+            Transformer::Rules(rules, scope) => rules::expand(self.cx, &rules, scope, syntax)
+                .map_err(|throw| throw.by(found.display_name()))?,
+            Transformer::Special(index) => {
+                let usage = Use::new(&SPECIAL_FORMS[index.0], syntax)?;
+                match usage.special.behavior {
+                    Behavior::Rewrite(rewrite) => rewrite(self, &usage)?,
+                    _ => return Ok(Head::Special(usage)),
+                }
+            }
+        };
+        Ok(Head::Expanded(Syntax {
+            renamed: true,
+            ..syntax.inner(expansion)
+        }))
+    }
+
+    pub(super) fn expression(
+        &mut self,
+        syntax: Syntax<'gc>,
+        hole: Hole<'gc>,
+    ) -> Outcome<'gc, Option<Step<'gc>>> {
+        self.work.tree[hole.node].place = syntax.place;
+        let expression = match self.head(syntax)? {
+            Head::Expanded(expansion) => {
+                self.work.tasks.push(Task::Expression(expansion, hole));
+                return Ok(None);
+            }
+            Head::Procedural(operator, transformer) => {
+                return self.procedural_expression(operator, transformer, syntax, hole);
+            }
+            Head::Special(usage) => self.special(&usage, hole)?,
+            Head::Plain => match syntax.form.view() {
+                View::Symbol(name) => self.reference(name, syntax, hole)?,
+                View::Pair(pair) => self.call(syntax, syntax.element(pair), hole)?,
+                View::Vector(vector) if *vector.head() == Mutability::Constant => {
+                    let literal = self.constant(syntax.datum(self.cx));
+                    self.system_call("vector-copy", &[literal])
+                }
+                _ => self.value(syntax.form, hole),
+            },
+        };
+        self.fill(hole.node, expression);
+        Ok(None)
+    }
+
+    /// A constant in the program, which may be a macro that it thereby uses as a value.
+    pub(super) fn value(&mut self, value: Value<'gc>, hole: Hole<'gc>) -> Expression<'gc> {
+        self.note_use_of(value, hole);
+        Expression::Constant(value)
+    }
+
+    pub(super) fn note_use_of(&mut self, value: Value<'gc>, hole: Hole<'gc>) {
+        let makes_macros = value
+            .as_builtin()
+            .is_some_and(|builtin| builtin.key == "macro");
+        if (makes_macros || value.as_macro().is_some()) && !hole.holds_macros && !self.is_builtin()
+        {
+            self.cx.escape();
+        }
+    }
+
+    fn reference(
+        &mut self,
+        name: Symbol<'gc>,
+        syntax: Syntax<'gc>,
+        hole: Hole<'gc>,
+    ) -> Outcome<'gc, Expression<'gc>> {
+        Ok(match self.storage(name, syntax.scope)? {
+            Storage::Variable(variable) => Expression::Local(variable),
+            Storage::Constant(value) => match value.as_macro() {
+                Some(local) => self.macro_value(local, syntax, hole),
+                None => Expression::Constant(value),
+            },
+            Storage::Cell(cell) => {
+                let operands = [
+                    self.constant(cell.into()),
+                    self.constant(name.plain().into()),
+                ];
+                self.system_call("%cell-ref", &operands)
+            }
+            Storage::Global(global) => {
+                if self.is_defining(global) {
+                    self.assume(global, Assumption::IsNotMacro);
+                } else {
+                    self.note_use_of(global.value(), hole);
+                    let is_macro = global.value().as_macro().is_some();
+                    self.assume(
+                        global,
+                        if is_macro {
+                            Assumption::Nothing
+                        } else {
+                            Assumption::IsNotMacro
+                        },
+                    );
+                }
+                Expression::Global(global)
+            }
+        })
+    }
+
+    /// A local macro as a value. It may go anywhere, so it takes along the variables that it uses.
+    pub(super) fn macro_value(
+        &mut self,
+        local: Gc<'gc, Macro<'gc>>,
+        syntax: Syntax<'gc>,
+        hole: Hole<'gc>,
+    ) -> Expression<'gc> {
+        let constant = self.value(local.into(), hole);
+        let Transformer::Rules(rules, scope @ Scope::Local(_)) = local.transformer else {
+            return constant;
+        };
+        let mut inserted = rules.rules.iter().flat_map(|rule| &rule.inserted);
+        if !inserted.any(|&name| matches!(self.meaning(name, scope), Meaning::Local(..))) {
+            return constant;
+        }
+        let frame = self.capture_frame(scope);
+        let operands = [self.node(constant), self.node_at(syntax, frame)];
+        self.system_call("%close-macro", &operands)
+    }
+
+    /// `(the-environment)`
+    pub(super) fn capture_frame(&mut self, scope: Scope<'gc>) -> Expression<'gc> {
+        if let Scope::Global(environment) = scope {
+            return Expression::Constant(environment.into());
+        }
+        let name = self.cx.intern("variable");
+        let mut keys: Vec<_> = scope.ribs().flat_map(|rib| rib.variables()).collect();
+        keys.sort();
+        let (mut variables, mut cells) = (Vec::new(), Vec::new());
+        for key in keys {
+            if let Some(variable) = self.variable(key, name) {
+                self.work.tree[variable].assigned = true;
+                variables.push(FrameVariable {
+                    key,
+                    content: Value::VOID,
+                });
+                cells.push(self.node(Expression::LocalCell(variable)));
+            }
+        }
+        let layout = self.cx.alloc(Environment::of_frame(Frame {
+            scope,
+            variables: variables.into(),
+        }));
+        cells.insert(0, self.constant(layout.into()));
+        self.system_call("%make-frame", &cells)
+    }
+
+    pub(super) fn assignment(
+        &mut self,
+        name: Symbol<'gc>,
+        value: Syntax<'gc>,
+    ) -> Outcome<'gc, Expression<'gc>> {
+        let storage = self.storage(name, value.scope)?;
+        let holds_macros = matches!(storage, Storage::Global(_)) && value.scope.rib().is_none();
+        let value = self.later_with(value, |hole| Hole {
+            name: Some(name.plain()),
+            holds_macros,
+            ..hole
+        });
+        Ok(match storage {
+            Storage::Variable(variable) => {
+                let target = &mut self.work.tree[variable];
+                if target.ownership == Ownership::BorrowedValue {
+                    return Err(not_at_hand("assign", name));
+                }
+                target.assigned = true;
+                Expression::SetLocal(variable, value)
+            }
+            Storage::Cell(cell) => {
+                let cell = self.constant(cell.into());
+                self.system_call("%cell-set!", &[cell, value])
+            }
+            Storage::Constant(constant) if constant.as_macro().is_some() => {
+                return Err(
+                    Throw::syntax("cannot assign a local keyword:", &[name.into()]).by("set!"),
+                );
+            }
+            Storage::Constant(_) => return Err(not_at_hand("assign", name)),
+            Storage::Global(global) if global.is_system() => {
+                return Err(
+                    Throw::syntax("cannot assign a name of Eva's own:", &[name.into()]).by("set!"),
+                );
+            }
+            Storage::Global(global) => {
+                Global::unsettle(self.cx, global);
+                Expression::SetGlobal(global, value)
+            }
+        })
+    }
+
+    fn call(
+        &mut self,
+        syntax: Syntax<'gc>,
+        operator: Syntax<'gc>,
+        hole: Hole<'gc>,
+    ) -> Outcome<'gc, Expression<'gc>> {
+        let (openness, global) = self.openness(operator);
+        let known = global.filter(|_| openness == Openness::Known);
+        let callee = known.and_then(|global| {
+            Global::original(global)
+                .is_system()
+                .then(|| Global::original(global).name.name())
+        });
+        let lenient = syntax.lenient || (openness == Openness::Open && !self.is_builtin());
+        let holds_macros = hole.holds_macros && callee == Some("macro");
+        let mut nodes = vec![self.later_with(operator, |hole| Hole {
+            holds_macros,
+            ..hole
+        })];
+        match syntax.elements() {
+            Some(elements) => nodes.extend(elements[1..].iter().map(|&operand| {
+                self.later_with(Syntax { lenient, ..operand }, |inner| Hole {
+                    name: hole.name.filter(|_| callee == Some("macro")),
+                    holds_macros: callee == Some("macro?"),
+                    ..inner
+                })
+            })),
+            None => {
+                let error = syntax.error("a call must be a proper list, but got");
+                nodes.push(self.failure(error, lenient)?);
+            }
+        }
+        if let Some(global) = known.filter(|_| callee == Some("eval") && nodes.len() == 2) {
+            self.assume(global, Assumption::Is(global.value()));
+            let frame = self.capture_frame(syntax.scope);
+            nodes.push(self.node_at(syntax, frame));
+        }
+        if let Some(global) = known.filter(|_| callee == Some("apply"))
+            && let Some(procedure) = syntax.form.pairs().nth(1).map(|pair| syntax.element(pair))
+            && !self.is_builtin()
+            && (self.known_macro(procedure).is_some()
+                || (self.cx.state.escaped.get() && self.openness(procedure).0 == Openness::Open))
+        {
+            self.assume(global, Assumption::Is(global.value()));
+            let frame = self.capture_frame(syntax.scope);
+            nodes[0] = self.node_at(syntax, frame);
+            return Ok(self.system_call("%apply-in", &nodes));
+        }
+        Ok(Expression::Call(
+            nodes.into(),
+            self.site(syntax, openness, hole),
+        ))
+    }
+
+    fn site(&mut self, syntax: Syntax<'gc>, openness: Openness, hole: Hole<'gc>) -> Option<SiteId> {
+        let Syntax { form, scope, .. } = syntax;
+        let site = Site {
+            form,
+            scope,
+            openness: Cell::new(openness),
+            in_body: hole.in_body,
+        };
+        (!self.is_builtin()).then(|| self.work.tree.add_site(site))
+    }
+
+    /// How sure it is that `operator` gives a procedure, and the global that it names, if any.
+    fn openness(&self, operator: Syntax<'gc>) -> (Openness, Option<Gc<'gc, Global<'gc>>>) {
+        let (mut is_known, mut named) = (false, None);
+        match operator
+            .form
+            .as_symbol()
+            .map(|name| self.meaning(name, operator.scope))
+        {
+            Some(Meaning::Global(global)) if self.is_defining(global) => is_known = true,
+            Some(Meaning::Global(global)) => {
+                (is_known, named) = (global.is_bound() && !global.unstable.get(), Some(global));
+            }
+            Some(Meaning::Local(Binding::Variable(key), None)) => {
+                let tree = &self.work.tree;
+                is_known = tree
+                    .variable_for(key)
+                    .is_some_and(|variable| tree[variable].names_procedure);
+            }
+            Some(Meaning::Local(..)) => {}
+            None => is_known = operator.form.is_procedure() || self.is_lambda(operator),
+        }
+        (
+            if is_known {
+                Openness::Known
+            } else {
+                Openness::Open
+            },
+            named,
+        )
+    }
+
+    pub(super) fn is_lambda(&self, syntax: Syntax<'gc>) -> bool {
+        self.is_use_of(syntax, "lambda") || self.is_use_of(syntax, "case-lambda")
+    }
+
+    /// A use of a procedural macro, left for the VM to meet.
+    pub(super) fn deferred_call(
+        &mut self,
+        syntax: Syntax<'gc>,
+        hole: Hole<'gc>,
+    ) -> Outcome<'gc, ()> {
+        let operator = syntax
+            .form
+            .as_pair()
+            .map_or(syntax, |pair| syntax.element(pair));
+        let operator = self.later_with(operator, |hole| Hole {
+            holds_macros: true,
+            ..hole
+        });
+        let changed =
+            syntax.error("the macro of this use has become a procedure since it was compiled:");
+        let nodes = [operator, self.failure(changed, true)?];
+        let site = self.site(syntax, Openness::Deferred, hole);
+        self.fill(hole.node, Expression::Call(nodes.into(), site));
+        Ok(())
+    }
+}

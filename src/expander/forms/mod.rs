@@ -1,0 +1,160 @@
+//! The special forms.
+
+mod binding;
+mod conditional;
+mod core;
+mod derived;
+mod quasiquote;
+
+use super::Expander;
+use super::syntax::Use;
+use crate::heap::syntax::*;
+use crate::heap::*;
+
+type Expand =
+    for<'a, 'gc> fn(&mut Expander<'a, 'gc>, &Use<'gc>, Hole<'gc>) -> Outcome<'gc, Expression<'gc>>;
+type Rewrite = for<'a, 'gc> fn(&mut Expander<'a, 'gc>, &Use<'gc>) -> Outcome<'gc>;
+
+#[derive(Clone, Copy)]
+pub(super) enum Behavior {
+    Expand(Expand),
+    /// It becomes another form, which may be a definition.
+    Rewrite(Rewrite),
+    Begin,
+    Define,
+    DefineSyntax,
+    /// It has a meaning only inside other forms.
+    Auxiliary,
+}
+
+pub(crate) struct SpecialForm {
+    pub name: &'static str,
+    pub usage: &'static str,
+    pub doc: &'static str,
+    pub(super) behavior: Behavior,
+}
+
+macro_rules! special_forms {
+    ($($(#[doc = $doc:literal])+ $name:literal, $usage:literal => $behavior:expr;)*) => {
+        pub(crate) static SPECIAL_FORMS: &[SpecialForm] = {
+            use Behavior::*;
+            &[$(SpecialForm { name: $name, usage: $usage, doc: concat!($($doc),+).trim_ascii(), behavior: $behavior }),*]
+        };
+    };
+}
+
+special_forms! {
+    /// Gives `datum` itself, unevaluated.
+    "quote", "(quote datum)" => Expand(core::quote);
+    /// Gives `template`, with its unquoted parts evaluated.
+    "quasiquote", "(quasiquote template)" => Expand(quasiquote::quasiquote);
+    /// Inside `quasiquote`, inserts the value of `expression`.
+    "unquote", "(unquote expression)" => Auxiliary;
+    /// Inside `quasiquote`, inserts the elements of the value of `expression`.
+    "unquote-splicing", "(unquote-splicing expression)" => Auxiliary;
+    /// Makes a procedure.
+    "lambda", "(lambda formals body ...)" => Expand(core::lambda);
+    /// Makes a procedure that runs the first clause that accepts its arguments.
+    "case-lambda", "(case-lambda (formals body ...) ...)" => Expand(core::case_lambda);
+    /// Binds `name`, to a procedure if it is followed by formals.
+    "define", "(define name [expression]) or (define (name . formals) body ...)" => Define;
+    /// Binds `name` to a macro.
+    "define-syntax", "(define-syntax name transformer)" => DefineSyntax;
+    /// Assigns a variable.
+    "set!", "(set! name expression)" => Expand(core::set);
+    /// Evaluates the forms in order, and gives the value of the last.
+    "begin", "(begin form ...)" => Begin;
+    /// Gives the variables in scope here, as an environment for `eval`.
+    "the-environment", "(the-environment)" => Expand(core::the_environment);
+    /// Makes a hygienic macro from patterns and templates.
+    "syntax-rules", "(syntax-rules [ellipsis] (literal ...) (pattern template) ...)" => Expand(core::syntax_rules);
+    /// Reports an error when it is expanded.
+    "syntax-error", "(syntax-error message form ...)" => Expand(core::syntax_error);
+    /// Brings the names that libraries export into the top level.
+    "import", "(import import-set ...)" => Expand(core::import);
+    /// Defines a library.
+    "define-library", "(define-library (name ...) declaration ...)" => Expand(core::define_library);
+
+    /// Evaluates `consequent` unless `test` is `#f`, and otherwise `alternate`.
+    "if", "(if test consequent [alternate])" => Expand(conditional::if_form);
+    /// Evaluates the body unless `test` is `#f`.
+    "when", "(when test body ...)" => Expand(conditional::when);
+    /// Evaluates the body if `test` is `#f`.
+    "unless", "(unless test body ...)" => Expand(conditional::unless);
+    /// Gives the first false value, or else the last.
+    "and", "(and test ...)" => Expand(conditional::and);
+    /// Gives the first true value, or else `#f`.
+    "or", "(or test ...)" => Expand(conditional::or);
+    /// Runs the first clause whose test is true.
+    "cond", "(cond (test body ...) ...)" => Expand(conditional::cond);
+    /// Runs the first clause that lists the value of `key`.
+    "case", "(case key ((datum ...) body ...) ...)" => Expand(conditional::case);
+    /// Marks the clause that is taken when no other is.
+    "else", "(else body ...)" => Auxiliary;
+    /// In a clause, passes the value of the test to `receiver`.
+    "=>", "(test => receiver)" => Auxiliary;
+    /// In `syntax-rules`, repeats the pattern or template before it.
+    "...", "(pattern ...)" => Auxiliary;
+    /// In a pattern of `syntax-rules`, matches anything.
+    "_", "(_ pattern ...)" => Auxiliary;
+
+    /// Binds variables for the body, which `name` can call again as a procedure.
+    "let", "(let [name] ((variable init) ...) body ...)" => Expand(binding::let_form);
+    /// Binds variables one after another, each in the scope of those before.
+    "let*", "(let* ((variable init) ...) body ...)" => Expand(binding::let_star);
+    /// Binds variables whose inits can refer to each other.
+    "letrec", "(letrec ((variable init) ...) body ...)" => Expand(binding::letrec);
+    /// Binds variables from left to right, all in one scope.
+    "letrec*", "(letrec* ((variable init) ...) body ...)" => Expand(binding::letrec);
+    /// Binds variables to the several values of each init.
+    "let-values", "(let-values ((formals init) ...) body ...)" => Expand(binding::let_values);
+    /// Repeats the commands and steps until `test` is true.
+    "do", "(do ((variable init [step]) ...) (test result ...) command ...)" => Expand(binding::do_form);
+    /// Binds macros for the body.
+    "let-syntax", "(let-syntax ((name transformer) ...) body ...)" => Expand(binding::let_syntax);
+    /// Binds macros that can refer to each other.
+    "letrec-syntax", "(letrec-syntax ((name transformer) ...) body ...)" => Expand(binding::letrec_syntax);
+
+    /// Binds variables to the several values of `expression`.
+    "define-values", "(define-values formals expression)" => Rewrite(derived::define_values);
+    /// Defines a new type, with its constructor, predicate, accessors and modifiers.
+    "define-record-type",
+    "(define-record-type name (constructor field ...) predicate (field accessor [modifier]) ...)"
+        => Rewrite(derived::define_record_type);
+    /// Stands for the forms of the first clause whose features are present.
+    "cond-expand", "(cond-expand (requirement form ...) ...)" => Rewrite(derived::cond_expand);
+    /// Stands for the forms in the files.
+    "include", "(include file ...)" => Rewrite(derived::include);
+    /// Stands for the forms in the files, with their case folded.
+    "include-ci", "(include-ci file ...)" => Rewrite(derived::include);
+}
+
+pub(crate) fn special_form(cx: Context<'_>, index: SpecialIndex) -> Value<'_> {
+    let name = cx.intern(SPECIAL_FORMS[index.0].name);
+    Macro::create(cx, Some(name), Transformer::Special(index)).into()
+}
+
+impl<'gc> Expander<'_, 'gc> {
+    /// A special form where an expression is due.
+    pub(super) fn special(
+        &mut self,
+        usage: &Use<'gc>,
+        hole: Hole<'gc>,
+    ) -> Outcome<'gc, Expression<'gc>> {
+        let name = usage.special.name;
+        match usage.special.behavior {
+            Behavior::Expand(expand) => expand(self, usage, hole).map_err(|throw| throw.by(name)),
+            Behavior::Begin => Ok(only(self.later_sequence(usage.syntax, &usage.operands))),
+            Behavior::Define | Behavior::DefineSyntax => core::global_definition(self, usage),
+            Behavior::Auxiliary | Behavior::Rewrite(_) => Err(usage
+                .syntax
+                .error("has a meaning only inside another form, but got")
+                .by(name)),
+        }
+    }
+}
+
+/// An expression with the value of `node`.
+fn only<'gc>(node: NodeId) -> Expression<'gc> {
+    Expression::Body([Statement::run(node)].into())
+}

@@ -1,0 +1,110 @@
+//! `define-library`
+
+use gc_arena::Gc;
+
+use super::{LibraryName, choose_clause, include, keyword_form, malformed};
+use crate::expander::too_deep;
+use crate::heap::*;
+
+/// How deep files of declarations, and `cond-expand`s, may be nested.
+const MAX_NESTING: usize = 200;
+
+/// The declarations of a library, sorted by kind.
+#[derive(Default)]
+pub(crate) struct Declarations<'gc> {
+    pub imports: Vec<Value<'gc>>,
+    pub exports: Vec<Value<'gc>>,
+    pub body: Vec<Value<'gc>>,
+}
+
+impl<'gc> Declarations<'gc> {
+    pub fn of(cx: Context<'gc>, form: Value<'gc>) -> Outcome<'gc, Self> {
+        let parts = form.to_vec().unwrap_or_default();
+        let [_, name, declarations @ ..] = &parts[..] else {
+            return Err(malformed(
+                "(define-library (name ...) declaration ...)",
+                form,
+            ));
+        };
+        LibraryName::parse(*name)?;
+        let mut sorted = Self::default();
+        sorted
+            .add(cx, declarations, 0)
+            .map_err(|throw| throw.at(form.place()))?;
+        Ok(sorted)
+    }
+
+    fn add(
+        &mut self,
+        cx: Context<'gc>,
+        declarations: &[Value<'gc>],
+        nesting: usize,
+    ) -> Outcome<'gc, ()> {
+        if nesting > MAX_NESTING {
+            return Err(too_deep());
+        }
+        for &declaration in declarations {
+            cx.work(1)?;
+            let rest = declaration.as_pair().map_or(Value::NULL, Pair::cdr);
+            match keyword_form(declaration) {
+                Some(("import", sets)) => self.imports.extend(sets),
+                Some(("export", names)) => self.exports.extend(names),
+                Some(("begin", forms)) => self.body.extend(forms),
+                Some((kind @ ("include" | "include-ci"), _)) => {
+                    self.body
+                        .extend(include(cx, kind, rest, declaration.place())?);
+                }
+                Some((kind @ "include-library-declarations", _)) => {
+                    self.add(
+                        cx,
+                        &include(cx, kind, rest, declaration.place())?,
+                        nesting + 1,
+                    )?;
+                }
+                Some(("cond-expand", _)) => {
+                    self.add(
+                        cx,
+                        &choose_clause(cx, rest)?.to_vec().unwrap_or_default(),
+                        nesting + 1,
+                    )?;
+                }
+                _ => return Err(malformed("a library declaration", declaration)),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Makes the library that `form` defines available, now that its body has run in `environment`.
+pub(crate) fn register<'gc>(
+    cx: Context<'gc>,
+    form: Value<'gc>,
+    environment: Gc<'gc, Environment<'gc>>,
+    exports: List<'gc>,
+) -> Outcome<'gc, ()> {
+    let name = LibraryName::parse(form.pairs().nth(1).map_or(form, Pair::car))?;
+    let export = |spec: Value<'gc>| {
+        let (inner, outer) = match keyword_form(spec) {
+            Some(("rename", names)) if names.len() == 2 => (names[0], names[1]),
+            _ => (spec, spec),
+        };
+        let names = inner.as_symbol().zip(outer.as_symbol());
+        let (inner, outer) =
+            names.ok_or_else(|| malformed("a name or (rename inner outer)", spec))?;
+        let global = Environment::cell(cx, environment, inner);
+        if !global.is_bound() {
+            return Err(Throw::syntax(
+                format!("{} exports a name that it does not define:", name.key()),
+                &[inner.into()],
+            ));
+        }
+        Ok((outer, Export::Global(global)))
+    };
+    let exports = exports
+        .iter()
+        .map(export)
+        .collect::<Outcome<_>>()
+        .map_err(|throw| throw.at(form.place()))?;
+    cx.registry_mut().libraries.insert(name.key(), exports);
+    Ok(())
+}

@@ -1,0 +1,94 @@
+//! `cond-expand`
+
+use super::{LibraryName, files, keyword_form, malformed};
+use crate::deep::deep;
+use crate::expander::{MAX_DEPTH, too_deep};
+use crate::heap::*;
+
+const LANGUAGE: &[&str] = &[
+    "r7rs",
+    "exact-closed",
+    "exact-complex",
+    "ieee-float",
+    "full-unicode",
+    "ratios",
+    "eva",
+];
+const SRFIS: &[u32] = &[
+    1, 2, 6, 8, 9, 11, 16, 23, 26, 27, 28, 39, 41, 64, 69, 111, 132, 133, 151, 152,
+];
+
+pub(crate) fn features() -> Vec<String> {
+    use std::env::consts::{ARCH, FAMILY, OS};
+    let order = if cfg!(target_endian = "little") {
+        "little-endian"
+    } else {
+        "big-endian"
+    };
+    let machine = [FAMILY, OS, ARCH, order].map(|feature| feature.replace('_', "-"));
+    let language = LANGUAGE.iter().map(|&feature| feature.to_owned());
+    let srfis = SRFIS.iter().map(|number| format!("srfi-{number}"));
+    let posix = cfg!(unix).then(|| "posix".to_owned());
+    language
+        .chain([concat!("eva-", env!("CARGO_PKG_VERSION")).to_owned()])
+        .chain(machine)
+        .chain(posix)
+        .chain(srfis)
+        .collect()
+}
+
+/// The forms of the first of `clauses` whose requirement is met.
+pub(in crate::expander) fn choose_clause<'gc>(
+    cx: Context<'gc>,
+    clauses: Value<'gc>,
+) -> Outcome<'gc> {
+    for clause in clauses.pairs().map(Pair::car) {
+        let parts = clause
+            .as_pair()
+            .filter(|parts| parts.cdr().unpack::<List>().is_some());
+        let parts =
+            parts.ok_or_else(|| malformed("(requirement form ...)", clause).by("cond-expand"))?;
+        if is_met(cx, parts.car(), 0).map_err(|throw| throw.by("cond-expand"))? {
+            return Ok(parts.cdr());
+        }
+    }
+    Ok(Value::NULL)
+}
+
+fn is_met<'gc>(cx: Context<'gc>, requirement: Value<'gc>, depth: u32) -> Outcome<'gc, bool> {
+    cx.work(1)?;
+    if depth > MAX_DEPTH {
+        return Err(too_deep());
+    }
+    if let Some(feature) = requirement.as_symbol() {
+        return Ok(
+            feature.name() == "else" || features().iter().any(|known| known == feature.name())
+        );
+    }
+    let any_is = |wanted: bool, operands: &[Value<'gc>]| {
+        for &operand in operands {
+            if deep(|| is_met(cx, operand, depth + 1))? == wanted {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    };
+    match keyword_form(requirement)
+        .as_ref()
+        .map(|(keyword, operands)| (*keyword, &operands[..]))
+    {
+        Some(("and", operands)) => any_is(false, operands).map(|failed| !failed),
+        Some(("or", operands)) => any_is(true, operands),
+        Some(("not", operand @ [_])) => any_is(false, operand),
+        Some(("library", &[name])) => {
+            let library = LibraryName::parse(name)?;
+            let key = library.key();
+            Ok(cx.state.registry.borrow().libraries.contains_key(&key)
+                || (cx.state.catalog.library)(&key).is_some()
+                || files::library_paths(cx, &library, name.place())
+                    .iter()
+                    .any(|path| path.is_file()))
+        }
+        _ => Err(malformed("a feature requirement", requirement)),
+    }
+}

@@ -1,0 +1,52 @@
+//! Libraries: their names, declarations and import sets. The prelude runs their bodies.
+
+mod declarations;
+mod features;
+mod files;
+mod imports;
+
+use crate::heap::*;
+
+pub(crate) use declarations::{Declarations, register};
+pub(super) use features::choose_clause;
+pub(crate) use features::features;
+pub(super) use files::include;
+pub(crate) use files::{open_source, resolve_beside, warn_of_encoding};
+pub(crate) use imports::{bind_imports, missing_library};
+
+/// A name such as `(scheme base)`.
+struct LibraryName {
+    parts: Vec<String>,
+}
+
+impl LibraryName {
+    fn parse<'gc>(name: Value<'gc>) -> Outcome<'gc, Self> {
+        let part = |part: Value<'gc>| match part.view() {
+            View::Symbol(symbol) => Some(symbol.name().to_owned()),
+            View::Fixnum(number @ 0..) => Some(number.to_string()),
+            _ => None,
+        };
+        let parts = name
+            .to_vec()
+            .and_then(|parts| parts.into_iter().map(part).collect::<Option<Vec<_>>>());
+        let parts = parts
+            .filter(|parts| !parts.is_empty())
+            .ok_or_else(|| malformed("a library name", name))?;
+        Ok(Self { parts })
+    }
+
+    fn key(&self) -> String {
+        format!("({})", self.parts.join(" "))
+    }
+}
+
+fn malformed<'gc>(expected: &str, form: Value<'gc>) -> Throw<'gc> {
+    Throw::syntax(format!("bad syntax: expected {expected}, but got"), &[form]).at(form.place())
+}
+
+/// The keyword and operands of a list that starts with a symbol. In library syntax a keyword is
+/// known by its name, not by its binding.
+fn keyword_form(form: Value<'_>) -> Option<(&str, Vec<Value<'_>>)> {
+    let pair = form.as_pair()?;
+    Some((pair.car().as_symbol()?.name(), pair.cdr().to_vec()?))
+}

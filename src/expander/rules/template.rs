@@ -1,0 +1,123 @@
+//! Filling in a template.
+
+use std::ops::Range;
+
+use crate::deep::deep;
+use crate::heap::syntax::*;
+use crate::heap::*;
+
+/// The expansion. Inserted identifiers are renamed to mean what they do in `scope`, if it is given.
+pub(super) fn instantiate<'gc>(
+    cx: Context<'gc>,
+    rule: &Rule<'gc>,
+    matches: &[Value<'gc>],
+    scope: Option<Scope<'gc>>,
+) -> Outcome<'gc> {
+    let inserted = rule
+        .inserted
+        .iter()
+        .map(|&name| scope.map_or(name, |scope| name.renamed(cx, scope)));
+    let mentions = rule
+        .mentions
+        .iter()
+        .map(|variable| matches[variable.0])
+        .collect();
+    Filler {
+        cx,
+        rule,
+        inserted: inserted.collect(),
+        mentions,
+        items: Vec::new(),
+    }
+    .fill(rule.template)
+}
+
+struct Filler<'a, 'gc> {
+    cx: Context<'gc>,
+    rule: &'a Rule<'gc>,
+    inserted: Vec<Symbol<'gc>>,
+    /// What each mention stands for, in the current turn of the ellipses around it.
+    mentions: Vec<Value<'gc>>,
+    /// The elements of the lists that are being built.
+    items: Vec<Value<'gc>>,
+}
+
+impl<'gc> Filler<'_, 'gc> {
+    fn fill(&mut self, template: TemplateId) -> Outcome<'gc> {
+        let start = self.items.len();
+        Ok(match &self.rule.templates[template.0] {
+            Template::Variable(mention) => self.mentions[mention.0],
+            Template::Inserted(index) => self.inserted[*index].into(),
+            Template::Datum(datum) => *datum,
+            Template::List(elements, tail) => {
+                let (elements, tail) = match self.shared_tail(elements, *tail) {
+                    Some(shared) => (&elements[..elements.len() - 1], shared),
+                    None => (&elements[..], deep(|| self.fill(*tail))?),
+                };
+                self.push_all(elements)?;
+                self.cx.list_onto(self.items.drain(start..), tail)
+            }
+            Template::Vector(elements) => {
+                self.push_all(elements)?;
+                Vector::from_slice(
+                    self.cx,
+                    Mutability::Constant,
+                    self.items.drain(start..).as_slice(),
+                )
+                .into()
+            }
+        })
+    }
+
+    /// A list that ends in `variable ...` can end in what the variable matched, places and all.
+    fn shared_tail(&self, elements: &[TemplateElement], tail: TemplateId) -> Option<Value<'gc>> {
+        let last = elements.last().filter(|last| last.ellipses.len() == 1)?;
+        match (
+            &self.rule.templates[last.template.0],
+            &self.rule.templates[tail.0],
+        ) {
+            (Template::Variable(mention), Template::Datum(end)) if end.is_null() => {
+                Some(self.mentions[mention.0])
+            }
+            _ => None,
+        }
+    }
+
+    fn push_all(&mut self, elements: &[TemplateElement]) -> Outcome<'gc, ()> {
+        elements
+            .iter()
+            .try_for_each(|element| deep(|| self.push(element.template, element.ellipses.clone())))
+    }
+
+    fn push(&mut self, template: TemplateId, mut ellipses: Range<usize>) -> Outcome<'gc, ()> {
+        let Some(ellipsis) = ellipses.next() else {
+            let item = self.fill(template)?;
+            self.items.push(item);
+            return Ok(());
+        };
+        let stepped = &self.rule.ellipses[ellipsis];
+        let whole: Vec<_> = stepped
+            .iter()
+            .map(|mention| self.mentions[mention.0])
+            .collect();
+        let mut rests = whole.clone();
+        while rests.iter().any(|rest| !rest.is_null()) {
+            self.cx.work(1)?;
+            self.cx.check_room(self.items.len() * PAIR_BYTES)?;
+            for (mention, rest) in stepped.iter().zip(&mut rests) {
+                let pair = rest.as_pair().ok_or_else(|| {
+                    Throw::syntax(
+                        "one ellipsis repeats variables that matched different numbers of forms:",
+                        &whole,
+                    )
+                })?;
+                (self.mentions[mention.0], *rest) = (pair.car(), pair.cdr());
+            }
+            deep(|| self.push(template, ellipses.clone()))?;
+        }
+        for (mention, list) in stepped.iter().zip(whole) {
+            self.mentions[mention.0] = list;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,160 @@
+//! Taking forms apart.
+
+use hashbrown::HashMap;
+
+use super::forms::SpecialForm;
+use crate::heap::syntax::*;
+use crate::heap::*;
+
+impl<'gc> Syntax<'gc> {
+    pub(super) fn new(form: Value<'gc>, scope: Scope<'gc>, place: Option<Place<'gc>>) -> Self {
+        Self {
+            form,
+            scope,
+            place: form.place().or(place),
+            knot: None,
+            depth: 0,
+            procedural_depth: 0,
+            lenient: false,
+            renamed: false,
+        }
+    }
+
+    /// A part of this form, or its expansion.
+    pub(super) fn inner(self, form: Value<'gc>) -> Self {
+        Self {
+            form,
+            place: form.place().or(self.place),
+            depth: self.depth + 1,
+            ..self
+        }
+    }
+
+    pub(super) fn within(self, scope: Scope<'gc>) -> Self {
+        Self { scope, ..self }
+    }
+
+    /// The car of `pair`, which is one of this form's pairs.
+    pub(super) fn element(self, pair: Pair<'gc>) -> Self {
+        Self {
+            place: pair.car_place().or(self.place),
+            ..self
+        }
+        .inner(pair.car())
+    }
+
+    /// The elements, if this is a proper list.
+    pub(super) fn elements(self) -> Option<Vec<Self>> {
+        let mut pairs = self.form.pairs();
+        let elements = pairs.by_ref().map(|pair| self.element(pair)).collect();
+        pairs.rest().is_null().then_some(elements)
+    }
+
+    /// What follows the first `count` elements, of which there are that many.
+    pub(super) fn after(self, count: usize) -> Value<'gc> {
+        self.form
+            .pairs()
+            .nth(count - 1)
+            .map_or(Value::NULL, Pair::cdr)
+    }
+
+    /// The form as data, with the symbols as they were written.
+    pub(super) fn datum(self, cx: Context<'gc>) -> Value<'gc> {
+        if self.renamed {
+            replace_aliases(cx, self.form, Symbol::plain)
+        } else {
+            self.form
+        }
+    }
+
+    pub(super) fn error(self, message: &'static str) -> Throw<'gc> {
+        Throw::syntax(message, &[self.form]).at(self.place)
+    }
+}
+
+/// A use of a special form.
+pub(super) struct Use<'gc> {
+    pub special: &'static SpecialForm,
+    pub syntax: Syntax<'gc>,
+    pub operands: Vec<Syntax<'gc>>,
+}
+
+impl<'gc> Use<'gc> {
+    pub fn new(special: &'static SpecialForm, syntax: Syntax<'gc>) -> Outcome<'gc, Self> {
+        let mut usage = Self {
+            special,
+            syntax,
+            operands: Vec::new(),
+        };
+        usage.operands = syntax.elements().ok_or_else(|| usage.malformed())?;
+        usage.operands.remove(0);
+        Ok(usage)
+    }
+
+    pub fn malformed(&self) -> Throw<'gc> {
+        self.expected(self.special.usage, self.syntax)
+    }
+
+    /// The error for a `part` of this use that is not `what` it should be.
+    pub fn expected(&self, what: &str, part: Syntax<'gc>) -> Throw<'gc> {
+        let message = format!("bad syntax: expected {what}, but got");
+        Throw::syntax(message, &[part.form])
+            .by(self.special.name)
+            .at(part.place)
+    }
+
+    pub fn identifier(&self, part: Syntax<'gc>) -> Outcome<'gc, Symbol<'gc>> {
+        part.form
+            .as_symbol()
+            .ok_or_else(|| self.expected("a name", part))
+    }
+
+    pub fn list(&self, what: &str, part: Syntax<'gc>) -> Outcome<'gc, Vec<Syntax<'gc>>> {
+        part.elements().ok_or_else(|| self.expected(what, part))
+    }
+}
+
+/// `form` with `replace` applied to its renamed identifiers, sharing every part that has none.
+pub(super) fn replace_aliases<'gc>(
+    cx: Context<'gc>,
+    form: Value<'gc>,
+    mut replace: impl FnMut(Symbol<'gc>) -> Symbol<'gc>,
+) -> Value<'gc> {
+    let parts = |value: Value<'gc>| match value.view() {
+        // What the reader made has no renamed identifiers.
+        View::Pair(pair) if pair.place().is_none() => Some(vec![pair.car(), pair.cdr()]),
+        View::Vector(vector) => Some(vector.iter().collect()),
+        _ => None,
+    };
+    // A value stands for itself while its parts are visited, which ends the walk of a cycle.
+    let mut results = HashMap::<Value, Value>::new();
+    let mut pending = vec![(form, false)];
+    while let Some((value, parts_are_done)) = pending.pop() {
+        if let Some(alias) = value
+            .as_symbol()
+            .filter(|symbol| symbol.as_alias().is_some())
+        {
+            results
+                .entry(value)
+                .or_insert_with(|| replace(alias).into());
+        }
+        let Some(old) = parts(value) else { continue };
+        if parts_are_done {
+            let new: Vec<_> = old
+                .iter()
+                .map(|part| *results.get(part).unwrap_or(part))
+                .collect();
+            if new != old {
+                let copy = match value.as_vector() {
+                    Some(vector) => Vector::from_slice(cx, *vector.head(), &new).into(),
+                    None => cx.cons(new[0], new[1]),
+                };
+                results.insert(value, copy);
+            }
+        } else if results.try_insert(value, value).is_ok() {
+            pending.push((value, true));
+            pending.extend(old.into_iter().map(|part| (part, false)));
+        }
+    }
+    results.get(&form).copied().unwrap_or(form)
+}

@@ -1,0 +1,51 @@
+//! Gathering the lines of one entry of a REPL.
+
+use super::is_unfinished;
+use super::parser::{Parser, Step};
+use crate::port::Lookahead;
+
+struct Lines<F> {
+    text: String,
+    next_line: F,
+    has_ended: bool,
+}
+
+impl<F: FnMut() -> Option<String>> Lookahead for Lines<F> {
+    fn arrived(&self) -> &[u8] {
+        self.text.as_bytes()
+    }
+
+    fn extend(&mut self) -> bool {
+        let line = if self.has_ended {
+            None
+        } else {
+            (self.next_line)()
+        };
+        self.has_ended = line.is_none();
+        line.map(|line| self.text += &line).is_some()
+    }
+}
+
+/// The next line, with as many more as it takes to finish what it begins.
+pub(crate) fn read_entry(mut next_line: impl FnMut() -> Option<String>) -> Option<String> {
+    let mut lines = Lines {
+        text: next_line()?,
+        next_line,
+        has_ended: false,
+    };
+    let mut offset = 0;
+    while !lines.has_ended && lines.text.get(offset..).is_some_and(is_unfinished) {
+        let line_end = lines.text.len();
+        let mut parser = Parser::new(&mut lines, offset, false);
+        loop {
+            match parser.step() {
+                Ok(Step::Finish) if parser.lexer.offset() >= line_end => break,
+                Ok(Step::End) => break,
+                Ok(_) => {}
+                Err(_) => break parser.skip_open_brackets(),
+            }
+        }
+        offset = parser.lexer.offset().max(line_end);
+    }
+    Some(lines.text)
+}

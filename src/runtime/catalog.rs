@@ -1,0 +1,146 @@
+//! The index of what comes with Eva. It is made once for the process, and never changes.
+
+use std::sync::LazyLock;
+
+use hashbrown::HashMap;
+
+use super::prelude;
+use crate::builtins;
+use crate::expander::{self, SPECIAL_FORMS};
+use crate::heap::syntax::SpecialIndex;
+use crate::heap::*;
+
+pub(super) static CATALOG: Catalog = Catalog {
+    make,
+    top_level_key,
+    system_key,
+    library,
+};
+
+/// A system name that is neither a procedure nor a macro of Eva's own.
+struct Constant {
+    name: &'static str,
+    doc: &'static str,
+    value: fn(Context<'_>) -> Value<'_>,
+}
+
+const CONSTANTS: &[Constant] = &[
+    Constant {
+        name: "true",
+        doc: "Is `#t`.",
+        value: |_| Value::TRUE,
+    },
+    Constant {
+        name: "false",
+        doc: "Is `#f`.",
+        value: |_| Value::FALSE,
+    },
+    Constant {
+        name: "the-empty-stream",
+        doc: "Is the stream with no elements.",
+        value: |_| Value::NULL,
+    },
+    Constant {
+        name: "current-input-port",
+        doc: "Is the parameter for the port that is read by default.",
+        value: |cx| cx.state.current_input_port.into(),
+    },
+    Constant {
+        name: "current-output-port",
+        doc: "Is the parameter for the port that is written by default.",
+        value: |cx| cx.state.current_output_port.into(),
+    },
+    Constant {
+        name: "current-error-port",
+        doc: "Is the parameter for the port that errors are written to.",
+        value: |cx| cx.state.current_error_port.into(),
+    },
+];
+
+#[derive(Clone, Copy)]
+enum Item {
+    Builtin(&'static Builtin),
+    Special(SpecialIndex),
+    Constant(&'static Constant),
+    Prelude(prelude::Definition),
+}
+
+static ITEMS: LazyLock<HashMap<&'static str, Item>> = LazyLock::new(|| {
+    let mut items = HashMap::with_capacity(1024);
+    items.extend(builtins::all().map(|builtin| (builtin.key, Item::Builtin(builtin))));
+    items.extend(
+        SPECIAL_FORMS
+            .iter()
+            .enumerate()
+            .map(|(index, form)| (form.name, Item::Special(SpecialIndex(index)))),
+    );
+    items.extend(
+        CONSTANTS
+            .iter()
+            .map(|constant| (constant.name, Item::Constant(constant))),
+    );
+    items.extend(
+        prelude::definitions().map(|definition| (definition.name, Item::Prelude(definition))),
+    );
+    items
+});
+
+fn make<'gc>(cx: Context<'gc>, key: &str) -> Option<Value<'gc>> {
+    match *ITEMS.get(key)? {
+        Item::Builtin(builtin) => Some(builtin.into()),
+        Item::Special(index) => Some(expander::special_form(cx, index)),
+        Item::Constant(constant) => Some((constant.value)(cx)),
+        Item::Prelude(definition) => definition.make(cx),
+    }
+}
+
+fn system_key(name: &str) -> Option<&'static str> {
+    ITEMS.get_key_value(name).map(|(key, _)| *key)
+}
+
+/// Heist's programs may say `ceil`.
+fn top_level_key(cx: Context<'_>, name: &str) -> Option<&'static str> {
+    match (
+        name,
+        ITEMS.get_key_value(if name == "ceil" { "ceiling" } else { name })?,
+    ) {
+        ("/", _) if cx.settings().eva_dialect => Some("%/"),
+        ("!=", _) if !cx.settings().eva_dialect => None,
+        _ if name.starts_with('%') => None,
+        (_, (_, Item::Prelude(definition)))
+            if !definition.is_essential && !cx.state.prelude_loaded.get() =>
+        {
+            None
+        }
+        (_, (key, _)) => Some(key),
+    }
+}
+
+fn library(name: &str) -> Option<BuiltinLibrary> {
+    if let Some(&(_, text)) = prelude::LIBRARIES.iter().find(|(known, _)| *known == name) {
+        return Some(BuiltinLibrary::Text(text));
+    }
+    let mut lines = prelude::EXPORTS.lines();
+    lines.find(|&line| line == name)?;
+    let words = lines
+        .take_while(|line| line.starts_with(' '))
+        .flat_map(str::split_ascii_whitespace);
+    let export = |word: &'static str| {
+        word.find("=%")
+            .map_or((word, word), |at| (&word[..at], &word[at + 1..]))
+    };
+    Some(BuiltinLibrary::Exports(words.map(export).collect()))
+}
+
+/// The signature and the line of documentation of a system name.
+pub(super) fn documentation(key: &str) -> Option<(String, String)> {
+    Some(match *ITEMS.get(key)? {
+        Item::Builtin(builtin) => (builtin.signature(), builtin.doc.into()),
+        Item::Special(index) => (
+            SPECIAL_FORMS[index.0].usage.into(),
+            SPECIAL_FORMS[index.0].doc.into(),
+        ),
+        Item::Constant(constant) => (constant.name.into(), constant.doc.into()),
+        Item::Prelude(definition) => definition.documentation()?,
+    })
+}

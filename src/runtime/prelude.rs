@@ -1,0 +1,124 @@
+//! The Scheme source inside the binary.
+//!
+//! It is not read at start-up. Each definition starts at the margin, so a scan finds the names, and
+//! a definition is read when its name is first used.
+
+use crate::expander;
+use crate::heap::syntax::{ProcedureSource, Unit};
+use crate::heap::*;
+use crate::reader;
+
+macro_rules! sources {
+    ($($name:literal),*) => { &[$(include_str!(concat!("../../prelude/", $name, ".scm"))),*] };
+}
+
+/// The top level has these even without the prelude, so that it can load it.
+const ESSENTIAL: &[&str] = sources!["evaluation"];
+const OTHERS: &[&str] = sources![
+    "checks",
+    "control",
+    "exceptions",
+    "hash-tables",
+    "io",
+    "list-library",
+    "list-library-fold",
+    "list-library-search",
+    "list-library-sets",
+    "lists",
+    "promises",
+    "sequences",
+    "sort"
+];
+
+macro_rules! srfis {
+    ($($number:literal)*) => {
+        &[$((concat!("(srfi ", $number, ")"), include_str!(concat!("../../prelude/srfi/", $number, ".sld")))),*]
+    };
+}
+
+/// The libraries that are written in Scheme, by name.
+pub(super) const LIBRARIES: &[(&str, &str)] = srfis![2 8 26 27 28 41 64 111 132 133 151 152];
+
+/// The libraries that are made of system names.
+pub(super) const EXPORTS: &str = include_str!("../../prelude/exports.txt");
+
+#[derive(Clone, Copy)]
+pub(super) struct Definition {
+    pub name: &'static str,
+    /// Its file, up to the definition.
+    before: &'static str,
+    /// From the start of the definition to the end of its file.
+    text: &'static str,
+    pub is_essential: bool,
+}
+
+pub(super) fn definitions() -> impl Iterator<Item = Definition> {
+    let files = ESSENTIAL
+        .iter()
+        .map(|file| (file, true))
+        .chain(OTHERS.iter().map(|file| (file, false)));
+    files.flat_map(|(file, is_essential)| {
+        let starts = file
+            .match_indices('\n')
+            .map(|(index, _)| file.split_at(index + 1));
+        starts
+            .filter(|(_, text)| text.starts_with("(define"))
+            .filter_map(move |(before, text)| {
+                let name = text
+                    .split_once(' ')?
+                    .1
+                    .trim_start_matches('(')
+                    .split([' ', ')', '\n'])
+                    .next()?;
+                Some(Definition {
+                    name,
+                    before,
+                    text,
+                    is_essential,
+                })
+            })
+    })
+}
+
+impl Definition {
+    /// The two lines above it that start with `;;>`: a signature, and a sentence.
+    pub fn documentation(self) -> Option<(String, String)> {
+        let mut lines = self
+            .before
+            .lines()
+            .rev()
+            .map(|line| line.strip_prefix(";;> "));
+        let sentence = lines.next()??;
+        Some((lines.next()??.into(), sentence.into()))
+    }
+
+    /// A macro, or a procedure that is expanded when it is first called.
+    pub fn make(self, cx: Context<'_>) -> Option<Value<'_>> {
+        let form = cx
+            .unmetered(|| reader::read_text(cx, self.text))
+            .ok()??
+            .0
+            .as_pair()?;
+        let (name, rest) = (cx.intern(self.name), form.cdr().as_pair()?);
+        let value = rest.cdr().as_pair()?.car();
+        let clauses = match rest.car().as_pair() {
+            Some(header) => cx.list([cx.cons(header.cdr(), rest.cdr())]),
+            None if self.text.starts_with("(define-syntax") => {
+                return cx
+                    .unmetered(|| expander::system_macro(cx, name, value))
+                    .map(Value::from);
+            }
+            None => value.as_pair()?.cdr(),
+        };
+        let source = ProcedureSource {
+            name: Some(name),
+            clauses,
+            place: None,
+        };
+        Some(
+            Unit::new(cx.state.system, Some(source))
+                .into_closure(cx)
+                .into(),
+        )
+    }
+}

@@ -1,0 +1,296 @@
+//! Calling anything that can be called.
+
+use gc_arena::Gc;
+
+use super::{Exit, Machine, Next, Stepped};
+use crate::bytecode::{Entry, Location, Pc};
+use crate::heap::*;
+
+/// The result of a procedure that needs no frame, if `callee` is one.
+#[inline]
+fn call_directly<'gc>(
+    cx: Context<'gc>,
+    callee: Value<'gc>,
+    arguments: &[Value<'gc>],
+) -> Option<Outcome<'gc>> {
+    if let Some(builtin) = callee.as_builtin() {
+        let outcome = match builtin.body {
+            _ if !builtin.arity.accepts(arguments.len()) => Err(Arity::mismatch(
+                &[builtin.arity],
+                "argument",
+                arguments.len(),
+            )),
+            Body::Native(native) => native(cx, arguments),
+            Body::Control(_) => return None,
+        };
+        return Some(outcome.map_err(|throw| throw.by_builtin(builtin)));
+    }
+    if let Some(procedure) = callee.unpack::<Gc<RecordProcedure>>() {
+        return Some(procedure.call(cx, arguments));
+    }
+    callee.unpack().map(|parameter| match arguments.len() {
+        0 => Ok(cx.parameter_value(parameter)),
+        count => Err(Arity::mismatch(&[Arity::exactly(0)], "argument", count).by("parameter")),
+    })
+}
+
+#[inline]
+fn entry_for<'gc>(code: &Code<'gc>, count: usize) -> Outcome<'gc, Entry> {
+    code.chunk
+        .entries
+        .iter()
+        .find(|entry| entry.accepts(count))
+        .copied()
+        .ok_or_else(|| {
+            Arity::mismatch(&code.arities(), "argument", count)
+                .by(code.name.map_or("#<procedure>", Symbol::name))
+        })
+}
+
+fn not_callable(callee: Value<'_>) -> Throw<'_> {
+    Throw::new(Problem::NotCallable, &[callee])
+}
+
+impl<'gc> Machine<'gc> {
+    /// The call instruction at `pc`, with `count` arguments after the register `offset`. What can go
+    /// wrong is found while the caller's frame is still there to give the place.
+    pub(super) fn begin_call(
+        &mut self,
+        cx: Context<'gc>,
+        (code, pc): (Gc<'gc, Code<'gc>>, Pc),
+        callee: Value<'gc>,
+        (offset, count): (usize, usize),
+        is_tail: bool,
+    ) -> Stepped<'gc> {
+        let (at, after) = (self.base + offset, Pc(pc.0 + 1));
+        cx.state.meter.fuel.update(|fuel| fuel - 1);
+        if let Some(closure) = callee.as_closure() {
+            if closure.code().is_stale() {
+                return Ok(Some(Exit::Compile(closure)));
+            }
+            entry_for(&closure.code(), count)?;
+        } else if let Some(result) = call_directly(cx, callee, &self.stack[at + 1..][..count]) {
+            match is_tail {
+                true => self.answer(result?),
+                false => (self.stack[at], self.next) = (result?, Next::Run(code, after)),
+            }
+            return Ok(None);
+        } else if callee.as_builtin().is_none()
+            && callee.as_macro().is_none()
+            && !callee.is_procedure()
+        {
+            return Err(not_callable(callee));
+        }
+        if is_tail {
+            self.check_applied_list(callee, &self.stack[at + 1..][..count])?;
+            self.stack
+                .copy_within(at + 1..at + 1 + count, self.base + 1);
+        } else {
+            self.check_depth(cx)?;
+            self.push_frame(code, after, offset);
+        }
+        (self.stack[self.base], self.next) = (callee, Next::Call(count));
+        self.caller_is_builtin = code.unit.is_builtin;
+        self.call(cx, count)
+    }
+
+    /// `apply` checks this too, but by then the frame of a tail call has gone.
+    fn check_applied_list(&self, callee: Value<'gc>, arguments: &[Value<'gc>]) -> Outcome<'gc, ()> {
+        match (
+            callee.as_builtin().map(|builtin| builtin.body),
+            arguments.last(),
+        ) {
+            (Some(Body::Control(Control::Apply)), Some(&last)) => {
+                applied_list(last, arguments.len()).map(drop)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn call(&mut self, cx: Context<'gc>, count: usize) -> Stepped<'gc> {
+        let callee = self.stack[self.base];
+        if let Some(closure) = callee.as_closure() {
+            return self.enter(cx, closure, count);
+        }
+        let arguments = &self.stack[self.base + 1..][..count];
+        if let Some(continuation) = callee.unpack::<Gc<Continuation>>() {
+            let value = cx.values(arguments);
+            match continuation.dynamic.winds == cx.state.dynamic.get().winds {
+                true => self.resume(cx, &continuation, value),
+                false => self.replace_call(&[
+                    cx.system("%travel"),
+                    callee,
+                    continuation.dynamic.winds,
+                    value,
+                ]),
+            }
+        } else if let Some(result) = call_directly(cx, callee, arguments) {
+            self.answer(result?);
+        } else if let Some(&Builtin {
+            body: Body::Control(control),
+            ..
+        }) = callee.as_builtin()
+        {
+            return self.control(cx, control, count);
+        } else if callee.as_macro().is_some() {
+            // The operands have been evaluated, so the macro gets their values, quoted.
+            let quote = cx.system("quote");
+            let operands = cx.list(arguments.iter().map(|&value| cx.list([quote, value])));
+            self.evaluate(cx, cx.cons(callee, operands));
+        } else {
+            return Err(not_callable(callee));
+        }
+        Ok(None)
+    }
+
+    fn evaluate(&mut self, cx: Context<'gc>, form: Value<'gc>) {
+        self.replace_call(&[cx.system("eval"), form]);
+    }
+
+    fn enter(&mut self, cx: Context<'gc>, closure: Closure<'gc>, count: usize) -> Stepped<'gc> {
+        let code = closure.code();
+        if code.is_stale() {
+            return Ok(Some(Exit::Compile(closure)));
+        }
+        let Entry {
+            required,
+            variadic,
+            start,
+        } = entry_for(&code, count)?;
+        self.open_frame(cx, count + 2);
+        if variadic {
+            let registers = &mut self.stack[self.base + 1..];
+            registers[required as usize] =
+                cx.list(registers[required as usize..count].iter().copied());
+        }
+        self.next = Next::Run(code, start);
+        Ok(None)
+    }
+
+    fn control(&mut self, cx: Context<'gc>, control: Control, count: usize) -> Stepped<'gc> {
+        cx.state.meter.fuel.update(|fuel| fuel - 1);
+        let (first, last) = (
+            self.stack[self.base + count.min(1)],
+            self.stack[self.base + count],
+        );
+        match control {
+            Control::Apply => {
+                let list = applied_list(last, count)?;
+                cx.reserve_each(list.len, size_of::<Value>())?;
+                if first.as_macro().is_some() && !self.caller_is_builtin {
+                    let form = cx.list_onto(
+                        self.stack[self.base + 1..self.base + count].iter().copied(),
+                        last,
+                    );
+                    self.evaluate(cx, form);
+                } else {
+                    self.stack
+                        .copy_within(self.base + 1..self.base + count, self.base);
+                    self.spread(count - 1, list.len, list.iter());
+                }
+            }
+            Control::ApplyValues => match last.unpack::<Values>() {
+                Some(values) => {
+                    self.stack[self.base] = first;
+                    self.spread(1, values.len(), values.iter());
+                }
+                None => self.replace_call(&[first, last]),
+            },
+            Control::CallWithCurrentContinuation => {
+                if first.as_closure().is_none()
+                    && !first.is_procedure()
+                    && first.as_macro().is_none()
+                {
+                    return Err(Throw::wrong_type(1, "a procedure", first).by("call/cc"));
+                }
+                self.save_frames(cx, 0);
+                let continuation = Continuation {
+                    frames: self.saved,
+                    dynamic: cx.state.dynamic.get(),
+                    barrier: Barrier::default(),
+                };
+                self.replace_call(&[first, cx.alloc(continuation).into()]);
+            }
+            Control::Resume => {
+                let continuation = first
+                    .unpack::<Gc<Continuation>>()
+                    .ok_or_else(|| not_callable(first))?;
+                self.resume(cx, &continuation, last);
+            }
+            Control::Abort => return Ok(Some(Exit::Uncaught(first))),
+            Control::CollectGarbage => {
+                self.answer(Value::VOID);
+                return Ok(Some(Exit::Collect));
+            }
+            Control::HeapCensus => return Ok(Some(Exit::Census)),
+            Control::Retainers => return Ok(Some(Exit::Retainers(first))),
+        }
+        Ok(None)
+    }
+
+    /// Calls `r0` with the rest of the first `kept` registers, and then `len` more `values`.
+    fn spread(&mut self, kept: usize, len: usize, values: impl Iterator<Item = Value<'gc>>) {
+        self.make_room(kept + len);
+        self.stack[self.base + kept..]
+            .iter_mut()
+            .zip(values)
+            .for_each(|(register, value)| *register = value);
+        self.next = Next::Call(kept - 1 + len);
+    }
+
+    /// Runs the expansion of `operator` in place of the call that `code` checks at `pc`.
+    pub(super) fn use_macro(
+        &mut self,
+        cx: Context<'gc>,
+        operator: Gc<'gc, Macro<'gc>>,
+        code: Gc<'gc, Code<'gc>>,
+        pc: Pc,
+    ) -> Stepped<'gc> {
+        cx.state.meter.fuel.update(|fuel| fuel - 1);
+        let run = operator.with_expansion(code, pc, |expansion| {
+            let (above, count) = (code.chunk.frame_size as usize, expansion.arguments.len());
+            self.make_room(above + count + 1);
+            let registers = &mut self.stack[self.base..];
+            registers[above] = expansion.procedure.into();
+            for (index, &location) in expansion.arguments.iter().enumerate() {
+                registers[above + 1 + index] = read(&code, registers, location);
+            }
+            let from = self.base + above;
+            if let Landing::At { pc, result } = expansion.landing {
+                self.check_depth(cx)?;
+                self.push_frame(code, pc, result.index());
+            }
+            self.stack.copy_within(from..=from + count, self.base);
+            self.next = Next::Call(count);
+            self.enter(cx, expansion.procedure, count)
+        });
+        run.unwrap_or(Ok(Some(Exit::Expand(operator, code, pc))))
+    }
+}
+
+fn applied_list(last: Value<'_>, position: usize) -> Outcome<'_, List<'_>> {
+    last.unpack()
+        .ok_or_else(|| Throw::wrong_type(position, List::EXPECTED, last).by("apply"))
+}
+
+#[inline(always)]
+pub(super) fn read<'gc>(
+    code: &Code<'gc>,
+    registers: &[Value<'gc>],
+    location: Location,
+) -> Value<'gc> {
+    match location {
+        Location::Register(slot) => registers[slot.index()],
+        Location::Capture(capture) => captured(registers[0], capture.index()),
+        Location::Constant(constant) => code.tables.constants[constant.index()],
+    }
+}
+
+/// The compiler names only captures that the running closure has.
+#[inline(always)]
+pub(super) fn captured<'gc>(closure: Value<'gc>, index: usize) -> Value<'gc> {
+    closure
+        .as_closure()
+        .and_then(|closure| closure.get(index))
+        .unwrap_or(Value::VOID)
+}

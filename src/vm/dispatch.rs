@@ -1,0 +1,523 @@
+//! The inner loop: the usual case of each instruction.
+//!
+//! It keeps the machine's state in locals, and leaves in one of three ways, each of which stores
+//! that state back: `pause` before the next instruction, `unusual` to have this one done by `step`,
+//! which it must not have begun, and `fail` with the error of a builtin.
+
+use gc_arena::{Gc, Lock};
+
+use super::call::{captured, read};
+use super::{Frame, Machine, Next, Stepped};
+use crate::bytecode::Instruction::*;
+use crate::bytecode::{Pc, WINDOW};
+use crate::heap::{
+    self, Code, Context, Mutability, RecordProcedure, Value, VariableCell, arithmetic, store,
+};
+
+type Window<'gc> = [Value<'gc>; WINDOW];
+
+#[inline(always)]
+fn window<'a, 'gc>(stack: &'a mut [Value<'gc>], base: usize) -> Option<&'a mut Window<'gc>> {
+    stack.get_mut(base..base + WINDOW)?.try_into().ok()
+}
+
+#[inline(always)]
+fn both_floats<'gc>(left: Value<'gc>, right: Value<'gc>) -> Option<(f64, f64)> {
+    Some((left.as_float()?, right.as_float()?))
+}
+
+/// Two fixnums for which truncating and flooring division agree.
+#[inline(always)]
+fn naturals<'gc>(dividend: Value<'gc>, divisor: Value<'gc>) -> Option<(u64, u64)> {
+    let (dividend, divisor) = (dividend.as_fixnum()?, divisor.as_fixnum()?);
+    (dividend >= 0 && divisor > 0).then_some((dividend as u64, divisor as u64))
+}
+
+enum Leave<'gc> {
+    Pause,
+    Unusual,
+    Fail(heap::Throw<'gc>),
+}
+
+impl<'gc> Machine<'gc> {
+    #[inline(never)]
+    pub(super) fn dispatch(
+        &mut self,
+        cx: Context<'gc>,
+        code: Gc<'gc, Code<'gc>>,
+        pc: Pc,
+    ) -> Stepped<'gc> {
+        let (stack, frames) = (&mut self.stack[..], &mut self.frames[..]);
+        let (mut code, mut pc, mut base, mut height) = (code, pc.index(), self.base, self.height);
+        let mut instructions = &code.as_ref().chunk.instructions[..];
+        let mut registers =
+            window(stack, base).expect("the stack has a window for the running code");
+        let fuel = &cx.state.meter.fuel;
+
+        let leave = 'run: loop {
+            macro_rules! r {
+                ($register:expr) => {
+                    registers[$register.index()]
+                };
+            }
+            macro_rules! unusual {
+                () => {{
+                    std::hint::cold_path();
+                    break 'run Leave::Unusual;
+                }};
+            }
+            macro_rules! usually {
+                ($option:expr) => {
+                    match $option {
+                        Some(value) => value,
+                        None => unusual!(),
+                    }
+                };
+            }
+            macro_rules! burn_fuel {
+                () => {{
+                    fuel.set(fuel.get().wrapping_sub(1));
+                    if fuel.get() < 0 {
+                        std::hint::cold_path();
+                        break 'run Leave::Pause;
+                    }
+                }};
+            }
+            macro_rules! branch {
+                ($test:expr, $when:expr, $target:expr) => {
+                    if $test == $when {
+                        // Keeps this a branch: a conditional move would make the next fetch wait.
+                        std::hint::black_box(());
+                        pc = $target.index();
+                    }
+                };
+            }
+            macro_rules! compare {
+                ($left:expr, $operator:tt, $right:expr) => {
+                    match $left.scaled_fixnums($right) {
+                        Some((left, right)) => left $operator right,
+                        None => {
+                            let (left, right) = usually!(both_floats($left, $right));
+                            left $operator right
+                        }
+                    }
+                };
+            }
+            macro_rules! compare_integer {
+                ($left:expr, $operator:tt, $right:expr) => {
+                    match $left.as_fixnum() {
+                        Some(left) => left $operator i64::from($right),
+                        None => usually!($left.as_float()) $operator f64::from($right),
+                    }
+                };
+            }
+            macro_rules! calculate {
+                ($left:expr, $operator:tt, $right:expr, $fixnums:ident, $general:ident) => {{
+                    let (left, right) = ($left, $right);
+                    if let Some(result) = left.$fixnums(right) {
+                        result
+                    } else if let Some((left, right)) = both_floats(left, right) {
+                        (left $operator right).into()
+                    } else {
+                        usually!(arithmetic::$general(cx, left, right).ok())
+                    }
+                }};
+            }
+            macro_rules! builtin {
+                ($dst:expr, $builtin:expr, $arguments:expr) => {{
+                    let (native, builtin) = code.tables.builtins[$builtin.index()];
+                    match native(cx, $arguments) {
+                        Ok(value) => r!($dst) = value,
+                        Err(throw) => break 'run Leave::Fail(throw.by_builtin(builtin)),
+                    }
+                    burn_fuel!();
+                }};
+            }
+            macro_rules! operator {
+                ($dst:expr, $operator:expr) => {{
+                    let operator = $operator;
+                    if operator.as_closure().is_none()
+                        && (operator == Value::UNBOUND || operator.as_macro().is_some())
+                    {
+                        unusual!();
+                    }
+                    r!($dst) = operator;
+                }};
+            }
+            macro_rules! quick_code {
+                ($callee:expr, $count:expr) => {
+                    usually!(
+                        $callee
+                            .as_closure()
+                            .map(|closure| closure.code())
+                            .filter(|code| code.starts_quickly_with($count))
+                    )
+                };
+            }
+            macro_rules! enter {
+                ($code:expr) => {{
+                    (code, pc) = ($code, 0);
+                    instructions = &code.as_ref().chunk.instructions;
+                    burn_fuel!();
+                }};
+            }
+            macro_rules! call {
+                ($callee:expr, $offset:expr, $count:expr) => {{
+                    let callee = $callee;
+                    let callee_code = quick_code!(callee, $count);
+                    *usually!(frames.get_mut(height)) = Frame {
+                        code,
+                        pc: Pc(pc as u32),
+                        base: base as u32,
+                    };
+                    registers = usually!(window(stack, base + $offset.index()));
+                    registers[0] = callee;
+                    (base, height) = (base + $offset.index(), height + 1);
+                    enter!(callee_code);
+                }};
+            }
+            macro_rules! tail_call {
+                ($callee:expr, $offset:expr, $count:expr) => {{
+                    let callee = $callee;
+                    let callee_code = quick_code!(callee, $count);
+                    if $offset != 0 {
+                        for index in 1..=$count {
+                            registers[usize::from(index)] =
+                                registers[usize::from(index.wrapping_add($offset))];
+                        }
+                    }
+                    registers[0] = callee;
+                    enter!(callee_code);
+                }};
+            }
+            macro_rules! global {
+                ($index:expr) => {
+                    code.tables.globals[$index.index()].value()
+                };
+            }
+            macro_rules! constant {
+                ($index:expr) => {
+                    code.tables.constants[$index]
+                };
+            }
+
+            let instruction = &instructions[pc];
+            pc += 1;
+            match *instruction {
+                Move { dst, src } => r!(dst) = r!(src),
+                Constant { dst, constant } => r!(dst) = constant!(constant.index()),
+                Integer { dst, value } => r!(dst) = value.into(),
+                Global { dst, global } => {
+                    r!(dst) =
+                        usually!(Some(global!(global)).filter(|&value| value != Value::UNBOUND))
+                }
+                SetGlobal { src, global } => usually!(
+                    heap::Global::assign(cx, code.tables.globals[global.index()], r!(src)).ok()
+                ),
+                Capture { dst, capture } => r!(dst) = captured(registers[0], capture.index()),
+                LoadFar { .. } | StoreFar { .. } | OpenScratch { .. } | CallFar { .. } => {
+                    unusual!()
+                }
+
+                NewCell { dst, src } => {
+                    r!(dst) = cx
+                        .alloc(VariableCell {
+                            value: Lock::new(r!(src)),
+                        })
+                        .into()
+                }
+                CellRef { dst, cell, .. } => {
+                    let value = r!(cell)
+                        .unpack::<Gc<VariableCell>>()
+                        .map(|cell| cell.value.get());
+                    r!(dst) = usually!(value.filter(|&value| value != Value::UNBOUND));
+                }
+                SetCell { cell, src } => {
+                    store!(cx, usually!(r!(cell).unpack::<Gc<VariableCell>>()) => VariableCell.value = r!(src))
+                }
+                Closure { dst, lambda } => {
+                    let closure = make_closure(cx, &code, lambda.index(), &stack[base..]);
+                    registers = usually!(window(stack, base));
+                    r!(dst) = closure;
+                }
+                SetCapture {
+                    closure,
+                    src,
+                    capture,
+                } => usually!(r!(closure).as_closure().and_then(|closure| closure.set(
+                    cx,
+                    capture.index(),
+                    r!(src)
+                ))),
+
+                Jump { target } => pc = target.index(),
+                Loop { target } => {
+                    pc = target.index();
+                    burn_fuel!();
+                }
+                Branch { src, when, target } => branch!(r!(src).is_true(), when, target),
+                BranchNull { src, when, target } => branch!(r!(src).is_null(), when, target),
+                BranchTag {
+                    src,
+                    tag,
+                    when,
+                    target,
+                } => branch!(r!(src).has_tag(tag), when, target),
+                BranchEq {
+                    left,
+                    right,
+                    when,
+                    target,
+                } => branch!((r!(left) == r!(right)), when, target),
+                BranchEqConstant {
+                    left,
+                    constant,
+                    when,
+                    target,
+                } => branch!(
+                    (r!(left) == constant!(usize::from(constant.0))),
+                    when,
+                    target
+                ),
+                BranchEqual {
+                    left,
+                    right,
+                    when,
+                    target,
+                } => branch!(compare!(r!(left), ==, r!(right)), when, target),
+                BranchLess {
+                    left,
+                    right,
+                    when,
+                    target,
+                } => branch!(compare!(r!(left), <, r!(right)), when, target),
+                BranchAtMost {
+                    left,
+                    right,
+                    when,
+                    target,
+                } => branch!(compare!(r!(left), <=, r!(right)), when, target),
+                BranchEqualInteger {
+                    left,
+                    right,
+                    when,
+                    target,
+                } => branch!(compare_integer!(r!(left), ==, right), when, target),
+                BranchLessInteger {
+                    left,
+                    right,
+                    when,
+                    target,
+                } => branch!(compare_integer!(r!(left), <, right), when, target),
+                BranchGreaterInteger {
+                    left,
+                    right,
+                    when,
+                    target,
+                } => branch!(compare_integer!(r!(left), >, right), when, target),
+                BranchAtMostInteger {
+                    left,
+                    right,
+                    when,
+                    target,
+                } => branch!(compare_integer!(r!(left), <=, right), when, target),
+                BranchAtLeastInteger {
+                    left,
+                    right,
+                    when,
+                    target,
+                } => branch!(compare_integer!(r!(left), >=, right), when, target),
+
+                Add { dst, left, right } => {
+                    r!(dst) = calculate!(r!(left), +, r!(right), fixnum_add, add)
+                }
+                AddInteger { dst, left, right } => {
+                    r!(dst) = calculate!(r!(left), +, Value::from(right), fixnum_add, add)
+                }
+                Subtract { dst, left, right } => {
+                    r!(dst) = calculate!(r!(left), -, r!(right), fixnum_subtract, subtract)
+                }
+                Multiply { dst, left, right } => {
+                    r!(dst) = calculate!(r!(left), *, r!(right), fixnum_multiply, multiply)
+                }
+                Divide {
+                    dst,
+                    left,
+                    right,
+                    builtin,
+                } => match both_floats(r!(left), r!(right)) {
+                    Some((dividend, divisor)) => r!(dst) = (dividend / divisor).into(),
+                    None => builtin!(dst, builtin, &[r!(left), r!(right)]),
+                },
+                Quotient {
+                    dst,
+                    left,
+                    right,
+                    builtin,
+                } => match naturals(r!(left), r!(right)) {
+                    Some((dividend, divisor)) => {
+                        r!(dst) = usually!(Value::fixnum((dividend / divisor) as i64))
+                    }
+                    None => builtin!(dst, builtin, &[r!(left), r!(right)]),
+                },
+                Remainder {
+                    dst,
+                    left,
+                    right,
+                    builtin,
+                } => match naturals(r!(left), r!(right)) {
+                    Some((dividend, divisor)) => {
+                        r!(dst) = usually!(Value::fixnum((dividend % divisor) as i64))
+                    }
+                    None => builtin!(dst, builtin, &[r!(left), r!(right)]),
+                },
+
+                Cons { dst, car, cdr } => r!(dst) = cx.cons(r!(car), r!(cdr)),
+                Car { dst, pair, .. } => r!(dst) = usually!(r!(pair).as_pair()).car(),
+                Cdr { dst, pair, .. } => r!(dst) = usually!(r!(pair).as_pair()).cdr(),
+                Cadr { dst, pair, .. } => {
+                    r!(dst) = usually!(usually!(r!(pair).as_pair()).cdr().as_pair()).car()
+                }
+                Cddr { dst, pair, .. } => {
+                    r!(dst) = usually!(usually!(r!(pair).as_pair()).cdr().as_pair()).cdr()
+                }
+                Caar { dst, pair, .. } => {
+                    r!(dst) = usually!(usually!(r!(pair).as_pair()).car().as_pair()).car()
+                }
+                SetCar { pair, src, .. } => usually!(r!(pair).as_pair()).set_car(cx, r!(src)),
+                SetCdr { pair, src, .. } => usually!(r!(pair).as_pair()).set_cdr(cx, r!(src)),
+                VectorRef {
+                    dst, vector, index, ..
+                } => {
+                    let (vector, index) = (
+                        usually!(r!(vector).as_vector()),
+                        usually!(r!(index).as_fixnum()),
+                    );
+                    r!(dst) = usually!(vector.get(index as usize));
+                }
+                VectorSet {
+                    vector, index, src, ..
+                } => {
+                    let vector = usually!(
+                        r!(vector)
+                            .as_vector()
+                            .filter(|vector| *vector.head() == Mutability::Mutable)
+                    );
+                    usually!(vector.set(cx, usually!(r!(index).as_fixnum()) as usize, r!(src)));
+                }
+                RecordRef {
+                    dst,
+                    record,
+                    field,
+                    procedure,
+                } => {
+                    let procedure =
+                        usually!(constant!(procedure.index()).unpack::<Gc<RecordProcedure>>());
+                    r!(dst) = usually!(usually!(procedure.instance(r!(record))).get(field.into()));
+                }
+                RecordCall {
+                    dst,
+                    base,
+                    count,
+                    procedure,
+                } => {
+                    let procedure =
+                        usually!(constant!(procedure.index()).unpack::<Gc<RecordProcedure>>());
+                    r!(dst) = usually!(
+                        procedure
+                            .call(cx, &registers[base.index()..][..count.into()])
+                            .ok()
+                    );
+                }
+                Builtin1 {
+                    dst,
+                    first,
+                    builtin,
+                } => builtin!(dst, builtin, std::slice::from_ref(&r!(first))),
+                Builtin2 {
+                    dst,
+                    first,
+                    second,
+                    builtin,
+                } => builtin!(dst, builtin, &[r!(first), r!(second)]),
+                Builtin {
+                    dst,
+                    base,
+                    count,
+                    builtin,
+                } => builtin!(dst, builtin, &registers[base.index()..][..count.into()]),
+
+                Operator { dst, src } => operator!(dst, r!(src)),
+                OperatorGlobal { dst, global } => operator!(dst, global!(global)),
+                OperatorCapture { dst, capture } => {
+                    operator!(dst, captured(registers[0], capture.index()))
+                }
+                Call {
+                    base: offset,
+                    count,
+                } => call!(r!(offset), offset, count),
+                CallGlobal {
+                    base: offset,
+                    count,
+                    global,
+                } => call!(global!(global), offset, count),
+                CallLocal {
+                    base: offset,
+                    count,
+                    src,
+                } => call!(r!(src), offset, count),
+                TailCall {
+                    base: offset,
+                    count,
+                } => tail_call!(r!(offset), offset.0, count),
+                TailCallGlobal {
+                    base: offset,
+                    count,
+                    global,
+                } => tail_call!(global!(global), offset.0, count),
+                TailCallLocal { count, src } => tail_call!(r!(src), 0, count),
+                Return { src } => {
+                    registers[0] = r!(src);
+                    let Some(caller) = frames.get(height.wrapping_sub(1)) else {
+                        (self.next, self.base, self.height) = (Next::Return, base, height);
+                        return Ok(self.return_to_caller(cx));
+                    };
+                    (code, pc, base, height) = (
+                        caller.code,
+                        caller.pc.index(),
+                        caller.base as usize,
+                        height - 1,
+                    );
+                    instructions = &code.as_ref().chunk.instructions;
+                    registers =
+                        window(stack, base).expect("a caller's window is below its callee's");
+                }
+            }
+        };
+
+        let pc = Pc(pc as u32 - u32::from(!matches!(leave, Leave::Pause)));
+        (self.next, self.base, self.height) = (Next::Run(code, pc), base, height);
+        match leave {
+            Leave::Pause => Ok(None),
+            Leave::Unusual => self.instruction(cx, code, pc),
+            Leave::Fail(throw) => Err(throw),
+        }
+    }
+}
+
+#[inline(never)]
+fn make_closure<'gc>(
+    cx: Context<'gc>,
+    code: &Code<'gc>,
+    lambda: usize,
+    registers: &[Value<'gc>],
+) -> Value<'gc> {
+    let (captures, inner) = (
+        &code.chunk.captures[lambda],
+        Lock::new(code.tables.lambdas[lambda]),
+    );
+    heap::Closure::from_fn(cx, inner, captures.len(), |index| {
+        read(code, registers, captures[index])
+    })
+    .into()
+}

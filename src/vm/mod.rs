@@ -1,0 +1,189 @@
+//! The machine that runs bytecode.
+//!
+//! It runs for a slice of fuel and never re-enters itself. What it cannot do, such as compiling or
+//! collecting, it asks its driver for, and then carries on from where it was.
+//!
+//! `dispatch` runs the usual case of each instruction, and leaves any other to `step`.
+
+mod call;
+mod dispatch;
+mod stack;
+mod step;
+mod trace;
+
+use gc_arena::{Collect, Gc};
+
+use crate::bytecode::Pc;
+use crate::heap::*;
+
+pub(crate) use trace::Call;
+
+/// Why the machine has stopped.
+pub(crate) enum Exit<'gc> {
+    /// The slice's fuel is used up.
+    Paused,
+    Finished(Value<'gc>),
+    /// Nothing handled this raised object. The stack is as it was then.
+    Uncaught(Value<'gc>),
+    Stopped(Stop),
+    /// Collect everything, and run on.
+    Collect,
+    /// This closure is about to be called, and needs new code.
+    Compile(Closure<'gc>),
+    /// This macro has reached the call that this code checks at this instruction.
+    Expand(Gc<'gc, Macro<'gc>>, Gc<'gc, Code<'gc>>, Pc),
+    /// `answer` with a census of the heap.
+    Census,
+    /// `answer` with what keeps this value alive.
+    Retainers(Value<'gc>),
+}
+
+/// What the machine does next.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+enum Next<'gc> {
+    Run(Gc<'gc, Code<'gc>>, #[collect(require_static)] Pc),
+    /// Call `r0` with this many arguments, which follow it.
+    Call(usize),
+    /// Return `r0`.
+    Return,
+}
+
+/// A call that waits for a result. That arrives in the `r0` of the frame above.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+struct Frame<'gc> {
+    code: Gc<'gc, Code<'gc>>,
+    #[collect(require_static)]
+    pc: Pc,
+    base: u32,
+}
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Machine<'gc> {
+    next: Next<'gc>,
+    /// The registers of the frames. While code runs, it has a whole window from `base` on.
+    stack: Vec<Value<'gc>>,
+    base: usize,
+    /// The first `height` are in use. The rest is room that needs no check of the depth.
+    frames: Vec<Frame<'gc>>,
+    height: usize,
+    /// The calls below those of `frames`.
+    saved: Option<SavedFrame<'gc>>,
+    max_depth: usize,
+    /// The depth has been reported as too great, and the handler has some more to run in.
+    has_overflowed: bool,
+    /// The next thing has failed once, and the heap has been collected since.
+    is_retry: bool,
+    /// The last call that an instruction began was made by Eva's own code.
+    caller_is_builtin: bool,
+}
+
+type Stepped<'gc> = Outcome<'gc, Option<Exit<'gc>>>;
+
+impl<'gc> Machine<'gc> {
+    pub fn new(max_depth: usize) -> Self {
+        Self {
+            next: Next::Return,
+            stack: vec![Value::VOID],
+            base: 0,
+            frames: Vec::new(),
+            height: 0,
+            saved: None,
+            max_depth: max_depth.clamp(1, i32::MAX as usize),
+            has_overflowed: false,
+            is_retry: false,
+            caller_is_builtin: false,
+        }
+    }
+
+    /// Drops whatever was running.
+    pub fn reset(&mut self) {
+        (self.base, self.height, self.saved) = (0, 0, None);
+        (self.has_overflowed, self.is_retry) = (false, false);
+        self.answer(Value::VOID);
+    }
+
+    /// Drops whatever was running, to call the first of `call` with the rest.
+    pub fn start(&mut self, call: &[Value<'gc>]) {
+        self.reset();
+        self.replace_call(call);
+    }
+
+    /// Gives the call that is being made its result.
+    pub fn answer(&mut self, value: Value<'gc>) {
+        self.stack[self.base] = value;
+        self.next = Next::Return;
+    }
+
+    pub fn run(&mut self, cx: Context<'gc>) -> Exit<'gc> {
+        loop {
+            let stepped = match self.next {
+                _ if self.is_retry => {
+                    self.is_retry = false;
+                    self.step(cx).map_err(Throw::without_retry)
+                }
+                Next::Run(code, pc) => self.dispatch(cx, code, pc),
+                Next::Call(_) | Next::Return => self.step(cx),
+            };
+            if let Some(exit) = stepped.unwrap_or_else(|throw| self.throw(cx, throw)) {
+                return exit;
+            }
+            if cx.state.meter.fuel.get() < 0 {
+                return Exit::Paused;
+            }
+        }
+    }
+
+    fn step(&mut self, cx: Context<'gc>) -> Stepped<'gc> {
+        match self.next {
+            Next::Run(code, pc) => self.instruction(cx, code, pc),
+            Next::Call(count) => self.call(cx, count),
+            Next::Return => Ok(self.return_to_caller(cx)),
+        }
+    }
+
+    /// Has the next thing fail with `throw`.
+    #[cold]
+    pub fn throw(&mut self, cx: Context<'gc>, throw: Throw<'gc>) -> Option<Exit<'gc>> {
+        let object = match *throw.0 {
+            Thrown::Stop(stop) => return Some(Exit::Stopped(stop)),
+            Thrown::Retry(_) => {
+                self.is_retry = true;
+                return Some(Exit::Collect);
+            }
+            Thrown::Fault(fault) => fault.into_condition(cx).into(),
+            Thrown::Object(object) => object,
+        };
+        if cx.state.dynamic.get().handlers.is_null() {
+            return Some(Exit::Uncaught(object));
+        }
+        // It never returns.
+        let call = [cx.system("%raise"), object];
+        match self.next {
+            Next::Run(..) => self.call_first(cx, call),
+            Next::Call(_) | Next::Return => self.replace_call(&call),
+        }
+        None
+    }
+
+    /// Calls a procedure with one argument, and then does what was to be done next.
+    pub fn call_first(&mut self, cx: Context<'gc>, call: [Value<'gc>; 2]) {
+        if let Next::Run(code, pc) = self.next {
+            self.push_frame(code, pc, code.chunk.frame_size as usize);
+            return self.replace_call(&call);
+        }
+        let pending = match self.next {
+            Next::Call(count) => cx.list(self.stack[self.base..][..=count].iter().copied()),
+            _ => cx.list([cx.system("values"), self.stack[self.base]]),
+        };
+        self.replace_call(&[cx.system("%call-first"), call[0], call[1], pending]);
+    }
+
+    fn replace_call(&mut self, call: &[Value<'gc>]) {
+        self.make_room(call.len());
+        self.stack[self.base..][..call.len()].copy_from_slice(call);
+        self.next = Next::Call(call.len() - 1);
+    }
+}

@@ -1,0 +1,181 @@
+//! The stack: its growth, its limit, and moving it to and from the heap.
+//!
+//! The collector traces the stack in one step, so it is kept short. When it fills, or a continuation
+//! is captured, its frames move to the heap, and come back one at a time as calls return. No frame
+//! moves twice without having run in between, so `call/cc` costs the same at any depth.
+
+use gc_arena::Gc;
+
+use super::{Exit, Frame, Machine, Next};
+use crate::bytecode::{Pc, WINDOW};
+use crate::heap::*;
+
+/// How many registers the waiting calls may have on the stack.
+const STACK_LIMIT: usize = 32 << 10;
+/// How much deeper than the limit the handler of that error may go.
+const HEADROOM: usize = 10_000;
+/// The least that the stack and its list of frames grow by.
+const GROWTH: usize = 64;
+
+impl<'gc> Machine<'gc> {
+    fn saved_depth(&self) -> usize {
+        self.saved.map_or(0, |frame| frame.head().depth as usize)
+    }
+
+    /// Makes sure of `registers` from `base` on, and of a window.
+    #[inline]
+    pub(super) fn make_room(&mut self, registers: usize) {
+        let needed = self.base + registers.max(WINDOW);
+        if self.stack.len() < needed {
+            self.stack.resize(
+                needed + GROWTH + self.base.min(STACK_LIMIT) / 2,
+                Value::VOID,
+            );
+        }
+    }
+
+    pub(super) fn check_depth(&mut self, cx: Context<'gc>) -> Outcome<'gc, ()> {
+        let limit = self.max_depth + if self.has_overflowed { HEADROOM } else { 0 };
+        if self.saved_depth() + self.height < limit {
+            return Ok(());
+        }
+        if std::mem::replace(&mut self.has_overflowed, true) {
+            cx.set_dynamic(DynamicState {
+                handlers: Value::NULL,
+                ..cx.state.dynamic.get()
+            });
+        }
+        Err(Throw::new(Problem::TooDeep(self.max_depth), &[]))
+    }
+
+    /// Has the running `code` wait at `pc` for a call whose frame starts at its register `offset`.
+    pub(super) fn push_frame(&mut self, code: Gc<'gc, Code<'gc>>, pc: Pc, offset: usize) {
+        let frame = Frame {
+            code,
+            pc,
+            base: self.base as u32,
+        };
+        if self.height >= self.frames.len() {
+            let room =
+                (2 * self.height + GROWTH).min(self.max_depth.saturating_sub(self.saved_depth()));
+            self.frames.resize(room.max(self.height + 1), frame);
+        }
+        self.frames[self.height] = frame;
+        self.height += 1;
+        self.base += offset;
+    }
+
+    /// Makes room for a frame that begins with `registers` values.
+    pub(super) fn open_frame(&mut self, cx: Context<'gc>, registers: usize) {
+        if self.base > STACK_LIMIT {
+            self.save_frames(cx, registers);
+        }
+        self.make_room(registers);
+    }
+
+    /// Moves the waiting calls to the heap, and the `kept` registers above them to the bottom.
+    pub(super) fn save_frames(&mut self, cx: Context<'gc>, kept: usize) {
+        for (index, &Frame { code, pc, base }) in self.frames[..self.height].iter().enumerate() {
+            let registers = &self.stack[base as usize..self.end_of_frame(index)];
+            let live = code.live_registers(pc);
+            let head = FrameHead {
+                code,
+                caller: self.saved,
+                pc,
+                depth: self.saved_depth() as u32 + 1,
+            };
+            let register = |index| {
+                if live.contains(index) {
+                    registers[index]
+                } else {
+                    Value::VOID
+                }
+            };
+            self.saved = Some(SavedFrame::from_fn(cx, head, registers.len(), register));
+        }
+        self.stack.copy_within(self.base..self.base + kept, 0);
+        self.replace_frames(self.saved);
+    }
+
+    pub(super) fn end_of_frame(&self, index: usize) -> usize {
+        self.frames[..self.height]
+            .get(index + 1)
+            .map_or(self.base, |above| above.base as usize)
+    }
+
+    fn replace_frames(&mut self, saved: Option<SavedFrame<'gc>>) {
+        (self.base, self.height, self.saved) = (0, 0, saved);
+        self.frames
+            .truncate(self.max_depth.saturating_sub(self.saved_depth()));
+    }
+
+    pub(super) fn resume(
+        &mut self,
+        cx: Context<'gc>,
+        continuation: &Continuation<'gc>,
+        value: Value<'gc>,
+    ) {
+        self.replace_frames(continuation.frames);
+        self.has_overflowed = self.saved_depth() >= self.max_depth;
+        cx.set_dynamic(continuation.dynamic);
+        self.answer(value);
+    }
+
+    pub(super) fn return_to_caller(&mut self, cx: Context<'gc>) -> Option<Exit<'gc>> {
+        let value = self.stack[self.base];
+        if let Some(below) = self.height.checked_sub(1) {
+            let Frame { code, pc, base } = self.frames[below];
+            (self.next, self.base, self.height) = (Next::Run(code, pc), base as usize, below);
+            self.make_room(0);
+            return None;
+        }
+        let Some(frame) = self.saved else {
+            return Some(Exit::Finished(value));
+        };
+        let &FrameHead {
+            code, caller, pc, ..
+        } = frame.head();
+        (self.next, self.base, self.saved) = (Next::Run(code, pc), 0, caller);
+        self.make_room(frame.len() + 1);
+        self.stack
+            .iter_mut()
+            .zip(frame.iter())
+            .for_each(|(register, value)| *register = value);
+        self.stack[frame.len()] = value;
+        cx.state.meter.fuel.update(|fuel| fuel - 1);
+        None
+    }
+
+    /// Clears every register that will not be read again.
+    pub fn scrub(&mut self) {
+        self.frames.truncate(self.height);
+        for index in 0..self.height {
+            let (Frame { code, pc, base }, end) = (self.frames[index], self.end_of_frame(index));
+            clear_dead(&mut self.stack[base as usize..end], &code, pc);
+        }
+        let used = match self.next {
+            Next::Run(code, _) => code.chunk.frame_size as usize,
+            Next::Call(count) => count + 1,
+            Next::Return => 1,
+        };
+        self.stack.resize(self.base + used, Value::VOID);
+        if let Next::Run(code, pc) = self.next {
+            clear_dead(&mut self.stack[self.base..], &code, pc);
+        }
+        self.make_room(0);
+        self.stack.shrink_to(2 * STACK_LIMIT);
+    }
+
+    pub fn owned_bytes(&self) -> usize {
+        buffer_bytes(&self.stack) + buffer_bytes(&self.frames)
+    }
+}
+
+fn clear_dead<'gc>(registers: &mut [Value<'gc>], code: &Code<'gc>, pc: Pc) {
+    let live = code.live_registers(pc);
+    for (index, register) in registers.iter_mut().enumerate() {
+        if !live.contains(index) {
+            *register = Value::VOID;
+        }
+    }
+}

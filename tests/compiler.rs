@@ -1,0 +1,120 @@
+//! What users notice and results do not show: the instructions chosen, and the sizes of objects.
+
+use eva::Runtime;
+
+/// The names of the instructions of the procedure that `source` gives, and of those inside it.
+fn instructions(source: &str) -> Vec<String> {
+    let mut eva = Runtime::new();
+    let procedure = eva.run(source).unwrap();
+    let listing = eva.disassemble(&procedure).unwrap();
+    listing
+        .lines()
+        .filter_map(|line| line.split_whitespace().nth(1))
+        .map(String::from)
+        .collect()
+}
+
+fn has(source: &str, instruction: &str) -> bool {
+    instructions(source).iter().any(|name| name == instruction)
+}
+
+fn written(source: &str) -> String {
+    let mut eva = Runtime::new();
+    let value = eva.run(source).unwrap();
+    eva.write(&value).unwrap()
+}
+
+#[test]
+fn a_pair_takes_32_bytes() {
+    let source = "
+        (define (pairs) (cdr (assq 'pair (heap-census))))
+        (define before (pairs))
+        (set! before (pairs))
+        (define kept (make-list 1000 0))
+        (map - (pairs) before)";
+    assert_eq!(written(source), "(1000 32000)");
+}
+
+#[test]
+fn a_comparison_is_fused_with_its_branch() {
+    assert_eq!(
+        instructions("(lambda (a b) (if (< a b) a b))")[..3],
+        ["BranchLess", "Return", "Return"]
+    );
+}
+
+#[test]
+fn a_named_let_is_a_loop_even_where_it_is_not_in_tail_position() {
+    let source =
+        "(lambda (n) (car (let loop ((i n) (xs '())) (if (= i 0) xs (loop (- i 1) (cons i xs))))))";
+    assert!(
+        !instructions(source)
+            .iter()
+            .any(|name| name.contains("Call") || name == "Closure")
+    );
+}
+
+#[test]
+fn only_assigned_variables_get_cells() {
+    assert!(!has("(lambda (x) (lambda (f) (f x)))", "NewCell"));
+    assert!(has("(lambda (x) (lambda () (set! x 1)))", "NewCell"));
+}
+
+#[test]
+fn open_calls_need_cells_only_after_a_macro_is_used_as_a_value() {
+    assert!(!has(
+        "(define mine if) (macro? if) (lambda (f x) (f x))",
+        "NewCell"
+    ));
+    assert!(has("(list if) (lambda (f x) (f x))", "NewCell"));
+}
+
+#[test]
+fn a_procedure_that_captures_nothing_is_made_once() {
+    assert!(!has(
+        "(lambda () (define (a) (list b)) (define (b) (list a)) a)",
+        "Closure"
+    ));
+    assert!(has(
+        "(lambda (x) (define (a) (list b)) (define (b) (list a x)) a)",
+        "Closure"
+    ));
+}
+
+#[test]
+fn a_redefined_builtin_is_not_inlined() {
+    assert!(has("(lambda (p) (car p))", "Car"));
+    assert!(!has("(set! car cdr) (lambda (p) (car p))", "Car"));
+}
+
+#[test]
+fn record_accessors_are_inlined() {
+    assert!(has(
+        "(define-record-type point (point x) point? (x x)) (lambda (p) (x p))",
+        "RecordRef"
+    ));
+}
+
+#[test]
+fn frames_work_on_both_sides_of_the_edge_of_the_window() {
+    for count in 245..265 {
+        let names: Vec<_> = (0..count).map(|index| format!("v{index}")).collect();
+        let numbers: Vec<_> = (0..count).map(|index| index.to_string()).collect();
+        let (names, numbers, last) = (names.join(" "), numbers.join(" "), count - 1);
+        let source = format!(
+            "(define (f m {names})
+               (define (peek) (m v{last} v1))
+               (set! v{last} (+ v{last} (car (call/cc (lambda (k) (k (list v1)))))))
+               (let loop ((i 0) (v (vector 0)))
+                 (vector-set! v 0 (+ (vector-ref v 0) (peek)))
+                 (if (< i 1) (loop (+ i 1) v) (list v (apply + (list {names}))))))
+             (define plain (f + {numbers}))
+             (list plain (f or {numbers}))"
+        );
+        let sum = count * last / 2 + 1;
+        assert_eq!(
+            written(&source),
+            format!("((#({}) {sum}) (#({}) {sum}))", 2 * count + 2, 2 * count)
+        );
+    }
+}
