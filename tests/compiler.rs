@@ -28,11 +28,12 @@ fn written(source: &str) -> String {
 fn a_pair_takes_32_bytes() {
     let source = "
         (define (pairs) (cdr (assq 'pair (heap-census))))
-        (define before (pairs))
-        (set! before (pairs))
-        (define kept (make-list 1000 0))
-        (map - (pairs) before)";
-    assert_eq!(written(source), "(1000 32000)");
+        (define kept #f)
+        (define (with count) (set! kept (make-list count 0)) (apply vector (pairs)))
+        (define (growth) (vector-map - (with 1000) (with 0)))
+        (growth)
+        (growth)";
+    assert_eq!(written(source), "#(1000 32000)");
 }
 
 #[test]
