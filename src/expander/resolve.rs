@@ -73,6 +73,36 @@ pub(super) fn same_binding<'gc>(
     }
 }
 
+fn is_special(value: Value<'_>, keyword: &str) -> bool {
+    value.as_macro().is_some_and(|found| {
+        matches!(found.transformer, Transformer::Special(index) if SPECIAL_FORMS[index.0].name == keyword)
+    })
+}
+
+/// Whether `name` is the `...` or `_` of `syntax-rules`: it is spelled as `keyword`, or imported
+/// under another name, and no local binding hides it.
+pub(super) fn is_pattern_keyword<'gc>(
+    cx: Context<'gc>,
+    name: Symbol<'gc>,
+    scope: Scope<'gc>,
+    keyword: &str,
+) -> bool {
+    // This is asked of every name in a rule, and `lookup` would make a global for each.
+    let is_imported = || {
+        let (mut base, mut home) = (name, scope);
+        while let Some(alias) = base.as_alias() {
+            (base, home) = (alias.base, alias.scope);
+        }
+        let environment = home.environment();
+        match environment.find(cx, base) {
+            Some(global) => is_special(global.value(), keyword),
+            None => environment.promised_key(base.name()) == Some(keyword),
+        }
+    };
+    (name.name() == keyword || is_imported())
+        && matches!(lookup(cx, name, scope), Meaning::Global(_))
+}
+
 impl<'gc> Expander<'_, 'gc> {
     pub(super) fn meaning(&self, name: Symbol<'gc>, scope: Scope<'gc>) -> Meaning<'gc> {
         lookup(self.cx, name, scope)
@@ -137,9 +167,7 @@ impl<'gc> Expander<'_, 'gc> {
             }
             Some(Meaning::Global(global)) => global.value(),
         };
-        value.as_macro().is_some_and(|found| {
-            matches!(found.transformer, Transformer::Special(index) if SPECIAL_FORMS[index.0].name == keyword)
-        })
+        is_special(value, keyword)
     }
 
     /// Whether `syntax` is a use of the special form called `keyword`.

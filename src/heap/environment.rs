@@ -284,6 +284,11 @@ impl<'gc> Environment<'gc> {
         names.defined.get(&name).copied().or_else(mentioned)
     }
 
+    /// The system name that was imported as `name`, if it has had no need of a cell.
+    pub fn promised_key(&self, name: &str) -> Option<&'static str> {
+        self.names.borrow().promised.get(name).copied()
+    }
+
     /// The cell of `name`, which is made if there is none.
     pub fn cell(
         cx: Context<'gc>,
@@ -312,7 +317,7 @@ impl<'gc> Environment<'gc> {
     /// Gives an unbound `global` the value that Eva has for it here, if any.
     fn provide(cx: Context<'gc>, environment: Gc<'gc, Self>, global: Gc<'gc, Global<'gc>>) {
         let (catalog, name) = (cx.state.catalog, global.name.name());
-        let promised = environment.names.borrow().promised.get(name).copied();
+        let promised = environment.promised_key(name);
         let key = match environment.kind {
             _ if environment.frame.is_some() => promised,
             EnvironmentKind::System => {

@@ -52,10 +52,12 @@ impl<'a> Atom<'a> {
         offset: usize,
         fold_case: bool,
     ) -> Result<Self, Mistake> {
-        let inside_quotes = || unescape(&text[1..text.len() - 1], offset + 1);
+        let inside_quotes =
+            |starters: &[char]| unescape(&text[1..text.len() - 1], offset + 1, starters);
         match kind {
-            AtomKind::String => inside_quotes().map(Self::String),
-            AtomKind::BarredSymbol => inside_quotes().map(Self::Symbol),
+            // Only in a string does each kind of line ending stand for a newline.
+            AtomKind::String => inside_quotes(&['\\', '\r']).map(Self::String),
+            AtomKind::BarredSymbol => inside_quotes(&['\\']).map(Self::Symbol),
             AtomKind::Character => character(&text[2..])
                 .map(Self::Character)
                 .ok_or_else(|| Flaw::UnknownCharacter(excerpt(text)).at(offset)),
@@ -112,10 +114,11 @@ fn from_hex(digits: &str) -> Option<char> {
     char::from_u32(code.filter(|_| !digits.starts_with('+'))?)
 }
 
-fn unescape(text: &str, offset: usize) -> Result<Cow<'_, str>, Mistake> {
+/// `starters` are the characters that do not stand for themselves.
+fn unescape<'a>(text: &'a str, offset: usize, starters: &[char]) -> Result<Cow<'a, str>, Mistake> {
     let mut plain = String::new();
     let mut rest = text;
-    while let Some(index) = rest.find(['\\', '\r']) {
+    while let Some(index) = rest.find(starters) {
         plain += &rest[..index];
         let special = &rest[index..];
         let (character, after) = match after_line_end(special) {

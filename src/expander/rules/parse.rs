@@ -4,6 +4,7 @@ use gc_arena::Gc;
 use hashbrown::HashMap;
 
 use crate::deep::deep;
+use crate::expander::resolve::is_pattern_keyword;
 use crate::expander::syntax::Use;
 use crate::expander::{MAX_DEPTH, too_deep};
 use crate::heap::syntax::*;
@@ -42,6 +43,7 @@ pub(in crate::expander) fn parse<'gc>(
         };
         let parser = Parser {
             cx,
+            scope,
             ellipsis,
             literals: &literals,
             rule: empty_rule(),
@@ -91,6 +93,7 @@ struct State<'gc> {
 
 struct Parser<'a, 'gc> {
     cx: Context<'gc>,
+    scope: Scope<'gc>,
     ellipsis: Option<Symbol<'gc>>,
     literals: &'a [Symbol<'gc>],
     rule: Rule<'gc>,
@@ -111,8 +114,10 @@ impl<'gc> Parser<'_, 'gc> {
             .as_symbol()
             .filter(|symbol| !self.literals.contains(symbol));
         symbol.is_some_and(|symbol| {
-            self.ellipsis
-                .map_or(symbol.name() == "...", |custom| symbol == custom)
+            self.ellipsis.map_or_else(
+                || is_pattern_keyword(self.cx, symbol, self.scope, "..."),
+                |custom| symbol == custom,
+            )
         })
     }
 
@@ -156,7 +161,9 @@ impl<'gc> Parser<'_, 'gc> {
             View::Symbol(_) if self.is_ellipsis(syntax.form) => {
                 return Err(syntax.error("nothing comes before"));
             }
-            View::Symbol(name) if name.name() == "_" => Pattern::Anything,
+            View::Symbol(name) if is_pattern_keyword(self.cx, name, self.scope, "_") => {
+                Pattern::Anything
+            }
             View::Symbol(name) => {
                 let variable = PatternVariable(self.state.variable_paths.len());
                 if self.state.variables.insert(name, variable).is_some() {

@@ -50,3 +50,20 @@
   (syntax-rules () ((_ (a . b)) 'fine) ((_ x) (syntax-error "wanted a pair:" x))))
 (only-pairs (1)) ; => fine
 (if #f (only-pairs 42)) ; error: wanted a pair: 42
+
+;; The ellipsis and the underscore are known by their bindings.
+(let ((... 7))
+  (define-syntax third (syntax-rules () ((_ a b ...) (list ... b a))))
+  (third 1 2 3)) ; => (3 2 1)
+(let ((... 7))
+  (define-syntax with-outer (syntax-rules () ((_ a) (list a ...))))
+  (with-outer 1)) ; => (1 7)
+(let ((_ 7))
+  (define-syntax same (syntax-rules () ((same _) _)))
+  (same 1)) ; => 1
+(define-library (renamed keywords)
+  (export drop-two)
+  (import (rename (scheme base) (... etc) (_ any)))
+  (begin (define-syntax drop-two (syntax-rules () ((any any any rest etc) '(rest etc))))))
+(import (renamed keywords))
+(drop-two 1 2 3 4) ; => (3 4)

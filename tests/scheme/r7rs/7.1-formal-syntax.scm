@@ -11,6 +11,7 @@
 (define (parse text) (read (open-input-string text)))
 (parse "\"a\\ \t\n  b\"") ; => "ab"
 (parse "\"a\r\nb\rc\"") ; => "a\nb\nc"
+(symbol->string (parse "|a\r\nb\rc|")) ; => "a\r\nb\rc"
 (parse "(. a)") ; error: unexpected dot
 (parse "#(a . b)") ; error: unexpected dot
 (parse "(a #;. b)") ; error: unexpected dot
