@@ -17,6 +17,11 @@
   (unless (vector? value)
     (%wrong-type who position "a vector" value)))
 
+(define (%check-mutable-vector who position value)
+  (%check-vector who position value)
+  (unless (%mutable-vector? value)
+    (%wrong-type who position "a mutable vector" value)))
+
 (define (%check-string who position value)
   (unless (string? value)
     (%wrong-type who position "a string" value)))

@@ -5,6 +5,9 @@
 ;;> (call-with-values producer consumer)
 ;;> Calls consumer with the values that producer returns.
 (define (call-with-values producer consumer)
+  (unless (and (procedure? producer) (procedure? consumer))
+    (%check-procedure 'call-with-values 1 producer)
+    (%check-procedure 'call-with-values 2 consumer))
   (%apply-values consumer (producer)))
 
 ;;> (let*-values ((formals init) ...) body ...)

@@ -56,14 +56,18 @@
   (%traverse-vectors 'vector-for-each %for-each-index proc source others))
 
 ;;> (string-map proc string ...)
-;;> Returns a new string of the results of proc on the characters, taken in step.
+;;> Joins the characters or strings that proc gives for the characters, taken in step.
 (define (string-map proc source . others)
   (let ((results (%traverse-strings 'string-map %results-by-index proc source others)))
-    (for-each (lambda (result)
-                (unless (char? result)
-                  (%wrong-type 'string-map 1 "a procedure that returns characters" result)))
-              results)
-    (list->string results)))
+    (if (every char? results)
+        (list->string results)
+        (apply string-append (map %string-map-piece results)))))
+
+;; SRFI 152 allows strings, and a program may import its string-map along with that of R7RS.
+(define (%string-map-piece result)
+  (cond ((string? result) result)
+        ((char? result) (string result))
+        (else (%wrong-type 'string-map 1 "a procedure that returns characters or strings" result))))
 
 ;;> (string-for-each proc string ...)
 ;;> Calls proc on the characters, taken in step, from first to last.

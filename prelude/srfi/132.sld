@@ -30,6 +30,11 @@
       (%check-procedure who 1 proc)
       (bounds who 2 source range))
 
+    (define (mutation-bounds who proc target range)
+      (%check-procedure who 1 proc)
+      (%check-mutable-vector who 2 target)
+      (bounds who 2 target range))
+
     (define (store! target start items)
       (unless (null? items)
         (vector-set! target start (car items))
@@ -63,7 +68,7 @@
         (list->vector (%sort-ascending less? source start end))))
 
     (define (sort-vector! who less? source range)
-      (let-values (((start end) (call-bounds who less? source range)))
+      (let-values (((start end) (mutation-bounds who less? source range)))
         (store! source start (%sort-ascending less? source start end))))
 
     ;;> (list-sort less? list)
@@ -160,7 +165,7 @@
         ((less? target left right) (vector-merge! less? target left right 0))
         ((less? target left right start . ranges)
          (%check-procedure 'vector-merge! 1 less?)
-         (%check-vector 'vector-merge! 2 target)
+         (%check-mutable-vector 'vector-merge! 2 target)
          (%check-index 'vector-merge! 5 start)
          (let-values (((left right) (merge-inputs 'vector-merge! 3 left right ranges)))
            (%check-range 'vector-merge! start (+ start (length left) (length right))
@@ -201,7 +206,7 @@
     ;;> (vector-delete-neighbor-dups! same? vector [start [end]])
     ;;> Packs the first element of each run at the start of the range, and returns their end.
     (define (vector-delete-neighbor-dups! same? source . range)
-      (let-values (((start end) (call-bounds 'vector-delete-neighbor-dups! same? source range)))
+      (let-values (((start end) (mutation-bounds 'vector-delete-neighbor-dups! same? source range)))
         (let ((kept (first-of-runs same? (vector->list source start end))))
           (store! source start kept)
           (+ start (length kept)))))
@@ -242,7 +247,7 @@
     ;;> (vector-select! less? vector k [start [end]])
     ;;> Returns the element of the range that has k others before it in order, and may reorder it.
     (define (vector-select! less? source k . range)
-      (let-values (((start end) (call-bounds 'vector-select! less? source range)))
+      (let-values (((start end) (mutation-bounds 'vector-select! less? source range)))
         (%check-index 'vector-select! 3 k)
         (unless (< (+ start k) end) (%out-of-range 'vector-select! 3 k))
         (select! less? source start end (+ start k))))
@@ -250,7 +255,7 @@
     ;;> (vector-separate! less? vector k [start [end]])
     ;;> Moves the k smallest elements of the range to its front, in no particular order.
     (define (vector-separate! less? source k . range)
-      (let-values (((start end) (call-bounds 'vector-separate! less? source range)))
+      (let-values (((start end) (mutation-bounds 'vector-separate! less? source range)))
         (%check-index 'vector-separate! 3 k)
         (unless (<= (+ start k) end) (%out-of-range 'vector-separate! 3 k))
         (when (< (+ start k) end)
@@ -296,5 +301,10 @@
          (vector-find-median! less? source default (average 'vector-find-median!)))
         ((less? source default mean)
          (check-median-call 'vector-find-median! less? source mean)
-         (vector-sort! less? source)
-         (median (vector-length source) (lambda (k) (vector-ref source k)) default mean))))))
+         (%check-mutable-vector 'vector-find-median! 2 source)
+         ;; Taking the mean may fail, so source changes only afterwards.
+         (let* ((sorted (vector-sort less? source))
+                (result (median (vector-length sorted) (lambda (k) (vector-ref sorted k))
+                                default mean)))
+           (vector-copy! source 0 sorted)
+           result))))))

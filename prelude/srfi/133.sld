@@ -23,6 +23,10 @@
     (define (check-subvector who position source start end)
       (%check-range who start end (size-of who position source)))
 
+    (define (check-target who position target start end)
+      (%check-mutable-vector who position target)
+      (%check-range who start end (vector-length target)))
+
     (define (check-element who position source index)
       (%check-index who position index)
       (unless (< index (vector-length source)) (%out-of-range who position index)))
@@ -153,6 +157,7 @@
     ;;> Stores in vector1, which must be the shortest, what vector-map would return.
     (define (vector-map! proc source . more)
       (let ((size (common-length 'vector-map! proc 2 source more)))
+        (%check-mutable-vector 'vector-map! 2 source)
         (when (< size (vector-length source))
           (%wrong-type 'vector-map! 2 "a vector no longer than the others" source))
         (let loop ((i 0))
@@ -268,7 +273,7 @@
     ;;> (vector-swap! vector i j)
     ;;> Exchanges the elements of vector at the two indices.
     (define (vector-swap! target i j)
-      (%check-vector 'vector-swap! 1 target)
+      (%check-mutable-vector 'vector-swap! 1 target)
       (check-element 'vector-swap! 2 target i)
       (check-element 'vector-swap! 3 target j)
       (exchange! target i j))
@@ -280,7 +285,7 @@
         ((target) (vector-reverse! target 0))
         ((target start) (vector-reverse! target start (size-of 'vector-reverse! 1 target)))
         ((target start end)
-         (check-subvector 'vector-reverse! 1 target start end)
+         (check-target 'vector-reverse! 1 target start end)
          (let loop ((i start) (j (- end 1)))
            (when (< i j)
              (exchange! target i j)
@@ -297,7 +302,7 @@
          (%check-index 'vector-reverse-copy! 2 at)
          (check-subvector 'vector-reverse-copy! 3 source start end)
          (let ((past (+ at (- end start))))
-           (check-subvector 'vector-reverse-copy! 1 target at past)
+           (check-target 'vector-reverse-copy! 1 target at past)
            (vector-copy! target at source start end)
            (vector-reverse! target at past)))))
 
@@ -305,7 +310,7 @@
     ;;> Is like vector-unfold, but fills the range of vector.
     (define (vector-unfold! proc target start end . seeds)
       (%check-procedure 'vector-unfold! 1 proc)
-      (check-subvector 'vector-unfold! 2 target start end)
+      (check-target 'vector-unfold! 2 target start end)
       (generate 'vector-unfold! proc start end 1 seeds store! target)
       (if #f #f))
 
@@ -313,7 +318,7 @@
     ;;> Is like vector-unfold-right, but fills the range of vector.
     (define (vector-unfold-right! proc target start end . seeds)
       (%check-procedure 'vector-unfold-right! 1 proc)
-      (check-subvector 'vector-unfold-right! 2 target start end)
+      (check-target 'vector-unfold-right! 2 target start end)
       (generate 'vector-unfold-right! proc (- end 1) (- start 1) -1 seeds store! target)
       (if #f #f))
 

@@ -3,6 +3,7 @@
 use gc_arena::Gc;
 
 use super::declare::{Index, Rest, builtins};
+use super::ports::check_current_port;
 use super::system::require_access;
 use crate::heap::*;
 
@@ -69,7 +70,10 @@ builtins! {
     }
 
     /// Adds a binding to what `%bindings` returns.
-    "%bind-parameter!"(cx, parameter: Gc<Parameter>, value: Value) { cx.bind_parameter(parameter, value) }
+    "%bind-parameter!"(cx, parameter: Gc<Parameter>, value: Value) {
+        check_current_port(cx, parameter, value)?;
+        cx.bind_parameter(parameter, value)
+    }
 
     /// Fails in the name of `who`, unless the program may end the process.
     "%check-exit"(cx, who: Symbol) {

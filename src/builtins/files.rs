@@ -28,6 +28,16 @@ builtins! {
     /// Returns a port that writes bytes to the file at `path`, which is created or emptied.
     "open-binary-output-file"(cx, path: Gc<Text>) { open_output(cx, path, Content::Bytes)? }
 
+    /// Is `open-input-file`, failing in the name of `who`.
+    "%open-input-file"(cx, who: Symbol, path: Gc<Text>) {
+        open_input(cx, path, Content::Text).map_err(|throw| throw.by(who.name()))?
+    }
+
+    /// Is `open-output-file`, failing in the name of `who`.
+    "%open-output-file"(cx, who: Symbol, path: Gc<Text>) {
+        open_output(cx, path, Content::Text).map_err(|throw| throw.by(who.name()))?
+    }
+
     /// Returns `#t` if there is a file or folder at `path`.
     "file-exists?"(cx, path: Gc<Text>) { on_path(cx, path, |path| Ok(path.exists()))? }
 

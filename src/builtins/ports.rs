@@ -89,6 +89,25 @@ fn is_port(value: Value<'_>, test: impl Fn(&Port) -> bool) -> bool {
         .is_some_and(|port| test(&port.0.borrow()))
 }
 
+/// Refuses a `value` that does not suit `parameter`, if that is one of the current ports.
+pub(super) fn check_current_port<'gc>(
+    cx: Context<'gc>,
+    parameter: Gc<'gc, Parameter<'gc>>,
+    value: Value<'gc>,
+) -> Outcome<'gc, ()> {
+    let is = |current| Gc::ptr_eq(parameter, current);
+    let refusal = if is(cx.state.current_input_port) && !is_port(value, Port::is_input) {
+        "current-input-port must be an input port, but got"
+    } else if is(cx.state.current_output_port) && !is_port(value, Port::is_output) {
+        "current-output-port must be an output port, but got"
+    } else if is(cx.state.current_error_port) && !is_port(value, Port::is_output) {
+        "current-error-port must be an output port, but got"
+    } else {
+        return Ok(());
+    };
+    Err(Throw::other(refusal, &[value]).by("parameterize"))
+}
+
 /// The argument at `position`, which must be a port that passes `test`.
 #[inline]
 pub(super) fn port_that<'gc>(

@@ -45,6 +45,9 @@ builtins! {
     /// Tells whether `obj` is a vector.
     "vector?"(_, obj: Value) { obj.as_vector().is_some() }
 
+    /// Tells whether `vector` is not a constant.
+    "%mutable-vector?"(_, vector: Vector) { matches!(vector.head(), Mutability::Mutable) }
+
     /// Returns a new vector of `k` elements, each `fill`.
     "make-vector"(cx, k: Index, fill: Option<Value>) {
         let fill = fill.unwrap_or(Value::VOID);

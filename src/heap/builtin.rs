@@ -49,7 +49,8 @@ pub(crate) struct Builtin {
 impl Builtin {
     /// The name that programs see.
     pub fn name(&self) -> &'static str {
-        self.key.strip_prefix('%').unwrap_or(self.key)
+        let name = self.key.strip_prefix('%').unwrap_or(self.key);
+        name.strip_prefix("classic-").unwrap_or(name)
     }
 
     /// Whether it is only ever a step of something else. These others stand for what programs call.

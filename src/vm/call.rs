@@ -30,8 +30,21 @@ fn call_directly<'gc>(
     }
     callee.unpack().map(|parameter| match arguments.len() {
         0 => Ok(cx.parameter_value(parameter)),
-        count => Err(Arity::mismatch(&[Arity::exactly(0)], "argument", count).by("parameter")),
+        count => Err(Arity::mismatch(&[Arity::exactly(0)], "argument", count)
+            .by(parameter_name(cx, parameter))),
     })
+}
+
+#[cold]
+fn parameter_name<'gc>(cx: Context<'gc>, parameter: Gc<'gc, Parameter<'gc>>) -> &'static str {
+    [
+        (cx.state.current_input_port, "current-input-port"),
+        (cx.state.current_output_port, "current-output-port"),
+        (cx.state.current_error_port, "current-error-port"),
+    ]
+    .into_iter()
+    .find(|&(current, _)| Gc::ptr_eq(current, parameter))
+    .map_or("parameter", |(_, name)| name)
 }
 
 #[inline]
@@ -175,6 +188,9 @@ impl<'gc> Machine<'gc> {
         );
         match control {
             Control::Apply => {
+                if !first.is_procedure() && first.as_macro().is_none() {
+                    return Err(Throw::wrong_type(1, "a procedure", first).by("apply"));
+                }
                 let list = applied_list(last, count)?;
                 cx.reserve_each(list.len, size_of::<Value>())?;
                 if first.as_macro().is_some() && !self.caller_is_builtin {
@@ -201,7 +217,9 @@ impl<'gc> Machine<'gc> {
                     && !first.is_procedure()
                     && first.as_macro().is_none()
                 {
-                    return Err(Throw::wrong_type(1, "a procedure", first).by("call/cc"));
+                    let callee = self.stack[self.base].as_builtin();
+                    let name = callee.map_or("call/cc", Builtin::name);
+                    return Err(Throw::wrong_type(1, "a procedure", first).by(name));
                 }
                 self.save_frames(cx, 0);
                 let continuation = Continuation {

@@ -28,3 +28,8 @@
 
 (parameterize ((label 5)) 0) ; error: symbol->string
 (parameterize ((5 1)) 0) ; error: parameter
+
+;; The current ports take only ports of their own direction.
+(parameterize ((current-output-port 5)) 1) ; error: parameterize: current-output-port must be an output port
+(parameterize ((current-error-port (open-input-string ""))) 1) ; error: current-error-port must be an output port
+(parameterize ((current-input-port (open-output-string))) 1) ; error: current-input-port must be an input port

@@ -34,3 +34,9 @@
 (vector-sort! < (vector 1) 0 2) ; error: vector-sort!
 (vector-merge! < (vector 0) #(1) #(2)) ; error: vector-merge!
 (vector-select! < (vector 1) 1) ; error: vector-select!
+
+;; A call that is refused names itself, and changes nothing.
+(vector-sort! < '#(2 1)) ; error: vector-sort!: argument 2 must be a mutable vector
+(define words (vector "b" "a"))
+(vector-find-median! string<? words #f) ; error: vector-find-median!
+words ; => #("b" "a")

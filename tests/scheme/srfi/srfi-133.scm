@@ -39,3 +39,7 @@
 (vector-index-right = #(1) #(1 2)) ; error: vector-index-right
 (vector-reverse-copy! (vector 1) 0 #(1 2)) ; error: vector-reverse-copy!
 (vector-append-subvectors #(1) 0) ; error: vector-append-subvectors
+
+;; A constant is refused in the name of the procedure that would change it.
+(vector-swap! '#(1 2) 0 1) ; error: vector-swap!: argument 1 must be a mutable vector
+(vector-unfold! - '#(1 2) 0 1) ; error: vector-unfold!: argument 2 must be a mutable vector

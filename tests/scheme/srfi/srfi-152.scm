@@ -48,3 +48,6 @@
 (string-join '() "," 'strict-infix) ; error: string-join
 (string-split "a" #\,) ; error: string-split
 (string-segment "a" 0) ; error: string-segment
+
+;; string-map takes strings as well as characters from its procedure.
+(string-map (lambda (c) (case c ((#\a) "") ((#\b) "λλ") (else c))) "abc") ; => "λλc"
