@@ -5,17 +5,23 @@
 
 use super::{Chunk, Instruction, Location, Operand, Pc, WINDOW};
 
+/// The registers that are live at one instruction. Any that it has no bit for is.
+#[derive(Clone, Copy)]
+pub(crate) struct LiveRegisters<'a>(&'a [u64]);
+
+impl LiveRegisters<'_> {
+    #[inline]
+    pub fn contains(self, register: usize) -> bool {
+        self.0
+            .get(register / 64)
+            .is_none_or(|word| word >> (register % 64) & 1 == 1)
+    }
+}
+
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
-pub(crate) struct RegisterSet([u64; WINDOW / 64]);
+struct RegisterSet([u64; WINDOW / 64]);
 
 impl RegisterSet {
-    pub const ALL: Self = Self([u64::MAX; WINDOW / 64]);
-
-    pub fn contains(&self, register: usize) -> bool {
-        let word = self.0.get(register / 64);
-        word.is_none_or(|word| word >> (register % 64) & 1 == 1)
-    }
-
     fn insert(&mut self, register: usize) {
         if let Some(word) = self.0.get_mut(register / 64) {
             *word |= 1 << (register % 64);
@@ -39,30 +45,52 @@ impl RegisterSet {
     }
 }
 
-#[derive(Debug)]
-pub(crate) struct Liveness(Box<[RegisterSet]>);
+/// By default every register is always live.
+#[derive(Debug, Default)]
+pub(crate) struct Liveness {
+    words_each: usize,
+    words: Box<[u64]>,
+}
 
 impl Liveness {
     pub fn of(chunk: &Chunk) -> Self {
         let mut live = vec![RegisterSet::default(); chunk.instructions.len() + 1];
-        let mut changed = true;
-        while changed {
-            changed = false;
-            for (pc, instruction) in chunk.instructions.iter().enumerate().rev() {
-                let before = live_before(chunk, instruction, live_after(instruction, pc, &live));
-                changed |= before != live[pc];
-                live[pc] = before;
+        let mut jumps_to = vec![Vec::new(); live.len()];
+        for (pc, instruction) in chunk.instructions.iter().enumerate() {
+            instruction.for_each_operand(|operand| {
+                if let Operand::Target(target) = operand {
+                    jumps_to[target.index()].push(pc);
+                }
+            });
+        }
+        // A set only grows, so each instruction comes up a bounded number of times.
+        let mut pending: Vec<_> = (0..chunk.instructions.len()).collect();
+        while let Some(pc) = pending.pop() {
+            let instruction = &chunk.instructions[pc];
+            let before = live_before(chunk, instruction, live_after(instruction, pc, &live));
+            if std::mem::replace(&mut live[pc], before) != before {
+                pending.extend(&jumps_to[pc]);
+                pending.extend(pc.checked_sub(1));
             }
         }
-        Self(live.into())
+        let words_each = (chunk.frame_size as usize).min(WINDOW).div_ceil(64);
+        Self {
+            words_each,
+            words: live
+                .iter()
+                .flat_map(|set| &set.0[..words_each])
+                .copied()
+                .collect(),
+        }
     }
 
-    pub fn before(&self, pc: Pc) -> &RegisterSet {
-        &self.0[pc.index()]
+    #[inline]
+    pub fn before(&self, pc: Pc) -> LiveRegisters<'_> {
+        LiveRegisters(&self.words[pc.index() * self.words_each..][..self.words_each])
     }
 
     pub fn owned_bytes(&self) -> usize {
-        size_of_val(&*self.0)
+        size_of_val(&*self.words)
     }
 }
 

@@ -6,7 +6,7 @@ mod liveness;
 mod operand;
 
 pub(crate) use instruction::Instruction;
-pub(crate) use liveness::{Liveness, RegisterSet};
+pub(crate) use liveness::{LiveRegisters, Liveness};
 pub(crate) use operand::*;
 
 /// How many registers an instruction can name: the range of its one-byte operands.

@@ -91,6 +91,10 @@ pub struct Arguments {
     #[arg(long, help_heading = "Limits")]
     sandbox: bool,
 
+    /// Print a summary of the collector's work at exit
+    #[arg(long, help_heading = "Limits")]
+    pub gc_stats: bool,
+
     /// Arguments for (command-line)
     #[arg(last = true, value_name = "ARGS")]
     program_arguments: Vec<String>,

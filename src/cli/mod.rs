@@ -55,6 +55,9 @@ pub fn run() -> ExitCode {
     {
         status = error.into();
     }
+    if arguments.gc_stats {
+        report::show_statistics(&runtime.heap_statistics());
+    }
     // The process is about to give all of its memory back at once.
     std::mem::forget(runtime);
     status.0.into()

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use eva::{Error, Location, TraceEntry};
+use eva::{Error, HeapStatistics, Location, TraceEntry};
 
 pub fn show(error: &Error) {
     let is_coloured = io::stderr().is_terminal()
@@ -18,6 +18,23 @@ pub fn show(error: &Error) {
     );
     // If the error output is closed, there is nowhere to say so.
     _ = io::stderr().write_all(text.as_bytes());
+}
+
+pub fn show_statistics(statistics: &HeapStatistics) {
+    let &HeapStatistics {
+        live_bytes,
+        live_objects,
+        allocated_bytes,
+        cycles,
+        longest_pause,
+        total_pause,
+        ..
+    } = statistics;
+    _ = writeln!(
+        io::stderr(),
+        "gc: {allocated_bytes} bytes allocated, {cycles} cycles, {live_bytes} live bytes in {live_objects} objects after the last\n\
+         gc: longest pause {longest_pause:.2?}, total {total_pause:.2?}"
+    );
 }
 
 pub fn render(error: &Error, renderer: Renderer) -> String {

@@ -58,7 +58,7 @@ pub(crate) fn compile<'gc>(
         closure.code(),
     );
     cx.work(tree.nodes.len() * NODE_STEPS)?;
-    if !unit.is_registered() {
+    if !unit.is_settled.replace(true) {
         simplify::settle_sites(tree);
     }
     // An inner closure keeps its layout; the root has none to keep.

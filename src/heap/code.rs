@@ -1,13 +1,13 @@
 //! Compiled code, and closures over it.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::Cell;
 use std::ops::Range;
 
 use gc_arena::{Collect, Gc, Lock};
 
 use super::syntax::{LambdaId, SiteId, Unit, VariableKey};
 use super::*;
-use crate::bytecode::{Chunk, Liveness, Location, Pc, RegisterSet, Slot};
+use crate::bytecode::{Chunk, LiveRegisters, Liveness, Location, Pc, Slot};
 
 /// The code of a closure, followed by its captures.
 pub(crate) type Closure<'gc> = Row<'gc, Lock<Gc<'gc, Code<'gc>>>>;
@@ -112,7 +112,7 @@ pub(crate) struct Code<'gc> {
     /// Its closures are laid out for a program that uses macros as values.
     pub escaped: bool,
     #[collect(require_static)]
-    liveness: OnceCell<Liveness>,
+    liveness: Liveness,
 }
 
 /// What the instructions of a procedure refer to.
@@ -142,7 +142,7 @@ impl<'gc> Code<'gc> {
             unit,
             lambda: LambdaId::ROOT,
             escaped: false,
-            liveness: OnceCell::new(),
+            liveness: Liveness::default(),
         }
     }
 
@@ -158,6 +158,11 @@ impl<'gc> Code<'gc> {
         Self {
             quick_count,
             stale: Cell::new(false),
+            liveness: if tables.open.keeps_every_variable {
+                Liveness::default()
+            } else {
+                Liveness::of(&chunk)
+            },
             chunk,
             tables,
             lambda,
@@ -187,14 +192,9 @@ impl<'gc> Code<'gc> {
         marks[..marks.partition_point(|mark| mark.pc <= pc)].last()
     }
 
-    /// Worked out when first asked for: most code is never on the stack during a collection.
-    pub fn live_registers(&self, pc: Pc) -> &RegisterSet {
-        if self.tables.open.keeps_every_variable {
-            return &RegisterSet::ALL;
-        }
-        self.liveness
-            .get_or_init(|| Liveness::of(&self.chunk))
-            .before(pc)
+    #[inline]
+    pub fn live_registers(&self, pc: Pc) -> LiveRegisters<'_> {
+        self.liveness.before(pc)
     }
 
     pub fn arities(&self) -> Vec<Arity> {
@@ -229,7 +229,7 @@ impl<'gc> Object<'gc> for Code<'gc> {
             + size_of_val(&**marks)
             + size_of_val(&*open.calls)
             + size_of_val(&*open.homes)
-            + self.liveness.get().map_or(0, Liveness::owned_bytes)
+            + self.liveness.owned_bytes()
     }
 
     fn label(&self) -> Option<String> {

@@ -6,6 +6,7 @@ mod driver;
 mod error;
 mod handle;
 mod inspect;
+mod memory;
 mod prelude;
 mod script;
 mod streams;
@@ -20,6 +21,7 @@ pub use builder::{Buffering, Builder, Dialect};
 pub use error::{Error, ErrorKind, Location, TraceEntry};
 pub use handle::Value;
 pub use inspect::Documentation;
+pub use memory::HeapStatistics;
 pub use script::Script;
 
 /// A Scheme system: a heap, a top level and a machine. Runtimes share nothing.

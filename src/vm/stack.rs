@@ -67,7 +67,8 @@ impl<'gc> Machine<'gc> {
 
     /// Makes room for a frame that begins with `registers` values.
     pub(super) fn open_frame(&mut self, cx: Context<'gc>, registers: usize) {
-        if self.base > STACK_LIMIT {
+        // The bottom frame does not count: were it huge, each of its calls would move it.
+        if self.base > STACK_LIMIT && self.base - self.end_of_frame(0) > STACK_LIMIT {
             self.save_frames(cx, registers);
         }
         self.make_room(registers);

@@ -49,6 +49,8 @@ pub(crate) struct Unit<'gc> {
     pub keeps_frame: bool,
     /// Before and after the program first uses a macro as a value.
     pub versions: RefLock<[Option<Version<'gc>>; 2]>,
+    /// It has been compiled, so which of its calls are open is settled.
+    pub is_settled: Cell<bool>,
     registered: Cell<bool>,
 }
 
@@ -80,6 +82,7 @@ impl<'gc> Unit<'gc> {
             is_form: source.is_none(),
             keeps_frame: false,
             versions: RefLock::default(),
+            is_settled: Cell::new(false),
             registered: Cell::new(false),
         }
     }
@@ -100,10 +103,6 @@ impl<'gc> Unit<'gc> {
         self.tree.is_some() && self.assumptions.iter().all(holds)
     }
 
-    pub fn is_registered(&self) -> bool {
-        self.registered.get()
-    }
-
     /// Has `unit` told of changes to the globals that it mentions, now that it has code.
     pub fn register(cx: Context<'gc>, unit: Gc<'gc, Self>) {
         for (global, assumption) in &unit.assumptions {
@@ -119,19 +118,13 @@ impl<'gc> Unit<'gc> {
 }
 
 impl<'gc> Context<'gc> {
-    fn compiled_units(self) -> Vec<Gc<'gc, Unit<'gc>>> {
-        let registry = self.state.registry.borrow();
-        registry
-            .units
-            .iter()
-            .filter_map(|unit| unit.upgrade(self.mutation))
-            .collect()
-    }
-
     /// Makes the code that mentions `global` compile again on its next call.
     pub fn invalidate_users_of(self, global: Gc<'gc, Global<'gc>>) {
         global.mentioned.set(false);
-        for unit in self.compiled_units() {
+        self.registry_mut().units.retain(|unit| {
+            let Some(unit) = unit.upgrade(self.mutation) else {
+                return false;
+            };
             if unit
                 .assumptions
                 .iter()
@@ -140,8 +133,10 @@ impl<'gc> Context<'gc> {
                 let versions = std::mem::take(&mut *edit!(self, unit => Unit.versions));
                 let codes = versions.iter().flatten().flat_map(|version| &version.codes);
                 codes.flatten().for_each(|code| code.make_stale());
+                unit.registered.set(false);
             }
-        }
+            unit.registered.get()
+        });
     }
 
     /// Notes that the program uses a macro as a value, so that any open call may meet one.
@@ -149,7 +144,12 @@ impl<'gc> Context<'gc> {
         if self.state.escaped.replace(true) {
             return;
         }
-        for unit in self.compiled_units() {
+        let registry = self.state.registry.borrow();
+        for unit in registry
+            .units
+            .iter()
+            .filter_map(|unit| unit.upgrade(self.mutation))
+        {
             if unit.tree.as_ref().is_some_and(Tree::has_open_calls)
                 && let Some(version) = &unit.versions.borrow()[0]
                 && let Some(root) = version.codes[LambdaId::ROOT.index()]

@@ -1,0 +1,52 @@
+//! The heap, as the host sees it.
+
+use std::time::Duration;
+
+use super::Runtime;
+use crate::heap::Statistics;
+
+/// What the collector has found and done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct HeapStatistics {
+    /// The size of what the last cycle found alive, with the stack.
+    pub live_bytes: usize,
+    /// How many objects that was.
+    pub live_objects: usize,
+    /// All that has been allocated since the runtime was made.
+    pub allocated_bytes: usize,
+    /// How many cycles of collection have ended.
+    pub cycles: u64,
+    /// The longest that the collector has kept the program waiting.
+    pub longest_pause: Duration,
+    /// How long it has kept it waiting in all.
+    pub total_pause: Duration,
+}
+
+impl Runtime {
+    /// Reclaims everything that is unreachable now.
+    pub fn collect_garbage(&mut self) {
+        self.heap.collect_all();
+    }
+
+    /// The figures of the last cycle. They are exact after [`collect_garbage`](Self::collect_garbage).
+    pub fn heap_statistics(&self) -> HeapStatistics {
+        self.heap.meter(|meter| {
+            let Statistics {
+                live_bytes,
+                live_objects,
+                cycles,
+                longest_pause,
+                total_pause,
+            } = meter.statistics.get();
+            HeapStatistics {
+                live_bytes,
+                live_objects,
+                allocated_bytes: meter.allocated.get(),
+                cycles,
+                longest_pause,
+                total_pause,
+            }
+        })
+    }
+}
