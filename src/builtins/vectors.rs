@@ -48,9 +48,9 @@ builtins! {
     /// Tells whether `vector` is not a constant.
     "%mutable-vector?"(_, vector: Vector) { matches!(vector.head(), Mutability::Mutable) }
 
-    /// Returns a new vector of `k` elements, each `fill`.
+    /// Returns a new vector of `k` elements, each `fill` or else `()`.
     "make-vector"(cx, k: Index, fill: Option<Value>) {
-        let fill = fill.unwrap_or(Value::VOID);
+        let fill = fill.unwrap_or(Value::NULL);
         build(cx, k.get, |_| fill)?
     }
 
