@@ -2,8 +2,9 @@
 //!
 //! ```
 //! let mut eva = eva::Runtime::new();
-//! let value = eva.run("(map and '(1 #f) '(2 3))")?;
-//! assert_eq!(eva.write(&value)?, "(2 #f)");
+//! eva.define_procedure("greet", |name: String| format!("Hello, {name}"))?;
+//! let greetings: Vec<String> = eva.eval(r#"(map greet '("Ada" "Grace"))"#)?;
+//! assert_eq!(greetings, ["Hello, Ada", "Hello, Grace"]);
 //! # Ok::<(), eva::Error>(())
 //! ```
 

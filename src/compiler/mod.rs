@@ -42,6 +42,7 @@ pub(crate) fn seal<'gc>(cx: Context<'gc>, mut work: Work<'gc>) -> (Unit<'gc>, Pu
     let mut unit = Unit::new(environment, source);
     unit.tree = Some(tree);
     unit.assumptions = assumptions.into_values().collect();
+    unit.runs_once = matches!(purpose, Purpose::Form { .. });
     unit.keeps_frame = matches!(purpose, Purpose::Form { keeps_frame: true });
     (unit, purpose)
 }
@@ -75,7 +76,9 @@ pub(crate) fn compile<'gc>(
         let analysis = analysis::Analysis::of(cx, tree, escaped)?;
         let version = codegen::generate(cx, unit, tree, &analysis);
         edit!(cx, unit => Unit.versions)[usize::from(escaped)] = Some(version);
-        Unit::register(cx, unit);
+        if !unit.runs_once || analysis.procedures.len() > 1 {
+            Unit::register(cx, unit);
+        }
     }
     closure.set_code(cx, existing().ok_or_else(missing)?);
     Ok(())

@@ -75,6 +75,8 @@ pub(crate) enum ConditionKind {
     Unfinished,
     File,
     Syntax,
+    /// A function of the host's failed.
+    Host,
     Other,
 }
 

@@ -97,6 +97,11 @@ impl<'gc> Symbol<'gc> {
         }
     }
 
+    /// Whether it is the one symbol that its name reads as.
+    pub fn is_interned(self, cx: Context<'gc>) -> bool {
+        cx.intern(self.name()) == self
+    }
+
     /// The symbol as it was written.
     pub fn plain(self) -> Self {
         self.as_alias().map_or(self, |alias| alias.root)

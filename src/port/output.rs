@@ -91,6 +91,12 @@ impl Output {
         self.stream.is_none().then_some(&self.buffer)
     }
 
+    pub fn take_accumulated(&mut self) -> Option<Vec<u8>> {
+        self.stream
+            .is_none()
+            .then(|| std::mem::take(&mut self.buffer))
+    }
+
     /// Takes back what was accumulated beyond `len` bytes.
     pub fn truncate(&mut self, len: usize) {
         self.buffer.truncate(len);

@@ -8,7 +8,7 @@ use gc_arena::{Arena, Gc};
 use super::handle::Handles;
 use super::{Root, Runtime, catalog};
 use crate::heap::{Access, Heap, Meter, Settings, StandardPorts, State};
-use crate::port::{Flushing, Port};
+use crate::port::{Content, Flushing, Port};
 use crate::vm::Machine;
 
 /// How many calls and turns of loops run between two chances for the collector.
@@ -188,6 +188,12 @@ impl Builder {
         self
     }
 
+    /// Keeps the output in the heap, for [`Runtime::take_output`].
+    pub fn capture_output(mut self) -> Self {
+        self.ports.output = Port::memory_output(Content::Text);
+        self
+    }
+
     /// Where the current error port writes at first. By default that is the standard error.
     pub fn error_output(mut self, output: impl Write + 'static) -> Self {
         self.ports.error = Port::host_output(Box::new(output), Flushing::Always);
@@ -212,6 +218,7 @@ impl Builder {
             Root {
                 state: Gc::new(mutation, state),
                 machine: Machine::new(self.max_depth),
+                waiting: Vec::new(),
                 handles: Handles::default(),
             }
         });
@@ -220,6 +227,8 @@ impl Builder {
             max_steps: self.max_steps,
             slice_fuel: if self.gc_stress { 0 } else { SLICE_FUEL },
             entries_fold_case,
+            conversion_room: None,
+            passed_on: None,
         }
     }
 }

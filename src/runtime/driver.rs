@@ -1,8 +1,12 @@
 //! Runs the machine, and does for it what it cannot: compiling, expanding and collecting.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use gc_arena::Gc;
 use hashbrown::HashMap;
 
+use super::host::{HostCall, PassedOn};
 use super::survey::Question;
 use super::{Error, Root, Runtime, Value};
 use crate::bytecode::{Location, Pc};
@@ -30,10 +34,43 @@ impl From<Error> for Failure<'_> {
     }
 }
 
+/// How far [`Runtime::run_for`] has got.
+#[derive(Debug)]
+pub enum Progress {
+    /// The steps are used up, and there is more to do.
+    Paused,
+    /// The script has ended, with this value.
+    Finished(Value),
+}
+
+/// Stops a runtime's evaluation, from any thread.
+#[derive(Clone, Debug)]
+pub struct Interrupter(Arc<AtomicBool>);
+
+impl Interrupter {
+    /// Makes the evaluation that is running, or else the next, fail with
+    /// [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted).
+    pub fn interrupt(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Withdraws a request that no evaluation has seen.
+    pub fn clear(&self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
+}
+
+/// How a run of the machine ends, if it does not fail.
+pub(super) enum Driven {
+    Finished(Value),
+    /// With what the machine's `restore` takes.
+    Suspended(Value),
+}
+
 /// Why the driver has left the arena.
 enum Event {
-    Finished(Value),
-    Failed(Error),
+    Ended(Result<Driven, Error>),
+    Host(HostCall),
     CollectorIsDue,
     CollectAll,
     Survey(Question),
@@ -65,13 +102,59 @@ impl Runtime {
         }
     }
 
+    /// A way to stop this runtime's evaluations.
+    pub fn interrupter(&self) -> Interrupter {
+        Interrupter(self.heap.meter(|meter| meter.interrupt.clone()))
+    }
+
+    pub(super) fn steps(&self) -> u64 {
+        self.heap.meter(|meter| meter.steps())
+    }
+
+    /// Whether a function of the host's is running.
+    pub(super) fn is_nested(&self) -> bool {
+        self.heap.arena.mutate(|_, root| !root.waiting.is_empty())
+    }
+
+    /// Does `work` within the allowance of steps, of which `taken` are gone. Inside a function of the
+    /// host's, the allowance is that of its caller.
+    pub(super) fn limited<T>(&mut self, taken: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let Some(max_steps) = self.max_steps.filter(|_| !self.is_nested()) else {
+            return work(self);
+        };
+        let limit = self.steps().saturating_add(max_steps.saturating_sub(taken));
+        let outer = self.heap.meter(|meter| meter.step_limit.replace(limit));
+        let result = work(self);
+        self.heap.meter(|meter| meter.step_limit.set(outer));
+        result
+    }
+
     /// Runs the call that the machine has been given to its end.
     pub(super) fn drive(&mut self) -> Result<Value, Error> {
+        let (Driven::Finished(value) | Driven::Suspended(value)) = self.drive_until(u64::MAX)?;
+        Ok(value)
+    }
+
+    /// Runs the machine until it ends, or the count of steps reaches `pause_at`.
+    pub(super) fn drive_until(&mut self, pause_at: u64) -> Result<Driven, Error> {
+        let mut failure = None;
         let outcome = loop {
-            let (due_at, fuel) = (self.heap.due_at(), self.slice_fuel);
-            match self.enter(|cx, root| root.run(cx, fuel, due_at)) {
-                Event::Finished(value) => break Ok(value),
-                Event::Failed(error) => break Err(error),
+            let pace = Pace {
+                slice_fuel: self.slice_fuel,
+                collector_due_at: self.heap.due_at(),
+                pause_at,
+            };
+            let mut passed_on = self.passed_on.take();
+            let event = self.enter(|cx, root| {
+                let throw = failure.take().map(|(name, error): (Box<str>, _)| {
+                    root.throw_of(cx, &name, error, &mut passed_on)
+                });
+                root.run(cx, pace, throw, &mut passed_on)
+            });
+            self.passed_on = passed_on;
+            match event {
+                Event::Ended(outcome) => break outcome,
+                Event::Host(call) => failure = self.call_host(call).err(),
                 Event::CollectorIsDue => {
                     if let Err(stop) = self.heap.pay() {
                         break Err(
@@ -83,12 +166,19 @@ impl Runtime {
                 Event::Survey(question) => self.survey(question),
             }
         };
-        self.enter(|cx, root| {
-            root.machine.reset();
-            cx.set_dynamic(DynamicState::EMPTY);
-        });
+        self.enter(|cx, root| root.make_idle(cx));
+        if !self.is_nested() {
+            self.passed_on = None;
+        }
         outcome
     }
+}
+
+#[derive(Clone, Copy)]
+struct Pace {
+    slice_fuel: i64,
+    collector_due_at: usize,
+    pause_at: u64,
 }
 
 fn error_of<'gc>(cx: Context<'gc>, throw: Throw<'gc>) -> Error {
@@ -101,28 +191,58 @@ fn error_of<'gc>(cx: Context<'gc>, throw: Throw<'gc>) -> Error {
 }
 
 impl<'gc> Root<'gc> {
-    fn run(&mut self, cx: Context<'gc>, slice_fuel: i64, collector_due_at: usize) -> Event {
+    pub(super) fn make_idle(&mut self, cx: Context<'gc>) {
+        self.machine.reset();
+        let bindings = self
+            .waiting
+            .last()
+            .map_or(heap::Value::NULL, |outer| outer.dynamic.bindings);
+        cx.set_dynamic(DynamicState {
+            bindings,
+            ..DynamicState::EMPTY
+        });
+    }
+
+    /// Runs slices, after raising `throw` if there is one, until there is a reason to leave the arena.
+    fn run(
+        &mut self,
+        cx: Context<'gc>,
+        pace: Pace,
+        throw: Option<Throw<'gc>>,
+        passed_on: &mut Option<PassedOn>,
+    ) -> Event {
         let meter = &cx.state.meter;
-        // What the machine or a failure asks for next.
-        let mut pending = None;
+        let mut pending = throw.and_then(|throw| self.machine.throw(cx, throw));
         loop {
             let exit = match pending.take() {
                 Some(exit) => exit,
-                None if meter.allocated.get() >= collector_due_at => return Event::CollectorIsDue,
+                None if meter.allocated.get() >= pace.collector_due_at => {
+                    return Event::CollectorIsDue;
+                }
+                None if meter.steps() >= pace.pause_at => {
+                    return Event::Ended(Ok(Driven::Suspended(
+                        self.handles.hold(self.machine.suspend(cx)),
+                    )));
+                }
                 None => meter.check().map_or_else(Exit::Stopped, |()| {
-                    meter.begin_slice(slice_fuel);
+                    meter.begin_slice(
+                        (pace.pause_at - meter.steps() - 1).min(pace.slice_fuel as u64) as i64,
+                    );
                     self.machine.run(cx)
                 }),
             };
             let job = match exit {
                 Exit::Paused => Ok(None),
-                Exit::Finished(value) => return Event::Finished(self.handles.hold(value)),
+                Exit::Finished(value) => {
+                    return Event::Ended(Ok(Driven::Finished(self.handles.hold(value))));
+                }
                 Exit::Uncaught(object) => {
-                    return Event::Failed(Error::of_raised(object).with_trace(&self.machine));
+                    return Event::Ended(Err(self.uncaught(cx, object, passed_on)));
                 }
                 Exit::Stopped(stop) => {
-                    return Event::Failed(Error::of_stop(stop).with_trace(&self.machine));
+                    return Event::Ended(Err(Error::of_stop(stop).with_trace(&self.machine)));
                 }
+                Exit::Host(function) => return Event::Host(self.begin_host_call(cx, function)),
                 Exit::Collect => return Event::CollectAll,
                 Exit::Census => return Event::Survey(Question::Census),
                 Exit::Retainers(value) => {

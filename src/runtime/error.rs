@@ -1,6 +1,7 @@
 //! Errors as the host sees them.
 
 use std::fmt;
+use std::sync::Arc;
 
 use gc_arena::Gc;
 
@@ -101,6 +102,24 @@ struct Details {
     location: Option<Location>,
     trace: Vec<TraceEntry>,
     omitted_calls: usize,
+    source: Option<Cause>,
+    /// Names the raised object, while the runtime keeps it for a function of the host's to pass on.
+    raised: Option<u64>,
+}
+
+/// Any error of the host's.
+pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
+
+/// It is no error itself, so that `source` sees through it to one that can be downcast.
+#[derive(Clone, Debug)]
+pub(super) struct Cause(pub Arc<dyn std::error::Error + Send + Sync>);
+
+impl std::ops::Deref for Cause {
+    type Target = dyn std::error::Error + Send + Sync;
+
+    fn deref(&self) -> &Self::Target {
+        &*self.0
+    }
 }
 
 impl Error {
@@ -112,7 +131,48 @@ impl Error {
             location: None,
             trace: Vec::new(),
             omitted_calls: 0,
+            source: None,
+            raised: None,
         }))
+    }
+
+    /// An error of the kind [`ErrorKind::Host`], whose `source` is `error`. One of Eva's own stays
+    /// as it is.
+    pub fn host(error: impl Into<BoxError>) -> Self {
+        error.into().downcast::<Self>().map_or_else(
+            |foreign| {
+                let mut error = Self::new(ErrorKind::Host, foreign.to_string());
+                error.0.source = Some(Cause(foreign.into()));
+                error
+            },
+            |own| *own,
+        )
+    }
+
+    pub(super) fn cause(&self) -> Option<Cause> {
+        self.0.source.clone()
+    }
+
+    pub(super) fn raised(&self) -> Option<u64> {
+        self.0.raised
+    }
+
+    pub(super) fn set_raised(&mut self, serial: u64) {
+        self.0.raised = Some(serial);
+    }
+
+    /// Where a failure inside a function of the host's was, in front of where that was called.
+    pub(super) fn after(mut self, inner: &Self) -> Self {
+        self.0.location = inner.0.location.clone().or(self.0.location);
+        self.0.trace.splice(..0, inner.0.trace.iter().cloned());
+        let excess = self
+            .0
+            .trace
+            .drain(MAX_TRACE.min(self.0.trace.len())..)
+            .map(|entry| entry.count)
+            .sum::<usize>();
+        self.0.omitted_calls += inner.0.omitted_calls + excess;
+        self
     }
 
     /// What sort of thing went wrong.
@@ -181,7 +241,10 @@ impl Error {
         if irritants.next().is_some() {
             message += " ...";
         }
-        Self::new(condition.kind.into(), message).at(condition.place)
+        let mut error = Self::new(condition.kind.into(), message).at(condition.place);
+        let cause = condition.cause.unpack::<Gc<heap::HostObject>>();
+        error.0.source = cause.and_then(|cause| cause.payload.downcast_ref().cloned());
+        error
     }
 
     /// Gives the place, unless that is known.
@@ -212,6 +275,7 @@ impl From<ConditionKind> for ErrorKind {
             ConditionKind::Unfinished => Self::Unfinished,
             ConditionKind::File => Self::File,
             ConditionKind::Syntax => Self::Syntax,
+            ConditionKind::Host => Self::Host,
             ConditionKind::Other => Self::Other,
         }
     }

@@ -13,15 +13,26 @@ use crate::printer::{self, Style};
 /// The slots of the handles that have been dropped since the runtime last looked.
 type Released = RefCell<Vec<usize>>;
 
-/// A Scheme value, which stays alive until this is dropped.
-pub struct Value {
+/// A handle to a Scheme value, which stays alive until this and its clones are dropped. Only the
+/// runtime that it came from accepts it.
+#[derive(Clone)]
+pub struct Value(Rc<Hold>);
+
+struct Hold {
     slot: usize,
     released: Rc<Released>,
 }
 
-impl Drop for Value {
+impl Drop for Hold {
     fn drop(&mut self) {
         self.released.borrow_mut().push(self.slot);
+    }
+}
+
+/// Handles are equal if one is a clone of the other.
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
     }
 }
 
@@ -48,15 +59,15 @@ impl<'gc> Handles<'gc> {
             self.slots.len() - 1
         });
         self.slots[slot] = value;
-        Value {
+        Value(Rc::new(Hold {
             slot,
             released: self.released.clone(),
-        }
+        }))
     }
 
     pub fn get(&self, handle: &Value) -> Result<heap::Value<'gc>, Error> {
-        match Rc::ptr_eq(&handle.released, &self.released) {
-            true => Ok(self.slots[handle.slot]),
+        match Rc::ptr_eq(&handle.0.released, &self.released) {
+            true => Ok(self.slots[handle.0.slot]),
             false => Err(Error::new(
                 ErrorKind::WrongRuntime,
                 "the value belongs to another runtime",

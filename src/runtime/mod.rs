@@ -2,9 +2,14 @@
 
 mod builder;
 mod catalog;
+mod convert;
+mod datum;
 mod driver;
 mod error;
+mod function;
+mod globals;
 mod handle;
+mod host;
 mod inspect;
 mod memory;
 mod prelude;
@@ -18,7 +23,13 @@ use crate::heap::{Context, Heap, HeapRoot, State};
 use crate::vm::Machine;
 
 pub use builder::{Buffering, Builder, Dialect};
-pub use error::{Error, ErrorKind, Location, TraceEntry};
+pub use convert::{FromScheme, IntoScheme};
+pub use datum::Datum;
+#[doc(hidden)]
+pub use datum::Piece;
+pub use driver::{Interrupter, Progress};
+pub use error::{BoxError, Error, ErrorKind, Location, TraceEntry};
+pub use function::{HostFunction, Rest};
 pub use handle::Value;
 pub use inspect::Documentation;
 pub use memory::HeapStatistics;
@@ -31,6 +42,9 @@ pub struct Runtime {
     slice_fuel: i64,
     /// Whether the entries of a REPL fold case, which a directive in one changes for the next.
     entries_fold_case: bool,
+    /// How many more bytes the conversion in progress may make, if there is one.
+    conversion_room: Option<usize>,
+    passed_on: Option<host::PassedOn>,
 }
 
 /// What the collector starts from.
@@ -39,6 +53,8 @@ pub struct Runtime {
 struct Root<'gc> {
     state: Gc<'gc, State<'gc>>,
     machine: Machine<'gc>,
+    /// The evaluations that wait for a function of the host's, outermost first.
+    waiting: Vec<host::Waiting<'gc>>,
     handles: handle::Handles<'gc>,
 }
 
@@ -49,11 +65,18 @@ impl<'gc> HeapRoot<'gc> for Root<'gc> {
 
     fn scrub(&mut self) {
         self.machine.scrub();
+        self.waiting
+            .iter_mut()
+            .for_each(|waiting| waiting.machine.scrub());
         self.handles.scrub();
     }
 
     fn owned_bytes(&self) -> usize {
-        self.machine.owned_bytes() + self.handles.owned_bytes()
+        let waiting = self
+            .waiting
+            .iter()
+            .map(|waiting| waiting.machine.owned_bytes());
+        self.machine.owned_bytes() + waiting.sum::<usize>() + self.handles.owned_bytes()
     }
 }
 

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use gc_arena::Gc;
 
-use super::driver::Failure;
-use super::{Error, ErrorKind, Root, Runtime, Value};
+use super::driver::{Driven, Failure};
+use super::{Error, ErrorKind, FromScheme, Progress, Root, Runtime, Value};
 use crate::expander::{self, library};
 use crate::heap::{self, Context, Cursor, Environment, EnvironmentKind, Source};
 use crate::reader;
@@ -19,6 +19,8 @@ pub struct Script {
     environment: Option<Value>,
     /// Where the form that was read last starts.
     form_offset: u32,
+    /// The form that is part of the way through.
+    suspended: Option<Value>,
     steps_taken: u64,
     is_entry: bool,
 }
@@ -33,6 +35,7 @@ impl<'gc> Root<'gc> {
             cursor: self.handles.hold(cursor.into()),
             environment: environment.map(|environment| self.handles.hold(environment.into())),
             form_offset: 0,
+            suspended: None,
             steps_taken: 0,
             is_entry: false,
         }
@@ -70,7 +73,27 @@ fn cursor_on<'gc>(
 }
 
 impl Runtime {
-    /// Evaluates the forms of `text` at the top level, and gives the value of the last.
+    /// Evaluates the forms of `text` at the top level, and converts the value of the last.
+    ///
+    /// ```
+    /// let mut eva = eva::Runtime::new();
+    /// let squares: Vec<i64> = eva.eval("(map square '(1 2 3))")?;
+    /// assert_eq!(squares, [1, 4, 9]);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
+    pub fn eval<T: FromScheme>(&mut self, text: &str) -> Result<T, Error> {
+        let value = self.run(text)?;
+        self.convert(&value)
+    }
+
+    /// Like [`eval`](Self::eval), for the file at `path`, as [`open_file`](Self::open_file) takes it.
+    pub fn eval_file<T: FromScheme>(&mut self, path: impl AsRef<Path>) -> Result<T, Error> {
+        let mut script = self.open_file(path)?;
+        let value = self.finish(&mut script)?;
+        self.convert(&value)
+    }
+
+    /// [`eval`](Self::eval) with no conversion.
     pub fn run(&mut self, text: &str) -> Result<Value, Error> {
         let mut script = self.open_text("<text>", text)?;
         self.finish(&mut script)
@@ -78,7 +101,6 @@ impl Runtime {
 
     /// Forms for the top level. Errors call the text `name`.
     pub fn open_text(&mut self, name: &str, text: &str) -> Result<Script, Error> {
-        self.lift_step_limit();
         self.attempt(|cx, root| {
             Ok(root.script(cursor_on(cx, name, 1, text)?, Some(cx.state.top_level)))
         })
@@ -91,7 +113,6 @@ impl Runtime {
         first_line: usize,
         text: &str,
     ) -> Result<Script, Error> {
-        self.lift_step_limit();
         let fold_case = self.entries_fold_case;
         self.attempt(|cx, root| {
             let cursor = cursor_on(cx, name, first_line, text)?;
@@ -106,7 +127,6 @@ impl Runtime {
     /// The file at `path`. If its first form is an `import` it is an R7RS program, with just the
     /// names that it imports, and otherwise it is for the top level.
     pub fn open_file(&mut self, path: impl AsRef<Path>) -> Result<Script, Error> {
-        self.lift_step_limit();
         let path = path.as_ref();
         self.attempt(|cx, root| {
             let cursor = library::open_source(cx, path)?;
@@ -117,7 +137,6 @@ impl Runtime {
 
     /// Like [`open_file`](Self::open_file), for the contents of a file.
     pub fn open_bytes(&mut self, name: &str, bytes: Vec<u8>) -> Result<Script, Error> {
-        self.lift_step_limit();
         let decoded = reader::decode_source(bytes)
             .map_err(|error| Error::new(ErrorKind::File, format!("cannot read {name}: {error}")))?;
         self.attempt(|cx, root| {
@@ -127,38 +146,88 @@ impl Runtime {
         })
     }
 
-    /// Evaluates the rest of `script`, and gives the value of its last form.
+    /// Evaluates the rest of `script`, gives the value of its last form, and flushes the output.
     pub fn finish(&mut self, script: &mut Script) -> Result<Value, Error> {
-        let mut last = self.enter(|_, root| root.handles.hold(heap::Value::VOID));
-        // The value of one form must not be kept alive while the next runs.
-        while self.start_next(script)? {
-            drop(last);
-            last = self.finish_form(script)?;
+        loop {
+            if let Progress::Finished(value) = self.run_for(script, u64::MAX)? {
+                return Ok(value);
+            }
         }
-        Ok(last)
+    }
+
+    /// Evaluates `script` for about `steps`, to be resumed by another call. The runtime can do other
+    /// work in between. A builtin or a function of the host's is never left half done, so a long one
+    /// may overrun.
+    ///
+    /// ```
+    /// use eva::{Progress, Runtime};
+    ///
+    /// let mut eva = Runtime::new();
+    /// let mut script = eva.open_text("count", "(do ((i 0 (+ i 1))) ((= i 100000) i))")?;
+    /// let mut pauses = 0;
+    /// let value = loop {
+    ///     match eva.run_for(&mut script, 10_000)? {
+    ///         Progress::Paused => pauses += 1,
+    ///         Progress::Finished(value) => break value,
+    ///     }
+    /// };
+    /// assert_eq!((eva.convert::<i64>(&value)?, pauses), (100_000, 10));
+    /// # Ok::<(), eva::Error>(())
+    /// ```
+    pub fn run_for(&mut self, script: &mut Script, steps: u64) -> Result<Progress, Error> {
+        let pause_at = self.steps().saturating_add(steps);
+        let mut last = None;
+        // The value of one form is let go before the next runs.
+        while let Some(driven) = self.advance(script, pause_at, || last = None)? {
+            match driven {
+                Driven::Finished(value) => last = Some(value),
+                Driven::Suspended(form) => {
+                    script.suspended = Some(form);
+                    return Ok(Progress::Paused);
+                }
+            }
+        }
+        self.flush_output()?;
+        last.map_or_else(|| self.value(()), Ok)
+            .map(Progress::Finished)
     }
 
     /// Evaluates the next form of `script`, if it has one. After an error, the next is the one after.
     pub fn run_next(&mut self, script: &mut Script) -> Option<Result<Value, Error>> {
-        match self.start_next(script) {
-            Ok(has_started) => has_started.then(|| self.finish_form(script)),
-            Err(error) => Some(Err(error)),
-        }
+        let driven = self.advance(script, u64::MAX, || ()).transpose()?;
+        Some(driven.map(|(Driven::Finished(value) | Driven::Suspended(value))| value))
     }
 
-    fn lift_step_limit(&mut self) {
-        self.heap.meter(|meter| meter.step_limit.set(u64::MAX));
+    /// Runs the form that was suspended, or else the next, and calls `on_start` before it does.
+    fn advance(
+        &mut self,
+        script: &mut Script,
+        pause_at: u64,
+        on_start: impl FnOnce(),
+    ) -> Result<Option<Driven>, Error> {
+        self.enter(|_, root| root.cursor(script).map(drop))?;
+        let steps_before = self.steps();
+        let outcome = self.limited(script.steps_taken, |runtime| {
+            match script.suspended.take() {
+                Some(form) => runtime.enter(|cx, root| {
+                    root.handles
+                        .get(&form)
+                        .map(|form| _ = root.machine.restore(cx, form))
+                })?,
+                None if runtime.start_next(script)? => on_start(),
+                None => return Ok(None),
+            }
+            runtime.drive_until(pause_at).map(Some)
+        });
+        script.steps_taken += self.steps() - steps_before;
+        // Each form of a REPL has the whole allowance.
+        if script.is_entry && !matches!(outcome, Ok(Some(Driven::Suspended(_)))) {
+            script.steps_taken = 0;
+        }
+        outcome.map_err(|error| self.report(script, error))
     }
 
     fn start_next(&mut self, script: &mut Script) -> Result<bool, Error> {
-        let steps_left = self
-            .max_steps
-            .map_or(u64::MAX, |max| max.saturating_sub(script.steps_taken));
-        self.heap.meter(|meter| {
-            meter
-                .step_limit
-                .set(meter.steps().saturating_add(steps_left))
-        });
         let mut fold_case = self.entries_fold_case;
         let started = self.attempt(|cx, root| {
             let cursor = root.cursor(script)?;
@@ -195,21 +264,7 @@ impl Runtime {
         if script.is_entry {
             self.entries_fold_case = fold_case;
         }
-        if !matches!(started, Ok(true)) {
-            self.lift_step_limit();
-        }
-        started.map_err(|error| self.report(script, error))
-    }
-
-    fn finish_form(&mut self, script: &mut Script) -> Result<Value, Error> {
-        let steps_before = self.heap.meter(|meter| meter.steps());
-        let outcome = self.drive();
-        // Each form of a REPL has the whole allowance.
-        if !script.is_entry {
-            script.steps_taken += self.heap.meter(|meter| meter.steps()) - steps_before;
-        }
-        self.lift_step_limit();
-        outcome.map_err(|error| self.report(script, error))
+        started
     }
 
     /// An error with no place of its own is that of the form.

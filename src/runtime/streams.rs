@@ -65,6 +65,20 @@ impl Runtime {
         });
     }
 
+    /// What has been written since the last call, if the output is [captured](crate::Builder::capture_output).
+    pub fn take_output(&mut self) -> String {
+        self.enter(|cx, _| {
+            let port = cx
+                .state
+                .current_output_port
+                .initial
+                .unpack::<Gc<PortObject>>()?;
+            let taken = port.0.borrow_mut().output()?.take_accumulated()?;
+            Some(String::from_utf8_lossy(&taken).into_owned())
+        })
+        .unwrap_or_default()
+    }
+
     /// Passes on what is in the output's buffer.
     pub fn flush_output(&mut self) -> Result<(), Error> {
         self.attempt(|cx, _| Ok(flush_standard_output(cx)?))

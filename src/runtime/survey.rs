@@ -24,7 +24,10 @@ impl Runtime {
                     // A program's own variables make the most useful path, so they come first.
                     let roots = [
                         ("top-level", references(&cx.state.top_level)),
-                        ("stack", references(&root.machine)),
+                        (
+                            "stack",
+                            [references(&root.machine), references(&root.waiting)].concat(),
+                        ),
                         ("host", references(&root.handles)),
                         ("runtime", references(cx.state)),
                     ];

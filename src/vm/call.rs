@@ -127,6 +127,12 @@ impl<'gc> Machine<'gc> {
         }
         let arguments = &self.stack[self.base + 1..][..count];
         if let Some(continuation) = callee.unpack::<Gc<Continuation>>() {
+            if continuation.barrier != self.barrier {
+                return Err(Throw::other(
+                    "a continuation cannot cross a function of the host's",
+                    &[],
+                ));
+            }
             let value = cx.values(arguments);
             match continuation.dynamic.winds == cx.state.dynamic.get().winds {
                 true => self.resume(cx, &continuation, value),
@@ -145,6 +151,13 @@ impl<'gc> Machine<'gc> {
         }) = callee.as_builtin()
         {
             return self.control(cx, control, count);
+        } else if let Some(host) = callee.unpack::<Gc<HostObject>>()
+            && let Some(arity) = host.arity
+        {
+            return match arity.accepts(count) {
+                true => Ok(Some(Exit::Host(host))),
+                false => Err(Arity::mismatch(&[arity], "argument", count).by(&host.name)),
+            };
         } else if callee.as_macro().is_some() {
             // The operands have been evaluated, so the macro gets their values, quoted.
             let quote = cx.system("quote");
@@ -221,13 +234,8 @@ impl<'gc> Machine<'gc> {
                     let name = callee.map_or("call/cc", Builtin::name);
                     return Err(Throw::wrong_type(1, "a procedure", first).by(name));
                 }
-                self.save_frames(cx, 0);
-                let continuation = Continuation {
-                    frames: self.saved,
-                    dynamic: cx.state.dynamic.get(),
-                    barrier: Barrier::default(),
-                };
-                self.replace_call(&[first, cx.alloc(continuation).into()]);
+                let continuation = self.capture(cx);
+                self.replace_call(&[first, continuation.into()]);
             }
             Control::Resume => {
                 let continuation = first

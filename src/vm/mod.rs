@@ -32,6 +32,8 @@ pub(crate) enum Exit<'gc> {
     Compile(Closure<'gc>),
     /// This macro has reached the call that this code checks at this instruction.
     Expand(Gc<'gc, Macro<'gc>>, Gc<'gc, Code<'gc>>, Pc),
+    /// `answer` with what this function of the host's makes of the `arguments`.
+    Host(Gc<'gc, HostObject>),
     /// `answer` with a census of the heap.
     Census,
     /// `answer` with what keeps this value alive.
@@ -72,6 +74,8 @@ pub(crate) struct Machine<'gc> {
     /// The calls below those of `frames`.
     saved: Option<SavedFrame<'gc>>,
     max_depth: usize,
+    /// Only continuations with this one can be resumed here.
+    barrier: Barrier,
     /// The depth has been reported as too great, and the handler has some more to run in.
     has_overflowed: bool,
     /// The next thing has failed once, and the heap has been collected since.
@@ -92,10 +96,49 @@ impl<'gc> Machine<'gc> {
             height: 0,
             saved: None,
             max_depth: max_depth.clamp(1, i32::MAX as usize),
+            barrier: Barrier::default(),
             has_overflowed: false,
             is_retry: false,
             caller_is_builtin: false,
         }
+    }
+
+    /// A machine for what a function of the host's evaluates, while this one waits for it.
+    pub fn inner(&self, cx: Context<'gc>) -> Self {
+        Self {
+            barrier: Barrier(cx.next_serial()),
+            ..Self::new(self.max_depth)
+        }
+    }
+
+    /// Those of the call that is being made.
+    pub fn arguments(&self) -> &[Value<'gc>] {
+        match self.next {
+            Next::Call(count) => &self.stack[self.base + 1..][..count],
+            Next::Run(..) | Next::Return => &[],
+        }
+    }
+
+    /// Moves what is running to the heap, as a list of a continuation and a call to make in it.
+    pub fn suspend(&mut self, cx: Context<'gc>) -> Value<'gc> {
+        if let Next::Run(code, pc) = self.next {
+            self.push_frame(code, pc, code.chunk.frame_size as usize);
+            self.replace_call(&[cx.system("values"), Value::VOID]);
+        }
+        let call = self.pending_call(cx);
+        cx.cons(self.capture(cx).into(), call)
+    }
+
+    /// Goes on with what `suspend` gave.
+    pub fn restore(&mut self, cx: Context<'gc>, suspended: Value<'gc>) -> Option<()> {
+        let suspended = suspended.as_pair()?;
+        self.resume(
+            cx,
+            &*suspended.car().unpack::<Gc<Continuation>>()?,
+            Value::VOID,
+        );
+        self.replace_call(&suspended.cdr().to_vec()?);
+        Some(())
     }
 
     /// Drops whatever was running.
@@ -174,11 +217,20 @@ impl<'gc> Machine<'gc> {
             self.push_frame(code, pc, code.chunk.frame_size as usize);
             return self.replace_call(&call);
         }
-        let pending = match self.next {
+        self.replace_call(&[
+            cx.system("%call-first"),
+            call[0],
+            call[1],
+            self.pending_call(cx),
+        ]);
+    }
+
+    /// What is next, as a list of a procedure and its arguments, when no code is running.
+    fn pending_call(&self, cx: Context<'gc>) -> Value<'gc> {
+        match self.next {
             Next::Call(count) => cx.list(self.stack[self.base..][..=count].iter().copied()),
             _ => cx.list([cx.system("values"), self.stack[self.base]]),
-        };
-        self.replace_call(&[cx.system("%call-first"), call[0], call[1], pending]);
+        }
     }
 
     fn replace_call(&mut self, call: &[Value<'gc>]) {

@@ -98,6 +98,17 @@ impl<'gc> Machine<'gc> {
         self.replace_frames(self.saved);
     }
 
+    /// The continuation of the call that is being made, whose arguments are lost.
+    #[inline]
+    pub(super) fn capture(&mut self, cx: Context<'gc>) -> Gc<'gc, Continuation<'gc>> {
+        self.save_frames(cx, 0);
+        cx.alloc(Continuation {
+            frames: self.saved,
+            dynamic: cx.state.dynamic.get(),
+            barrier: self.barrier,
+        })
+    }
+
     pub(super) fn end_of_frame(&self, index: usize) -> usize {
         self.frames[..self.height]
             .get(index + 1)

@@ -145,19 +145,20 @@ impl<'gc> Generator<'_, 'gc> {
     /// Whether the frame should stay, so that an error in what it calls has a place in the source.
     fn keeps_frame_for(&self, operator: NodeId) -> bool {
         let unit = self.program.unit;
-        let is_plain_prelude = |callee: Value<'gc>| {
-            callee.as_closure().map(Closure::code).is_some_and(|code| {
-                code.unit.environment.kind == EnvironmentKind::System
-                    && code.lambda == LambdaId::ROOT
-                    && code
-                        .name
-                        .is_some_and(|name| !TAIL_CALLERS.contains(&name.name()))
-            })
+        let makes_no_tail_call = |callee: Value<'gc>| {
+            matches!(callee.view(), View::Host(_))
+                || callee.as_closure().map(Closure::code).is_some_and(|code| {
+                    code.unit.environment.kind == EnvironmentKind::System
+                        && code.lambda == LambdaId::ROOT
+                        && code
+                            .name
+                            .is_some_and(|name| !TAIL_CALLERS.contains(&name.name()))
+                })
         };
         (unit.keeps_frame && self.lambda == LambdaId::ROOT)
             || (!unit.is_builtin
                 && self
-                    .rely_on(operator, |callee| is_plain_prelude(callee).then_some(()))
+                    .rely_on(operator, |callee| makes_no_tail_call(callee).then_some(()))
                     .is_some())
     }
 

@@ -45,6 +45,8 @@ pub(crate) struct Unit<'gc> {
     pub is_builtin: bool,
     /// It runs a form, and is no procedure of the program's.
     pub is_form: bool,
+    /// It is a top-level form, whose root is called just once.
+    pub runs_once: bool,
     /// It makes no tail call, so that an error in what it calls has a place in the source.
     pub keeps_frame: bool,
     /// Before and after the program first uses a macro as a value.
@@ -80,6 +82,7 @@ impl<'gc> Unit<'gc> {
             assumptions: Box::default(),
             is_builtin: environment.is_builtin(),
             is_form: source.is_none(),
+            runs_once: false,
             keeps_frame: false,
             versions: RefLock::default(),
             is_settled: Cell::new(false),

@@ -1,0 +1,171 @@
+//! Globals, calls, macros and libraries, from the host's side.
+
+use super::{BoxError, Datum, Error, ErrorKind, FromScheme, IntoScheme, Rest, Runtime, Value};
+use crate::heap::syntax::Transformer;
+use crate::heap::{self, Environment, Export, Global, Macro, Problem, Throw};
+
+impl Runtime {
+    /// The value of the global `name` of the top level.
+    pub fn get<T: FromScheme>(&mut self, name: &str) -> Result<T, Error> {
+        let value = self.attempt(|cx, root| {
+            let global = Environment::cell(cx, cx.state.top_level, cx.intern(name));
+            match global.is_bound() {
+                true => Ok(root.handles.hold(global.value())),
+                false => Err(Throw::new(Problem::Unbound, &[global.name.into()]).into()),
+            }
+        })?;
+        self.convert(&value)
+    }
+
+    /// Defines the global `name` of the top level.
+    ///
+    /// ```
+    /// let mut eva = eva::Runtime::new();
+    /// eva.set("sizes", vec![3, 4])?;
+    /// eva.run("(define area (apply * sizes))")?;
+    /// assert_eq!(eva.get::<u32>("area")?, 12);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
+    pub fn set(&mut self, name: &str, value: impl IntoScheme) -> Result<(), Error> {
+        let value = self.value(value)?;
+        self.enter(|cx, root| {
+            Global::define(
+                cx,
+                Environment::cell(cx, cx.state.top_level, cx.intern(name)),
+                root.handles.get(&value)?,
+            );
+            Ok(())
+        })
+    }
+
+    /// Calls `procedure`. The `arguments` are `()`, a tuple, or anything else that becomes a list.
+    ///
+    /// ```
+    /// let mut eva = eva::Runtime::new();
+    /// let divide = eva.get("floor/")?;
+    /// assert_eq!(eva.call::<(i32, i32)>(&divide, (7, 2))?, (3, 1));
+    /// # Ok::<(), eva::Error>(())
+    /// ```
+    pub fn call<T: FromScheme>(
+        &mut self,
+        procedure: &Value,
+        arguments: impl IntoScheme,
+    ) -> Result<T, Error> {
+        let arguments = self.value(arguments)?;
+        self.attempt(|cx, root| {
+            let given = root.handles.get(&arguments)?;
+            let list = if given == heap::Value::VOID {
+                heap::Value::NULL
+            } else {
+                given
+            };
+            let call = cx.cons(root.handles.get(procedure)?, list).to_vec();
+            let call =
+                call.ok_or_else(|| Throw::wrong_type(2, "a list of arguments", given).by("call"))?;
+            if call.iter().any(|part| part.as_macro().is_some()) {
+                cx.escape();
+            }
+            root.machine.start(&call);
+            Ok(())
+        })?;
+        drop(arguments);
+        let outcome = self.limited(0, Self::drive);
+        let flushed = if self.is_nested() {
+            Ok(())
+        } else {
+            self.flush_output()
+        };
+        let value = outcome?;
+        flushed.and_then(|()| self.convert(&value))
+    }
+
+    /// Calls one of Eva's own procedures, whatever the top level has made of its name.
+    pub(super) fn call_system<T: FromScheme>(
+        &mut self,
+        key: &str,
+        arguments: impl IntoScheme,
+    ) -> Result<T, Error> {
+        let procedure = self.enter(|cx, root| root.handles.hold(cx.system(key)));
+        self.call(&procedure, arguments)
+    }
+
+    /// Evaluates `code` at the top level, with no text in between: see [`sexp!`](crate::sexp).
+    pub fn eval_datum<T: FromScheme>(&mut self, code: &Datum) -> Result<T, Error> {
+        let form = self.code(code)?;
+        self.call_system("eval", (form,))
+    }
+
+    /// Binds the global `name` to an unhygienic macro, whose expansion is what `transformer` makes of
+    /// its operands.
+    ///
+    /// ```
+    /// use eva::{Runtime, sexp};
+    ///
+    /// let mut eva = Runtime::new();
+    /// eva.define_macro("backwards", |operands| match operands {
+    ///     [first, second] => Ok(sexp!((begin @{second} @{first}))),
+    ///     _ => Err("expected two operands".into()),
+    /// })?;
+    /// assert_eq!(eva.eval::<i32>("(let ((x 1)) (backwards x (set! x 2)))")?, 2);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
+    pub fn define_macro(
+        &mut self,
+        name: &str,
+        transformer: impl Fn(&[Datum]) -> Result<Datum, BoxError> + 'static,
+    ) -> Result<(), Error> {
+        let made = self.new_macro(name, transformer)?;
+        self.set(name, made)
+    }
+
+    /// The macro that [`define_macro`](Self::define_macro) makes, bound to no name.
+    pub fn new_macro(
+        &mut self,
+        name: &str,
+        transformer: impl Fn(&[Datum]) -> Result<Datum, BoxError> + 'static,
+    ) -> Result<Value, Error> {
+        let procedure = self.procedure(
+            name,
+            move |runtime: &mut Self, Rest(operands): Rest<Datum>| {
+                runtime.code(&transformer(&operands).map_err(Error::host)?)
+            },
+        );
+        self.enter(|cx, root| {
+            let transformer = Transformer::Procedure(root.handles.get(&procedure)?);
+            Ok(root
+                .handles
+                .hold(Macro::create(cx, Some(cx.intern(name)), transformer).into()))
+        })
+    }
+
+    /// Defines a library, whose `name` is the words between its parentheses.
+    ///
+    /// ```
+    /// let mut eva = eva::Runtime::new();
+    /// let (tau, half) = (eva.value(std::f64::consts::TAU)?, eva.procedure("half", |x: f64| x / 2.0));
+    /// eva.define_library(&["host", "circle"], &[("tau", &tau), ("half", &half)])?;
+    /// assert_eq!(eva.eval::<f64>("(import (host circle)) (half tau)")?, std::f64::consts::PI);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
+    pub fn define_library(
+        &mut self,
+        name: &[&str],
+        exports: &[(&str, &Value)],
+    ) -> Result<(), Error> {
+        if name.is_empty() {
+            return Err(Error::new(ErrorKind::Syntax, "a library needs a name"));
+        }
+        self.enter(|cx, root| {
+            let export = |&(name, value): &(&str, &Value)| {
+                let global = Global::unbound(cx, cx.intern(name), None);
+                Global::define(cx, global, root.handles.get(value)?);
+                Ok((global.name, Export::Global(global)))
+            };
+            let exports = exports.iter().map(export).collect::<Result<_, Error>>()?;
+            cx.registry_mut()
+                .libraries
+                .insert(format!("({})", name.join(" ")), exports);
+            Ok(())
+        })
+    }
+}
