@@ -74,21 +74,23 @@
          (%set-bindings! outer))))))
 
 (define (%import form environment)
-  (%import-sets (cdr form) environment '()))
+  (%import-sets 'import (cdr form) environment '()))
 
 ;; loading has the definitions of the libraries that wait for this import.
-(define (%import-sets sets environment loading)
-  (do ((missing (%missing-library sets loading) (%missing-library sets loading))) ((not missing))
+(define (%import-sets who sets environment loading)
+  (do ((missing (%missing-library who sets loading) (%missing-library who sets loading)))
+      ((not missing))
     (%load-library (car missing) (cdr missing) loading))
-  (%bind-imports! environment sets))
+  (%bind-imports! who environment sets))
 
 (define (%define-library definition environment)
-  (%load-library definition #f '()))
+  (%load-library definition #f '())
+  (%note-library! (cadr definition) environment))
 
 (define (%load-library definition builtin? loading)
   (let ((parts (%library-parts definition))
         (environment (%make-environment builtin?)))
-    (%import-sets (car parts) environment (cons definition loading))
+    (%import-sets 'import (car parts) environment (cons definition loading))
     (do ((forms (cadr parts) (cdr forms))) ((null? forms))
       (%run (%form-job (car forms) environment #t)))
     (%register-library! definition environment (caddr parts))))
@@ -97,7 +99,7 @@
 ;;> Returns a new environment with the names of the import sets.
 (define (environment . sets)
   (let ((made (%make-environment #f)))
-    (%import-sets sets made '())
+    (%import-sets 'environment sets made '())
     made))
 
 ;;> (scheme-report-environment version)

@@ -19,6 +19,7 @@ mod port;
 mod printer;
 mod reader;
 mod runtime;
+pub mod tooling;
 mod vm;
 
 pub use runtime::*;

@@ -10,6 +10,7 @@ use crate::compiler;
 use crate::expander::{self, Rewritten, Step, library};
 use crate::heap::syntax::{Purpose, Work};
 use crate::heap::*;
+use crate::printer::{self, Style};
 use crate::reader;
 
 builtins! {
@@ -80,14 +81,26 @@ builtins! {
     }
 
     /// Returns a pair of the definition of a library that `sets` need and whether it is Eva's, or `#f`.
-    "%missing-library"(cx, sets: Value, loading: List) {
-        let missing = library::missing_library(cx, import_sets(sets)?, loading).map_err(|throw| throw.by("import"))?;
+    "%missing-library"(cx, who: Symbol, sets: Value, loading: List) {
+        let missing = library::missing_library(cx, import_sets(sets)?, loading).map_err(|throw| throw.by(who.name()))?;
         missing.map(|(definition, is_builtin)| cx.cons(definition, is_builtin.into()))
     }
 
     /// Binds the names of `sets` in `environment`.
-    "%bind-imports!"(cx, environment: Gc<Environment>, sets: Value) {
-        library::bind_imports(cx, environment, import_sets(sets)?).map_err(|throw| throw.by("import"))?
+    "%bind-imports!"(cx, who: Symbol, environment: Gc<Environment>, sets: Value) {
+        library::bind_imports(cx, environment, import_sets(sets)?).map_err(|throw| throw.by(who.name()))?;
+        if Gc::ptr_eq(environment, cx.state.top_level) {
+            for set in sets.pairs() {
+                cx.note_import(&printer::to_string(cx, set.car(), Style::Write)?);
+            }
+        }
+    }
+
+    /// Notes that the form being evaluated in `environment` has defined the library `name`.
+    "%note-library!"(cx, name: Value, environment: Gc<Environment>) {
+        if Gc::ptr_eq(environment, cx.state.top_level) {
+            cx.note_source_of(Subject::Library(printer::to_string(cx, name, Style::Write)?.into()));
+        }
     }
 
     /// Returns a list of the import sets, the body and the exports of `definition`.
@@ -150,6 +163,7 @@ pub(crate) fn finish<'gc>(
         Purpose::Form { .. } => return Ok(("call", unit.into_closure(cx).into())),
         Purpose::Procedure(_, None) => unit.into_closure(cx).into(),
         Purpose::Procedure(_, Some(global)) => {
+            cx.note_definition(global);
             Global::define(cx, global, unit.into_closure(cx).into());
             Value::VOID
         }

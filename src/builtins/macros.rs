@@ -30,6 +30,7 @@ builtins! {
         if let Some(defined) = value.as_macro() {
             Macro::christen(cx, defined, global.name);
         }
+        cx.note_definition(global);
         Global::define(cx, global, value)
     }
 

@@ -1,6 +1,7 @@
 //! The command line and the REPL, built on the public API alone.
 
 mod arguments;
+mod commands;
 mod repl;
 mod report;
 

@@ -6,6 +6,7 @@ use eva::{Error, ErrorKind, Runtime};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
+use super::commands::{Commands, Flow};
 use super::{Status, print_results, report};
 
 const PROMPT: &str = "eva> ";
@@ -39,6 +40,16 @@ pub fn run(runtime: &mut Runtime, is_transcript: bool) -> Status {
             runtime.note_line_end();
         }
         next_line = first_line + text.lines().count();
+        if text.trim_start().starts_with(',') {
+            match Commands::default().run(runtime, &text, &mut |_| false) {
+                Ok(Flow::Continue) => {}
+                Ok(Flow::Failed) => status = Status::FAILURE,
+                Ok(Flow::Quit) => return status,
+                Err(error) if Status::asked_by(&error).is_some() => return error.into(),
+                Err(error) => status = error.into(),
+            }
+            continue;
+        }
         match evaluate(runtime, first_line, &text, is_transcript) {
             Ok(true) => {}
             Ok(false) => status = Status::FAILURE,

@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use eva::{Error, HeapStatistics, Location, TraceEntry};
 
 pub fn show(error: &Error) {
@@ -39,7 +39,14 @@ pub fn show_statistics(statistics: &HeapStatistics) {
 
 pub fn render(error: &Error, renderer: Renderer) -> String {
     let title = Level::ERROR.primary_title(error.message());
-    let mut text = renderer.render(&[title.elements(error.location().map(snippet))]) + "\n";
+    let mut groups = vec![title.elements(error.location().map(snippet))];
+    let uses = error.trace().iter().filter(|entry| entry.is_expanding);
+    let last_use = uses.filter_map(|entry| entry.location.as_ref()).next_back();
+    if let Some(location) = last_use.filter(|&location| Some(location) != error.location()) {
+        let title = Level::NOTE.secondary_title("while expanding this use of a macro");
+        groups.push(title.element(snippet(location)));
+    }
+    let mut text = renderer.render(&groups) + "\n";
     if let Some(location) = error
         .location()
         .filter(|location| !text.contains(&location.to_string()))
@@ -53,6 +60,10 @@ pub fn render(error: &Error, renderer: Renderer) -> String {
     }
     if error.omitted_calls() > 0 {
         text += &format!("  and {} more calls\n", error.omitted_calls());
+    }
+    if let Some(hint) = error.hint() {
+        let title = Level::HELP.primary_title(hint);
+        text += &(renderer.render(&[Group::with_title(title)]) + "\n");
     }
     text
 }
@@ -96,10 +107,10 @@ fn trace_line(entry: &TraceEntry) -> String {
         (Some(location), None) => format!(" {location}"),
         (None, _) => String::new(),
     };
-    let count = if entry.count > 1 {
-        format!(" ({} times)", entry.count)
-    } else {
-        String::new()
+    let count = match (entry.count, entry.period) {
+        (1, _) => String::new(),
+        (count, 1) => format!(" ({count} times)"),
+        (count, period) => format!("\n  (the last {period} calls, {count} times)"),
     };
     format!("  {procedure}{location}{count}\n")
 }

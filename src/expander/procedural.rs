@@ -20,9 +20,12 @@ pub(crate) fn resume<'gc>(
     let Waiting { task, usage, .. } =
         *work.waiting.take_if(|waiting| waiting.request == request)?;
     let procedural_depth = usage.procedural_depth.saturating_add(1);
-    let expansion = expansion.map(|form| Syntax {
-        procedural_depth,
-        ..usage.inner(form)
+    let expansion = expansion.map(|form| {
+        Syntax {
+            procedural_depth,
+            ..usage
+        }
+        .inner(form)
     });
     work.tasks.push(match (task, expansion) {
         (Task::TopLevel(_), expansion) => Task::TopLevel(expansion?),

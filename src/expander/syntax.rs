@@ -24,10 +24,22 @@ impl<'gc> Syntax<'gc> {
     pub(super) fn inner(self, form: Value<'gc>) -> Self {
         Self {
             form,
-            place: form.place().or(self.place),
+            place: self.nearer_place(form.place()),
             depth: self.depth + 1,
             ..self
         }
+    }
+
+    /// The place for a part that was written at `written`. What a transformer quotes was written
+    /// before the macro's use or in another source, and the use is the more helpful place.
+    fn nearer_place(self, written: Option<Place<'gc>>) -> Option<Place<'gc>> {
+        let is_inside = |inner: &Place<'gc>| {
+            self.procedural_depth == 0
+                || self.place.is_none_or(|outer| {
+                    gc_arena::Gc::ptr_eq(outer.source, inner.source) && outer.offset <= inner.offset
+                })
+        };
+        written.filter(is_inside).or(self.place)
     }
 
     pub(super) fn within(self, scope: Scope<'gc>) -> Self {
@@ -37,7 +49,7 @@ impl<'gc> Syntax<'gc> {
     /// The car of `pair`, which is one of this form's pairs.
     pub(super) fn element(self, pair: Pair<'gc>) -> Self {
         Self {
-            place: pair.car_place().or(self.place),
+            place: self.nearer_place(pair.car_place()),
             ..self
         }
         .inner(pair.car())

@@ -103,7 +103,7 @@ pub(crate) enum Export<'gc> {
     Global(Gc<'gc, Global<'gc>>),
 }
 
-/// The objects that a runtime must be able to find. All but libraries are held weakly.
+/// The objects that a runtime must be able to find. All but libraries and the journal are held weakly.
 #[derive(Default, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Registry<'gc> {
@@ -114,6 +114,7 @@ pub(crate) struct Registry<'gc> {
     pub output_files: Vec<GcWeak<'gc, PortObject>>,
     /// The exports of each library, by its name as written.
     pub libraries: HashMap<String, Vec<(Symbol<'gc>, Export<'gc>)>>,
+    pub journal: Journal<'gc>,
 }
 
 impl<'gc> Object<'gc> for RefLock<Registry<'gc>> {
@@ -125,11 +126,12 @@ impl<'gc> Object<'gc> for RefLock<Registry<'gc>> {
             expanded_macros,
             output_files,
             libraries,
+            journal,
         } = &*self.borrow();
         let exports = libraries.values().map(buffer_bytes).sum::<usize>();
         let lists =
             buffer_bytes(units) + buffer_bytes(expanded_macros) + buffer_bytes(output_files);
-        lists + libraries.allocation_size() + exports
+        lists + libraries.allocation_size() + journal.allocation_size() + exports
     }
 }
 

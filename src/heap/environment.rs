@@ -83,6 +83,16 @@ impl<'gc> Global<'gc> {
             .is_some_and(|home| home.kind == EnvironmentKind::System)
     }
 
+    /// Whether it comes with Eva, in the system or in a library.
+    pub fn is_builtin(&self) -> bool {
+        self.home.is_some_and(|home| home.is_builtin())
+    }
+
+    pub fn is_top_level(&self) -> bool {
+        self.home
+            .is_some_and(|home| home.kind == EnvironmentKind::TopLevel && home.frame.is_none())
+    }
+
     pub fn watch(&self) {
         self.watched.set(true);
     }
@@ -139,7 +149,7 @@ impl<'gc> Global<'gc> {
         Self::update(cx, global, origin.value());
         // An assignment must cut the tie.
         global.watch();
-        if !origin.home.is_some_and(|home| home.is_builtin()) {
+        if !origin.is_builtin() {
             origin.watch();
             let mut copies = edit!(cx, origin => Global.copies);
             if copies.len() == copies.capacity() {

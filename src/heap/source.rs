@@ -3,9 +3,9 @@
 use std::cell::Cell;
 use std::path::PathBuf;
 
-use gc_arena::{Collect, Gc};
+use gc_arena::{Collect, Gc, Lock};
 
-use super::{Object, plain_objects};
+use super::{Context, Excerpt, Object, plain_objects, store};
 
 #[derive(Collect)]
 #[collect(require_static)]
@@ -48,6 +48,27 @@ pub(crate) struct Cursor<'gc> {
     pub source: Gc<'gc, Source>,
     pub offset: Cell<usize>,
     pub fold_case: Cell<bool>,
+    /// Where the form that ends at `offset` starts.
+    pub form_start: Cell<usize>,
+    /// A copy of that form, once it has defined something.
+    pub excerpt: Lock<Option<Gc<'gc, Excerpt>>>,
+}
+
+impl<'gc> Cursor<'gc> {
+    pub fn at_start(cx: Context<'gc>, source: Gc<'gc, Source>) -> Gc<'gc, Self> {
+        cx.alloc(Self {
+            source,
+            offset: Cell::new(0),
+            fold_case: Cell::new(cx.settings().fold_case),
+            form_start: Cell::new(0),
+            excerpt: Lock::new(None),
+        })
+    }
+
+    pub fn begin_form(cx: Context<'gc>, cursor: Gc<'gc, Self>, start: usize) {
+        cursor.form_start.set(start);
+        store!(cx, cursor => Cursor.excerpt = None);
+    }
 }
 
 plain_objects!(Cursor<'gc>: "cursor");

@@ -3,11 +3,13 @@
 mod atom;
 mod dot;
 mod labels;
+mod pretty;
 mod sink;
 mod walk;
 
 pub(crate) use dot::write_dot;
 use labels::{Labels, Sharing};
+pub(crate) use pretty::pretty;
 pub(crate) use sink::Emit;
 use sink::{Bounded, Metered};
 use walk::{Task, Walk};

@@ -6,8 +6,21 @@ use crate::number::Number;
 /// Takes the next piece of a text.
 pub(crate) type Emit<'a, 'gc> = &'a mut dyn FnMut(&str) -> Outcome<'gc, ()>;
 
+/// A point in a text that matters to its layout.
+#[derive(Clone, Copy)]
+pub(super) enum Mark {
+    /// After an opening bracket.
+    Open,
+    /// Before a space between two parts.
+    Space,
+    /// Before a closing bracket.
+    Close,
+}
+
 pub(super) trait Sink {
     type Error;
+
+    fn mark(&mut self, _: Mark) {}
 
     fn put_char(&mut self, character: char) -> Result<(), Self::Error>;
 
@@ -89,6 +102,8 @@ impl<'gc> Sink for Metered<'_, 'gc> {
 /// Keeps the start of a text.
 pub(super) struct Bounded {
     pub text: String,
+    /// Each with its offset in `text`.
+    pub marks: Vec<(usize, Mark)>,
     chars_left: usize,
 }
 
@@ -98,6 +113,7 @@ impl Bounded {
     pub fn new(max_chars: usize) -> Self {
         Self {
             text: String::new(),
+            marks: Vec::new(),
             chars_left: max_chars,
         }
     }
@@ -105,6 +121,10 @@ impl Bounded {
 
 impl Sink for Bounded {
     type Error = Full;
+
+    fn mark(&mut self, mark: Mark) {
+        self.marks.push((self.text.len(), mark));
+    }
 
     fn put_char(&mut self, character: char) -> Result<(), Full> {
         self.chars_left = self.chars_left.checked_sub(1).ok_or(Full)?;

@@ -3,7 +3,7 @@
 use super::Style;
 use super::atom::*;
 use super::labels::{Label, Labels};
-use super::sink::Sink;
+use super::sink::{Mark, Sink};
 use crate::heap::{Record, Symbol, Value, Values, Vector, View};
 
 pub(super) enum Task<'gc> {
@@ -63,23 +63,24 @@ impl<'s, 'gc, S: Sink> Walk<'s, 'gc, S> {
                 Some(pair) if !self.labels.contains(rest) => {
                     self.next(" ", pair.car(), Task::Tail(pair.cdr(), closer))
                 }
-                _ if rest.is_null() => self.sink.put_char(closer),
+                _ if rest.is_null() => self.close(closer),
                 _ => self.next(" . ", rest, Task::Tail(Value::NULL, closer)),
             },
             Task::Elements(vector, index) => match vector.get(index) {
                 Some(element) => {
                     self.next(separator(index), element, Task::Elements(vector, index + 1))
                 }
-                None => self.sink.put_char(')'),
+                None => self.close(')'),
             },
             Task::Fields(record, index) => {
                 match record.head().fields.get(index).zip(record.get(index)) {
                     Some((name, field)) => {
+                        self.sink.mark(Mark::Space);
                         self.sink.put_char(' ')?;
                         self.sink.put(name.name())?;
                         self.next(": ", field, Task::Fields(record, index + 1))
                     }
-                    None => self.sink.put_char('>'),
+                    None => self.close('>'),
                 }
             }
             Task::Values(values, index) => match values.get(index) {
@@ -92,7 +93,21 @@ impl<'s, 'gc, S: Sink> Walk<'s, 'gc, S> {
     /// Prints `text`, and arranges for `part` and then `rest` to follow it.
     fn next(&mut self, text: &str, part: Value<'gc>, rest: Task<'gc>) -> Result<(), S::Error> {
         self.tasks.extend([rest, Task::Datum(part)]);
+        if text.starts_with(' ') {
+            self.sink.mark(Mark::Space);
+        }
         self.sink.put(text)
+    }
+
+    fn open(&mut self, bracket: &str) -> Result<(), S::Error> {
+        self.sink.put(bracket)?;
+        self.sink.mark(Mark::Open);
+        Ok(())
+    }
+
+    fn close(&mut self, bracket: char) -> Result<(), S::Error> {
+        self.sink.mark(Mark::Close);
+        self.sink.put_char(bracket)
     }
 
     fn datum(&mut self, value: Value<'gc>) -> Result<(), S::Error> {
@@ -103,15 +118,19 @@ impl<'s, 'gc, S: Sink> Walk<'s, 'gc, S> {
             None => {}
         }
         match value.view() {
-            View::Pair(pair) => self.next("(", pair.car(), Task::Tail(pair.cdr(), ')')),
+            View::Pair(pair) => {
+                self.tasks
+                    .extend([Task::Tail(pair.cdr(), ')'), Task::Datum(pair.car())]);
+                self.open("(")
+            }
             View::Vector(vector) => {
                 self.tasks.push(Task::Elements(vector, 0));
-                sink.put("#(")
+                self.open("#(")
             }
             View::Record(record) => {
                 self.tasks.push(Task::Fields(record, 0));
-                sink.put("#<")?;
-                sink.put(record.head().short_name())
+                self.open("#<")?;
+                self.sink.put(record.head().short_name())
             }
             View::Values(values) => {
                 self.tasks.push(Task::Values(values, 0));
@@ -119,12 +138,13 @@ impl<'s, 'gc, S: Sink> Walk<'s, 'gc, S> {
             }
             View::Condition(error) => {
                 let irritants = Task::Tail(error.irritants, '>');
+                self.open("#<")?;
                 let Some(message) = error.message.as_text() else {
-                    return self.next("#<error ", error.message, irritants);
+                    return self.next("error ", error.message, irritants);
                 };
                 self.tasks.push(irritants);
-                sink.put("#<error ")?;
-                write_quoted(sink, '"', message.characters().iter())
+                self.sink.put("error ")?;
+                write_quoted(self.sink, '"', message.characters().iter())
             }
             View::Fixnum(integer) => write_integer(sink, integer),
             View::Float(float) => sink.put_number(&float.into()),

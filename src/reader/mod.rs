@@ -43,6 +43,7 @@ pub(crate) fn read_source<'gc>(
         cursor.fold_case.set(parser.fold_case);
     }
     Ok(outcome?.map(|(datum, start)| {
+        Cursor::begin_form(cx, cursor, start);
         (
             datum,
             Place {

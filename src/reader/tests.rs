@@ -50,6 +50,8 @@ fn cursor_on<'gc>(cx: Context<'gc>, text: &str) -> Gc<'gc, Cursor<'gc>> {
         text: text.into(),
     });
     cx.alloc(Cursor {
+        form_start: 0.into(),
+        excerpt: Default::default(),
         source,
         offset: Cell::new(0),
         fold_case: Cell::new(false),

@@ -98,13 +98,43 @@ fn system_key(name: &str) -> Option<&'static str> {
     ITEMS.get_key_value(name).map(|(key, _)| *key)
 }
 
-/// Heist's programs may say `ceil`.
+/// The top level's names that stand for other system names. Heist's programs may say `ceil`.
+const ALIASES: [(&str, &str); 2] = [("ceil", "ceiling"), ("/", "%/")];
+
+/// Each name that a top level may see without an import, with a system name that may be behind it.
+pub(super) fn top_level_names() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let keys = ITEMS.keys().filter(|key| !key.starts_with('%'));
+    keys.map(|&key| (key, key)).chain(ALIASES)
+}
+
+/// Whether this top level sees `name` without an import.
+pub(super) fn is_provided(cx: Context<'_>, name: &str) -> bool {
+    top_level_key(cx, name).is_some()
+}
+
+/// Whether the top level lacks `name` only for want of the prelude.
+pub(super) fn is_left_out(cx: Context<'_>, name: &str) -> bool {
+    !name.starts_with('%')
+        && matches!(ITEMS.get(name), Some(Item::Prelude(_)))
+        && !is_provided(cx, name)
+}
+
+/// Visits the names that `environment` has defined or imported.
+pub(super) fn each_own_name(environment: &Environment<'_>, visit: impl FnMut(&str)) {
+    let names = environment.names.borrow();
+    let defined = names.defined.keys().map(|name| -> &str { name.name() });
+    defined
+        .chain(names.promised.keys().map(|name| &**name))
+        .for_each(visit);
+}
+
 fn top_level_key(cx: Context<'_>, name: &str) -> Option<&'static str> {
+    let alias = ALIASES.iter().find(|&&(alias, _)| alias == name);
     match (
         name,
-        ITEMS.get_key_value(if name == "ceil" { "ceiling" } else { name })?,
+        ITEMS.get_key_value(alias.map_or(name, |&(_, key)| key))?,
     ) {
-        ("/", _) if cx.settings().eva_dialect => Some("%/"),
+        ("/", _) if !cx.settings().eva_dialect => Some("/"),
         ("!=", _) if !cx.settings().eva_dialect => None,
         _ if name.starts_with('%') => None,
         (_, (_, Item::Prelude(definition)))

@@ -85,8 +85,12 @@ pub struct TraceEntry {
     pub procedure: Option<String>,
     /// Where it had got to.
     pub location: Option<Location>,
-    /// How many such calls there were in a row.
+    /// How many times in a row the last `period` entries, up to this one, occurred.
     pub count: usize,
+    /// More than 1 where procedures call each other in a cycle.
+    pub period: usize,
+    /// The call is a use of a macro, whose transformer was running.
+    pub is_expanding: bool,
 }
 
 /// Why an evaluation did not give a value. The runtime can go on being used.
@@ -99,6 +103,7 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     message: String,
+    hint: Option<String>,
     location: Option<Location>,
     trace: Vec<TraceEntry>,
     omitted_calls: usize,
@@ -128,6 +133,7 @@ impl Error {
         Self(Box::new(Details {
             kind,
             message,
+            hint: None,
             location: None,
             trace: Vec::new(),
             omitted_calls: 0,
@@ -164,12 +170,13 @@ impl Error {
     /// Where a failure inside a function of the host's was, in front of where that was called.
     pub(super) fn after(mut self, inner: &Self) -> Self {
         self.0.location = inner.0.location.clone().or(self.0.location);
+        self.0.hint = inner.0.hint.clone();
         self.0.trace.splice(..0, inner.0.trace.iter().cloned());
         let excess = self
             .0
             .trace
             .drain(MAX_TRACE.min(self.0.trace.len())..)
-            .map(|entry| entry.count)
+            .map(|entry| 1 + (entry.count - 1) * entry.period)
             .sum::<usize>();
         self.0.omitted_calls += inner.0.omitted_calls + excess;
         self
@@ -183,6 +190,11 @@ impl Error {
     /// What went wrong, with no control characters but line ends and tabs.
     pub fn message(&self) -> &str {
         &self.0.message
+    }
+
+    /// What may put it right, such as the name that a misspelled one is closest to.
+    pub fn hint(&self) -> Option<&str> {
+        self.0.hint.as_deref()
     }
 
     /// Where it went wrong.
@@ -253,6 +265,11 @@ impl Error {
         self
     }
 
+    pub(super) fn with_hint(mut self, hint: Option<String>) -> Self {
+        self.0.hint = hint.as_deref().map(without_controls);
+        self
+    }
+
     pub(super) fn with_trace(mut self, machine: &Machine<'_>) -> Self {
         let (calls, omitted) = machine.trace(MAX_TRACE);
         self.0.trace = calls.iter().map(TraceEntry::of).collect();
@@ -292,12 +309,14 @@ impl TraceEntry {
             procedure: call.procedure.map(name),
             location: call.place.map(Location::of),
             count: call.count,
+            period: call.period,
+            is_expanding: call.is_expanding,
         }
     }
 }
 
 impl Location {
-    fn of(Place { source, offset }: Place<'_>) -> Self {
+    pub(super) fn of(Place { source, offset }: Place<'_>) -> Self {
         let (before, after) = source
             .text
             .split_at(source.text.floor_char_boundary(offset as usize));

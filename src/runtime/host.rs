@@ -74,7 +74,10 @@ impl<'gc> Root<'gc> {
         object: heap::Value<'gc>,
         passed_on: &mut Option<PassedOn>,
     ) -> Error {
-        let mut error = Error::of_raised(object).with_trace(&self.machine);
+        let hint = super::hint::hint(cx, object, &self.machine);
+        let mut error = Error::of_raised(object)
+            .with_hint(hint)
+            .with_trace(&self.machine);
         if let Some(inner) = passed_on.take().filter(|inner| {
             self.handles
                 .get(&inner.object)

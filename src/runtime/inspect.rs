@@ -4,28 +4,53 @@ use gc_arena::Gc;
 
 use super::{Error, Runtime, Value, catalog, driver};
 use crate::bytecode::Operand;
-use crate::heap::{self, Code, Throw};
-use crate::printer::{Style, abbreviated};
+use crate::heap::{self, Code, Problem, Throw};
+use crate::printer::{self, Style, abbreviated};
 
 /// How much of a constant a listing shows.
 const CONSTANT_CHARS: usize = 40;
 
-/// What a name that comes with Eva is for.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Documentation {
-    /// Such as `(substring string start [end])`.
-    pub signature: String,
-    /// One sentence.
-    pub summary: String,
+/// Eva's own procedure or macro called `name`, even if the top level lacks it or has redefined it.
+pub fn built_in(runtime: &mut Runtime, name: &str) -> Result<Value, Error> {
+    runtime.attempt(|cx, root| {
+        let key = (catalog::CATALOG.system_key)(name).filter(|key| !key.starts_with('%'));
+        let key = key.ok_or_else(|| Throw::new(Problem::Unbound, &[cx.symbol(name)]))?;
+        Ok(root.handles.hold(cx.system(key)))
+    })
+}
+
+/// Whether scripts may use files.
+pub fn allows_files(runtime: &mut Runtime) -> bool {
+    runtime.enter(|cx, _| cx.settings().access.files)
 }
 
 impl Runtime {
-    /// The documentation of a name that comes with Eva.
-    pub fn documentation(name: &str) -> Option<Documentation> {
-        let (signature, summary) =
-            catalog::documentation(name).filter(|_| !name.starts_with('%'))?;
-        Some(Documentation { signature, summary })
+    /// The names that the top level sees, in order.
+    pub fn bound_names(&mut self) -> Vec<String> {
+        self.enter(|cx, _| {
+            let provided = catalog::top_level_names().map(|(name, _)| name);
+            let mut names: Vec<_> = provided
+                .filter(|name| catalog::is_provided(cx, name))
+                .map(String::from)
+                .collect();
+            catalog::each_own_name(&cx.state.top_level, |name| names.push(name.into()));
+            names.retain(|name| !name.starts_with('%'));
+            names.sort_unstable();
+            names.dedup();
+            names
+        })
+    }
+
+    /// The text that `write` gives for `value`, laid out in lines of `width` columns where that can
+    /// be done. A long text is cut, and ends with a comment that says so. The layout may change.
+    pub fn pretty(&mut self, value: &Value, width: usize) -> Result<String, Error> {
+        self.enter(|cx, root| {
+            Ok(printer::pretty(
+                root.handles.get(value)?,
+                width,
+                cx.settings().fold_case,
+            ))
+        })
     }
 
     /// The instructions of `procedure`, and of those inside it. The format may change.

@@ -3,6 +3,8 @@
 //! It is not read at start-up. Each definition starts at the margin, so a scan finds the names, and
 //! a definition is read when its name is first used.
 
+use hashbrown::HashMap;
+
 use crate::expander;
 use crate::heap::syntax::{ProcedureSource, Unit};
 use crate::heap::*;
@@ -41,6 +43,49 @@ pub(super) const LIBRARIES: &[(&str, &str)] = srfis![2 8 26 27 28 41 64 111 132 
 
 /// The libraries that are made of system names.
 pub(super) const EXPORTS: &str = include_str!("../../prelude/exports.txt");
+
+/// The name of every library. `(scheme r5rs)` is last, as it is seldom the one to import.
+pub(super) fn library_names() -> impl Iterator<Item = &'static str> {
+    const R5RS: &str = "(scheme r5rs)";
+    let listed = EXPORTS
+        .lines()
+        .filter(|&line| line.starts_with('(') && line != R5RS);
+    listed
+        .chain(LIBRARIES.iter().map(|&(name, _)| name))
+        .chain([R5RS])
+}
+
+/// The names that the library in `text` exports. It has one `export`, and an `import` after that.
+pub(super) fn library_exports(text: &str) -> Vec<&str> {
+    let list = text
+        .split_once("(export")
+        .and_then(|(_, rest)| rest.split_once("(import"));
+    let mut words = list
+        .into_iter()
+        .flat_map(|(list, _)| list.lines())
+        .flat_map(|line| line.split(';').take(1))
+        .flat_map(str::split_ascii_whitespace);
+    let next = || match words.next()? {
+        "(rename" => words.nth(1),
+        word => Some(word),
+    };
+    std::iter::from_fn(next)
+        .map(|word| word.trim_end_matches(')'))
+        .collect()
+}
+
+/// The signature and the sentence of each name that the library in `text` has `;;>` lines for.
+pub(super) fn library_documentation(text: &str) -> HashMap<&str, (&str, &str)> {
+    let mut lines = text
+        .lines()
+        .filter_map(|line| line.trim_start().strip_prefix(";;> "));
+    let next = || {
+        let (signature, sentence) = (lines.next()?, lines.next()?);
+        let name = signature.trim_start_matches('(').split([' ', ')']).next()?;
+        Some((name, (signature, sentence)))
+    };
+    std::iter::from_fn(next).collect()
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Definition {

@@ -1,6 +1,5 @@
 //! Evaluating source text, a form at a time.
 
-use std::cell::Cell;
 use std::path::Path;
 
 use gc_arena::Gc;
@@ -65,11 +64,7 @@ fn cursor_on<'gc>(
         first_line,
         text: text.into(),
     });
-    Ok(cx.alloc(Cursor {
-        source,
-        offset: Cell::new(0),
-        fold_case: Cell::new(cx.settings().fold_case),
-    }))
+    Ok(Cursor::at_start(cx, source))
 }
 
 impl Runtime {

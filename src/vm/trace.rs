@@ -4,16 +4,26 @@ use gc_arena::Gc;
 
 use super::{Machine, Next};
 use crate::bytecode::Pc;
-use crate::heap::syntax::LambdaId;
+use crate::heap::syntax::{LambdaId, Purpose, Unit};
 use crate::heap::*;
 
-/// A call of the program's that has not returned, or several in a row from one place.
+/// The longest cycle of calls that is folded.
+const MAX_PERIOD: usize = 4;
+
+/// A call of the program's that has not returned.
 #[derive(Clone, Copy)]
 pub(crate) struct Call<'gc> {
     /// `None` for a top-level form or a macro's use; `Some(None)` for a procedure with no name.
     pub procedure: Option<Option<Symbol<'gc>>>,
     pub place: Option<Place<'gc>>,
+    pub unit: Gc<'gc, Unit<'gc>>,
+    /// How many times in a row the last `period` calls, up to this one, occur.
     pub count: usize,
+    pub period: usize,
+    /// It is a macro's use, whose transformer is running.
+    pub is_expanding: bool,
+    /// That use was met at run time, so the next frame is waiting at it too.
+    has_caller: bool,
 }
 
 impl<'gc> Call<'gc> {
@@ -22,17 +32,28 @@ impl<'gc> Call<'gc> {
         pc: Pc,
         mut registers: impl Iterator<Item = Value<'gc>>,
     ) -> Option<Self> {
+        let form = Self {
+            procedure: None,
+            place: None,
+            unit: code.unit,
+            count: 1,
+            period: 1,
+            is_expanding: false,
+            has_caller: false,
+        };
         if code.unit.is_builtin {
             // Eva's own frames are hidden, but one that runs a transformer stands for the macro's use.
             let live = code.live_registers(pc);
             let job = (0..).zip(&mut registers).find_map(|(index, value)| {
                 value.unpack::<Gc<Job>>().filter(|_| live.contains(index))
             })?;
-            let place = job.work.borrow().as_ref()?.waiting.as_ref()?.usage.place;
+            let work = job.work.borrow();
+            let work = work.as_ref()?;
             return Some(Self {
-                procedure: None,
-                place,
-                count: 1,
+                place: work.waiting.as_ref()?.usage.place,
+                is_expanding: true,
+                has_caller: matches!(work.purpose, Purpose::Use(_)),
+                ..form
             });
         }
         let is_form = code.unit.is_form && code.lambda == LambdaId::ROOT;
@@ -40,7 +61,7 @@ impl<'gc> Call<'gc> {
         (!is_form || place.is_some()).then_some(Self {
             procedure: (!is_form).then_some(code.name),
             place,
-            count: 1,
+            ..form
         })
     }
 
@@ -58,15 +79,86 @@ impl<'gc> Call<'gc> {
         )
     }
 
-    fn repeats(&self, other: &Self) -> bool {
+    fn is_at_place_of(&self, other: &Self) -> bool {
         let key = |place: Place<'gc>| (Gc::as_ptr(place.source), place.offset);
-        self.procedure == other.procedure && self.place.map(key) == other.place.map(key)
+        self.place.map(key) == other.place.map(key)
+    }
+
+    fn repeats(&self, other: &Self) -> bool {
+        self.procedure == other.procedure && self.is_at_place_of(other)
+    }
+
+    /// Whether this is a macro's use, or its expansion, in the middle of `outer`.
+    fn is_part_of(&self, outer: &Self) -> bool {
+        self.has_caller
+            || (self.procedure.is_none() && outer.procedure.is_some() && self.is_at_place_of(outer))
+    }
+}
+
+/// Gathers calls, and folds those that repeat.
+struct Folder<'gc> {
+    calls: Vec<Call<'gc>>,
+    limit: usize,
+    omitted: usize,
+    /// How many calls there are up to the end of the last fold.
+    folded: usize,
+}
+
+impl<'gc> Folder<'gc> {
+    fn add(&mut self, call: Call<'gc>) {
+        // A turn of a cycle needs room until it is whole.
+        if self.omitted > 0 || self.calls.len() >= self.limit + MAX_PERIOD {
+            self.omitted += 1;
+            return;
+        }
+        self.calls.push(call);
+        let (len, unfolded) = (self.calls.len(), self.calls.len() - self.folded);
+        let ends_twice = |period: usize| {
+            let (earlier, later) = self.calls[len - 2 * period..].split_at(period);
+            earlier
+                .iter()
+                .zip(later)
+                .all(|(one, other)| one.repeats(other))
+        };
+        let continued = self.calls[..self.folded]
+            .last()
+            .map(|last| last.period)
+            .filter(|&period| period == unfolded);
+        let mut periods = continued
+            .into_iter()
+            .chain(1..=MAX_PERIOD.min(unfolded / 2));
+        if let Some(period) = periods.find(|&period| ends_twice(period)) {
+            self.folded = len - period;
+            self.calls.truncate(self.folded);
+            let last = &mut self.calls[self.folded - 1];
+            (last.count, last.period) = (last.count + 1, period);
+        }
     }
 }
 
 impl<'gc> Machine<'gc> {
-    /// The innermost `limit` calls, and how many more there are.
+    /// About the innermost `limit` calls, and how many more there are.
     pub fn trace(&self, limit: usize) -> (Vec<Call<'gc>>, usize) {
+        let mut folder = Folder {
+            calls: Vec::new(),
+            limit,
+            omitted: 0,
+            folded: 0,
+        };
+        let mut calls = self.calls().peekable();
+        while let Some(mut call) = calls.next() {
+            while let Some(outer) = calls.next_if(|outer| call.is_part_of(outer)) {
+                (call.procedure, call.has_caller) = (outer.procedure, false);
+            }
+            folder.add(call);
+        }
+        let kept = limit.max(folder.folded).min(folder.calls.len());
+        let omitted = folder.omitted + folder.calls.drain(kept..).len();
+        (folder.calls, omitted)
+    }
+
+    /// The program's calls, from the inside out.
+    pub fn calls(&self) -> impl Iterator<Item = Call<'gc>> {
         let running = match self.next {
             Next::Run(code, pc) => Call::of(code, pc, std::iter::empty()),
             Next::Call(_) | Next::Return => None,
@@ -82,19 +174,6 @@ impl<'gc> Machine<'gc> {
         let saved = std::iter::successors(self.saved, |frame| frame.head().caller);
         let saved = saved
             .filter_map(|frame| Call::of_waiting(frame.head().code, frame.head().pc, frame.iter()));
-        let (mut calls, mut omitted) = (Vec::<Call>::new(), 0);
-        for call in running.into_iter().chain(stacked).chain(saved) {
-            if let Some(last) = calls
-                .last_mut()
-                .filter(|last| omitted == 0 && last.repeats(&call))
-            {
-                last.count += 1;
-            } else if calls.len() < limit {
-                calls.push(call);
-            } else {
-                omitted += 1;
-            }
-        }
-        (calls, omitted)
+        running.into_iter().chain(stacked).chain(saved)
     }
 }

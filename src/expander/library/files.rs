@@ -1,6 +1,5 @@
 //! Finding and reading source files.
 
-use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use gc_arena::Gc;
@@ -54,11 +53,7 @@ pub(crate) fn open_source<'gc>(
         first_line: 1,
         text: decoded.text.into(),
     });
-    Ok(cx.alloc(Cursor {
-        source,
-        offset: Cell::new(0),
-        fold_case: Cell::new(cx.settings().fold_case),
-    }))
+    Ok(Cursor::at_start(cx, source))
 }
 
 pub(crate) fn warn_of_encoding(cx: Context<'_>, name: &str, decoded: &reader::Decoded) {

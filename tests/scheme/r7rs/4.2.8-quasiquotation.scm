@@ -22,6 +22,6 @@
 (let ((cons #f) (list #f) (append #f) (list->vector #f)) `(,n ,@xs #(,@xs))) ; => (2 a b #(a b))
 (let ((unquote 0)) `(,n)) ; => ((unquote n))
 
-,n ; error: unquote
+(list ,n) ; error: unquote
 `,@xs ; error: unquote-splicing
 (guard (e (#t 'refused)) `(,@n 1)) ; => refused

@@ -1,0 +1,67 @@
+//! The commands that read and write files.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use eva::{Runtime, Value, tooling};
+
+use super::{Fault, Flow, Outcome, Request};
+
+pub(super) fn load(mut request: Request<'_>) -> Outcome {
+    let path = path(request.operands)?;
+    request.call::<Value>("load", [&*path.to_string_lossy()])?;
+    Ok(Flow::Continue)
+}
+
+pub(super) fn save(request: Request<'_>) -> Outcome {
+    let path = path(request.operands)?;
+    let text = tooling::definitions(request.runtime)?;
+    if text.is_empty() {
+        return Err(Fault::Refusal("there are no definitions to save".into()));
+    }
+    write(&path, &text, request)
+}
+
+pub(super) fn graph(mut request: Request<'_>) -> Outcome {
+    let operands = request.operands;
+    let file_start = match operands.strip_suffix('"') {
+        Some(rest) => rest.rfind('"'),
+        None => operands.rfind(char::is_whitespace),
+    };
+    let (expression, file) = operands.split_at(file_start.unwrap_or(0));
+    // With no file, the last word is the end of the expression.
+    if expression.is_empty() || Runtime::is_unfinished(expression) {
+        return Err(Fault::Usage);
+    }
+    let path = path(file.trim_start())?;
+    let value = request.evaluate(expression)?;
+    let port: Value = request.call("open-output-string", ())?;
+    request.call::<Value>("write-dot", [&value, &port])?;
+    let text: String = request.call("get-output-string", [port])?;
+    write(&path, &text, request)
+}
+
+/// The file that `operand` names, with or without quotes. `~` is the home folder.
+fn path(operand: &str) -> Outcome<PathBuf> {
+    let name = match operand.strip_prefix('"') {
+        Some(rest) => rest.strip_suffix('"').ok_or(Fault::Usage)?,
+        None => operand,
+    };
+    Ok(match name.strip_prefix("~/").zip(std::env::home_dir()) {
+        Some((rest, home)) => home.join(rest),
+        None => name.into(),
+    })
+}
+
+fn write(path: &Path, text: &str, mut request: Request<'_>) -> Outcome {
+    let name = path.display().to_string().replace(char::is_control, "?");
+    request.runtime.flush_output()?;
+    if path.is_file() && !(request.confirm)(&format!("Overwrite {name}?")) {
+        return Err(Fault::Refusal(format!(
+            "{name} exists, and is left as it was"
+        )));
+    }
+    fs::write(path, text)
+        .map_err(|error| Fault::Refusal(format!("cannot write {name}: {error}")))?;
+    request.say(&format!("; wrote {name}"))
+}

@@ -1,0 +1,193 @@
+//! The REPL's commands, which start with a comma.
+
+mod files;
+mod measure;
+mod names;
+
+use std::io::{self, Write};
+
+use eva::{Error, FromScheme, IntoScheme, Runtime, Value, tooling};
+
+/// The width that commands lay values out to.
+const WIDTH: usize = 80;
+
+/// What the REPL does after a command.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    Continue,
+    /// The command has said why.
+    Failed,
+    Quit,
+}
+
+/// Why a command has not done its work.
+enum Fault {
+    Evaluation(Error),
+    Refusal(String),
+    /// Its operands are not those of its usage.
+    Usage,
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self::Evaluation(error)
+    }
+}
+
+/// One use of a command.
+struct Request<'a> {
+    runtime: &'a mut Runtime,
+    operands: &'a str,
+    confirm: &'a mut dyn FnMut(&str) -> bool,
+}
+
+type Outcome<T = Flow> = Result<T, Fault>;
+
+struct Command {
+    name: &'static str,
+    operands: &'static str,
+    summary: &'static str,
+    run: fn(Request<'_>) -> Outcome,
+}
+
+macro_rules! commands {
+    ($($name:literal $operands:literal $summary:literal => $run:expr;)*) => {
+        &[$(Command { name: $name, operands: $operands, summary: $summary, run: $run }),*]
+    };
+}
+
+const COMMANDS: &[Command] = commands! {
+    ",help" "" "List the commands" => help;
+    ",doc" "NAME" "Say what a name is for" => names::doc;
+    ",apropos" "TEXT" "List the names that contain TEXT" => names::apropos;
+    ",time" "EXPR" "Evaluate, and show the time, allocation and collections" => measure::time;
+    ",expand" "FORM" "Show what a use of a macro expands into" => expand;
+    ",disassemble" "PROC" "Show the instructions of a procedure" => disassemble;
+    ",heap" "" "Count what is alive, by type" => measure::heap;
+    ",why" "EXPR" "Show what keeps a value alive" => measure::why;
+    ",graph" "EXPR FILE" "Write a diagram of a value, for Graphviz" => files::graph;
+    ",load" "FILE" "Evaluate a file at the top level" => files::load;
+    ",save" "FILE" "Write the source of the current definitions" => files::save;
+    ",quit" "" "Leave" => |_| Ok(Flow::Quit);
+};
+
+/// Runs commands.
+#[derive(Default)]
+pub struct Commands {}
+
+impl Commands {
+    /// Such as `,help`.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        COMMANDS.iter().map(|command| command.name)
+    }
+
+    /// Whether the last operand of the command `name` is a file.
+    pub fn takes_path(name: &str) -> bool {
+        find(name).is_some_and(|command| command.operands.ends_with("FILE"))
+    }
+
+    /// Runs the command that `line` starts with. An error of evaluation is the caller's to show.
+    pub fn run(
+        &mut self,
+        runtime: &mut Runtime,
+        line: &str,
+        confirm: &mut dyn FnMut(&str) -> bool,
+    ) -> Result<Flow, Error> {
+        let line = line.trim();
+        let name_len = line.find(|next: char| next.is_whitespace() || "(\"".contains(next));
+        let (name, operands) = line.split_at(name_len.unwrap_or(line.len()));
+        let Some(command) = find(name) else {
+            let (name, known) = (name.escape_debug(), Vec::from_iter(Self::names()).join(" "));
+            return refuse(
+                runtime,
+                &format!("there is no command {name}\nhelp: the commands are {known}"),
+            );
+        };
+        if Self::takes_path(name) && !tooling::allows_files(runtime) {
+            return refuse(
+                runtime,
+                "files are not available in the sandbox (--sandbox)",
+            );
+        }
+        let outcome = match operands.is_empty() == command.operands.is_empty() {
+            true => (command.run)(Request {
+                runtime,
+                operands: operands.trim_start(),
+                confirm,
+            }),
+            false => Err(Fault::Usage),
+        };
+        match outcome {
+            Ok(flow) => Ok(flow),
+            Err(Fault::Evaluation(error)) => Err(error),
+            Err(Fault::Refusal(reason)) => refuse(runtime, &reason),
+            Err(Fault::Usage) => refuse(runtime, &format!("usage: {}", command.usage())),
+        }
+    }
+}
+
+fn find(name: &str) -> Option<&'static Command> {
+    COMMANDS.iter().find(|command| command.name == name)
+}
+
+fn refuse(runtime: &mut Runtime, reason: &str) -> Result<Flow, Error> {
+    runtime.flush_output()?;
+    // If the error output is closed, there is nowhere to say so.
+    _ = writeln!(io::stderr(), "error: {reason}");
+    Ok(Flow::Failed)
+}
+
+impl Command {
+    fn usage(&self) -> String {
+        format!("{} {}", self.name, self.operands).trim_end().into()
+    }
+}
+
+impl Request<'_> {
+    fn evaluate(&mut self, text: &str) -> Result<Value, Error> {
+        let mut script = self.runtime.open_text("<command>", text)?;
+        self.runtime.finish(&mut script)
+    }
+
+    /// Calls Eva's own procedure `name`.
+    fn call<T: FromScheme>(&mut self, name: &str, arguments: impl IntoScheme) -> Result<T, Error> {
+        let procedure = tooling::built_in(self.runtime, name)?;
+        self.runtime.call(&procedure, arguments)
+    }
+
+    /// Writes `text` as lines of its own.
+    fn say(&mut self, text: &str) -> Outcome {
+        if !self.runtime.output_is_at_line_start() {
+            self.runtime.print("\n")?;
+        }
+        self.runtime.print(&format!("{}\n", text.trim_end()))?;
+        Ok(Flow::Continue)
+    }
+
+    fn show(&mut self, value: &Value) -> Outcome {
+        let text = self.runtime.pretty(value, WIDTH)?;
+        self.say(&text)
+    }
+}
+
+fn help(mut request: Request<'_>) -> Outcome {
+    let line = |command: &Command| format!("{:19}{}\n", command.usage(), command.summary);
+    request.say(&COMMANDS.iter().map(line).collect::<String>())
+}
+
+fn expand(mut request: Request<'_>) -> Outcome {
+    let port: Value = request.call("open-input-string", [request.operands])?;
+    let form: Value = request.call("read", [&port])?;
+    let rest: Value = request.call("read", [&port])?;
+    if !request.call::<bool>("eof-object?", [rest])? {
+        return Err(Fault::Usage);
+    }
+    let expansion = request.call("macroexpand", [form])?;
+    request.show(&expansion)
+}
+
+fn disassemble(mut request: Request<'_>) -> Outcome {
+    let procedure = request.evaluate(request.operands)?;
+    let listing = request.runtime.disassemble(&procedure)?;
+    request.say(&listing)
+}

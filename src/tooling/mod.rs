@@ -1,0 +1,5 @@
+//! Support for REPLs and editors.
+
+pub use crate::runtime::inspect::{allows_files, built_in};
+pub use crate::runtime::reference::{Documentation, describe, reference};
+pub use crate::runtime::saving::definitions;
