@@ -89,7 +89,7 @@ builtins! {
     /// Divides `z1` by the other numbers, or inverts it if it is alone.
     "/"(cx, z1: Numeric, z2: Rest) { fold_quotients(cx, z1.0, z2, divide)? }
 
-    /// Divides `z1` by the other numbers, dropping the remainder if all are exact integers.
+    /// In the `eva` dialect, divides `z1` by the other numbers, dropping the remainder if all are exact integers.
     "%/"(cx, z1: Numeric, z2: Rest) {
         let is_exact_integer = |value: &Value| value.unpack::<ExactInteger>().is_some();
         if is_exact_integer(&z1.0) && z2.iter().all(is_exact_integer) {

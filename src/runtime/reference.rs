@@ -121,6 +121,7 @@ fn describe_own(name: &str, value: Value<'_>) -> Documentation {
         .as_closure()
         .and_then(|closure| describe_code(name, closure.code()));
     let (signature, summary) = procedure.unwrap_or_else(|| match value.view() {
+        View::RecordProcedure(procedure) => describe_record_procedure(name, &procedure),
         View::Macro(_) => (name.into(), "Is a macro.".into()),
         _ => {
             let value = abbreviated(value, Style::Write, VALUE_CHARS);
@@ -136,6 +137,42 @@ fn describe_own(name: &str, value: Value<'_>) -> Documentation {
         summary,
         libraries: Vec::new(),
     }
+}
+
+fn describe_record_procedure(name: &str, procedure: &RecordProcedure<'_>) -> (String, String) {
+    let (record, fields) = (
+        procedure.record_type.short_name(),
+        &procedure.record_type.fields,
+    );
+    let (parameters, summary) = match procedure.operation {
+        RecordOperation::Construct { ref arguments, .. } => {
+            let given = arguments.iter().zip(fields);
+            let mut given: Vec<_> = given
+                .filter_map(|(position, field)| Some(((*position)?, field.name())))
+                .collect();
+            given.sort_unstable();
+            (
+                given.into_iter().map(|(_, field)| field).collect(),
+                format!("Makes a record of the type {record}."),
+            )
+        }
+        RecordOperation::Test => (
+            vec!["obj"],
+            format!("Tells whether obj is a record of the type {record}."),
+        ),
+        RecordOperation::Get(index) => (
+            vec![record],
+            format!("Returns the field {}.", fields[index].name()),
+        ),
+        RecordOperation::Set(index) => (
+            vec![record, "value"],
+            format!("Sets the field {}.", fields[index].name()),
+        ),
+    };
+    (
+        format!("({})", [vec![name], parameters].concat().join(" ")),
+        summary,
+    )
 }
 
 fn describe_code<'gc>(name: &str, code: Gc<'gc, Code<'gc>>) -> Option<(String, String)> {
