@@ -3,8 +3,11 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, ValueEnum};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, ValueEnum, ValueHint};
+use clap_complete::Shell;
 use eva::{Buffering, Builder, Dialect, Runtime};
+
+use super::console;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -12,7 +15,10 @@ Examples:
   eva -e '(+ 1 2)'           print the value of an expression
   eva lib.scm main.scm       run files, in order
   eva -i lib.scm             run a file, then start a REPL
-  eva main.scm -- one two    pass arguments to (command-line)";
+  eva main.scm -- one two    pass arguments to (command-line)
+  eva --transcript < a.scm   print each result and error as a comment
+
+In the REPL, ,help lists the commands and Ctrl-D leaves.";
 
 #[derive(Clone, Copy, ValueEnum)]
 enum DialectName {
@@ -27,7 +33,7 @@ enum DialectName {
 #[command(name = "eva", version, after_help = EXAMPLES)]
 pub struct Arguments {
     /// Files to run; - is standard input
-    #[arg(value_name = "FILE")]
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     files: Vec<PathBuf>,
 
     /// Evaluate EXPR and print each value
@@ -48,8 +54,12 @@ pub struct Arguments {
     no_prelude: bool,
 
     /// Also seek libraries in DIR, before the folders of EVA_PATH
-    #[arg(short = 'I', long, value_name = "DIR")]
+    #[arg(short = 'I', long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     include: Vec<PathBuf>,
+
+    /// Print a script that completes these options in SHELL
+    #[arg(long, value_name = "SHELL")]
+    pub completions: Option<Shell>,
 
     /// The rules of the top level [default: eva]
     #[arg(long, env = "EVA_DIALECT", help_heading = "Modes")]
@@ -116,6 +126,12 @@ impl Arguments {
         (arguments, inputs)
     }
 
+    pub fn completion_script(shell: Shell) -> String {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Self::command(), "eva", &mut script);
+        String::from_utf8_lossy(&script).into_owned()
+    }
+
     fn inputs(&self, matches: &ArgMatches) -> Vec<Input> {
         let positions = |id| matches.indices_of(id).into_iter().flatten();
         let files = self.files.iter().map(|path| match path.as_os_str() == "-" {
@@ -155,11 +171,12 @@ impl Arguments {
                     .into_iter()
                     .chain(self.program_arguments.iter().cloned()),
             )
-            .output(io::stdout(), buffering);
+            .output(console::output(), buffering)
+            .error_output(console::error_output());
         builder = if io::stdin().is_terminal() {
-            builder.interactive_input(io::stdin())
+            builder.interactive_input(console::input())
         } else {
-            builder.input(io::stdin())
+            builder.input(console::input())
         };
         let from_environment = std::env::var_os("EVA_PATH").unwrap_or_default();
         let from_environment = std::env::split_paths(&from_environment)

@@ -2,14 +2,18 @@
 
 mod arguments;
 mod commands;
+mod console;
+mod editor;
+mod idle;
+mod interrupt;
 mod repl;
 mod report;
 
-use std::io::{self, Read};
+use std::io::{self, IsTerminal, Read};
 use std::process::ExitCode;
 
 use arguments::{Arguments, Input};
-use eva::{Error, ErrorKind, Runtime, Value};
+use eva::{Error, ErrorKind, Runtime};
 
 /// The status that the process ends with.
 #[derive(Clone, Copy)]
@@ -18,12 +22,14 @@ struct Status(u8);
 impl Status {
     const SUCCESS: Self = Self(0);
     const FAILURE: Self = Self(1);
+    const INTERRUPTED: Self = Self(130);
 
     /// The status that `error` asks for, if it ends the process with nothing to report.
     fn asked_by(error: &Error) -> Option<Self> {
         match error.kind() {
             ErrorKind::Exit(status) => Some(Self(status as u8)),
             ErrorKind::OutputClosed => Some(Self::SUCCESS),
+            ErrorKind::Interrupted if interrupt::is_ending() => Some(Self::INTERRUPTED),
             _ => None,
         }
     }
@@ -41,16 +47,23 @@ impl From<Error> for Status {
 pub fn run() -> ExitCode {
     let (arguments, inputs) = Arguments::from_process();
     let mut runtime = arguments.builder().build();
-    let outcome = inputs
-        .iter()
-        .try_for_each(|input| run_input(&mut runtime, input));
-    let mut status = match outcome {
-        Ok(()) if arguments.interactive || inputs.is_empty() => {
-            repl::run(&mut runtime, arguments.transcript)
-        }
-        Ok(()) => Status::SUCCESS,
-        Err(status) => status,
+    let has_repl = arguments.interactive || inputs.is_empty();
+    editor::accept_resizes(false);
+    interrupt::listen(runtime.interrupter(), has_repl && io::stdin().is_terminal());
+    let outcome = match arguments.completions {
+        Some(shell) => runtime
+            .print(&Arguments::completion_script(shell))
+            .map(|()| Status::SUCCESS)
+            .map_err(Status::from),
+        None => inputs
+            .iter()
+            .try_for_each(|input| run_input(&mut runtime, input))
+            .map(|()| match has_repl {
+                true => repl::run(&mut runtime, arguments.transcript),
+                false => Status::SUCCESS,
+            }),
     };
+    let (Ok(mut status) | Err(mut status)) = outcome;
     if let Err(error) = runtime.flush_files().and_then(|()| runtime.flush_output())
         && Status::asked_by(&error).is_none()
     {
@@ -58,6 +71,9 @@ pub fn run() -> ExitCode {
     }
     if arguments.gc_stats {
         report::show_statistics(&runtime.heap_statistics());
+    }
+    if interrupt::is_ending() {
+        interrupt::end_process();
     }
     // The process is about to give all of its memory back at once.
     std::mem::forget(runtime);
@@ -69,33 +85,36 @@ fn run_input(runtime: &mut Runtime, input: &Input) -> Result<(), Status> {
         Input::Expression(text) => {
             let mut script = runtime.open_text("<expression>", text)?;
             while let Some(value) = runtime.run_next(&mut script) {
-                print_results(runtime, &value?, "")?;
+                for result in runtime.results(&value?)? {
+                    runtime.print_value(&result)?;
+                    runtime.print("\n")?;
+                }
             }
             return Ok(());
         }
         Input::File(path) => runtime.open_file(path)?,
         Input::Stdin => {
             runtime.flush_output()?;
-            let mut bytes = Vec::new();
-            io::stdin().read_to_end(&mut bytes).map_err(|error| {
-                eprintln!("error: cannot read the standard input: {error}");
-                Status::FAILURE
-            })?;
-            runtime.open_bytes("<stdin>", bytes)?
+            runtime.open_bytes("<stdin>", read_all_input()?)?
         }
     };
     runtime.finish(&mut script)?;
     Ok(())
 }
 
-fn print_results(runtime: &mut Runtime, value: &Value, prefix: &str) -> Result<(), Error> {
-    for value in runtime.results(value)? {
-        if !prefix.is_empty() && !runtime.output_is_at_line_start() {
-            runtime.print("\n")?;
+/// Unlike `read_to_end`, this gives up on Ctrl-C.
+fn read_all_input() -> Result<Vec<u8>, Status> {
+    let (mut input, mut bytes, mut piece) = (console::input(), Vec::new(), [0; 1 << 14]);
+    while !interrupt::is_ending() {
+        match input.read(&mut piece) {
+            Ok(0) => return Ok(bytes),
+            Ok(len) => bytes.extend_from_slice(&piece[..len]),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => {
+                console::warn(&format!("error: cannot read the standard input: {error}"));
+                return Err(Status::FAILURE);
+            }
         }
-        runtime.print(prefix)?;
-        runtime.print_value(&value)?;
-        runtime.print("\n")?;
     }
-    Ok(())
+    Err(Status::INTERRUPTED)
 }

@@ -1,105 +1,214 @@
 //! The read-eval-print loop.
 
+use std::collections::VecDeque;
 use std::io::{self, IsTerminal};
 
-use eva::{Error, ErrorKind, Runtime};
-use rustyline::DefaultEditor;
-use rustyline::error::ReadlineError;
+use annotate_snippets::Renderer;
+use eva::{Error, ErrorKind, Runtime, Value};
 
 use super::commands::{Commands, Flow};
-use super::{Status, print_results, report};
+use super::editor::{Editor, is_command};
+use super::{Status, console, interrupt, report};
 
 const PROMPT: &str = "eva> ";
-const CONTINUATION_PROMPT: &str = "...> ";
+const GREETING: &str = concat!(
+    "Eva ",
+    env!("CARGO_PKG_VERSION"),
+    ". Type ,help for the commands, or Ctrl-D to leave.\n"
+);
+/// The globals that hold the last results, newest first.
+const RESULT_NAMES: [&str; 3] = ["$1", "$2", "$3"];
+/// What goes before the first line of a result in a transcript, and before the others.
+const RESULT_COMMENTS: [&str; 2] = ["; => ", ";    "];
+
+struct Repl<'a> {
+    runtime: &'a mut Runtime,
+    commands: Commands,
+    /// `None` when the input is not a terminal.
+    editor: Option<Editor>,
+    is_transcript: bool,
+    writes_to_terminal: bool,
+    results: VecDeque<Value>,
+    next_line: usize,
+    has_failed: bool,
+}
 
 pub fn run(runtime: &mut Runtime, is_transcript: bool) -> Status {
-    let mut editor = io::stdin()
-        .is_terminal()
-        .then(DefaultEditor::new)
-        .and_then(Result::ok);
-    let (mut status, mut next_line) = (Status::SUCCESS, 1);
-    loop {
-        let entry = match &mut editor {
-            Some(editor) => runtime
-                .flush_output()
-                .map(|()| edit_entry(editor, is_transcript).map(|text| (next_line, text))),
-            None => runtime.read_entry(),
-        };
-        let (first_line, text) = match entry {
-            Ok(Some(entry)) => entry,
-            Ok(None) => {
-                return if editor.is_some() {
-                    Status::SUCCESS
-                } else {
-                    status
-                };
-            }
-            Err(error) => return error.into(),
-        };
-        if editor.is_some() {
-            runtime.note_line_end();
-        }
-        next_line = first_line + text.lines().count();
-        if text.trim_start().starts_with(',') {
-            match Commands::default().run(runtime, &text, &mut |_| false) {
-                Ok(Flow::Continue) => {}
-                Ok(Flow::Failed) => status = Status::FAILURE,
-                Ok(Flow::Quit) => return status,
-                Err(error) if Status::asked_by(&error).is_some() => return error.into(),
-                Err(error) => status = error.into(),
-            }
-            continue;
-        }
-        match evaluate(runtime, first_line, &text, is_transcript) {
-            Ok(true) => {}
-            Ok(false) => status = Status::FAILURE,
-            Err(error) => return error.into(),
-        }
+    let prompt = if is_transcript { "" } else { PROMPT };
+    let editor = io::stdin().is_terminal().then(|| Editor::start(prompt));
+    let mut repl = Repl {
+        runtime,
+        commands: Commands::default(),
+        editor: editor.flatten(),
+        is_transcript,
+        writes_to_terminal: io::stdout().is_terminal(),
+        results: VecDeque::new(),
+        next_line: 1,
+        has_failed: false,
+    };
+    match repl.run() {
+        Ok(()) if repl.has_failed && repl.editor.is_none() => Status::FAILURE,
+        Ok(()) => Status::SUCCESS,
+        Err(error) => error.into(),
     }
 }
 
-fn edit_entry(editor: &mut DefaultEditor, is_transcript: bool) -> Option<String> {
-    let mut text = String::new();
-    loop {
-        let prompt = if text.is_empty() {
-            PROMPT
+impl Repl<'_> {
+    fn run(&mut self) -> Result<(), Error> {
+        if self.editor.is_some() {
+            interrupt::spare_process();
+            if self.writes_to_terminal && !self.is_transcript {
+                console::start_line(self.runtime)?;
+                self.runtime.print(GREETING)?;
+            }
+        }
+        while let Some(entry) = self.read()? {
+            for part in parts(&entry) {
+                match self.evaluate(part) {
+                    Ok(Flow::Continue) => {}
+                    Ok(Flow::Refused(reason)) => self.refuse(&reason)?,
+                    Ok(Flow::Quit) => return Ok(()),
+                    Err(error) if error.kind() == ErrorKind::Interrupted => {
+                        self.report(error)?;
+                        break;
+                    }
+                    Err(error) => self.report(error)?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn read(&mut self) -> Result<Option<String>, Error> {
+        if self.editor.is_some() {
+            console::start_line(self.runtime)?;
+        }
+        let Some(editor) = &self.editor else {
+            let entry = self.runtime.read_entry()?;
+            return Ok(entry.map(|(first_line, text)| {
+                self.next_line = first_line;
+                text
+            }));
+        };
+        self.runtime.discard_input();
+        let entry = editor.read_entry(self.runtime);
+        // A Ctrl-C that came too late for the last entry is not meant for this one.
+        self.runtime.interrupter().clear();
+        Ok(entry)
+    }
+
+    /// Runs a command, or forms. An error in a form is reported, and the next form still runs.
+    fn evaluate(&mut self, text: &str) -> Result<Flow, Error> {
+        let first_line = self.next_line;
+        self.next_line += text.lines().count();
+        if is_command(text) {
+            let editor = self.editor.as_ref();
+            let mut confirm =
+                |question: &str| editor.is_some_and(|editor| editor.confirm(question));
+            return self.commands.run(self.runtime, text, &mut confirm);
+        }
+        let mut script = self.runtime.open_entry("<stdin>", first_line, text)?;
+        while let Some(outcome) = self.runtime.run_next(&mut script) {
+            match outcome.and_then(|value| self.show_results(&value)) {
+                Ok(()) => {}
+                Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
+                Err(error) => self.report(error)?,
+            }
+        }
+        Ok(Flow::Continue)
+    }
+
+    fn show_results(&mut self, value: &Value) -> Result<(), Error> {
+        for result in self.runtime.results(value)? {
+            let shown = self.show(&result);
+            self.remember(result)?;
+            shown?;
+        }
+        Ok(())
+    }
+
+    fn remember(&mut self, result: Value) -> Result<(), Error> {
+        self.results.truncate(RESULT_NAMES.len() - 1);
+        self.results.push_front(result);
+        let mut bindings = RESULT_NAMES.iter().zip(&self.results);
+        bindings.try_for_each(|(name, result)| self.runtime.set(name, result))
+    }
+
+    fn show(&mut self, result: &Value) -> Result<(), Error> {
+        let [first, other] = if self.is_transcript {
+            RESULT_COMMENTS
         } else {
-            CONTINUATION_PROMPT
+            ["", ""]
         };
-        match editor.readline(if is_transcript { "" } else { prompt }) {
-            Ok(line) => text += &(line + "\n"),
-            Err(ReadlineError::Interrupted) => text.clear(),
-            Err(_) => return None,
+        if self.is_transcript || self.writes_to_terminal {
+            console::start_line(self.runtime)?;
         }
-        if !text.is_empty() && !Runtime::is_unfinished(&text) {
-            editor.add_history_entry(text.trim_end()).ok();
-            return Some(text);
+        if self.writes_to_terminal {
+            let width = console::width().saturating_sub(first.len());
+            let text = self.runtime.pretty(result, width)?;
+            self.print_lines(&text, first, other)
+        } else {
+            self.runtime.print(first)?;
+            self.runtime.print_value(result)?;
+            self.runtime.print("\n")
         }
+    }
+
+    /// Shows `error`, or gives it back if it ends the REPL.
+    fn report(&mut self, error: Error) -> Result<(), Error> {
+        if Status::asked_by(&error).is_some() {
+            return Err(error);
+        }
+        if self.writes_to_terminal && error.kind() == ErrorKind::Interrupted {
+            self.runtime.flush_output()?;
+            // That is the terminal's echo.
+            console::note_shown(b"^C");
+        }
+        self.begin_failure()?;
+        if self.is_transcript {
+            return self.print_lines(&report::render(&error, Renderer::plain()), "; ", "; ");
+        }
+        report::show(&error);
+        Ok(())
+    }
+
+    fn refuse(&mut self, reason: &str) -> Result<(), Error> {
+        let text = format!("error: {reason}");
+        self.begin_failure()?;
+        if self.is_transcript {
+            return self.print_lines(&text, "; ", "; ");
+        }
+        console::warn(&text);
+        Ok(())
+    }
+
+    fn begin_failure(&mut self) -> Result<(), Error> {
+        self.has_failed = true;
+        match self.is_transcript || self.writes_to_terminal {
+            true => console::start_line(self.runtime),
+            false => self.runtime.flush_output(),
+        }
+    }
+
+    fn print_lines(&mut self, text: &str, first: &str, other: &str) -> Result<(), Error> {
+        text.lines().enumerate().try_for_each(|(index, line)| {
+            let prefix = if index == 0 { first } else { other };
+            self.runtime.print(&format!("{prefix}{line}\n"))
+        })
     }
 }
 
-/// Tells whether every form gave a value.
-fn evaluate(
-    runtime: &mut Runtime,
-    first_line: usize,
-    text: &str,
-    is_transcript: bool,
-) -> Result<bool, Error> {
-    let (mut script, mut is_clean) = (runtime.open_entry("<stdin>", first_line, text)?, true);
-    while let Some(outcome) = runtime.run_next(&mut script) {
-        let printed = outcome.and_then(|value| {
-            print_results(runtime, &value, if is_transcript { "; => " } else { "" })
-        });
-        match printed {
-            Ok(()) => {}
-            Err(error) if matches!(error.kind(), ErrorKind::Exit(_) | ErrorKind::OutputClosed) => {
-                return Err(error);
-            }
-            Err(error) => {
-                report::show(&error);
-                is_clean = false;
-            }
+/// Splits an entry, which may be a paste, into commands and the forms between them.
+fn parts(entry: &str) -> Vec<&str> {
+    let (mut parts, mut start, mut end) = (Vec::new(), 0, 0);
+    for line in entry.split_inclusive('\n') {
+        let part = &entry[start..end];
+        if end > start && (is_command(part) || is_command(line)) && !Runtime::is_unfinished(part) {
+            parts.push(part);
+            start = end;
         }
+        end += line.len();
     }
-    Ok(is_clean)
+    parts.push(&entry[start..]);
+    parts
 }

@@ -43,6 +43,8 @@ pub(crate) struct Heap<R: for<'gc> Rootable<'gc>> {
     paid_up_to: usize,
     /// The count of allocated bytes at which there is work to do.
     due_at: usize,
+    /// The count of allocated bytes when `idle_step` began the cycle that is under way.
+    idle_since: Option<usize>,
     /// Collect everything at every chance, to flush out faults in tracing and liveness.
     stress: bool,
     pub arena: Arena<R>,
@@ -69,6 +71,7 @@ where
             tally: Tally::default(),
             paid_up_to: 0,
             due_at,
+            idle_since: None,
             stress,
         }
     }
@@ -111,6 +114,21 @@ where
         self.due_at = self.paid_up_to + STEP_BYTES;
         self.timed(|heap| heap.step(visits));
         Ok(())
+    }
+
+    /// Does a step that nothing has paid for, and which is no pause, as no program is waiting.
+    /// Tells whether it ended a cycle that began after the last allocation.
+    pub fn idle_step(&mut self) -> bool {
+        let allocated = self.meter(|meter| meter.allocated.get());
+        if self.arena.collection_phase() == CollectionPhase::Sleeping {
+            self.idle_since = Some(allocated);
+        }
+        // A program that takes over this cycle owes only for what it allocates from now on.
+        self.paid_up_to = allocated;
+        self.due_at = allocated + if self.stress { 1 } else { STEP_BYTES };
+        let is_fresh = self.idle_since == Some(allocated);
+        self.step(MAX_VISITS);
+        is_fresh && self.arena.collection_phase() == CollectionPhase::Sleeping
     }
 
     fn step(&mut self, visits: usize) {
@@ -195,6 +213,7 @@ where
     }
 
     fn end_cycle(&mut self) {
+        self.idle_since = None;
         let due_at = self.arena.mutate(|mutation, root| {
             let state = root.state();
             Context { mutation, state }.forget_dead();

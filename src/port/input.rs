@@ -3,7 +3,7 @@
 //! A reader looks as far ahead as it needs, and consumes only once it has its result. So a read
 //! that fails for want of memory can be tried again.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, Read};
 
 use super::{capacity_for, make_room};
 
@@ -110,10 +110,8 @@ impl Input {
                 break;
             }
             len += rest.len();
-            match self.fill() {
-                Ok(false) => break,
-                Err(error) if error.kind() != ErrorKind::Interrupted => return Err(error),
-                _ => {}
+            if !self.fill()? {
+                break;
             }
         }
         if len == 0 {

@@ -136,21 +136,6 @@ impl Port {
         self.output().map_or(Ok(()), Output::flush)
     }
 
-    /// Whether the last thing written, if any, was a line end.
-    pub fn at_line_start(&self) -> bool {
-        match &self.channel {
-            Channel::Output(output) => output.at_line_start,
-            Channel::Input(_) => true,
-        }
-    }
-
-    /// For when something else, such as a terminal's echo, has moved the cursor.
-    pub fn set_at_line_start(&mut self, at_line_start: bool) {
-        if let Some(output) = self.output() {
-            output.at_line_start = at_line_start;
-        }
-    }
-
     /// Says that a person types this port's input, so that only what has arrived counts as ready.
     pub fn set_interactive(&mut self, is_interactive: bool) {
         if let Some(input) = self.input() {

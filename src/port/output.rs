@@ -18,7 +18,6 @@ pub(crate) struct Output {
     buffer: Vec<u8>,
     /// `None` when the buffer keeps everything.
     stream: Option<(Box<dyn Write>, Flushing)>,
-    pub(super) at_line_start: bool,
 }
 
 impl Output {
@@ -26,7 +25,6 @@ impl Output {
         Self {
             buffer: Vec::new(),
             stream: None,
-            at_line_start: true,
         }
     }
 
@@ -34,7 +32,6 @@ impl Output {
         Self {
             buffer: Vec::new(),
             stream: Some((stream, flushing)),
-            at_line_start: true,
         }
     }
 
@@ -50,10 +47,9 @@ impl Output {
 
     #[inline]
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let Some(&last) = bytes.last() else {
+        if bytes.is_empty() {
             return Ok(());
-        };
-        self.at_line_start = last == b'\n';
+        }
         let is_due = self
             .stream
             .as_ref()

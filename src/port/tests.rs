@@ -48,7 +48,6 @@ fn output_is_passed_on_when_due_and_when_dropped() {
         port.write_str("a\n").unwrap();
         port.write_str("b").unwrap();
         assert_eq!(*screen.0.borrow(), expected.as_bytes());
-        assert!(!port.at_line_start());
         drop(port);
         assert_eq!(*screen.0.borrow(), b"a\nb");
     }

@@ -45,7 +45,7 @@ pub(crate) fn read_entry(mut next_line: impl FnMut() -> Option<String>) -> Optio
                 Err(_) => break parser.skip_open_brackets(),
             }
         }
-        offset = parser.lexer.offset().max(line_end);
+        offset = parser.lexer.offset();
     }
     Some(lines.text)
 }

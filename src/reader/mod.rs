@@ -15,7 +15,6 @@ mod tests;
 
 use gc_arena::Gc;
 
-use atom::Atom;
 pub(crate) use atom::{CHARACTER_NAMES, MNEMONIC_ESCAPES, reads_as_symbol};
 use builder::Builder;
 pub(crate) use decode::*;
@@ -89,19 +88,20 @@ pub(crate) fn read_ahead(cx: Context<'_>, input: impl Lookahead, fold_case: bool
     }
 }
 
-/// Whether `text` is right so far, but ends inside a datum or a comment.
+/// Whether `text` ends inside a datum or a comment. A faulty datum lasts until its brackets close.
 pub(crate) fn is_unfinished(text: &str) -> bool {
     let mut parser = Parser::new(text, 0, false);
     loop {
         match parser.step() {
-            Ok(Step::Atom(kind, token))
-                if Atom::decode(kind, &text[token.range()], 0, false).is_err() =>
-            {
-                return false;
-            }
             Ok(Step::End) => return false,
             Ok(_) => {}
-            Err(mistake) => return mistake.flaw.is_unfinished(),
+            Err(mistake) => {
+                parser.skip_open_brackets();
+                if mistake.flaw.is_unfinished() || parser.is_in_brackets() {
+                    return true;
+                }
+                parser = Parser::new(text, parser.lexer.offset(), false);
+            }
         }
     }
 }

@@ -121,6 +121,10 @@ impl<L: Lookahead> Parser<L> {
         }
     }
 
+    pub fn is_in_brackets(&self) -> bool {
+        self.depth > 0
+    }
+
     pub fn excerpt(&self, token: Token) -> String {
         excerpt(&self.lexer.text(token))
     }

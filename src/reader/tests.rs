@@ -103,14 +103,15 @@ fn pairs_know_their_places() {
 }
 
 #[test]
-fn wrong_text_is_not_unfinished() {
+fn text_is_unfinished_until_its_brackets_close() {
     for text in [
-        "(a", "1 \"a", "#| a", "'", "#;", "|a", "(a . ", "#0=", "#u8(1", "\"a\\",
+        "(a", "1 \"a", "#| a", "'", "#;", "|a", "(a . ", "#0=", "#u8(1", "\"a\\", ") (", "([a)",
+        "(. a", "(#\\bad",
     ] {
         assert!(is_unfinished(text), "{text}");
     }
     for text in [
-        "", "a", "(a) ; (", "#\\(", ") (", "([a)", "(. a", "(#\\bad", "#;a",
+        "", "a", "(a) ; (", "#\\(", ")", "(a]", "(. a)", "(#\\bad)", "#;a",
     ] {
         assert!(!is_unfinished(text), "{text}");
     }

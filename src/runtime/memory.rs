@@ -29,6 +29,22 @@ impl Runtime {
         self.heap.collect_all();
     }
 
+    /// Does a small part of [`collect_garbage`](Self::collect_garbage), for a host with time to
+    /// spare, and tells whether that is now complete. Scripts may run between any two steps.
+    ///
+    /// ```
+    /// let mut eva = eva::Runtime::new();
+    /// eva.run("(define big (make-list 200000 0))")?;
+    /// eva.collect_step();
+    /// eva.run("(set! big #f)")?;
+    /// while !eva.collect_step() {}
+    /// assert!(eva.heap_statistics().live_bytes < 1 << 20);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
+    pub fn collect_step(&mut self) -> bool {
+        self.heap.idle_step()
+    }
+
     /// The figures of the last cycle. They are exact after [`collect_garbage`](Self::collect_garbage).
     pub fn heap_statistics(&self) -> HeapStatistics {
         self.heap.meter(|meter| {

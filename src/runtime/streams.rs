@@ -1,5 +1,7 @@
 //! The runtime's own input and output, for a host that shares them with its scripts.
 
+use std::io;
+
 use gc_arena::Gc;
 
 use super::{Error, Runtime, Value};
@@ -37,32 +39,6 @@ impl Runtime {
                 &mut |text| put(cx, text),
             )?)
         })
-    }
-
-    /// Whether the last thing written to the output, if any, was a line end.
-    pub fn output_is_at_line_start(&mut self) -> bool {
-        self.enter(|cx, _| {
-            let port = cx
-                .state
-                .current_output_port
-                .initial
-                .unpack::<Gc<PortObject>>();
-            port.is_none_or(|port| port.0.borrow().at_line_start())
-        })
-    }
-
-    /// Says that something else, such as a terminal's echo, has ended the output's line.
-    pub fn note_line_end(&mut self) {
-        self.enter(|cx, _| {
-            if let Some(port) = cx
-                .state
-                .current_output_port
-                .initial
-                .unpack::<Gc<PortObject>>()
-            {
-                port.0.borrow_mut().set_at_line_start(true);
-            }
-        });
     }
 
     /// What has been written since the last call, if the output is [captured](crate::Builder::capture_output).
@@ -103,7 +79,21 @@ impl Runtime {
         })
     }
 
-    /// Whether `text` is right so far, but ends inside a form or a comment.
+    /// Drops the input that has arrived and that no script has read, such as the rest of a line
+    /// that was typed for `read`.
+    pub fn discard_input(&mut self) {
+        self.enter(|cx, _| {
+            let port = cx.state.current_input_port.initial;
+            if let Some(port) = port.unpack::<Gc<PortObject>>()
+                && let Some(input) = port.0.borrow_mut().input()
+            {
+                input.consume(input.buffered().len());
+                input.consume_end();
+            }
+        });
+    }
+
+    /// Whether `text` ends inside a form or a comment, so that a REPL should wait for more.
     pub fn is_unfinished(text: &str) -> bool {
         reader::is_unfinished(text)
     }
@@ -130,8 +120,14 @@ impl Runtime {
                 {
                     flush_standard_output(cx)?;
                 }
-                let line = port.0.borrow_mut().read_line();
-                line.map_err(|error| stream_fault(cx, port, &error))
+                loop {
+                    match port.0.borrow_mut().read_line() {
+                        Err(error) if error.kind() == io::ErrorKind::Interrupted => {
+                            cx.state.meter.check()?;
+                        }
+                        line => return line.map_err(|error| stream_fault(cx, port, &error)),
+                    }
+                }
             };
             let entry =
                 reader::read_entry(|| next_line().map_err(|throw| failure = Some(throw)).ok()?);

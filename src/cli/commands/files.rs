@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use eva::{Runtime, Value, tooling};
 
 use super::{Fault, Flow, Outcome, Request};
+use crate::cli::console;
 
 pub(super) fn load(mut request: Request<'_>) -> Outcome {
     let path = path(request.operands)?;
@@ -55,7 +56,7 @@ fn path(operand: &str) -> Outcome<PathBuf> {
 
 fn write(path: &Path, text: &str, mut request: Request<'_>) -> Outcome {
     let name = path.display().to_string().replace(char::is_control, "?");
-    request.runtime.flush_output()?;
+    console::start_line(request.runtime)?;
     if path.is_file() && !(request.confirm)(&format!("Overwrite {name}?")) {
         return Err(Fault::Refusal(format!(
             "{name} exists, and is left as it was"

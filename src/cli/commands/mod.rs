@@ -4,19 +4,19 @@ mod files;
 mod measure;
 mod names;
 
-use std::io::{self, Write};
-
 use eva::{Error, FromScheme, IntoScheme, Runtime, Value, tooling};
+
+use super::console;
 
 /// The width that commands lay values out to.
 const WIDTH: usize = 80;
 
 /// What the REPL does after a command.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Flow {
     Continue,
-    /// The command has said why.
-    Failed,
+    /// The command has not done its work, for this reason.
+    Refused(String),
     Quit,
 }
 
@@ -98,16 +98,14 @@ impl Commands {
         let (name, operands) = line.split_at(name_len.unwrap_or(line.len()));
         let Some(command) = find(name) else {
             let (name, known) = (name.escape_debug(), Vec::from_iter(Self::names()).join(" "));
-            return refuse(
-                runtime,
-                &format!("there is no command {name}\nhelp: the commands are {known}"),
-            );
+            return Ok(Flow::Refused(format!(
+                "there is no command {name}\nhelp: the commands are {known}"
+            )));
         };
         if Self::takes_path(name) && !tooling::allows_files(runtime) {
-            return refuse(
-                runtime,
-                "files are not available in the sandbox (--sandbox)",
-            );
+            return Ok(Flow::Refused(
+                "files are not available in the sandbox (--sandbox)".into(),
+            ));
         }
         let outcome = match operands.is_empty() == command.operands.is_empty() {
             true => (command.run)(Request {
@@ -120,21 +118,14 @@ impl Commands {
         match outcome {
             Ok(flow) => Ok(flow),
             Err(Fault::Evaluation(error)) => Err(error),
-            Err(Fault::Refusal(reason)) => refuse(runtime, &reason),
-            Err(Fault::Usage) => refuse(runtime, &format!("usage: {}", command.usage())),
+            Err(Fault::Refusal(reason)) => Ok(Flow::Refused(reason)),
+            Err(Fault::Usage) => Ok(Flow::Refused(format!("usage: {}", command.usage()))),
         }
     }
 }
 
 fn find(name: &str) -> Option<&'static Command> {
     COMMANDS.iter().find(|command| command.name == name)
-}
-
-fn refuse(runtime: &mut Runtime, reason: &str) -> Result<Flow, Error> {
-    runtime.flush_output()?;
-    // If the error output is closed, there is nowhere to say so.
-    _ = writeln!(io::stderr(), "error: {reason}");
-    Ok(Flow::Failed)
 }
 
 impl Command {
@@ -157,9 +148,7 @@ impl Request<'_> {
 
     /// Writes `text` as lines of its own.
     fn say(&mut self, text: &str) -> Outcome {
-        if !self.runtime.output_is_at_line_start() {
-            self.runtime.print("\n")?;
-        }
+        console::start_line(self.runtime)?;
         self.runtime.print(&format!("{}\n", text.trim_end()))?;
         Ok(Flow::Continue)
     }

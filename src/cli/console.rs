@@ -1,0 +1,121 @@
+//! The standard streams. They keep track of whether a line has been left open, by output or by the
+//! terminal's echo, and a wait for input can be interrupted.
+
+use std::io::{self, IsTerminal, Read, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use eva::{Error, Runtime};
+
+const DEFAULT_WIDTH: usize = 80;
+
+static IS_LINE_OPEN: AtomicBool = AtomicBool::new(false);
+
+/// Ends the line that has been left open, if any.
+pub fn start_line(runtime: &mut Runtime) -> Result<(), Error> {
+    runtime.flush_output()?;
+    if IS_LINE_OPEN.load(Ordering::Relaxed) {
+        runtime.print("\n")?;
+        runtime.flush_output()?;
+    }
+    Ok(())
+}
+
+/// Records that `bytes` have appeared where the output does.
+pub fn note_shown(bytes: &[u8]) {
+    if let Some(&last) = bytes.last() {
+        IS_LINE_OPEN.store(last != b'\n', Ordering::Relaxed);
+    }
+}
+
+pub fn width() -> usize {
+    terminal_size::terminal_size().map_or(DEFAULT_WIDTH, |(width, _)| width.0.into())
+}
+
+pub fn warn(line: &str) {
+    // If the error output is closed, there is nowhere to say so.
+    _ = writeln!(error_output(), "{line}");
+}
+
+pub fn input() -> impl Read {
+    Watched::beside_output(Input, io::stdin())
+}
+
+pub fn output() -> impl Write {
+    Watched {
+        stream: io::stdout(),
+        is_shown: true,
+    }
+}
+
+pub fn error_output() -> impl Write {
+    Watched::beside_output(io::stderr(), io::stderr())
+}
+
+struct Watched<S> {
+    stream: S,
+    /// Whether what passes through appears where the output does.
+    is_shown: bool,
+}
+
+impl<S> Watched<S> {
+    fn beside_output(stream: S, device: impl IsTerminal) -> Self {
+        Self {
+            stream,
+            is_shown: device.is_terminal() && io::stdout().is_terminal(),
+        }
+    }
+
+    fn note(&self, bytes: &[u8]) {
+        if self.is_shown {
+            note_shown(bytes);
+        }
+    }
+}
+
+impl<S: Write> Write for Watched<S> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.stream.write(bytes);
+        written.inspect(|&len| self.note(&bytes[..len]))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.stream.flush()
+    }
+}
+
+impl<S: Read> Read for Watched<S> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.stream.read(buffer);
+        read.inspect(|&len| self.note(&buffer[..len]))
+    }
+}
+
+/// The standard input. A wait for it fails with `Interrupted` on Ctrl-C.
+struct Input;
+
+impl Read for Input {
+    #[cfg(unix)]
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        use std::os::fd::AsFd;
+
+        use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+
+        let stdin = io::stdin();
+        if let Some(mut bell) = super::interrupt::bell() {
+            let mut sources =
+                [stdin.as_fd(), bell.as_fd()].map(|fd| PollFd::new(fd, PollFlags::POLLIN));
+            poll(&mut sources, PollTimeout::NONE)?;
+            if sources[1].any() == Some(true) {
+                bell.read_exact(&mut [0])?;
+                return Err(io::ErrorKind::Interrupted.into());
+            }
+        }
+        // `Stdin` has a buffer, which would hide input from the next `poll`.
+        Ok(nix::unistd::read(stdin, buffer)?)
+    }
+
+    #[cfg(not(unix))]
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        io::stdin().read(buffer)
+    }
+}

@@ -1,0 +1,78 @@
+//! What Tab offers: commands, paths and bound names.
+
+use std::fs;
+use std::path::{Path, is_separator};
+
+use eva::tooling::{TokenKind, tokens};
+use rustyline::completion::Pair;
+
+use super::is_command;
+use crate::cli::commands::Commands;
+
+/// Where the word that ends `text` starts, and what may replace it.
+pub fn complete(text: &str, bound_names: impl FnOnce() -> Vec<String>) -> (usize, Vec<Pair>) {
+    let (word, candidates) = candidates(text, bound_names);
+    (text.len() - word.len(), candidates)
+}
+
+fn candidates(text: &str, bound_names: impl FnOnce() -> Vec<String>) -> (&str, Vec<Pair>) {
+    let last = tokens(text)
+        .last()
+        .filter(|token| token.range.end == text.len());
+    if let Some(token) = &last
+        && token.kind == TokenKind::String
+        && token.is_cut_short
+    {
+        return paths(&text[token.range.start + 1..], |name| {
+            name.replace('\\', "\\\\").replace('"', "\\\"")
+        });
+    }
+    if is_command(text) {
+        let line = text.trim_start();
+        let Some((command, operand)) = line.split_once(char::is_whitespace) else {
+            return starting_with(line, Commands::names().map(String::from));
+        };
+        if Commands::takes_path(command) && !operand.trim_start().starts_with('(') {
+            let word = operand
+                .rsplit(char::is_whitespace)
+                .next()
+                .unwrap_or(operand);
+            return paths(word, str::to_owned);
+        }
+    }
+    match last {
+        // The start of a name, such as `1+`, may be a number.
+        Some(token) if matches!(token.kind, TokenKind::Symbol | TokenKind::Constant) => {
+            starting_with(&text[token.range], bound_names())
+        }
+        _ => ("", Vec::new()),
+    }
+}
+
+fn starting_with(word: &str, names: impl IntoIterator<Item = String>) -> (&str, Vec<Pair>) {
+    let names = names.into_iter().filter(|name| name.starts_with(word));
+    let pairs = names.map(|name| Pair {
+        display: name.clone(),
+        replacement: name,
+    });
+    (word, pairs.collect())
+}
+
+/// The last part of `path`, and the names in its folder that start so.
+fn paths(path: &str, escape: fn(&str) -> String) -> (&str, Vec<Pair>) {
+    let (folder, word) = path.split_at(path.rfind(is_separator).map_or(0, |index| index + 1));
+    let entries = fs::read_dir(Path::new(".").join(folder))
+        .into_iter()
+        .flatten();
+    let mut names: Vec<_> = entries
+        .filter_map(|entry| {
+            let entry = entry.ok()?;
+            let name = escape(entry.file_name().to_str()?);
+            let is_hidden = name.starts_with('.') && word.is_empty();
+            (!is_hidden && name.starts_with(word))
+                .then(|| name + if entry.path().is_dir() { "/" } else { "" })
+        })
+        .collect();
+    names.sort();
+    starting_with(word, names)
+}

@@ -1,0 +1,168 @@
+//! The history file: a header, then a line for each entry. Every access holds its lock.
+
+use std::env;
+use std::fs::{DirBuilder, File};
+use std::io::{self, Read, Seek, SeekFrom, Write};
+#[cfg(unix)]
+use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
+use std::path::{Path, PathBuf};
+
+const HEADER: &str = "#eva-history 1\n";
+/// The file is cut down to this many entries when it has twice as many.
+pub const KEPT_ENTRIES: usize = 10_000;
+
+pub struct HistoryFile(PathBuf);
+
+impl HistoryFile {
+    /// `None` if the user wants no file, or has no home.
+    pub fn of_user() -> Option<Self> {
+        if let Some(path) = env::var_os("EVA_HISTORY") {
+            return (!path.is_empty()).then(|| Self(path.into()));
+        }
+        let variable = if cfg!(windows) {
+            "LOCALAPPDATA"
+        } else {
+            "XDG_STATE_HOME"
+        };
+        let folder = env::var_os(variable)
+            .map(PathBuf::from)
+            .filter(|folder| folder.is_absolute())
+            .or_else(|| Some(env::home_dir()?.join(".local/state")))?;
+        Some(Self(folder.join("eva/history")))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
+    /// The entries, oldest first.
+    pub fn load(&self) -> io::Result<Vec<String>> {
+        let mut file = self.open()?;
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes)?;
+        let text = String::from_utf8_lossy(&bytes);
+        let lines: Vec<_> = text.lines().collect();
+        let kept = &lines[lines.len().saturating_sub(KEPT_ENTRIES)..];
+        if lines.len() >= 2 * KEPT_ENTRIES {
+            // In place, since others may be waiting for this file's lock. Until it is truncated,
+            // the newest entries are still at its end.
+            let text = format!("{HEADER}{}\n", kept.join("\n"));
+            file.rewind()?;
+            file.write_all(text.as_bytes())?;
+            file.set_len(text.len() as u64)?;
+        }
+        Ok(kept.iter().map(|line| unescape(line)).collect())
+    }
+
+    pub fn append(&self, entry: &str) -> io::Result<()> {
+        let mut file = self.open()?;
+        // A full disk may have left half a line.
+        let mut last = [b'\n'];
+        file.seek(SeekFrom::End(-1))?;
+        let is_torn = file.read(&mut last)? == 1 && last != [b'\n'];
+        let start = if is_torn { "\n" } else { "" };
+        file.write_all(format!("{start}{}\n", escape(entry)).as_bytes())
+    }
+
+    /// The file, locked, at the end of its header. One of another format is left alone.
+    fn open(&self) -> io::Result<File> {
+        let (mut folders, mut options) = (DirBuilder::new(), File::options());
+        #[cfg(unix)]
+        {
+            folders.mode(0o700);
+            options.mode(0o600);
+        }
+        if let Some(folder) = self.0.parent() {
+            folders.recursive(true).create(folder)?;
+        }
+        let mut file = options
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(&self.0)?;
+        file.lock()?;
+        let mut header = Vec::new();
+        (&file).take(HEADER.len() as u64).read_to_end(&mut header)?;
+        if header.is_empty() {
+            file.write_all(HEADER.as_bytes())?;
+        } else if header != HEADER.as_bytes() {
+            return Err(io::Error::other("it is not a history file of version 1"));
+        }
+        Ok(file)
+    }
+}
+
+fn escape(entry: &str) -> String {
+    entry
+        .replace('\\', "\\\\")
+        .replace('\n', "\\n")
+        .replace('\r', "\\r")
+}
+
+fn unescape(line: &str) -> String {
+    let pieces = line
+        .split("\\\\")
+        .map(|piece| piece.replace("\\n", "\n").replace("\\r", "\r"));
+    pieces.collect::<Vec<_>>().join("\\")
+}
+
+#[cfg(test)]
+mod tests {
+    use std::{fs, thread};
+
+    use super::*;
+
+    fn with_file(test: impl FnOnce(&HistoryFile)) {
+        let folder = tempfile::tempdir().unwrap();
+        test(&HistoryFile(folder.path().join("history")));
+    }
+
+    #[test]
+    fn entries_come_back_as_they_were() {
+        with_file(|file| {
+            let entries = ["(a\n b)", r#""\n\\n\\" #\newline"#, "\\\n\r"];
+            entries.iter().for_each(|entry| file.append(entry).unwrap());
+            assert_eq!(file.load().unwrap(), entries);
+        });
+    }
+
+    #[test]
+    fn a_torn_line_does_not_spoil_the_next() {
+        with_file(|file| {
+            fs::write(file.path(), format!("{HEADER}(to")).unwrap();
+            file.append("whole").unwrap();
+            assert_eq!(file.load().unwrap(), ["(to", "whole"]);
+        });
+    }
+
+    #[test]
+    fn writers_at_once_lose_nothing() {
+        with_file(|file| {
+            thread::scope(|scope| {
+                for name in ["one", "other"] {
+                    scope.spawn(move || (0..200).for_each(|_| file.append(name).unwrap()));
+                }
+            });
+            let mut entries = file.load().unwrap();
+            entries.sort();
+            assert_eq!(entries, [["one"; 200], ["other"; 200]].concat());
+        });
+    }
+
+    #[test]
+    fn a_long_file_is_cut_to_its_newest_entries() {
+        with_file(|file| {
+            let lines = |from| {
+                (from..2 * KEPT_ENTRIES)
+                    .fold(HEADER.to_owned(), |text, n| text + &n.to_string() + "\n")
+            };
+            fs::write(file.path(), lines(0)).unwrap();
+            assert_eq!(file.load().unwrap().len(), KEPT_ENTRIES);
+            assert_eq!(
+                fs::read_to_string(file.path()).unwrap(),
+                lines(KEPT_ENTRIES)
+            );
+        });
+    }
+}

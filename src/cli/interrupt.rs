@@ -1,0 +1,69 @@
+//! Ctrl-C. It always stops the evaluation. Unless a person is at the REPL, the process then flushes
+//! its output and ends.
+
+use std::io::{self, PipeReader, Write};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+use std::{process, thread};
+
+use eva::Interrupter;
+
+use super::Status;
+
+/// How long the process may take to end in good order. One step of arithmetic, or a write to a
+/// full pipe, can take any time.
+const GRACE: Duration = Duration::from_secs(3);
+
+static IS_FATAL: AtomicBool = AtomicBool::new(true);
+static IS_ENDING: AtomicBool = AtomicBool::new(false);
+static BELL: OnceLock<PipeReader> = OnceLock::new();
+
+/// A process that was started with Ctrl-C ignored, such as a script's background job, goes on
+/// ignoring it unless it `will_prompt`.
+pub fn listen(interrupter: Interrupter, will_prompt: bool) {
+    let Ok((bell, mut ringer)) = io::pipe() else {
+        return;
+    };
+    let handler = move || {
+        let is_fatal = IS_FATAL.load(Ordering::SeqCst);
+        IS_ENDING.store(is_fatal, Ordering::SeqCst);
+        interrupter.interrupt();
+        // The bell only hastens things.
+        _ = ringer.write_all(&[0]);
+        if is_fatal {
+            thread::sleep(GRACE);
+            end_process();
+        }
+    };
+    let installed = match will_prompt {
+        true => ctrlc::set_handler(handler),
+        false => ctrlc::try_set_handler(handler),
+    };
+    if installed.is_ok() {
+        BELL.get_or_init(|| bell);
+    }
+}
+
+/// From now on Ctrl-C stops only the evaluation.
+pub fn spare_process() {
+    IS_FATAL.store(false, Ordering::SeqCst);
+}
+
+/// Whether Ctrl-C has asked the process to end.
+pub fn is_ending() -> bool {
+    IS_ENDING.load(Ordering::SeqCst)
+}
+
+/// A pipe that gets a byte after each interruption.
+#[cfg(unix)]
+pub fn bell() -> Option<&'static PipeReader> {
+    BELL.get()
+}
+
+/// Ends as if Ctrl-C had not been caught, which tells a shell to stop its own script.
+pub fn end_process() -> ! {
+    #[cfg(unix)]
+    signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGINT).ok();
+    process::exit(Status::INTERRUPTED.0.into())
+}
