@@ -64,10 +64,10 @@ fn only_assigned_variables_get_cells() {
 #[test]
 fn open_calls_need_cells_only_after_a_macro_is_used_as_a_value() {
     assert!(!has(
-        "(define mine if) (macro? if) (lambda (f x) (f x))",
+        "(define mine if) (macro? if) (lambda (x) (lambda (f) (f)))",
         "NewCell"
     ));
-    assert!(has("(list if) (lambda (f x) (f x))", "NewCell"));
+    assert!(has("(list if) (lambda (x) (lambda (f) (f)))", "NewCell"));
 }
 
 #[test]
@@ -118,4 +118,80 @@ fn frames_work_on_both_sides_of_the_edge_of_the_window() {
             format!("((#({}) {sum}) (#({}) {sum}))", 2 * count + 2, 2 * count)
         );
     }
+}
+
+#[test]
+fn small_procedures_are_spliced_in() {
+    assert_eq!(
+        instructions("(define (head p) (car p)) (lambda (p) (head (head p)))"),
+        ["Car", "Car", "Return"]
+    );
+    assert!(!has(
+        "(lambda (v) (define (at i) (vector-ref v i)) (+ (at v) (at v)))",
+        "CallLocal"
+    ));
+    assert!(has(
+        "(define (head p) (car p)) eval (lambda (p) (head p))",
+        "TailCallGlobal"
+    ));
+}
+
+#[test]
+fn a_trace_shows_spliced_calls() {
+    let source = "(define (a p) (car p))\n(define (b p) (list (a p)))\n(define (c p) (list (b p)))\n(define (d) (list (c 1)))\n(d)";
+    let error = Runtime::new().run(source).unwrap_err();
+    let calls = error.trace().iter().map(|call| {
+        (
+            call.procedure.as_deref(),
+            call.location.as_ref().unwrap().line,
+        )
+    });
+    assert_eq!(
+        calls.collect::<Vec<_>>(),
+        [
+            (Some("a"), 1),
+            (Some("b"), 2),
+            (Some("c"), 3),
+            (Some("d"), 4),
+            (None, 5)
+        ]
+    );
+}
+
+#[test]
+fn common_operands_are_part_of_the_instruction() {
+    let record = "(define-record-type point (point x) point? (x x x!))";
+    let cases = [
+        ("(lambda (v) (vector-ref v 2))", "VectorRefAt"),
+        ("(lambda (v x) (vector-set! v 2 x))", "VectorSetAt"),
+        ("(lambda (p x) (x! p x))", "RecordSet"),
+        ("(lambda () 'done)", "ReturnConstant"),
+        ("(lambda (a b c) (list a b c))", "MoveTwo"),
+        (
+            "(lambda (x) (define (f g) (g x)) (lambda () (list (f f))))",
+            "CallCapture",
+        ),
+        (
+            "(lambda (x) (define (f g) (g g)) (list (f x) (f x)))",
+            "CallConstant",
+        ),
+    ];
+    for (source, instruction) in cases {
+        assert!(has(&format!("{record} {source}"), instruction), "{source}");
+    }
+}
+
+#[test]
+fn a_cached_macro_that_only_reads_allocates_nothing() {
+    let mut eva = Runtime::new();
+    eva.run(
+        "(define (count m n) (do ((i 0 (+ i 1)) (last 0 (m #t i))) ((= i n) last))) (count and 1)",
+    )
+    .unwrap();
+    let mut allocated = |source| {
+        let before = eva.heap_statistics().allocated_bytes;
+        eva.run(source).unwrap();
+        eva.heap_statistics().allocated_bytes - before
+    };
+    assert!(allocated("(count and 100000)") < 100_000);
 }

@@ -10,6 +10,8 @@
 //! caller puts the callee in `base` and the arguments after it; the callee's frame starts at
 //! `base`, and the result arrives there. Every register above `base` is lost in the call.
 //!
+//! A tail call moves its arguments down to `r1`. With a `base` of 0 they are there already.
+//!
 //! A frame may be larger than the 256 registers that a byte can name. It then begins with
 //! `OpenScratch`, and far registers pass through the scratch ones with `LoadFar` and `StoreFar`.
 //!
@@ -57,9 +59,15 @@ impl Instruction {
             TailCall { .. }
                 | TailCallGlobal { .. }
                 | TailCallLocal { .. }
+                | TailCallConstant { .. }
+                | TailCallCapture { .. }
                 | CallFar { tail: true, .. }
         );
-        !is_tail_call && !matches!(self, Jump { .. } | Loop { .. } | Return { .. })
+        !is_tail_call
+            && !matches!(
+                self,
+                Jump { .. } | Loop { .. } | Return { .. } | ReturnConstant { .. }
+            )
     }
 }
 
@@ -70,6 +78,8 @@ fn as_target<T: std::any::Any>(operand: &mut T) -> Option<&mut Pc> {
 instructions! {
     /// `dst = src`
     Move { dst: Dst, src: Src }
+    /// `dst = src`, then `next_dst = next_src`
+    MoveTwo { dst: Dst, src: Src, next_dst: Dst, next_src: Src }
     /// `dst = constant`
     Constant { dst: Dst, constant: ConstantIndex }
     /// `dst = value`
@@ -89,7 +99,8 @@ instructions! {
 
     /// `dst = a new cell that holds src`
     NewCell { dst: Dst, src: Src }
-    /// `dst = *cell`, which must have been given a value; `name` is for the error
+    /// `dst = *cell`, which must have been given a value (`name` is for the error); a variable
+    /// whose cell has not been made yet stands for itself
     CellRef { dst: Dst, cell: Src, name: ConstantIndex }
     /// `*cell = src`
     SetCell { cell: Src, src: Src }
@@ -162,10 +173,16 @@ instructions! {
     SetCdr { pair: Src, src: Src, builtin: BuiltinIndex }
     /// `dst = (vector-ref vector index)`
     VectorRef { dst: Dst, vector: Src, index: Src, builtin: BuiltinIndex }
+    /// `dst = (vector-ref vector index)`
+    VectorRefAt { dst: Dst, vector: Src, index: u8, builtin: BuiltinIndex }
+    /// `(vector-set! vector index src)`
+    VectorSetAt { vector: Src, index: u8, src: Src, builtin: BuiltinIndex }
     /// `(vector-set! vector index src)`
     VectorSet { vector: Src, index: Src, src: Src, builtin: BuiltinIndex }
     /// `dst = (procedure record)`, for the accessor of `field` of a record type
     RecordRef { dst: Dst, record: Src, field: u8, procedure: ConstantIndex }
+    /// `(procedure record src)`, for the modifier of `field` of a record type
+    RecordSet { record: Src, field: u8, src: Src, procedure: ConstantIndex }
     /// `dst = (procedure base .. base+count)`, for any procedure of a record type
     RecordCall { dst: Dst, base: Base, count: u8, procedure: ConstantIndex }
     /// `dst = (builtin first)`
@@ -187,16 +204,26 @@ instructions! {
     CallGlobal { base: Base, count: u8, global: GlobalIndex }
     /// `base = (src base+1 .. base+count)`
     CallLocal { base: Base, count: u8, src: Src }
+    /// `base = (constant base+1 .. base+count)`
+    CallConstant { base: Base, count: u8, constant: ConstantIndex }
+    /// `base = (r0.captures[capture] base+1 .. base+count)`
+    CallCapture { base: Base, count: u8, capture: CaptureIndex }
     /// `Call` in place of the running procedure
     TailCall { base: Base, count: u8 }
     /// `CallGlobal` in place of the running procedure
     TailCallGlobal { base: Base, count: u8, global: GlobalIndex }
-    /// `(src r1 .. r[count])` in place of the running procedure
-    TailCallLocal { count: u8, src: Src }
+    /// `CallLocal` in place of the running procedure
+    TailCallLocal { base: Base, count: u8, src: Src }
+    /// `CallConstant` in place of the running procedure
+    TailCallConstant { base: Base, count: u8, constant: ConstantIndex }
+    /// `CallCapture` in place of the running procedure
+    TailCallCapture { base: Base, count: u8, capture: CaptureIndex }
     /// `Call` or `TailCall` beyond the window; the register `count` holds the number of arguments
     CallFar { count: Src, tail: bool, base: Slot }
     /// Returns `src`
     Return { src: Src }
+    /// Returns `constant`
+    ReturnConstant { constant: ConstantIndex }
 }
 
 const _: () = assert!(size_of::<Instruction>() == 8);

@@ -121,6 +121,11 @@ fn live_before(chunk: &Chunk, instruction: &Instruction, mut live: RegisterSet) 
         }
         CallGlobal { base, count, .. }
         | CallLocal { base, count, .. }
+        | CallConstant { base, count, .. }
+        | CallCapture { base, count, .. }
+        | TailCallLocal { base, count, .. }
+        | TailCallConstant { base, count, .. }
+        | TailCallCapture { base, count, .. }
         | TailCallGlobal { base, count, .. } => {
             live.remove(base.index());
             live.insert_run(base.index() + 1, count.into());
@@ -129,9 +134,7 @@ fn live_before(chunk: &Chunk, instruction: &Instruction, mut live: RegisterSet) 
             live.insert_run(base.index(), count.into());
         }
         CallFar { base, .. } => live.insert_run(base.index(), WINDOW),
-        TailCallLocal { count, .. } => live.insert_run(1, count.into()),
         OpenScratch { count } => live.insert_run(1, count as usize),
-        Capture { .. } | OperatorCapture { .. } => live.insert(0),
         Closure { lambda, .. } => {
             for location in &chunk.captures[lambda.index()] {
                 match location {
@@ -143,10 +146,10 @@ fn live_before(chunk: &Chunk, instruction: &Instruction, mut live: RegisterSet) 
         }
         _ => {}
     }
-    instruction.for_each_operand(|operand| {
-        if let Operand::Src(src) = operand {
-            live.insert(src.index());
-        }
+    instruction.for_each_operand(|operand| match operand {
+        Operand::Src(src) => live.insert(src.index()),
+        Operand::Capture(_) if !matches!(instruction, SetCapture { .. }) => live.insert(0),
+        _ => {}
     });
     live
 }

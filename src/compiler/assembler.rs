@@ -39,6 +39,9 @@ pub(super) struct Assembler<'gc> {
     lambdas: Vec<Gc<'gc, Code<'gc>>>,
     captures: Vec<Box<[Location]>>,
     marks: Vec<Mark<'gc>>,
+    splices: Vec<Splice<'gc>>,
+    /// The innermost procedure whose body is being put in place of its call.
+    splice: Option<SpliceIndex>,
 }
 
 impl<'gc> Assembler<'gc> {
@@ -67,11 +70,34 @@ impl<'gc> Assembler<'gc> {
         let place = place.or_else(|| self.marks.last()?.place);
         if place.is_some() || inlined.is_some() {
             self.marks.push(Mark {
+                splice: self.splice,
                 pc: self.pc(),
                 place,
                 inlined,
             });
         }
+    }
+
+    /// Until `end_splice`, instructions come from the procedure `name`, called at `place`.
+    pub fn begin_splice(
+        &mut self,
+        name: Option<Symbol<'gc>>,
+        place: Option<Place<'gc>>,
+        is_tail: bool,
+    ) {
+        self.splices.push(Splice {
+            name,
+            place,
+            is_tail,
+            outer: self.splice,
+        });
+        self.splice = Some(SpliceIndex(self.splices.len() as u32 - 1));
+    }
+
+    pub fn end_splice(&mut self) {
+        self.splice = self
+            .splice
+            .and_then(|splice| self.splices[splice.0 as usize].outer);
     }
 
     pub fn new_label(&mut self) -> Label {
@@ -88,6 +114,12 @@ impl<'gc> Assembler<'gc> {
         }
         self.labels[label.0 as usize] = Some(self.pc());
         self.end_is_labelled = true;
+    }
+
+    /// Where the next instruction will be, for a table that must not lose it to a merger.
+    pub fn fixed_pc(&mut self) -> Pc {
+        self.end_is_labelled = true;
+        self.pc()
     }
 
     /// Where a label that has been placed is.
@@ -157,6 +189,23 @@ impl<'gc> Assembler<'gc> {
     pub fn copy(&mut self, to: Slot, from: Slot) {
         if to != from {
             let [src] = self.sources([from]);
+            if let (
+                Some(&Instruction::Move {
+                    dst: first_dst,
+                    src: first_src,
+                }),
+                Ok(near),
+            ) = (self.instructions.last(), u8::try_from(to.0))
+                && !self.end_is_labelled
+            {
+                self.instructions.pop();
+                return self.emit(Instruction::MoveTwo {
+                    dst: first_dst,
+                    src: first_src,
+                    next_dst: Dst(near),
+                    next_src: src,
+                });
+            }
             self.write(to, |dst| Instruction::Move { dst, src });
         }
     }
@@ -223,6 +272,7 @@ impl<'gc> Assembler<'gc> {
             builtins: self.builtins.into(),
             lambdas: self.lambdas.into(),
             marks: self.marks.into(),
+            splices: self.splices.into(),
             open,
         };
         (chunk, tables)
@@ -240,11 +290,11 @@ fn thread_jumps(instructions: &mut [Instruction]) {
             };
             match instructions.get(target.index()) {
                 Some(&Instruction::Jump { target: further }) => *target = further,
-                Some(&last @ (Instruction::Loop { .. } | Instruction::Return { .. }))
-                    if is_jump =>
-                {
-                    instruction = last
-                }
+                Some(
+                    &last @ (Instruction::Loop { .. }
+                    | Instruction::Return { .. }
+                    | Instruction::ReturnConstant { .. }),
+                ) if is_jump => instruction = last,
                 _ => break,
             }
             instructions[pc] = instruction;

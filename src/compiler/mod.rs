@@ -94,7 +94,7 @@ pub(crate) fn compile_use<'gc>(
         let parameters = &tree[LambdaId::ROOT].clauses[0].parameters;
         parameters
             .iter()
-            .map(|&parameter| usage.offered[&tree[parameter].key].0)
+            .map(|&parameter| usage.offered[&tree[parameter].key])
     });
     let arguments = borrowed.collect();
     let procedure = unit.into_closure(cx);

@@ -45,6 +45,20 @@ pub(crate) struct VariableCell<'gc> {
 
 plain_objects!(VariableCell<'gc>: "cell");
 
+impl<'gc> VariableCell<'gc> {
+    /// Gives the variable in `register` its cell, unless it has it.
+    #[inline]
+    pub fn ensure(cx: Context<'gc>, register: &mut Value<'gc>) {
+        if register.unpack::<Gc<Self>>().is_none() {
+            *register = cx
+                .alloc(Self {
+                    value: Lock::new(*register),
+                })
+                .into();
+        }
+    }
+}
+
 /// What an instruction that can fail was compiled from.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
@@ -54,6 +68,21 @@ pub(crate) struct Mark<'gc> {
     pub place: Option<Place<'gc>>,
     /// For inlined arithmetic: the builtin, and which of its arguments the two operands are.
     pub inlined: Option<(&'static Builtin, [u32; 2])>,
+    pub splice: Option<SpliceIndex>,
+}
+
+#[derive(Clone, Copy, Collect)]
+#[collect(require_static)]
+pub(crate) struct SpliceIndex(pub u32);
+
+/// A call that was replaced by the body of its procedure. A trace still shows it.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Splice<'gc> {
+    pub name: Option<Symbol<'gc>>,
+    pub place: Option<Place<'gc>>,
+    pub is_tail: bool,
+    pub outer: Option<SpliceIndex>,
 }
 
 /// Where control and a result go after a call.
@@ -80,6 +109,8 @@ pub(crate) struct Home {
     pub key: VariableKey,
     pub location: Location,
     pub is_cell: bool,
+    /// It is a register, which holds the value itself until the cell is needed.
+    pub is_late: bool,
     pub extent: Range<Pc>,
 }
 
@@ -91,6 +122,8 @@ pub(crate) struct OpenCalls {
     pub homes: Box<[Home]>,
     /// An expansion may read any variable, so no register is ever dead.
     pub keeps_every_variable: bool,
+    /// It calls nothing and keeps no variable, so as an expansion it can do without their cells.
+    pub is_leaf: bool,
 }
 
 /// No call has this many arguments.
@@ -126,6 +159,7 @@ pub(crate) struct Tables<'gc> {
     pub lambdas: Box<[Gc<'gc, Code<'gc>>]>,
     /// In order of `pc`.
     pub marks: Box<[Mark<'gc>]>,
+    pub splices: Box<[Splice<'gc>]>,
     #[collect(require_static)]
     pub open: OpenCalls,
 }
@@ -219,6 +253,7 @@ impl<'gc> Object<'gc> for Code<'gc> {
             builtins,
             lambdas,
             marks,
+            splices,
             open,
         } = &self.tables;
         self.chunk.owned_bytes()
@@ -227,6 +262,7 @@ impl<'gc> Object<'gc> for Code<'gc> {
             + size_of_val(&**builtins)
             + size_of_val(&**lambdas)
             + size_of_val(&**marks)
+            + size_of_val(&**splices)
             + size_of_val(&*open.calls)
             + size_of_val(&*open.homes)
             + self.liveness.owned_bytes()

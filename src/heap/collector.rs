@@ -16,7 +16,10 @@ use super::*;
 const MIN_GROWTH: usize = 1 << 20;
 /// The growth that starts a cycle, as a share of the live size. Marking adds a little more before
 /// anything is freed, and the two must stay below one and a half.
-const GROWTH_PERCENT: usize = 100;
+const GROWTH_PERCENT: usize = 110;
+/// What a heap may grow by besides, unless that is more than `SMALL_GROWTH_FACTOR` times its size.
+const EXTRA_GROWTH: usize = 8 << 20;
+const SMALL_GROWTH_FACTOR: usize = 6;
 /// Each step visits one object for this many bytes allocated: eight for each new pair.
 const BYTES_PER_VISIT: usize = 4;
 /// The allocation that makes a step worth its fixed cost.
@@ -228,7 +231,9 @@ where
                 .heap_limit
                 .saturating_sub(live)
                 .max(meter.heap_limit / 16);
-            let growth = (live / 100 * GROWTH_PERCENT).max(MIN_GROWTH).min(room);
+            let growth =
+                (live / 100 * GROWTH_PERCENT + EXTRA_GROWTH).min(live * SMALL_GROWTH_FACTOR);
+            let growth = growth.max(MIN_GROWTH).min(room);
             meter.allocated_when_measured.get() + growth.max(STEP_BYTES)
         });
         self.due_at = if self.stress {

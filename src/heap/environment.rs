@@ -373,6 +373,11 @@ impl<'gc> Context<'gc> {
         Environment::cell(self, self.state.system, self.intern(key))
     }
 
+    /// Whether any code has mentioned the system name `key`.
+    pub fn is_in_use(self, key: &str) -> bool {
+        self.state.system.find(self, self.intern(key)).is_some()
+    }
+
     /// A builtin, a special form or a definition of the prelude.
     pub fn system(self, key: &str) -> Value<'gc> {
         let global = self.system_global(key);

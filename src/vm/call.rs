@@ -8,7 +8,7 @@ use crate::heap::*;
 
 /// The result of a procedure that needs no frame, if `callee` is one.
 #[inline]
-fn call_directly<'gc>(
+pub(super) fn call_directly<'gc>(
     cx: Context<'gc>,
     callee: Value<'gc>,
     arguments: &[Value<'gc>],
@@ -278,7 +278,12 @@ impl<'gc> Machine<'gc> {
             self.make_room(above + count + 1);
             let registers = &mut self.stack[self.base..];
             registers[above] = expansion.procedure.into();
-            for (index, &location) in expansion.arguments.iter().enumerate() {
+            let inner = expansion.procedure.code();
+            let needs_cells = inner.is_stale() || !inner.tables.open.is_leaf;
+            for (index, &(location, is_cell)) in expansion.arguments.iter().enumerate() {
+                if let (Location::Register(slot), true) = (location, is_cell && needs_cells) {
+                    VariableCell::ensure(cx, &mut registers[slot.index()]);
+                }
                 registers[above + 1 + index] = read(&code, registers, location);
             }
             let from = self.base + above;
@@ -286,9 +291,14 @@ impl<'gc> Machine<'gc> {
                 self.check_depth(cx)?;
                 self.push_frame(code, pc, result.index());
             }
-            self.stack.copy_within(from..=from + count, self.base);
-            self.next = Next::Call(count);
-            self.enter(cx, expansion.procedure, count)
+            (0..=count).for_each(|index| self.stack[self.base + index] = self.stack[from + index]);
+            self.open_frame(cx, count + 1);
+            self.next = if inner.is_stale() {
+                Next::Call(count)
+            } else {
+                Next::Run(inner, Pc(0))
+            };
+            Ok(None)
         });
         run.unwrap_or(Ok(Some(Exit::Expand(operator, code, pc))))
     }

@@ -6,10 +6,10 @@
 
 use gc_arena::{Gc, Lock};
 
-use super::call::{captured, read};
+use super::call::{call_directly, captured, read};
 use super::{Frame, Machine, Next, Stepped};
 use crate::bytecode::Instruction::*;
-use crate::bytecode::{Pc, WINDOW};
+use crate::bytecode::{Base, Pc, WINDOW};
 use crate::heap::{
     self, Code, Context, Mutability, RecordProcedure, Value, VariableCell, arithmetic, store,
 };
@@ -33,9 +33,33 @@ fn naturals<'gc>(dividend: Value<'gc>, divisor: Value<'gc>) -> Option<(u64, u64)
     (dividend >= 0 && divisor > 0).then_some((dividend as u64, divisor as u64))
 }
 
+#[inline(always)]
+fn mutable_vector(value: Value<'_>) -> Option<heap::Vector<'_>> {
+    value
+        .as_vector()
+        .filter(|vector| *vector.head() == Mutability::Mutable)
+}
+
+#[inline(never)]
+fn call_builtin<'gc>(
+    cx: Context<'gc>,
+    callee: Value<'gc>,
+    registers: &Window<'gc>,
+    base: Base,
+    count: u8,
+) -> Option<heap::Outcome<'gc>> {
+    call_directly(
+        cx,
+        callee,
+        registers.get(base.index() + 1..)?.get(..count.into())?,
+    )
+}
+
 enum Leave<'gc> {
     Pause,
     Unusual,
+    /// The result is in `r0`, and the caller is not on the stack.
+    Underflow,
     Fail(heap::Throw<'gc>),
 }
 
@@ -164,16 +188,37 @@ impl<'gc> Machine<'gc> {
             macro_rules! call {
                 ($callee:expr, $offset:expr, $count:expr) => {{
                     let callee = $callee;
-                    let callee_code = quick_code!(callee, $count);
-                    *usually!(frames.get_mut(height)) = Frame {
-                        code,
-                        pc: Pc(pc as u32),
-                        base: base as u32,
+                    if callee.as_closure().is_some() {
+                        let callee_code = quick_code!(callee, $count);
+                        *usually!(frames.get_mut(height)) = Frame {
+                            code,
+                            pc: Pc(pc as u32),
+                            base: base as u32,
+                        };
+                        registers = usually!(window(stack, base + $offset.index()));
+                        registers[0] = callee;
+                        (base, height) = (base + $offset.index(), height + 1);
+                        enter!(callee_code);
+                    } else {
+                        match usually!(call_builtin(cx, callee, registers, $offset, $count)) {
+                            Ok(value) => r!($offset) = value,
+                            Err(throw) => break 'run Leave::Fail(throw),
+                        }
+                        burn_fuel!();
+                    }
+                }};
+            }
+            macro_rules! return_value {
+                ($value:expr) => {{
+                    registers[0] = $value;
+                    let Some(caller) = frames.get(height.wrapping_sub(1)) else {
+                        break 'run Leave::Underflow;
                     };
-                    registers = usually!(window(stack, base + $offset.index()));
-                    registers[0] = callee;
-                    (base, height) = (base + $offset.index(), height + 1);
-                    enter!(callee_code);
+                    (code, pc) = (caller.code, caller.pc.index());
+                    (base, height) = (caller.base as usize, height - 1);
+                    instructions = &code.as_ref().chunk.instructions;
+                    registers =
+                        window(stack, base).expect("a caller's window is below its callee's");
                 }};
             }
             macro_rules! tail_call {
@@ -201,10 +246,24 @@ impl<'gc> Machine<'gc> {
                 };
             }
 
-            let instruction = &instructions[pc];
+            let instruction = std::hint::select_unpredictable(
+                pc < instructions.len(),
+                instructions.get(pc),
+                None,
+            )
+            .unwrap_or(&OpenScratch { count: 0 });
             pc += 1;
             match *instruction {
                 Move { dst, src } => r!(dst) = r!(src),
+                MoveTwo {
+                    dst,
+                    src,
+                    next_dst,
+                    next_src,
+                } => {
+                    r!(dst) = r!(src);
+                    r!(next_dst) = r!(next_src);
+                }
                 Constant { dst, constant } => r!(dst) = constant!(constant.index()),
                 Integer { dst, value } => r!(dst) = value.into(),
                 Global { dst, global } => {
@@ -229,8 +288,8 @@ impl<'gc> Machine<'gc> {
                 CellRef { dst, cell, .. } => {
                     let value = r!(cell)
                         .unpack::<Gc<VariableCell>>()
-                        .map(|cell| cell.value.get());
-                    r!(dst) = usually!(value.filter(|&value| value != Value::UNBOUND));
+                        .map_or(r!(cell), |cell| cell.value.get());
+                    r!(dst) = usually!(Some(value).filter(|&value| value != Value::UNBOUND));
                 }
                 SetCell { cell, src } => {
                     store!(cx, usually!(r!(cell).unpack::<Gc<VariableCell>>()) => VariableCell.value = r!(src))
@@ -398,12 +457,28 @@ impl<'gc> Machine<'gc> {
                 VectorSet {
                     vector, index, src, ..
                 } => {
-                    let vector = usually!(
-                        r!(vector)
-                            .as_vector()
-                            .filter(|vector| *vector.head() == Mutability::Mutable)
-                    );
+                    let vector = usually!(mutable_vector(r!(vector)));
                     usually!(vector.set(cx, usually!(r!(index).as_fixnum()) as usize, r!(src)));
+                }
+                VectorRefAt {
+                    dst, vector, index, ..
+                } => r!(dst) = usually!(usually!(r!(vector).as_vector()).get(index.into())),
+                VectorSetAt {
+                    vector, index, src, ..
+                } => usually!(usually!(mutable_vector(r!(vector))).set(cx, index.into(), r!(src))),
+                RecordSet {
+                    record,
+                    field,
+                    src,
+                    procedure,
+                } => {
+                    let procedure =
+                        usually!(constant!(procedure.index()).unpack::<Gc<RecordProcedure>>());
+                    usually!(usually!(procedure.instance(r!(record))).set(
+                        cx,
+                        field.into(),
+                        r!(src)
+                    ));
                 }
                 RecordRef {
                     dst,
@@ -475,23 +550,33 @@ impl<'gc> Machine<'gc> {
                     count,
                     global,
                 } => tail_call!(global!(global), offset.0, count),
-                TailCallLocal { count, src } => tail_call!(r!(src), 0, count),
-                Return { src } => {
-                    registers[0] = r!(src);
-                    let Some(caller) = frames.get(height.wrapping_sub(1)) else {
-                        (self.next, self.base, self.height) = (Next::Return, base, height);
-                        return Ok(self.return_to_caller(cx));
-                    };
-                    (code, pc, base, height) = (
-                        caller.code,
-                        caller.pc.index(),
-                        caller.base as usize,
-                        height - 1,
-                    );
-                    instructions = &code.as_ref().chunk.instructions;
-                    registers =
-                        window(stack, base).expect("a caller's window is below its callee's");
-                }
+                CallConstant {
+                    base: offset,
+                    count,
+                    constant,
+                } => call!(constant!(constant.index()), offset, count),
+                CallCapture {
+                    base: offset,
+                    count,
+                    capture,
+                } => call!(captured(registers[0], capture.index()), offset, count),
+                TailCallLocal {
+                    base: offset,
+                    count,
+                    src,
+                } => tail_call!(r!(src), offset.0, count),
+                TailCallConstant {
+                    base: offset,
+                    count,
+                    constant,
+                } => tail_call!(constant!(constant.index()), offset.0, count),
+                TailCallCapture {
+                    base: offset,
+                    count,
+                    capture,
+                } => tail_call!(captured(registers[0], capture.index()), offset.0, count),
+                Return { src } => return_value!(r!(src)),
+                ReturnConstant { constant } => return_value!(constant!(constant.index())),
             }
         };
 
@@ -500,6 +585,10 @@ impl<'gc> Machine<'gc> {
         match leave {
             Leave::Pause => Ok(None),
             Leave::Unusual => self.instruction(cx, code, pc),
+            Leave::Underflow => {
+                self.next = Next::Return;
+                Ok(self.return_to_caller(cx))
+            }
             Leave::Fail(throw) => Err(throw),
         }
     }

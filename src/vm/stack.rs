@@ -7,7 +7,7 @@
 use gc_arena::Gc;
 
 use super::{Exit, Frame, Machine, Next};
-use crate::bytecode::{Pc, WINDOW};
+use crate::bytecode::{Location, Pc, WINDOW};
 use crate::heap::*;
 
 /// How many registers the waiting calls may have on the stack.
@@ -76,14 +76,20 @@ impl<'gc> Machine<'gc> {
 
     /// Moves the waiting calls to the heap, and the `kept` registers above them to the bottom.
     pub(super) fn save_frames(&mut self, cx: Context<'gc>, kept: usize) {
-        for (index, &Frame { code, pc, base }) in self.frames[..self.height].iter().enumerate() {
-            let registers = &self.stack[base as usize..self.end_of_frame(index)];
+        for index in 0..self.height {
+            let (Frame { code, pc, base }, depth) =
+                (self.frames[index], self.saved_depth() as u32 + 1);
+            let end = self.end_of_frame(index);
+            let registers = &mut self.stack[base as usize..end];
+            if code.tables.open.keeps_every_variable {
+                make_late_cells(cx, registers, &code, pc);
+            }
             let live = code.live_registers(pc);
             let head = FrameHead {
                 code,
                 caller: self.saved,
                 pc,
-                depth: self.saved_depth() as u32 + 1,
+                depth,
             };
             let register = |index| {
                 if live.contains(index) {
@@ -188,6 +194,24 @@ fn clear_dead<'gc>(registers: &mut [Value<'gc>], code: &Code<'gc>, pc: Pc) {
     for (index, register) in registers.iter_mut().enumerate() {
         if !live.contains(index) {
             *register = Value::VOID;
+        }
+    }
+}
+
+/// A saved frame can be resumed many times, and every copy must share the variables.
+#[cold]
+fn make_late_cells<'gc>(cx: Context<'gc>, registers: &mut [Value<'gc>], code: &Code<'gc>, pc: Pc) {
+    for home in code
+        .tables
+        .open
+        .homes
+        .iter()
+        .filter(|home| home.is_late && home.extent.contains(&pc))
+    {
+        if let Location::Register(slot) = home.location
+            && let Some(register) = registers.get_mut(slot.index())
+        {
+            VariableCell::ensure(cx, register);
         }
     }
 }

@@ -61,7 +61,39 @@ impl<'gc> Machine<'gc> {
                 count,
                 global,
             } => (bound(&code, global)?, base.index(), count.into(), true),
-            TailCallLocal { count, src } => (registers[src.index()], 0, count.into(), true),
+            TailCallLocal { base, count, src } => {
+                (registers[src.index()], base.index(), count.into(), true)
+            }
+            CallConstant {
+                base,
+                count,
+                constant,
+            }
+            | TailCallConstant {
+                base,
+                count,
+                constant,
+            } => (
+                code.tables.constants[constant.index()],
+                base.index(),
+                count.into(),
+                !instruction.falls_through(),
+            ),
+            CallCapture {
+                base,
+                count,
+                capture,
+            }
+            | TailCallCapture {
+                base,
+                count,
+                capture,
+            } => (
+                captured(registers[0], capture.index()),
+                base.index(),
+                count.into(),
+                !instruction.falls_through(),
+            ),
             CallFar { count, tail, base } => {
                 let count = registers[count.index()].as_fixnum().unwrap_or_default() as usize;
                 (registers[base.index()], base.index(), count, tail)
@@ -290,6 +322,27 @@ fn operate<'gc>(
             src,
             builtin,
         } => return call(builtin, &[r(vector), r(index), r(src)]).map(|_| None),
+        VectorRefAt {
+            dst,
+            vector,
+            index,
+            builtin,
+        } => (
+            dst.index(),
+            call(builtin, &[r(vector), i32::from(index).into()])?,
+        ),
+        VectorSetAt {
+            vector,
+            index,
+            src,
+            builtin,
+        } => return call(builtin, &[r(vector), i32::from(index).into(), r(src)]).map(|_| None),
+        RecordSet {
+            record,
+            src,
+            procedure,
+            ..
+        } => return call_record(procedure, &[r(record), r(src)]).map(|_| None),
         RecordRef {
             dst,
             record,

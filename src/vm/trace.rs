@@ -24,6 +24,8 @@ pub(crate) struct Call<'gc> {
     pub is_expanding: bool,
     /// That use was met at run time, so the next frame is waiting at it too.
     has_caller: bool,
+    /// The code, if the place is in another procedure that was spliced into it.
+    splice: Option<(Gc<'gc, Code<'gc>>, SpliceIndex)>,
 }
 
 impl<'gc> Call<'gc> {
@@ -40,6 +42,7 @@ impl<'gc> Call<'gc> {
             period: 1,
             is_expanding: false,
             has_caller: false,
+            splice: None,
         };
         if code.unit.is_builtin {
             // Eva's own frames are hidden, but one that runs a transformer stands for the macro's use.
@@ -61,6 +64,7 @@ impl<'gc> Call<'gc> {
         (!is_form || place.is_some()).then_some(Self {
             procedure: (!is_form).then_some(code.name),
             place,
+            splice: code.mark(pc).and_then(|mark| Some((code, mark.splice?))),
             ..form
         })
     }
@@ -77,6 +81,39 @@ impl<'gc> Call<'gc> {
             Pc(pc.0.saturating_sub(is_after_call.into())),
             registers,
         )
+    }
+
+    /// The calls that there would be had no procedure been spliced in.
+    fn unspliced(self) -> impl Iterator<Item = Self> {
+        let splice = |(code, index): (Gc<'gc, Code<'gc>>, SpliceIndex)| {
+            code.tables.splices[index.0 as usize]
+        };
+        let calls = std::iter::successors(Some((self, false)), move |&(inner, _)| {
+            let (code, _) = inner.splice?;
+            let Splice {
+                place,
+                is_tail,
+                outer,
+                ..
+            } = splice(inner.splice?);
+            Some((
+                Self {
+                    place,
+                    splice: outer.map(|outer| (code, outer)),
+                    ..self
+                },
+                is_tail,
+            ))
+        });
+        calls
+            .filter(|&(_, is_tail)| !is_tail)
+            .map(move |(call, _)| Self {
+                procedure: call
+                    .splice
+                    .map(|inner| splice(inner).name)
+                    .or(call.procedure),
+                ..call
+            })
     }
 
     fn is_at_place_of(&self, other: &Self) -> bool {
@@ -174,6 +211,10 @@ impl<'gc> Machine<'gc> {
         let saved = std::iter::successors(self.saved, |frame| frame.head().caller);
         let saved = saved
             .filter_map(|frame| Call::of_waiting(frame.head().code, frame.head().pc, frame.iter()));
-        running.into_iter().chain(stacked).chain(saved)
+        running
+            .into_iter()
+            .chain(stacked)
+            .chain(saved)
+            .flat_map(Call::unspliced)
     }
 }

@@ -29,7 +29,28 @@ pub(super) fn find<'gc>(
     walker.lambda(LambdaId::ROOT, None)?;
     (analysis.layouts, analysis.procedures) = (walker.layouts, walker.procedures);
     find_constants(analysis);
+    find_late_cells(tree, analysis);
     Ok(())
+}
+
+fn find_late_cells(tree: &Tree<'_>, analysis: &mut Analysis) {
+    let Analysis {
+        storage,
+        layouts,
+        has_late_cells,
+        ..
+    } = analysis;
+    for (storage, variable) in storage.iter_mut().zip(&tree.variables) {
+        if *storage == Storage::Cell && !variable.assigned && variable.ownership == Ownership::Own {
+            *storage = Storage::LateCell;
+        }
+    }
+    for captured in layouts.iter().flat_map(|layout| &layout.captures) {
+        if storage[captured.index()] == Storage::LateCell {
+            storage[captured.index()] = Storage::Cell;
+        }
+    }
+    *has_late_cells = storage.contains(&Storage::LateCell);
 }
 
 /// A procedure that captures only procedures that capture nothing need not capture those either.

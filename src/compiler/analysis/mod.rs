@@ -18,6 +18,9 @@ pub(super) enum Storage {
     Value,
     /// It is assigned, so closures and continuations share its cell.
     Cell,
+    /// Only a macro could assign it, and no closure has it. The VM makes its cell when an expansion
+    /// or a continuation is about to share it.
+    LateCell,
     /// It may be read before its definition, so its cell is made when its body begins.
     EarlyCell,
     /// It names this procedure for good, which is made just before it is first needed.
@@ -30,13 +33,13 @@ pub(super) enum Storage {
 
 impl Storage {
     pub fn is_cell(self) -> bool {
-        matches!(self, Self::Cell | Self::EarlyCell)
+        matches!(self, Self::Cell | Self::LateCell | Self::EarlyCell)
     }
 
     pub fn lambda(self) -> Option<LambdaId> {
         match self {
             Self::Closure(lambda) | Self::Constant(lambda) | Self::Loop(lambda) => Some(lambda),
-            Self::Value | Self::Cell | Self::EarlyCell => None,
+            Self::Value | Self::Cell | Self::LateCell | Self::EarlyCell => None,
         }
     }
 }
@@ -52,6 +55,7 @@ pub(super) struct Layout {
 #[derive(Default)]
 pub(super) struct Analysis {
     pub escaped: bool,
+    pub has_late_cells: bool,
     storage: Vec<Storage>,
     /// The local procedures that are first needed by a statement, by the statement's value.
     needed_by: HashMap<NodeId, Vec<VariableId>>,
@@ -74,8 +78,12 @@ impl Analysis {
         Ok(analysis)
     }
 
+    /// The default analysis is right for a tree with no procedures and no assignments.
     pub fn storage(&self, variable: VariableId) -> Storage {
-        self.storage[variable.index()]
+        self.storage
+            .get(variable.index())
+            .copied()
+            .unwrap_or(Storage::Value)
     }
 
     pub fn layout(&self, lambda: LambdaId) -> &Layout {

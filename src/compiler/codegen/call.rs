@@ -22,6 +22,54 @@ const TAIL_CALLERS: &[&str] = &[
     "%need",
 ];
 
+#[derive(Clone, Copy)]
+enum Callee {
+    Global(GlobalIndex),
+    Constant(ConstantIndex),
+    Capture(CaptureIndex),
+    Register(Src),
+}
+
+impl Callee {
+    fn call(self, base: Base, count: u8, is_tail: bool) -> Instruction {
+        use Instruction::*;
+        match (self, is_tail) {
+            (Self::Global(global), false) => CallGlobal {
+                base,
+                count,
+                global,
+            },
+            (Self::Global(global), true) => TailCallGlobal {
+                base,
+                count,
+                global,
+            },
+            (Self::Constant(constant), false) => CallConstant {
+                base,
+                count,
+                constant,
+            },
+            (Self::Constant(constant), true) => TailCallConstant {
+                base,
+                count,
+                constant,
+            },
+            (Self::Capture(capture), false) => CallCapture {
+                base,
+                count,
+                capture,
+            },
+            (Self::Capture(capture), true) => TailCallCapture {
+                base,
+                count,
+                capture,
+            },
+            (Self::Register(src), false) => CallLocal { base, count, src },
+            (Self::Register(src), true) => TailCallLocal { base, count, src },
+        }
+    }
+}
+
 impl<'gc> Generator<'_, 'gc> {
     pub(super) fn call(
         &mut self,
@@ -38,64 +86,45 @@ impl<'gc> Generator<'_, 'gc> {
         if let Some(inlined) = self.inlined(parts) {
             return self.inlined_call(node, inlined, operands, target);
         }
+        if let Some(small) = self.small_callee(parts) {
+            return self.splice(node, small, operands, target);
+        }
+        self.makes_calls = true;
         let is_tail = target == Target::Return && !self.keeps_frame_for(operator);
         self.reclaim(target);
-        let site = site.filter(|&site| self.may_be_macro(operator, site));
+        let site =
+            site.filter(|&site| self.splicing.is_empty() && self.may_be_macro(operator, site));
         let base = self.out.top;
         let is_near = base.index() + operands.len() < WINDOW;
-        let moves_in_place =
-            is_tail && !self.out.is_far && is_near && self.passes_well_in_place(operands);
         let (near_base, count) = (Base(base.0 as u8), operands.len() as u8);
+        // The VM may give a late cell to what is in a variable's register, so no operand goes there.
+        let can_overwrite = !self.out.is_far && !self.program.analysis.has_late_cells;
+        let is_in_place =
+            is_tail && is_near && can_overwrite && self.passes_well_in_place(operands);
         let mut check = None;
-        let instruction = match self.tree[operator].expression {
-            // With no call among the operands, nothing can tell that the operator is read last.
-            Expression::Global(global)
-                if is_near && self.is_settled_call(operator, operands, site) =>
-            {
-                let global = self.out.global(global);
-                if moves_in_place {
-                    self.pass(operands, Slot(1));
-                    Instruction::TailCallGlobal {
-                        base: Base(0),
-                        count,
-                        global,
-                    }
-                } else {
-                    self.push_operands(operands, true);
-                    match is_tail {
-                        true => Instruction::TailCallGlobal {
-                            base: near_base,
-                            count,
-                            global,
-                        },
-                        false => Instruction::CallGlobal {
-                            base: near_base,
-                            count,
-                            global,
-                        },
-                    }
-                }
+        let instruction = match self
+            .fixed_callee(operator, operands, site)
+            .filter(|_| is_near)
+        {
+            Some(callee) if is_in_place && !matches!(callee, Callee::Register(Src(1..))) => {
+                self.pass(operands, Slot(1));
+                callee.call(Base(0), count, true)
             }
-            _ if let (Some(slot), None, false, true) =
-                (self.register_of(operator), site, is_tail, is_near) =>
-            {
-                self.push_operands(operands, true);
-                Instruction::CallLocal {
-                    base: near_base,
-                    count,
-                    src: Src(slot.0 as u8),
-                }
-            }
-            _ if moves_in_place => {
+            _ if is_in_place => {
                 self.out.reserve_below(Slot(u32::from(count) + 1));
-                let src = Src(self.out.top.0 as u8);
+                let callee = Callee::Register(Src(self.out.top.0 as u8));
                 check = self.operator(node, operator, site);
                 self.pass(operands, Slot(1));
-                Instruction::TailCallLocal { count, src }
+                callee.call(Base(0), count, true)
             }
-            _ => {
+            Some(callee) => {
+                self.out.allocate();
+                self.push_operands(operands);
+                callee.call(near_base, count, is_tail)
+            }
+            None => {
                 check = self.operator(node, operator, site);
-                self.push_operands(operands, false);
+                self.push_operands(operands);
                 match (is_near, is_tail) {
                     (true, true) => Instruction::TailCall {
                         base: near_base,
@@ -171,12 +200,36 @@ impl<'gc> Generator<'_, 'gc> {
             }
     }
 
-    fn is_settled_call(&self, operator: NodeId, operands: &[NodeId], site: Option<SiteId>) -> bool {
-        matches!(self.tree[operator].expression, Expression::Global(global) if global.value().is_procedure())
-            && site.is_none_or(|site| self.tree[site].openness.get() == Openness::Known)
-            && operands
-                .iter()
-                .all(|&operand| self.is_harmless(operand, None, MAX_SEARCH))
+    /// Where the call instruction itself can find the operator, if it may as well be read last.
+    fn fixed_callee(
+        &mut self,
+        operator: NodeId,
+        operands: &[NodeId],
+        site: Option<SiteId>,
+    ) -> Option<Callee> {
+        match self.tree[operator].expression {
+            Expression::Global(global) => {
+                let is_settled = global.value().is_procedure()
+                    && site.is_none_or(|site| self.tree[site].openness.get() == Openness::Known)
+                    && operands
+                        .iter()
+                        .all(|&operand| self.is_harmless(operand, None, MAX_SEARCH));
+                is_settled.then(|| Callee::Global(self.out.global(global)))
+            }
+            Expression::Constant(value) if site.is_none() => {
+                Some(Callee::Constant(self.out.constant(value)))
+            }
+            Expression::Local(variable)
+                if site.is_none() && !self.analysis.storage(variable).is_cell() =>
+            {
+                Some(match self.location(variable) {
+                    Location::Register(slot) => Callee::Register(Src(slot.0.try_into().ok()?)),
+                    Location::Capture(capture) => Callee::Capture(capture),
+                    Location::Constant(constant) => Callee::Constant(constant),
+                })
+            }
+            _ => None,
+        }
     }
 
     /// Evaluates the operator into a new register. If it may be a macro, gives the index of the check.
@@ -249,10 +302,7 @@ impl<'gc> Generator<'_, 'gc> {
             .or(is_last.then_some(landing));
     }
 
-    fn push_operands(&mut self, operands: &[NodeId], after_gap: bool) {
-        if after_gap {
-            self.out.allocate();
-        }
+    fn push_operands(&mut self, operands: &[NodeId]) {
         operands.iter().for_each(|&operand| _ = self.fresh(operand));
     }
 

@@ -148,11 +148,11 @@ impl<'gc> Generator<'_, 'gc> {
         match target {
             Target::Branch(when, label) if when == value.is_true() => self.out.jump(label),
             Target::Branch(..) | Target::Discard => {}
-            Target::Register(_) | Target::Return => self.scoped(|generator| {
-                let slot = generator.register_for(target);
-                generator.out.load_constant(slot, value);
-                generator.deliver(slot, target);
-            }),
+            Target::Return => {
+                let constant = self.out.constant(value);
+                self.out.emit(Instruction::ReturnConstant { constant });
+            }
+            Target::Register(slot) => self.out.load_constant(slot, value),
         }
     }
 
@@ -213,6 +213,9 @@ impl<'gc> Generator<'_, 'gc> {
                     .is_some_and(|rest| !rest.forms.is_null())
             })
             .collect();
+        if !self.splicing.is_empty() {
+            return self.statements(statements, target);
+        }
         if sites.is_empty() || target == Target::Return {
             self.body_landings
                 .extend(sites.into_iter().map(|site| (site, Landing::Tail)));

@@ -337,7 +337,7 @@ impl<'gc> Generator<'_, 'gc> {
         let (native, declaration) = match inlined {
             Inlined::Builtin(native, builtin) => (native, builtin),
             Inlined::Record(procedure) => {
-                return self.record_call(procedure, operands, slot, place);
+                return self.record_call(procedure, operands, result, place);
             }
         };
         if let ("+" | "-" | "*", 2..) = (declaration.key, operands.len()) {
@@ -369,6 +369,34 @@ impl<'gc> Generator<'_, 'gc> {
                     SetCdr { pair, src, builtin }
                 };
                 self.finish_with_effect(result, place, instruction);
+            }
+            [vector, index]
+                if key == "vector-ref"
+                    && let Some(index) = self.integer_of(index) =>
+            {
+                let [vector] = self.sources([vector]);
+                self.finish_with(slot, place, |dst| VectorRefAt {
+                    dst,
+                    vector,
+                    index,
+                    builtin,
+                });
+            }
+            [vector, index, value]
+                if key == "vector-set!"
+                    && let Some(index) = self.integer_of(index) =>
+            {
+                let [vector, src] = self.sources([vector, value]);
+                self.finish_with_effect(
+                    result,
+                    place,
+                    VectorSetAt {
+                        vector,
+                        index,
+                        src,
+                        builtin,
+                    },
+                );
             }
             [vector, index, value] if key == "vector-set!" => {
                 let [vector, index, src] = self.sources([vector, index, value]);
@@ -476,10 +504,28 @@ impl<'gc> Generator<'_, 'gc> {
         &mut self,
         callee: Gc<'gc, RecordProcedure<'gc>>,
         operands: &[NodeId],
-        slot: Slot,
+        result: Option<Slot>,
         place: Option<Place<'gc>>,
     ) {
-        let procedure = self.out.constant(callee.into());
+        let (procedure, slot) = (
+            self.out.constant(callee.into()),
+            result.unwrap_or(self.out.top),
+        );
+        if let RecordOperation::Set(field) = callee.operation
+            && let Ok(field) = u8::try_from(field)
+        {
+            let [record, src] = self.sources([operands[0], operands[1]]);
+            return self.finish_with_effect(
+                result,
+                place,
+                Instruction::RecordSet {
+                    record,
+                    field,
+                    src,
+                    procedure,
+                },
+            );
+        }
         if let RecordOperation::Get(field) = callee.operation
             && let Ok(field) = u8::try_from(field)
         {

@@ -3,7 +3,10 @@
 mod call;
 mod expression;
 mod inline;
+mod splice;
 mod variables;
+
+use std::cell::RefCell;
 
 use gc_arena::Gc;
 use hashbrown::HashMap;
@@ -41,6 +44,9 @@ struct Program<'a, 'gc> {
     codes: Vec<Option<Gc<'gc, Code<'gc>>>>,
     /// The one closure of each procedure that captures nothing.
     constant_closures: Vec<Option<Closure<'gc>>>,
+    /// That of the small procedures of other units.
+    plain_analysis: Analysis,
+    borrowed_globals: RefCell<Vec<Gc<'gc, Global<'gc>>>>,
 }
 
 pub(super) fn generate<'gc>(
@@ -57,6 +63,8 @@ pub(super) fn generate<'gc>(
         analysis,
         codes: vec![None; count],
         constant_closures: vec![None; count],
+        plain_analysis: Analysis::default(),
+        borrowed_globals: RefCell::default(),
     };
     // They may refer to each other, so they exist before their code does.
     let mut placeholder = None;
@@ -77,7 +85,11 @@ pub(super) fn generate<'gc>(
             closure.set_code(cx, code);
         }
     }
+    let mut borrowed_globals = program.borrowed_globals.take();
+    borrowed_globals.sort_unstable_by_key(|&global| Gc::as_ptr(global));
+    borrowed_globals.dedup_by_key(|global| Gc::as_ptr(*global));
     Version {
+        borrowed_globals: borrowed_globals.into(),
         codes: program.codes.into(),
     }
 }
@@ -99,6 +111,9 @@ struct Generator<'a, 'gc> {
     /// Where the body that each of these calls is a statement of ends.
     body_landings: HashMap<SiteId, Landing>,
     keeps_every_variable: bool,
+    makes_calls: bool,
+    /// The procedures that are being spliced in, outermost first.
+    splicing: Vec<splice::Small<'gc>>,
 }
 
 impl<'a, 'gc> Generator<'a, 'gc> {
@@ -117,6 +132,8 @@ impl<'a, 'gc> Generator<'a, 'gc> {
             checked_calls: Vec::new(),
             body_landings: HashMap::new(),
             keeps_every_variable: false,
+            makes_calls: false,
+            splicing: Vec::new(),
         };
         generator.scoped(|generator| {
             let (layout, own_closure) = (program.analysis.layout(lambda), generator.out.allocate());
@@ -175,8 +192,10 @@ impl<'a, 'gc> Generator<'a, 'gc> {
     fn scoped<T>(&mut self, generate: impl FnOnce(&mut Self) -> T) -> T {
         let (top, outer_homes) = (self.out.top, self.open_homes.len());
         let result = generate(self);
-        for home in self.open_homes.drain(outer_homes..) {
-            self.homes[home].extent.end = self.out.pc();
+        while self.open_homes.len() > outer_homes
+            && let Some(home) = self.open_homes.pop()
+        {
+            self.homes[home].extent.end = self.scope_edge();
         }
         self.out.top = top;
         result
@@ -198,6 +217,13 @@ impl<'a, 'gc> Generator<'a, 'gc> {
             },
             calls: self.checked_calls.into(),
             keeps_every_variable: self.keeps_every_variable,
+            is_leaf: !self.makes_calls
+                && self.analysis.procedures.len() == 1
+                && self
+                    .tree
+                    .variables
+                    .iter()
+                    .all(|variable| !variable.assigned),
         };
         let (chunk, tables) = self.out.finish(self.entries, open);
         let code = Code::stub(self.program.unit, self.tree[self.lambda].name);

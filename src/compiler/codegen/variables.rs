@@ -10,7 +10,17 @@ impl<'gc> Generator<'_, 'gc> {
     /// Notes that `variable` is at `location` until the scope ends.
     pub(super) fn house(&mut self, variable: VariableId, location: Location) {
         self.open_homes.push(self.homes.len());
-        self.add_home(variable, location, self.out.pc());
+        let start = self.scope_edge();
+        self.add_home(variable, location, start);
+    }
+
+    /// The VM goes by the extents of late cells, so those must be exact.
+    pub(super) fn scope_edge(&mut self) -> Pc {
+        if self.analysis.has_late_cells {
+            self.out.fixed_pc()
+        } else {
+            self.out.pc()
+        }
     }
 
     fn add_home(&mut self, variable: VariableId, location: Location, start: Pc) {
@@ -20,14 +30,17 @@ impl<'gc> Generator<'_, 'gc> {
             key: self.tree[variable].key,
             location,
             is_cell,
+            is_late: self.analysis.storage(variable) == Storage::LateCell,
             extent: start..Pc(u32::MAX),
         });
     }
 
     /// Makes the value in `slot` that of `variable`.
     pub(super) fn bind(&mut self, variable: VariableId, slot: Slot) {
-        if self.analysis.storage(variable).is_cell()
-            && self.tree[variable].ownership == Ownership::Own
+        if matches!(
+            self.analysis.storage(variable),
+            Storage::Cell | Storage::EarlyCell
+        ) && self.tree[variable].ownership == Ownership::Own
         {
             let [src] = self.out.sources([slot]);
             self.out

@@ -37,8 +37,9 @@ pub(crate) struct SpecialIndex(pub usize);
 pub(crate) struct CachedExpansion<'gc> {
     pub caller: GcWeak<'gc, Code<'gc>>,
     pub procedure: Closure<'gc>,
+    /// Where each is, and whether it is passed as its cell.
     #[collect(require_static)]
-    pub arguments: Box<[Location]>,
+    pub arguments: Box<[(Location, bool)]>,
     #[collect(require_static)]
     pub landing: Landing,
 }

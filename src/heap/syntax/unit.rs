@@ -32,6 +32,8 @@ pub(crate) struct ProcedureSource<'gc> {
 pub(crate) struct Version<'gc> {
     /// By `LambdaId`. A loop has none.
     pub codes: Box<[Option<Gc<'gc, Code<'gc>>>]>,
+    /// The globals that are mentioned by the procedures of other units that were spliced in.
+    pub borrowed_globals: Box<[Gc<'gc, Global<'gc>>]>,
 }
 
 #[derive(Collect)]
@@ -64,7 +66,7 @@ impl<'gc> Object<'gc> for Unit<'gc> {
         let codes = versions
             .iter()
             .flatten()
-            .map(|version| size_of_val(&*version.codes));
+            .map(|version| size_of_val(&*version.codes) + size_of_val(&*version.borrowed_globals));
         let tree = self.tree.as_ref().map_or(0, Tree::owned_bytes);
         tree + size_of_val(&*self.assumptions) + codes.sum::<usize>()
     }
@@ -106,14 +108,30 @@ impl<'gc> Unit<'gc> {
         self.tree.is_some() && self.assumptions.iter().all(holds)
     }
 
-    /// Has `unit` told of changes to the globals that it mentions, now that it has code.
-    pub fn register(cx: Context<'gc>, unit: Gc<'gc, Self>) {
-        for (global, assumption) in &unit.assumptions {
+    fn mentions(&self, global: Gc<'gc, Global<'gc>>) -> bool {
+        let versions = self.versions.borrow();
+        let borrowed = versions
+            .iter()
+            .flatten()
+            .flat_map(|version| &version.borrowed_globals);
+        let own = self.assumptions.iter().map(|(mentioned, _)| mentioned);
+        own.chain(borrowed)
+            .any(|&mentioned| Gc::ptr_eq(mentioned, global))
+    }
+
+    /// Notes that some code relies on what the expansion assumed.
+    pub fn watch_globals(&self) {
+        for (global, assumption) in &self.assumptions {
             global.mentioned.set(true);
             if let Assumption::Is(_) = assumption {
                 global.watch();
             }
         }
+    }
+
+    /// Has `unit` told of changes to the globals that it mentions, now that it has code.
+    pub fn register(cx: Context<'gc>, unit: Gc<'gc, Self>) {
+        unit.watch_globals();
         if !unit.registered.replace(true) && !unit.is_builtin {
             cx.registry_mut().units.push(Gc::downgrade(unit));
         }
@@ -128,11 +146,7 @@ impl<'gc> Context<'gc> {
             let Some(unit) = unit.upgrade(self.mutation) else {
                 return false;
             };
-            if unit
-                .assumptions
-                .iter()
-                .any(|&(mentioned, _)| Gc::ptr_eq(mentioned, global))
-            {
+            if unit.mentions(global) {
                 let versions = std::mem::take(&mut *edit!(self, unit => Unit.versions));
                 let codes = versions.iter().flatten().flat_map(|version| &version.codes);
                 codes.flatten().for_each(|code| code.make_stale());
