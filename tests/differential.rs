@@ -15,7 +15,7 @@ fn seeded_bytes(seed: u64) -> Vec<u8> {
 
 /// The shortest mismatch to be had by dropping runs of `bytes`, or making them zero.
 fn shrink(mut bytes: Vec<u8>, mut shortest: String) -> String {
-    for width in [512, 128, 32, 16, 8, 4, 3, 2, 1, 8, 4, 3, 2, 1] {
+    for width in [512, 128, 32, 8, 4, 3, 2, 1] {
         for start in (0..bytes.len()).step_by(width).rev() {
             for zeros in [0, width] {
                 let mut trial = bytes.clone();

@@ -89,9 +89,7 @@ impl<'gc> Generator<'_, 'gc> {
             Expression::And(operands) => self.connective(operands, false, target),
             Expression::Or(operands) => self.connective(operands, true, target),
             Expression::Let(bindings, body) => {
-                bindings
-                    .iter()
-                    .for_each(|&(variable, init)| self.define(variable, init));
+                self.define_together(bindings);
                 self.expression(*body, target);
             }
             Expression::Body(statements) => self.body(statements, target),

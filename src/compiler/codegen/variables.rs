@@ -62,6 +62,21 @@ impl<'gc> Generator<'_, 'gc> {
         }
     }
 
+    /// Makes no cell until every init has its value: a continuation that returns into an init again
+    /// must get new variables.
+    pub(super) fn define_together(&mut self, bindings: &[(VariableId, NodeId)]) {
+        let mut waiting = Vec::new();
+        for &(variable, init) in bindings {
+            match self.analysis.storage(variable) {
+                Storage::Cell => waiting.push((variable, self.fresh(init))),
+                _ => self.define(variable, init),
+            }
+        }
+        for (variable, slot) in waiting {
+            self.bind(variable, slot);
+        }
+    }
+
     pub(super) fn assign(&mut self, variable: VariableId, value: NodeId) {
         self.scoped(|generator| {
             let slots = [generator.operand(value), generator.content(variable)];

@@ -53,3 +53,10 @@
 
 (dynamic-wind (lambda () (note! 'ran)) list 5) ; error: dynamic-wind
 (notes) ; => ()
+
+;; Each return into an init of a let makes all of its variables anew.
+(let ((again #f) (seen '()))
+  (let ((a 0) (b (call/cc (lambda (k) (set! again k) 1))))
+    (set! a (+ a b))
+    (set! seen (cons a seen))
+    (if (< b 3) (again (+ b 1)) seen))) ; => (3 2 1)
