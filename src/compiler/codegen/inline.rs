@@ -566,6 +566,8 @@ impl<'gc> Generator<'_, 'gc> {
             }
             ("-", &[left, right]) => self
                 .integer_of(right)
+                // Adding 0 would lose the sign of -0.0.
+                .filter(|&right| right != 0)
                 .and_then(i32::checked_neg)
                 .map(|right| (left, right, 1)),
             _ => None,

@@ -54,3 +54,6 @@
 (list (string->number "1e2") (string->number "ff" 16) (string->number "#b11" 16)) ; => (100.0 255 3)
 (list (string->number "") (string->number "1/0") (string->number "λ")) ; => (#f #f #f)
 (number->string 1 37) ; error: number->string: argument 2
+
+;; Subtracting a constant zero is not adding one.
+((lambda (x) (list (- x 0) (apply - x '(0)))) -0.0) ; => (-0.0 -0.0)
