@@ -206,7 +206,8 @@ fn make_late_cells<'gc>(cx: Context<'gc>, registers: &mut [Value<'gc>], code: &C
         .open
         .homes
         .iter()
-        .filter(|home| home.is_late && home.extent.contains(&pc))
+        // A variable that is bound just as the call returns is a new one each time.
+        .filter(|home| home.is_late && home.extent.start < pc && pc < home.extent.end)
     {
         if let Location::Register(slot) = home.location
             && let Some(register) = registers.get_mut(slot.index())

@@ -68,7 +68,7 @@ impl<'gc> Generator<'_, 'gc> {
         let mut waiting = Vec::new();
         for &(variable, init) in bindings {
             match self.analysis.storage(variable) {
-                Storage::Cell => waiting.push((variable, self.fresh(init))),
+                Storage::Cell | Storage::LateCell => waiting.push((variable, self.fresh(init))),
                 _ => self.define(variable, init),
             }
         }

@@ -28,3 +28,10 @@
 ;; An expansion that only reads is given the value or the cell, whichever there is.
 (define (both read set n) (list (read n) (begin (set n) (read n))))
 (both and bump! 1) ; => (1 2)
+
+;; Each return into an init of a let makes its earlier variables anew.
+(let ((again #f) (seen '()))
+  (let ((a 0) (b (call/cc (lambda (k) (set! again k) 1))))
+    ((car (list bump!)) a)
+    (set! seen (cons a seen))
+    (if (< b 3) (again (+ b 1)) seen))) ; => (1 1 1)
