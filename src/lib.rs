@@ -23,3 +23,11 @@ pub mod tooling;
 mod vm;
 
 pub use runtime::*;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
+#[cfg(all(doctest, feature = "serde"))]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingGuide;

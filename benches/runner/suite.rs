@@ -107,6 +107,17 @@ impl Suite {
         }
     }
 
+    /// Takes a figure of Eva's in this process. No figure is a failure.
+    pub fn in_process(&mut self, name: &str, figure: impl FnOnce() -> Option<f64>) -> Option<f64> {
+        eprintln!("measuring {name}");
+        self.measured_any = true;
+        let figure = figure();
+        if figure.is_none() {
+            self.eva_failures.push(name.to_owned());
+        }
+        figure
+    }
+
     /// Fails if Eva did. A peer's failure is only an entry in a table.
     pub fn finish(mut self) -> io::Result<()> {
         self.eva_failures.dedup();

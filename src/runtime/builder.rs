@@ -1,5 +1,6 @@
 //! The options of a runtime.
 
+use std::fmt;
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
 
@@ -39,6 +40,15 @@ pub enum Buffering {
 }
 
 /// The options of a [`Runtime`].
+///
+/// ```
+/// use eva::{Dialect, Runtime};
+///
+/// let mut eva = Runtime::builder().dialect(Dialect::Scheme).capture_output().build();
+/// eva.run("(display (/ 7 2))")?;
+/// assert_eq!(eva.take_output(), "7/2");
+/// # Ok::<(), eva::Error>(())
+/// ```
 #[must_use]
 pub struct Builder {
     settings: Settings,
@@ -49,6 +59,13 @@ pub struct Builder {
     max_steps: Option<u64>,
     gc_stress: bool,
     ports: StandardPorts,
+    has_error_output: bool,
+}
+
+impl fmt::Debug for Builder {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Builder").finish_non_exhaustive()
+    }
 }
 
 impl Default for Builder {
@@ -67,6 +84,7 @@ impl Default for Builder {
             max_depth: 10_000_000,
             max_steps: None,
             gc_stress: false,
+            has_error_output: false,
             ports: StandardPorts {
                 input: Port::host_input(Box::new(io::empty())),
                 output: Port::host_output(Box::new(io::stdout()), Flushing::EachLine),
@@ -188,15 +206,20 @@ impl Builder {
         self
     }
 
-    /// Keeps the output in the heap, for [`Runtime::take_output`].
+    /// Keeps the output in the heap, for [`Runtime::take_output`]. Nothing then reaches the
+    /// process's streams: the error output is discarded, unless it is [given](Self::error_output).
     pub fn capture_output(mut self) -> Self {
         self.ports.output = Port::memory_output(Content::Text);
+        if !self.has_error_output {
+            self.ports.error = Port::host_output(Box::new(io::sink()), Flushing::Always);
+        }
         self
     }
 
     /// Where the current error port writes at first. By default that is the standard error.
     pub fn error_output(mut self, output: impl Write + 'static) -> Self {
         self.ports.error = Port::host_output(Box::new(output), Flushing::Always);
+        self.has_error_output = true;
         self
     }
 

@@ -4,12 +4,14 @@ use std::any::{Any, type_name};
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasher, Hash};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 
 use dashu_int::IBig;
 use gc_arena::Gc;
 
 use super::{BoxError, Error, ErrorKind, Runtime, Value};
+use crate::deep::deep;
 use crate::heap::{
     self, Context, HostObject, List, Outcome, PAIR_BYTES, Stop, Table, Values, View,
 };
@@ -21,6 +23,15 @@ use crate::reader::string_bytes;
 const SHOWN_CHARS: usize = 200;
 /// About what an element takes on the host's side.
 const ELEMENT_BYTES: usize = 16;
+/// How deep converted data may be nested. The host recurses to drop or clone it.
+pub(super) const MAX_DEPTH: usize = 500;
+
+/// What a conversion may still make. Shared or circular data stands for far more than it takes.
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    bytes: usize,
+    levels: usize,
+}
 
 /// A type that can become a Scheme value.
 ///
@@ -83,24 +94,47 @@ impl Runtime {
     }
 
     /// Makes a `T` of `value`.
+    ///
+    /// ```
+    /// let mut eva = eva::Runtime::new();
+    /// let value = eva.value((1, "one"))?;
+    /// assert_eq!(eva.convert::<(u8, String)>(&value)?, (1, "one".into()));
+    /// # Ok::<(), eva::Error>(())
+    /// ```
     pub fn convert<T: FromScheme>(&mut self, value: &Value) -> Result<T, Error> {
         self.within_room(|runtime| T::from_scheme(value, runtime))
     }
 
-    /// Shared data can stand for far more than it takes, so what is made of it has the heap's limit.
-    pub(super) fn within_room<T>(&mut self, convert: impl FnOnce(&mut Self) -> T) -> T {
-        if self.conversion_room.is_some() {
-            return convert(self);
-        }
-        self.conversion_room = Some(self.heap.meter(|meter| meter.heap_limit));
-        let result = convert(self);
-        self.conversion_room = None;
-        result
+    /// Does `convert` as one more level of the conversion in progress, or as a new one.
+    pub(super) fn within_room<T>(
+        &mut self,
+        convert: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let outer = self.conversion_room;
+        let Room { bytes, levels } = outer.unwrap_or_else(|| Room {
+            bytes: self.heap.meter(|meter| meter.heap_limit),
+            levels: MAX_DEPTH,
+        });
+        let levels = levels.checked_sub(1).ok_or_else(|| {
+            Error::new(
+                ErrorKind::WrongType,
+                format!("expected data with no cycle, at most {MAX_DEPTH} levels deep"),
+            )
+        })?;
+        self.conversion_room = Some(Room { bytes, levels });
+        // The host's own conversions may panic.
+        let result = catch_unwind(AssertUnwindSafe(|| deep(|| convert(self))));
+        self.conversion_room = outer.zip(self.conversion_room).map(|(outer, inner)| Room {
+            bytes: inner.bytes,
+            ..outer
+        });
+        result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
     pub(super) fn spend_room(&mut self, bytes: usize) -> Result<(), Error> {
         if let Some(room) = &mut self.conversion_room {
-            *room = room
+            room.bytes = room
+                .bytes
                 .checked_sub(bytes)
                 .ok_or_else(|| Error::of_stop(Stop::HeapExhausted))?;
         }
@@ -115,7 +149,7 @@ impl Runtime {
     }
 
     /// What `take` makes of `value`, which should be what `expected` describes.
-    fn take<T>(
+    pub(super) fn take<T>(
         &mut self,
         value: &Value,
         expected: impl FnOnce() -> String,
@@ -143,7 +177,11 @@ impl Runtime {
     }
 
     /// The elements of a sequence, of which there must be `count` if that is given.
-    fn elements(&mut self, value: &Value, count: Option<usize>) -> Result<Vec<Value>, Error> {
+    pub(super) fn elements(
+        &mut self,
+        value: &Value,
+        count: Option<usize>,
+    ) -> Result<Vec<Value>, Error> {
         let elements: Vec<_> = self.enter(|_, root| {
             let value = root.handles.get(value)?;
             let elements = match value.view() {
@@ -177,7 +215,7 @@ impl Runtime {
         Ok(elements)
     }
 
-    fn table<K: IntoScheme, V: IntoScheme>(
+    pub(super) fn table<K: IntoScheme, V: IntoScheme>(
         &mut self,
         entries: impl IntoIterator<Item = (K, V)>,
     ) -> Result<Value, Error> {
@@ -230,9 +268,22 @@ pub(super) fn mismatch(expected: &str, value: heap::Value<'_>) -> Error {
     )
 }
 
+/// The expander cannot see where the host puts a macro, so any call may meet it from now on.
+pub(super) fn note_if_macro<'gc>(cx: Context<'gc>, value: heap::Value<'gc>) {
+    let makes_macros = value
+        .as_builtin()
+        .is_some_and(|builtin| builtin.key == "macro");
+    if makes_macros || value.as_macro().is_some() {
+        cx.escape();
+    }
+}
+
 impl IntoScheme for &Value {
     fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-        runtime.take(self, String::new, |_| Some(self.clone()))
+        runtime.enter(|cx, root| {
+            note_if_macro(cx, root.handles.get(self)?);
+            Ok(self.clone())
+        })
     }
 }
 
@@ -250,7 +301,7 @@ impl FromScheme for Value {
 
 impl FromScheme for () {
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        runtime.value(value).map(drop)
+        runtime.take(value, String::new, |_| Some(()))
     }
 }
 
@@ -455,16 +506,25 @@ macro_rules! tuples {
     )*};
 }
 
-tuples! {
-    (A 0)
-    (A 0 B 1)
-    (A 0 B 1 C 2)
-    (A 0 B 1 C 2 D 3)
-    (A 0 B 1 C 2 D 3 E 4)
-    (A 0 B 1 C 2 D 3 E 4 F 5)
-    (A 0 B 1 C 2 D 3 E 4 F 5 G 6)
-    (A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7)
+/// Gives the macro `$implement` the types and indices of each size of tuple.
+macro_rules! each_tuple {
+    ($implement:ident) => {
+        $implement! {
+            (A 0)
+            (A 0 B 1)
+            (A 0 B 1 C 2)
+            (A 0 B 1 C 2 D 3)
+            (A 0 B 1 C 2 D 3 E 4)
+            (A 0 B 1 C 2 D 3 E 4 F 5)
+            (A 0 B 1 C 2 D 3 E 4 F 5 G 6)
+            (A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7)
+        }
+    };
 }
+
+pub(super) use each_tuple;
+
+each_tuple!(tuples);
 
 impl<K: IntoScheme, V: IntoScheme, S> IntoScheme for HashMap<K, V, S> {
     fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {

@@ -1,8 +1,11 @@
 //! S-expressions that the host owns.
 
 use std::borrow::Cow;
+use std::collections::{BTreeMap, HashMap};
 
-use super::convert::mismatch;
+use dashu_int::IBig;
+
+use super::convert::{MAX_DEPTH, each_tuple, mismatch, note_if_macro};
 use super::driver::Failure;
 use super::handle::Handles;
 use super::{Error, FromScheme, IntoScheme, Runtime, Value};
@@ -10,9 +13,6 @@ use crate::deep::deep;
 use crate::heap::{self, Context, Mutability, PAIR_BYTES, Stop, Vector, View};
 use crate::number::{Number, Real};
 use crate::reader::string_bytes;
-
-/// How deep a value that becomes a datum may be nested. Dropping or cloning a datum recurses.
-const MAX_DEPTH: usize = 500;
 
 /// An S-expression outside any runtime. [`sexp!`](crate::sexp) writes one.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,7 +23,7 @@ pub enum Datum {
     /// `#t` or `#f`.
     Boolean(bool),
     /// An exact integer.
-    Integer(i64),
+    Integer(i128),
     /// An inexact real number.
     Float(f64),
     /// A character.
@@ -56,6 +56,9 @@ pub enum Datum {
 /// | `'name` | `(quote name)` |
 /// | `{expression}` | a Rust value, as data that is never evaluated; so `{-1}` is a negative number |
 /// | `@{expression}` | a Rust value as code, such as `@{Datum::Symbol("let*".into())}` |
+///
+/// A spliced value is anything that is `Into<Datum>`. Sequences and tuples become lists, and maps
+/// association lists. For other types, `u128` among them, splice what [`Runtime::value`] gives.
 ///
 /// ```
 /// use eva::{Runtime, sexp};
@@ -176,7 +179,7 @@ macro_rules! data {
 
 data! {
     Boolean: bool;
-    Integer: i8, i16, i32, i64, u8, u16, u32;
+    Integer: i8, i16, i32, i64, i128, u8, u16, u32, u64;
     Float: f32, f64;
     Char: char;
     String: String, &str, &String;
@@ -213,52 +216,140 @@ impl<T: Into<Datum>> From<Option<T>> for Datum {
     }
 }
 
+impl From<()> for Datum {
+    fn from((): ()) -> Self {
+        Self::Void
+    }
+}
+
+impl From<isize> for Datum {
+    fn from(integer: isize) -> Self {
+        Self::Integer(integer as i128)
+    }
+}
+
+impl From<usize> for Datum {
+    fn from(integer: usize) -> Self {
+        Self::Integer(integer as i128)
+    }
+}
+
+impl<T: Into<Datum>, const N: usize> From<[T; N]> for Datum {
+    fn from(items: [T; N]) -> Self {
+        Vec::from(items).into()
+    }
+}
+
+impl<T: Into<Datum> + Clone> From<&Vec<T>> for Datum {
+    fn from(items: &Vec<T>) -> Self {
+        items.clone().into()
+    }
+}
+
+impl<K: Into<Datum>, V: Into<Datum>, S> From<HashMap<K, V, S>> for Datum {
+    fn from(map: HashMap<K, V, S>) -> Self {
+        Self::association_list(map)
+    }
+}
+
+impl<K: Into<Datum>, V: Into<Datum>> From<BTreeMap<K, V>> for Datum {
+    fn from(map: BTreeMap<K, V>) -> Self {
+        Self::association_list(map)
+    }
+}
+
+macro_rules! tuples {
+    ($(($($type:ident $index:tt)*))*) => {$(
+        impl<$($type: Into<Datum>),*> From<($($type,)*)> for Datum {
+            fn from(tuple: ($($type,)*)) -> Self {
+                Self::List(vec![$(tuple.$index.into()),*])
+            }
+        }
+    )*};
+}
+
+each_tuple!(tuples);
+
+/// How many quasiquotations are around a part of some code, or `None` in what is only data.
+type Level = Option<usize>;
+
 impl Datum {
-    /// In code, a literal is quoted unless a quotation has it already.
+    fn association_list(
+        entries: impl IntoIterator<Item = (impl Into<Self>, impl Into<Self>)>,
+    ) -> Self {
+        let pairs = entries
+            .into_iter()
+            .map(|(key, value)| Self::Dotted(vec![key.into()], Box::new(value.into())));
+        Self::List(pairs.collect())
+    }
+
     fn build<'gc>(
         &self,
         cx: Context<'gc>,
         handles: &Handles<'gc>,
-        is_code: bool,
+        level: Level,
     ) -> Result<heap::Value<'gc>, Failure<'gc>> {
-        let each = |items: &[Self], is_code| {
+        let each = |items: &[Self], level| {
             cx.reserve_each(items.len(), PAIR_BYTES)?;
             items
                 .iter()
-                .map(|item| deep(|| item.build(cx, handles, is_code)))
+                .map(|item| deep(|| item.build(cx, handles, level)))
                 .collect::<Result<Vec<_>, _>>()
         };
         Ok(match self {
             Self::Void => heap::Value::VOID,
             &Self::Boolean(truth) => truth.into(),
-            &Self::Integer(integer) => cx.integer(integer),
+            &Self::Integer(integer) => cx.number(Real::from(IBig::from(integer)).into()),
             &Self::Float(float) => float.into(),
             &Self::Char(character) => character.into(),
             Self::String(text) => cx.reserve(string_bytes(text)).map(|()| cx.string(text))?,
             Self::Symbol(name) => cx.symbol(name),
-            Self::List(items) => {
-                let is_quotation =
-                    matches!(items.first(), Some(Self::Symbol(name)) if name == "quote");
-                cx.list(each(items, is_code && !is_quotation)?)
-            }
+            Self::List(items) => cx.list(each(items, level_inside(items, level))?),
             Self::Dotted(items, tail) => cx.list_onto(
-                each(items, is_code)?,
-                deep(|| tail.build(cx, handles, is_code))?,
+                each(items, level)?,
+                deep(|| tail.build(cx, handles, level))?,
             ),
             Self::Vector(items) => {
-                Vector::from_slice(cx, Mutability::Mutable, &each(items, false)?).into()
+                let items = each(items, level.filter(|&level| level > 0))?;
+                Vector::from_slice(cx, Mutability::Mutable, &items).into()
             }
             Self::Bytevector(bytes) => cx
                 .reserve(bytes.len())
                 .map(|()| cx.bytevector(bytes.clone()))?,
-            Self::Literal(data) => match deep(|| data.build(cx, handles, false))? {
-                data if is_code && (data.as_pair().is_some() || data.as_symbol().is_some()) => {
-                    cx.list([cx.system("quote"), data])
+            Self::Literal(data) => protect(cx, deep(|| data.build(cx, handles, None))?, level),
+            Self::Value(value) => {
+                let value = handles.get(value)?;
+                if level != Some(0) {
+                    note_if_macro(cx, value);
                 }
-                data => data,
-            },
-            Self::Value(value) => handles.get(value)?,
+                value
+            }
         })
+    }
+}
+
+fn level_inside(list: &[Datum], level: Level) -> Level {
+    let Some(Datum::Symbol(head)) = list.first() else {
+        return level;
+    };
+    match (head.as_str(), level?) {
+        ("quote", 0) => None,
+        ("quasiquote", level) => Some(level + 1),
+        ("unquote" | "unquote-splicing", level) => Some(level.saturating_sub(1)),
+        _ => level,
+    }
+}
+
+/// What evaluates to `data` at `level`. In a template that is `,'data`, so that no `unquote` in the
+/// data is obeyed.
+fn protect<'gc>(cx: Context<'gc>, data: heap::Value<'gc>, level: Level) -> heap::Value<'gc> {
+    let quote = |data| cx.list([cx.system("quote"), data]);
+    match level {
+        Some(0) if data.as_pair().is_some() || data.as_symbol().is_some() => quote(data),
+        Some(level) => {
+            (0..level).fold(data, |data, _| cx.list([cx.symbol("unquote"), quote(data)]))
+        }
+        None => data,
     }
 }
 
@@ -311,6 +402,9 @@ impl<'gc> Copier<'_, 'gc> {
                 .and_then(Number::as_real)
             {
                 Some(&Real::Small(integer)) => integer.into(),
+                Some(Real::Big(integer)) if let Ok(integer) = i128::try_from(integer) => {
+                    integer.into()
+                }
                 _ => self.handles.hold(value).into(),
             },
         };
@@ -335,13 +429,13 @@ impl<'gc> Copier<'_, 'gc> {
 
 impl Runtime {
     pub(super) fn code(&mut self, code: &Datum) -> Result<Value, Error> {
-        self.attempt(|cx, root| Ok(root.handles.hold(code.build(cx, &root.handles, true)?)))
+        self.attempt(|cx, root| Ok(root.handles.hold(code.build(cx, &root.handles, Some(0))?)))
     }
 }
 
 impl IntoScheme for &Datum {
     fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-        runtime.attempt(|cx, root| Ok(root.handles.hold(self.build(cx, &root.handles, false)?)))
+        runtime.attempt(|cx, root| Ok(root.handles.hold(self.build(cx, &root.handles, None)?)))
     }
 }
 

@@ -103,6 +103,15 @@ impl Runtime {
     }
 
     /// A way to stop this runtime's evaluations.
+    ///
+    /// ```
+    /// let mut eva = eva::Runtime::new();
+    /// let interrupter = eva.interrupter();
+    /// std::thread::spawn(move || interrupter.interrupt());
+    /// let error = eva.run("(let forever () (forever))").unwrap_err();
+    /// assert_eq!(error.kind(), eva::ErrorKind::Interrupted);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
     pub fn interrupter(&self) -> Interrupter {
         Interrupter(self.heap.meter(|meter| meter.interrupt.clone()))
     }

@@ -49,6 +49,10 @@ fn argument<T: FromScheme>(runtime: &mut Runtime, value: &Value, index: usize) -
                 error.kind(),
                 format!("argument {} must be {rest}", index + 1),
             ),
+            None if error.kind() == ErrorKind::WrongType => Error::new(
+                error.kind(),
+                format!("argument {}: {}", index + 1, error.message()),
+            ),
             _ => error,
         })
 }

@@ -28,11 +28,15 @@ impl Runtime {
     /// ```
     pub fn set(&mut self, name: &str, value: impl IntoScheme) -> Result<(), Error> {
         let value = self.value(value)?;
+        self.bind(name, &value)
+    }
+
+    fn bind(&mut self, name: &str, value: &Value) -> Result<(), Error> {
         self.enter(|cx, root| {
             Global::define(
                 cx,
                 Environment::cell(cx, cx.state.top_level, cx.intern(name)),
-                root.handles.get(&value)?,
+                root.handles.get(value)?,
             );
             Ok(())
         })
@@ -90,6 +94,13 @@ impl Runtime {
     }
 
     /// Evaluates `code` at the top level, with no text in between: see [`sexp!`](crate::sexp).
+    ///
+    /// ```
+    /// let limit = 3_usize;
+    /// let numbers: Vec<u8> = eva::Runtime::new().eval_datum(&eva::sexp!((iota {limit})))?;
+    /// assert_eq!(numbers, [0, 1, 2]);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
     pub fn eval_datum<T: FromScheme>(&mut self, code: &Datum) -> Result<T, Error> {
         let form = self.code(code)?;
         self.call_system("eval", (form,))
@@ -114,12 +125,22 @@ impl Runtime {
         name: &str,
         transformer: impl Fn(&[Datum]) -> Result<Datum, BoxError> + 'static,
     ) -> Result<(), Error> {
-        let made = self.new_macro(name, transformer)?;
-        self.set(name, made)
+        let made = self.make_macro(name, transformer)?;
+        self.bind(name, &made)
     }
 
-    /// The macro that [`define_macro`](Self::define_macro) makes, bound to no name.
+    /// The macro that [`define_macro`](Self::define_macro) makes, bound to no name. From then
+    /// on, code is compiled as in a program that uses macros as values.
     pub fn new_macro(
+        &mut self,
+        name: &str,
+        transformer: impl Fn(&[Datum]) -> Result<Datum, BoxError> + 'static,
+    ) -> Result<Value, Error> {
+        let made = self.make_macro(name, transformer)?;
+        self.value(made)
+    }
+
+    fn make_macro(
         &mut self,
         name: &str,
         transformer: impl Fn(&[Datum]) -> Result<Datum, BoxError> + 'static,

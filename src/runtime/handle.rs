@@ -89,6 +89,13 @@ impl<'gc> Handles<'gc> {
 
 impl Runtime {
     /// The text that `write` gives for `value`.
+    ///
+    /// ```
+    /// let mut eva = eva::Runtime::new();
+    /// let value = eva.value((1.5, "two", ['3']))?;
+    /// assert_eq!(eva.write(&value)?, r#"(1.5 "two" (#\3))"#);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
     pub fn write(&mut self, value: &Value) -> Result<String, Error> {
         self.attempt(|cx, root| {
             Ok(printer::to_string(

@@ -17,8 +17,12 @@ mod prelude;
 pub(crate) mod reference;
 pub(crate) mod saving;
 mod script;
+#[cfg(feature = "serde")]
+mod serde;
 mod streams;
 mod survey;
+
+use std::fmt;
 
 use gc_arena::{Collect, Gc, Rootable};
 
@@ -36,16 +40,19 @@ pub use function::{HostFunction, Rest};
 pub use handle::Value;
 pub use memory::HeapStatistics;
 pub use script::Script;
+#[cfg(feature = "serde")]
+pub use serde::Serde;
 
-/// A Scheme system: a heap, a top level and a machine. Runtimes share nothing.
+/// A Scheme system: a heap, a top level and a machine. Runtimes share nothing. Each stays on the
+/// thread that made it, and any number of threads can have their own.
 pub struct Runtime {
     heap: Heap<Rootable![Root<'_>]>,
     max_steps: Option<u64>,
     slice_fuel: i64,
     /// Whether the entries of a REPL fold case, which a directive in one changes for the next.
     entries_fold_case: bool,
-    /// How many more bytes the conversion in progress may make, if there is one.
-    conversion_room: Option<usize>,
+    /// What the conversion in progress may still make, if there is one.
+    conversion_room: Option<convert::Room>,
     passed_on: Option<host::PassedOn>,
 }
 
@@ -104,6 +111,12 @@ impl Runtime {
                 root,
             )
         })
+    }
+}
+
+impl fmt::Debug for Runtime {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Runtime").finish_non_exhaustive()
     }
 }
 

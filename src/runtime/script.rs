@@ -10,6 +10,9 @@ use crate::expander::{self, library};
 use crate::heap::{self, Context, Cursor, Environment, EnvironmentKind, Source};
 use crate::reader;
 
+/// Resuming takes a few steps of its own, so a shorter slice might never get further.
+const MIN_SLICE_STEPS: u64 = 16;
+
 /// Source text, and how far it has been evaluated.
 #[derive(Debug)]
 pub struct Script {
@@ -150,9 +153,9 @@ impl Runtime {
         }
     }
 
-    /// Evaluates `script` for about `steps`, to be resumed by another call. The runtime can do other
-    /// work in between. A builtin or a function of the host's is never left half done, so a long one
-    /// may overrun.
+    /// Evaluates `script` for about `steps`, and at least 16, to be resumed by another call. The
+    /// runtime can do other work in between. A builtin or a function of the host's is never left half
+    /// done, so a long one may overrun.
     ///
     /// ```
     /// use eva::{Progress, Runtime};
@@ -170,7 +173,7 @@ impl Runtime {
     /// # Ok::<(), eva::Error>(())
     /// ```
     pub fn run_for(&mut self, script: &mut Script, steps: u64) -> Result<Progress, Error> {
-        let pause_at = self.steps().saturating_add(steps);
+        let pause_at = self.steps().saturating_add(steps.max(MIN_SLICE_STEPS));
         let mut last = None;
         // The value of one form is let go before the next runs.
         while let Some(driven) = self.advance(script, pause_at, || last = None)? {
@@ -188,6 +191,14 @@ impl Runtime {
     }
 
     /// Evaluates the next form of `script`, if it has one. After an error, the next is the one after.
+    ///
+    /// ```
+    /// let mut eva = eva::Runtime::new();
+    /// let mut script = eva.open_text("forms", "1 (car 2) 3")?;
+    /// let outcomes = std::iter::from_fn(|| eva.run_next(&mut script).map(|value| value.is_ok()));
+    /// assert_eq!(outcomes.collect::<Vec<_>>(), [true, false, true]);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
     pub fn run_next(&mut self, script: &mut Script) -> Option<Result<Value, Error>> {
         let driven = self.advance(script, u64::MAX, || ()).transpose()?;
         Some(driven.map(|(Driven::Finished(value) | Driven::Suspended(value))| value))

@@ -1,0 +1,170 @@
+//! Closures as procedures, and what passes through them.
+
+use std::error::Error as _;
+use std::num::ParseIntError;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use eva::{ErrorKind, Rest, Runtime, Value};
+
+use crate::{failure, shown, with_via};
+
+#[test]
+fn arguments_are_counted_and_checked() {
+    let mut eva = Runtime::new();
+    eva.define_procedure("all", |a: u8, b: Option<String>, Rest(c): Rest<char>| {
+        (a, b, c)
+    })
+    .unwrap();
+    assert_eq!(shown(&mut eva, "(all 1)"), "(1 #f ())");
+    assert_eq!(
+        shown(&mut eva, r#"(all 1 "b" #\c #\d)"#),
+        r#"(1 "b" (#\c #\d))"#
+    );
+    assert_eq!(
+        failure(&mut eva, "(all)", ErrorKind::WrongCount).message(),
+        "all: expected at least 1 argument, but got 0"
+    );
+    assert_eq!(
+        failure(&mut eva, r#"(all 1 #f #\c 4)"#, ErrorKind::WrongType).message(),
+        "all: argument 4 must be a character, but got 4"
+    );
+}
+
+#[test]
+fn an_err_can_be_caught_and_keeps_its_source() {
+    let mut eva = with_via(Runtime::new());
+    eva.define_procedure("parse", |text: String| text.parse::<i32>())
+        .unwrap();
+    assert_eq!(
+        shown(
+            &mut eva,
+            "(guard (e (#t (error-object-message e))) (parse 'x))"
+        ),
+        r#""parse: invalid digit found in string""#
+    );
+    for text in [
+        "(parse 'x)",
+        "(guard (e (#f 0)) (parse 'x))",
+        "(via (lambda () (parse 'x)))",
+    ] {
+        let error = failure(&mut eva, text, ErrorKind::Host);
+        let source = error.source().unwrap().downcast_ref::<ParseIntError>();
+        assert_eq!(source, "x".parse::<i32>().err().as_ref());
+    }
+}
+
+#[test]
+fn a_raised_object_passes_through_to_an_outer_guard() {
+    let text = "(define ball (list 1))
+                (guard (e (#t (eq? e ball))) (via (lambda () (via (lambda () (raise ball))))))";
+    for stress in [false, true] {
+        let mut eva = with_via(Runtime::builder().gc_stress(stress).build());
+        assert_eq!(shown(&mut eva, text), "#t");
+    }
+}
+
+#[test]
+fn a_function_may_handle_the_error_of_its_callback() {
+    let mut eva = Runtime::new();
+    eva.define_procedure("fails?", |eva: &mut Runtime, thunk: Value| {
+        eva.call::<()>(&thunk, ()).is_err()
+    })
+    .unwrap();
+    assert_eq!(
+        shown(
+            &mut eva,
+            "(guard (e (#t 'outer)) (fails? (lambda () (raise 1))))"
+        ),
+        "#t"
+    );
+}
+
+#[test]
+fn a_callback_sees_the_callers_parameters() {
+    let text = "(define p (make-parameter 1)) (list (parameterize ((p 2)) (via p)) (via p))";
+    assert_eq!(shown(&mut with_via(Runtime::new()), text), "(2 1)");
+}
+
+#[test]
+fn limits_hold_through_nested_calls() {
+    let nested = |body| format!("(guard (e (#f 0)) (via (lambda () (via (lambda () {body})))))");
+    let mut eva = with_via(Runtime::builder().max_steps(200_000).build());
+    failure(
+        &mut eva,
+        &nested("(let loop () (loop))"),
+        ErrorKind::StepLimit,
+    );
+    failure(
+        &mut eva,
+        "(let loop () (via list) (loop))",
+        ErrorKind::StepLimit,
+    );
+    failure(&mut eva, &nested("(exit 3)"), ErrorKind::Exit(3));
+    let mut eva = with_via(Runtime::builder().max_heap(4 << 20).max_depth(1000).build());
+    failure(
+        &mut eva,
+        &nested("(let loop ((l '())) (loop (cons l l)))"),
+        ErrorKind::HeapLimit,
+    );
+    failure(
+        &mut eva,
+        &nested("(let loop () (+ 1 (loop)))"),
+        ErrorKind::DepthLimit,
+    );
+}
+
+#[test]
+fn endless_recursion_through_the_host_is_an_error() {
+    let mut eva = with_via(Runtime::new());
+    failure(
+        &mut eva,
+        "(define (again) (via again)) (again)",
+        ErrorKind::DepthLimit,
+    );
+    assert_eq!(
+        shown(&mut eva, "(guard (e (#t 'caught)) (again))"),
+        "caught"
+    );
+}
+
+#[test]
+fn a_panic_unwinds_to_the_host_and_leaves_the_runtime_usable() {
+    let mut eva = with_via(Runtime::builder().max_steps(200_000).build());
+    eva.define_procedure("boom", || -> bool { panic!("boom") })
+        .unwrap();
+    eva.run("(define p (make-parameter 1))").unwrap();
+    for call in ["(boom)", "(via (lambda () (via boom)))"] {
+        let text = format!("(guard (e (#t 'caught)) (parameterize ((p 2)) {call}))");
+        let panic = catch_unwind(AssertUnwindSafe(|| eva.run(&text))).unwrap_err();
+        assert_eq!(panic.downcast_ref(), Some(&"boom"));
+        assert_eq!(shown(&mut eva, "(via p)"), "1");
+        failure(&mut eva, "(raise 1)", ErrorKind::Raised);
+        failure(&mut eva, "(let loop () (loop))", ErrorKind::StepLimit);
+    }
+}
+
+#[test]
+fn a_continuation_cannot_cross_a_function() {
+    let mut eva = with_via(Runtime::new());
+    eva.run("(define inner (via (lambda () (call/cc values))))")
+        .unwrap();
+    for text in [
+        "(call/cc (lambda (k) (via (lambda () (k 1)))))",
+        "(inner 1)",
+        "(via (lambda () (inner 1)))",
+    ] {
+        let error = eva.run(text).unwrap_err();
+        assert!(error.message().contains("cannot cross"), "{error}");
+        assert_eq!(
+            shown(&mut eva, &format!("(guard (e (#t 'caught)) {text})")),
+            "caught"
+        );
+    }
+    assert_eq!(
+        shown(
+            &mut eva,
+            "(via (lambda () (call/cc (lambda (k) (+ 1 (k 5))))))"
+        ),
+        "5"
+    );
+}
