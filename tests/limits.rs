@@ -176,3 +176,18 @@ fn the_sandbox_closes_every_route() {
         ErrorKind::Unbound
     );
 }
+
+#[test]
+fn a_call_with_many_arguments_can_be_the_one_that_fills_the_stack() {
+    let mut eva = Runtime::builder().gc_stress(true).build();
+    let names: Vec<_> = (0..5000).map(|index| format!("v{index}")).collect();
+    let source = format!(
+        "(define numbers (iota 5000))
+         (define (down n {names}) (if (= n 0) v4999 (+ v1 (apply down (- n 1) numbers) v2)))
+         (define (fresh n) (apply (eval '(lambda all (length all))) numbers))
+         (define (deep n {names}) (if (= n 0) 0 (+ (car (list (fresh n))) (apply deep (- n 1) numbers))))
+         (list (apply down 10 numbers) (apply deep 10 numbers))",
+        names = names.join(" ")
+    );
+    assert_eq!(written(&mut eva, &source), "(5029 50000)");
+}

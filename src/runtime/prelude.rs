@@ -103,11 +103,8 @@ pub(super) fn definitions() -> impl Iterator<Item = Definition> {
         .map(|file| (file, true))
         .chain(OTHERS.iter().map(|file| (file, false)));
     files.flat_map(|(file, is_essential)| {
-        let starts = file
-            .match_indices('\n')
-            .map(|(index, _)| file.split_at(index + 1));
-        starts
-            .filter(|(_, text)| text.starts_with("(define"))
+        memchr::memmem::find_iter(file.as_bytes(), "\n(define")
+            .map(|index| file.split_at(index + 1))
             .filter_map(move |(before, text)| {
                 let name = text
                     .split_once(' ')?

@@ -131,19 +131,26 @@ impl<'gc> Machine<'gc> {
                 ($left:expr, $operator:tt, $right:expr) => {
                     match $left.as_fixnum() {
                         Some(left) => left $operator i64::from($right),
-                        None => usually!($left.as_float()) $operator f64::from($right),
+                        None => {
+                            std::hint::cold_path();
+                            usually!($left.as_float()) $operator f64::from($right)
+                        }
                     }
                 };
             }
             macro_rules! calculate {
                 ($left:expr, $operator:tt, $right:expr, $fixnums:ident, $general:ident) => {{
                     let (left, right) = ($left, $right);
-                    if let Some(result) = left.$fixnums(right) {
-                        result
-                    } else if let Some((left, right)) = both_floats(left, right) {
-                        (left $operator right).into()
-                    } else {
-                        usually!(arithmetic::$general(cx, left, right).ok())
+                    let quick = match left.scaled_fixnums(right) {
+                        Some(_) => left.$fixnums(right),
+                        None => both_floats(left, right).map(|(left, right)| (left $operator right).into()),
+                    };
+                    match quick {
+                        Some(result) => result,
+                        None => {
+                            std::hint::cold_path();
+                            usually!(arithmetic::$general(cx, left, right).ok())
+                        }
                     }
                 }};
             }
@@ -200,6 +207,7 @@ impl<'gc> Machine<'gc> {
                         (base, height) = (base + $offset.index(), height + 1);
                         enter!(callee_code);
                     } else {
+                        std::hint::cold_path();
                         match usually!(call_builtin(cx, callee, registers, $offset, $count)) {
                             Ok(value) => r!($offset) = value,
                             Err(throw) => break 'run Leave::Fail(throw),
@@ -246,12 +254,11 @@ impl<'gc> Machine<'gc> {
                 };
             }
 
-            let instruction = std::hint::select_unpredictable(
-                pc < instructions.len(),
-                instructions.get(pc),
-                None,
-            )
-            .unwrap_or(&OpenScratch { count: 0 });
+            // With no branch in the fetch, the compiler can give each instruction its own copy of
+            // it. The substitute is never chosen: the last instruction does not fall through.
+            let is_inside = pc < instructions.len();
+            let fetched = std::hint::select_unpredictable(is_inside, instructions.get(pc), None);
+            let instruction = fetched.unwrap_or(&OpenScratch { count: 0 });
             pc += 1;
             match *instruction {
                 Move { dst, src } => r!(dst) = r!(src),

@@ -67,11 +67,11 @@ impl<'gc> Machine<'gc> {
 
     /// Makes room for a frame that begins with `registers` values.
     pub(super) fn open_frame(&mut self, cx: Context<'gc>, registers: usize) {
+        self.make_room(registers);
         // The bottom frame does not count: were it huge, each of its calls would move it.
         if self.base > STACK_LIMIT && self.base - self.end_of_frame(0) > STACK_LIMIT {
             self.save_frames(cx, registers);
         }
-        self.make_room(registers);
     }
 
     /// Moves the waiting calls to the heap, and the `kept` registers above them to the bottom.
