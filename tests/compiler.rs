@@ -159,13 +159,28 @@ fn a_trace_shows_spliced_calls() {
 }
 
 #[test]
-fn common_operands_are_part_of_the_instruction() {
+fn common_operands_and_pairs_of_instructions_are_fused() {
     let record = "(define-record-type point (point x) point? (x x x!))";
     let cases = [
         ("(lambda (v) (vector-ref v 2))", "VectorRefAt"),
         ("(lambda (v x) (vector-set! v 2 x))", "VectorSetAt"),
         ("(lambda (p x) (x! p x))", "RecordSet"),
         ("(lambda () 'done)", "ReturnConstant"),
+        (
+            "(lambda (a b) (let loop ((x a)) (if x (loop b))))",
+            "MoveLoop",
+        ),
+        (
+            "(lambda (n) (do ((i 0 (+ i 1))) ((= i n))))",
+            "AddIntegerLoop",
+        ),
+        (
+            "(lambda (xs) (do ((xs xs (cdr xs))) ((null? xs))))",
+            "CdrLoop",
+        ),
+        ("(lambda (a b) (cons a b))", "ConsReturn"),
+        ("(lambda (a b) (+ a b))", "AddReturn"),
+        ("(lambda (x) (set! x 1) (lambda () x))", "CaptureCellRef"),
         ("(lambda (a b c) (list a b c))", "MoveTwo"),
         (
             "(lambda (x) (define (f g) (g x)) (lambda () (list (f f))))",

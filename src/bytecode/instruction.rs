@@ -224,6 +224,19 @@ instructions! {
     Return { src: Src }
     /// Returns `constant`
     ReturnConstant { constant: ConstantIndex }
+
+    /// `Move`, then `Loop`. Here and below the second instruction still follows: see `fusion.rs`
+    MoveLoop { dst: Dst, src: Src, target: Pc }
+    /// `AddInteger`, then `Loop`
+    AddIntegerLoop { dst: Dst, left: Src, right: i8, target: Pc }
+    /// `Cdr`, then `Loop`
+    CdrLoop { dst: Dst, pair: Src, builtin: u8, target: Pc }
+    /// `Cons`, then `Return` of the pair
+    ConsReturn { dst: Dst, car: Src, cdr: Src }
+    /// `Add`, then `Return` of the sum
+    AddReturn { dst: Dst, left: Src, right: Src }
+    /// `Capture` into `cell`, then `CellRef` of that into `dst`
+    CaptureCellRef { cell: Dst, dst: Dst, capture: CaptureIndex }
 }
 
 const _: () = assert!(size_of::<Instruction>() == 8);

@@ -66,7 +66,7 @@ impl Liveness {
         // A set only grows, so each instruction comes up a bounded number of times.
         let mut pending: Vec<_> = (0..chunk.instructions.len()).collect();
         while let Some(pc) = pending.pop() {
-            let instruction = &chunk.instructions[pc];
+            let instruction = &chunk.instructions[pc].first_half();
             let before = live_before(chunk, instruction, live_after(instruction, pc, &live));
             if std::mem::replace(&mut live[pc], before) != before {
                 pending.extend(&jumps_to[pc]);

@@ -1,10 +1,12 @@
 //! The instruction set, and what can be learned from instructions alone.
 
 mod disassemble;
+mod fusion;
 mod instruction;
 mod liveness;
 mod operand;
 
+pub(crate) use fusion::fuse;
 pub(crate) use instruction::Instruction;
 pub(crate) use liveness::{LiveRegisters, Liveness};
 pub(crate) use operand::*;

@@ -260,6 +260,7 @@ impl<'gc> Assembler<'gc> {
             *target = self.resolve(*target);
         }
         thread_jumps(&mut instructions);
+        fuse(&mut instructions);
         let chunk = Chunk {
             instructions: instructions.into(),
             entries: entries.into(),

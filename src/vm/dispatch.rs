@@ -107,6 +107,12 @@ impl<'gc> Machine<'gc> {
                     }
                 }};
             }
+            macro_rules! repeat {
+                ($target:expr) => {{
+                    pc = $target.index();
+                    burn_fuel!();
+                }};
+            }
             macro_rules! branch {
                 ($test:expr, $when:expr, $target:expr) => {
                     if $test == $when {
@@ -317,10 +323,7 @@ impl<'gc> Machine<'gc> {
                 ))),
 
                 Jump { target } => pc = target.index(),
-                Loop { target } => {
-                    pc = target.index();
-                    burn_fuel!();
-                }
+                Loop { target } => repeat!(target),
                 Branch { src, when, target } => branch!(r!(src).is_true(), when, target),
                 BranchNull { src, when, target } => branch!(r!(src).is_null(), when, target),
                 BranchTag {
@@ -584,6 +587,40 @@ impl<'gc> Machine<'gc> {
                 } => tail_call!(captured(registers[0], capture.index()), offset.0, count),
                 Return { src } => return_value!(r!(src)),
                 ReturnConstant { constant } => return_value!(constant!(constant.index())),
+
+                MoveLoop { dst, src, target } => {
+                    r!(dst) = r!(src);
+                    repeat!(target);
+                }
+                AddIntegerLoop {
+                    dst,
+                    left,
+                    right,
+                    target,
+                } => {
+                    r!(dst) =
+                        calculate!(r!(left), +, Value::from(i32::from(right)), fixnum_add, add);
+                    repeat!(target);
+                }
+                CdrLoop {
+                    dst, pair, target, ..
+                } => {
+                    r!(dst) = usually!(r!(pair).as_pair()).cdr();
+                    repeat!(target);
+                }
+                ConsReturn { car, cdr, .. } => return_value!(cx.cons(r!(car), r!(cdr))),
+                AddReturn { left, right, .. } => {
+                    return_value!(calculate!(r!(left), +, r!(right), fixnum_add, add))
+                }
+                CaptureCellRef { cell, dst, capture } => {
+                    let content = captured(registers[0], capture.index());
+                    let value = usually!(content.unpack::<Gc<VariableCell>>()).value.get();
+                    (r!(cell), r!(dst)) = (
+                        content,
+                        usually!(Some(value).filter(|&value| value != Value::UNBOUND)),
+                    );
+                    pc += 1;
+                }
             }
         };
 

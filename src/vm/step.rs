@@ -162,12 +162,13 @@ fn operate<'gc>(
         Ok((arithmetic::equal(left, right).map_err(blamed)? == when).then_some(target))
     };
     let small = |integer: i8| Value::from(i32::from(integer));
-    let (to, value) = match code.chunk.instructions[pc.index()] {
+    let (to, value) = match code.chunk.instructions[pc.index()].first_half() {
         Global { dst, global } => (dst.index(), bound(code, global)?),
         SetGlobal { src, global } => {
             return heap::Global::assign(cx, code.tables.globals[global.index()], r(src))
                 .map(|()| None);
         }
+        Capture { dst, capture } => (dst.index(), captured(registers[0], capture.index())),
         LoadFar { dst, slot } => (dst.index(), registers[slot.index()]),
         StoreFar { src, slot } => (slot.index(), r(src)),
         OpenScratch { count } => {

@@ -1,0 +1,70 @@
+//! Instructions that do the work of two: the pairs that were run most often over a suite of programs.
+//!
+//! The second instruction of a pair stays where it is. So jumps and tables are unchanged, and where
+//! the VM meets anything unusual it runs the two halves one by one.
+
+use super::Instruction::{self, *};
+use super::{BuiltinIndex, Src};
+
+pub(crate) fn fuse(instructions: &mut [Instruction]) {
+    for pc in 1..instructions.len() {
+        if let Some(fused) = fused(instructions[pc - 1], instructions[pc]) {
+            instructions[pc - 1] = fused;
+        }
+    }
+}
+
+fn fused(first: Instruction, second: Instruction) -> Option<Instruction> {
+    Some(match (first, second) {
+        (Move { dst, src }, Loop { target }) => MoveLoop { dst, src, target },
+        (AddInteger { dst, left, right }, Loop { target }) => AddIntegerLoop {
+            dst,
+            left,
+            right: right.try_into().ok()?,
+            target,
+        },
+        (Cdr { dst, pair, builtin }, Loop { target }) => CdrLoop {
+            dst,
+            pair,
+            builtin: builtin.0.try_into().ok()?,
+            target,
+        },
+        (Cons { dst, car, cdr }, Return { src }) if src == Src(dst.0) => {
+            ConsReturn { dst, car, cdr }
+        }
+        (Add { dst, left, right }, Return { src }) if src == Src(dst.0) => {
+            AddReturn { dst, left, right }
+        }
+        (Capture { dst: cell, capture }, CellRef { dst, cell: src, .. }) if src == Src(cell.0) => {
+            CaptureCellRef { cell, dst, capture }
+        }
+        _ => return None,
+    })
+}
+
+impl Instruction {
+    /// What was in its place before `fuse`.
+    pub fn first_half(self) -> Self {
+        match self {
+            MoveLoop { dst, src, .. } => Move { dst, src },
+            AddIntegerLoop {
+                dst, left, right, ..
+            } => AddInteger {
+                dst,
+                left,
+                right: right.into(),
+            },
+            CdrLoop {
+                dst, pair, builtin, ..
+            } => Cdr {
+                dst,
+                pair,
+                builtin: BuiltinIndex(builtin.into()),
+            },
+            ConsReturn { dst, car, cdr } => Cons { dst, car, cdr },
+            AddReturn { dst, left, right } => Add { dst, left, right },
+            CaptureCellRef { cell, capture, .. } => Capture { dst: cell, capture },
+            other => other,
+        }
+    }
+}
