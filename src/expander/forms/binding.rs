@@ -93,17 +93,18 @@ pub(super) fn let_form<'gc>(
     let inits: Vec<_> = pairs
         .map(|(&variable, &init)| ex.init(variable, init, inner.scope.rib()))
         .collect();
-    if variables
+    // Making a procedure has no effect, so those can come last, where they see the other variables.
+    let names_procedure = |init: &Statement| {
+        init.defines
+            .is_some_and(|variable| ex.work.tree[variable].names_procedure)
+    };
+    let (procedures, computed): (Vec<_>, Vec<_>) = inits.into_iter().partition(names_procedure);
+    let bindings = computed
         .iter()
-        .any(|&variable| ex.work.tree[variable].names_procedure)
-    {
-        return ex.then_body(inits, inner, parts.body);
-    }
-    let bindings = variables
-        .into_iter()
-        .zip(inits.iter().map(|init| init.value))
+        .filter_map(|init| Some((init.defines?, init.value)))
         .collect();
-    Ok(Expression::Let(bindings, ex.later_body(inner, parts.body)))
+    let body = ex.then_body(procedures, inner, parts.body)?;
+    Ok(Expression::Let(bindings, ex.node(body)))
 }
 
 fn named_let<'gc>(

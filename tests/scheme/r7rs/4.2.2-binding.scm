@@ -34,3 +34,10 @@ a ; => outer
     (set! x (* x 10))
     (set! getters (cons (lambda () x) getters)))
   (if (null? (cdr getters)) (again 2) (map (lambda (get) (get)) getters))) ; => (20 10)
+
+;; Each entry into an init makes new variables, also beside a procedure.
+(let ((again #f) (seen '()))
+  (let ((a 0) (b (call/cc (lambda (k) (set! again k) 1))) (f (lambda () 1)))
+    (set! a (+ a b))
+    (set! seen (cons a seen))
+    (if (< b 3) (again (+ b 1)) seen))) ; => (3 2 1)
