@@ -150,7 +150,7 @@ fn open_source<'gc>(cx: Context<'gc>, name: &str) -> Outcome<'gc, Option<Gc<'gc,
             offset: 0,
         }),
     )?;
-    library::open_source(cx, Path::new(&path)).map(Some)
+    library::open_top_level_source(cx, Path::new(&path)).map(Some)
 }
 
 /// Does what a finished expansion was for.

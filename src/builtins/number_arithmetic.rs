@@ -75,6 +75,12 @@ fn divide_truncating<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>)
 }
 
 builtins! {
+    /// Returns `z` plus one, in `#lang sicp`.
+    "%inc"(cx, z: Numeric) { add(cx, z.0, 1.into())? }
+
+    /// Returns `z` minus one, in `#lang sicp`.
+    "%dec"(cx, z: Numeric) { subtract(cx, z.0, 1.into())? }
+
     /// Returns the sum of the numbers.
     "+"(cx, z: Rest) { reduce(cx, 0, z, add)? }
 

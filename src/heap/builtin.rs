@@ -55,8 +55,10 @@ impl Builtin {
 
     /// Whether it is only ever a step of something else. These others stand for what programs call.
     pub fn is_internal(&self) -> bool {
-        const EXPORTED: [&str; 7] = [
+        const EXPORTED: [&str; 9] = [
             "%/",
+            "%inc",
+            "%dec",
             "%member",
             "%assoc",
             "%bit",

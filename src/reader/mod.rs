@@ -7,6 +7,7 @@ mod atom;
 mod builder;
 mod decode;
 mod entry;
+mod language;
 pub(crate) mod lexer;
 mod mistake;
 mod parser;
@@ -19,6 +20,7 @@ pub(crate) use atom::{CHARACTER_NAMES, MNEMONIC_ESCAPES, reads_as_symbol};
 use builder::Builder;
 pub(crate) use decode::*;
 pub(crate) use entry::read_entry;
+pub(crate) use language::{Language, take_language};
 use parser::{Parser, Step};
 
 use crate::heap::{Context, Cursor, Outcome, Place, Throw, Thrown, Value};

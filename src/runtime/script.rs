@@ -1,5 +1,6 @@
 //! Evaluating source text, a form at a time.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use gc_arena::Gc;
@@ -61,6 +62,12 @@ fn cursor_on<'gc>(
         return Err(Error::new(ErrorKind::Read, reader::DecodeError::TooLarge.to_string()).into());
     }
     cx.reserve(text.len())?;
+    let mut text = Cow::Borrowed(text);
+    let language = reader::take_language(&mut text)
+        .map_err(|error| Error::new(ErrorKind::Read, format!("cannot read {name}: {error}")))?;
+    if let Some(language) = language {
+        library::adopt_language(cx, language);
+    }
     let source = cx.alloc(Source {
         name: name.into(),
         path: None,
@@ -127,7 +134,7 @@ impl Runtime {
     pub fn open_file(&mut self, path: impl AsRef<Path>) -> Result<Script, Error> {
         let path = path.as_ref();
         self.attempt(|cx, root| {
-            let cursor = library::open_source(cx, path)?;
+            let cursor = library::open_top_level_source(cx, path)?;
             cx.state.settings.borrow_mut().program_folder = path.parent().unwrap_or(path).into();
             Ok(root.script(cursor, None))
         })

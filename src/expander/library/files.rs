@@ -1,12 +1,13 @@
 //! Finding and reading source files.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use gc_arena::Gc;
 
-use super::{LibraryName, malformed};
+use super::{LibraryName, adopt_language, malformed};
 use crate::heap::*;
-use crate::reader;
+use crate::reader::{self, Language};
 
 fn folder_of(place: Option<Place<'_>>) -> Option<&Path> {
     place?.source.as_ref().path.as_deref()?.parent()
@@ -30,30 +31,54 @@ pub(crate) fn resolve_beside<'gc>(
 ) -> Outcome<'gc, PathBuf> {
     check_access(cx)?;
     let folders = folder_of(place).into_iter().chain([Path::new("")]);
-    let mut paths =
-        folders.flat_map(|folder| [folder.join(name), folder.join(format!("{name}.scm"))]);
+    let paths = folders.flat_map(|folder| [folder.join(name), folder.join(format!("{name}.scm"))]);
+    // A folder is the answer only if no file is, so that the error can say what it is.
     Ok(paths
-        .find(|path| path.is_file())
+        .filter(|path| path.exists())
+        .min_by_key(|path| !path.is_file())
         .unwrap_or_else(|| name.into()))
 }
 
-/// A cursor at the start of the file at `path`.
-pub(crate) fn open_source<'gc>(
+/// A cursor at the start of the file at `path`, which is part of something else. So its `#lang`
+/// line selects nothing.
+pub(super) fn open_source<'gc>(
     cx: Context<'gc>,
     path: &Path,
 ) -> Outcome<'gc, Gc<'gc, Cursor<'gc>>> {
+    Ok(open(cx, path)?.0)
+}
+
+/// A cursor at the start of the file at `path`, which is to be run or loaded.
+pub(crate) fn open_top_level_source<'gc>(
+    cx: Context<'gc>,
+    path: &Path,
+) -> Outcome<'gc, Gc<'gc, Cursor<'gc>>> {
+    let (cursor, language) = open(cx, path)?;
+    if let Some(language) = language {
+        adopt_language(cx, language);
+    }
+    Ok(cursor)
+}
+
+fn open<'gc>(
+    cx: Context<'gc>,
+    path: &Path,
+) -> Outcome<'gc, (Gc<'gc, Cursor<'gc>>, Option<Language>)> {
     let name = path.display().to_string();
+    let refusal =
+        |reason: String| Throw::new(Problem::File(format!("cannot read {name}: {reason}")), &[]);
     cx.reserve(std::fs::metadata(path).map_or(0, |metadata| metadata.len() as usize))?;
-    let decoded = reader::read_source_file(path)
-        .map_err(|error| Throw::new(Problem::File(format!("cannot read {name}: {error}")), &[]))?;
+    let decoded = reader::read_source_file(path).map_err(|error| refusal(error.to_string()))?;
     warn_of_encoding(cx, &name, &decoded);
+    let mut text = Cow::Owned(decoded.text);
+    let language = reader::take_language(&mut text).map_err(|error| refusal(error.to_string()))?;
     let source = cx.alloc(Source {
         name,
         path: Some(path.to_owned()),
         first_line: 1,
-        text: decoded.text.into(),
+        text: text.into(),
     });
-    Ok(Cursor::at_start(cx, source))
+    Ok((Cursor::at_start(cx, source), language))
 }
 
 pub(crate) fn warn_of_encoding(cx: Context<'_>, name: &str, decoded: &reader::Decoded) {

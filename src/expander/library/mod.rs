@@ -4,6 +4,7 @@ mod declarations;
 mod features;
 mod files;
 mod imports;
+mod language;
 
 use crate::heap::*;
 
@@ -11,8 +12,9 @@ pub(crate) use declarations::{Declarations, register};
 pub(super) use features::choose_clause;
 pub(crate) use features::features;
 pub(super) use files::include;
-pub(crate) use files::{open_source, resolve_beside, warn_of_encoding};
+pub(crate) use files::{open_top_level_source, resolve_beside, warn_of_encoding};
 pub(crate) use imports::{bind_imports, missing_library};
+pub(crate) use language::adopt_language;
 
 /// A name such as `(scheme base)`.
 struct LibraryName {

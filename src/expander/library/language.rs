@@ -1,0 +1,31 @@
+//! What a `#lang` line does to the top level.
+
+use crate::heap::*;
+use crate::reader::Language;
+
+/// Each name that `#lang sicp` adds, with the system name behind it.
+const SICP_NAMES: [(&str, &str); 3] = [
+    ("nil", "the-empty-stream"),
+    ("inc", "%inc"),
+    ("dec", "%dec"),
+];
+
+/// Puts the top level in the `scheme` dialect from now on. What the user has defined stays.
+pub(crate) fn adopt_language(cx: Context<'_>, language: Language) {
+    let top_level = cx.state.top_level;
+    cx.state.settings.borrow_mut().eva_dialect = false;
+    if let Some(divide) = top_level.find(cx, cx.intern("/"))
+        && divide.value() == cx.system("%/")
+    {
+        Global::import(cx, divide, cx.system_global("/"));
+    }
+    if language == Language::Sicp {
+        for (name, key) in SICP_NAMES {
+            edit!(cx, top_level => Environment.names)
+                .promised
+                .entry(name.into())
+                .or_insert(key);
+        }
+        Environment::provide_again(cx, top_level);
+    }
+}
