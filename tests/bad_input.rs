@@ -3,37 +3,17 @@
 //!
 //! `EVA_SWEEP_CALLS` sets the number of calls to each procedure, for a longer search.
 
-use std::collections::BTreeSet;
-use std::path::Path;
-use std::{fs, io};
+#[path = "common/calls.rs"]
+mod calls;
 
+use std::collections::BTreeSet;
+use std::io;
+
+use calls::{SAMPLE_IMPORTS, SAMPLES, blamed, libraries};
 use eva::{Buffering, Dialect, Error, ErrorKind, Runtime};
 
 const DEFAULT_CALLS: usize = 60;
 const MAX_ARGUMENTS: usize = 7;
-
-/// The procedures among these never fail, so an error is always the callee's own.
-#[rustfmt::skip]
-const SAMPLES: &[&str] = &[
-    "0", "0", "1", "1", "2", "3", "9", "-1", "300", "1.5", "2.0", "1/2", "+nan.0", "+inf.0", "1+2i",
-    "(expt 10 30)", "(- (expt 10 30))", "#t", "#f", "#\\a", "'infix", "(eof-object)",
-    "(string)", "(string #\\a #\\λ #\\c)", "(symbol->string 'constant)",
-    "'()", "(list 3 1 2)", "(list #\\a #\\b)", "(list \"a\" \"b\")", "(list #t #f)",
-    "(list (list 1 2) (list 3 4))", "(list (cons 1 2) 3)", "(list (cons 1 2))",
-    "(cons 1 2)", "(cons* 1 2 3)", "(circular-list 1 2)", "(circular-list (list 1))",
-    "(list (circular-list 1) (list 2))",
-    "(vector)", "(vector 3 1 2)", "(vector #\\a 'b)", "'#(3 1 2)",
-    "(bytevector 1 2 3)", "(bytevector 255)",
-    "(lambda _ #t)", "(lambda _ #t)", "(lambda _ #f)", "(lambda _ 1)",
-    "(open-input-string \"a b\")", "(open-output-string)",
-    "(open-input-bytevector (bytevector 1))", "(open-output-bytevector)",
-    "(let ((port (open-output-string))) (close-port port) port)",
-    "(let ((port (open-input-string \"\"))) (close-port port) port)",
-    "(alist->hash-table '((1 . 2)))", "(make-hash-table string=?)", "(delay 1)",
-    "(streams:stream 1 2)", "streams:stream-null", "(make-random-source)", "(test-runner-null)",
-];
-
-const SAMPLE_IMPORTS: &str = "(import (prefix (srfi 41) streams:) (srfi 27) (srfi 64))";
 
 /// Their job is to raise an error, or to run what they are given as code or as an import set.
 #[rustfmt::skip]
@@ -53,33 +33,6 @@ const RING_WALKERS: &[&str] = &[
     "take-while", "take-while!", "drop-while", "write-simple",
 ];
 
-/// Each library, with the names that it exports.
-fn libraries() -> Vec<(String, Vec<String>)> {
-    let prelude = Path::new(env!("CARGO_MANIFEST_DIR")).join("prelude");
-    let names = |text: &str| -> Vec<String> {
-        let outer = |word: &str| word.split_once("=%").map_or(word, |(name, _)| name).into();
-        text.split_whitespace().map(outer).collect()
-    };
-    let mut libraries = Vec::new();
-    let table = fs::read_to_string(prelude.join("exports.txt")).unwrap();
-    for entry in table.split("\n(").skip(1) {
-        let (library, exports) = entry.split_once(')').unwrap();
-        libraries.push((format!("({library})"), names(exports)));
-    }
-    for file in fs::read_dir(prelude.join("srfi")).unwrap() {
-        let path = file.unwrap().path();
-        if path.extension().is_some_and(|extension| extension == "sld") {
-            let text = fs::read_to_string(&path).unwrap();
-            let (_, rest) = text.split_once("(export").unwrap();
-            let (exports, _) = rest.split_once(')').unwrap();
-            let number = path.file_stem().unwrap().to_str().unwrap();
-            libraries.push((format!("(srfi {number})"), names(exports)));
-        }
-    }
-    libraries.sort();
-    libraries
-}
-
 /// A linear congruential generator.
 struct Dice(u64);
 
@@ -92,13 +45,6 @@ impl Dice {
     fn sample(&mut self) -> &'static str {
         SAMPLES[self.below(SAMPLES.len())]
     }
-}
-
-/// The index of the argument that a message complains of.
-fn blamed(message: &str) -> Option<usize> {
-    let (_, rest) = message.split_once("argument ")?;
-    let digits = rest.split(|c: char| !c.is_ascii_digit()).next()?;
-    digits.parse::<usize>().ok()?.checked_sub(1)
 }
 
 /// What is wrong with the way in which a call to `name` failed.
@@ -183,7 +129,9 @@ fn every_procedure_refuses_bad_input_in_its_own_name() {
     let mut faults = Vec::new();
     for (library, names) in libraries() {
         let mut eva = runtime();
-        eva.run(SAMPLE_IMPORTS).unwrap();
+        for (_, import) in SAMPLE_IMPORTS {
+            eva.run(import).unwrap();
+        }
         eva.run(&format!("(import (prefix {library} the-)) (define given)"))
             .unwrap();
         for name in names {

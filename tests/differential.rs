@@ -59,6 +59,14 @@ fn generated_programs_run_deep_and_agree_with_the_reference() {
 }
 
 #[test]
+fn the_seeds_of_the_fuzzer_pass() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/fuzz/seeds/differential");
+    for seed in std::fs::read_dir(folder).unwrap() {
+        differential::check(&std::fs::read(seed.unwrap().path()).unwrap());
+    }
+}
+
+#[test]
 fn short_inputs_are_programs_too() {
     for length in 0..64 {
         differential::check(&seeded_bytes(length)[..length as usize]);

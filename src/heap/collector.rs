@@ -29,6 +29,15 @@ const MAX_VISITS: usize = 16_000;
 /// A heap of at most this many objects is collected in one step.
 const SMALL_HEAP_OBJECTS: usize = 60_000;
 
+/// Work for the collector at every safe point, to flush out faults.
+#[derive(Clone, Copy)]
+pub(crate) enum Stress {
+    /// A whole cycle, which tests tracing and liveness.
+    Cycles,
+    /// A step of this many objects more than were allocated, which also tests the write barriers.
+    Steps(u16),
+}
+
 /// What an arena's root must do for the collector.
 pub(crate) trait HeapRoot<'gc>: Collect<'gc> + Sized {
     fn state(&self) -> &State<'gc>;
@@ -48,8 +57,7 @@ pub(crate) struct Heap<R: for<'gc> Rootable<'gc>> {
     due_at: usize,
     /// The count of allocated bytes when `idle_step` began the cycle that is under way.
     idle_since: Option<usize>,
-    /// Collect everything at every chance, to flush out faults in tracing and liveness.
-    stress: bool,
+    stress: Option<Stress>,
     pub arena: Arena<R>,
 }
 
@@ -57,7 +65,7 @@ impl<R: for<'gc> Rootable<'gc>> Heap<R>
 where
     for<'gc> Root<'gc, R>: HeapRoot<'gc>,
 {
-    pub fn new(arena: Arena<R>, stress: bool) -> Self {
+    pub fn new(arena: Arena<R>, stress: Option<Stress>) -> Self {
         // The arena's debt is then simply the number of objects to visit.
         arena.metrics().set_pacing(Pacing {
             sleep_factor: 0.0,
@@ -68,7 +76,7 @@ where
             drop_factor: 0.0,
             free_factor: 1.0,
         });
-        let due_at = if stress { 0 } else { MIN_GROWTH };
+        let due_at = if stress.is_some() { 0 } else { MIN_GROWTH };
         Self {
             arena,
             tally: Tally::default(),
@@ -95,9 +103,17 @@ where
         if allocated < self.due_at {
             return Ok(());
         }
+        if let Some(Stress::Steps(extra)) = self.stress
+            && size <= limit
+        {
+            let objects = (allocated - self.paid_up_to) / PAIR_BYTES;
+            self.timed(|heap| heap.step(objects + usize::from(extra)));
+            (self.paid_up_to, self.due_at) = (allocated, allocated + 1);
+            return Ok(());
+        }
         let is_asleep = self.arena.collection_phase() == CollectionPhase::Sleeping;
         let is_small = self.arena.metrics().total_gc_count() <= SMALL_HEAP_OBJECTS;
-        if self.stress || size > limit || (is_asleep && is_small) {
+        if self.stress.is_some() || size > limit || (is_asleep && is_small) {
             self.collect_all();
             let is_over = self.meter(|meter| meter.heap_bytes()) > limit;
             return if is_over {
@@ -128,7 +144,7 @@ where
         }
         // A program that takes over this cycle owes only for what it allocates from now on.
         self.paid_up_to = allocated;
-        self.due_at = allocated + if self.stress { 1 } else { STEP_BYTES };
+        self.due_at = allocated + if self.stress.is_some() { 1 } else { STEP_BYTES };
         let is_fresh = self.idle_since == Some(allocated);
         self.step(MAX_VISITS);
         is_fresh && self.arena.collection_phase() == CollectionPhase::Sleeping
@@ -236,7 +252,7 @@ where
             let growth = growth.max(MIN_GROWTH).min(room);
             meter.allocated_when_measured.get() + growth.max(STEP_BYTES)
         });
-        self.due_at = if self.stress {
+        self.due_at = if self.stress.is_some() {
             self.meter(|meter| meter.allocated.get() + 1)
         } else {
             due_at

@@ -8,7 +8,7 @@ use gc_arena::{Arena, Gc};
 
 use super::handle::Handles;
 use super::{Root, Runtime, catalog};
-use crate::heap::{Access, Heap, Meter, Settings, StandardPorts, State};
+use crate::heap::{Access, Heap, Meter, Settings, StandardPorts, State, Stress};
 use crate::port::{Content, Flushing, Port};
 use crate::vm::Machine;
 
@@ -57,7 +57,7 @@ pub struct Builder {
     max_heap: usize,
     max_depth: usize,
     max_steps: Option<u64>,
-    gc_stress: bool,
+    gc_stress: Option<Stress>,
     ports: StandardPorts,
     has_error_output: bool,
 }
@@ -83,8 +83,8 @@ impl Default for Builder {
             max_heap: usize::try_from(4_u64 << 30).unwrap_or(usize::MAX),
             max_depth: 10_000_000,
             max_steps: None,
-            gc_stress: false,
             has_error_output: false,
+            gc_stress: None,
             ports: StandardPorts {
                 input: Port::host_input(Box::new(io::empty())),
                 output: Port::host_output(Box::new(io::stdout()), Flushing::EachLine),
@@ -177,7 +177,15 @@ impl Builder {
 
     /// Collects everything at every safe point. This is very slow, and is for finding Eva's faults.
     pub fn gc_stress(mut self, stress: bool) -> Self {
-        self.gc_stress = stress;
+        self.gc_stress = stress.then_some(Stress::Cycles);
+        self
+    }
+
+    /// Marks or sweeps about `objects` objects at every safe point, so that even a small heap is
+    /// always part of the way through a cycle. It is for Eva's own tests, and no part of the API.
+    #[doc(hidden)]
+    pub fn gc_stress_steps(mut self, objects: u16) -> Self {
+        self.gc_stress = Some(Stress::Steps(objects));
         self
     }
 
@@ -248,7 +256,11 @@ impl Builder {
         Runtime {
             heap: Heap::new(arena, self.gc_stress),
             max_steps: self.max_steps,
-            slice_fuel: if self.gc_stress { 0 } else { SLICE_FUEL },
+            slice_fuel: if self.gc_stress.is_some() {
+                0
+            } else {
+                SLICE_FUEL
+            },
             entries_fold_case,
             conversion_room: None,
             passed_on: None,

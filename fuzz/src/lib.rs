@@ -1,0 +1,16 @@
+//! The checks of `tests/properties`, compiled once for all of the targets.
+
+#[path = "../../tests/properties/builtins.rs"]
+pub mod builtins;
+#[path = "../../tests/common/calls.rs"]
+mod calls;
+#[path = "../../tests/properties/differential/mod.rs"]
+pub mod differential;
+#[path = "../../tests/properties/eval.rs"]
+pub mod eval;
+#[path = "../../tests/properties/heap.rs"]
+pub mod heap;
+#[path = "../../tests/properties/read.rs"]
+pub mod read;
+#[path = "../../tests/properties/sandbox.rs"]
+mod sandbox;

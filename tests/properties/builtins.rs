@@ -1,0 +1,121 @@
+//! Every exported name, applied to arguments of every type that may be aliased or cyclic, gives a
+//! value or an error. The first two bytes choose the name.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use arbitrary::{Result, Unstructured};
+use eva::{Dialect, ErrorKind, Runtime};
+
+use crate::calls::{SAMPLE_IMPORTS, SAMPLES, blamed, libraries};
+use crate::sandbox::{self, check_error, check_still_works};
+
+const MAX_CALLS: usize = 24;
+/// The arguments are the variables `a0`, `a1` and so on.
+const VARIABLES: usize = 7;
+
+/// In these, `A` and `B` stand for variables, and so for what is or was another argument.
+#[rustfmt::skip]
+const TANGLES: &[&str] = &[
+    "A", "A", "A", "result", "result", "(list A A)", "(list A B)", "(cons A B)", "(vector A B A)",
+    "(list (cons A B) (cons B A))", "(circular-list A B)", "(cons A (circular-list B))",
+    "(if (pair? A) (cdr A) A)", "(begin (if (pair? A) (set-cdr! A B)) A)",
+    "(begin (if (pair? A) (set-car! A A)) A)",
+    "(let ((p (list A B))) (set-car! p p) p)", "(let ((v (vector A B))) (vector-set! v 0 v) v)",
+    "(let ((t (make-hash-table))) (hash-table-set! t A t) t)", "(letrec ((p (delay-force p))) p)",
+    "(let () (define-record-type box (box x) box? (x x x!)) (let ((b (box A))) (x! b b) b))",
+    "(make-weak-box A)", "(make-parameter A)", "(values A B)", "(values)", "(begin)",
+    "(guard (e (#t e)) (error A B))", "(call/cc values)", "(interaction-environment)",
+    "if", "(macro list)", "subject", "list", "values", "eq?", "<", "(lambda _ A)", "(lambda _ (raise A))",
+    // Callbacks that change what their caller is working on.
+    "(lambda _ (if (pair? A) (set-cdr! A B)) #t)", "(lambda _ (if (pair? A) (set-car! A B)) #f)",
+    "(lambda _ (if (hash-table? A) (hash-table-set! A (list B) B)) 0)",
+    "(lambda _ (if (port? A) (close-port A)) B)",
+    "(- (expt 2 47) 1)", "(- (expt 2 47))", "(expt 2 32)", "(- (expt 2 63) 1)", "(- (expt 2 63))",
+    "(expt 2 64)", "-0.0", "1e308", "5e-324", "-inf.0", "#xD800", "#\\x10FFFF", "#\\x0", "(string #\\ß #\\İ)",
+];
+
+/// Each name, with a library that exports it. A SRFI's names count apart from the report's.
+pub static EXPORTS: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
+    let mut exports = BTreeMap::new();
+    for (library, names) in libraries() {
+        let is_shared = library.starts_with("(scheme") || library == "(eva)";
+        for name in names {
+            let owner = (!is_shared).then(|| library.clone());
+            exports.insert((name.clone(), owner), (library.clone(), name));
+        }
+    }
+    exports.into_values().collect()
+});
+
+pub fn check(data: &[u8]) {
+    if let Some((index, rest)) = data.split_first_chunk() {
+        let (library, name) = &EXPORTS[usize::from(u16::from_le_bytes(*index)) % EXPORTS.len()];
+        call_repeatedly(library, name, &mut Unstructured::new(rest)).unwrap();
+    }
+}
+
+fn call_repeatedly(library: &str, name: &str, choices: &mut Unstructured) -> Result<()> {
+    let mut builder = sandbox::builder().dialect(Dialect::Scheme);
+    if choices.ratio(1, 8)? {
+        builder = builder.gc_stress_steps(choices.int_in_range(1..=64)?);
+    }
+    let mut eva = builder.build();
+    eva.run(&format!(
+        "(import (rename (only {library} {name}) ({name} subject)))"
+    ))
+    .unwrap();
+    eva.run("(define result 0)").unwrap();
+    for index in 0..VARIABLES {
+        eva.set(&format!("a{index}"), index as i64).unwrap();
+    }
+    let mut count = choices.int_in_range(0..=3)?;
+    for index in 0..count {
+        replace(&mut eva, index, choices)?;
+    }
+    for _ in 0..MAX_CALLS {
+        let operands: String = (0..count).map(|index| format!(" a{index}")).collect();
+        let call = match choices.arbitrary()? {
+            true => format!("(set! result (subject{operands}))"),
+            false => format!("(set! result (apply subject (list{operands})))"),
+        };
+        let error = eva.run(&call).inspect_err(check_error).err();
+        if choices.is_empty() {
+            break;
+        }
+        // Mending the argument at fault leads to the checks that come after it.
+        let miscounted = error
+            .as_ref()
+            .is_some_and(|error| error.kind() == ErrorKind::WrongCount);
+        if miscounted || count == 0 || choices.ratio(1, 8)? {
+            count = choices.int_in_range(0..=VARIABLES)?;
+        } else {
+            let index = error.and_then(|error| blamed(error.message()));
+            let index = index.unwrap_or(choices.choose_index(count)?);
+            replace(&mut eva, index % VARIABLES, choices)?;
+        }
+    }
+    // Writing visits whatever the calls have made or changed.
+    _ = eva
+        .run("(write-shared (list result a0 a1 a2 a3 a4 a5 a6))")
+        .inspect_err(check_error);
+    check_still_works(&mut eva);
+    Ok(())
+}
+
+fn replace(eva: &mut Runtime, index: usize, choices: &mut Unstructured) -> Result<()> {
+    let mut text = match choices.int_in_range(0..=7)? {
+        0 => choices.arbitrary::<i8>()?.to_string(),
+        1..=3 => choices.choose(TANGLES)?.to_string(),
+        _ => choices.choose(SAMPLES)?.to_string(),
+    };
+    for hole in ['A', 'B'] {
+        text = text.replace(hole, &format!("a{}", choices.choose_index(4)?));
+    }
+    let import = SAMPLE_IMPORTS.iter().find(|(word, _)| text.contains(word));
+    let import = import.map_or("", |(_, import)| import);
+    if let Err(error) = eva.run(&format!("{import} (set! a{index} {text})")) {
+        assert!(sandbox::is_limit(&error), "{text}: {error}");
+    }
+    Ok(())
+}

@@ -1,0 +1,86 @@
+//! Runs the checks of the fuzz targets on seeded inputs, and on their seed corpus.
+//!
+//! `EVA_PROPERTY_ROUNDS` multiplies the number of inputs, for a longer search.
+
+mod builtins;
+#[path = "../common/calls.rs"]
+mod calls;
+mod eval;
+mod generate;
+mod heap;
+mod numbers;
+mod read;
+mod sandbox;
+
+use std::path::{Path, PathBuf};
+use std::{env, fs, panic};
+
+use generate::{Corpus, bytes, damage, datum, files_under};
+use proptest::test_runner::{RngAlgorithm, TestRng};
+
+fn folder(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
+}
+
+/// Checks the seeds of `target`, then `cases` inputs. One that fails is saved for the fuzzer.
+fn search(
+    target: &str,
+    check: fn(&[u8]),
+    cases: usize,
+    mut input: impl FnMut(&mut TestRng, usize) -> Vec<u8>,
+) {
+    let rounds = env::var("EVA_PROPERTY_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
+    let seeds = files_under(&folder("fuzz/seeds").join(target));
+    assert!(!seeds.is_empty());
+    for seed in seeds {
+        let data = fs::read(&seed).unwrap();
+        assert!(
+            panic::catch_unwind(|| check(&data)).is_ok(),
+            "{} fails",
+            seed.display()
+        );
+    }
+    let mut rng = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
+    for case in 0..cases * rounds {
+        let data = input(&mut rng, case);
+        if panic::catch_unwind(|| check(&data)).is_err() {
+            let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{target}-{case}"));
+            fs::write(&path, data).unwrap();
+            panic!("case {case} fails, and is saved as {}", path.display());
+        }
+    }
+}
+
+#[test]
+fn what_is_read_is_written_and_read_back() {
+    search("read", read::check, 1500, |rng, _| {
+        let text = datum(rng, 4);
+        damage(rng, text)
+    });
+}
+
+#[test]
+fn any_text_gives_values_or_errors() {
+    let corpus = Corpus::under(&folder("tests/scheme"));
+    search("eval", eval::check, 600, |rng, _| {
+        [bytes(rng, 1), corpus.mutant(rng).into_bytes()].concat()
+    });
+}
+
+#[test]
+fn every_export_takes_tangled_arguments() {
+    let names = builtins::EXPORTS.len();
+    assert!(names > 700, "only {names} names");
+    search("builtins", builtins::check, names, |rng, case| {
+        [
+            ((case % names) as u16).to_le_bytes().to_vec(),
+            bytes(rng, 80),
+        ]
+        .concat()
+    });
+}
+
+#[test]
+fn the_heap_agrees_with_its_model() {
+    search("heap", heap::check, 30, |rng, _| bytes(rng, 700));
+}
