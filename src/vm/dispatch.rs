@@ -1,8 +1,8 @@
 //! The inner loop: the usual case of each instruction.
 //!
-//! It keeps the machine's state in locals, and leaves in one of three ways, each of which stores
-//! that state back: `pause` before the next instruction, `unusual` to have this one done by `step`,
-//! which it must not have begun, and `fail` with the error of a builtin.
+//! It keeps the machine's state in locals, and stores that back when it leaves, for one of the
+//! reasons in `Leave`. An instruction that is `unusual` must not have changed anything yet, since
+//! `step` does it from the start.
 
 use gc_arena::{Gc, Lock};
 
@@ -56,8 +56,10 @@ fn call_builtin<'gc>(
 }
 
 enum Leave<'gc> {
+    /// The fuel is used up; the next instruction has not begun.
     Pause,
     Unusual,
+    Macro(Gc<'gc, heap::Macro<'gc>>),
     /// The result is in `r0`, and the caller is not on the stack.
     Underflow,
     Fail(heap::Throw<'gc>),
@@ -173,10 +175,13 @@ impl<'gc> Machine<'gc> {
             macro_rules! operator {
                 ($dst:expr, $operator:expr) => {{
                     let operator = $operator;
-                    if operator.as_closure().is_none()
-                        && (operator == Value::UNBOUND || operator.as_macro().is_some())
-                    {
-                        unusual!();
+                    if operator.as_closure().is_none() {
+                        std::hint::cold_path();
+                        if let Some(operator) = operator.as_macro() {
+                            break 'run Leave::Macro(operator);
+                        } else if operator == Value::UNBOUND {
+                            unusual!();
+                        }
                     }
                     r!($dst) = operator;
                 }};
@@ -629,6 +634,7 @@ impl<'gc> Machine<'gc> {
         match leave {
             Leave::Pause => Ok(None),
             Leave::Unusual => self.instruction(cx, code, pc),
+            Leave::Macro(operator) => self.use_macro(cx, operator, code, pc),
             Leave::Underflow => {
                 self.next = Next::Return;
                 Ok(self.return_to_caller(cx))
