@@ -50,6 +50,21 @@ builtins! {
         cx.alloc(Environment::of_frame(Frame { scope: frame.scope, variables: variables.collect() }))
     }
 
+    /// Returns the frame in `cache` that has the scope and the cells of `frame`, or else keeps `frame`.
+    "%share-frame"(cx, cache: Gc<VariableCell>, frame: Gc<Environment>) {
+        let Some(new) = &frame.frame else { return Ok(frame.into()) };
+        let (mut others, mut shared) = (Value::NULL, frame);
+        for known in cache.value.get().pairs().filter_map(|pair| pair.car().unpack::<Gc<Environment>>()) {
+            match known.frame.as_ref().filter(|old| old.scope.is(new.scope)) {
+                Some(old) if old.contents().eq(new.contents()) => shared = known,
+                Some(_) => {}
+                None => others = cx.cons(known.into(), others),
+            }
+        }
+        store!(cx, cache => VariableCell.value = cx.cons(shared.into(), others));
+        shared
+    }
+
     /// Returns a macro like `local`, whose templates see the variables of `frame`.
     "%close-macro"(cx, local: Gc<Macro>, frame: Gc<Environment>) {
         match local.transformer {

@@ -22,7 +22,7 @@ pub(super) fn delay_arguments<'gc>(cx: Context<'gc>, work: &mut Work<'gc>) {
 struct Rewriter<'a, 'gc> {
     cx: Context<'gc>,
     work: &'a mut Work<'gc>,
-    /// By node: it is a variable that is an operand, so its promise is handed on as it is.
+    /// By node: it is an operand or its value is unused, so a promise there is left as it is.
     is_passed_on: Vec<bool>,
 }
 
@@ -78,9 +78,25 @@ impl<'gc> Rewriter<'_, 'gc> {
     }
 
     fn delay_operands(&mut self, node: NodeId) {
-        let Expression::Call(mut parts, Some(site)) = self.work.tree[node].expression.clone()
-        else {
-            return;
+        let tree = &self.work.tree;
+        let (mut parts, site) = match &tree[node].expression {
+            Expression::Call(parts, site @ Some(_)) => (parts.clone(), *site),
+            // The first call of a named `let`.
+            Expression::Call(parts, None)
+                if let Expression::Local(callee) = tree[parts[0]].expression
+                    && tree[callee].names_procedure
+                    && !tree[callee].is_hidden =>
+            {
+                (parts.clone(), None)
+            }
+            Expression::Body(statements) => {
+                let discarded = statements[..statements.len() - 1]
+                    .iter()
+                    .filter(|statement| statement.defines.is_none());
+                return discarded
+                    .for_each(|statement| self.is_passed_on[statement.value.index()] = true);
+            }
+            _ => return,
         };
         match self.work.tree[parts[0]].expression {
             Expression::Constant(operator) if operator.is_strict() => return,
@@ -105,7 +121,7 @@ impl<'gc> Rewriter<'_, 'gc> {
                 _ => *operand = self.promise(*operand),
             }
         }
-        self.work.tree[node].expression = Expression::Call(parts, Some(site));
+        self.work.tree[node].expression = Expression::Call(parts, site);
     }
 
     fn force_reference(&mut self, node: NodeId) {

@@ -6,6 +6,7 @@
 mod analysis;
 mod assembler;
 mod codegen;
+mod frames;
 mod lazy;
 mod simplify;
 
@@ -20,6 +21,7 @@ const NODE_STEPS: usize = 2;
 /// The unit of a finished expansion, and what it was for.
 pub(crate) fn seal<'gc>(cx: Context<'gc>, mut work: Work<'gc>) -> (Unit<'gc>, Purpose<'gc>) {
     simplify::unwrap_bodies(&mut work.tree);
+    frames::share(cx, &mut work.tree);
     if cx.settings().lazy && !work.environment.is_builtin() {
         lazy::delay_arguments(cx, &mut work);
     } else {

@@ -125,7 +125,9 @@ impl<'gc> Expander<'_, 'gc> {
 
     /// A variable that no identifier names.
     pub(super) fn temporary(&mut self, purpose: &str) -> VariableId {
-        self.new_variable(self.cx.intern(purpose))
+        let variable = self.new_variable(self.cx.intern(purpose));
+        self.work.tree[variable].is_hidden = true;
+        variable
     }
 
     /// Makes `name` mean `variable` in `rib`.

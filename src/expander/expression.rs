@@ -173,7 +173,10 @@ impl<'gc> Expander<'_, 'gc> {
             variables: variables.into(),
         }));
         cells.insert(0, self.constant(layout.into()));
-        self.system_call("%make-frame", &cells)
+        let call = self.system_call("%make-frame", &cells);
+        let frame = self.node(call);
+        self.work.tree.frames.push(frame);
+        Expression::Let(Box::default(), frame)
     }
 
     pub(super) fn assignment(

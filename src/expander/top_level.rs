@@ -179,6 +179,12 @@ impl<'gc> Expander<'_, 'gc> {
             Behavior::Begin => return self.split(&usage.operands).map(Some),
             Behavior::Define => {
                 let (name, value) = self.parse_definition(usage)?;
+                if self.is_in_frame(name, value.scope) {
+                    self.work
+                        .tasks
+                        .push(Task::Expression(usage.syntax, Hole::new(ROOT_BODY)));
+                    return Ok(None);
+                }
                 (Some(name), value)
             }
             _ => (None, usage.syntax),
@@ -247,6 +253,17 @@ impl<'gc> Expander<'_, 'gc> {
                 })
                 .collect(),
         ))
+    }
+
+    /// Whether `scope` is a captured frame whose innermost form binds `name`, so that to define it is
+    /// to assign it.
+    pub(super) fn is_in_frame(&self, name: Symbol<'gc>, scope: Scope<'gc>) -> bool {
+        let rib = scope
+            .environment()
+            .frame
+            .as_ref()
+            .and_then(|frame| frame.scope.rib());
+        rib.is_some_and(|rib| matches!(rib.get(name), Some(Binding::Variable(_))))
     }
 
     /// The cell that a top-level definition of `name` sets. A renamed identifier gets one of its

@@ -122,7 +122,19 @@ impl Arity {
     /// The error for `given` things, each called a `noun`, where none of `arities` accepts that many.
     #[cold]
     pub fn mismatch<'gc>(arities: &[Self], noun: &str, given: usize) -> Throw<'gc> {
-        let counts = arities.iter().map(|&Self { min, max }| match max {
+        let mut merged: Vec<Self> = arities.to_vec();
+        merged.sort_by_key(|arity| arity.min);
+        merged.dedup_by(|next, kept| {
+            let is_covered =
+                next.min <= kept.max || (next.max == usize::MAX && next.min - 1 == kept.max);
+            kept.max = if is_covered {
+                kept.max.max(next.max)
+            } else {
+                kept.max
+            };
+            is_covered
+        });
+        let counts = merged.iter().map(|&Self { min, max }| match max {
             usize::MAX => format!("at least {min}"),
             _ if max == min => min.to_string(),
             _ => format!("{min} to {max}"),

@@ -211,6 +211,10 @@ pub(crate) struct Frame<'gc> {
 }
 
 impl<'gc> Frame<'gc> {
+    pub fn contents(&self) -> impl Iterator<Item = Value<'gc>> {
+        self.variables.iter().map(|variable| variable.content)
+    }
+
     pub fn content(&self, key: VariableKey) -> Option<Value<'gc>> {
         let index = self
             .variables

@@ -159,9 +159,12 @@ impl<'gc> Machine<'gc> {
                 false => Err(Arity::mismatch(&[arity], "argument", count).by(&host.name)),
             };
         } else if callee.as_macro().is_some() {
-            // The operands have been evaluated, so the macro gets their values, quoted.
+            // The operands have been evaluated, so the macro gets their values, quoted if need be.
             let quote = cx.system("quote");
-            let operands = cx.list(arguments.iter().map(|&value| cx.list([quote, value])));
+            let operands = cx.list(arguments.iter().map(|&value| match value.view() {
+                View::Pair(_) | View::Symbol(_) | View::Vector(_) => cx.list([quote, value]),
+                _ => value,
+            }));
             self.evaluate(cx, cx.cons(callee, operands));
         } else {
             return Err(not_callable(callee));

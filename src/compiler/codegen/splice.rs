@@ -120,14 +120,21 @@ impl<'a, 'gc> Generator<'a, 'gc> {
             return Small::new(unit, lambda)
                 .filter(|small| self.is_spliceable(small, count, is_at_hand));
         }
-        // Code that is running keeps its splices, which a program that redefines by `eval` would notice.
-        if unit.is_builtin || unit.runs_once || self.program.cx.is_in_use("eval") {
+        // Code that is running keeps its splices, which a program that redefines as it runs would notice.
+        if unit.is_builtin
+            || unit.runs_once
+            || ["eval", "load"]
+                .iter()
+                .any(|key| self.program.cx.is_in_use(key))
+        {
             return None;
         }
         self.rely_on(parts[0], |callee| {
             let code = callee.as_closure()?.code();
-            let is_plain =
-                code.lambda == LambdaId::ROOT && !code.unit.is_builtin && code.unit.is_current();
+            let is_plain = code.lambda == LambdaId::ROOT
+                && !code.unit.is_builtin
+                && code.unit.is_current()
+                && code.unit.relies_on_stable_globals();
             Small::new(code.unit, code.lambda).filter(|small| {
                 is_plain
                     && !Gc::ptr_eq(small.unit, unit)

@@ -138,6 +138,9 @@ pub(super) fn global_definition<'gc>(
         let message = "a definition belongs in a body or at the top level, not in an expression:";
         return Err(usage.syntax.error(message).by(usage.special.name));
     }
+    if ex.is_in_frame(name, value.scope) {
+        return ex.assignment(name, value);
+    }
     let global = ex.constant(ex.global_to_define(name, value.scope).into());
     let value = ex.later_with(value, |hole| Hole {
         name: Some(name.plain()),

@@ -73,6 +73,8 @@ pub(crate) struct Tree<'gc> {
     pub variables: Vec<Variable<'gc>>,
     pub lambdas: Vec<Lambda<'gc>>,
     pub sites: Vec<Site<'gc>>,
+    /// The calls that capture a frame.
+    pub frames: Vec<NodeId>,
     /// The variables of other trees that the root takes as arguments.
     pub borrowed: hashbrown::HashMap<VariableKey, VariableId>,
 }
@@ -89,6 +91,7 @@ impl<'gc> Tree<'gc> {
             ownership: Ownership::Own,
             assigned: false,
             names_procedure: false,
+            is_hidden: false,
             delayed: false,
         })
     }
@@ -189,6 +192,8 @@ pub(crate) struct Variable<'gc> {
     pub assigned: bool,
     /// Its definition is plainly a `lambda`, so a call of it is not open.
     pub names_procedure: bool,
+    /// No identifier names it.
+    pub is_hidden: bool,
     /// In lazy code, it may hold an argument that has not been evaluated.
     pub delayed: bool,
 }

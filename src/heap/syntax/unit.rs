@@ -108,6 +108,13 @@ impl<'gc> Unit<'gc> {
         self.tree.is_some() && self.assumptions.iter().all(holds)
     }
 
+    /// Whether none of the macros that it uses has been changed, or is assigned anywhere.
+    pub fn relies_on_stable_globals(&self) -> bool {
+        self.assumptions.iter().all(|(global, assumption)| {
+            !(matches!(assumption, Assumption::Is(_)) && global.unstable.get())
+        })
+    }
+
     fn mentions(&self, global: Gc<'gc, Global<'gc>>) -> bool {
         let versions = self.versions.borrow();
         let borrowed = versions

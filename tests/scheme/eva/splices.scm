@@ -26,3 +26,9 @@
 (define (swap-and-go a b n) (spin b a (- n 1)))
 (define (spin a b n) (if (= n 0) (list a b) (swap-and-go a b n)))
 (spin 1 2 3) ; => (2 1)
+
+;; A macro that is assigned while a caller runs reaches the next call.
+(defmacro (version) 1)
+(define (which) (version))
+(define (upgrade) (set! version (macro (lambda () 2))) (which))
+(upgrade) ; => 2

@@ -60,3 +60,7 @@
 
 (define (with m a b) (m a b))
 (with or (+ 1 1) (car '())) ; => 2
+
+(define (ignore x) x 1)
+(ignore (error "unused")) ; => 1
+(let loop ((a 1) (b (error "unused"))) a) ; => 1
