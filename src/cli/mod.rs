@@ -1,5 +1,6 @@
 //! The command line and the REPL, built on the public API alone.
 
+mod allocator;
 mod arguments;
 mod commands;
 mod console;
@@ -45,6 +46,7 @@ impl From<Error> for Status {
 }
 
 pub fn run() -> ExitCode {
+    allocator::keep_free_memory();
     let (arguments, inputs) = Arguments::from_process();
     let mut runtime = arguments.builder().build();
     let has_repl = arguments.interactive || inputs.is_empty();

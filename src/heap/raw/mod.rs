@@ -1,4 +1,4 @@
-//! The only `unsafe` code of the crate: packing values into a word, and laying out objects.
+//! The only `unsafe` code of the library: packing values into a word, and laying out objects.
 //!
 //! Everything exported from here is safe to use in any way.
 #![allow(unsafe_code)]
