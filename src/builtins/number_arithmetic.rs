@@ -67,7 +67,12 @@ fn fold_quotients<'gc>(
 fn divide_truncating<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc> {
     let (ExactInteger(dividend), ExactInteger(divisor)) = (expect(left, 1)?, expect(right, 2)?);
     reserve_operands(cx, dividend.heap_bytes(), divisor.heap_bytes())?;
-    let (quotient, remainder) = dividend.truncate_div(&divisor)?;
+    let (quotient, remainder) = cx.lengthy(
+        divisor.heap_bytes(),
+        &*dividend,
+        &*divisor,
+        crate::number::Real::truncate_div,
+    )??;
     if !remainder.is_zero() && cx.state.division_note_due.replace(false) {
         cx.warn(DIVISION_NOTE);
     }

@@ -65,10 +65,11 @@ fn divide_in_tower<'gc>(
 ) -> Outcome<'gc> {
     let (Integer(dividend), Integer(divisor)) = (expect(dividend, 1)?, expect(divisor, 2)?);
     reserve_operands(cx, dividend.heap_bytes(), divisor.heap_bytes())?;
-    let results = match rounding {
-        Rounding::Floor => dividend.floor_div(&divisor)?,
-        Rounding::Truncate => dividend.truncate_div(&divisor)?,
+    let operation = match rounding {
+        Rounding::Floor => Real::floor_div,
+        Rounding::Truncate => Real::truncate_div,
     };
+    let results = cx.lengthy(divisor.heap_bytes(), &*dividend, &*divisor, operation)??;
     Ok(part.select(cx, results, |real| cx.number(real.into())))
 }
 
@@ -82,7 +83,8 @@ fn fold_integers<'gc>(
     for operand in operands.each() {
         let Integer(operand) = operand?;
         reserve_operands(cx, result.heap_bytes(), operand.heap_bytes())?;
-        result = operation(&result, &operand)?;
+        let bytes = result.heap_bytes().min(operand.heap_bytes());
+        result = cx.lengthy(bytes, &result, &*operand, operation)??;
     }
     Ok(cx.number(result.into()))
 }
@@ -161,6 +163,7 @@ builtins! {
             return Err(Throw::out_of_range(1, k, None));
         }
         reserve_product(cx, integer.heap_bytes())?;
-        Part::Both.select(cx, integer.exact_integer_sqrt()?, |real| cx.number(real.into()))
+        let results = cx.lengthy(integer.heap_bytes(), &*integer, &(), |integer, ()| integer.exact_integer_sqrt())??;
+        Part::Both.select(cx, results, |real| cx.number(real.into()))
     }
 }

@@ -22,7 +22,12 @@ fn evaluate<'gc>(
     }
     let number = expect::<Cow<Number>>(value, 1)?;
     reserve_product(cx, number.heap_bytes())?;
-    Ok(cx.number(on_number(&number)))
+    Ok(cx.number(cx.lengthy(
+        number.heap_bytes(),
+        &*number,
+        &on_number,
+        |number, function| function(number),
+    )?))
 }
 
 /// A float holds any fixnum exactly, and its root is whole only if the fixnum is a square.
@@ -95,7 +100,8 @@ builtins! {
         }
         let (base, exponent): (Cow<Number>, Cow<Number>) = (expect(z1, 1)?, expect(z2, 2)?);
         let operand_bytes = base.heap_bytes() + exponent.heap_bytes();
-        reserve_product(cx, base.expt_bytes(&exponent).max(operand_bytes))?;
-        base.expt(&exponent)?
+        let bytes = base.expt_bytes(&exponent).max(operand_bytes);
+        reserve_product(cx, bytes)?;
+        cx.lengthy(bytes, &*base, &*exponent, Number::expt)??
     }
 }

@@ -47,7 +47,8 @@ builtins! {
             (number, radix) => {
                 let digits_per_byte = u8::BITS.div_ceil(radix.ilog2()) as usize;
                 reserve_product(cx, number.heap_bytes() * digits_per_byte)?;
-                Characters::Narrow(number.to_text(radix).into_bytes().into())
+                let text = cx.lengthy(number.heap_bytes(), number, &radix, |number, &radix| number.to_text(radix))?;
+                Characters::Narrow(text.into_bytes().into())
             }
         }
     }

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use gc_arena::Gc;
 
 use super::{BoxedNumber, Context, Outcome, Throw, Unpack, Value};
-use crate::number::Number;
+use crate::number::{Number, Real};
 
 impl<'gc> Unpack<'gc> for Cow<'gc, Number> {
     const EXPECTED: &'static str = "a number";
@@ -64,6 +64,10 @@ pub(crate) fn reserve_operands(
     reserve_product(cx, 2 * left_bytes.min(right_bytes))
 }
 
+fn smaller_bytes(left: &Number, right: &Number) -> usize {
+    left.heap_bytes().min(right.heap_bytes())
+}
+
 fn sum<'gc>(
     cx: Context<'gc>,
     left: Value<'gc>,
@@ -72,7 +76,14 @@ fn sum<'gc>(
 ) -> Outcome<'gc> {
     let (left, right) = (number(left, 1)?, number(right, 2)?);
     cx.reserve(left.heap_bytes() + right.heap_bytes())?;
-    Ok(cx.number(operation(&left, &right)))
+    // Adding integers takes linear time, but adding ratios multiplies.
+    let is_integer = |number: &Number| number.as_real().is_some_and(Real::is_exact_integer);
+    let bytes = if is_integer(&left) && is_integer(&right) {
+        0
+    } else {
+        smaller_bytes(&left, &right)
+    };
+    Ok(cx.number(cx.lengthy(bytes, &*left, &*right, operation)?))
 }
 
 #[inline(never)]
@@ -98,7 +109,7 @@ pub(crate) fn multiply<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc
     }
     let (left, right) = (number(left, 1)?, number(right, 2)?);
     reserve_operands(cx, left.heap_bytes(), right.heap_bytes())?;
-    Ok(cx.number(left.times(&right)))
+    Ok(cx.number(cx.lengthy(smaller_bytes(&left, &right), &*left, &*right, Number::times)?))
 }
 
 #[inline(never)]
@@ -108,7 +119,12 @@ pub(crate) fn divide<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>)
     }
     let (left, right) = (number(left, 1)?, number(right, 2)?);
     reserve_operands(cx, left.heap_bytes(), right.heap_bytes())?;
-    Ok(cx.number(left.divided_by(&right)?))
+    Ok(cx.number(cx.lengthy(
+        smaller_bytes(&left, &right),
+        &*left,
+        &*right,
+        Number::divided_by,
+    )??))
 }
 
 /// `=`

@@ -12,6 +12,7 @@ pub(crate) mod equality;
 mod error;
 pub(crate) mod hashing;
 mod journal;
+mod lengthy;
 mod list;
 mod meter;
 mod raw;

@@ -89,7 +89,12 @@ impl<'gc> Sink for Metered<'_, 'gc> {
         self.check_scratch(digits)?;
         let blocks = digits / 64;
         self.cx.work(blocks.saturating_mul(blocks.isqrt()))?;
-        self.put(&number.to_text(10))
+        let text = self
+            .cx
+            .lengthy(number.heap_bytes(), number, &10, |number, &radix| {
+                number.to_text(radix)
+            })?;
+        self.put(&text)
     }
 
     #[inline]

@@ -102,7 +102,8 @@ impl Runtime {
         }
     }
 
-    /// A way to stop this runtime's evaluations.
+    /// A way to stop this runtime's evaluations. While one exists, an operation on huge numbers runs
+    /// on a thread of its own, so that it can be abandoned.
     ///
     /// ```
     /// let mut eva = eva::Runtime::new();

@@ -92,3 +92,27 @@ fn an_interrupt_waits_for_an_evaluation_unless_it_is_cleared() {
     eva.interrupter().clear();
     assert_eq!(shown(&mut eva, "1"), "1");
 }
+
+#[test]
+fn one_operation_on_huge_numbers_is_interrupted_and_gives_the_same_when_it_is_not() {
+    let mut eva = Runtime::new();
+    let source = "(let ((n (expt 7 200000))) (modulo (+ (quotient (* n n) (- n 1)) (string-length (number->string n))) 1000003))";
+    let alone: i64 = eva.eval(source).unwrap();
+    let interrupter = eva.interrupter();
+    assert_eq!(eva.eval::<i64>(source).unwrap(), alone);
+
+    // The operation alone would take many seconds.
+    eva.define_procedure("soon", move || {
+        let interrupter = interrupter.clone();
+        thread::spawn(move || {
+            thread::sleep(std::time::Duration::from_millis(20));
+            interrupter.interrupt();
+        });
+    })
+    .unwrap();
+    let error = eva
+        .run("(define huge (begin (soon) (expt 3 200000000)))")
+        .unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Interrupted);
+    assert!(eva.get::<()>("huge").is_err());
+}
