@@ -7,6 +7,7 @@
 use gc_arena::{Gc, Lock};
 
 use super::call::{call_directly, captured, read};
+use super::step::blame;
 use super::{Frame, Machine, Next, Stepped};
 use crate::bytecode::Instruction::*;
 use crate::bytecode::{Base, Pc, WINDOW};
@@ -157,7 +158,12 @@ impl<'gc> Machine<'gc> {
                         Some(result) => result,
                         None => {
                             std::hint::cold_path();
-                            usually!(arithmetic::$general(cx, left, right).ok())
+                            match arithmetic::$general(cx, left, right) {
+                                Ok(result) => result,
+                                Err(throw) => {
+                                    break 'run Leave::Fail(blame(&code, Pc(pc as u32 - 1), throw));
+                                }
+                            }
                         }
                     }
                 }};

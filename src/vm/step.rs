@@ -21,7 +21,7 @@ fn bound<'gc>(code: &Code<'gc>, global: GlobalIndex) -> Outcome<'gc> {
 
 /// Words the failure of inlined arithmetic as its builtin would.
 #[cold]
-fn blame<'gc>(code: &Code<'gc>, pc: Pc, mut throw: Throw<'gc>) -> Throw<'gc> {
+pub(super) fn blame<'gc>(code: &Code<'gc>, pc: Pc, mut throw: Throw<'gc>) -> Throw<'gc> {
     let Some((builtin, positions)) = code.mark(pc).and_then(|mark| mark.inlined) else {
         return throw;
     };

@@ -116,3 +116,30 @@ fn one_operation_on_huge_numbers_is_interrupted_and_gives_the_same_when_it_is_no
     assert_eq!(error.kind(), ErrorKind::Interrupted);
     assert!(eva.get::<()>("huge").is_err());
 }
+
+/// Interrupts in the middle of a slice, when a script writes to it.
+struct Tripwire(std::rc::Rc<std::cell::OnceCell<eva::Interrupter>>);
+
+impl std::io::Write for Tripwire {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0.get().unwrap().interrupt();
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn an_interrupt_that_inlined_arithmetic_notices_is_not_lost() {
+    let interrupter = std::rc::Rc::default();
+    let tripwire = Tripwire(std::rc::Rc::clone(&interrupter));
+    let mut eva = Runtime::builder()
+        .output(tripwire, eva::Buffering::None)
+        .build();
+    eva.run("(define huge (expt 3 100000))").unwrap();
+    interrupter.set(eva.interrupter()).unwrap();
+    let error = eva.run("(let () (newline) (* huge huge))").unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Interrupted);
+}
