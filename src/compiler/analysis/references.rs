@@ -56,7 +56,7 @@ struct Walker<'a, 'gc> {
     calls: Calls,
 }
 
-impl Walker<'_, '_> {
+impl<'gc> Walker<'_, 'gc> {
     fn lambda(&mut self, lambda: LambdaId) {
         self.tree[lambda]
             .clauses
@@ -124,7 +124,7 @@ impl Walker<'_, '_> {
         }
     }
 
-    fn site(&mut self, site: &Site<'_>) {
+    fn site(&mut self, site: &Site<'gc>) {
         if !self.analysis.reaches_everything(site) {
             return;
         }
@@ -133,10 +133,7 @@ impl Walker<'_, '_> {
             .ribs()
             .take_while(|&rib| self.reached_ribs.insert(address(rib)))
         {
-            let variables = rib
-                .variables()
-                .into_iter()
-                .filter_map(|key| self.tree.variable_for(key));
+            let variables = self.tree.variables_of(&rib);
             for variable in
                 variables.filter(|&variable| self.tree[variable].ownership == Ownership::Own)
             {
