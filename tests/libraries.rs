@@ -153,9 +153,9 @@ impl Library {
     }
 }
 
-/// The libraries of `prelude/exports.txt`.
-fn listed_libraries() -> Vec<Library> {
-    let entries = include_str!("../prelude/exports.txt").split("\n(").skip(1);
+/// The libraries of a `listing` in the format of `prelude/exports.txt`.
+fn listed_libraries(listing: &str) -> Vec<Library> {
+    let entries = listing.split("\n(").skip(1);
     entries
         .map(|entry| {
             let (name, exports) = entry.split_once('\n').unwrap();
@@ -197,7 +197,7 @@ fn source_libraries() -> Vec<Library> {
 }
 
 fn built_in_libraries() -> Vec<Library> {
-    listed_libraries()
+    listed_libraries(include_str!("../prelude/exports.txt"))
         .into_iter()
         .chain(source_libraries())
         .collect()
@@ -249,5 +249,20 @@ fn each_srfi_is_a_library_and_a_feature() {
         let test = format!("(cond-expand ((and srfi-{number} (library {name})) #t) (else #f))");
         let found = eva.run(&test).unwrap();
         assert_eq!(eva.write(&found).unwrap(), "#t", "{name}");
+    }
+}
+
+#[test]
+fn each_released_library_has_the_names_that_it_was_released_with() {
+    let candidates = all_names();
+    let released = listed_libraries(include_str!("released/exports.txt"));
+    assert_eq!(released.len(), 38);
+    for library in released {
+        let names = library.exports.iter().map(String::as_str);
+        let names = names.collect::<Vec<_>>().join(" ");
+        Runtime::new()
+            .run(&format!("(import (only {} {names}))", library.name))
+            .unwrap_or_else(|error| panic!("{}: {error}", library.name));
+        library.check(&candidates);
     }
 }
