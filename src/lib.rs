@@ -8,6 +8,7 @@
 //! # Ok::<(), eva::Error>(())
 //! ```
 
+mod api;
 mod builtins;
 mod bytecode;
 mod compiler;
@@ -22,7 +23,7 @@ mod runtime;
 pub mod tooling;
 mod vm;
 
-pub use runtime::*;
+pub use api::*;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

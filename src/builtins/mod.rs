@@ -15,19 +15,11 @@ mod files;
 mod input;
 mod macros;
 mod memory;
-mod number_arithmetic;
-mod number_bits;
-mod number_division;
-mod number_functions;
-mod number_operands;
-mod number_parts;
-mod number_predicates;
-mod number_text;
+mod numbers;
 mod output;
 mod pairs;
 mod ports;
 mod promises;
-mod random;
 mod records;
 mod string_comparison;
 mod strings;
@@ -57,18 +49,10 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Builtin> {
         input::BUILTINS,
         macros::BUILTINS,
         memory::BUILTINS,
-        number_arithmetic::BUILTINS,
-        number_bits::BUILTINS,
-        number_division::BUILTINS,
-        number_functions::BUILTINS,
-        number_parts::BUILTINS,
-        number_predicates::BUILTINS,
-        number_text::BUILTINS,
         output::BUILTINS,
         pairs::BUILTINS,
         ports::BUILTINS,
         promises::BUILTINS,
-        random::BUILTINS,
         records::BUILTINS,
         string_comparison::BUILTINS,
         strings::BUILTINS,
@@ -77,5 +61,5 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Builtin> {
         tables::BUILTINS,
         vectors::BUILTINS,
     ];
-    sections.into_iter().flatten()
+    sections.into_iter().chain(numbers::SECTIONS).flatten()
 }

@@ -10,7 +10,7 @@ use crate::expander::{self, SPECIAL_FORMS};
 use crate::heap::syntax::SpecialIndex;
 use crate::heap::*;
 
-pub(super) static CATALOG: Catalog = Catalog {
+pub(crate) static CATALOG: Catalog = Catalog {
     make,
     top_level_key,
     system_key,
@@ -102,25 +102,25 @@ fn system_key(name: &str) -> Option<&'static str> {
 const ALIASES: [(&str, &str); 2] = [("ceil", "ceiling"), ("/", "%/")];
 
 /// Each name that a top level may see without an import, with a system name that may be behind it.
-pub(super) fn top_level_names() -> impl Iterator<Item = (&'static str, &'static str)> {
+pub(crate) fn top_level_names() -> impl Iterator<Item = (&'static str, &'static str)> {
     let keys = ITEMS.keys().filter(|key| !key.starts_with('%'));
     keys.map(|&key| (key, key)).chain(ALIASES)
 }
 
 /// Whether this top level sees `name` without an import.
-pub(super) fn is_provided(cx: Context<'_>, name: &str) -> bool {
+pub(crate) fn is_provided(cx: Context<'_>, name: &str) -> bool {
     top_level_key(cx, name).is_some()
 }
 
 /// Whether the top level lacks `name` only for want of the prelude.
-pub(super) fn is_left_out(cx: Context<'_>, name: &str) -> bool {
+pub(crate) fn is_left_out(cx: Context<'_>, name: &str) -> bool {
     !name.starts_with('%')
         && matches!(ITEMS.get(name), Some(Item::Prelude(_)))
         && !is_provided(cx, name)
 }
 
 /// Visits the names that `environment` has defined or imported.
-pub(super) fn each_own_name(environment: &Environment<'_>, visit: impl FnMut(&str)) {
+pub(crate) fn each_own_name(environment: &Environment<'_>, visit: impl FnMut(&str)) {
     let names = environment.names.borrow();
     let defined = names.defined.keys().map(|name| -> &str { name.name() });
     defined
@@ -163,7 +163,7 @@ fn library(name: &str) -> Option<BuiltinLibrary> {
 }
 
 /// The signature and the line of documentation of a system name.
-pub(super) fn documentation(key: &str) -> Option<(String, String)> {
+pub(crate) fn documentation(key: &str) -> Option<(String, String)> {
     Some(match *ITEMS.get(key)? {
         Item::Builtin(builtin) => (builtin.signature(), builtin.doc.into()),
         Item::Special(index) => (

@@ -15,21 +15,21 @@ macro_rules! sources {
 }
 
 /// The top level has these even without the prelude, so that it can load it.
-const ESSENTIAL: &[&str] = sources!["evaluation"];
+const ESSENTIAL: &[&str] = sources!["scheme/eval"];
 const OTHERS: &[&str] = sources![
-    "checks",
-    "control",
-    "exceptions",
-    "hash-tables",
-    "io",
-    "list-library",
-    "list-library-fold",
-    "list-library-search",
-    "list-library-sets",
-    "lists",
-    "promises",
-    "sequences",
-    "sort"
+    "eva/sort",
+    "internal/checks",
+    "scheme/base/control",
+    "scheme/base/exceptions",
+    "scheme/base/io",
+    "scheme/base/lists",
+    "scheme/base/sequences",
+    "scheme/lazy",
+    "srfi/1/building",
+    "srfi/1/folding",
+    "srfi/1/searching",
+    "srfi/1/sets",
+    "srfi/69"
 ];
 
 macro_rules! srfis {
@@ -39,13 +39,13 @@ macro_rules! srfis {
 }
 
 /// The libraries that are written in Scheme, by name.
-pub(super) const LIBRARIES: &[(&str, &str)] = srfis![2 8 26 27 28 41 64 111 132 133 151 152];
+pub(crate) const LIBRARIES: &[(&str, &str)] = srfis![2 8 26 27 28 41 64 111 132 133 151 152];
 
 /// The libraries that are made of system names.
-pub(super) const EXPORTS: &str = include_str!("../../prelude/exports.txt");
+pub(crate) const EXPORTS: &str = include_str!("../../prelude/exports.txt");
 
 /// The name of every library. `(scheme r5rs)` is last, as it is seldom the one to import.
-pub(super) fn library_names() -> impl Iterator<Item = &'static str> {
+pub(crate) fn library_names() -> impl Iterator<Item = &'static str> {
     const R5RS: &str = "(scheme r5rs)";
     let listed = EXPORTS
         .lines()
@@ -56,7 +56,7 @@ pub(super) fn library_names() -> impl Iterator<Item = &'static str> {
 }
 
 /// The names that the library in `text` exports. It has one `export`, and an `import` after that.
-pub(super) fn library_exports(text: &str) -> Vec<&str> {
+pub(crate) fn library_exports(text: &str) -> Vec<&str> {
     let list = text
         .split_once("(export")
         .and_then(|(_, rest)| rest.split_once("(import"));
@@ -75,7 +75,7 @@ pub(super) fn library_exports(text: &str) -> Vec<&str> {
 }
 
 /// The signature and the sentence of each name that the library in `text` has `;;>` lines for.
-pub(super) fn library_documentation(text: &str) -> HashMap<&str, (&str, &str)> {
+pub(crate) fn library_documentation(text: &str) -> HashMap<&str, (&str, &str)> {
     let mut lines = text
         .lines()
         .filter_map(|line| line.trim_start().strip_prefix(";;> "));
@@ -88,7 +88,7 @@ pub(super) fn library_documentation(text: &str) -> HashMap<&str, (&str, &str)> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Definition {
+pub(crate) struct Definition {
     pub name: &'static str,
     /// Its file, up to the definition.
     before: &'static str,
@@ -97,7 +97,7 @@ pub(super) struct Definition {
     pub is_essential: bool,
 }
 
-pub(super) fn definitions() -> impl Iterator<Item = Definition> {
+pub(crate) fn definitions() -> impl Iterator<Item = Definition> {
     let files = ESSENTIAL
         .iter()
         .map(|file| (file, true))

@@ -1,8 +1,11 @@
 //! Support for REPLs and editors.
 
+mod inspect;
+pub(crate) mod reference;
+mod saving;
 mod tokens;
 
-pub use crate::runtime::inspect::{allows_files, built_in};
-pub use crate::runtime::reference::{Documentation, describe, reference};
-pub use crate::runtime::saving::definitions;
+pub use inspect::{allows_files, built_in};
+pub use reference::{Documentation, describe, reference};
+pub use saving::definitions;
 pub use tokens::{Token, TokenKind, tokens};

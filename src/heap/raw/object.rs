@@ -3,7 +3,7 @@
 use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc, Mutation};
 
-use crate::heap::tally::{self, Object};
+use crate::heap::gc::tally::{self, Object};
 
 #[repr(transparent)]
 struct Weighed<T>(T);

@@ -1,0 +1,270 @@
+//! The options of a runtime.
+
+use std::fmt;
+use std::io::{self, Read, Write};
+use std::path::PathBuf;
+
+use gc_arena::{Arena, Gc};
+
+use super::handle::Handles;
+use super::{Root, Runtime};
+use crate::heap::{Access, Heap, Meter, Settings, StandardPorts, State, Stress};
+use crate::port::{Content, Flushing, Port};
+use crate::runtime::catalog;
+use crate::vm::Machine;
+
+/// How many calls and turns of loops run between two chances for the collector.
+const SLICE_FUEL: i64 = 2048;
+/// No limit is greater, so that sums of sizes cannot overflow.
+const MAX_HEAP_LIMIT: usize = isize::MAX as usize / 16;
+
+/// The rules of the top level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// That of the C Eva, where `(/ 7 2)` is 3.
+    Eva,
+    /// Standard Scheme.
+    Scheme,
+}
+
+/// When output is passed on without being flushed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Buffering {
+    /// When the buffer is full, before input is read, and when an evaluation fails.
+    Full,
+    /// Also at the end of each line.
+    Line,
+    /// At once.
+    None,
+}
+
+/// The options of a [`Runtime`].
+///
+/// ```
+/// use eva::{Dialect, Runtime};
+///
+/// let mut eva = Runtime::builder().dialect(Dialect::Scheme).capture_output().build();
+/// eva.run("(display (/ 7 2))")?;
+/// assert_eq!(eva.take_output(), "7/2");
+/// # Ok::<(), eva::Error>(())
+/// ```
+#[must_use]
+pub struct Builder {
+    settings: Settings,
+    dialect: Option<Dialect>,
+    prelude: bool,
+    max_heap: usize,
+    max_depth: usize,
+    max_steps: Option<u64>,
+    gc_stress: Option<Stress>,
+    ports: StandardPorts,
+    has_error_output: bool,
+}
+
+impl fmt::Debug for Builder {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Builder").finish_non_exhaustive()
+    }
+}
+
+impl Default for Builder {
+    fn default() -> Self {
+        Self {
+            settings: Settings {
+                access: Access {
+                    exit: true,
+                    ..Access::default()
+                },
+                ..Settings::default()
+            },
+            dialect: None,
+            prelude: true,
+            max_heap: usize::try_from(4_u64 << 30).unwrap_or(usize::MAX),
+            max_depth: 10_000_000,
+            max_steps: None,
+            has_error_output: false,
+            gc_stress: None,
+            ports: StandardPorts {
+                input: Port::host_input(Box::new(io::empty())),
+                output: Port::host_output(Box::new(io::stdout()), Flushing::EachLine),
+                error: Port::host_output(Box::new(io::stderr()), Flushing::Always),
+            },
+        }
+    }
+}
+
+impl Builder {
+    /// Chooses the dialect. The default is [`Dialect::Eva`], with a note on the error output the
+    /// first time that `/` drops a remainder.
+    pub fn dialect(mut self, dialect: Dialect) -> Self {
+        self.dialect = Some(dialect);
+        self
+    }
+
+    /// Evaluates the arguments of the program's procedures only when they are needed.
+    pub fn lazy(mut self, lazy: bool) -> Self {
+        self.settings.lazy = lazy;
+        self
+    }
+
+    /// Makes the program's `syntax-rules` macros rename nothing.
+    pub fn unhygienic(mut self, unhygienic: bool) -> Self {
+        self.settings.unhygienic = unhygienic;
+        self
+    }
+
+    /// Reads symbols in lower case.
+    pub fn fold_case(mut self, fold_case: bool) -> Self {
+        self.settings.fold_case = fold_case;
+        self
+    }
+
+    /// Whether the top level starts with the procedures and macros that are written in Scheme.
+    pub fn prelude(mut self, prelude: bool) -> Self {
+        self.prelude = prelude;
+        self
+    }
+
+    /// Adds a folder in which libraries are sought.
+    pub fn library_path(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.settings.library_path.push(folder.into());
+        self
+    }
+
+    /// What `(command-line)` gives.
+    pub fn command_line(mut self, words: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.settings.command_line = words.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Lets scripts use files, `load`, `include` and libraries on disk.
+    pub fn allow_files(mut self, allow: bool) -> Self {
+        self.settings.access.files = allow;
+        self
+    }
+
+    /// Lets scripts read environment variables.
+    pub fn allow_environment(mut self, allow: bool) -> Self {
+        self.settings.access.environment_variables = allow;
+        self
+    }
+
+    /// Whether `exit` ends the evaluation with [`ErrorKind::Exit`](crate::ErrorKind::Exit), as it
+    /// does by default, or is refused. It never ends the process.
+    pub fn allow_exit(mut self, allow: bool) -> Self {
+        self.settings.access.exit = allow;
+        self
+    }
+
+    /// Limits the bytes that may be alive. The default is 4 GiB.
+    pub fn max_heap(mut self, bytes: usize) -> Self {
+        self.max_heap = bytes;
+        self
+    }
+
+    /// Limits how many calls may wait for a result. The default is ten million.
+    pub fn max_depth(mut self, calls: usize) -> Self {
+        self.max_depth = calls;
+        self
+    }
+
+    /// Limits the steps that one script may take. A step is about a call or a turn of a loop.
+    pub fn max_steps(mut self, steps: u64) -> Self {
+        self.max_steps = Some(steps);
+        self
+    }
+
+    /// Collects everything at every safe point. This is very slow, and is for finding Eva's faults.
+    pub fn gc_stress(mut self, stress: bool) -> Self {
+        self.gc_stress = stress.then_some(Stress::Cycles);
+        self
+    }
+
+    /// Marks or sweeps about `objects` objects at every safe point, so that even a small heap is
+    /// always part of the way through a cycle. It is for Eva's own tests, and no part of the API.
+    #[doc(hidden)]
+    pub fn gc_stress_steps(mut self, objects: u16) -> Self {
+        self.gc_stress = Some(Stress::Steps(objects));
+        self
+    }
+
+    /// What the current input port reads at first. By default it is empty.
+    pub fn input(mut self, input: impl Read + 'static) -> Self {
+        self.ports.input = Port::host_input(Box::new(input));
+        self
+    }
+
+    /// Like [`input`](Self::input), for input that a person types: `char-ready?` is then true only
+    /// of what has arrived.
+    pub fn interactive_input(mut self, input: impl Read + 'static) -> Self {
+        self = self.input(input);
+        self.ports.input.set_interactive(true);
+        self
+    }
+
+    /// Where the current output port writes at first. By default that is the standard output.
+    pub fn output(mut self, output: impl Write + 'static, buffering: Buffering) -> Self {
+        let flushing = match buffering {
+            Buffering::Full => Flushing::WhenFull,
+            Buffering::Line => Flushing::EachLine,
+            Buffering::None => Flushing::Always,
+        };
+        self.ports.output = Port::host_output(Box::new(output), flushing);
+        self
+    }
+
+    /// Keeps the output in the heap, for [`Runtime::take_output`]. Nothing then reaches the
+    /// process's streams: the error output is discarded, unless it is [given](Self::error_output).
+    pub fn capture_output(mut self) -> Self {
+        self.ports.output = Port::memory_output(Content::Text);
+        if !self.has_error_output {
+            self.ports.error = Port::host_output(Box::new(io::sink()), Flushing::Always);
+        }
+        self
+    }
+
+    /// Where the current error port writes at first. By default that is the standard error.
+    pub fn error_output(mut self, output: impl Write + 'static) -> Self {
+        self.ports.error = Port::host_output(Box::new(output), Flushing::Always);
+        self.has_error_output = true;
+        self
+    }
+
+    /// Makes the runtime.
+    pub fn build(mut self) -> Runtime {
+        self.settings.eva_dialect = self.dialect != Some(Dialect::Scheme);
+        let entries_fold_case = self.settings.fold_case;
+        let arena = Arena::new(|mutation| {
+            let meter = Meter::new(self.max_heap.min(MAX_HEAP_LIMIT));
+            let state = State::new(
+                mutation,
+                meter,
+                self.settings,
+                self.ports,
+                &catalog::CATALOG,
+            );
+            state.prelude_loaded.set(self.prelude);
+            state.division_note_due.set(self.dialect.is_none());
+            Root {
+                state: Gc::new(mutation, state),
+                machine: Machine::new(self.max_depth),
+                waiting: Vec::new(),
+                handles: Handles::default(),
+            }
+        });
+        Runtime {
+            heap: Heap::new(arena, self.gc_stress),
+            max_steps: self.max_steps,
+            slice_fuel: if self.gc_stress.is_some() {
+                0
+            } else {
+                SLICE_FUEL
+            },
+            entries_fold_case,
+            conversion_room: None,
+            passed_on: None,
+        }
+    }
+}

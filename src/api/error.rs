@@ -1,0 +1,360 @@
+//! Errors as the host sees them.
+
+use std::fmt;
+use std::sync::Arc;
+
+use gc_arena::Gc;
+
+use crate::heap::{self, Condition, ConditionKind, Place, Stop};
+use crate::printer::{Style, abbreviated};
+use crate::vm::{Call, Machine};
+
+/// How many characters of a value a message shows.
+const VALUE_CHARS: usize = 200;
+const MESSAGE_CHARS: usize = 4000;
+const MAX_IRRITANTS: usize = 20;
+const MAX_TRACE: usize = 12;
+/// How much of a long line is kept on each side of a location.
+const CONTEXT_CHARS: usize = 120;
+
+/// What sort of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The program called `error` or `raise`.
+    Raised,
+    /// A value of the wrong type.
+    WrongType,
+    /// An index or a number out of range.
+    OutOfRange,
+    /// The wrong number of arguments or values.
+    WrongCount,
+    /// A variable with no value.
+    Unbound,
+    /// Such as a division by zero.
+    Arithmetic,
+    /// Text that is not a datum.
+    Read,
+    /// Text that ends in the middle of a datum.
+    Unfinished,
+    /// A datum that is not a program.
+    Syntax,
+    /// A file or a stream failed.
+    File,
+    /// A function of the host's failed.
+    Host,
+    /// Recursion reached its limit.
+    DepthLimit,
+    /// The heap reached its limit.
+    HeapLimit,
+    /// The steps reached their limit.
+    StepLimit,
+    /// The host interrupted the evaluation.
+    Interrupted,
+    /// The reader of the output has gone.
+    OutputClosed,
+    /// The program called `exit`, with this status.
+    Exit(i32),
+    /// A value was given to a runtime that it does not belong to.
+    WrongRuntime,
+    /// Anything else.
+    Other,
+}
+
+/// A place in a source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Location {
+    /// The name of the file, or of other text.
+    pub source: String,
+    /// Counts from 1.
+    pub line: usize,
+    /// Counts characters from 1.
+    pub column: usize,
+    /// The line, or the nearby part of a long one.
+    pub excerpt: String,
+    /// Where the place is in `excerpt`, in bytes.
+    pub offset: usize,
+}
+
+/// A call that was waiting for a result when an error happened.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TraceEntry {
+    /// The procedure that was running, or `None` for a form outside any.
+    pub procedure: Option<String>,
+    /// Where it had got to.
+    pub location: Option<Location>,
+    /// How many times in a row the last `period` entries, up to this one, occurred.
+    pub count: usize,
+    /// More than 1 where procedures call each other in a cycle.
+    pub period: usize,
+    /// The call is a use of a macro, whose transformer was running.
+    pub is_expanding: bool,
+}
+
+/// Why an evaluation did not give a value. The runtime can go on being used.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}{message}", location.as_ref().map(|location| format!("{location}: ")).unwrap_or_default())]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    hint: Option<String>,
+    location: Option<Location>,
+    trace: Vec<TraceEntry>,
+    omitted_calls: usize,
+    source: Option<Cause>,
+    /// Names the raised object, while the runtime keeps it for a function of the host's to pass on.
+    raised: Option<u64>,
+}
+
+/// Any error of the host's.
+pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
+
+/// It is no error itself, so that `source` sees through it to one that can be downcast.
+#[derive(Clone, Debug)]
+pub(super) struct Cause(pub Arc<dyn std::error::Error + Send + Sync>);
+
+impl std::ops::Deref for Cause {
+    type Target = dyn std::error::Error + Send + Sync;
+
+    fn deref(&self) -> &Self::Target {
+        &*self.0
+    }
+}
+
+impl Error {
+    pub(super) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        let message = without_controls(&message.into());
+        Self(Box::new(Details {
+            kind,
+            message,
+            hint: None,
+            location: None,
+            trace: Vec::new(),
+            omitted_calls: 0,
+            source: None,
+            raised: None,
+        }))
+    }
+
+    /// An error of the kind [`ErrorKind::Host`], whose `source` is `error`. One of Eva's own stays
+    /// as it is.
+    pub fn host(error: impl Into<BoxError>) -> Self {
+        error.into().downcast::<Self>().map_or_else(
+            |foreign| {
+                let mut error = Self::new(ErrorKind::Host, foreign.to_string());
+                error.0.source = Some(Cause(foreign.into()));
+                error
+            },
+            |own| *own,
+        )
+    }
+
+    pub(super) fn cause(&self) -> Option<Cause> {
+        self.0.source.clone()
+    }
+
+    pub(super) fn raised(&self) -> Option<u64> {
+        self.0.raised
+    }
+
+    pub(super) fn set_raised(&mut self, serial: u64) {
+        self.0.raised = Some(serial);
+    }
+
+    /// Where a failure inside a function of the host's was, in front of where that was called.
+    pub(super) fn after(mut self, inner: &Self) -> Self {
+        self.0.location = inner.0.location.clone().or(self.0.location);
+        self.0.hint = inner.0.hint.clone();
+        self.0.trace.splice(..0, inner.0.trace.iter().cloned());
+        let excess = self
+            .0
+            .trace
+            .drain(MAX_TRACE.min(self.0.trace.len())..)
+            .map(|entry| 1 + (entry.count - 1) * entry.period)
+            .sum::<usize>();
+        self.0.omitted_calls += inner.0.omitted_calls + excess;
+        self
+    }
+
+    /// What sort of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// What went wrong, with no control characters but line ends and tabs.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// What may put it right, such as the name that a misspelled one is closest to.
+    pub fn hint(&self) -> Option<&str> {
+        self.0.hint.as_deref()
+    }
+
+    /// Where it went wrong.
+    pub fn location(&self) -> Option<&Location> {
+        self.0.location.as_ref()
+    }
+
+    /// The program's innermost waiting calls, from the inside out.
+    pub fn trace(&self) -> &[TraceEntry] {
+        &self.0.trace
+    }
+
+    /// How many more calls there were than the trace has.
+    pub fn omitted_calls(&self) -> usize {
+        self.0.omitted_calls
+    }
+
+    pub(super) fn of_stop(stop: Stop) -> Self {
+        match stop {
+            Stop::HeapExhausted => Self::new(
+                ErrorKind::HeapLimit,
+                "the heap limit is reached (--max-heap)",
+            ),
+            Stop::StepsExhausted => Self::new(
+                ErrorKind::StepLimit,
+                "the step limit is reached (--max-steps)",
+            ),
+            Stop::Interrupted => Self::new(ErrorKind::Interrupted, "interrupted"),
+            Stop::OutputClosed => Self::new(ErrorKind::OutputClosed, "the output is closed"),
+            Stop::Exit(status) => Self::new(
+                ErrorKind::Exit(status),
+                format!("exit with status {status}"),
+            ),
+        }
+    }
+
+    pub(super) fn of_raised(object: heap::Value<'_>) -> Self {
+        let written = |value| abbreviated(value, Style::Write, VALUE_CHARS);
+        let Some(condition) = object.unpack::<Gc<Condition>>() else {
+            return Self::new(
+                ErrorKind::Raised,
+                format!("uncaught exception: {}", written(object)),
+            );
+        };
+        let mut message = abbreviated(condition.message, Style::Display, MESSAGE_CHARS);
+        let mut irritants = condition.irritants.pairs().map(heap::Pair::car).peekable();
+        // As in `(error 'who "message")`.
+        if condition.message.as_symbol().is_some()
+            && let Some(text) = irritants.next_if(|first| first.as_text().is_some())
+        {
+            message += &format!(": {}", abbreviated(text, Style::Display, MESSAGE_CHARS));
+        }
+        for irritant in irritants.by_ref().take(MAX_IRRITANTS) {
+            message += &format!(" {}", written(irritant));
+        }
+        if irritants.next().is_some() {
+            message += " ...";
+        }
+        let mut error = Self::new(condition.kind.into(), message).at(condition.place);
+        let cause = condition.cause.unpack::<Gc<heap::HostObject>>();
+        error.0.source = cause.and_then(|cause| cause.payload.downcast_ref().cloned());
+        error
+    }
+
+    /// Gives the place, unless that is known.
+    pub(super) fn at(mut self, place: Option<Place<'_>>) -> Self {
+        self.0.location = self.0.location.take().or_else(|| place.map(Location::of));
+        self
+    }
+
+    pub(super) fn with_hint(mut self, hint: Option<String>) -> Self {
+        self.0.hint = hint.as_deref().map(without_controls);
+        self
+    }
+
+    pub(super) fn with_trace(mut self, machine: &Machine<'_>) -> Self {
+        let (calls, omitted) = machine.trace(MAX_TRACE);
+        self.0.trace = calls.iter().map(TraceEntry::of).collect();
+        self.0.omitted_calls = omitted;
+        self.at(calls.iter().find_map(|call| call.place))
+    }
+}
+
+impl From<ConditionKind> for ErrorKind {
+    fn from(kind: ConditionKind) -> Self {
+        match kind {
+            ConditionKind::User => Self::Raised,
+            ConditionKind::WrongType => Self::WrongType,
+            ConditionKind::OutOfRange => Self::OutOfRange,
+            ConditionKind::WrongCount => Self::WrongCount,
+            ConditionKind::Unbound => Self::Unbound,
+            ConditionKind::TooDeep => Self::DepthLimit,
+            ConditionKind::Arithmetic => Self::Arithmetic,
+            ConditionKind::Read => Self::Read,
+            ConditionKind::Unfinished => Self::Unfinished,
+            ConditionKind::File => Self::File,
+            ConditionKind::Syntax => Self::Syntax,
+            ConditionKind::Host => Self::Host,
+            ConditionKind::Other => Self::Other,
+        }
+    }
+}
+
+impl TraceEntry {
+    fn of(call: &Call<'_>) -> Self {
+        let name = |name: Option<heap::Symbol>| {
+            name.map_or("lambda".into(), |name| {
+                abbreviated(name.into(), Style::Write, VALUE_CHARS)
+            })
+        };
+        Self {
+            procedure: call.procedure.map(name),
+            location: call.place.map(Location::of),
+            count: call.count,
+            period: call.period,
+            is_expanding: call.is_expanding,
+        }
+    }
+}
+
+impl Location {
+    pub(crate) fn of(Place { source, offset }: Place<'_>) -> Self {
+        let (before, after) = source
+            .text
+            .split_at(source.text.floor_char_boundary(offset as usize));
+        let line_so_far = before.rsplit('\n').next().unwrap_or_default();
+        let start = line_so_far
+            .char_indices()
+            .nth_back(CONTEXT_CHARS)
+            .map_or(0, |(index, _)| index);
+        let rest: String = after
+            .chars()
+            .take_while(|&character| character != '\n')
+            .take(CONTEXT_CHARS)
+            .collect();
+        let lead = without_controls(&line_so_far[start..]);
+        Self {
+            source: without_controls(&source.name),
+            line: source.first_line + before.matches('\n').count(),
+            column: line_so_far.chars().count() + 1,
+            offset: lead.len(),
+            excerpt: lead + &without_controls(rest.trim_end()),
+        }
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}:{}:{}", self.source, self.line, self.column)
+    }
+}
+
+/// A program's text must not reach a terminal as commands.
+fn without_controls(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character.is_control() && !matches!(character, '\n' | '\t') {
+            true => safe += &format!("\\x{:x};", u32::from(character)),
+            false => safe.push(character),
+        }
+    }
+    safe
+}

@@ -1,0 +1,122 @@
+//! The host's hold on Scheme values.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::rc::Rc;
+
+use gc_arena::Collect;
+
+use super::{Error, ErrorKind, Runtime};
+use crate::heap::{self, Values, buffer_bytes};
+use crate::printer::{self, Style};
+
+/// The slots of the handles that have been dropped since the runtime last looked.
+type Released = RefCell<Vec<usize>>;
+
+/// A handle to a Scheme value, which stays alive until this and its clones are dropped. Only the
+/// runtime that it came from accepts it.
+#[derive(Clone)]
+pub struct Value(Rc<Hold>);
+
+struct Hold {
+    slot: usize,
+    released: Rc<Released>,
+}
+
+impl Drop for Hold {
+    fn drop(&mut self) {
+        self.released.borrow_mut().push(self.slot);
+    }
+}
+
+/// Handles are equal if one is a clone of the other.
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl fmt::Debug for Value {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Value").finish_non_exhaustive()
+    }
+}
+
+#[derive(Default, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Handles<'gc> {
+    slots: Vec<heap::Value<'gc>>,
+    free: Vec<usize>,
+    #[collect(require_static)]
+    released: Rc<Released>,
+}
+
+impl<'gc> Handles<'gc> {
+    pub fn hold(&mut self, value: heap::Value<'gc>) -> Value {
+        self.scrub();
+        let slot = self.free.pop().unwrap_or_else(|| {
+            self.slots.push(heap::Value::VOID);
+            self.slots.len() - 1
+        });
+        self.slots[slot] = value;
+        Value(Rc::new(Hold {
+            slot,
+            released: self.released.clone(),
+        }))
+    }
+
+    pub fn get(&self, handle: &Value) -> Result<heap::Value<'gc>, Error> {
+        match Rc::ptr_eq(&handle.0.released, &self.released) {
+            true => Ok(self.slots[handle.0.slot]),
+            false => Err(Error::new(
+                ErrorKind::WrongRuntime,
+                "the value belongs to another runtime",
+            )),
+        }
+    }
+
+    pub fn scrub(&mut self) {
+        for slot in self.released.borrow_mut().drain(..) {
+            self.slots[slot] = heap::Value::VOID;
+            self.free.push(slot);
+        }
+    }
+
+    pub fn owned_bytes(&self) -> usize {
+        buffer_bytes(&self.slots) + buffer_bytes(&self.free)
+    }
+}
+
+impl Runtime {
+    /// The text that `write` gives for `value`.
+    ///
+    /// ```
+    /// let mut eva = eva::Runtime::new();
+    /// let value = eva.value((1.5, "two", ['3']))?;
+    /// assert_eq!(eva.write(&value)?, r#"(1.5 "two" (#\3))"#);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
+    pub fn write(&mut self, value: &Value) -> Result<String, Error> {
+        self.attempt(|cx, root| {
+            Ok(printer::to_string(
+                cx,
+                root.handles.get(value)?,
+                Style::Write,
+            )?)
+        })
+    }
+
+    /// What a REPL shows for the result `value`: each of several values, and nothing for void.
+    pub fn results(&mut self, value: &Value) -> Result<Vec<Value>, Error> {
+        self.enter(|_, root| {
+            let value = root.handles.get(value)?;
+            let values = value
+                .unpack::<Values>()
+                .map_or(vec![value], |values| values.iter().collect());
+            let shown = values
+                .into_iter()
+                .filter(|&value| value != heap::Value::VOID);
+            Ok(shown.map(|value| root.handles.hold(value)).collect())
+        })
+    }
+}

@@ -1,0 +1,184 @@
+//! What may have been meant by a name that is unbound.
+
+use gc_arena::Gc;
+
+use crate::heap::syntax::{Expression, LambdaId, NodeId, Tree, VariableId};
+use crate::heap::*;
+use crate::printer::{Style, abbreviated};
+use crate::runtime::catalog;
+use crate::tooling::reference;
+use crate::vm::Machine;
+
+/// Comparing names takes time in the square of their length.
+const MAX_NAME_BYTES: usize = 100;
+
+/// A hint for the uncaught `object`, which `machine` has stopped at.
+pub(super) fn hint<'gc>(
+    cx: Context<'gc>,
+    object: Value<'gc>,
+    machine: &Machine<'gc>,
+) -> Option<String> {
+    let condition = object.unpack::<Gc<Condition>>()?;
+    if condition.kind != ConditionKind::Unbound {
+        return None;
+    }
+    let symbol = condition.irritants.as_pair()?.car().as_symbol()?;
+    let name = Some(symbol.name()).filter(|name| name.len() <= MAX_NAME_BYTES)?;
+    let call = machine.calls().next()?;
+    let (tree, mut environment) = (call.unit.as_ref().tree.as_ref()?, call.unit.environment);
+    // A local variable that is used too early is not misspelled, and has no such node.
+    let node = mention_of(tree, name, call.place)?;
+    while let Some(frame) = &environment.frame {
+        environment = frame.scope.environment();
+    }
+    let shown = |name: &str| abbreviated(cx.symbol(name), Style::Write, MAX_NAME_BYTES);
+    if environment.kind == EnvironmentKind::TopLevel && catalog::is_left_out(cx, name) {
+        return Some(format!("(load \"prelude\") defines {name}"));
+    }
+    if let Some(library) = exporter(cx, name) {
+        return Some(format!("(import {library}) provides {}", shown(name)));
+    }
+    let is_nameable = |local: &Symbol<'gc>| cx.intern(local.name()) == *local;
+    let locals = variables_around(tree, node)
+        .into_iter()
+        .map(|variable| tree[variable].name);
+    let locals = locals.filter(is_nameable).map(Symbol::name);
+    let mut best = Closest::to(name);
+    locals.for_each(|local| best.consider(local, Nearness::Local));
+    catalog::each_own_name(&environment, |own| best.consider(own, Nearness::Defined));
+    if environment.kind == EnvironmentKind::TopLevel {
+        for (provided, _) in catalog::top_level_names() {
+            if best.may_be_close(provided) && catalog::is_provided(cx, provided) {
+                best.consider(provided, Nearness::BuiltIn);
+            }
+        }
+    }
+    Some(format!("did you mean {}?", shown(&best.found?.2)))
+}
+
+/// One of Eva's libraries that exports `name`, or else one that the program has loaded.
+fn exporter(cx: Context<'_>, name: &str) -> Option<String> {
+    let mut built_in = reference::entries_named(name)
+        .iter()
+        .flat_map(|entry| &entry.libraries);
+    built_in.next().map(|&library| library.into()).or_else(|| {
+        let registry = cx.state.registry.borrow();
+        let libraries = registry.libraries.iter();
+        let exporters = libraries
+            .filter(|(_, exports)| exports.iter().any(|(export, _)| export.name() == name));
+        exporters.map(|(library, _)| library).min().cloned()
+    })
+}
+
+/// Among names that are equally close, the nearer is the likelier.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Nearness {
+    Local,
+    Defined,
+    BuiltIn,
+}
+
+struct Closest<'a> {
+    name: &'a str,
+    max_edits: usize,
+    found: Option<(usize, Nearness, String)>,
+}
+
+impl<'a> Closest<'a> {
+    fn to(name: &'a str) -> Self {
+        Self {
+            name,
+            max_edits: (name.chars().count() / 3).min(3),
+            found: None,
+        }
+    }
+
+    /// A quick test, which spares most names the full comparison.
+    fn may_be_close(&self, other: &str) -> bool {
+        let mut strangers = other.chars().filter(|&character| {
+            !self
+                .name
+                .contains(|own: char| own.eq_ignore_ascii_case(&character))
+        });
+        other.chars().count().abs_diff(self.name.chars().count()) <= self.max_edits
+            && strangers.nth(self.max_edits).is_none()
+    }
+
+    fn consider(&mut self, other: &str, nearness: Nearness) {
+        let edits = match () {
+            _ if other == self.name => return,
+            _ if other.eq_ignore_ascii_case(self.name) => 0,
+            _ if self.may_be_close(other) => strsim::osa_distance(self.name, other),
+            _ => return,
+        };
+        if edits <= self.max_edits {
+            let candidate = (edits, nearness, other.to_owned());
+            self.found = self.found.take().into_iter().chain([candidate]).min();
+        }
+    }
+}
+
+/// The use of the unbound global `name` that is at `place`, or else any use of it.
+fn mention_of<'gc>(tree: &Tree<'gc>, name: &str, place: Option<Place<'gc>>) -> Option<NodeId> {
+    let mentions = tree.node_ids().filter(|&node| match tree[node].expression {
+        Expression::Global(global) | Expression::SetGlobal(global, _) => {
+            !global.is_bound() && global.name.name() == name
+        }
+        _ => false,
+    });
+    let offset = |place: Option<Place>| place.map_or(0, |place| place.offset);
+    mentions.min_by_key(|&node| offset(tree[node].place).abs_diff(offset(place)))
+}
+
+/// The variables that are in scope at `target`.
+fn variables_around(tree: &Tree<'_>, target: NodeId) -> Vec<VariableId> {
+    let mut scope = Vec::new();
+    // Nodes to search, with how much of `scope` they see and what else they do.
+    let mut waiting: Vec<(Vec<NodeId>, usize, Vec<VariableId>)> = Vec::new();
+    let clauses = |lambda: LambdaId, outer| {
+        let clauses = tree[lambda].clauses.iter();
+        clauses.map(move |clause| (vec![clause.body], outer, clause.parameters.clone()))
+    };
+    waiting.extend(clauses(LambdaId::ROOT, 0));
+    while let Some((mut nodes, outer, bound)) = waiting.pop() {
+        scope.truncate(outer);
+        scope.extend(bound);
+        let (Some(node), depth) = (nodes.pop(), scope.len()) else {
+            continue;
+        };
+        if node == target {
+            return scope;
+        }
+        waiting.push((nodes, depth, Vec::new()));
+        let mut enter = |nodes, bound| waiting.push((nodes, depth, bound));
+        match &tree[node].expression {
+            Expression::Constant(_)
+            | Expression::Local(_)
+            | Expression::LocalCell(_)
+            | Expression::Global(_) => {}
+            &Expression::SetLocal(_, value) | &Expression::SetGlobal(_, value) => {
+                enter(vec![value], Vec::new())
+            }
+            &Expression::If(test, then, otherwise) => {
+                enter(vec![test, then, otherwise], Vec::new())
+            }
+            Expression::And(parts) | Expression::Or(parts) | Expression::Call(parts, _) => {
+                enter(parts.to_vec(), Vec::new())
+            }
+            Expression::Let(bindings, body) => {
+                let (variables, inits) = bindings.iter().copied().unzip();
+                enter(inits, Vec::new());
+                enter(vec![*body], variables);
+            }
+            Expression::Body(statements) => enter(
+                statements.iter().map(|statement| statement.value).collect(),
+                statements
+                    .iter()
+                    .filter_map(|statement| statement.defines)
+                    .collect(),
+            ),
+            &Expression::Lambda(lambda) => waiting.extend(clauses(lambda, depth)),
+        }
+    }
+    Vec::new()
+}

@@ -1,0 +1,128 @@
+//! Sums, differences, products and quotients (R7RS 6.2.6).
+
+use std::borrow::Cow;
+
+use super::operands::{ExactInteger, Numeric};
+use crate::builtins::declare::{Rest, builtins, expect};
+use crate::heap::arithmetic::{add, divide, multiply, reserve_operands, subtract};
+use crate::heap::{Context, Outcome, Value};
+use crate::number::{Number, Real};
+
+const DIVISION_NOTE: &str = "note: / dropped a remainder, as it does on integers in the eva \
+    dialect; run with --dialect scheme for exact ratios, or --dialect eva to hide this note";
+
+/// Combines `first` with each of `rest` in turn.
+#[inline(always)]
+fn fold<'gc>(
+    cx: Context<'gc>,
+    first: Value<'gc>,
+    rest: Rest<'_, 'gc>,
+    operation: impl Fn(Context<'gc>, Value<'gc>, Value<'gc>) -> Outcome<'gc>,
+) -> Outcome<'gc> {
+    rest.each::<Numeric>()
+        .try_fold(first, |result, next| operation(cx, result, next?.0))
+}
+
+/// Combines the operands. `identity` is only for none: adding it would lose the sign of -0.0.
+#[inline(always)]
+fn reduce<'gc>(
+    cx: Context<'gc>,
+    identity: i32,
+    operands: Rest<'_, 'gc>,
+    operation: impl Fn(Context<'gc>, Value<'gc>, Value<'gc>) -> Outcome<'gc>,
+) -> Outcome<'gc> {
+    let mut operands = operands.each::<Numeric>();
+    let Some(first) = operands.next() else {
+        return Ok(identity.into());
+    };
+    operands.try_fold(first?.0, |result, next| operation(cx, result, next?.0))
+}
+
+fn negate<'gc>(cx: Context<'gc>, value: Value<'gc>) -> Outcome<'gc> {
+    let quick = Value::ZERO.fixnum_subtract(value);
+    if let Some(negated) = quick.or_else(|| value.as_float().map(|float| (-float).into())) {
+        return Ok(negated);
+    }
+    let number = expect::<Cow<Number>>(value, 1)?;
+    cx.reserve(number.heap_bytes())?;
+    Ok(cx.number(number.negated()))
+}
+
+/// Divides `first` by each of `rest`, or 1 by `first` if it is alone.
+#[inline(always)]
+fn fold_quotients<'gc>(
+    cx: Context<'gc>,
+    first: Value<'gc>,
+    rest: Rest<'_, 'gc>,
+    divide: impl Fn(Context<'gc>, Value<'gc>, Value<'gc>) -> Outcome<'gc>,
+) -> Outcome<'gc> {
+    if rest.is_empty() {
+        divide(cx, 1.into(), first)
+    } else {
+        fold(cx, first, rest, divide)
+    }
+}
+
+/// The eva dialect's division of exact integers.
+fn divide_truncating<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc> {
+    let (ExactInteger(dividend), ExactInteger(divisor)) = (expect(left, 1)?, expect(right, 2)?);
+    reserve_operands(cx, dividend.heap_bytes(), divisor.heap_bytes())?;
+    let (quotient, remainder) = cx.lengthy(
+        divisor.heap_bytes(),
+        &*dividend,
+        &*divisor,
+        crate::number::Real::truncate_div,
+    )??;
+    if !remainder.is_zero() && cx.state.division_note_due.replace(false) {
+        cx.warn(DIVISION_NOTE);
+    }
+    Ok(cx.number(quotient.into()))
+}
+
+builtins! {
+    /// Returns `z` plus one, in `#lang sicp`.
+    "%inc"(cx, z: Numeric) { add(cx, z.0, 1.into())? }
+
+    /// Returns `z` minus one, in `#lang sicp`.
+    "%dec"(cx, z: Numeric) { subtract(cx, z.0, 1.into())? }
+
+    /// Returns the sum of the numbers.
+    "+"(cx, z: Rest) { reduce(cx, 0, z, add)? }
+
+    /// Returns the product of the numbers.
+    "*"(cx, z: Rest) { reduce(cx, 1, z, multiply)? }
+
+    /// Subtracts the other numbers from `z1`, or negates it if it is alone.
+    "-"(cx, z1: Numeric, z2: Rest) {
+        if z2.is_empty() { negate(cx, z1.0)? } else { fold(cx, z1.0, z2, subtract)? }
+    }
+
+    /// Divides `z1` by the other numbers, or inverts it if it is alone.
+    "/"(cx, z1: Numeric, z2: Rest) { fold_quotients(cx, z1.0, z2, divide)? }
+
+    /// In the `eva` dialect, divides `z1` by the other numbers, dropping the remainder if all are exact integers.
+    "%/"(cx, z1: Numeric, z2: Rest) {
+        let is_exact_integer = |value: &Value| value.unpack::<ExactInteger>().is_some();
+        if is_exact_integer(&z1.0) && z2.iter().all(is_exact_integer) {
+            fold_quotients(cx, z1.0, z2, divide_truncating)?
+        } else {
+            fold_quotients(cx, z1.0, z2, divide)?
+        }
+    }
+
+    /// Returns `x` without its sign.
+    "abs"(cx, x: Value) {
+        if let Some(integer) = x.as_fixnum() {
+            cx.integer(integer.abs())
+        } else if let Some(float) = x.as_float() {
+            float.abs().into()
+        } else if expect::<Cow<Real>>(x, 1)?.is_negative() {
+            negate(cx, x)?
+        } else {
+            x
+        }
+    }
+
+    /// Returns `z` times itself.
+    "square"(cx, z: Value) { multiply(cx, z, z)? }
+}

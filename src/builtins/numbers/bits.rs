@@ -1,0 +1,78 @@
+//! The core of SRFI 151: exact integers as strings of bits, in two's complement.
+
+use super::operands::ExactInteger;
+use crate::builtins::declare::{Rest, builtins};
+use crate::heap::{Context, Outcome};
+use crate::number::{NumberError, Real};
+
+#[inline(always)]
+fn combine<'gc>(
+    cx: Context<'gc>,
+    identity: i64,
+    operands: Rest<'_, 'gc>,
+    on_fixnums: impl Fn(i64, i64) -> i64,
+    on_integers: fn(&Real, &Real) -> Result<Real, NumberError>,
+) -> Outcome<'gc, Real> {
+    let quick = operands.iter().try_fold(identity, |bits, operand| {
+        Some(on_fixnums(bits, operand.as_fixnum()?))
+    });
+    if let Some(bits) = quick {
+        return Ok(bits.into());
+    }
+    operands
+        .each()
+        .try_fold(identity.into(), |bits: Real, operand| {
+            let ExactInteger(operand) = operand?;
+            cx.reserve(bits.heap_bytes().max(operand.heap_bytes()))?;
+            Ok(on_integers(&bits, &operand)?)
+        })
+}
+
+/// The shift, if neither it nor its operands need more than a machine word.
+fn small_shift(integer: &Real, count: &Real) -> Option<i64> {
+    match (integer, count) {
+        (&Real::Small(integer), &Real::Small(count @ ..0)) => {
+            Some(integer >> count.unsigned_abs().min(63))
+        }
+        (&Real::Small(integer), &Real::Small(count @ 0..63)) => integer.checked_mul(1 << count),
+        _ => None,
+    }
+}
+
+builtins! {
+    /// Returns the bits that are set in all of the integers.
+    "%bitwise-and"(cx, i: Rest) { combine(cx, -1, i, |a, b| a & b, Real::bitwise_and)? }
+
+    /// Returns the bits that are set in any of the integers.
+    "%bitwise-ior"(cx, i: Rest) { combine(cx, 0, i, |a, b| a | b, Real::bitwise_or)? }
+
+    /// Returns the bits that are set in an odd number of the integers.
+    "%bitwise-xor"(cx, i: Rest) { combine(cx, 0, i, |a, b| a ^ b, Real::bitwise_xor)? }
+
+    /// Returns `i` with every bit inverted.
+    "%bitwise-not"(cx, i: ExactInteger) {
+        cx.reserve(i.0.heap_bytes())?;
+        i.0.bitwise_not()?
+    }
+
+    /// Shifts `i` left by `count` bits, or right if `count` is negative.
+    "%arithmetic-shift"(cx, i: ExactInteger, count: ExactInteger) {
+        if let Some(shifted) = small_shift(&i.0, &count.0) {
+            return Ok(cx.integer(shifted));
+        }
+        cx.reserve(i.0.shift_bytes(&count.0))?;
+        i.0.arithmetic_shift(&count.0)?
+    }
+
+    /// Returns how many bits of `i` differ from its sign bit.
+    "%bit-count"(cx, i: ExactInteger) {
+        cx.reserve(i.0.heap_bytes())?;
+        i.0.bit_count()?
+    }
+
+    /// Returns how many bits `i` needs, not counting its sign.
+    "%integer-length"(cx, i: ExactInteger) {
+        cx.reserve(i.0.heap_bytes())?;
+        i.0.integer_length()?
+    }
+}

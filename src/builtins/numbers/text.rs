@@ -1,0 +1,66 @@
+//! Numbers to strings and back (R7RS 6.2.7).
+
+use std::borrow::Cow;
+
+use gc_arena::Gc;
+
+use crate::builtins::declare::{Index, builtins};
+use crate::heap::arithmetic::reserve_product;
+use crate::heap::{Characters, Outcome, Text, Throw};
+use crate::number::{Number, Real};
+
+const DIGITS: &[u8; 36] = b"0123456789abcdefghijklmnopqrstuvwxyz";
+
+fn radix_or_ten(radix: Option<Index<'_>>) -> Outcome<'_, u32> {
+    match radix {
+        None => Ok(10),
+        Some(radix) if (2..=DIGITS.len()).contains(&radix.get) => Ok(radix.get as u32),
+        Some(radix) => Err(Throw::out_of_range(2, radix.value, None)),
+    }
+}
+
+/// Inlined, so that a constant radix needs no division.
+#[inline(always)]
+fn small_integer_text(integer: i64, radix: u64) -> Characters {
+    // Filled with signs, so that a negative number has only to start one place earlier.
+    let mut buffer = [b'-'; i64::BITS as usize + 1];
+    let mut start = buffer.len();
+    let mut rest = integer.unsigned_abs();
+    loop {
+        start -= 1;
+        buffer[start] = DIGITS[(rest % radix) as usize];
+        rest /= radix;
+        if rest == 0 {
+            return Characters::Narrow(buffer[start - usize::from(integer < 0)..].into());
+        }
+    }
+}
+
+builtins! {
+    /// Returns the digits of `z` in `radix`, which is from 2 to 36, and 10 unless given.
+    "number->string"(cx, z: Cow<Number>, radix: Option<Index>) {
+        match (&*z, radix_or_ten(radix)?) {
+            (&Number::Real(Real::Small(integer)), 10) => small_integer_text(integer, 10),
+            (&Number::Real(Real::Small(integer)), radix) => {
+                small_integer_text(integer, radix.into())
+            }
+            (number, radix) => {
+                let digits_per_byte = u8::BITS.div_ceil(radix.ilog2()) as usize;
+                reserve_product(cx, number.heap_bytes() * digits_per_byte)?;
+                let text = cx.lengthy(number.heap_bytes(), number, &radix, |number, &radix| number.to_text(radix))?;
+                Characters::Narrow(text.into_bytes().into())
+            }
+        }
+    }
+
+    /// Returns the number that `string` spells in `radix`, or `#f` if it spells none.
+    "string->number"(cx, string: Gc<Text>, radix: Option<Index>) {
+        let radix = radix_or_ten(radix)?;
+        let characters = string.as_ref().characters();
+        reserve_product(cx, characters.bytes())?;
+        let number = Number::parse(&characters.to_str(), radix, cx.state.meter.heap_limit)?;
+        // An exponent can make the number far larger than its text.
+        reserve_product(cx, number.as_ref().map_or(0, Number::heap_bytes))?;
+        number.map(|number| cx.number(number))
+    }
+}

@@ -1,0 +1,274 @@
+//! When the collector runs, and for how long.
+//!
+//! A cycle starts when the heap has grown by a share of its live size, in bytes. A small heap is
+//! collected at once. A larger one is marked and swept in steps between slices of the program, each
+//! in proportion to the bytes that the slice allocated.
+
+use std::time::Instant;
+
+use gc_arena::arena::{CollectionPhase, Root};
+use gc_arena::metrics::Pacing;
+use gc_arena::{Arena, Collect, Rootable};
+
+use crate::heap::*;
+
+/// The least growth that starts a cycle. The garbage of a small program then stays in the cache.
+const MIN_GROWTH: usize = 1 << 20;
+/// The growth that starts a cycle, as a share of the live size. Marking adds a little more before
+/// anything is freed, and the two must stay below one and a half.
+const GROWTH_PERCENT: usize = 110;
+/// What a heap may grow by besides, unless that is more than `SMALL_GROWTH_FACTOR` times its size.
+const EXTRA_GROWTH: usize = 8 << 20;
+const SMALL_GROWTH_FACTOR: usize = 6;
+/// Each step visits one object for this many bytes allocated: eight for each new pair.
+const BYTES_PER_VISIT: usize = 4;
+/// The allocation that makes a step worth its fixed cost.
+const STEP_BYTES: usize = 32 << 10;
+/// The most objects that a step visits, unless the program is outrunning the collector.
+const MAX_VISITS: usize = 16_000;
+/// A heap of at most this many objects is collected in one step.
+const SMALL_HEAP_OBJECTS: usize = 60_000;
+
+/// Work for the collector at every safe point, to flush out faults.
+#[derive(Clone, Copy)]
+pub(crate) enum Stress {
+    /// A whole cycle, which tests tracing and liveness.
+    Cycles,
+    /// A step of this many objects more than were allocated, which also tests the write barriers.
+    Steps(u16),
+}
+
+/// What an arena's root must do for the collector.
+pub(crate) trait HeapRoot<'gc>: Collect<'gc> + Sized {
+    fn state(&self) -> &State<'gc>;
+
+    /// Clears what is dead, so that it is not marked.
+    fn scrub(&mut self);
+
+    /// The size of the root's own buffers.
+    fn owned_bytes(&self) -> usize;
+}
+
+pub(crate) struct Heap<R: for<'gc> Rootable<'gc>> {
+    tally: Tally,
+    /// The count of allocated bytes up to which the collector has done its share.
+    paid_up_to: usize,
+    /// The count of allocated bytes at which there is work to do.
+    due_at: usize,
+    /// The count of allocated bytes when `idle_step` began the cycle that is under way.
+    idle_since: Option<usize>,
+    stress: Option<Stress>,
+    pub arena: Arena<R>,
+}
+
+impl<R: for<'gc> Rootable<'gc>> Heap<R>
+where
+    for<'gc> Root<'gc, R>: HeapRoot<'gc>,
+{
+    pub fn new(arena: Arena<R>, stress: Option<Stress>) -> Self {
+        // The arena's debt is then simply the number of objects to visit.
+        arena.metrics().set_pacing(Pacing {
+            sleep_factor: 0.0,
+            min_sleep: 0,
+            mark_factor: 0.0,
+            trace_factor: 1.0,
+            keep_factor: 1.0,
+            drop_factor: 0.0,
+            free_factor: 1.0,
+        });
+        let due_at = if stress.is_some() { 0 } else { MIN_GROWTH };
+        Self {
+            arena,
+            tally: Tally::default(),
+            paid_up_to: 0,
+            due_at,
+            idle_since: None,
+            stress,
+        }
+    }
+
+    /// The count of allocated bytes at which `pay` has something to do.
+    pub fn due_at(&self) -> usize {
+        self.due_at
+    }
+
+    pub fn meter<T>(&self, read: impl FnOnce(&Meter) -> T) -> T {
+        self.arena.mutate(|_, root| read(&root.state().meter))
+    }
+
+    /// Does the collector's share of work for what has been allocated, and enforces the limit.
+    pub fn pay(&mut self) -> Result<(), Stop> {
+        let (allocated, size, limit) =
+            self.meter(|meter| (meter.allocated.get(), meter.heap_bytes(), meter.heap_limit));
+        if allocated < self.due_at {
+            return Ok(());
+        }
+        if let Some(Stress::Steps(extra)) = self.stress
+            && size <= limit
+        {
+            let objects = (allocated - self.paid_up_to) / PAIR_BYTES;
+            self.timed(|heap| heap.step(objects + usize::from(extra)));
+            (self.paid_up_to, self.due_at) = (allocated, allocated + 1);
+            return Ok(());
+        }
+        let is_asleep = self.arena.collection_phase() == CollectionPhase::Sleeping;
+        let is_small = self.arena.metrics().total_gc_count() <= SMALL_HEAP_OBJECTS;
+        if self.stress.is_some() || size > limit || (is_asleep && is_small) {
+            self.collect_all();
+            let is_over = self.meter(|meter| meter.heap_bytes()) > limit;
+            return if is_over {
+                Err(Stop::HeapExhausted)
+            } else {
+                Ok(())
+            };
+        }
+        if is_asleep {
+            self.paid_up_to = self.due_at - STEP_BYTES;
+        }
+        let owed = (allocated - self.paid_up_to) / BYTES_PER_VISIT;
+        let live = self.meter(|meter| meter.statistics.get().live_bytes);
+        let tolerated = (live / 4 + MIN_GROWTH) / BYTES_PER_VISIT;
+        let visits = owed.min(MAX_VISITS).max(owed.saturating_sub(tolerated));
+        self.paid_up_to += visits * BYTES_PER_VISIT;
+        self.due_at = self.paid_up_to + STEP_BYTES;
+        self.timed(|heap| heap.step(visits));
+        Ok(())
+    }
+
+    /// Does a step that nothing has paid for, and which is no pause, as no program is waiting.
+    /// Tells whether it ended a cycle that began after the last allocation.
+    pub fn idle_step(&mut self) -> bool {
+        let allocated = self.meter(|meter| meter.allocated.get());
+        if self.arena.collection_phase() == CollectionPhase::Sleeping {
+            self.idle_since = Some(allocated);
+        }
+        // A program that takes over this cycle owes only for what it allocates from now on.
+        self.paid_up_to = allocated;
+        self.due_at = allocated + if self.stress.is_some() { 1 } else { STEP_BYTES };
+        let is_fresh = self.idle_since == Some(allocated);
+        self.step(MAX_VISITS);
+        is_fresh && self.arena.collection_phase() == CollectionPhase::Sleeping
+    }
+
+    fn step(&mut self, visits: usize) {
+        let metrics = self.arena.metrics();
+        // The debt reads as zero when it is slightly overpaid, which a few more visits make up for.
+        metrics.adjust_debt((visits + 2) as f64 - metrics.allocation_debt());
+        if self.arena.collection_phase() == CollectionPhase::Sweeping {
+            self.arena.cycle_debt();
+            if self.arena.collection_phase() == CollectionPhase::Sleeping {
+                self.end_cycle();
+            }
+            return;
+        }
+        self.arena.mutate_root(|_, root| root.scrub());
+        let arena = &mut self.arena;
+        if self.tally.measure(|| {
+            arena
+                .mark_debt()
+                .map(|marked| marked.start_sweeping())
+                .is_some()
+        }) {
+            self.end_marking();
+        }
+    }
+
+    /// Reclaims everything that is unreachable now.
+    pub fn collect_all(&mut self) {
+        self.timed(|heap| {
+            heap.abandon_cycle();
+            heap.whole_cycle();
+        });
+    }
+
+    /// `collect_all`, with a description of everything that stays.
+    pub fn survey(&mut self) -> Vec<Surveyed> {
+        self.collect_all();
+        let arena = &mut self.arena;
+        let objects = self.tally.survey(|| arena.finish_cycle());
+        self.end_marking();
+        self.end_cycle();
+        objects
+    }
+
+    /// Ends a cycle that is under way, whose marks may be on what has died since.
+    fn abandon_cycle(&mut self) {
+        match self.arena.collection_phase() {
+            CollectionPhase::Sleeping => {}
+            CollectionPhase::Sweeping => {
+                self.arena.finish_cycle();
+                self.end_cycle();
+            }
+            CollectionPhase::Marking | CollectionPhase::Marked => self.whole_cycle(),
+        }
+    }
+
+    fn whole_cycle(&mut self) {
+        self.arena.mutate_root(|_, root| root.scrub());
+        let arena = &mut self.arena;
+        self.tally.measure(|| {
+            if let Some(marked) = arena.finish_marking() {
+                marked.start_sweeping();
+            }
+        });
+        self.end_marking();
+        // Sweeping drops the host's objects, which may collect other heaps, so it is not measured.
+        self.arena.finish_cycle();
+        self.end_cycle();
+    }
+
+    fn end_marking(&mut self) {
+        let Tally { bytes, objects, .. } = std::mem::take(&mut self.tally);
+        self.arena.mutate(|_, root| {
+            let meter = &root.state().meter;
+            let live_bytes = bytes + root.owned_bytes();
+            meter.statistics.update(|old| Statistics {
+                live_bytes,
+                live_objects: objects,
+                ..old
+            });
+            meter.allocated_when_measured.set(meter.allocated.get());
+        });
+    }
+
+    fn end_cycle(&mut self) {
+        self.idle_since = None;
+        let due_at = self.arena.mutate(|mutation, root| {
+            let state = root.state();
+            Context { mutation, state }.forget_dead();
+            let meter = &state.meter;
+            meter.statistics.update(|old| Statistics {
+                cycles: old.cycles + 1,
+                ..old
+            });
+            let live = meter.statistics.get().live_bytes;
+            // Near the limit, a program may overshoot a little rather than collect without end.
+            let room = meter
+                .heap_limit
+                .saturating_sub(live)
+                .max(meter.heap_limit / 16);
+            let growth =
+                (live / 100 * GROWTH_PERCENT + EXTRA_GROWTH).min(live * SMALL_GROWTH_FACTOR);
+            let growth = growth.max(MIN_GROWTH).min(room);
+            meter.allocated_when_measured.get() + growth.max(STEP_BYTES)
+        });
+        self.due_at = if self.stress.is_some() {
+            self.meter(|meter| meter.allocated.get() + 1)
+        } else {
+            due_at
+        };
+    }
+
+    fn timed(&mut self, work: impl FnOnce(&mut Self)) {
+        let start = Instant::now();
+        work(self);
+        let pause = start.elapsed();
+        self.meter(|meter| {
+            meter.statistics.update(|old| Statistics {
+                longest_pause: old.longest_pause.max(pause),
+                total_pause: old.total_pause + pause,
+                ..old
+            });
+        });
+    }
+}

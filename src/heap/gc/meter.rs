@@ -1,0 +1,161 @@
+//! The running count of bytes and steps, and the limits on them.
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::heap::{Context, Outcome, Stop, Throw};
+
+/// How many bytes a builtin may allocate or scan for the price of one step.
+const BYTES_PER_STEP: usize = 64;
+
+/// What the collector has found and done.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Statistics {
+    /// The size of what the last cycle found alive.
+    pub live_bytes: usize,
+    pub live_objects: usize,
+    pub cycles: u64,
+    pub longest_pause: std::time::Duration,
+    pub total_pause: std::time::Duration,
+}
+
+pub(crate) struct Meter {
+    /// Steps left in this slice. A long builtin drives it below zero.
+    pub fuel: Cell<i64>,
+    /// The fuel that this slice began with.
+    granted: Cell<i64>,
+    /// Steps taken before this slice.
+    steps: Cell<u64>,
+    /// The count of steps at which evaluation stops.
+    pub step_limit: Cell<u64>,
+    /// Bytes allocated since the runtime was made.
+    pub allocated: Cell<usize>,
+    /// `allocated` when the live size was last measured.
+    pub(in crate::heap) allocated_when_measured: Cell<usize>,
+    pub statistics: Cell<Statistics>,
+    pub heap_limit: usize,
+    pub interrupt: Arc<AtomicBool>,
+}
+
+impl Meter {
+    pub fn new(heap_limit: usize) -> Self {
+        Self {
+            fuel: Cell::new(0),
+            granted: Cell::new(0),
+            steps: Cell::new(0),
+            step_limit: Cell::new(u64::MAX),
+            allocated: Cell::new(0),
+            allocated_when_measured: Cell::new(0),
+            statistics: Cell::default(),
+            heap_limit,
+            interrupt: Arc::default(),
+        }
+    }
+
+    pub fn steps(&self) -> u64 {
+        let burned = self.granted.get().saturating_sub(self.fuel.get());
+        self.steps.get().saturating_add(burned as u64)
+    }
+
+    pub fn begin_slice(&self, fuel: i64) {
+        self.steps.set(self.steps());
+        self.granted.set(fuel);
+        self.fuel.set(fuel);
+    }
+
+    /// An upper bound on the live size, exact just after a full collection.
+    pub fn heap_bytes(&self) -> usize {
+        let since = self
+            .allocated
+            .get()
+            .wrapping_sub(self.allocated_when_measured.get());
+        self.statistics.get().live_bytes + since
+    }
+
+    /// Why evaluation must stop now, if it must.
+    pub fn check(&self) -> Result<(), Stop> {
+        if self.interrupt.load(Ordering::Relaxed) {
+            self.interrupt.store(false, Ordering::Relaxed);
+            Err(Stop::Interrupted)
+        } else if self.steps() > self.step_limit.get() {
+            Err(Stop::StepsExhausted)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl<'gc> Context<'gc> {
+    /// Counts the growth of a buffer that an object owns. `alloc` counts a new object's own.
+    #[inline(always)]
+    pub fn charge(self, bytes: usize) {
+        let allocated = &self.state.meter.allocated;
+        allocated.set(allocated.get().wrapping_add(bytes));
+    }
+
+    /// Pays for work that grows with the input, before doing it or as it goes. Fails when the step
+    /// limit is reached or the host interrupts.
+    #[inline]
+    pub fn work(self, steps: usize) -> Outcome<'gc, ()> {
+        let meter = &self.state.meter;
+        let fuel = meter.fuel.get().saturating_sub_unsigned(steps as u64);
+        meter.fuel.set(fuel);
+        if fuel < 0 {
+            meter.check()?;
+        }
+        Ok(())
+    }
+
+    /// Does a bounded piece of Eva's own work, which must not be stopped half way.
+    pub fn unmetered<T>(self, work: impl FnOnce() -> T) -> T {
+        let fuel = &self.state.meter.fuel;
+        let before = fuel.replace(i64::MAX);
+        let result = work();
+        fuel.set(before);
+        result
+    }
+
+    /// Pays for visiting `count` elements.
+    #[inline]
+    pub fn scan(self, count: usize) -> Outcome<'gc, ()> {
+        self.work(count / (BYTES_PER_STEP / size_of::<crate::heap::Value>()))
+    }
+
+    /// Asks leave to allocate `bytes`, a size that depends on the input, and pays for the work.
+    ///
+    /// When garbage may be in the way, the failure makes the VM collect and call the builtin again.
+    /// So a builtin must reserve before it changes anything.
+    #[inline]
+    pub fn reserve(self, bytes: usize) -> Outcome<'gc, ()> {
+        /// Smaller requests are left to the check between slices.
+        const TRIFLE: usize = 4096;
+        let meter = &self.state.meter;
+        if bytes > TRIFLE {
+            if bytes > meter.heap_limit {
+                return Err(Stop::HeapExhausted.into());
+            }
+            if meter.heap_bytes().saturating_add(bytes) > meter.heap_limit {
+                return Err(Throw::from(Stop::HeapExhausted).unless_collecting_helps());
+            }
+        }
+        self.work(bytes / BYTES_PER_STEP)
+    }
+
+    /// Fails if the heap, with `bytes` that are held outside it, is well over its limit. This is for
+    /// work that cannot stop for the collector; the margin is for the garbage that it has not seen.
+    #[inline]
+    pub fn check_room(self, bytes: usize) -> Outcome<'gc, ()> {
+        let meter = &self.state.meter;
+        if meter.heap_bytes().saturating_add(bytes) / 3 > meter.heap_limit / 2 {
+            return Err(Stop::HeapExhausted.into());
+        }
+        Ok(())
+    }
+
+    /// `reserve` for `count` things of `each` bytes.
+    #[inline]
+    pub fn reserve_each(self, count: usize, each: usize) -> Outcome<'gc, ()> {
+        self.reserve(count.saturating_mul(each))
+    }
+}

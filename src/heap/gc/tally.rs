@@ -1,0 +1,150 @@
+//! Weighing the heap.
+//!
+//! gc-arena counts objects, not bytes, and cannot list them. So each object reports itself as it is
+//! marked: the sum is the live size, and a survey that also keeps the references is the heap's
+//! graph. Tracing carries no context, so the report goes to a thread-local, which holds something
+//! only during a call of `measure` or `survey`.
+
+use std::cell::{Cell, RefCell};
+
+use gc_arena::collect::Trace;
+use gc_arena::{Collect, Gc, GcWeak};
+
+/// What gc-arena adds to each object.
+const HEADER_BYTES: usize = 16;
+/// What allocators round sizes up to.
+const GRAIN: usize = 16;
+/// Objects above this size are listed, so that one that is traced twice counts once.
+const LARGE: usize = 4096;
+
+/// A type that lives in the heap.
+pub(crate) trait Object<'gc>: Collect<'gc> + Sized + 'gc {
+    /// Its name in a census.
+    const KIND: &'static str;
+
+    /// The size of the buffers that it owns.
+    #[inline(always)]
+    fn owned_bytes(&self) -> usize {
+        0
+    }
+
+    /// What tells it from others of its kind, in a path of retainers.
+    fn label(&self) -> Option<String> {
+        None
+    }
+
+    #[inline(always)]
+    fn bytes(&self) -> usize {
+        (HEADER_BYTES + size_of::<Self>()).next_multiple_of(GRAIN) + self.owned_bytes()
+    }
+}
+
+/// Implements `Object` for types that own no buffer.
+macro_rules! plain_objects {
+    ($($type:ty: $kind:literal),* $(,)?) => {
+        $(impl<'gc> $crate::heap::Object<'gc> for $type { const KIND: &'static str = $kind; })*
+    };
+}
+
+pub(crate) use plain_objects;
+
+/// The size of a `Vec`'s buffer.
+pub(crate) fn buffer_bytes<T>(items: &Vec<T>) -> usize {
+    items.capacity() * size_of::<T>()
+}
+
+/// The objects marked so far in a cycle.
+#[derive(Default)]
+pub(crate) struct Tally {
+    pub bytes: usize,
+    pub objects: usize,
+    large: hashbrown::HashSet<usize>,
+}
+
+/// One object of a survey.
+pub(crate) struct Surveyed {
+    pub address: usize,
+    pub kind: &'static str,
+    pub bytes: usize,
+    pub label: Option<String>,
+    pub references: Vec<usize>,
+}
+
+thread_local! {
+    static SMALL: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
+    static SMALL_BELOW: Cell<usize> = const { Cell::new(LARGE) };
+    static LISTED: RefCell<Vec<Surveyed>> = const { RefCell::new(Vec::new()) };
+}
+
+#[inline(always)]
+pub(in crate::heap) fn record<'gc, T: Object<'gc>>(object: &T) {
+    let bytes = object.bytes();
+    if bytes < SMALL_BELOW.get() {
+        let (total, count) = SMALL.get();
+        SMALL.set((total + bytes, count + 1));
+    } else {
+        list(object);
+    }
+}
+
+#[cold]
+fn list<'gc, T: Object<'gc>>(object: &T) {
+    let surveying = SMALL_BELOW.get() == 0;
+    let surveyed = Surveyed {
+        address: std::ptr::from_ref(object).addr(),
+        kind: T::KIND,
+        bytes: object.bytes(),
+        label: surveying.then(|| object.label()).flatten(),
+        references: if surveying {
+            references(object)
+        } else {
+            Vec::new()
+        },
+    };
+    LISTED.with_borrow_mut(|listed| listed.push(surveyed));
+}
+
+/// The addresses of the objects that `holder` keeps alive.
+pub(crate) fn references<'gc>(holder: &impl Collect<'gc>) -> Vec<usize> {
+    struct Addresses(Vec<usize>);
+
+    impl<'gc> Trace<'gc> for Addresses {
+        fn trace_gc(&mut self, object: Gc<'gc, ()>) {
+            self.0.push(Gc::as_ptr(object).addr());
+        }
+
+        fn trace_gc_weak(&mut self, _: GcWeak<'gc, ()>) {}
+    }
+
+    let mut addresses = Addresses(Vec::new());
+    addresses.trace(holder);
+    addresses.0
+}
+
+impl Tally {
+    /// Adds what `mark` marks.
+    pub(in crate::heap) fn measure<R>(&mut self, mark: impl FnOnce() -> R) -> R {
+        let result = mark();
+        let (bytes, objects) = SMALL.take();
+        self.bytes += bytes;
+        self.objects += objects;
+        for object in LISTED.take() {
+            if self.large.insert(object.address) {
+                self.bytes += object.bytes;
+                self.objects += 1;
+            }
+        }
+        result
+    }
+
+    /// Adds what `mark` marks, which is the whole heap at once, and describes each object.
+    pub(in crate::heap) fn survey(&mut self, mark: impl FnOnce()) -> Vec<Surveyed> {
+        SMALL_BELOW.set(0);
+        mark();
+        SMALL_BELOW.set(LARGE);
+        let objects = LISTED.take();
+        self.bytes += objects.iter().map(|object| object.bytes).sum::<usize>();
+        self.objects += objects.len();
+        objects
+    }
+}

@@ -1,0 +1,209 @@
+//! Pairs, and walking lists that may be improper or circular.
+
+use gc_arena::{Collect, Gc, Lock};
+
+use crate::heap::{Context, Pair, Place, Source, Unpack, Value, plain_objects, store};
+
+/// What a pair takes from the heap.
+pub(crate) const PAIR_BYTES: usize = 32;
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct PairFields<'gc> {
+    car: Lock<Value<'gc>>,
+    cdr: Lock<Value<'gc>>,
+}
+
+/// A pair of source code. Positions live in the pairs themselves, so they follow a form through
+/// any macro and go when it does.
+#[derive(Collect)]
+#[collect(no_drop)]
+#[repr(C)]
+pub(crate) struct PlacedPair<'gc> {
+    pub(in crate::heap) fields: PairFields<'gc>,
+    source: Gc<'gc, Source>,
+    /// Where the list that starts with this pair starts.
+    offset: u32,
+    car_offset: u32,
+}
+
+plain_objects!(PairFields<'gc>: "pair", PlacedPair<'gc>: "source-pair");
+
+impl<'gc> PairFields<'gc> {
+    #[inline(always)]
+    fn new(car: Value<'gc>, cdr: Value<'gc>) -> Self {
+        Self {
+            car: Lock::new(car),
+            cdr: Lock::new(cdr),
+        }
+    }
+}
+
+impl<'gc> Pair<'gc> {
+    #[inline(always)]
+    pub fn new(cx: Context<'gc>, car: Value<'gc>, cdr: Value<'gc>) -> Self {
+        Self::plain(cx.alloc(PairFields::new(car, cdr)))
+    }
+
+    /// A pair of source code at `place`, whose car is at `car_offset` in the same source.
+    pub fn new_placed(
+        cx: Context<'gc>,
+        car: Value<'gc>,
+        cdr: Value<'gc>,
+        place: Place<'gc>,
+        car_offset: u32,
+    ) -> Self {
+        let Place { source, offset } = place;
+        let fields = PairFields::new(car, cdr);
+        Self::placed(cx.alloc(PlacedPair {
+            fields,
+            source,
+            offset,
+            car_offset,
+        }))
+    }
+
+    #[inline(always)]
+    pub fn car(self) -> Value<'gc> {
+        self.fields().car.get()
+    }
+
+    #[inline(always)]
+    pub fn cdr(self) -> Value<'gc> {
+        self.fields().cdr.get()
+    }
+
+    #[inline(always)]
+    pub fn set_car(self, cx: Context<'gc>, value: Value<'gc>) {
+        store!(cx, self.fields() => PairFields.car = value);
+    }
+
+    #[inline(always)]
+    pub fn set_cdr(self, cx: Context<'gc>, value: Value<'gc>) {
+        store!(cx, self.fields() => PairFields.cdr = value);
+    }
+
+    pub fn place(self) -> Option<Place<'gc>> {
+        self.as_placed().map(|pair| Place {
+            source: pair.source,
+            offset: pair.offset,
+        })
+    }
+
+    pub fn car_place(self) -> Option<Place<'gc>> {
+        self.as_placed().map(|pair| Place {
+            source: pair.source,
+            offset: pair.car_offset,
+        })
+    }
+}
+
+impl<'gc> Unpack<'gc> for Pair<'gc> {
+    const EXPECTED: &'static str = "a pair";
+
+    #[inline(always)]
+    fn unpack(value: Value<'gc>) -> Option<Self> {
+        value.as_pair()
+    }
+}
+
+/// The pairs of a list. On a ring it stops somewhere after one turn, by Brent's method.
+#[derive(Clone)]
+pub(crate) struct Pairs<'gc> {
+    rest: Value<'gc>,
+    landmark: Value<'gc>,
+    count: usize,
+}
+
+impl<'gc> Pairs<'gc> {
+    /// What is left. At the end, that is `()` for a proper list and a pair for a ring.
+    pub fn rest(&self) -> Value<'gc> {
+        self.rest
+    }
+}
+
+impl<'gc> Iterator for Pairs<'gc> {
+    type Item = Pair<'gc>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Pair<'gc>> {
+        let pair = self.rest.as_pair().filter(|_| self.rest != self.landmark)?;
+        self.count += 1;
+        if self.count & (self.count - 1) == 0 {
+            self.landmark = self.rest;
+        }
+        self.rest = pair.cdr();
+        Some(pair)
+    }
+}
+
+/// A list that was found to be proper.
+#[derive(Clone, Copy)]
+pub(crate) struct List<'gc> {
+    pub value: Value<'gc>,
+    pub len: usize,
+}
+
+impl<'gc> List<'gc> {
+    pub fn iter(self) -> impl Iterator<Item = Value<'gc>> + Clone {
+        std::iter::successors(self.value.as_pair(), |pair| pair.cdr().as_pair()).map(Pair::car)
+    }
+}
+
+impl<'gc> Unpack<'gc> for List<'gc> {
+    const EXPECTED: &'static str = "a proper list";
+
+    #[inline]
+    fn unpack(value: Value<'gc>) -> Option<Self> {
+        let mut pairs = value.pairs();
+        let len = pairs.by_ref().count();
+        pairs.rest().is_null().then_some(List { value, len })
+    }
+}
+
+impl<'gc> Value<'gc> {
+    #[inline(always)]
+    pub fn pairs(self) -> Pairs<'gc> {
+        Pairs {
+            rest: self,
+            landmark: Value::NULL,
+            count: 0,
+        }
+    }
+
+    /// The elements, if this is a proper list.
+    pub fn to_vec(self) -> Option<Vec<Value<'gc>>> {
+        self.unpack::<List>().map(|list| list.iter().collect())
+    }
+
+    /// Where this form is in its source, if it is a list that was read from one.
+    pub fn place(self) -> Option<Place<'gc>> {
+        self.as_pair()?.place()
+    }
+}
+
+impl<'gc> Context<'gc> {
+    #[inline(always)]
+    pub fn cons(self, car: Value<'gc>, cdr: Value<'gc>) -> Value<'gc> {
+        Pair::new(self, car, cdr).into()
+    }
+
+    #[inline]
+    pub fn list(
+        self,
+        items: impl IntoIterator<Item = Value<'gc>, IntoIter: DoubleEndedIterator>,
+    ) -> Value<'gc> {
+        self.list_onto(items, Value::NULL)
+    }
+
+    #[inline]
+    pub fn list_onto(
+        self,
+        items: impl IntoIterator<Item = Value<'gc>, IntoIter: DoubleEndedIterator>,
+        tail: Value<'gc>,
+    ) -> Value<'gc> {
+        items
+            .into_iter()
+            .rfold(tail, |rest, item| self.cons(item, rest))
+    }
+}

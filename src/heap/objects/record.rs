@@ -1,0 +1,111 @@
+//! Records, their types and their procedures.
+
+use gc_arena::{Collect, Gc};
+
+use crate::heap::*;
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct RecordType<'gc> {
+    pub name: Symbol<'gc>,
+    pub fields: Box<[Symbol<'gc>]>,
+}
+
+impl<'gc> RecordType<'gc> {
+    /// The name without the angle brackets that custom puts around it.
+    pub fn short_name(&self) -> &'gc str {
+        let name = self.name.name();
+        name.strip_prefix('<')
+            .and_then(|name| name.strip_suffix('>'))
+            .unwrap_or(name)
+    }
+}
+
+impl<'gc> Object<'gc> for RecordType<'gc> {
+    const KIND: &'static str = "record-type";
+
+    fn owned_bytes(&self) -> usize {
+        size_of_val(&*self.fields)
+    }
+}
+
+pub(crate) type Record<'gc> = Row<'gc, Gc<'gc, RecordType<'gc>>>;
+
+impl<'gc> RowHead<'gc> for Gc<'gc, RecordType<'gc>> {
+    const KIND: &'static str = "record";
+
+    fn label(&self) -> Option<String> {
+        Some(self.short_name().to_owned())
+    }
+}
+
+#[derive(Collect)]
+#[collect(require_static)]
+pub(crate) enum RecordOperation {
+    /// Takes `count` arguments, and gives each field the one with this index, if any.
+    Construct {
+        count: usize,
+        arguments: Box<[Option<usize>]>,
+    },
+    Test,
+    Get(usize),
+    Set(usize),
+}
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct RecordProcedure<'gc> {
+    pub name: Symbol<'gc>,
+    pub record_type: Gc<'gc, RecordType<'gc>>,
+    pub operation: RecordOperation,
+}
+
+plain_objects!(RecordProcedure<'gc>: "record-procedure");
+
+impl<'gc> RecordProcedure<'gc> {
+    pub fn arity(&self) -> Arity {
+        Arity::exactly(match self.operation {
+            RecordOperation::Construct { count, .. } => count,
+            RecordOperation::Test | RecordOperation::Get(_) => 1,
+            RecordOperation::Set(_) => 2,
+        })
+    }
+
+    #[inline(always)]
+    pub fn instance(&self, value: Value<'gc>) -> Option<Record<'gc>> {
+        value
+            .unpack::<Record>()
+            .filter(|record| Gc::ptr_eq(*record.head(), self.record_type))
+    }
+
+    pub fn call(&self, cx: Context<'gc>, given: &[Value<'gc>]) -> Outcome<'gc> {
+        let result = match (&self.operation, given) {
+            (RecordOperation::Construct { count, arguments }, _) if *count == given.len() => {
+                let field =
+                    |index: usize| arguments[index].map_or(Value::FALSE, |from| given[from]);
+                Some(Record::from_fn(cx, self.record_type, arguments.len(), field).into())
+            }
+            (RecordOperation::Test, &[value]) => Some(self.instance(value).is_some().into()),
+            (&RecordOperation::Get(index), &[record]) => {
+                self.instance(record).and_then(|record| record.get(index))
+            }
+            (&RecordOperation::Set(index), &[record, value]) => {
+                let stored = self
+                    .instance(record)
+                    .and_then(|record| record.set(cx, index, value));
+                stored.map(|()| Value::VOID)
+            }
+            _ => None,
+        };
+        result.ok_or_else(|| self.refusal(given).by(self.name.name()))
+    }
+
+    #[cold]
+    fn refusal(&self, given: &[Value<'gc>]) -> Throw<'gc> {
+        if !self.arity().accepts(given.len()) {
+            return Arity::mismatch(&[self.arity()], "argument", given.len());
+        }
+        let expected = format!("a record of type {}", self.record_type.short_name());
+        Throw::wrong_type(1, expected, given[0])
+    }
+}

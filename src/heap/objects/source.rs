@@ -1,0 +1,74 @@
+//! Source text, and places in it.
+
+use std::cell::Cell;
+use std::path::PathBuf;
+
+use gc_arena::{Collect, Gc, Lock};
+
+use crate::heap::{Context, Excerpt, Object, plain_objects, store};
+
+#[derive(Collect)]
+#[collect(require_static)]
+pub(crate) struct Source {
+    /// What errors call it.
+    pub name: String,
+    /// The file that it came from, beside which others are sought.
+    pub path: Option<PathBuf>,
+    /// The number of its first line: a REPL's entries continue one count.
+    pub first_line: usize,
+    /// Shorter than 4 GiB, so that offsets fit in 32 bits.
+    pub text: Box<str>,
+}
+
+impl Object<'_> for Source {
+    const KIND: &'static str = "source";
+
+    fn owned_bytes(&self) -> usize {
+        let path = self.path.as_ref().map_or(0, PathBuf::capacity);
+        self.name.capacity() + path + self.text.len()
+    }
+
+    fn label(&self) -> Option<String> {
+        Some(self.name.clone())
+    }
+}
+
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Place<'gc> {
+    pub source: Gc<'gc, Source>,
+    /// In bytes.
+    pub offset: u32,
+}
+
+/// How far a source has been read.
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Cursor<'gc> {
+    pub source: Gc<'gc, Source>,
+    pub offset: Cell<usize>,
+    pub fold_case: Cell<bool>,
+    /// Where the form that ends at `offset` starts.
+    pub form_start: Cell<usize>,
+    /// A copy of that form, once it has defined something.
+    pub excerpt: Lock<Option<Gc<'gc, Excerpt>>>,
+}
+
+impl<'gc> Cursor<'gc> {
+    pub fn at_start(cx: Context<'gc>, source: Gc<'gc, Source>) -> Gc<'gc, Self> {
+        cx.alloc(Self {
+            source,
+            offset: Cell::new(0),
+            fold_case: Cell::new(cx.settings().fold_case),
+            form_start: Cell::new(0),
+            excerpt: Lock::new(None),
+        })
+    }
+
+    pub fn begin_form(cx: Context<'gc>, cursor: Gc<'gc, Self>, start: usize) {
+        cursor.form_start.set(start);
+        store!(cx, cursor => Cursor.excerpt = None);
+    }
+}
+
+plain_objects!(Cursor<'gc>: "cursor");

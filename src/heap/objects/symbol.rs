@@ -1,0 +1,183 @@
+//! Symbols, and the table that holds them weakly.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use gc_arena::{Collect, Gc, GcWeak, Lock, RefLock};
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use crate::heap::syntax::Scope;
+use crate::heap::{Context, Global, Object, Value, store};
+
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Symbol<'gc>(pub(in crate::heap) Gc<'gc, SymbolData<'gc>>);
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct SymbolData<'gc> {
+    kind: SymbolKind<'gc>,
+    /// How a renamed identifier is bound at the top level.
+    global: Lock<AliasGlobal<'gc>>,
+}
+
+#[derive(Collect)]
+#[collect(no_drop)]
+enum SymbolKind<'gc> {
+    Named(Box<str>),
+    Alias(Alias<'gc>),
+}
+
+/// An identifier that a hygienic macro inserted. Unless it is bound itself, it means what `base`
+/// means in `scope`.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Alias<'gc> {
+    pub base: Symbol<'gc>,
+    pub scope: Scope<'gc>,
+    /// The plain symbol under every renaming.
+    root: Symbol<'gc>,
+}
+
+#[derive(Clone, Copy, Default, Collect)]
+#[collect(no_drop)]
+pub(crate) enum AliasGlobal<'gc> {
+    #[default]
+    None,
+    /// It was used, before any definition, as this unbound global.
+    Anticipated(Gc<'gc, Global<'gc>>),
+    Defined(Gc<'gc, Global<'gc>>),
+}
+
+impl<'gc> Object<'gc> for SymbolData<'gc> {
+    const KIND: &'static str = "symbol";
+
+    fn owned_bytes(&self) -> usize {
+        match &self.kind {
+            SymbolKind::Named(name) => name.len().next_multiple_of(8),
+            SymbolKind::Alias(_) => 0,
+        }
+    }
+}
+
+impl<'gc> Symbol<'gc> {
+    fn new(cx: Context<'gc>, kind: SymbolKind<'gc>) -> Self {
+        Self(cx.alloc(SymbolData {
+            kind,
+            global: Lock::default(),
+        }))
+    }
+
+    /// A symbol that is no other, whatever its name.
+    pub fn uninterned(cx: Context<'gc>, name: &str) -> Self {
+        Self::new(cx, SymbolKind::Named(name.into()))
+    }
+
+    pub fn renamed(self, cx: Context<'gc>, scope: Scope<'gc>) -> Self {
+        Self::new(
+            cx,
+            SymbolKind::Alias(Alias {
+                base: self,
+                scope,
+                root: self.plain(),
+            }),
+        )
+    }
+
+    pub fn name(self) -> &'gc str {
+        match &self.0.as_ref().kind {
+            SymbolKind::Named(name) => name,
+            SymbolKind::Alias(alias) => alias.root.name(),
+        }
+    }
+
+    pub fn as_alias(self) -> Option<Alias<'gc>> {
+        match self.0.kind {
+            SymbolKind::Named(_) => None,
+            SymbolKind::Alias(alias) => Some(alias),
+        }
+    }
+
+    /// Whether it is the one symbol that its name reads as.
+    pub fn is_interned(self, cx: Context<'gc>) -> bool {
+        cx.intern(self.name()) == self
+    }
+
+    /// The symbol as it was written.
+    pub fn plain(self) -> Self {
+        self.as_alias().map_or(self, |alias| alias.root)
+    }
+
+    pub fn alias_global(self) -> AliasGlobal<'gc> {
+        self.0.global.get()
+    }
+
+    pub fn set_alias_global(self, cx: Context<'gc>, global: AliasGlobal<'gc>) {
+        store!(cx, self.0 => SymbolData.global = global);
+    }
+}
+
+impl PartialEq for Symbol<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        Gc::ptr_eq(self.0, other.0)
+    }
+}
+
+impl Eq for Symbol<'_> {}
+
+impl Hash for Symbol<'_> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        Gc::as_ptr(self.0).hash(hasher);
+    }
+}
+
+#[derive(Default, Collect)]
+#[collect(no_drop)]
+pub(crate) struct SymbolTable<'gc> {
+    entries: HashTable<(u64, GcWeak<'gc, SymbolData<'gc>>)>,
+    #[collect(require_static)]
+    hasher: DefaultHashBuilder,
+}
+
+impl<'gc> Object<'gc> for RefLock<SymbolTable<'gc>> {
+    const KIND: &'static str = "symbol-table";
+
+    fn owned_bytes(&self) -> usize {
+        self.borrow().entries.allocation_size()
+    }
+}
+
+impl SymbolTable<'_> {
+    pub(in crate::heap) fn forget_dead(&mut self) {
+        self.entries.retain(|(_, symbol)| !symbol.is_dropped());
+        if self.entries.len() < self.entries.capacity() / 8 {
+            self.entries.shrink_to_fit(|&(hash, _)| hash);
+        }
+    }
+}
+
+impl<'gc> Context<'gc> {
+    pub fn intern(self, name: &str) -> Symbol<'gc> {
+        let table = self.state.symbols.borrow();
+        let hash = table.hasher.hash_one(name);
+        let candidates = table
+            .entries
+            .iter_hash(hash)
+            .filter(|entry| entry.0 == hash);
+        let mut alive =
+            candidates.filter_map(|(_, symbol)| symbol.upgrade(self.mutation).map(Symbol));
+        if let Some(symbol) = alive.find(|symbol| symbol.name() == name) {
+            return symbol;
+        }
+        drop(table);
+        let symbol = Symbol::uninterned(self, name);
+        let mut table = self.state.symbols.borrow_mut(self.mutation);
+        table
+            .entries
+            .insert_unique(hash, (hash, Gc::downgrade(symbol.0)), |&(hash, _)| hash);
+        symbol
+    }
+
+    pub fn symbol(self, name: &str) -> Value<'gc> {
+        self.intern(name).into()
+    }
+}

@@ -1,0 +1,149 @@
+//! Arithmetic on values, shared by the VM and the builtins.
+//!
+//! A type error names position 1 or 2; a caller with more arguments checks them first.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+
+use gc_arena::Gc;
+
+use crate::heap::{BoxedNumber, Context, Outcome, Throw, Unpack, Value};
+use crate::number::{Number, Real};
+
+impl<'gc> Unpack<'gc> for Cow<'gc, Number> {
+    const EXPECTED: &'static str = "a number";
+
+    #[inline]
+    fn unpack(value: Value<'gc>) -> Option<Self> {
+        if let Some(integer) = value.as_fixnum() {
+            Some(Cow::Owned(integer.into()))
+        } else if let Some(float) = value.as_float() {
+            Some(Cow::Owned(float.into()))
+        } else {
+            value
+                .unpack::<Gc<BoxedNumber>>()
+                .map(|boxed| Cow::Borrowed(&boxed.as_ref().0))
+        }
+    }
+}
+
+fn number(value: Value<'_>, position: usize) -> Outcome<'_, Cow<'_, Number>> {
+    value
+        .unpack()
+        .ok_or_else(|| Throw::wrong_type(position, "a number", value))
+}
+
+/// Two floats, or a float and a fixnum, which a float holds exactly.
+#[inline(always)]
+pub(crate) fn floats<'gc>(left: Value<'gc>, right: Value<'gc>) -> Option<(f64, f64)> {
+    match (left.as_float(), right.as_float()) {
+        (Some(left), Some(right)) => Some((left, right)),
+        // An exact zero is left to the tower, which knows what it does to signs and infinities.
+        (Some(left), None) => Some((left, right.as_fixnum().filter(|&n| n != 0)? as f64)),
+        (None, Some(right)) => Some((left.as_fixnum().filter(|&n| n != 0)? as f64, right)),
+        (None, None) => None,
+    }
+}
+
+/// Pays for an operation whose result is about as large as its operands together, and which takes
+/// more than linear time.
+pub(crate) fn reserve_product<'gc>(cx: Context<'gc>, bytes: usize) -> Outcome<'gc, ()> {
+    cx.reserve(bytes)?;
+    let blocks = bytes / 64;
+    cx.work(blocks.saturating_mul(blocks.isqrt()))
+}
+
+/// Pays for multiplying or dividing numbers of these sizes, which is quick if either is small.
+#[inline]
+pub(crate) fn reserve_operands(
+    cx: Context<'_>,
+    left_bytes: usize,
+    right_bytes: usize,
+) -> Outcome<'_, ()> {
+    cx.reserve(left_bytes + right_bytes)?;
+    reserve_product(cx, 2 * left_bytes.min(right_bytes))
+}
+
+fn smaller_bytes(left: &Number, right: &Number) -> usize {
+    left.heap_bytes().min(right.heap_bytes())
+}
+
+fn sum<'gc>(
+    cx: Context<'gc>,
+    left: Value<'gc>,
+    right: Value<'gc>,
+    operation: fn(&Number, &Number) -> Number,
+) -> Outcome<'gc> {
+    let (left, right) = (number(left, 1)?, number(right, 2)?);
+    cx.reserve(left.heap_bytes() + right.heap_bytes())?;
+    // Adding integers takes linear time, but adding ratios multiplies.
+    let is_integer = |number: &Number| number.as_real().is_some_and(Real::is_exact_integer);
+    let bytes = if is_integer(&left) && is_integer(&right) {
+        0
+    } else {
+        smaller_bytes(&left, &right)
+    };
+    Ok(cx.number(cx.lengthy(bytes, &*left, &*right, operation)?))
+}
+
+#[inline(never)]
+pub(crate) fn add<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc> {
+    let quick = left
+        .fixnum_add(right)
+        .or_else(|| floats(left, right).map(|(x, y)| (x + y).into()));
+    quick.map_or_else(|| sum(cx, left, right, Number::plus), Ok)
+}
+
+#[inline(never)]
+pub(crate) fn subtract<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc> {
+    let quick = left.fixnum_subtract(right);
+    let quick = quick.or_else(|| floats(left, right).map(|(x, y)| (x - y).into()));
+    quick.map_or_else(|| sum(cx, left, right, Number::minus), Ok)
+}
+
+#[inline(never)]
+pub(crate) fn multiply<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc> {
+    let quick = left.fixnum_multiply(right);
+    if let Some(product) = quick.or_else(|| floats(left, right).map(|(x, y)| (x * y).into())) {
+        return Ok(product);
+    }
+    let (left, right) = (number(left, 1)?, number(right, 2)?);
+    reserve_operands(cx, left.heap_bytes(), right.heap_bytes())?;
+    Ok(cx.number(cx.lengthy(smaller_bytes(&left, &right), &*left, &*right, Number::times)?))
+}
+
+#[inline(never)]
+pub(crate) fn divide<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc> {
+    if let Some((dividend, divisor)) = floats(left, right) {
+        return Ok((dividend / divisor).into());
+    }
+    let (left, right) = (number(left, 1)?, number(right, 2)?);
+    reserve_operands(cx, left.heap_bytes(), right.heap_bytes())?;
+    Ok(cx.number(cx.lengthy(
+        smaller_bytes(&left, &right),
+        &*left,
+        &*right,
+        Number::divided_by,
+    )??))
+}
+
+/// `=`
+#[inline(never)]
+pub(crate) fn equal<'gc>(left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc, bool> {
+    Ok(number(left, 1)?.equals(&*number(right, 2)?))
+}
+
+/// The order of two real numbers, which a NaN does not have.
+#[inline(never)]
+pub(crate) fn compare<'gc>(left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc, Option<Ordering>> {
+    let real = |value: Value<'gc>| value.as_float().or(value.as_fixnum().map(|n| n as f64));
+    if let (Some(left), Some(right)) = (real(left), real(right)) {
+        return Ok(left.partial_cmp(&right));
+    }
+    let (left_number, right_number) = (number(left, 1)?, number(right, 2)?);
+    match (left_number.as_real(), right_number.as_real()) {
+        (Some(left), Some(right)) => Ok(left.compare(right)),
+        (None, _) => Err(Throw::wrong_type(1, "a real number", left)),
+        (_, None) => Err(Throw::wrong_type(2, "a real number", right)),
+    }
+}

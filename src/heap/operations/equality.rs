@@ -1,0 +1,217 @@
+//! `eqv?` and `equal?`.
+
+use gc_arena::Gc;
+use hashbrown::HashMap;
+
+use crate::heap::{BoxedNumber, Bytevector, Context, Outcome, Value, Vector};
+
+/// How many elements are compared on trust between spells of looking for cycles.
+const TRUSTED_ELEMENTS: usize = 1000;
+/// How many containers in a row must be new to the comparison before trust is restored.
+const NEW_CONTAINERS_FOR_TRUST: usize = 20;
+
+#[inline]
+pub(crate) fn eqv<'gc>(left: Value<'gc>, right: Value<'gc>) -> bool {
+    let boxed = Value::unpack::<Gc<BoxedNumber>>;
+    left == right || boxed(left).is_some_and(|x| boxed(right).is_some_and(|y| x.0.eqv(&y.0)))
+}
+
+/// Whether two values unfold into the same tree, which may be infinite.
+#[inline]
+pub(crate) fn equal<'gc>(
+    cx: Context<'gc>,
+    left: Value<'gc>,
+    right: Value<'gc>,
+) -> Outcome<'gc, bool> {
+    if left == right {
+        Ok(true)
+    } else if is_container(left) {
+        Comparison::new(cx).run(left, right)
+    } else {
+        equal_leaves(cx, left, right)
+    }
+}
+
+/// Whether only the very same word is `equal?` to `value`.
+#[inline]
+pub(crate) fn is_equal_only_to_itself(value: Value<'_>) -> bool {
+    !is_container(value)
+        && value.as_text().is_none()
+        && value.unpack::<Gc<Bytevector>>().is_none()
+        && value.unpack::<Gc<BoxedNumber>>().is_none()
+}
+
+#[inline]
+fn is_container(value: Value<'_>) -> bool {
+    value.as_pair().is_some() || value.as_vector().is_some()
+}
+
+/// `equal?` of two values that are not both pairs or both vectors.
+fn equal_leaves<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc, bool> {
+    let bytevector = Value::unpack::<Gc<Bytevector>>;
+    if let (Some(left), Some(right)) = (left.as_text(), right.as_text()) {
+        let (left, right) = (left.characters(), right.characters());
+        cx.scan(left.len().min(right.len()))?;
+        Ok(*left == *right)
+    } else if let (Some(left), Some(right)) = (bytevector(left), bytevector(right)) {
+        let (left, right) = (left.0.borrow(), right.0.borrow());
+        cx.scan(left.len().min(right.len()))?;
+        Ok(*left == *right)
+    } else {
+        Ok(eqv(left, right))
+    }
+}
+
+/// What is still to be compared.
+enum Pending<'gc> {
+    Values(Value<'gc>, Value<'gc>),
+    /// The elements of two vectors of one length, from this index on.
+    Elements(Vector<'gc>, Vector<'gc>, usize),
+}
+
+/// A walk over two graphs in step, after Adams and Dybvig, "Efficient nondestructive equality
+/// checking for trees and graphs". Stretches that assume a tree alternate with stretches that merge
+/// containers into classes. Each of the former is earned by merges, which must run out.
+struct Comparison<'gc> {
+    cx: Context<'gc>,
+    pending: Vec<Pending<'gc>>,
+    trusted_elements: usize,
+    new_containers: usize,
+    /// A union-find forest of the containers that are taken to be equal. Roots have no entry.
+    parents: Option<HashMap<Value<'gc>, Value<'gc>>>,
+}
+
+impl<'gc> Comparison<'gc> {
+    fn new(cx: Context<'gc>) -> Self {
+        Self {
+            cx,
+            pending: Vec::new(),
+            trusted_elements: TRUSTED_ELEMENTS,
+            new_containers: 0,
+            parents: None,
+        }
+    }
+
+    fn run(&mut self, mut left: Value<'gc>, mut right: Value<'gc>) -> Outcome<'gc, bool> {
+        while self.descend(left, right)? {
+            match self.next_pending() {
+                Some(next) => (left, right) = next,
+                None => return Ok(true),
+            }
+        }
+        Ok(false)
+    }
+
+    /// Follows one path down to a leaf, postponing its branches. Gives `false` on a difference.
+    fn descend(&mut self, mut left: Value<'gc>, mut right: Value<'gc>) -> Outcome<'gc, bool> {
+        while left != right {
+            let (Some(left_pair), Some(right_pair)) = (left.as_pair(), right.as_pair()) else {
+                return self.compare_non_pairs(left, right);
+            };
+            if !self.should_enter(left, right, 2)? {
+                break;
+            }
+            let (cars, cdrs) = (
+                (left_pair.car(), right_pair.car()),
+                (left_pair.cdr(), right_pair.cdr()),
+            );
+            if cars.0 == cars.1 {
+                (left, right) = cdrs;
+            } else {
+                if cdrs.0 != cdrs.1 {
+                    self.postpone(Pending::Values(cdrs.0, cdrs.1))?;
+                }
+                (left, right) = cars;
+            }
+        }
+        Ok(true)
+    }
+
+    fn compare_non_pairs(&mut self, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc, bool> {
+        let (Some(left_vector), Some(right_vector)) = (left.as_vector(), right.as_vector()) else {
+            return equal_leaves(self.cx, left, right);
+        };
+        if left_vector.len() != right_vector.len() {
+            return Ok(false);
+        }
+        if self.should_enter(left, right, left_vector.len())? {
+            self.postpone(Pending::Elements(left_vector, right_vector, 0))?;
+        }
+        Ok(true)
+    }
+
+    fn postpone(&mut self, pending: Pending<'gc>) -> Outcome<'gc, ()> {
+        if self.pending.len() == self.pending.capacity() {
+            self.cx
+                .reserve_each(self.pending.len(), size_of::<Pending>())?;
+        }
+        self.pending.push(pending);
+        Ok(())
+    }
+
+    fn next_pending(&mut self) -> Option<(Value<'gc>, Value<'gc>)> {
+        loop {
+            match self.pending.pop()? {
+                Pending::Values(left, right) => return Some((left, right)),
+                Pending::Elements(left, right, start) => {
+                    let differs = |&index: &usize| left.get(index) != right.get(index);
+                    if let Some(index) = (start..left.len()).find(differs) {
+                        self.pending.push(Pending::Elements(left, right, index + 1));
+                        return left.get(index).zip(right.get(index));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Whether the `len` elements of two containers have to be compared.
+    #[inline]
+    fn should_enter(
+        &mut self,
+        left: Value<'gc>,
+        right: Value<'gc>,
+        len: usize,
+    ) -> Outcome<'gc, bool> {
+        self.cx.work(1)?;
+        let should_enter = match self.trusted_elements.checked_sub(len) {
+            Some(remaining) => {
+                self.trusted_elements = remaining;
+                true
+            }
+            None => self.merge(left, right),
+        };
+        if should_enter {
+            self.cx.scan(len)?;
+        }
+        Ok(should_enter)
+    }
+
+    /// Puts two containers in one class, or gives `false` if they already were.
+    fn merge(&mut self, left: Value<'gc>, right: Value<'gc>) -> bool {
+        let parents = self.parents.get_or_insert_default();
+        let (left, right) = (root(parents, left), root(parents, right));
+        if left == right {
+            self.new_containers = 0;
+            return false;
+        }
+        parents.insert(left, right);
+        self.new_containers += 1;
+        if self.new_containers == NEW_CONTAINERS_FOR_TRUST {
+            self.new_containers = 0;
+            self.trusted_elements = TRUSTED_ELEMENTS;
+        }
+        true
+    }
+}
+
+/// The representative of `member`'s class. Halves the path to it on the way.
+fn root<'gc>(parents: &mut HashMap<Value<'gc>, Value<'gc>>, mut member: Value<'gc>) -> Value<'gc> {
+    while let Some(&parent) = parents.get(&member) {
+        let Some(&grandparent) = parents.get(&parent) else {
+            return parent;
+        };
+        parents.insert(member, grandparent);
+        member = grandparent;
+    }
+    member
+}

@@ -1,0 +1,116 @@
+//! Looking inside names and procedures.
+
+use gc_arena::Gc;
+
+use crate::api::{Error, Runtime, Value, driver};
+use crate::bytecode::Operand;
+use crate::heap::{self, Code, Problem, Throw};
+use crate::printer::{self, Style, abbreviated};
+use crate::runtime::catalog;
+
+/// How much of a constant a listing shows.
+const CONSTANT_CHARS: usize = 40;
+
+/// Eva's own procedure or macro called `name`, even if the top level lacks it or has redefined it.
+pub fn built_in(runtime: &mut Runtime, name: &str) -> Result<Value, Error> {
+    runtime.attempt(|cx, root| {
+        let key = (catalog::CATALOG.system_key)(name).filter(|key| !key.starts_with('%'));
+        let key = key.ok_or_else(|| Throw::new(Problem::Unbound, &[cx.symbol(name)]))?;
+        Ok(root.handles.hold(cx.system(key)))
+    })
+}
+
+/// Whether scripts may use files.
+pub fn allows_files(runtime: &mut Runtime) -> bool {
+    runtime.enter(|cx, _| cx.settings().access.files)
+}
+
+impl Runtime {
+    /// The names that the top level sees, in order.
+    pub fn bound_names(&mut self) -> Vec<String> {
+        self.enter(|cx, _| {
+            let provided = catalog::top_level_names().map(|(name, _)| name);
+            let mut names: Vec<_> = provided
+                .filter(|name| catalog::is_provided(cx, name))
+                .map(String::from)
+                .collect();
+            catalog::each_own_name(&cx.state.top_level, |name| names.push(name.into()));
+            names.retain(|name| !name.starts_with('%'));
+            names.sort_unstable();
+            names.dedup();
+            names
+        })
+    }
+
+    /// The text that `write` gives for `value`, laid out in lines of `width` columns where that can
+    /// be done. A long text is cut, and ends with a comment that says so. The layout may change.
+    pub fn pretty(&mut self, value: &Value, width: usize) -> Result<String, Error> {
+        self.enter(|cx, root| {
+            Ok(printer::pretty(
+                root.handles.get(value)?,
+                width,
+                cx.settings().fold_case,
+            ))
+        })
+    }
+
+    /// The instructions of `procedure`, and of those inside it. The format may change.
+    pub fn disassemble(&mut self, procedure: &Value) -> Result<String, Error> {
+        loop {
+            let listing = self.attempt(|cx, root| {
+                let value = root.handles.get(procedure)?;
+                let refusal = || {
+                    Throw::other(
+                        "expected a procedure that is written in Scheme, but got",
+                        &[value],
+                    )
+                };
+                let closure = value.as_closure().ok_or_else(refusal)?;
+                if closure.code().is_stale()
+                    && let Some(job) = driver::refresh(cx, closure)?
+                {
+                    root.machine.start(&[cx.system("%run"), job.into()]);
+                    return Ok(None);
+                }
+                Ok(Some(listing(closure.code())))
+            })?;
+            match listing {
+                Some(listing) => return Ok(listing),
+                None => self.drive()?,
+            };
+        }
+    }
+}
+
+fn listing<'gc>(outer: Gc<'gc, Code<'gc>>) -> String {
+    let name = |code: &Code<'gc>| code.name.map_or("lambda".into(), |name| shown(name.into()));
+    let (mut codes, mut seen, mut text) = (
+        vec![outer],
+        std::collections::HashSet::from([outer.lambda]),
+        String::new(),
+    );
+    while let Some(code) = codes.pop() {
+        let tables = &code.tables;
+        text += &format!("{}:\n", name(&code));
+        text += &code.chunk.disassemble(|operand| match operand {
+            Operand::Constant(constant) => shown(tables.constants[constant.index()]),
+            Operand::Global(global) => shown(tables.globals[global.index()].name.into()),
+            Operand::Builtin(builtin) => tables.builtins[builtin.index()].1.name().into(),
+            Operand::Lambda(lambda) => name(&tables.lambdas[lambda.index()]),
+            _ => String::new(),
+        });
+        let constant = tables
+            .constants
+            .iter()
+            .filter_map(|constant| Some(constant.as_closure()?.code()));
+        let inner = tables.lambdas.iter().copied().chain(constant).rev();
+        codes.extend(
+            inner.filter(|inner| Gc::ptr_eq(inner.unit, outer.unit) && seen.insert(inner.lambda)),
+        );
+    }
+    text
+}
+
+fn shown(value: heap::Value<'_>) -> String {
+    abbreviated(value, Style::Write, CONSTANT_CHARS)
+}
