@@ -1,5 +1,6 @@
 //! Rust values as Scheme values, and back.
 
+use crate::heap::GcValue;
 use std::any::{Any, type_name};
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
@@ -12,9 +13,7 @@ use gc_arena::Gc;
 
 use super::{BoxError, Error, ErrorKind, Runtime, Value};
 use crate::deep::deep;
-use crate::heap::{
-    self, Context, HostObject, List, Outcome, PAIR_BYTES, Stop, Table, Values, View,
-};
+use crate::heap::{Context, HostObject, List, Outcome, PAIR_BYTES, Stop, Table, Values, View};
 use crate::number::{Number, Real};
 use crate::printer::{Style, abbreviated};
 use crate::reader::string_bytes;
@@ -153,7 +152,7 @@ impl Runtime {
         &mut self,
         value: &Value,
         expected: impl FnOnce() -> String,
-        take: impl for<'gc> FnOnce(heap::Value<'gc>) -> Option<T>,
+        take: impl for<'gc> FnOnce(GcValue<'gc>) -> Option<T>,
     ) -> Result<T, Error> {
         self.enter(|_, root| {
             let value = root.handles.get(value)?;
@@ -258,7 +257,7 @@ impl Runtime {
     }
 }
 
-pub(super) fn mismatch(expected: &str, value: heap::Value<'_>) -> Error {
+pub(super) fn mismatch(expected: &str, value: GcValue<'_>) -> Error {
     Error::new(
         ErrorKind::WrongType,
         format!(
@@ -269,7 +268,7 @@ pub(super) fn mismatch(expected: &str, value: heap::Value<'_>) -> Error {
 }
 
 /// The expander cannot see where the host puts a macro, so any call may meet it from now on.
-pub(super) fn note_if_macro<'gc>(cx: Context<'gc>, value: heap::Value<'gc>) {
+pub(super) fn note_if_macro<'gc>(cx: Context<'gc>, value: GcValue<'gc>) {
     let makes_macros = value
         .as_builtin()
         .is_some_and(|builtin| builtin.key == "macro");
@@ -341,7 +340,7 @@ impl FromScheme for char {
     }
 }
 
-fn exact_float(value: heap::Value<'_>) -> Option<f64> {
+fn exact_float(value: GcValue<'_>) -> Option<f64> {
     use dashu_base::Approximation::Exact;
     match value.unpack::<Cow<Number>>()?.as_real()? {
         Real::Float(float) => Some(*float),
@@ -445,9 +444,8 @@ impl<T: FromScheme> FromScheme for Option<T> {
     const IS_OPTIONAL: bool = true;
 
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        let is_none = |value: heap::Value| {
-            Some(value == heap::Value::VOID || !(value.is_true() || T::TAKES_FALSE))
-        };
+        let is_none =
+            |value: GcValue| Some(value == GcValue::VOID || !(value.is_true() || T::TAKES_FALSE));
         (!runtime.take(value, String::new, is_none)?)
             .then(|| runtime.convert(value))
             .transpose()

@@ -1,5 +1,6 @@
 //! S-expressions that the host owns.
 
+use crate::heap::GcValue;
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 
@@ -288,7 +289,7 @@ impl Datum {
         cx: Context<'gc>,
         handles: &Handles<'gc>,
         level: Level,
-    ) -> Result<heap::Value<'gc>, Failure<'gc>> {
+    ) -> Result<GcValue<'gc>, Failure<'gc>> {
         let each = |items: &[Self], level| {
             cx.reserve_each(items.len(), PAIR_BYTES)?;
             items
@@ -297,7 +298,7 @@ impl Datum {
                 .collect::<Result<Vec<_>, _>>()
         };
         Ok(match self {
-            Self::Void => heap::Value::VOID,
+            Self::Void => GcValue::VOID,
             &Self::Boolean(truth) => truth.into(),
             &Self::Integer(integer) => cx.number(Real::from(IBig::from(integer)).into()),
             &Self::Float(float) => float.into(),
@@ -342,7 +343,7 @@ fn level_inside(list: &[Datum], level: Level) -> Level {
 
 /// What evaluates to `data` at `level`. In a template that is `,'data`, so that no `unquote` in the
 /// data is obeyed.
-fn protect<'gc>(cx: Context<'gc>, data: heap::Value<'gc>, level: Level) -> heap::Value<'gc> {
+fn protect<'gc>(cx: Context<'gc>, data: GcValue<'gc>, level: Level) -> GcValue<'gc> {
     let quote = |data| cx.list([cx.system("quote"), data]);
     match level {
         Some(0) if data.as_pair().is_some() || data.as_symbol().is_some() => quote(data),
@@ -361,7 +362,7 @@ struct Copier<'a, 'gc> {
 }
 
 impl<'gc> Copier<'_, 'gc> {
-    fn copy(&mut self, value: heap::Value<'gc>, depth: usize) -> Result<Datum, Error> {
+    fn copy(&mut self, value: GcValue<'gc>, depth: usize) -> Result<Datum, Error> {
         self.bytes += size_of::<Datum>();
         if self.bytes > self.cx.state.meter.heap_limit {
             return Err(Error::of_stop(Stop::HeapExhausted));
@@ -418,7 +419,7 @@ impl<'gc> Copier<'_, 'gc> {
 
     fn copy_each(
         &mut self,
-        items: impl Iterator<Item = heap::Value<'gc>>,
+        items: impl Iterator<Item = GcValue<'gc>>,
         depth: usize,
     ) -> Result<Vec<Datum>, Error> {
         items

@@ -1,5 +1,6 @@
 //! Runs the machine, and does for it what it cannot: compiling, expanding and collecting.
 
+use crate::heap::GcValue;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -9,10 +10,12 @@ use hashbrown::HashMap;
 use super::host::{HostCall, PassedOn};
 use super::survey::Question;
 use super::{Error, Root, Runtime, Value};
-use crate::bytecode::{Location, Pc};
+use crate::bytecode::{FrameLocation, Pc};
 use crate::expander::{self, Step};
 use crate::heap::syntax::{LambdaId, MacroUse};
-use crate::heap::{self, *};
+use crate::heap::{
+    Closure, Code, Context, DynamicState, Job, Macro, Outcome, Problem, Throw, Thrown,
+};
 use crate::vm::Exit;
 use crate::{builtins, compiler};
 
@@ -206,7 +209,7 @@ impl<'gc> Root<'gc> {
         let bindings = self
             .waiting
             .last()
-            .map_or(heap::Value::NULL, |outer| outer.dynamic.bindings);
+            .map_or(GcValue::NULL, |outer| outer.dynamic.bindings);
         cx.set_dynamic(DynamicState {
             bindings,
             ..DynamicState::EMPTY
@@ -256,7 +259,7 @@ impl<'gc> Root<'gc> {
                 Exit::Collect => return Event::CollectAll,
                 Exit::Census => return Event::Survey(Question::Census),
                 Exit::Retainers(value) => {
-                    self.machine.answer(heap::Value::FALSE);
+                    self.machine.answer(GcValue::FALSE);
                     return Event::Survey(Question::Retainers(value.address()));
                 }
                 Exit::Compile(closure) => refresh(cx, closure),
@@ -314,16 +317,16 @@ fn start_use<'gc>(
         .ok_or_else(|| Throw::new(Problem::NotCallable, &[operator.into()]))?;
     // A dead register may have been cleared.
     let live = caller.live_registers(pc);
-    let at_hand = open.homes.iter().filter(|home| {
-        home.extent.contains(&pc)
-            && match home.location {
-                Location::Register(slot) => live.contains(slot.index()),
-                Location::Capture(_) => live.contains(0),
-                Location::Constant(_) => true,
+    let at_hand = open.ranges.iter().filter(|range| {
+        range.extent.contains(&pc)
+            && match range.location {
+                FrameLocation::Register(slot) => live.contains(slot.index()),
+                FrameLocation::Capture(_) => live.contains(0),
+                FrameLocation::Constant(_) => true,
             }
     });
     let offered: HashMap<_, _> = at_hand
-        .map(|home| (home.key, (home.location, home.is_cell)))
+        .map(|range| (range.key, (range.location, range.is_cell)))
         .collect();
     let usage = MacroUse {
         operator,

@@ -1,5 +1,6 @@
 //! Errors as the host sees them.
 
+use crate::heap::GcValue;
 use std::fmt;
 use std::sync::Arc;
 
@@ -231,7 +232,7 @@ impl Error {
         }
     }
 
-    pub(super) fn of_raised(object: heap::Value<'_>) -> Self {
+    pub(super) fn of_raised(object: GcValue<'_>) -> Self {
         let written = |value| abbreviated(value, Style::Write, VALUE_CHARS);
         let Some(condition) = object.unpack::<Gc<Condition>>() else {
             return Self::new(

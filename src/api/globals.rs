@@ -1,8 +1,9 @@
 //! Globals, calls, macros and libraries, from the host's side.
 
 use super::{BoxError, Datum, Error, ErrorKind, FromScheme, IntoScheme, Rest, Runtime, Value};
+use crate::heap::GcValue;
 use crate::heap::syntax::Transformer;
-use crate::heap::{self, Environment, Export, Global, Macro, Problem, Throw};
+use crate::heap::{Environment, Export, Global, Macro, Problem, Throw};
 
 impl Runtime {
     /// The value of the global `name` of the top level.
@@ -58,8 +59,8 @@ impl Runtime {
         let arguments = self.value(arguments)?;
         self.attempt(|cx, root| {
             let given = root.handles.get(&arguments)?;
-            let list = if given == heap::Value::VOID {
-                heap::Value::NULL
+            let list = if given == GcValue::VOID {
+                GcValue::NULL
             } else {
                 given
             };

@@ -1,5 +1,6 @@
 //! The host's hold on Scheme values.
 
+use crate::heap::GcValue;
 use std::cell::RefCell;
 use std::fmt;
 use std::rc::Rc;
@@ -7,7 +8,7 @@ use std::rc::Rc;
 use gc_arena::Collect;
 
 use super::{Error, ErrorKind, Runtime};
-use crate::heap::{self, Values, buffer_bytes};
+use crate::heap::{Values, buffer_bytes};
 use crate::printer::{self, Style};
 
 /// The slots of the handles that have been dropped since the runtime last looked.
@@ -45,17 +46,17 @@ impl fmt::Debug for Value {
 #[derive(Default, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Handles<'gc> {
-    slots: Vec<heap::Value<'gc>>,
+    slots: Vec<GcValue<'gc>>,
     free: Vec<usize>,
     #[collect(require_static)]
     released: Rc<Released>,
 }
 
 impl<'gc> Handles<'gc> {
-    pub fn hold(&mut self, value: heap::Value<'gc>) -> Value {
+    pub fn hold(&mut self, value: GcValue<'gc>) -> Value {
         self.scrub();
         let slot = self.free.pop().unwrap_or_else(|| {
-            self.slots.push(heap::Value::VOID);
+            self.slots.push(GcValue::VOID);
             self.slots.len() - 1
         });
         self.slots[slot] = value;
@@ -65,7 +66,7 @@ impl<'gc> Handles<'gc> {
         }))
     }
 
-    pub fn get(&self, handle: &Value) -> Result<heap::Value<'gc>, Error> {
+    pub fn get(&self, handle: &Value) -> Result<GcValue<'gc>, Error> {
         match Rc::ptr_eq(&handle.0.released, &self.released) {
             true => Ok(self.slots[handle.0.slot]),
             false => Err(Error::new(
@@ -77,7 +78,7 @@ impl<'gc> Handles<'gc> {
 
     pub fn scrub(&mut self) {
         for slot in self.released.borrow_mut().drain(..) {
-            self.slots[slot] = heap::Value::VOID;
+            self.slots[slot] = GcValue::VOID;
             self.free.push(slot);
         }
     }
@@ -113,9 +114,7 @@ impl Runtime {
             let values = value
                 .unpack::<Values>()
                 .map_or(vec![value], |values| values.iter().collect());
-            let shown = values
-                .into_iter()
-                .filter(|&value| value != heap::Value::VOID);
+            let shown = values.into_iter().filter(|&value| value != GcValue::VOID);
             Ok(shown.map(|value| root.handles.hold(value)).collect())
         })
     }

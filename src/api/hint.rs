@@ -3,7 +3,7 @@
 use gc_arena::Gc;
 
 use crate::heap::syntax::{Expression, LambdaId, NodeId, Tree, VariableId};
-use crate::heap::*;
+use crate::heap::{Condition, ConditionKind, Context, EnvironmentKind, GcValue, Place, Symbol};
 use crate::printer::{Style, abbreviated};
 use crate::runtime::catalog;
 use crate::tooling::reference;
@@ -15,7 +15,7 @@ const MAX_NAME_BYTES: usize = 100;
 /// A hint for the uncaught `object`, which `machine` has stopped at.
 pub(super) fn hint<'gc>(
     cx: Context<'gc>,
-    object: Value<'gc>,
+    object: GcValue<'gc>,
     machine: &Machine<'gc>,
 ) -> Option<String> {
     let condition = object.unpack::<Gc<Condition>>()?;

@@ -1,5 +1,6 @@
 //! Calls from Scheme to the host, which leave the arena, and may come back in.
 
+use crate::heap::GcValue;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 
@@ -7,7 +8,7 @@ use gc_arena::{Collect, Gc};
 
 use super::{Error, ErrorKind, Root, Runtime, Value};
 use crate::deep::deep;
-use crate::heap::{self, Condition, ConditionKind, Context, DynamicState, HostObject, Stop, Throw};
+use crate::heap::{Condition, ConditionKind, Context, DynamicState, HostObject, Stop, Throw};
 use crate::vm::Machine;
 
 /// How many calls of the host's functions may wait for Scheme code, each on the native stack.
@@ -21,7 +22,7 @@ pub(super) struct Function(pub Box<Body>);
 /// An evaluation that waits for a function of the host's.
 #[derive(Collect)]
 #[collect(no_drop)]
-pub(super) struct Waiting<'gc> {
+pub(super) struct WaitingEvaluation<'gc> {
     pub machine: Machine<'gc>,
     pub dynamic: DynamicState<'gc>,
 }
@@ -55,7 +56,7 @@ impl<'gc> Root<'gc> {
             .map(|&argument| self.handles.hold(argument))
             .collect();
         let inner = self.machine.inner(cx);
-        self.waiting.push(Waiting {
+        self.waiting.push(WaitingEvaluation {
             machine: std::mem::replace(&mut self.machine, inner),
             dynamic: cx.state.dynamic.get(),
         });
@@ -71,7 +72,7 @@ impl<'gc> Root<'gc> {
     pub(super) fn uncaught(
         &mut self,
         cx: Context<'gc>,
-        object: heap::Value<'gc>,
+        object: GcValue<'gc>,
         passed_on: &mut Option<PassedOn>,
     ) -> Error {
         let hint = super::hint::hint(cx, object, &self.machine);
@@ -132,7 +133,7 @@ impl<'gc> Root<'gc> {
             cx.alloc(Condition {
                 kind,
                 message,
-                irritants: heap::Value::NULL,
+                irritants: GcValue::NULL,
                 place: None,
                 cause: cause.into(),
             })
@@ -162,7 +163,7 @@ impl Runtime {
         }));
         self.conversion_room = outer_room;
         self.enter(|cx, root| {
-            if let Some(Waiting { machine, dynamic }) = root.waiting.pop() {
+            if let Some(WaitingEvaluation { machine, dynamic }) = root.waiting.pop() {
                 root.machine = machine;
                 cx.set_dynamic(dynamic);
             }

@@ -58,7 +58,7 @@ pub(crate) struct Root<'gc> {
     state: Gc<'gc, State<'gc>>,
     pub machine: Machine<'gc>,
     /// The evaluations that wait for a function of the host's, outermost first.
-    waiting: Vec<host::Waiting<'gc>>,
+    waiting: Vec<host::WaitingEvaluation<'gc>>,
     pub handles: handle::Handles<'gc>,
 }
 

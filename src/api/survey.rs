@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use hashbrown::HashMap;
 
 use super::Runtime;
-use crate::heap::{Context, Surveyed, Value, references};
+use crate::heap::{Context, GcValue, Surveyed, references};
 
 pub(super) enum Question {
     Census,
@@ -33,7 +33,7 @@ impl Runtime {
                     ];
                     address
                         .and_then(|address| path_to(cx, &objects, &roots, address))
-                        .unwrap_or(Value::FALSE)
+                        .unwrap_or(GcValue::FALSE)
                 }
             };
             root.machine.answer(answer);
@@ -41,7 +41,7 @@ impl Runtime {
     }
 }
 
-fn census<'gc>(cx: Context<'gc>, objects: &[Surveyed]) -> Value<'gc> {
+fn census<'gc>(cx: Context<'gc>, objects: &[Surveyed]) -> GcValue<'gc> {
     let mut totals = HashMap::<&str, (usize, usize)>::new();
     for object in objects {
         let (count, bytes) = totals.entry(object.kind).or_default();
@@ -72,7 +72,7 @@ fn path_to<'gc>(
     objects: &[Surveyed],
     roots: &[(&'static str, Vec<usize>)],
     target: usize,
-) -> Option<Value<'gc>> {
+) -> Option<GcValue<'gc>> {
     let indices: HashMap<_, _> = objects
         .iter()
         .enumerate()
@@ -101,7 +101,7 @@ fn path_to<'gc>(
             );
         }
     }
-    let (mut path, mut step) = (Value::NULL, Origin::Object(target));
+    let (mut path, mut step) = (GcValue::NULL, Origin::Object(target));
     loop {
         let index = match step {
             Origin::Root(name) => return Some(cx.cons(cx.symbol(name), path)),

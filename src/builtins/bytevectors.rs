@@ -4,20 +4,20 @@ use gc_arena::Gc;
 
 use super::bounds::range;
 use super::declare::{Index, Rest, builtins};
-use crate::heap::{Bytevector, Outcome, Text, Throw, Unpack, Value};
+use crate::heap::{Bytevector, GcValue, Outcome, Text, Throw, Unpack};
 
 impl<'gc> Unpack<'gc> for u8 {
     const EXPECTED: &'static str = "an exact integer from 0 to 255";
 
     #[inline]
-    fn unpack(value: Value<'gc>) -> Option<Self> {
+    fn unpack(value: GcValue<'gc>) -> Option<Self> {
         value.as_fixnum()?.try_into().ok()
     }
 }
 
 builtins! {
     /// Tells whether `obj` is a bytevector.
-    "bytevector?"(_, obj: Value) { obj.unpack::<Gc<Bytevector>>().is_some() }
+    "bytevector?"(_, obj: GcValue) { obj.unpack::<Gc<Bytevector>>().is_some() }
 
     /// Returns a new bytevector of `k` bytes, each `byte`.
     "make-bytevector"(cx, k: Index, byte: Option<u8>) {

@@ -8,7 +8,7 @@ use caseless::Caseless;
 use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
 use super::declare::{Index, Rest, builtins};
-use crate::heap::{Outcome, Throw, Value};
+use crate::heap::{GcValue, Outcome, Throw};
 
 /// The result of a case mapping, unless it is several characters.
 fn single(mut mapped: impl Iterator<Item = char>) -> Option<char> {
@@ -50,7 +50,7 @@ fn ordered<'gc>(
 
 builtins! {
     /// Tells whether `obj` is a character.
-    "char?"(_, obj: Value) { obj.as_char().is_some() }
+    "char?"(_, obj: GcValue) { obj.as_char().is_some() }
 
     /// Tells whether the characters are all the same.
     "char=?"(_, char1: char, char2: Rest) {

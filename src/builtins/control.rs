@@ -5,42 +5,45 @@ use gc_arena::Gc;
 use super::declare::{Index, Rest, builtins};
 use super::ports::check_current_port;
 use super::system::require_access;
-use crate::heap::*;
+use crate::heap::{
+    Arity, Context, Control, DynamicState, GcValue, Outcome, Parameter, Stop, Symbol, Throw,
+    Values, View,
+};
 
 builtins! {
     /// Tells whether `obj` is a procedure.
-    "procedure?"(_, obj: Value) { obj.is_procedure() }
+    "procedure?"(_, obj: GcValue) { obj.is_procedure() }
 
     /// Calls `proc` with the arguments, of which the last is a list of more.
-    "apply"(_, proc: Value, argument: Value, arguments: Rest) = Control::Apply;
+    "apply"(_, proc: GcValue, argument: GcValue, arguments: Rest) = Control::Apply;
 
     /// Calls `proc` with the current continuation.
-    "call-with-current-continuation"(_, proc: Value) = Control::CallWithCurrentContinuation;
+    "call-with-current-continuation"(_, proc: GcValue) = Control::CallWithCurrentContinuation;
 
     /// Calls `proc` with the current continuation.
-    "call/cc"(_, proc: Value) = Control::CallWithCurrentContinuation;
+    "call/cc"(_, proc: GcValue) = Control::CallWithCurrentContinuation;
 
     /// Returns all of its arguments.
     "values"(cx, obj: Rest) { cx.values(&obj) }
 
     /// Calls `consumer` with the several values that `values` holds.
-    "%apply-values"(_, consumer: Value, values: Value) = Control::ApplyValues;
+    "%apply-values"(_, consumer: GcValue, values: GcValue) = Control::ApplyValues;
 
     /// Gives `value` to `continuation`, with no regard for `dynamic-wind`.
-    "%resume"(_, continuation: Value, value: Value) = Control::Resume;
+    "%resume"(_, continuation: GcValue, value: GcValue) = Control::Resume;
 
     /// Checks `values` against `count` formals, and gives what `%received` takes each from.
-    "%receive"(cx, values: Value, count: Index, variadic: Value) {
+    "%receive"(cx, values: GcValue, count: Index, variadic: GcValue) {
         receive(cx, values, count.get, variadic.is_true())?
     }
 
     /// Returns the value for the formal at `index`.
-    "%received"(_, values: Value, index: Index) {
+    "%received"(_, values: GcValue, index: Index) {
         values.unpack::<Values>().map_or(Some(values), |values| values.get(index.get))
     }
 
     /// Tells whether `proc` may take `count` arguments.
-    "%accepts?"(_, proc: Value, count: Index) { accepts(proc, count.get) }
+    "%accepts?"(_, proc: GcValue, count: Index) { accepts(proc, count.get) }
 
     /// Returns the entries of `dynamic-wind` that control is inside, innermost first.
     "%winds"(cx) { cx.state.dynamic.get().winds }
@@ -52,25 +55,25 @@ builtins! {
     "%bindings"(cx) { cx.state.dynamic.get().bindings }
 
     /// Replaces what `%winds` returns.
-    "%set-winds!"(cx, winds: Value) { cx.set_dynamic(DynamicState { winds, ..cx.state.dynamic.get() }) }
+    "%set-winds!"(cx, winds: GcValue) { cx.set_dynamic(DynamicState { winds, ..cx.state.dynamic.get() }) }
 
     /// Replaces what `%handlers` returns.
-    "%set-handlers!"(cx, handlers: Value) { cx.set_dynamic(DynamicState { handlers, ..cx.state.dynamic.get() }) }
+    "%set-handlers!"(cx, handlers: GcValue) { cx.set_dynamic(DynamicState { handlers, ..cx.state.dynamic.get() }) }
 
     /// Replaces what `%bindings` returns.
-    "%set-bindings!"(cx, bindings: Value) { cx.set_dynamic(DynamicState { bindings, ..cx.state.dynamic.get() }) }
+    "%set-bindings!"(cx, bindings: GcValue) { cx.set_dynamic(DynamicState { bindings, ..cx.state.dynamic.get() }) }
 
     /// Returns a new parameter.
-    "%make-parameter"(cx, initial: Value, converter: Value) { cx.alloc(Parameter { initial, converter }) }
+    "%make-parameter"(cx, initial: GcValue, converter: GcValue) { cx.alloc(Parameter { initial, converter }) }
 
     /// Returns the converter of `parameter`, or `#f`.
-    "%parameter-converter"(_, parameter: Value) {
+    "%parameter-converter"(_, parameter: GcValue) {
         let refusal = || Throw::other("expected a parameter, but got", &[parameter]).by("parameterize");
         parameter.unpack::<Gc<Parameter>>().ok_or_else(refusal)?.converter
     }
 
     /// Adds a binding to what `%bindings` returns.
-    "%bind-parameter!"(cx, parameter: Gc<Parameter>, value: Value) {
+    "%bind-parameter!"(cx, parameter: Gc<Parameter>, value: GcValue) {
         check_current_port(cx, parameter, value)?;
         cx.bind_parameter(parameter, value)
     }
@@ -81,13 +84,13 @@ builtins! {
     }
 
     /// Ends the program with `status`, and runs no `after` thunk of `dynamic-wind`.
-    "emergency-exit"(cx, status: Option<Value>) {
+    "emergency-exit"(cx, status: Option<GcValue>) {
         require_access(cx.settings().access.exit)?;
         Err::<(), _>(Stop::Exit(status.map_or(0, exit_code)))?
     }
 }
 
-fn exit_code(status: Value<'_>) -> i32 {
+fn exit_code(status: GcValue<'_>) -> i32 {
     match status.view() {
         View::Boolean(true) | View::Void => 0,
         View::Fixnum(code) => i32::try_from(code).unwrap_or(1),
@@ -97,7 +100,7 @@ fn exit_code(status: Value<'_>) -> i32 {
 
 fn receive<'gc>(
     cx: Context<'gc>,
-    values: Value<'gc>,
+    values: GcValue<'gc>,
     count: usize,
     variadic: bool,
 ) -> Outcome<'gc> {
@@ -122,7 +125,7 @@ fn receive<'gc>(
     Ok(cx.values(&all))
 }
 
-fn accepts(procedure: Value<'_>, count: usize) -> bool {
+fn accepts(procedure: GcValue<'_>, count: usize) -> bool {
     match procedure.view() {
         View::Builtin(builtin) => builtin.arity.accepts(count),
         View::RecordProcedure(procedure) => procedure.arity().accepts(count),

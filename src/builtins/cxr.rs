@@ -1,11 +1,11 @@
 //! The compositions of `car` and `cdr`.
 
 use super::declare::builtins;
-use crate::heap::{Outcome, Throw, Value};
+use crate::heap::{GcValue, Outcome, Throw};
 
 /// Takes the field that each letter of `path` names, from the last letter to the first.
 #[inline(always)]
-fn follow<'gc>(start: Value<'gc>, path: &str) -> Outcome<'gc> {
+fn follow<'gc>(start: GcValue<'gc>, path: &str) -> Outcome<'gc> {
     path.bytes().try_rfold(start, |value, letter| {
         let pair = value.as_pair().ok_or_else(|| too_shallow(start, path))?;
         Ok(if letter == b'a' {
@@ -17,93 +17,93 @@ fn follow<'gc>(start: Value<'gc>, path: &str) -> Outcome<'gc> {
 }
 
 #[cold]
-fn too_shallow<'gc>(start: Value<'gc>, path: &str) -> Throw<'gc> {
+fn too_shallow<'gc>(start: GcValue<'gc>, path: &str) -> Throw<'gc> {
     let expected = format!("a pair whose c{}r is a pair", &path[1..]);
     Throw::wrong_type(1, expected, start)
 }
 
 builtins! {
     /// Returns the car of the car of `pair`.
-    "caar"(_, pair: Value) { follow(pair, "aa")? }
+    "caar"(_, pair: GcValue) { follow(pair, "aa")? }
 
     /// Returns the car of the cdr of `pair`.
-    "cadr"(_, pair: Value) { follow(pair, "ad")? }
+    "cadr"(_, pair: GcValue) { follow(pair, "ad")? }
 
     /// Returns the cdr of the car of `pair`.
-    "cdar"(_, pair: Value) { follow(pair, "da")? }
+    "cdar"(_, pair: GcValue) { follow(pair, "da")? }
 
     /// Returns the cdr of the cdr of `pair`.
-    "cddr"(_, pair: Value) { follow(pair, "dd")? }
+    "cddr"(_, pair: GcValue) { follow(pair, "dd")? }
 
     /// Returns the car of the caar of `pair`.
-    "caaar"(_, pair: Value) { follow(pair, "aaa")? }
+    "caaar"(_, pair: GcValue) { follow(pair, "aaa")? }
 
     /// Returns the car of the cadr of `pair`.
-    "caadr"(_, pair: Value) { follow(pair, "aad")? }
+    "caadr"(_, pair: GcValue) { follow(pair, "aad")? }
 
     /// Returns the car of the cdar of `pair`.
-    "cadar"(_, pair: Value) { follow(pair, "ada")? }
+    "cadar"(_, pair: GcValue) { follow(pair, "ada")? }
 
     /// Returns the car of the cddr of `pair`.
-    "caddr"(_, pair: Value) { follow(pair, "add")? }
+    "caddr"(_, pair: GcValue) { follow(pair, "add")? }
 
     /// Returns the cdr of the caar of `pair`.
-    "cdaar"(_, pair: Value) { follow(pair, "daa")? }
+    "cdaar"(_, pair: GcValue) { follow(pair, "daa")? }
 
     /// Returns the cdr of the cadr of `pair`.
-    "cdadr"(_, pair: Value) { follow(pair, "dad")? }
+    "cdadr"(_, pair: GcValue) { follow(pair, "dad")? }
 
     /// Returns the cdr of the cdar of `pair`.
-    "cddar"(_, pair: Value) { follow(pair, "dda")? }
+    "cddar"(_, pair: GcValue) { follow(pair, "dda")? }
 
     /// Returns the cdr of the cddr of `pair`.
-    "cdddr"(_, pair: Value) { follow(pair, "ddd")? }
+    "cdddr"(_, pair: GcValue) { follow(pair, "ddd")? }
 
     /// Returns the car of the caaar of `pair`.
-    "caaaar"(_, pair: Value) { follow(pair, "aaaa")? }
+    "caaaar"(_, pair: GcValue) { follow(pair, "aaaa")? }
 
     /// Returns the car of the caadr of `pair`.
-    "caaadr"(_, pair: Value) { follow(pair, "aaad")? }
+    "caaadr"(_, pair: GcValue) { follow(pair, "aaad")? }
 
     /// Returns the car of the cadar of `pair`.
-    "caadar"(_, pair: Value) { follow(pair, "aada")? }
+    "caadar"(_, pair: GcValue) { follow(pair, "aada")? }
 
     /// Returns the car of the caddr of `pair`.
-    "caaddr"(_, pair: Value) { follow(pair, "aadd")? }
+    "caaddr"(_, pair: GcValue) { follow(pair, "aadd")? }
 
     /// Returns the car of the cdaar of `pair`.
-    "cadaar"(_, pair: Value) { follow(pair, "adaa")? }
+    "cadaar"(_, pair: GcValue) { follow(pair, "adaa")? }
 
     /// Returns the car of the cdadr of `pair`.
-    "cadadr"(_, pair: Value) { follow(pair, "adad")? }
+    "cadadr"(_, pair: GcValue) { follow(pair, "adad")? }
 
     /// Returns the car of the cddar of `pair`.
-    "caddar"(_, pair: Value) { follow(pair, "adda")? }
+    "caddar"(_, pair: GcValue) { follow(pair, "adda")? }
 
     /// Returns the car of the cdddr of `pair`.
-    "cadddr"(_, pair: Value) { follow(pair, "addd")? }
+    "cadddr"(_, pair: GcValue) { follow(pair, "addd")? }
 
     /// Returns the cdr of the caaar of `pair`.
-    "cdaaar"(_, pair: Value) { follow(pair, "daaa")? }
+    "cdaaar"(_, pair: GcValue) { follow(pair, "daaa")? }
 
     /// Returns the cdr of the caadr of `pair`.
-    "cdaadr"(_, pair: Value) { follow(pair, "daad")? }
+    "cdaadr"(_, pair: GcValue) { follow(pair, "daad")? }
 
     /// Returns the cdr of the cadar of `pair`.
-    "cdadar"(_, pair: Value) { follow(pair, "dada")? }
+    "cdadar"(_, pair: GcValue) { follow(pair, "dada")? }
 
     /// Returns the cdr of the caddr of `pair`.
-    "cdaddr"(_, pair: Value) { follow(pair, "dadd")? }
+    "cdaddr"(_, pair: GcValue) { follow(pair, "dadd")? }
 
     /// Returns the cdr of the cdaar of `pair`.
-    "cddaar"(_, pair: Value) { follow(pair, "ddaa")? }
+    "cddaar"(_, pair: GcValue) { follow(pair, "ddaa")? }
 
     /// Returns the cdr of the cdadr of `pair`.
-    "cddadr"(_, pair: Value) { follow(pair, "ddad")? }
+    "cddadr"(_, pair: GcValue) { follow(pair, "ddad")? }
 
     /// Returns the cdr of the cddar of `pair`.
-    "cdddar"(_, pair: Value) { follow(pair, "ddda")? }
+    "cdddar"(_, pair: GcValue) { follow(pair, "ddda")? }
 
     /// Returns the cdr of the cdddr of `pair`.
-    "cddddr"(_, pair: Value) { follow(pair, "dddd")? }
+    "cddddr"(_, pair: GcValue) { follow(pair, "dddd")? }
 }

@@ -3,7 +3,7 @@
 //! ```text
 //! builtins! {
 //!     /// Returns a new list of `count` elements, each `fill`.
-//!     "make-list"(cx, count: Index, fill: Option<Value>) { ... }
+//!     "make-list"(cx, count: Index, fill: Option<GcValue>) { ... }
 //! }
 //! ```
 //!
@@ -12,19 +12,19 @@
 
 use std::ops::Deref;
 
-use crate::heap::{Characters, Context, Outcome, Takes, Text, Throw, Unpack, Value};
+use crate::heap::{Characters, Context, GcValue, Outcome, Takes, Text, Throw, Unpack};
 use crate::number::{Number, Real};
 
 /// The type of a builtin's parameter.
 pub(super) trait Parameter<'a, 'gc>: Sized {
     const TAKES: Takes;
 
-    fn take(arguments: &'a [Value<'gc>], index: usize) -> Outcome<'gc, Self>;
+    fn take(arguments: &'a [GcValue<'gc>], index: usize) -> Outcome<'gc, Self>;
 }
 
 /// The argument at `position`, which counts from 1, as a `T`.
 #[inline(always)]
-pub(super) fn expect<'gc, T: Unpack<'gc>>(value: Value<'gc>, position: usize) -> Outcome<'gc, T> {
+pub(super) fn expect<'gc, T: Unpack<'gc>>(value: GcValue<'gc>, position: usize) -> Outcome<'gc, T> {
     T::unpack(value).ok_or_else(|| Throw::wrong_type(position, T::EXPECTED, value))
 }
 
@@ -32,7 +32,7 @@ impl<'gc, T: Unpack<'gc>> Parameter<'_, 'gc> for T {
     const TAKES: Takes = Takes::One;
 
     #[inline(always)]
-    fn take(arguments: &[Value<'gc>], index: usize) -> Outcome<'gc, Self> {
+    fn take(arguments: &[GcValue<'gc>], index: usize) -> Outcome<'gc, Self> {
         expect(arguments[index], index + 1)
     }
 }
@@ -41,7 +41,7 @@ impl<'gc, T: Unpack<'gc>> Parameter<'_, 'gc> for Option<T> {
     const TAKES: Takes = Takes::Optional;
 
     #[inline(always)]
-    fn take(arguments: &[Value<'gc>], index: usize) -> Outcome<'gc, Self> {
+    fn take(arguments: &[GcValue<'gc>], index: usize) -> Outcome<'gc, Self> {
         arguments
             .get(index)
             .map(|&value| expect(value, index + 1))
@@ -52,7 +52,7 @@ impl<'gc, T: Unpack<'gc>> Parameter<'_, 'gc> for Option<T> {
 /// The remaining arguments.
 #[derive(Clone, Copy)]
 pub(super) struct Rest<'a, 'gc> {
-    values: &'a [Value<'gc>],
+    values: &'a [GcValue<'gc>],
     /// The position of the first, counting from 1.
     pub position: usize,
 }
@@ -85,7 +85,7 @@ impl<'gc> Rest<'_, 'gc> {
 }
 
 impl<'gc> Deref for Rest<'_, 'gc> {
-    type Target = [Value<'gc>];
+    type Target = [GcValue<'gc>];
 
     fn deref(&self) -> &Self::Target {
         self.values
@@ -96,7 +96,7 @@ impl<'a, 'gc> Parameter<'a, 'gc> for Rest<'a, 'gc> {
     const TAKES: Takes = Takes::Rest;
 
     #[inline(always)]
-    fn take(arguments: &'a [Value<'gc>], index: usize) -> Outcome<'gc, Self> {
+    fn take(arguments: &'a [GcValue<'gc>], index: usize) -> Outcome<'gc, Self> {
         Ok(Rest {
             values: arguments.get(index..).unwrap_or_default(),
             position: index + 1,
@@ -104,11 +104,11 @@ impl<'a, 'gc> Parameter<'a, 'gc> for Rest<'a, 'gc> {
     }
 }
 
-impl<'gc> Unpack<'gc> for Value<'gc> {
+impl<'gc> Unpack<'gc> for GcValue<'gc> {
     const EXPECTED: &'static str = "a value";
 
     #[inline(always)]
-    fn unpack(value: Value<'gc>) -> Option<Self> {
+    fn unpack(value: GcValue<'gc>) -> Option<Self> {
         Some(value)
     }
 }
@@ -117,7 +117,7 @@ impl<'gc> Unpack<'gc> for char {
     const EXPECTED: &'static str = "a character";
 
     #[inline(always)]
-    fn unpack(value: Value<'gc>) -> Option<Self> {
+    fn unpack(value: GcValue<'gc>) -> Option<Self> {
         value.as_char()
     }
 }
@@ -125,7 +125,7 @@ impl<'gc> Unpack<'gc> for char {
 /// An index or a count. One too large for any object stands as `usize::MAX`.
 #[derive(Clone, Copy)]
 pub(super) struct Index<'gc> {
-    pub value: Value<'gc>,
+    pub value: GcValue<'gc>,
     pub get: usize,
 }
 
@@ -133,7 +133,7 @@ impl<'gc> Unpack<'gc> for Index<'gc> {
     const EXPECTED: &'static str = "an exact non-negative integer";
 
     #[inline(always)]
-    fn unpack(value: Value<'gc>) -> Option<Self> {
+    fn unpack(value: GcValue<'gc>) -> Option<Self> {
         let get = match value.as_fixnum() {
             Some(integer) => usize::try_from(integer).ok()?,
             None => match value.unpack::<std::borrow::Cow<Number>>()?.as_real()? {
@@ -148,55 +148,55 @@ impl<'gc> Unpack<'gc> for Index<'gc> {
 
 /// What a builtin's body may give.
 pub(super) trait IntoValue<'gc> {
-    fn into_value(self, cx: Context<'gc>) -> Value<'gc>;
+    fn into_value(self, cx: Context<'gc>) -> GcValue<'gc>;
 }
 
-impl<'gc, T: Into<Value<'gc>>> IntoValue<'gc> for T {
+impl<'gc, T: Into<GcValue<'gc>>> IntoValue<'gc> for T {
     #[inline(always)]
-    fn into_value(self, _: Context<'gc>) -> Value<'gc> {
+    fn into_value(self, _: Context<'gc>) -> GcValue<'gc> {
         self.into()
     }
 }
 
-impl From<()> for Value<'_> {
+impl From<()> for GcValue<'_> {
     #[inline(always)]
     fn from((): ()) -> Self {
-        Value::VOID
+        GcValue::VOID
     }
 }
 
 /// `None` is `#f`.
-impl<'gc, T: Into<Value<'gc>>> From<Option<T>> for Value<'gc> {
+impl<'gc, T: Into<GcValue<'gc>>> From<Option<T>> for GcValue<'gc> {
     #[inline(always)]
     fn from(option: Option<T>) -> Self {
-        option.map_or(Value::FALSE, T::into)
+        option.map_or(GcValue::FALSE, T::into)
     }
 }
 
 impl<'gc> IntoValue<'gc> for usize {
     #[inline(always)]
-    fn into_value(self, cx: Context<'gc>) -> Value<'gc> {
+    fn into_value(self, cx: Context<'gc>) -> GcValue<'gc> {
         cx.integer(self as i64)
     }
 }
 
 impl<'gc> IntoValue<'gc> for Number {
     #[inline(always)]
-    fn into_value(self, cx: Context<'gc>) -> Value<'gc> {
+    fn into_value(self, cx: Context<'gc>) -> GcValue<'gc> {
         cx.number(self)
     }
 }
 
 impl<'gc> IntoValue<'gc> for Real {
     #[inline(always)]
-    fn into_value(self, cx: Context<'gc>) -> Value<'gc> {
+    fn into_value(self, cx: Context<'gc>) -> GcValue<'gc> {
         cx.number(self.into())
     }
 }
 
 impl<'gc> IntoValue<'gc> for Characters {
     #[inline(always)]
-    fn into_value(self, cx: Context<'gc>) -> Value<'gc> {
+    fn into_value(self, cx: Context<'gc>) -> GcValue<'gc> {
         cx.alloc(Text::new(self)).into()
     }
 }
@@ -224,7 +224,7 @@ macro_rules! builtins {
     (@body ($cx:pat $(, $name:ident: $type:ty)*) $body:block) => {{
         fn run<'gc>(
             context: $crate::heap::Context<'gc>,
-            _arguments: &[$crate::heap::Value<'gc>],
+            _arguments: &[$crate::heap::GcValue<'gc>],
         ) -> $crate::heap::Outcome<'gc> {
             let $cx = context;
             let _index = 0;

@@ -1,16 +1,16 @@
 //! Equivalence predicates (R7RS 6.1).
 
 use super::declare::builtins;
-use crate::heap::Value;
+use crate::heap::GcValue;
 use crate::heap::equality::{equal, eqv};
 
 builtins! {
     /// Tells whether `obj1` and `obj2` are the same object.
-    "eq?"(_, obj1: Value, obj2: Value) { obj1 == obj2 }
+    "eq?"(_, obj1: GcValue, obj2: GcValue) { obj1 == obj2 }
 
     /// Tells whether `obj1` and `obj2` are the same object, or the same number of any size.
-    "eqv?"(_, obj1: Value, obj2: Value) { eqv(obj1, obj2) }
+    "eqv?"(_, obj1: GcValue, obj2: GcValue) { eqv(obj1, obj2) }
 
     /// Tells whether `obj1` and `obj2` have the same shape and contents, even if they are circular.
-    "equal?"(cx, obj1: Value, obj2: Value) { equal(cx, obj1, obj2)? }
+    "equal?"(cx, obj1: GcValue, obj2: GcValue) { equal(cx, obj1, obj2)? }
 }

@@ -3,29 +3,29 @@
 use gc_arena::Gc;
 
 use super::declare::{Rest, builtins};
-use crate::heap::*;
+use crate::heap::{Condition, ConditionKind, Control, GcValue, Throw};
 
 builtins! {
     /// Calls the current exception handler with `obj`, and does not return.
-    "raise"(_, obj: Value) { Err::<(), _>(Throw::object(obj))? }
+    "raise"(_, obj: GcValue) { Err::<(), _>(Throw::object(obj))? }
 
     /// Raises a new error object.
-    "error"(cx, message: Option<Value>, irritant: Rest) {
+    "error"(cx, message: Option<GcValue>, irritant: Rest) {
         let condition = Condition {
             kind: ConditionKind::User,
             message: message.unwrap_or_else(|| cx.string("")),
             irritants: cx.list(irritant.iter().copied()),
             place: None,
-            cause: Value::FALSE,
+            cause: GcValue::FALSE,
         };
         Err::<(), _>(Throw::object(cx.alloc(condition).into()))?
     }
 
     /// Ends the evaluation, because nothing handled `obj`.
-    "%abort"(_, obj: Value) = Control::Abort;
+    "%abort"(_, obj: GcValue) = Control::Abort;
 
     /// Tells whether `obj` was made by `error`, or by a failure of Eva's own procedures.
-    "error-object?"(_, obj: Value) { kind(obj).is_some() }
+    "error-object?"(_, obj: GcValue) { kind(obj).is_some() }
 
     /// Returns the message of `error`.
     "error-object-message"(_, error: Gc<Condition>) { error.message }
@@ -34,13 +34,13 @@ builtins! {
     "error-object-irritants"(_, error: Gc<Condition>) { error.irritants }
 
     /// Tells whether `obj` was raised by `read` for text that is not a datum.
-    "read-error?"(_, obj: Value) { matches!(kind(obj), Some(ConditionKind::Read | ConditionKind::Unfinished)) }
+    "read-error?"(_, obj: GcValue) { matches!(kind(obj), Some(ConditionKind::Read | ConditionKind::Unfinished)) }
 
     /// Tells whether `obj` was raised for a file that could not be opened, read or written.
-    "file-error?"(_, obj: Value) { kind(obj) == Some(ConditionKind::File) }
+    "file-error?"(_, obj: GcValue) { kind(obj) == Some(ConditionKind::File) }
 }
 
-fn kind(value: Value<'_>) -> Option<ConditionKind> {
+fn kind(value: GcValue<'_>) -> Option<ConditionKind> {
     value
         .unpack::<Gc<Condition>>()
         .map(|condition| condition.kind)

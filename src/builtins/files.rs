@@ -9,7 +9,7 @@ use gc_arena::Gc;
 use super::declare::builtins;
 use super::ports::{PortHandle, file_fault, new_port};
 use super::system::require_access;
-use crate::heap::*;
+use crate::heap::{Context, Outcome, Symbol, Text};
 use crate::port::{Content, Port};
 
 /// `ENFILE` and `EMFILE`, which have these numbers on every Unix, and no `ErrorKind`.

@@ -6,19 +6,22 @@ use gc_arena::Gc;
 
 use super::bounds;
 use super::declare::{Index, builtins};
-use super::ports::*;
-use crate::heap::*;
+use super::ports::{
+    COPIED_BYTES_PER_STEP, PortHandle, closed_fault, copied_bytevector, decoded_string,
+    flush_standard_output, port_that, stream_fault,
+};
+use crate::heap::{Bytevector, Context, GcValue, Outcome, Throw};
 use crate::port::{Content, Input, Lookahead, Port};
 use crate::reader::{Reading, read_ahead};
 
 builtins! {
     /// Returns the next datum from `port`, or the end-of-file object.
-    "read"(cx, port: Option<Value>) {
+    "read"(cx, port: Option<GcValue>) {
         Feed::run(cx, port, 1, Content::Text, |feed| feed.datum())?
     }
 
     /// Returns the next character from `port`, or the end-of-file object.
-    "read-char"(cx, port: Option<Value>) {
+    "read-char"(cx, port: Option<GcValue>) {
         Feed::run(cx, port, 1, Content::Text, |feed| {
             let (character, len) = feed.char_at(0).unwrap_or_default();
             feed.take(len, |_| Ok(character.into()))
@@ -26,48 +29,48 @@ builtins! {
     }
 
     /// Returns what `read-char` would, and leaves it to be read.
-    "peek-char"(cx, port: Option<Value>) {
+    "peek-char"(cx, port: Option<GcValue>) {
         Feed::run(cx, port, 1, Content::Text, |feed| {
-            Ok(feed.char_at(0).map_or(Value::EOF, |(character, _)| character.into()))
+            Ok(feed.char_at(0).map_or(GcValue::EOF, |(character, _)| character.into()))
         })?
     }
 
     /// Returns the next line from `port` without its line end, or the end-of-file object.
-    "read-line"(cx, port: Option<Value>) {
+    "read-line"(cx, port: Option<GcValue>) {
         Feed::run(cx, port, 1, Content::Text, |feed| feed.line())?
     }
 
     /// Returns a string of up to `count` characters from `port`, or the end-of-file object.
-    "read-string"(cx, count: Index, port: Option<Value>) {
+    "read-string"(cx, count: Index, port: Option<GcValue>) {
         Feed::run(cx, port, 2, Content::Text, |feed| feed.string(count.get))?
     }
 
     /// Returns `#t` if reading a character from `port` would not wait for typing.
-    "char-ready?"(cx, port: Option<Value>) {
+    "char-ready?"(cx, port: Option<GcValue>) {
         Feed::run(cx, port, 1, Content::Text, |feed| feed.is_ready())?
     }
 
     /// Returns the next byte from `port`, or the end-of-file object.
-    "read-u8"(cx, port: Option<Value>) {
+    "read-u8"(cx, port: Option<GcValue>) {
         Feed::run(cx, port, 1, Content::Bytes, |feed| {
             feed.bytes(1, |bytes| Ok(i32::from(bytes[0]).into()))
         })?
     }
 
     /// Returns what `read-u8` would, and leaves it to be read.
-    "peek-u8"(cx, port: Option<Value>) {
+    "peek-u8"(cx, port: Option<GcValue>) {
         Feed::run(cx, port, 1, Content::Bytes, |feed| {
-            Ok(feed.byte_at(0).map_or(Value::EOF, |byte| i32::from(byte).into()))
+            Ok(feed.byte_at(0).map_or(GcValue::EOF, |byte| i32::from(byte).into()))
         })?
     }
 
     /// Returns `#t` if reading a byte from `port` would not wait for typing.
-    "u8-ready?"(cx, port: Option<Value>) {
+    "u8-ready?"(cx, port: Option<GcValue>) {
         Feed::run(cx, port, 1, Content::Bytes, |feed| feed.is_ready())?
     }
 
     /// Returns a bytevector of up to `count` bytes from `port`, or the end-of-file object.
-    "read-bytevector"(cx, count: Index, port: Option<Value>) {
+    "read-bytevector"(cx, count: Index, port: Option<GcValue>) {
         Feed::run(cx, port, 2, Content::Bytes, |feed| {
             feed.bytes(count.get, |bytes| copied_bytevector(cx, bytes))
         })?
@@ -75,7 +78,7 @@ builtins! {
 
     /// Fills `bytevector` from `port`, and returns the number of bytes or the end-of-file object.
     "read-bytevector!"(
-        cx, bytevector: Gc<Bytevector>, port: Option<Value>,
+        cx, bytevector: Gc<Bytevector>, port: Option<GcValue>,
         start: Option<Index>, end: Option<Index>,
     ) {
         let range = bounds::range(3, start, end, bytevector.0.borrow().len())?;
@@ -89,10 +92,10 @@ builtins! {
     }
 
     /// Returns the end-of-file object.
-    "eof-object"(_) { Value::EOF }
+    "eof-object"(_) { GcValue::EOF }
 
     /// Returns `#t` if `obj` is the end-of-file object.
-    "eof-object?"(_, obj: Value) { obj == Value::EOF }
+    "eof-object?"(_, obj: GcValue) { obj == GcValue::EOF }
 }
 
 /// An open input port, read within the runtime's limits.
@@ -109,7 +112,7 @@ impl<'gc> Feed<'gc, '_> {
     #[inline]
     fn run(
         cx: Context<'gc>,
-        port: Option<Value<'gc>>,
+        port: Option<GcValue<'gc>>,
         position: usize,
         content: Content,
         read: impl FnOnce(&mut Feed<'gc, '_>) -> Outcome<'gc>,
@@ -156,9 +159,9 @@ impl<'gc> Feed<'gc, '_> {
         }
     }
 
-    fn end(&mut self) -> Value<'gc> {
+    fn end(&mut self) -> GcValue<'gc> {
         self.input.consume_end();
-        Value::EOF
+        GcValue::EOF
     }
 
     /// Converts the next `len` bytes, and consumes them if that succeeds. None at all is the end.

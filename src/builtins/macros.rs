@@ -4,11 +4,14 @@ use gc_arena::Gc;
 
 use super::declare::{Rest, builtins};
 use crate::heap::syntax::{Scope, Transformer};
-use crate::heap::*;
+use crate::heap::{
+    CapturedFrame, Environment, FrameVariable, GcValue, Global, Macro, Problem, Throw,
+    VariableCell, store,
+};
 
 builtins! {
     /// Returns a macro whose expansion is what `proc` makes of its operands.
-    "macro"(cx, proc: Value) {
+    "macro"(cx, proc: GcValue) {
         if proc.as_macro().is_some() {
             return Ok(proc);
         }
@@ -20,13 +23,13 @@ builtins! {
     }
 
     /// Tells whether `obj` is a macro.
-    "macro?"(_, obj: Value) { obj.as_macro().is_some() }
+    "macro?"(_, obj: GcValue) { obj.as_macro().is_some() }
 
     /// Tells whether `obj` is an environment.
-    "environment?"(_, obj: Value) { obj.unpack::<Gc<Environment>>().is_some() }
+    "environment?"(_, obj: GcValue) { obj.unpack::<Gc<Environment>>().is_some() }
 
     /// Gives `global` a value.
-    "%define!"(cx, global: Gc<Global>, value: Value) {
+    "%define!"(cx, global: Gc<Global>, value: GcValue) {
         if let Some(defined) = value.as_macro() {
             Macro::christen(cx, defined, global.name);
         }
@@ -35,25 +38,25 @@ builtins! {
     }
 
     /// Returns the value of the variable `name`, which is in a frame.
-    "%cell-ref"(_, cell: Gc<VariableCell>, name: Value) {
-        let value = Some(cell.value.get()).filter(|&value| value != Value::UNBOUND);
+    "%cell-ref"(_, cell: Gc<VariableCell>, name: GcValue) {
+        let value = Some(cell.value.get()).filter(|&value| value != GcValue::UNBOUND);
         value.ok_or_else(|| Throw::new(Problem::Uninitialized, &[name]))?
     }
 
     /// Assigns a variable that is in a frame.
-    "%cell-set!"(cx, cell: Gc<VariableCell>, value: Value) { store!(cx, cell => VariableCell.value = value) }
+    "%cell-set!"(cx, cell: Gc<VariableCell>, value: GcValue) { store!(cx, cell => VariableCell.value = value) }
 
     /// Returns an environment like `layout`, whose variables have these cells.
     "%make-frame"(cx, layout: Gc<Environment>, cell: Rest) {
         let frame = layout.frame.as_ref().ok_or_else(|| Throw::wrong_type(1, "a frame", layout.into()))?;
         let variables = frame.variables.iter().zip(cell.iter()).map(|(variable, &content)| FrameVariable { content, ..*variable });
-        cx.alloc(Environment::of_frame(Frame { scope: frame.scope, variables: variables.collect() }))
+        cx.alloc(Environment::of_frame(CapturedFrame { scope: frame.scope, variables: variables.collect() }))
     }
 
     /// Returns the frame in `cache` that has the scope and the cells of `frame`, or else keeps `frame`.
     "%share-frame"(cx, cache: Gc<VariableCell>, frame: Gc<Environment>) {
         let Some(new) = &frame.frame else { return Ok(frame.into()) };
-        let (mut others, mut shared) = (Value::NULL, frame);
+        let (mut others, mut shared) = (GcValue::NULL, frame);
         for known in cache.value.get().pairs().filter_map(|pair| pair.car().unpack::<Gc<Environment>>()) {
             match known.frame.as_ref().filter(|old| old.scope.is(new.scope)) {
                 Some(old) if old.contents().eq(new.contents()) => shared = known,

@@ -3,20 +3,20 @@
 use gc_arena::Gc;
 
 use super::declare::builtins;
-use crate::heap::*;
+use crate::heap::{Control, GcValue, Statistics, WeakBox, WeakValue};
 
 builtins! {
     /// Reclaims everything that is unreachable now.
     "collect-garbage"(_) = Control::CollectGarbage;
 
     /// Returns a box that holds `obj` without keeping it alive.
-    "make-weak-box"(cx, obj: Value) { cx.alloc(WeakBox(WeakValue::new(obj))) }
+    "make-weak-box"(cx, obj: GcValue) { cx.alloc(WeakBox(WeakValue::new(obj))) }
 
     /// Tells whether `obj` is a weak box.
-    "weak-box?"(_, obj: Value) { obj.unpack::<Gc<WeakBox>>().is_some() }
+    "weak-box?"(_, obj: GcValue) { obj.unpack::<Gc<WeakBox>>().is_some() }
 
     /// Returns what `weak-box` holds, or `default` or `#f` if that has been reclaimed.
-    "weak-box-value"(cx, weak_box: Gc<WeakBox>, default: Option<Value>) { weak_box.0.upgrade(cx.mutation).or(default) }
+    "weak-box-value"(cx, weak_box: Gc<WeakBox>, default: Option<GcValue>) { weak_box.0.upgrade(cx.mutation).or(default) }
 
     /// Returns an association list of what the collector found in its last cycle, and has done.
     "gc-stats"(cx) {
@@ -37,5 +37,5 @@ builtins! {
     "heap-census"(_) = Control::HeapCensus;
 
     /// Returns a shortest path from a root to `obj`, or `#f` if only this call keeps it alive.
-    "retainers"(_, obj: Value) = Control::Retainers;
+    "retainers"(_, obj: GcValue) = Control::Retainers;
 }

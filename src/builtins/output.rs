@@ -6,29 +6,31 @@ use gc_arena::Gc;
 
 use super::bounds;
 use super::declare::{Index, Rest, builtins};
-use super::ports::*;
-use crate::heap::*;
+use super::ports::{
+    COPIED_BYTES_PER_STEP, PortHandle, closed_fault, flush_standard_output, port_that, stream_fault,
+};
+use crate::heap::{Bytevector, Characters, Context, GcValue, Outcome, Text, Throw};
 use crate::port::{Content, Output, Port};
 use crate::printer::{self, Emit, Style};
 
 builtins! {
     /// Writes `obj` to `port` so that it can be read back, with labels for cycles.
-    "write"(cx, obj: Value, port: Option<Value>) {
+    "write"(cx, obj: GcValue, port: Option<GcValue>) {
         Outlet::textual(cx, port, 2)?.print(obj, Style::Write)?
     }
 
     /// Like `write`, with labels for all shared structure.
-    "write-shared"(cx, obj: Value, port: Option<Value>) {
+    "write-shared"(cx, obj: GcValue, port: Option<GcValue>) {
         Outlet::textual(cx, port, 2)?.print(obj, Style::WriteShared)?
     }
 
     /// Like `write`, with no labels, so that it never ends on a cycle.
-    "write-simple"(cx, obj: Value, port: Option<Value>) {
+    "write-simple"(cx, obj: GcValue, port: Option<GcValue>) {
         Outlet::textual(cx, port, 2)?.print(obj, Style::WriteSimple)?
     }
 
     /// Writes `obj` to `port` for a person to read: strings and characters stand for themselves.
-    "display"(cx, obj: Value, port: Option<Value>) {
+    "display"(cx, obj: GcValue, port: Option<GcValue>) {
         let outlet = Outlet::textual(cx, port, 2)?;
         match obj.as_text() {
             Some(text) => outlet.put_characters(&text.characters(), 0..text.characters().len())?,
@@ -37,7 +39,7 @@ builtins! {
     }
 
     /// Writes `obj` to `port` as `write` does, and ends the line.
-    "%classic-write"(cx, obj: Value, port: Option<Value>) {
+    "%classic-write"(cx, obj: GcValue, port: Option<GcValue>) {
         Outlet::textual(cx, port, 2)?.put_pieces(|emit| {
             printer::print(cx, obj, Style::Write, emit)?;
             emit("\n")
@@ -53,21 +55,21 @@ builtins! {
     }
 
     /// Writes a box-and-pointer diagram of `obj` to `port`, in the language of Graphviz.
-    "write-dot"(cx, obj: Value, port: Option<Value>) {
+    "write-dot"(cx, obj: GcValue, port: Option<GcValue>) {
         Outlet::textual(cx, port, 2)?.put_pieces(|emit| printer::write_dot(cx, obj, emit))?
     }
 
     /// Writes a line end to `port`.
-    "newline"(cx, port: Option<Value>) { Outlet::textual(cx, port, 1)?.put(b"\n")? }
+    "newline"(cx, port: Option<GcValue>) { Outlet::textual(cx, port, 1)?.put(b"\n")? }
 
     /// Writes `character` itself to `port`.
-    "write-char"(cx, character: char, port: Option<Value>) {
+    "write-char"(cx, character: char, port: Option<GcValue>) {
         Outlet::textual(cx, port, 2)?.put(character.encode_utf8(&mut [0; 4]).as_bytes())?
     }
 
     /// Writes the characters of `string` from `start` to `end` to `port`.
     "write-string"(
-        cx, string: Gc<Text>, port: Option<Value>, start: Option<Index>, end: Option<Index>,
+        cx, string: Gc<Text>, port: Option<GcValue>, start: Option<Index>, end: Option<Index>,
     ) {
         let outlet = Outlet::textual(cx, port, 2)?;
         let characters = string.characters();
@@ -75,7 +77,7 @@ builtins! {
     }
 
     /// Writes `byte` to `port`.
-    "write-u8"(cx, byte: Value, port: Option<Value>) {
+    "write-u8"(cx, byte: GcValue, port: Option<GcValue>) {
         let checked = byte.as_fixnum().and_then(|integer| u8::try_from(integer).ok());
         let byte = checked.ok_or_else(|| Throw::wrong_type(1, "a byte", byte))?;
         Outlet::binary(cx, port, 2)?.put(&[byte])?
@@ -83,7 +85,7 @@ builtins! {
 
     /// Writes the bytes of `bytevector` from `start` to `end` to `port`.
     "write-bytevector"(
-        cx, bytevector: Gc<Bytevector>, port: Option<Value>,
+        cx, bytevector: Gc<Bytevector>, port: Option<GcValue>,
         start: Option<Index>, end: Option<Index>,
     ) {
         let outlet = Outlet::binary(cx, port, 2)?;
@@ -92,7 +94,7 @@ builtins! {
     }
 
     /// Passes on whatever `port` has buffered.
-    "flush-output-port"(cx, port: Option<Value>) {
+    "flush-output-port"(cx, port: Option<GcValue>) {
         Outlet::new(cx, port, 1, "an output port", |_| true)?.flush()?
     }
 }
@@ -110,7 +112,7 @@ impl<'gc> Outlet<'gc> {
     #[inline]
     fn new(
         cx: Context<'gc>,
-        port: Option<Value<'gc>>,
+        port: Option<GcValue<'gc>>,
         position: usize,
         expected: &'static str,
         is_fit: impl Fn(&Port) -> bool,
@@ -129,14 +131,18 @@ impl<'gc> Outlet<'gc> {
     }
 
     #[inline]
-    fn textual(cx: Context<'gc>, port: Option<Value<'gc>>, position: usize) -> Outcome<'gc, Self> {
+    fn textual(
+        cx: Context<'gc>,
+        port: Option<GcValue<'gc>>,
+        position: usize,
+    ) -> Outcome<'gc, Self> {
         Self::new(cx, port, position, "a textual output port", |port| {
             port.carries(Content::Text)
         })
     }
 
     #[inline]
-    fn binary(cx: Context<'gc>, port: Option<Value<'gc>>, position: usize) -> Outcome<'gc, Self> {
+    fn binary(cx: Context<'gc>, port: Option<GcValue<'gc>>, position: usize) -> Outcome<'gc, Self> {
         Self::new(cx, port, position, "a binary output port", |port| {
             port.carries(Content::Bytes)
         })
@@ -191,7 +197,7 @@ impl<'gc> Outlet<'gc> {
         outcome
     }
 
-    fn print(self, value: Value<'gc>, style: Style) -> Outcome<'gc, ()> {
+    fn print(self, value: GcValue<'gc>, style: Style) -> Outcome<'gc, ()> {
         self.put_pieces(|emit| printer::print(self.cx, value, style, emit))
     }
 

@@ -2,10 +2,10 @@
 
 use super::declare::{Index, Rest, builtins, expect};
 use crate::heap::equality::{equal, eqv, is_equal_only_to_itself};
-use crate::heap::{Context, List, Outcome, PAIR_BYTES, Pair, Throw, Unpack, Value};
+use crate::heap::{Context, GcValue, List, Outcome, PAIR_BYTES, Pair, Throw, Unpack};
 
 /// A copy of the pairs of `list`, which is not a ring, that ends in `tail`.
-fn copy_onto<'gc>(cx: Context<'gc>, list: Value<'gc>, tail: Value<'gc>) -> Value<'gc> {
+fn copy_onto<'gc>(cx: Context<'gc>, list: GcValue<'gc>, tail: GcValue<'gc>) -> GcValue<'gc> {
     let mut items = list.pairs().map(Pair::car);
     let Some(first) = items.next().map(|item| Pair::new(cx, item, tail)) else {
         return tail;
@@ -19,7 +19,7 @@ fn copy_onto<'gc>(cx: Context<'gc>, list: Value<'gc>, tail: Value<'gc>) -> Value
 }
 
 /// How many pairs a walk along `list` passes, and where it ends: at a pair only in a ring.
-fn walk<'gc>(cx: Context<'gc>, list: Value<'gc>) -> Outcome<'gc, (usize, Value<'gc>)> {
+fn walk<'gc>(cx: Context<'gc>, list: GcValue<'gc>) -> Outcome<'gc, (usize, GcValue<'gc>)> {
     let mut pairs = list.pairs();
     let count = pairs.by_ref().count();
     cx.scan(count)?;
@@ -27,7 +27,7 @@ fn walk<'gc>(cx: Context<'gc>, list: Value<'gc>) -> Outcome<'gc, (usize, Value<'
 }
 
 /// What follows the first `index` pairs of `list`.
-fn tail<'gc>(cx: Context<'gc>, list: Value<'gc>, index: Index<'gc>) -> Outcome<'gc> {
+fn tail<'gc>(cx: Context<'gc>, list: GcValue<'gc>, index: Index<'gc>) -> Outcome<'gc> {
     /// A ring never runs out, so the walk pays as it goes.
     const STRIDE: usize = 64;
     (0..index.get).try_fold(list, |rest, passed| {
@@ -39,13 +39,17 @@ fn tail<'gc>(cx: Context<'gc>, list: Value<'gc>, index: Index<'gc>) -> Outcome<'
     })
 }
 
-fn pair_at<'gc>(cx: Context<'gc>, list: Value<'gc>, index: Index<'gc>) -> Outcome<'gc, Pair<'gc>> {
+fn pair_at<'gc>(
+    cx: Context<'gc>,
+    list: GcValue<'gc>,
+    index: Index<'gc>,
+) -> Outcome<'gc, Pair<'gc>> {
     let rest = tail(cx, list, index)?;
     rest.as_pair().ok_or_else(|| too_short(list, index))
 }
 
 #[cold]
-fn too_short<'gc>(list: Value<'gc>, index: Index<'gc>) -> Throw<'gc> {
+fn too_short<'gc>(list: GcValue<'gc>, index: Index<'gc>) -> Throw<'gc> {
     match list.pairs().count() {
         0 if !list.is_null() => Throw::wrong_type(1, "a list", list),
         len => index.out_of_range(2, len),
@@ -56,7 +60,7 @@ fn too_short<'gc>(list: Value<'gc>, index: Index<'gc>) -> Throw<'gc> {
 #[inline(always)]
 fn search<'gc>(
     cx: Context<'gc>,
-    list: Value<'gc>,
+    list: GcValue<'gc>,
     select: impl Fn(Pair<'gc>) -> Outcome<'gc, Option<Pair<'gc>>>,
 ) -> Outcome<'gc, Option<Pair<'gc>>> {
     let mut pairs = list.pairs();
@@ -79,8 +83,8 @@ fn search<'gc>(
 #[inline(always)]
 fn member<'gc>(
     cx: Context<'gc>,
-    list: Value<'gc>,
-    matches: impl Fn(Value<'gc>) -> Outcome<'gc, bool>,
+    list: GcValue<'gc>,
+    matches: impl Fn(GcValue<'gc>) -> Outcome<'gc, bool>,
 ) -> Outcome<'gc, Option<Pair<'gc>>> {
     search(cx, list, |pair| Ok(matches(pair.car())?.then_some(pair)))
 }
@@ -88,8 +92,8 @@ fn member<'gc>(
 #[inline(always)]
 fn associate<'gc>(
     cx: Context<'gc>,
-    alist: Value<'gc>,
-    matches: impl Fn(Value<'gc>) -> Outcome<'gc, bool>,
+    alist: GcValue<'gc>,
+    matches: impl Fn(GcValue<'gc>) -> Outcome<'gc, bool>,
 ) -> Outcome<'gc, Option<Pair<'gc>>> {
     search(cx, alist, |pair| match pair.car().as_pair() {
         Some(entry) => Ok(matches(entry.car())?.then_some(entry)),
@@ -99,17 +103,20 @@ fn associate<'gc>(
 
 /// A test for being `equal?` to `obj`.
 #[inline(always)]
-fn equal_to<'gc>(cx: Context<'gc>, obj: Value<'gc>) -> impl Fn(Value<'gc>) -> Outcome<'gc, bool> {
+fn equal_to<'gc>(
+    cx: Context<'gc>,
+    obj: GcValue<'gc>,
+) -> impl Fn(GcValue<'gc>) -> Outcome<'gc, bool> {
     let needs_identity = is_equal_only_to_itself(obj);
     move |other| Ok(obj == other || (!needs_identity && equal(cx, obj, other)?))
 }
 
 builtins! {
     /// Tells whether `obj` is a pair.
-    "pair?"(_, obj: Value) { obj.as_pair().is_some() }
+    "pair?"(_, obj: GcValue) { obj.as_pair().is_some() }
 
     /// Returns a new pair of `obj1` and `obj2`.
-    "cons"(cx, obj1: Value, obj2: Value) { cx.cons(obj1, obj2) }
+    "cons"(cx, obj1: GcValue, obj2: GcValue) { cx.cons(obj1, obj2) }
 
     /// Returns the first field of `pair`.
     "car"(_, pair: Pair) { pair.car() }
@@ -118,24 +125,24 @@ builtins! {
     "cdr"(_, pair: Pair) { pair.cdr() }
 
     /// Stores `obj` in the first field of `pair`.
-    "set-car!"(cx, pair: Pair, obj: Value) { pair.set_car(cx, obj) }
+    "set-car!"(cx, pair: Pair, obj: GcValue) { pair.set_car(cx, obj) }
 
     /// Stores `obj` in the second field of `pair`.
-    "set-cdr!"(cx, pair: Pair, obj: Value) { pair.set_cdr(cx, obj) }
+    "set-cdr!"(cx, pair: Pair, obj: GcValue) { pair.set_cdr(cx, obj) }
 
     /// Tells whether `obj` is the empty list.
-    "null?"(_, obj: Value) { obj.is_null() }
+    "null?"(_, obj: GcValue) { obj.is_null() }
 
     /// Tells whether `obj` is a chain of pairs that ends in the empty list.
-    "list?"(cx, obj: Value) { walk(cx, obj)?.1.is_null() }
+    "list?"(cx, obj: GcValue) { walk(cx, obj)?.1.is_null() }
 
     /// Tells whether `obj` is a chain of pairs that never ends.
-    "%ring?"(cx, obj: Value) { walk(cx, obj)?.1.as_pair().is_some() }
+    "%ring?"(cx, obj: GcValue) { walk(cx, obj)?.1.as_pair().is_some() }
 
     /// Returns a new list of `count` elements, each `fill`.
-    "make-list"(cx, count: Index, fill: Option<Value>) {
+    "make-list"(cx, count: Index, fill: Option<GcValue>) {
         cx.reserve_each(count.get, PAIR_BYTES)?;
-        cx.list(std::iter::repeat_n(fill.unwrap_or(Value::VOID), count.get))
+        cx.list(std::iter::repeat_n(fill.unwrap_or(GcValue::VOID), count.get))
     }
 
     /// Returns a new list of its arguments.
@@ -153,7 +160,7 @@ builtins! {
     /// Returns the elements of all the lists in order. The last is shared, and may be any value.
     "append"(cx, list: Rest) {
         let Some((&last, copied)) = list.split_last() else {
-            return Ok(Value::NULL);
+            return Ok(GcValue::NULL);
         };
         let mut total = 0usize;
         for (&value, position) in copied.iter().zip(1..) {
@@ -168,38 +175,38 @@ builtins! {
     /// Returns a new list of the elements of `list`, last first.
     "reverse"(cx, list: List) {
         cx.reserve_each(list.len, PAIR_BYTES)?;
-        list.iter().fold(Value::NULL, |reversed, item| cx.cons(item, reversed))
+        list.iter().fold(GcValue::NULL, |reversed, item| cx.cons(item, reversed))
     }
 
     /// Returns what is left of `list` after its first `k` elements.
-    "list-tail"(cx, list: Value, k: Index) { tail(cx, list, k)? }
+    "list-tail"(cx, list: GcValue, k: Index) { tail(cx, list, k)? }
 
     /// Returns element `k` of `list`, counting from 0.
-    "list-ref"(cx, list: Value, k: Index) { pair_at(cx, list, k)?.car() }
+    "list-ref"(cx, list: GcValue, k: Index) { pair_at(cx, list, k)?.car() }
 
     /// Makes `obj` element `k` of `list`.
-    "list-set!"(cx, list: Value, k: Index, obj: Value) { pair_at(cx, list, k)?.set_car(cx, obj) }
+    "list-set!"(cx, list: GcValue, k: Index, obj: GcValue) { pair_at(cx, list, k)?.set_car(cx, obj) }
 
     /// Returns the first tail of `list` that starts with `obj`, by `eq?`, or `#f`.
-    "memq"(cx, obj: Value, list: Value) { member(cx, list, |item| Ok(obj == item))? }
+    "memq"(cx, obj: GcValue, list: GcValue) { member(cx, list, |item| Ok(obj == item))? }
 
     /// Returns the first tail of `list` that starts with `obj`, by `eqv?`, or `#f`.
-    "memv"(cx, obj: Value, list: Value) { member(cx, list, |item| Ok(eqv(obj, item)))? }
+    "memv"(cx, obj: GcValue, list: GcValue) { member(cx, list, |item| Ok(eqv(obj, item)))? }
 
     /// Returns the first tail of `list` that starts with `obj`, by `equal?`, or `#f`.
-    "%member"(cx, obj: Value, list: Value) { member(cx, list, equal_to(cx, obj))? }
+    "%member"(cx, obj: GcValue, list: GcValue) { member(cx, list, equal_to(cx, obj))? }
 
     /// Returns the first pair in `alist` whose car is `obj`, by `eq?`, or `#f`.
-    "assq"(cx, obj: Value, alist: Value) { associate(cx, alist, |key| Ok(obj == key))? }
+    "assq"(cx, obj: GcValue, alist: GcValue) { associate(cx, alist, |key| Ok(obj == key))? }
 
     /// Returns the first pair in `alist` whose car is `obj`, by `eqv?`, or `#f`.
-    "assv"(cx, obj: Value, alist: Value) { associate(cx, alist, |key| Ok(eqv(obj, key)))? }
+    "assv"(cx, obj: GcValue, alist: GcValue) { associate(cx, alist, |key| Ok(eqv(obj, key)))? }
 
     /// Returns the first pair in `alist` whose car is `obj`, by `equal?`, or `#f`.
-    "%assoc"(cx, obj: Value, alist: Value) { associate(cx, alist, equal_to(cx, obj))? }
+    "%assoc"(cx, obj: GcValue, alist: GcValue) { associate(cx, alist, equal_to(cx, obj))? }
 
     /// Returns a copy of the chain of pairs `obj`, with the same elements and the same end.
-    "list-copy"(cx, obj: Value) {
+    "list-copy"(cx, obj: GcValue) {
         let (len, end) = walk(cx, obj)?;
         if end.as_pair().is_some() {
             return Err(Throw::wrong_type(1, "a list that is not circular", obj));

@@ -6,7 +6,9 @@ use std::io::{self, ErrorKind};
 use gc_arena::Gc;
 
 use super::declare::builtins;
-use crate::heap::*;
+use crate::heap::{
+    Bytevector, Context, GcValue, Outcome, Parameter, PortObject, Problem, Stop, Text, Throw,
+};
 use crate::port::{Content, Port};
 use crate::reader::string_bytes;
 
@@ -16,19 +18,19 @@ pub(super) const COPIED_BYTES_PER_STEP: usize = 64;
 
 builtins! {
     /// Returns `#t` if `obj` is a port.
-    "port?"(_, obj: Value) { is_port(obj, |_| true) }
+    "port?"(_, obj: GcValue) { is_port(obj, |_| true) }
 
     /// Returns `#t` if `obj` is an input port.
-    "input-port?"(_, obj: Value) { is_port(obj, Port::is_input) }
+    "input-port?"(_, obj: GcValue) { is_port(obj, Port::is_input) }
 
     /// Returns `#t` if `obj` is an output port.
-    "output-port?"(_, obj: Value) { is_port(obj, Port::is_output) }
+    "output-port?"(_, obj: GcValue) { is_port(obj, Port::is_output) }
 
     /// Returns `#t` if `obj` is a port that carries characters.
-    "textual-port?"(_, obj: Value) { is_port(obj, |port| port.carries(Content::Text)) }
+    "textual-port?"(_, obj: GcValue) { is_port(obj, |port| port.carries(Content::Text)) }
 
     /// Returns `#t` if `obj` is a port that carries bytes.
-    "binary-port?"(_, obj: Value) { is_port(obj, |port| port.carries(Content::Bytes)) }
+    "binary-port?"(_, obj: GcValue) { is_port(obj, |port| port.carries(Content::Bytes)) }
 
     /// Returns `#t` if `port` is an input port that is still open.
     "input-port-open?"(_, port: PortHandle) { port.0.borrow_mut().input().is_some() }
@@ -40,12 +42,12 @@ builtins! {
     "close-port"(cx, port: PortHandle) { close(cx, port)? }
 
     /// Closes the input port `port`, unless it is closed already.
-    "close-input-port"(cx, port: Value) {
+    "close-input-port"(cx, port: GcValue) {
         close(cx, port_that(port, 1, "an input port", Port::is_input)?)?
     }
 
     /// Closes the output port `port`, unless it is closed already.
-    "close-output-port"(cx, port: Value) {
+    "close-output-port"(cx, port: GcValue) {
         close(cx, port_that(port, 1, "an output port", Port::is_output)?)?
     }
 
@@ -59,7 +61,7 @@ builtins! {
     "open-output-string"(cx) { new_port(cx, Port::memory_output(Content::Text)) }
 
     /// Returns a string of the characters written so far to `port`.
-    "get-output-string"(cx, port: Value) {
+    "get-output-string"(cx, port: GcValue) {
         with_accumulated(port, Content::Text, |bytes| decoded_string(cx, bytes))?
     }
 
@@ -74,7 +76,7 @@ builtins! {
     "open-output-bytevector"(cx) { new_port(cx, Port::memory_output(Content::Bytes)) }
 
     /// Returns a bytevector of the bytes written so far to `port`.
-    "get-output-bytevector"(cx, port: Value) {
+    "get-output-bytevector"(cx, port: GcValue) {
         with_accumulated(port, Content::Bytes, |bytes| copied_bytevector(cx, bytes))?
     }
 }
@@ -83,7 +85,7 @@ pub(super) fn new_port(cx: Context<'_>, port: Port) -> PortHandle<'_> {
     cx.alloc(PortObject(RefCell::new(port)))
 }
 
-fn is_port(value: Value<'_>, test: impl Fn(&Port) -> bool) -> bool {
+fn is_port(value: GcValue<'_>, test: impl Fn(&Port) -> bool) -> bool {
     value
         .unpack::<PortHandle>()
         .is_some_and(|port| test(&port.0.borrow()))
@@ -93,7 +95,7 @@ fn is_port(value: Value<'_>, test: impl Fn(&Port) -> bool) -> bool {
 pub(super) fn check_current_port<'gc>(
     cx: Context<'gc>,
     parameter: Gc<'gc, Parameter<'gc>>,
-    value: Value<'gc>,
+    value: GcValue<'gc>,
 ) -> Outcome<'gc, ()> {
     let is = |current| Gc::ptr_eq(parameter, current);
     let refusal = if is(cx.state.current_input_port) && !is_port(value, Port::is_input) {
@@ -111,7 +113,7 @@ pub(super) fn check_current_port<'gc>(
 /// The argument at `position`, which must be a port that passes `test`.
 #[inline]
 pub(super) fn port_that<'gc>(
-    value: Value<'gc>,
+    value: GcValue<'gc>,
     position: usize,
     expected: &'static str,
     test: impl Fn(&Port) -> bool,
@@ -123,7 +125,7 @@ pub(super) fn port_that<'gc>(
 }
 
 fn with_accumulated<'gc>(
-    value: Value<'gc>,
+    value: GcValue<'gc>,
     content: Content,
     convert: impl Fn(&[u8]) -> Outcome<'gc>,
 ) -> Outcome<'gc> {
@@ -185,7 +187,7 @@ pub(crate) fn stream_fault<'gc>(
 
 /// The system's own words, without its error number.
 #[cold]
-pub(super) fn file_fault<'gc>(error: &io::Error, culprit: Value<'gc>) -> Throw<'gc> {
+pub(super) fn file_fault<'gc>(error: &io::Error, culprit: GcValue<'gc>) -> Throw<'gc> {
     let text = error.to_string();
     let mut words = text
         .split(" (os error")

@@ -3,31 +3,31 @@
 use gc_arena::{Gc, Lock};
 
 use super::declare::builtins;
-use crate::heap::*;
+use crate::heap::{Context, GcValue, Promise, PromiseState, store};
 
 type Handle<'gc> = Gc<'gc, Promise<'gc>>;
 
 builtins! {
     /// Tells whether `obj` is a promise.
-    "promise?"(_, obj: Value) { obj.unpack::<Handle>().is_some() }
+    "promise?"(_, obj: GcValue) { obj.unpack::<Handle>().is_some() }
 
     /// Returns a promise whose value is `obj`, or `obj` if it is a promise.
-    "make-promise"(cx, obj: Value) { obj.unpack().unwrap_or_else(|| promise(cx, PromiseState::Done(obj), false)) }
+    "make-promise"(cx, obj: GcValue) { obj.unpack().unwrap_or_else(|| promise(cx, PromiseState::Done(obj), false)) }
 
     /// Returns a promise of what `thunk` gives.
-    "%delay"(cx, thunk: Value) { promise(cx, PromiseState::Delayed(thunk), false) }
+    "%delay"(cx, thunk: GcValue) { promise(cx, PromiseState::Delayed(thunk), false) }
 
     /// Returns a promise of the value of the promise that `thunk` gives.
-    "%delay-force"(cx, thunk: Value) { promise(cx, PromiseState::Chained(thunk), false) }
+    "%delay-force"(cx, thunk: GcValue) { promise(cx, PromiseState::Chained(thunk), false) }
 
     /// Returns an argument of lazy code, which `thunk` evaluates.
-    "%delay-argument"(cx, thunk: Value) { promise(cx, PromiseState::Delayed(thunk), true) }
+    "%delay-argument"(cx, thunk: GcValue) { promise(cx, PromiseState::Delayed(thunk), true) }
 
     /// Tells whether `obj` is an argument of lazy code.
-    "%argument?"(_, obj: Value) { obj.as_argument_promise().is_some() }
+    "%argument?"(_, obj: GcValue) { obj.as_argument_promise().is_some() }
 
     /// Tells whether `obj` is a procedure that lazy code must give evaluated arguments.
-    "%strict?"(_, obj: Value) { obj.is_strict() }
+    "%strict?"(_, obj: GcValue) { obj.is_strict() }
 
     /// Returns `#f` if `promise` is done, 1 if its thunk gives its value, and 2 if a promise.
     "%promise-pending"(cx, promise: Handle) {
@@ -47,7 +47,7 @@ builtins! {
     }
 
     /// Gives `promise` the `result` of its thunk, unless it has been done meanwhile.
-    "%promise-deliver!"(cx, promise: Handle, chained: Value, result: Value) {
+    "%promise-deliver!"(cx, promise: Handle, chained: GcValue, result: GcValue) {
         let promise = owner(cx, promise);
         match result.unpack().filter(|_| chained.is_true()).map(|next| owner(cx, next)) {
             _ if matches!(promise.state.get(), PromiseState::Done(_)) => {}

@@ -3,7 +3,9 @@
 use gc_arena::Gc;
 
 use super::declare::{Index, builtins, expect};
-use crate::heap::*;
+use crate::heap::{
+    GcValue, List, Outcome, Pair, RecordOperation, RecordProcedure, RecordType, Symbol, Throw,
+};
 
 builtins! {
     /// Returns a new type, from a pair of its name and the names of its fields.
@@ -27,7 +29,7 @@ fn parse<'gc>(
     let [name, role, detail] = description.value.to_vec()?[..] else {
         return None;
     };
-    let field = |index: Value<'gc>| {
+    let field = |index: GcValue<'gc>| {
         Some(index.unpack::<Index>()?.get).filter(|&index| index < record_type.fields.len())
     };
     let operation = match role.as_symbol()?.name() {

@@ -6,16 +6,18 @@ use gc_arena::Gc;
 
 use super::bounds::range;
 use super::declare::{Index, Rest, builtins};
-use crate::heap::{Characters, Context, List, Outcome, PAIR_BYTES, Text, Throw, Value, is_narrow};
+use crate::heap::{
+    Characters, Context, GcValue, List, Outcome, PAIR_BYTES, Text, Throw, is_narrow,
+};
 
 /// A string of the `count` values, or `None` if one of them is not a character.
 pub(super) fn collect_characters<'gc>(
     cx: Context<'gc>,
     count: usize,
-    values: impl Iterator<Item = Value<'gc>>,
+    values: impl Iterator<Item = GcValue<'gc>>,
 ) -> Outcome<'gc, Option<Characters>> {
     cx.reserve_each(count, size_of::<char>())?;
-    Ok(values.map(Value::as_char).collect())
+    Ok(values.map(GcValue::as_char).collect())
 }
 
 fn copy<'gc>(
@@ -113,7 +115,7 @@ fn copy_into<'gc>(
 
 builtins! {
     /// Tells whether `obj` is a string.
-    "string?"(_, obj: Value) { obj.as_text().is_some() }
+    "string?"(_, obj: GcValue) { obj.as_text().is_some() }
 
     /// Returns a new string of `k` characters, each `char`.
     "make-string"(cx, k: Index, char: Option<char>) {
@@ -162,7 +164,7 @@ builtins! {
         let characters = string.as_ref().characters();
         let range = range(2, start, end, characters.len())?;
         cx.reserve_each(range.len(), PAIR_BYTES)?;
-        cx.list(characters.within(range).map(Value::from))
+        cx.list(characters.within(range).map(GcValue::from))
     }
 
     /// Returns a new string of the characters in `list`.

@@ -3,14 +3,14 @@
 use gc_arena::Gc;
 
 use super::declare::{Rest, builtins};
-use crate::heap::{Context, Outcome, Symbol, Text, Throw, Value};
+use crate::heap::{Context, GcValue, Outcome, Symbol, Text, Throw};
 
 /// Pays for the name of a symbol, in UTF-8, that is made from `text`.
 fn reserve_name<'gc>(cx: Context<'gc>, text: &Text) -> Outcome<'gc, ()> {
     cx.reserve_each(text.characters().bytes(), 2)
 }
 
-fn generate<'gc>(cx: Context<'gc>, prefix: Option<Value<'gc>>) -> Outcome<'gc, Symbol<'gc>> {
+fn generate<'gc>(cx: Context<'gc>, prefix: Option<GcValue<'gc>>) -> Outcome<'gc, Symbol<'gc>> {
     let name = match prefix {
         None => format!("g{}", cx.next_serial()),
         Some(prefix) if let Some(symbol) = prefix.as_symbol() => {
@@ -28,7 +28,7 @@ fn generate<'gc>(cx: Context<'gc>, prefix: Option<Value<'gc>>) -> Outcome<'gc, S
 
 builtins! {
     /// Tells whether `obj` is a symbol.
-    "symbol?"(_, obj: Value) { obj.as_symbol().is_some() }
+    "symbol?"(_, obj: GcValue) { obj.as_symbol().is_some() }
 
     /// Tells whether the symbols are all the same.
     "symbol=?"(_, symbol1: Symbol, symbol2: Rest) { symbol2.chain(symbol1, |a, b| Ok(a == b))? }
@@ -46,5 +46,5 @@ builtins! {
     }
 
     /// Returns a symbol that is different from every other, with a name that starts with `prefix`.
-    "gensym"(cx, prefix: Option<Value>) { generate(cx, prefix)? }
+    "gensym"(cx, prefix: Option<GcValue>) { generate(cx, prefix)? }
 }

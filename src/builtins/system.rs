@@ -8,7 +8,7 @@ use std::time::{Instant, UNIX_EPOCH};
 use gc_arena::Gc;
 
 use super::declare::builtins;
-use crate::heap::*;
+use crate::heap::{Context, GcValue, Outcome, Text, Throw};
 
 /// A count of microseconds stays a fixnum for four years.
 const JIFFIES_PER_SECOND: i32 = 1_000_000;
@@ -61,6 +61,6 @@ pub(super) fn require_access<'gc>(is_granted: bool) -> Outcome<'gc, ()> {
     }
 }
 
-fn os_string<'gc>(cx: Context<'gc>, text: &OsStr) -> Value<'gc> {
+fn os_string<'gc>(cx: Context<'gc>, text: &OsStr) -> GcValue<'gc> {
     cx.string(&text.to_string_lossy())
 }

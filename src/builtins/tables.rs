@@ -7,7 +7,7 @@ use gc_arena::Gc;
 
 use super::declare::{Index, builtins};
 use crate::heap::hashing::{equal_hash, eqv_hash, new_hasher};
-use crate::heap::{Outcome, PAIR_BYTES, Symbol, Table, TableKind, Text, Throw, Value};
+use crate::heap::{GcValue, Outcome, PAIR_BYTES, Symbol, Table, TableKind, Text, Throw};
 
 /// Keeps a hash code well inside the fixnums, so that programs can combine codes cheaply.
 const CODE_BITS: u32 = 32;
@@ -22,7 +22,7 @@ fn code_below(hash: u64, bound: Option<Index<'_>>) -> Outcome<'_, usize> {
 
 builtins! {
     /// Tells whether `obj` is a hash table.
-    "hash-table?"(_, obj: Value) { obj.unpack::<Gc<Table>>().is_some() }
+    "hash-table?"(_, obj: GcValue) { obj.unpack::<Gc<Table>>().is_some() }
 
     /// Returns the procedure that compares the keys of `table`.
     "hash-table-equivalence-function"(_, table: Gc<Table>) { table.equivalence }
@@ -31,7 +31,7 @@ builtins! {
     "hash-table-hash-function"(_, table: Gc<Table>) { table.hash_function }
 
     /// Returns a hash code below `bound` that is the same for `equal?` objects.
-    "hash"(cx, obj: Value, bound: Option<Index>) { code_below(equal_hash(cx, obj)?, bound)? }
+    "hash"(cx, obj: GcValue, bound: Option<Index>) { code_below(equal_hash(cx, obj)?, bound)? }
 
     /// Returns a hash code below `bound` that is the same for `string=?` strings.
     "string-hash"(cx, string: Gc<Text>, bound: Option<Index>) {
@@ -50,10 +50,10 @@ builtins! {
     }
 
     /// Returns a hash code below `bound` that is the same for `eqv?` objects.
-    "hash-by-identity"(_, obj: Value, bound: Option<Index>) { code_below(eqv_hash(obj), bound)? }
+    "hash-by-identity"(_, obj: GcValue, bound: Option<Index>) { code_below(eqv_hash(obj), bound)? }
 
     /// Returns an empty table of the `kind` eqv, equal or custom.
-    "%make-table"(cx, kind: Symbol, equivalence: Value, hash: Value) {
+    "%make-table"(cx, kind: Symbol, equivalence: GcValue, hash: GcValue) {
         let kind = match kind.name() {
             "eqv" => TableKind::Eqv,
             "equal" => TableKind::Equal,
@@ -67,17 +67,17 @@ builtins! {
     "%table-custom?"(_, table: Gc<Table>) { table.kind == TableKind::Custom }
 
     /// Returns the value for `key`, or `default` if there is none.
-    "%table-ref"(cx, table: Gc<Table>, key: Value, default: Value) {
+    "%table-ref"(cx, table: Gc<Table>, key: GcValue, default: GcValue) {
         table.get(cx, key)?.unwrap_or(default)
     }
 
     /// Makes `value` the value for `key`.
-    "%table-set!"(cx, table: Gc<Table>, key: Value, value: Value) {
+    "%table-set!"(cx, table: Gc<Table>, key: GcValue, value: GcValue) {
         Table::insert(cx, table, key, value)?
     }
 
     /// Removes the entry for `key`, if there is one.
-    "%table-delete!"(cx, table: Gc<Table>, key: Value) { Table::remove(cx, table, key)? }
+    "%table-delete!"(cx, table: Gc<Table>, key: GcValue) { Table::remove(cx, table, key)? }
 
     /// Returns the number of keys in `table`.
     "%table-count"(_, table: Gc<Table>) { table.len() }

@@ -7,7 +7,7 @@ use gc_arena::Gc;
 use super::bounds::range;
 use super::declare::{Index, Rest, builtins};
 use super::strings::collect_characters;
-use crate::heap::{Context, List, Mutability, Outcome, PAIR_BYTES, Text, Throw, Value, Vector};
+use crate::heap::{Context, GcValue, List, Mutability, Outcome, PAIR_BYTES, Text, Throw, Vector};
 
 /// `vector`, which is the first argument, unless it is a constant.
 #[inline]
@@ -22,9 +22,9 @@ fn mutable(vector: Vector<'_>) -> Outcome<'_, Vector<'_>> {
 fn build<'gc>(
     cx: Context<'gc>,
     len: usize,
-    element: impl FnMut(usize) -> Value<'gc>,
+    element: impl FnMut(usize) -> GcValue<'gc>,
 ) -> Outcome<'gc, Vector<'gc>> {
-    cx.reserve_each(len, size_of::<Value>())?;
+    cx.reserve_each(len, size_of::<GcValue>())?;
     Ok(Vector::from_fn(cx, Mutability::Mutable, len, element))
 }
 
@@ -32,25 +32,25 @@ fn build<'gc>(
 fn collect<'gc>(
     cx: Context<'gc>,
     len: usize,
-    mut items: impl Iterator<Item = Value<'gc>>,
+    mut items: impl Iterator<Item = GcValue<'gc>>,
 ) -> Outcome<'gc, Vector<'gc>> {
-    build(cx, len, |_| items.next().unwrap_or(Value::VOID))
+    build(cx, len, |_| items.next().unwrap_or(GcValue::VOID))
 }
 
-fn within(vector: Vector<'_>, range: Range<usize>) -> impl DoubleEndedIterator<Item = Value<'_>> {
+fn within(vector: Vector<'_>, range: Range<usize>) -> impl DoubleEndedIterator<Item = GcValue<'_>> {
     vector.slots()[range].iter().map(|slot| slot.get())
 }
 
 builtins! {
     /// Tells whether `obj` is a vector.
-    "vector?"(_, obj: Value) { obj.as_vector().is_some() }
+    "vector?"(_, obj: GcValue) { obj.as_vector().is_some() }
 
     /// Tells whether `vector` is not a constant.
     "%mutable-vector?"(_, vector: Vector) { matches!(vector.head(), Mutability::Mutable) }
 
     /// Returns a new vector of `k` elements, each `fill` or else `()`.
-    "make-vector"(cx, k: Index, fill: Option<Value>) {
-        let fill = fill.unwrap_or(Value::NULL);
+    "make-vector"(cx, k: Index, fill: Option<GcValue>) {
+        let fill = fill.unwrap_or(GcValue::NULL);
         build(cx, k.get, |_| fill)?
     }
 
@@ -66,7 +66,7 @@ builtins! {
     }
 
     /// Makes `obj` element `k` of `vector`.
-    "vector-set!"(cx, vector: Vector, k: Index, obj: Value) {
+    "vector-set!"(cx, vector: Vector, k: Index, obj: GcValue) {
         mutable(vector)?.set(cx, k.get, obj).ok_or_else(|| k.out_of_range(2, vector.len()))?
     }
 
@@ -91,7 +91,7 @@ builtins! {
     "string->vector"(cx, string: Gc<Text>, start: Option<Index>, end: Option<Index>) {
         let characters = string.as_ref().characters();
         let range = range(2, start, end, characters.len())?;
-        collect(cx, range.len(), characters.within(range).map(Value::from))?
+        collect(cx, range.len(), characters.within(range).map(GcValue::from))?
     }
 
     /// Returns a new vector of the elements of `vector` from `start` to `end`.
@@ -131,7 +131,7 @@ builtins! {
     }
 
     /// Makes `fill` every element of `vector` from `start` to `end`.
-    "vector-fill!"(cx, vector: Vector, fill: Value, start: Option<Index>, end: Option<Index>) {
+    "vector-fill!"(cx, vector: Vector, fill: GcValue, start: Option<Index>, end: Option<Index>) {
         let range = range(3, start, end, mutable(vector)?.len())?;
         cx.scan(range.len())?;
         for index in range {

@@ -18,7 +18,10 @@
 //! A branch jumps to `target` if its test comes out as `when`. Calls, `Loop` and builtins burn
 //! fuel, and the VM may pause after them.
 
-use super::operand::*;
+use super::operand::{
+    Base, BuiltinIndex, CaptureIndex, ConstantIndex, Dst, GlobalIndex, LambdaIndex, NearConstant,
+    Operand, Pc, Slot, Src,
+};
 
 macro_rules! instructions {
     ($($(#[$doc:meta])* $name:ident { $($field:ident: $role:ty),* })*) => {

@@ -3,7 +3,7 @@
 //! The VM clears the others before the collector looks, so that they keep nothing alive. Registers
 //! beyond the window always count as live.
 
-use super::{Chunk, Instruction, Location, Operand, Pc, WINDOW};
+use super::{Chunk, FrameLocation, Instruction, Operand, Pc, WINDOW};
 
 /// The registers that are live at one instruction. Any that it has no bit for is.
 #[derive(Clone, Copy)]
@@ -138,9 +138,9 @@ fn live_before(chunk: &Chunk, instruction: &Instruction, mut live: RegisterSet) 
         Closure { lambda, .. } => {
             for location in &chunk.captures[lambda.index()] {
                 match location {
-                    Location::Register(slot) => live.insert(slot.index()),
-                    Location::Capture(_) => live.insert(0),
-                    Location::Constant(_) => {}
+                    FrameLocation::Register(slot) => live.insert(slot.index()),
+                    FrameLocation::Capture(_) => live.insert(0),
+                    FrameLocation::Constant(_) => {}
                 }
             }
         }

@@ -9,7 +9,10 @@ mod operand;
 pub(crate) use fusion::fuse;
 pub(crate) use instruction::Instruction;
 pub(crate) use liveness::{LiveRegisters, Liveness};
-pub(crate) use operand::*;
+pub(crate) use operand::{
+    Base, BuiltinIndex, CaptureIndex, ConstantIndex, Dst, GlobalIndex, LambdaIndex, NearConstant,
+    Operand, Pc, Slot, Src,
+};
 
 /// How many registers an instruction can name: the range of its one-byte operands.
 pub(crate) const WINDOW: usize = 256;
@@ -20,7 +23,7 @@ pub(crate) const SCRATCH_REGISTERS: u32 = 3;
 
 /// Where a running procedure keeps a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Location {
+pub(crate) enum FrameLocation {
     Register(Slot),
     Capture(CaptureIndex),
     Constant(ConstantIndex),
@@ -46,7 +49,7 @@ pub(crate) struct Chunk {
     pub instructions: Box<[Instruction]>,
     pub entries: Box<[Entry]>,
     /// What each `Closure` instruction captures, by its `LambdaIndex`.
-    pub captures: Box<[Box<[Location]>]>,
+    pub captures: Box<[Box<[FrameLocation]>]>,
     pub frame_size: u32,
 }
 

@@ -4,8 +4,14 @@
 use gc_arena::Gc;
 use hashbrown::HashMap;
 
-use crate::bytecode::*;
-use crate::heap::*;
+use crate::bytecode::{
+    BuiltinIndex, Chunk, ConstantIndex, Dst, Entry, FrameLocation, GlobalIndex, Instruction,
+    LambdaIndex, Pc, SCRATCH_REGISTERS, Slot, Src, WINDOW, fuse,
+};
+use crate::heap::{
+    Builtin, Code, GcValue, Global, Mark, Native, OpenCalls, Place, Splice, SpliceIndex, Symbol,
+    Tables,
+};
 
 /// How many jumps in a row are followed to shorten one.
 const MAX_THREADING: usize = 8;
@@ -31,13 +37,13 @@ pub(super) struct Assembler<'gc> {
     /// The first free register. Registers are freed in the reverse of their order.
     pub top: Slot,
     frame_size: u32,
-    constants: Vec<Value<'gc>>,
-    constant_indices: HashMap<Value<'gc>, ConstantIndex>,
+    constants: Vec<GcValue<'gc>>,
+    constant_indices: HashMap<GcValue<'gc>, ConstantIndex>,
     globals: Vec<Gc<'gc, Global<'gc>>>,
-    global_indices: HashMap<Value<'gc>, GlobalIndex>,
+    global_indices: HashMap<GcValue<'gc>, GlobalIndex>,
     builtins: Vec<(Native, &'static Builtin)>,
     lambdas: Vec<Gc<'gc, Code<'gc>>>,
-    captures: Vec<Box<[Location]>>,
+    captures: Vec<Box<[FrameLocation]>>,
     marks: Vec<Mark<'gc>>,
     splices: Vec<Splice<'gc>>,
     /// The innermost procedure whose body is being put in place of its call.
@@ -210,7 +216,7 @@ impl<'gc> Assembler<'gc> {
         }
     }
 
-    pub fn load_constant(&mut self, slot: Slot, value: Value<'gc>) {
+    pub fn load_constant(&mut self, slot: Slot, value: GcValue<'gc>) {
         match value
             .as_fixnum()
             .and_then(|integer| i32::try_from(integer).ok())
@@ -223,7 +229,7 @@ impl<'gc> Assembler<'gc> {
         }
     }
 
-    pub fn constant(&mut self, value: Value<'gc>) -> ConstantIndex {
+    pub fn constant(&mut self, value: GcValue<'gc>) -> ConstantIndex {
         *self.constant_indices.entry(value).or_insert_with(|| {
             self.constants.push(value);
             ConstantIndex(self.constants.len() as u32 - 1)
@@ -248,7 +254,11 @@ impl<'gc> Assembler<'gc> {
         }) as u32)
     }
 
-    pub fn lambda(&mut self, code: Gc<'gc, Code<'gc>>, captures: Box<[Location]>) -> LambdaIndex {
+    pub fn lambda(
+        &mut self,
+        code: Gc<'gc, Code<'gc>>,
+        captures: Box<[FrameLocation]>,
+    ) -> LambdaIndex {
         self.lambdas.push(code);
         self.captures.push(captures);
         LambdaIndex(self.lambdas.len() as u32 - 1)

@@ -3,8 +3,8 @@
 
 use hashbrown::HashSet;
 
-use crate::heap::syntax::*;
-use crate::heap::{Context, Value};
+use crate::heap::syntax::{Expression, LambdaId, Node, NodeId, Tree};
+use crate::heap::{Context, GcValue};
 
 pub(super) fn share<'gc>(cx: Context<'gc>, tree: &mut Tree<'gc>) {
     let frames: HashSet<_> = std::mem::take(&mut tree.frames).into_iter().collect();
@@ -25,7 +25,7 @@ pub(super) fn share<'gc>(cx: Context<'gc>, tree: &mut Tree<'gc>) {
             for frame in own {
                 let fresh = std::mem::replace(
                     &mut tree[frame].expression,
-                    Expression::Constant(Value::VOID),
+                    Expression::Constant(GcValue::VOID),
                 );
                 let parts = [
                     Expression::Constant(cx.system("%share-frame")),
@@ -35,7 +35,7 @@ pub(super) fn share<'gc>(cx: Context<'gc>, tree: &mut Tree<'gc>) {
                 tree[frame].expression =
                     Expression::Call(parts.map(|part| add(tree, part)).into(), None);
             }
-            let empty = add(tree, Expression::Constant(Value::NULL));
+            let empty = add(tree, Expression::Constant(GcValue::NULL));
             tree[lambda].clauses[clause].body =
                 add(tree, Expression::Let([(cache, empty)].into(), body));
         }

@@ -4,8 +4,8 @@
 //! where it is read. Eva's own procedures never see such a promise: a call that is known to be of
 //! one is left alone, and any other operator passes through `%strict`, which wraps them.
 
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::Context;
+use crate::heap::syntax::{Assumption, Clause, Expression, Lambda, LambdaId, Node, NodeId, Work};
 
 pub(super) fn delay_arguments<'gc>(cx: Context<'gc>, work: &mut Work<'gc>) {
     let nodes = work.tree.node_ids();

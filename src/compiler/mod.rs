@@ -12,8 +12,8 @@ mod simplify;
 
 use gc_arena::Gc;
 
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{CachedExpansion, LambdaId, Macro, MacroUse, Purpose, Unit, Work};
+use crate::heap::{Closure, Context, Outcome, Throw, edit};
 
 /// What compiling costs in steps, for each node.
 const NODE_STEPS: usize = 2;

@@ -1,7 +1,7 @@
 //! Small rewrites that make a tree say plainly what it does.
 
-use crate::heap::Value;
-use crate::heap::syntax::*;
+use crate::heap::GcValue;
+use crate::heap::syntax::{Clause, Expression, Node, Openness, Statement, Tree};
 
 /// `(begin x)` becomes `x`.
 pub(super) fn unwrap_bodies(tree: &mut Tree<'_>) {
@@ -16,7 +16,7 @@ pub(super) fn unwrap_bodies(tree: &mut Tree<'_>) {
         {
             let expression = std::mem::replace(
                 &mut tree[inner].expression,
-                Expression::Constant(Value::VOID),
+                Expression::Constant(GcValue::VOID),
             );
             tree[node] = Node {
                 expression,
@@ -56,7 +56,7 @@ pub(super) fn settle_sites(tree: &Tree<'_>) {
         let openness = &tree[*site].openness;
         match (&tree[parts[0]].expression, openness.get()) {
             (Expression::Global(global), Openness::Open)
-                if global.stable_value().is_some_and(Value::is_procedure) =>
+                if global.stable_value().is_some_and(GcValue::is_procedure) =>
             {
                 openness.set(Openness::Known);
             }

@@ -6,8 +6,11 @@ use super::expression::Head;
 use super::forms::Behavior;
 use super::syntax::Use;
 use super::{Expander, Step};
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{
+    Binding, Block, BodyItem, BodyScan, Expression, Hole, ItemKind, NodeId, Purpose, RestOfBody,
+    Scope, Statement, Syntax, Task,
+};
+use crate::heap::{GcValue, Outcome, Pair, Symbol};
 
 impl<'gc> BodyScan<'gc> {
     pub(super) fn new(node: NodeId, outer: Syntax<'gc>, forms: &[Syntax<'gc>]) -> Box<Self> {
@@ -15,7 +18,7 @@ impl<'gc> BodyScan<'gc> {
         Box::new(Self {
             node,
             outer,
-            rib: None,
+            block: None,
             unread,
             items: Vec::new(),
             continues: None,
@@ -24,7 +27,7 @@ impl<'gc> BodyScan<'gc> {
     }
 
     fn scope(&self) -> Scope<'gc> {
-        self.rib.map_or(self.outer.scope, Scope::Local)
+        self.block.map_or(self.outer.scope, Scope::Local)
     }
 }
 
@@ -44,7 +47,7 @@ impl<'gc> Expander<'_, 'gc> {
                 scan.unread.push(expansion);
                 None
             }
-            Head::Procedural(operator, transformer) if !self.is_runaway(operator, whole) => {
+            Head::Procedural(operator, transformer) if !self.is_recursive(operator, whole) => {
                 return self.request(Task::Body(scan), transformer, whole);
             }
             Head::Special(usage) => match usage.special.behavior {
@@ -71,24 +74,24 @@ impl<'gc> Expander<'_, 'gc> {
     ) -> Outcome<'gc, ItemKind<'gc>> {
         let (name, value) = self.parse_definition(usage)?;
         self.continue_body(scan);
-        let rib = *scan
-            .rib
+        let block = *scan
+            .block
             .get_or_insert_with(|| scan.outer.scope.extend(self.cx));
-        let value = value.within(Scope::Local(rib));
+        let value = value.within(Scope::Local(block));
         if matches!(usage.special.behavior, Behavior::DefineSyntax)
             && let Some(local) = self.static_macro(value, name)?
         {
-            Rib::bind(self.cx, rib, name, Binding::Macro(local));
+            Block::bind(self.cx, block, name, Binding::Macro(local));
             return Ok(ItemKind::MacroDefinition);
         }
-        if matches!(rib.get(name), Some(Binding::Variable(_)))
+        if matches!(block.get(name), Some(Binding::Variable(_)))
             || self.has_cell_in(scan.continued, name)
         {
             return Ok(ItemKind::Assignment { name, value });
         }
         let variable = self.new_variable(name);
         self.work.tree[variable].names_procedure = self.is_lambda(value);
-        self.bind(rib, name, variable);
+        self.bind(block, name, variable);
         Ok(ItemKind::Definition {
             name,
             variable,
@@ -103,14 +106,17 @@ impl<'gc> Expander<'_, 'gc> {
             return;
         };
         usage.defines = true;
-        scan.continued = rest.rib;
+        scan.continued = rest.block;
         let forms = scan.outer.inner(rest.forms).elements().unwrap_or_default();
         scan.unread.splice(..0, forms.into_iter().rev());
     }
 
     /// Whether the body that is being continued defines `name`, so that its closures may share it.
-    fn has_cell_in(&self, continued: Option<Gc<'gc, Rib<'gc>>>, name: Symbol<'gc>) -> bool {
-        match (continued.and_then(|rib| rib.get(name)), &self.work.purpose) {
+    fn has_cell_in(&self, continued: Option<Gc<'gc, Block<'gc>>>, name: Symbol<'gc>) -> bool {
+        match (
+            continued.and_then(|block| block.get(name)),
+            &self.work.purpose,
+        ) {
             (Some(Binding::Variable(key)), Purpose::Use(usage)) => {
                 usage.offered.get(&key).is_some_and(|&(_, is_cell)| is_cell)
             }
@@ -121,7 +127,7 @@ impl<'gc> Expander<'_, 'gc> {
     fn finish_body(&mut self, scan: &BodyScan<'gc>) -> Outcome<'gc, ()> {
         let scope = scan.scope();
         let mut rest = match self.is_builtin() {
-            true => Value::NULL,
+            true => GcValue::NULL,
             false => self
                 .cx
                 .list(scan.items.iter().skip(1).map(|item| item.whole.form)),
@@ -131,7 +137,7 @@ impl<'gc> Expander<'_, 'gc> {
             let whole = item.whole.within(scope);
             let in_body = Some(RestOfBody {
                 forms: rest,
-                rib: scan.rib,
+                block: scan.block,
             });
             rest = rest.as_pair().map_or(rest, Pair::cdr);
             statements.push(match item.kind {
@@ -140,7 +146,7 @@ impl<'gc> Expander<'_, 'gc> {
                     Statement::run(self.later_with(whole, |hole| Hole { in_body, ..hole }))
                 }
                 ItemKind::Deferred => {
-                    let node = self.node_at(whole, Expression::Constant(Value::VOID));
+                    let node = self.node_at(whole, Expression::Constant(GcValue::VOID));
                     self.work.tasks.push(Task::Deferred(
                         whole,
                         Hole {

@@ -3,8 +3,11 @@
 use gc_arena::Gc;
 
 use super::Expander;
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{
+    Binding, Block, BodyScan, Clause, Expression, Hole, Lambda, Node, NodeId, Scope, Statement,
+    Syntax, Task, VariableId,
+};
+use crate::heap::{GcValue, Outcome, Symbol, Throw};
 
 impl Hole<'_> {
     pub(super) fn new(node: NodeId) -> Self {
@@ -36,12 +39,12 @@ impl<'gc> Expander<'_, 'gc> {
         self.work.tree[node].expression = expression;
     }
 
-    pub(super) fn constant(&mut self, value: Value<'gc>) -> NodeId {
+    pub(super) fn constant(&mut self, value: GcValue<'gc>) -> NodeId {
         self.node(Expression::Constant(value))
     }
 
     pub(super) fn void(&mut self) -> NodeId {
-        self.constant(Value::VOID)
+        self.constant(GcValue::VOID)
     }
 
     /// A call of one of Eva's own procedures.
@@ -78,7 +81,7 @@ impl<'gc> Expander<'_, 'gc> {
         syntax: Syntax<'gc>,
         adjust: impl FnOnce(Hole<'gc>) -> Hole<'gc>,
     ) -> NodeId {
-        let node = self.node_at(syntax, Expression::Constant(Value::VOID));
+        let node = self.node_at(syntax, Expression::Constant(GcValue::VOID));
         self.work
             .tasks
             .push(Task::Expression(syntax, adjust(Hole::new(node))));
@@ -91,7 +94,7 @@ impl<'gc> Expander<'_, 'gc> {
 
     /// A node that the body `forms` will be expanded into, in the scope of `outer`.
     pub(super) fn later_body(&mut self, outer: Syntax<'gc>, forms: &[Syntax<'gc>]) -> NodeId {
-        let node = self.node_at(outer, Expression::Constant(Value::VOID));
+        let node = self.node_at(outer, Expression::Constant(GcValue::VOID));
         self.work
             .tasks
             .push(Task::Body(BodyScan::new(node, outer, forms)));
@@ -130,11 +133,16 @@ impl<'gc> Expander<'_, 'gc> {
         variable
     }
 
-    /// Makes `name` mean `variable` in `rib`.
-    pub(super) fn bind(&mut self, rib: Gc<'gc, Rib<'gc>>, name: Symbol<'gc>, variable: VariableId) {
-        Rib::bind(
+    /// Makes `name` mean `variable` in `block`.
+    pub(super) fn bind(
+        &mut self,
+        block: Gc<'gc, Block<'gc>>,
+        name: Symbol<'gc>,
+        variable: VariableId,
+    ) {
+        Block::bind(
             self.cx,
-            rib,
+            block,
             name,
             Binding::Variable(self.work.tree[variable].key),
         );
@@ -146,23 +154,23 @@ impl<'gc> Expander<'_, 'gc> {
         outer: Syntax<'gc>,
         names: &[Symbol<'gc>],
     ) -> Outcome<'gc, (Syntax<'gc>, Vec<VariableId>)> {
-        if names.is_empty() && outer.scope.rib().is_some() {
+        if names.is_empty() && outer.scope.block().is_some() {
             return Ok((outer, Vec::new()));
         }
-        let rib = outer.scope.extend(self.cx);
+        let block = outer.scope.extend(self.cx);
         let mut variables = Vec::with_capacity(names.len());
         for &name in names {
-            if rib.get(name).is_some() {
+            if block.get(name).is_some() {
                 return Err(Throw::syntax(
                     "the same name is bound twice:",
                     &[name.into()],
                 ));
             }
             let variable = self.new_variable(name);
-            self.bind(rib, name, variable);
+            self.bind(block, name, variable);
             variables.push(variable);
         }
-        Ok((outer.within(Scope::Local(rib)), variables))
+        Ok((outer.within(Scope::Local(block)), variables))
     }
 
     /// `(letrec ((procedure (lambda clause))) (procedure . operands))`

@@ -5,18 +5,24 @@ use std::cell::Cell;
 use gc_arena::Gc;
 
 use super::forms::{Behavior, SPECIAL_FORMS};
-use super::resolve::{Meaning, Storage, not_at_hand};
+use super::resolve::{Meaning, Referent, not_at_hand};
 use super::syntax::Use;
 use super::{Expander, Step, rules};
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{
+    Assumption, Binding, Expression, Hole, Macro, Openness, Ownership, Scope, Site, SiteId, Syntax,
+    Task, Transformer,
+};
+use crate::heap::{
+    CapturedFrame, Environment, FrameVariable, GcValue, Global, Mutability, Outcome, Symbol, Throw,
+    View,
+};
 
 /// What the first element of a form makes of it.
 pub(super) enum Head<'gc> {
     /// It was a macro's use, and this is the expansion.
     Expanded(Syntax<'gc>),
     Special(Use<'gc>),
-    Procedural(Gc<'gc, Macro<'gc>>, Value<'gc>),
+    Procedural(Gc<'gc, Macro<'gc>>, GcValue<'gc>),
     /// It is a call, or no list at all.
     Plain,
 }
@@ -75,12 +81,12 @@ impl<'gc> Expander<'_, 'gc> {
     }
 
     /// A constant in the program, which may be a macro that it thereby uses as a value.
-    pub(super) fn value(&mut self, value: Value<'gc>, hole: Hole<'gc>) -> Expression<'gc> {
+    pub(super) fn value(&mut self, value: GcValue<'gc>, hole: Hole<'gc>) -> Expression<'gc> {
         self.note_use_of(value, hole);
         Expression::Constant(value)
     }
 
-    pub(super) fn note_use_of(&mut self, value: Value<'gc>, hole: Hole<'gc>) {
+    pub(super) fn note_use_of(&mut self, value: GcValue<'gc>, hole: Hole<'gc>) {
         let makes_macros = value
             .as_builtin()
             .is_some_and(|builtin| builtin.key == "macro");
@@ -96,20 +102,20 @@ impl<'gc> Expander<'_, 'gc> {
         syntax: Syntax<'gc>,
         hole: Hole<'gc>,
     ) -> Outcome<'gc, Expression<'gc>> {
-        Ok(match self.storage(name, syntax.scope)? {
-            Storage::Variable(variable) => Expression::Local(variable),
-            Storage::Constant(value) => match value.as_macro() {
+        Ok(match self.referent(name, syntax.scope)? {
+            Referent::Variable(variable) => Expression::Local(variable),
+            Referent::Constant(value) => match value.as_macro() {
                 Some(local) => self.macro_value(local, syntax, hole),
                 None => Expression::Constant(value),
             },
-            Storage::Cell(cell) => {
+            Referent::Cell(cell) => {
                 let operands = [
                     self.constant(cell.into()),
                     self.constant(name.plain().into()),
                 ];
                 self.system_call("%cell-ref", &operands)
             }
-            Storage::Global(global) => {
+            Referent::Global(global) => {
                 if self.is_defining(global) {
                     self.assume(global, Assumption::IsNotMacro);
                 } else {
@@ -155,7 +161,7 @@ impl<'gc> Expander<'_, 'gc> {
             return Expression::Constant(environment.into());
         }
         let name = self.cx.intern("variable");
-        let mut keys: Vec<_> = scope.ribs().flat_map(|rib| rib.variables()).collect();
+        let mut keys: Vec<_> = scope.blocks().flat_map(|block| block.variables()).collect();
         keys.sort();
         let (mut variables, mut cells) = (Vec::new(), Vec::new());
         for key in keys {
@@ -163,12 +169,12 @@ impl<'gc> Expander<'_, 'gc> {
                 self.work.tree[variable].assigned = true;
                 variables.push(FrameVariable {
                     key,
-                    content: Value::VOID,
+                    content: GcValue::VOID,
                 });
                 cells.push(self.node(Expression::LocalCell(variable)));
             }
         }
-        let layout = self.cx.alloc(Environment::of_frame(Frame {
+        let layout = self.cx.alloc(Environment::of_frame(CapturedFrame {
             scope,
             variables: variables.into(),
         }));
@@ -184,15 +190,15 @@ impl<'gc> Expander<'_, 'gc> {
         name: Symbol<'gc>,
         value: Syntax<'gc>,
     ) -> Outcome<'gc, Expression<'gc>> {
-        let storage = self.storage(name, value.scope)?;
-        let holds_macros = matches!(storage, Storage::Global(_)) && value.scope.rib().is_none();
+        let referent = self.referent(name, value.scope)?;
+        let holds_macros = matches!(referent, Referent::Global(_)) && value.scope.block().is_none();
         let value = self.later_with(value, |hole| Hole {
             name: Some(name.plain()),
             holds_macros,
             ..hole
         });
-        Ok(match storage {
-            Storage::Variable(variable) => {
+        Ok(match referent {
+            Referent::Variable(variable) => {
                 let target = &mut self.work.tree[variable];
                 if target.ownership == Ownership::BorrowedValue {
                     return Err(not_at_hand("assign", name));
@@ -200,22 +206,22 @@ impl<'gc> Expander<'_, 'gc> {
                 target.assigned = true;
                 Expression::SetLocal(variable, value)
             }
-            Storage::Cell(cell) => {
+            Referent::Cell(cell) => {
                 let cell = self.constant(cell.into());
                 self.system_call("%cell-set!", &[cell, value])
             }
-            Storage::Constant(constant) if constant.as_macro().is_some() => {
+            Referent::Constant(constant) if constant.as_macro().is_some() => {
                 return Err(
                     Throw::syntax("cannot assign a local keyword:", &[name.into()]).by("set!"),
                 );
             }
-            Storage::Constant(_) => return Err(not_at_hand("assign", name)),
-            Storage::Global(global) if global.is_system() => {
+            Referent::Constant(_) => return Err(not_at_hand("assign", name)),
+            Referent::Global(global) if global.is_system() => {
                 return Err(
                     Throw::syntax("cannot assign a name of Eva's own:", &[name.into()]).by("set!"),
                 );
             }
-            Storage::Global(global) => {
+            Referent::Global(global) => {
                 Global::unsettle(self.cx, global);
                 Expression::SetGlobal(global, value)
             }
@@ -235,7 +241,8 @@ impl<'gc> Expander<'_, 'gc> {
                 .is_system()
                 .then(|| Global::original(global).name.name())
         });
-        let lenient = syntax.lenient || (openness == Openness::Open && !self.is_builtin());
+        let defers_errors =
+            syntax.defers_errors || (openness == Openness::Open && !self.is_builtin());
         let holds_macros = hole.holds_macros && callee == Some("macro");
         let mut nodes = vec![self.later_with(operator, |hole| Hole {
             holds_macros,
@@ -243,15 +250,21 @@ impl<'gc> Expander<'_, 'gc> {
         })];
         match syntax.elements() {
             Some(elements) => nodes.extend(elements[1..].iter().map(|&operand| {
-                self.later_with(Syntax { lenient, ..operand }, |inner| Hole {
-                    name: hole.name.filter(|_| callee == Some("macro")),
-                    holds_macros: callee == Some("macro?"),
-                    ..inner
-                })
+                self.later_with(
+                    Syntax {
+                        defers_errors,
+                        ..operand
+                    },
+                    |inner| Hole {
+                        name: hole.name.filter(|_| callee == Some("macro")),
+                        holds_macros: callee == Some("macro?"),
+                        ..inner
+                    },
+                )
             })),
             None => {
                 let error = syntax.error("a call must be a proper list, but got");
-                nodes.push(self.failure(error, lenient)?);
+                nodes.push(self.failure(error, defers_errors)?);
             }
         }
         if let Some(global) = known.filter(|_| callee == Some("eval") && nodes.len() == 2) {

@@ -17,8 +17,10 @@ mod top_level;
 
 use gc_arena::Gc;
 
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{
+    Assumption, Expression, Node, NodeId, Statement, Task, TopLevelForm, Work,
+};
+use crate::heap::{Context, EnvironmentKind, GcValue, Global, Outcome, Throw, Thrown};
 
 pub(crate) use forms::{SPECIAL_FORMS, special_form};
 pub(crate) use procedural::resume;
@@ -36,7 +38,10 @@ pub(crate) enum Step<'gc> {
     Paused,
     /// Apply the car of `request` to its cdr, and `resume` with the result. If `may_fail`, a
     /// failure is not yet an error.
-    Transform { request: Value<'gc>, may_fail: bool },
+    Transform {
+        request: GcValue<'gc>,
+        may_fail: bool,
+    },
     /// The form is a `begin`, and each of these must run before the next is expanded.
     Forms(Vec<TopLevelForm<'gc>>),
     /// The tree is complete.
@@ -102,16 +107,16 @@ impl<'gc> Expander<'_, 'gc> {
         let Some(node) = node else {
             return Err(failure);
         };
-        let raise = self.failure(failure, syntax.lenient)?;
+        let raise = self.failure(failure, syntax.defers_errors)?;
         self.work.tasks.truncate(older_tasks);
         self.fill(node, Expression::Body([Statement::run(raise)].into()));
         Ok(None)
     }
 
     /// A node that raises `error`, if that can wait.
-    fn failure(&mut self, error: Throw<'gc>, lenient: bool) -> Outcome<'gc, NodeId> {
+    fn failure(&mut self, error: Throw<'gc>, defers_errors: bool) -> Outcome<'gc, NodeId> {
         match *error.0 {
-            Thrown::Fault(fault) if lenient => {
+            Thrown::Fault(fault) if defers_errors => {
                 let place = fault.place;
                 let condition = self.constant(fault.into_condition(self.cx).into());
                 let expression = self.system_call("raise", &[condition]);

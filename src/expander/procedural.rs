@@ -5,19 +5,22 @@ use gc_arena::Gc;
 use super::resolve::same_binding;
 use super::syntax::replace_aliases;
 use super::{Expander, Step};
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{
+    BodyItem, Clause, Expression, Hole, ItemKind, Macro, PendingTransform, Purpose, RecursiveUse,
+    Statement, Syntax, Task, Work,
+};
+use crate::heap::{GcValue, List, Outcome};
 
 /// A procedural macro inside this many expansions may be expanding into itself without end.
-const RUNAWAY_DEPTH: u16 = 64;
+const RECURSION_DEPTH: u16 = 64;
 
 /// Goes on with the `expansion` that `request` gave, or puts the use off if the transformer failed.
 pub(crate) fn resume<'gc>(
     work: &mut Work<'gc>,
-    request: Value<'gc>,
-    expansion: Option<Value<'gc>>,
+    request: GcValue<'gc>,
+    expansion: Option<GcValue<'gc>>,
 ) -> Option<()> {
-    let Waiting { task, usage, .. } =
+    let PendingTransform { task, usage, .. } =
         *work.waiting.take_if(|waiting| waiting.request == request)?;
     let procedural_depth = usage.procedural_depth.saturating_add(1);
     let expansion = expansion.map(|form| {
@@ -52,7 +55,7 @@ impl<'gc> Expander<'_, 'gc> {
     pub(super) fn request(
         &mut self,
         task: Task<'gc>,
-        transformer: Value<'gc>,
+        transformer: GcValue<'gc>,
         usage: Syntax<'gc>,
     ) -> Outcome<'gc, Option<Step<'gc>>> {
         let mut operands = usage.after(1);
@@ -71,7 +74,7 @@ impl<'gc> Expander<'_, 'gc> {
         // The use that a job is about has been reached, so there is no later time for its error.
         let is_reached = matches!(task, Task::TopLevel(_))
             || (matches!(self.work.purpose, Purpose::Use(_)) && usage.depth == 0);
-        self.work.waiting = Some(Box::new(Waiting {
+        self.work.waiting = Some(Box::new(PendingTransform {
             task,
             usage,
             request,
@@ -82,33 +85,44 @@ impl<'gc> Expander<'_, 'gc> {
         }))
     }
 
-    pub(super) fn is_runaway(&mut self, operator: Gc<'gc, Macro<'gc>>, usage: Syntax<'gc>) -> bool {
-        let runaways = &mut self.work.runaways;
-        let is_known = runaways.iter().any(|&known| Gc::ptr_eq(known, operator));
-        if !is_known && usage.procedural_depth >= RUNAWAY_DEPTH {
-            runaways.push(operator);
+    pub(super) fn is_recursive(
+        &mut self,
+        operator: Gc<'gc, Macro<'gc>>,
+        usage: Syntax<'gc>,
+    ) -> bool {
+        let recursive_macros = &mut self.work.recursive_macros;
+        let is_known = recursive_macros
+            .iter()
+            .any(|&known| Gc::ptr_eq(known, operator));
+        if !is_known && usage.procedural_depth >= RECURSION_DEPTH {
+            recursive_macros.push(operator);
             return true;
         }
         is_known
     }
 
-    /// A runaway macro is expanded once more, as the body of a local procedure. The same use inside
+    /// A recursive macro is expanded once more, as the body of a local procedure. The same use inside
     /// that calls the procedure, and any other use is put off.
     pub(super) fn procedural_expression(
         &mut self,
         operator: Gc<'gc, Macro<'gc>>,
-        transformer: Value<'gc>,
+        transformer: GcValue<'gc>,
         usage: Syntax<'gc>,
         hole: Hole<'gc>,
     ) -> Outcome<'gc, Option<Step<'gc>>> {
-        if !self.is_runaway(operator, usage) {
+        if !self.is_recursive(operator, usage) {
             return self.request(Task::Expression(usage, hole), transformer, usage);
         }
         let operands = usage.after(1);
-        let mut knots = std::iter::successors(usage.knot, |knot| knot.outer);
-        if let Some(knot) = knots.find(|knot| Gc::ptr_eq(knot.operator, operator)) {
-            if knot.scope.is(usage.scope) && knot.operands.to_vec() == operands.to_vec() {
-                let again = self.local_call(usage, knot.procedure, &[]);
+        let mut recursive_uses =
+            std::iter::successors(usage.recursive_use, |recursive_use| recursive_use.outer);
+        if let Some(recursive_use) =
+            recursive_uses.find(|recursive_use| Gc::ptr_eq(recursive_use.operator, operator))
+        {
+            if recursive_use.scope.is(usage.scope)
+                && recursive_use.operands.to_vec() == operands.to_vec()
+            {
+                let again = self.local_call(usage, recursive_use.procedure, &[]);
                 self.fill(hole.node, Expression::Body([Statement::run(again)].into()));
             } else {
                 self.work.tasks.push(Task::Deferred(usage, hole));
@@ -116,15 +130,15 @@ impl<'gc> Expander<'_, 'gc> {
             return Ok(None);
         }
         let procedure = self.temporary(operator.display_name());
-        let knot = Knot {
+        let recursive_use = RecursiveUse {
             operator,
             operands,
             scope: usage.scope,
             procedure,
-            outer: usage.knot,
+            outer: usage.recursive_use,
         };
         let usage = Syntax {
-            knot: Some(self.cx.alloc(knot)),
+            recursive_use: Some(self.cx.alloc(recursive_use)),
             ..usage
         };
         let body = self.void();

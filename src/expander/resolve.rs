@@ -4,8 +4,14 @@ use gc_arena::Gc;
 
 use super::Expander;
 use super::forms::SPECIAL_FORMS;
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{
+    Assumption, Binding, LambdaId, Macro, Ownership, Purpose, Scope, Syntax, Transformer,
+    VariableId, VariableKey,
+};
+use crate::heap::{
+    AliasGlobal, CapturedFrame, Context, Environment, GcValue, Global, Outcome, Symbol, Throw,
+    VariableCell,
+};
 
 #[derive(Clone, Copy)]
 pub(super) enum Meaning<'gc> {
@@ -15,11 +21,11 @@ pub(super) enum Meaning<'gc> {
 }
 
 /// Where the value of an identifier is.
-pub(super) enum Storage<'gc> {
+pub(super) enum Referent<'gc> {
     Variable(VariableId),
     /// In a captured frame.
     Cell(Gc<'gc, VariableCell<'gc>>),
-    Constant(Value<'gc>),
+    Constant(GcValue<'gc>),
     Global(Gc<'gc, Global<'gc>>),
 }
 
@@ -73,7 +79,7 @@ pub(super) fn same_binding<'gc>(
     }
 }
 
-fn is_special(value: Value<'_>, keyword: &str) -> bool {
+fn is_special(value: GcValue<'_>, keyword: &str) -> bool {
     value.as_macro().is_some_and(|found| {
         matches!(found.transformer, Transformer::Special(index) if SPECIAL_FORMS[index.0].name == keyword)
     })
@@ -89,11 +95,11 @@ pub(super) fn is_pattern_keyword<'gc>(
 ) -> bool {
     // This is asked of every name in a rule, and `lookup` would make a global for each.
     let is_imported = || {
-        let (mut base, mut home) = (name, scope);
+        let (mut base, mut base_scope) = (name, scope);
         while let Some(alias) = base.as_alias() {
-            (base, home) = (alias.base, alias.scope);
+            (base, base_scope) = (alias.base, alias.scope);
         }
-        let environment = home.environment();
+        let environment = base_scope.environment();
         match environment.find(cx, base) {
             Some(global) => is_special(global.value(), keyword),
             None => environment.promised_key(base.name()) == Some(keyword),
@@ -144,7 +150,7 @@ impl<'gc> Expander<'_, 'gc> {
         let (Some(frame), Transformer::Rules(rules, scope)) = (frame, local.transformer) else {
             return local;
         };
-        let frame = Frame {
+        let frame = CapturedFrame {
             scope,
             variables: frame.variables.clone(),
         };
@@ -178,11 +184,11 @@ impl<'gc> Expander<'_, 'gc> {
             .is_some_and(|pair| self.is_keyword(syntax.element(pair), keyword))
     }
 
-    pub(super) fn storage(
+    pub(super) fn referent(
         &mut self,
         name: Symbol<'gc>,
         scope: Scope<'gc>,
-    ) -> Outcome<'gc, Storage<'gc>> {
+    ) -> Outcome<'gc, Referent<'gc>> {
         let (key, through) = match self.meaning(name, scope) {
             Meaning::Global(global) => {
                 if !global.is_bound()
@@ -191,10 +197,10 @@ impl<'gc> Expander<'_, 'gc> {
                 {
                     name.set_alias_global(self.cx, AliasGlobal::Anticipated(global));
                 }
-                return Ok(Storage::Global(global));
+                return Ok(Referent::Global(global));
             }
             Meaning::Local(Binding::Macro(local), through) => {
-                return Ok(Storage::Constant(self.closed_over(local, through).into()));
+                return Ok(Referent::Constant(self.closed_over(local, through).into()));
             }
             Meaning::Local(Binding::Variable(key), through) => (key, through),
         };
@@ -204,7 +210,7 @@ impl<'gc> Expander<'_, 'gc> {
             .then(|| self.variable(key, name))
             .flatten()
         {
-            return Ok(Storage::Variable(variable));
+            return Ok(Referent::Variable(variable));
         }
         let outer = |environment: &Gc<'gc, Environment<'gc>>| {
             environment
@@ -217,7 +223,7 @@ impl<'gc> Expander<'_, 'gc> {
         match environments.find_map(|environment| environment.frame.as_ref()?.content(key)) {
             Some(content) => Ok(content
                 .unpack()
-                .map_or(Storage::Constant(content), Storage::Cell)),
+                .map_or(Referent::Constant(content), Referent::Cell)),
             None => Err(not_at_hand("read", name)),
         }
     }

@@ -3,25 +3,25 @@
 use hashbrown::HashMap;
 
 use super::forms::SpecialForm;
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{Scope, Syntax};
+use crate::heap::{Context, GcValue, Outcome, Pair, Place, Symbol, Throw, Vector, View};
 
 impl<'gc> Syntax<'gc> {
-    pub(super) fn new(form: Value<'gc>, scope: Scope<'gc>, place: Option<Place<'gc>>) -> Self {
+    pub(super) fn new(form: GcValue<'gc>, scope: Scope<'gc>, place: Option<Place<'gc>>) -> Self {
         Self {
             form,
             scope,
             place: form.place().or(place),
-            knot: None,
+            recursive_use: None,
             depth: 0,
             procedural_depth: 0,
-            lenient: false,
+            defers_errors: false,
             renamed: false,
         }
     }
 
     /// A part of this form, or its expansion.
-    pub(super) fn inner(self, form: Value<'gc>) -> Self {
+    pub(super) fn inner(self, form: GcValue<'gc>) -> Self {
         Self {
             form,
             place: self.nearer_place(form.place()),
@@ -63,15 +63,15 @@ impl<'gc> Syntax<'gc> {
     }
 
     /// What follows the first `count` elements, of which there are that many.
-    pub(super) fn after(self, count: usize) -> Value<'gc> {
+    pub(super) fn after(self, count: usize) -> GcValue<'gc> {
         self.form
             .pairs()
             .nth(count - 1)
-            .map_or(Value::NULL, Pair::cdr)
+            .map_or(GcValue::NULL, Pair::cdr)
     }
 
     /// The form as data, with the symbols as they were written.
-    pub(super) fn datum(self, cx: Context<'gc>) -> Value<'gc> {
+    pub(super) fn datum(self, cx: Context<'gc>) -> GcValue<'gc> {
         if self.renamed {
             replace_aliases(cx, self.form, Symbol::plain)
         } else {
@@ -129,17 +129,17 @@ impl<'gc> Use<'gc> {
 /// `form` with `replace` applied to its renamed identifiers, sharing every part that has none.
 pub(super) fn replace_aliases<'gc>(
     cx: Context<'gc>,
-    form: Value<'gc>,
+    form: GcValue<'gc>,
     mut replace: impl FnMut(Symbol<'gc>) -> Symbol<'gc>,
-) -> Value<'gc> {
-    let parts = |value: Value<'gc>| match value.view() {
+) -> GcValue<'gc> {
+    let parts = |value: GcValue<'gc>| match value.view() {
         // What the reader made has no renamed identifiers.
         View::Pair(pair) if pair.place().is_none() => Some(vec![pair.car(), pair.cdr()]),
         View::Vector(vector) => Some(vector.iter().collect()),
         _ => None,
     };
     // A value stands for itself while its parts are visited, which ends the walk of a cycle.
-    let mut results = HashMap::<Value, Value>::new();
+    let mut results = HashMap::<GcValue, GcValue>::new();
     let mut pending = vec![(form, false)];
     while let Some((value, parts_are_done)) = pending.pop() {
         if let Some(alias) = value

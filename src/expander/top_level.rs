@@ -6,8 +6,13 @@ use super::expression::Head;
 use super::forms::Behavior;
 use super::syntax::Use;
 use super::{Expander, Step};
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{
+    Binding, BodyScan, Clause, Expression, Hole, Job, Lambda, LambdaId, MacroUse, Node, NodeId,
+    ProcedureSource, Purpose, Scope, Site, Syntax, Task, TopLevelForm, Transformer, Tree, Work,
+};
+use crate::heap::{
+    AliasGlobal, Closure, Context, Environment, GcValue, Global, Outcome, Pair, Place, Symbol,
+};
 
 /// The node that is the body of a root without parameters.
 const ROOT_BODY: NodeId = NodeId(0);
@@ -22,7 +27,7 @@ fn new_work<'gc>(
         ..Tree::default()
     };
     let body = tree.add_node(Node {
-        expression: Expression::Constant(Value::VOID),
+        expression: Expression::Constant(GcValue::VOID),
         place: None,
     });
     let clause = Clause {
@@ -41,7 +46,7 @@ fn new_work<'gc>(
         tasks: Vec::new(),
         waiting: None,
         assumptions: Default::default(),
-        runaways: Vec::new(),
+        recursive_macros: Vec::new(),
     }
 }
 
@@ -62,7 +67,7 @@ pub(crate) fn start_form<'gc>(cx: Context<'gc>, form: TopLevelForm<'gc>) -> Work
 /// A form that has a `place` is being loaded from a source. Any other is given to `eval`.
 pub(crate) fn form_job<'gc>(
     cx: Context<'gc>,
-    form: Value<'gc>,
+    form: GcValue<'gc>,
     environment: Gc<'gc, Environment<'gc>>,
     place: Option<Place<'gc>>,
 ) -> Gc<'gc, Job<'gc>> {
@@ -78,16 +83,16 @@ pub(crate) fn form_job<'gc>(
 
 /// What `macroexpand` does next with a form.
 pub(crate) enum Rewritten<'gc> {
-    Into(Value<'gc>),
+    Into(GcValue<'gc>),
     /// Apply this transformer to the operands.
-    By(Value<'gc>),
+    By(GcValue<'gc>),
     NoFurther,
 }
 
 /// Expands `form` once, if it is a use of a macro other than a special form.
 pub(crate) fn rewrite<'gc>(
     cx: Context<'gc>,
-    form: Value<'gc>,
+    form: GcValue<'gc>,
     environment: Gc<'gc, Environment<'gc>>,
 ) -> Outcome<'gc, Rewritten<'gc>> {
     let work = &mut new_work(cx, Purpose::Form { keeps_frame: false }, environment);
@@ -138,7 +143,7 @@ pub(crate) fn start_use<'gc>(
 ) -> Work<'gc> {
     let form = cx.cons(
         usage.operator.into(),
-        site.form.as_pair().map_or(Value::NULL, Pair::cdr),
+        site.form.as_pair().map_or(GcValue::NULL, Pair::cdr),
     );
     let place = usage.caller.mark(usage.call.pc).and_then(|mark| mark.place);
     let syntax = Syntax {
@@ -236,7 +241,7 @@ impl<'gc> Expander<'_, 'gc> {
             let target = form.form.pairs().nth(1).map(Pair::car);
             let target = target.map(|target| target.as_pair().map_or(target, Pair::car));
             if let Some(alias) = target
-                .and_then(Value::as_symbol)
+                .and_then(GcValue::as_symbol)
                 .filter(|name| name.as_alias().is_some())
             {
                 self.global_to_define(alias, form.scope);
@@ -258,12 +263,12 @@ impl<'gc> Expander<'_, 'gc> {
     /// Whether `scope` is a captured frame whose innermost form binds `name`, so that to define it is
     /// to assign it.
     pub(super) fn is_in_frame(&self, name: Symbol<'gc>, scope: Scope<'gc>) -> bool {
-        let rib = scope
+        let block = scope
             .environment()
             .frame
             .as_ref()
-            .and_then(|frame| frame.scope.rib());
-        rib.is_some_and(|rib| matches!(rib.get(name), Some(Binding::Variable(_))))
+            .and_then(|frame| frame.scope.block());
+        block.is_some_and(|block| matches!(block.get(name), Some(Binding::Variable(_))))
     }
 
     /// The cell that a top-level definition of `name` sets. A renamed identifier gets one of its

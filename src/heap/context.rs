@@ -7,7 +7,10 @@ use gc_arena::{Collect, Gc, GcWeak, Lock, Mutation, RefLock};
 use hashbrown::HashMap;
 
 use super::syntax::Unit;
-use super::*;
+use super::{
+    DynamicState, Environment, EnvironmentKind, GcValue, Global, Journal, Macro, Meter, Object,
+    Parameter, PortObject, Symbol, SymbolTable, buffer_bytes, edit, raw,
+};
 use crate::port::Port;
 
 /// The key to the heap, for as long as the arena is entered.
@@ -43,7 +46,7 @@ pub(crate) struct Settings {
 /// How to find what comes with Eva. The layers that define those things fill it in.
 pub(crate) struct Catalog {
     /// Makes the value of a builtin, a special form or a definition of the prelude.
-    pub make: for<'gc> fn(Context<'gc>, &str) -> Option<Value<'gc>>,
+    pub make: for<'gc> fn(Context<'gc>, &str) -> Option<GcValue<'gc>>,
     /// The system name behind a name that the top level sees without an import.
     pub top_level_key: fn(Context<'_>, &str) -> Option<&'static str>,
     /// The name itself, if it is a system name.
@@ -148,7 +151,7 @@ impl<'gc> State<'gc> {
                 mutation,
                 Parameter {
                     initial,
-                    converter: Value::FALSE,
+                    converter: GcValue::FALSE,
                 },
             )
         };
@@ -167,7 +170,7 @@ impl<'gc> State<'gc> {
             current_input_port: current(ports.input),
             current_output_port: current(ports.output),
             current_error_port: current(ports.error),
-            current_source: parameter(Value::FALSE),
+            current_source: parameter(GcValue::FALSE),
             system: raw::allocate(mutation, Environment::new(EnvironmentKind::System)),
             top_level: raw::allocate(mutation, Environment::new(EnvironmentKind::TopLevel)),
             symbols: raw::allocate(mutation, RefLock::default()),

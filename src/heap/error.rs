@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use gc_arena::{Collect, Gc};
 
-use super::{Builtin, Context, Place, Value, plain_objects};
+use super::{Builtin, Context, GcValue, Place, plain_objects};
 use crate::number::NumberError;
 
-pub(crate) type Outcome<'gc, T = Value<'gc>> = Result<T, Throw<'gc>>;
+pub(crate) type Outcome<'gc, T = GcValue<'gc>> = Result<T, Throw<'gc>>;
 
 /// What ends an evaluation without a word to its handlers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,7 +103,7 @@ pub(crate) struct Fault<'gc> {
     pub problem: Problem,
     /// The procedure or form at fault. The VM fills in a builtin's own name.
     pub who: Option<String>,
-    pub irritants: Vec<Value<'gc>>,
+    pub irritants: Vec<GcValue<'gc>>,
     pub place: Option<Place<'gc>>,
 }
 
@@ -112,12 +112,12 @@ pub(crate) struct Fault<'gc> {
 #[collect(no_drop)]
 pub(crate) struct Condition<'gc> {
     pub kind: ConditionKind,
-    pub message: Value<'gc>,
-    pub irritants: Value<'gc>,
+    pub message: GcValue<'gc>,
+    pub irritants: GcValue<'gc>,
     /// Where in the text the fault is, when that is not the expression that raised it.
     pub place: Option<Place<'gc>>,
     /// The host's own error, or `#f`.
-    pub cause: Value<'gc>,
+    pub cause: GcValue<'gc>,
 }
 
 plain_objects!(Condition<'gc>: "error");
@@ -133,7 +133,7 @@ impl<'gc> Fault<'gc> {
             message: cx.string(&message),
             irritants: cx.list(self.irritants),
             place: self.place,
-            cause: Value::FALSE,
+            cause: GcValue::FALSE,
         })
     }
 }
@@ -141,7 +141,7 @@ impl<'gc> Fault<'gc> {
 pub(crate) enum Thrown<'gc> {
     Fault(Fault<'gc>),
     /// An object to `raise`.
-    Object(Value<'gc>),
+    Object(GcValue<'gc>),
     Stop(Stop),
     /// Collect garbage and try again; if this comes back, it is the inner failure.
     Retry(Throw<'gc>),
@@ -152,7 +152,7 @@ pub(crate) struct Throw<'gc>(pub Box<Thrown<'gc>>);
 
 impl<'gc> Throw<'gc> {
     #[cold]
-    pub fn new(problem: Problem, irritants: &[Value<'gc>]) -> Self {
+    pub fn new(problem: Problem, irritants: &[GcValue<'gc>]) -> Self {
         let fault = Fault {
             problem,
             who: None,
@@ -163,7 +163,7 @@ impl<'gc> Throw<'gc> {
     }
 
     #[cold]
-    pub fn object(object: Value<'gc>) -> Self {
+    pub fn object(object: GcValue<'gc>) -> Self {
         Self(Box::new(Thrown::Object(object)))
     }
 
@@ -172,7 +172,7 @@ impl<'gc> Throw<'gc> {
     pub fn wrong_type(
         position: usize,
         expected: impl Into<Cow<'static, str>>,
-        value: Value<'gc>,
+        value: GcValue<'gc>,
     ) -> Self {
         Self::new(
             Problem::WrongType {
@@ -185,17 +185,17 @@ impl<'gc> Throw<'gc> {
 
     /// `bound` is the length of what `value` indexes.
     #[cold]
-    pub fn out_of_range(position: usize, value: Value<'gc>, bound: Option<usize>) -> Self {
+    pub fn out_of_range(position: usize, value: GcValue<'gc>, bound: Option<usize>) -> Self {
         Self::new(Problem::OutOfRange { position, bound }, &[value])
     }
 
     #[cold]
-    pub fn other(message: impl Into<Cow<'static, str>>, irritants: &[Value<'gc>]) -> Self {
+    pub fn other(message: impl Into<Cow<'static, str>>, irritants: &[GcValue<'gc>]) -> Self {
         Self::new(Problem::Other(message.into()), irritants)
     }
 
     #[cold]
-    pub fn syntax(message: impl Into<Cow<'static, str>>, irritants: &[Value<'gc>]) -> Self {
+    pub fn syntax(message: impl Into<Cow<'static, str>>, irritants: &[GcValue<'gc>]) -> Self {
         Self::new(Problem::Syntax(message.into()), irritants)
     }
 

@@ -8,12 +8,25 @@ mod operations;
 mod raw;
 pub(crate) mod syntax;
 
-pub(crate) use context::*;
-pub(crate) use error::*;
-pub(crate) use gc::*;
-pub(crate) use objects::*;
+pub(crate) use context::{
+    Access, BuiltinLibrary, Catalog, Context, Export, Settings, StandardPorts, State,
+};
+pub(crate) use error::{Condition, ConditionKind, Fault, Outcome, Problem, Stop, Throw, Thrown};
+pub(crate) use gc::{
+    Heap, HeapRoot, Meter, Object, Statistics, Stress, Surveyed, Tally, buffer_bytes,
+    plain_objects, references,
+};
+pub(crate) use objects::{
+    AliasGlobal, Arity, Barrier, Body, BoxedNumber, Builtin, Bytevector, CapturedFrame, Characters,
+    CheckedCall, Closure, Code, Continuation, Control, Cursor, DynamicState, Environment,
+    EnvironmentKind, Excerpt, FrameHead, FrameVariable, Global, HostObject, Journal, Landing, List,
+    Mark, Mutability, Native, OpenCalls, PAIR_BYTES, PairFields, Parameter, Place, PlacedPair,
+    PortObject, Promise, PromiseState, Record, RecordOperation, RecordProcedure, RecordType,
+    SavedFrame, Source, Splice, SpliceIndex, Subject, Symbol, SymbolTable, Table, TableKind,
+    Tables, Takes, Text, Values, VariableCell, VariableRange, Vector, WeakBox, is_narrow,
+};
 pub(crate) use operations::{arithmetic, equality, hashing};
-pub(crate) use raw::{Pair, Row, RowHead, Tag, Unpack, Value, View, WeakValue};
+pub(crate) use raw::{GcValue, Pair, Row, RowHead, Tag, Unpack, View, WeakValue};
 pub(crate) use syntax::{Job, Macro};
 
 /// Stores into a `Lock` field of an object, behind its write barrier.

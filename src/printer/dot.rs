@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::labels::{Budget, part};
 use super::sink::{Emit, Metered, Sink};
 use super::{Style, abbreviated};
-use crate::heap::{Context, Outcome, Record, Value, View};
+use crate::heap::{Context, GcValue, Outcome, Record, View};
 
 const MAX_ATOM_CHARS: usize = 40;
 /// Graphviz limits the length of a line within a quoted string.
@@ -14,7 +14,7 @@ const CELLS_PER_LINE: usize = 16;
 /// Draws each pair, vector and record that `root` leads to as one row of cells.
 pub(crate) fn write_dot<'gc>(
     cx: Context<'gc>,
-    root: Value<'gc>,
+    root: GcValue<'gc>,
     emit: Emit<'_, 'gc>,
 ) -> Outcome<'gc, ()> {
     let diagram = Diagram::of(cx, root)?;
@@ -36,12 +36,12 @@ pub(crate) fn write_dot<'gc>(
 
 #[derive(Default)]
 struct Diagram<'gc> {
-    boxes: Vec<Value<'gc>>,
-    numbers: HashMap<Value<'gc>, usize>,
+    boxes: Vec<GcValue<'gc>>,
+    numbers: HashMap<GcValue<'gc>, usize>,
 }
 
 impl<'gc> Diagram<'gc> {
-    fn of(cx: Context<'gc>, root: Value<'gc>) -> Outcome<'gc, Self> {
+    fn of(cx: Context<'gc>, root: GcValue<'gc>) -> Outcome<'gc, Self> {
         let mut diagram = Self::default();
         let mut budget = Budget::new(cx);
         diagram.add(root);
@@ -56,7 +56,7 @@ impl<'gc> Diagram<'gc> {
         Ok(diagram)
     }
 
-    fn add(&mut self, value: Value<'gc>) {
+    fn add(&mut self, value: GcValue<'gc>) {
         if matches!(
             value.view(),
             View::Pair(_) | View::Vector(_) | View::Record(_)
@@ -72,7 +72,7 @@ impl<'gc> Diagram<'gc> {
         &self,
         sink: &mut S,
         number: usize,
-        object: Value<'gc>,
+        object: GcValue<'gc>,
     ) -> Result<(), S::Error> {
         let record_type = object.unpack::<Record>().map(Record::head);
         let title = record_type
@@ -104,7 +104,7 @@ impl<'gc> Diagram<'gc> {
         &self,
         sink: &mut S,
         number: usize,
-        object: Value<'gc>,
+        object: GcValue<'gc>,
     ) -> Result<(), S::Error> {
         for (index, value) in cells(object) {
             if let Some(target) = self.numbers.get(&value) {
@@ -115,11 +115,11 @@ impl<'gc> Diagram<'gc> {
     }
 }
 
-fn cells(object: Value<'_>) -> impl Iterator<Item = (usize, Value<'_>)> {
+fn cells(object: GcValue<'_>) -> impl Iterator<Item = (usize, GcValue<'_>)> {
     (0..).map_while(move |index| Some((index, part(object, index)?)))
 }
 
-fn put_atom<S: Sink>(sink: &mut S, value: Value<'_>) -> Result<(), S::Error> {
+fn put_atom<S: Sink>(sink: &mut S, value: GcValue<'_>) -> Result<(), S::Error> {
     put_escaped(sink, &abbreviated(value, Style::Write, MAX_ATOM_CHARS))
 }
 

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 
-use crate::heap::{Context, Outcome, Value, View};
+use crate::heap::{Context, GcValue, Outcome, View};
 
 /// Which objects get labels.
 #[derive(Clone, Copy, PartialEq)]
@@ -14,7 +14,7 @@ pub(super) enum Sharing {
 }
 
 /// The part of `value` at `index`, counting those that are printed with it.
-pub(super) fn part(value: Value<'_>, index: usize) -> Option<Value<'_>> {
+pub(super) fn part(value: GcValue<'_>, index: usize) -> Option<GcValue<'_>> {
     value.address()?;
     match value.view() {
         View::Pair(pair) => [pair.car(), pair.cdr()].get(index).copied(),
@@ -26,7 +26,7 @@ pub(super) fn part(value: Value<'_>, index: usize) -> Option<Value<'_>> {
     }
 }
 
-fn has_parts(value: Value<'_>) -> bool {
+fn has_parts(value: GcValue<'_>) -> bool {
     part(value, 0).is_some()
 }
 
@@ -39,12 +39,12 @@ pub(super) enum Label {
 #[derive(Default)]
 pub(super) struct Labels<'gc> {
     /// Each is numbered when it is first printed.
-    numbers: HashMap<Value<'gc>, Option<usize>>,
+    numbers: HashMap<GcValue<'gc>, Option<usize>>,
     defined: usize,
 }
 
 impl<'gc> Labels<'gc> {
-    pub fn find(cx: Context<'gc>, root: Value<'gc>, sharing: Sharing) -> Outcome<'gc, Self> {
+    pub fn find(cx: Context<'gc>, root: GcValue<'gc>, sharing: Sharing) -> Outcome<'gc, Self> {
         let mut labels = Self::default();
         if sharing == Sharing::None || !has_parts(root) {
             return Ok(labels);
@@ -57,7 +57,7 @@ impl<'gc> Labels<'gc> {
     }
 
     /// Only the labels that are found within `steps` of the start.
-    pub fn find_nearby(root: Value<'gc>, sharing: Sharing, mut steps: usize) -> Self {
+    pub fn find_nearby(root: GcValue<'gc>, sharing: Sharing, mut steps: usize) -> Self {
         let mut labels = Self::default();
         if sharing != Sharing::None {
             let countdown = |_| steps.checked_sub(1).map(|left| steps = left).ok_or(());
@@ -69,7 +69,7 @@ impl<'gc> Labels<'gc> {
     /// Depth first. Every cycle has an object that is met again while it is still on the path.
     fn search<E>(
         &mut self,
-        root: Value<'gc>,
+        root: GcValue<'gc>,
         sharing: Sharing,
         mut step: impl FnMut(usize) -> Result<(), E>,
     ) -> Result<(), E> {
@@ -99,12 +99,12 @@ impl<'gc> Labels<'gc> {
         Ok(())
     }
 
-    pub fn contains(&self, value: Value<'gc>) -> bool {
+    pub fn contains(&self, value: GcValue<'gc>) -> bool {
         self.numbers.contains_key(&value)
     }
 
     /// The label to print for this occurrence of `value`.
-    pub fn meet(&mut self, value: Value<'gc>) -> Option<Label> {
+    pub fn meet(&mut self, value: GcValue<'gc>) -> Option<Label> {
         let number = self.numbers.get_mut(&value)?;
         Some(number.map(Label::Reference).unwrap_or_else(|| {
             self.defined += 1;
@@ -115,7 +115,7 @@ impl<'gc> Labels<'gc> {
 
 /// Spares most data the cost of a table. It walks `root` as a tree, which on a cycle must repeat
 /// itself, and watches for that by Brent's method. Mere sharing may also look like a repeat.
-fn may_have_cycle<'gc>(root: Value<'gc>, budget: &mut Budget<'gc>) -> Outcome<'gc, bool> {
+fn may_have_cycle<'gc>(root: GcValue<'gc>, budget: &mut Budget<'gc>) -> Outcome<'gc, bool> {
     let mut landmark = root;
     let mut visited = 1_usize;
     let mut waiting = Vec::new();

@@ -14,7 +14,7 @@ pub(crate) use sink::Emit;
 use sink::{Bounded, Metered};
 use walk::{Task, Walk};
 
-use crate::heap::{Context, Outcome, Value};
+use crate::heap::{Context, GcValue, Outcome};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Style {
@@ -38,7 +38,7 @@ impl Style {
 /// can ask for a collection and another try.
 pub(crate) fn print<'gc>(
     cx: Context<'gc>,
-    value: Value<'gc>,
+    value: GcValue<'gc>,
     style: Style,
     emit: Emit<'_, 'gc>,
 ) -> Outcome<'gc, ()> {
@@ -49,7 +49,7 @@ pub(crate) fn print<'gc>(
 /// that contains itself keeps its brackets and its label.
 pub(crate) fn print_flattened<'gc>(
     cx: Context<'gc>,
-    value: Value<'gc>,
+    value: GcValue<'gc>,
     emit: Emit<'_, 'gc>,
 ) -> Outcome<'gc, ()> {
     stream(cx, value, Task::Flattened, Style::Display, emit)
@@ -57,8 +57,8 @@ pub(crate) fn print_flattened<'gc>(
 
 fn stream<'gc>(
     cx: Context<'gc>,
-    value: Value<'gc>,
-    task: fn(Value<'gc>) -> Task<'gc>,
+    value: GcValue<'gc>,
+    task: fn(GcValue<'gc>) -> Task<'gc>,
     style: Style,
     emit: Emit<'_, 'gc>,
 ) -> Outcome<'gc, ()> {
@@ -70,7 +70,7 @@ fn stream<'gc>(
 
 pub(crate) fn to_string<'gc>(
     cx: Context<'gc>,
-    value: Value<'gc>,
+    value: GcValue<'gc>,
     style: Style,
 ) -> Outcome<'gc, String> {
     let mut text = String::new();
@@ -86,7 +86,7 @@ pub(crate) fn to_string<'gc>(
 
 /// The first `max_chars` characters of the text of `value`, and then `...` if there are more. The
 /// cost depends only on `max_chars`.
-pub(crate) fn abbreviated(value: Value<'_>, style: Style, max_chars: usize) -> String {
+pub(crate) fn abbreviated(value: GcValue<'_>, style: Style, max_chars: usize) -> String {
     let labels = Labels::find_nearby(value, style.labelled(), max_chars.saturating_mul(4));
     let mut sink = Bounded::new(max_chars);
     let is_cut = Walk::new(&mut sink, style, labels, false)

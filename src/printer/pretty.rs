@@ -7,7 +7,7 @@ use super::Style;
 use super::labels::Labels;
 use super::sink::{Bounded, Mark};
 use super::walk::{Task, Walk};
-use crate::heap::Value;
+use crate::heap::GcValue;
 
 /// How much of a value's text is shown.
 const MAX_CHARS: usize = 10_000;
@@ -37,7 +37,7 @@ struct Extent {
     has_groups: bool,
 }
 
-pub(crate) fn pretty(value: Value<'_>, width: usize, fold_case: bool) -> String {
+pub(crate) fn pretty(value: GcValue<'_>, width: usize, fold_case: bool) -> String {
     let labels = Labels::find_nearby(value, Style::Write.labelled(), 4 * MAX_CHARS);
     let mut sink = Bounded::new(MAX_CHARS);
     let walked = Walk::new(&mut sink, Style::Write, labels, fold_case).run(Task::Datum(value));

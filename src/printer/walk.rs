@@ -1,17 +1,19 @@
 //! Printing a value and its parts, from a stack of what remains to be done.
 
 use super::Style;
-use super::atom::*;
+use super::atom::{
+    write_bytevector, write_character, write_integer, write_opaque, write_quoted, write_symbol,
+};
 use super::labels::{Label, Labels};
 use super::sink::{Mark, Sink};
-use crate::heap::{Record, Symbol, Value, Values, Vector, View};
+use crate::heap::{GcValue, Record, Symbol, Values, Vector, View};
 
 pub(super) enum Task<'gc> {
-    Datum(Value<'gc>),
+    Datum(GcValue<'gc>),
     /// A datum whose lists are entered without brackets or spaces.
-    Flattened(Value<'gc>),
+    Flattened(GcValue<'gc>),
     /// What follows an element of a list, and the character that closes it.
-    Tail(Value<'gc>, char),
+    Tail(GcValue<'gc>, char),
     /// The parts from this index on.
     Elements(Vector<'gc>, usize),
     Fields(Record<'gc>, usize),
@@ -64,7 +66,7 @@ impl<'s, 'gc, S: Sink> Walk<'s, 'gc, S> {
                     self.next(" ", pair.car(), Task::Tail(pair.cdr(), closer))
                 }
                 _ if rest.is_null() => self.close(closer),
-                _ => self.next(" . ", rest, Task::Tail(Value::NULL, closer)),
+                _ => self.next(" . ", rest, Task::Tail(GcValue::NULL, closer)),
             },
             Task::Elements(vector, index) => match vector.get(index) {
                 Some(element) => {
@@ -91,7 +93,7 @@ impl<'s, 'gc, S: Sink> Walk<'s, 'gc, S> {
     }
 
     /// Prints `text`, and arranges for `part` and then `rest` to follow it.
-    fn next(&mut self, text: &str, part: Value<'gc>, rest: Task<'gc>) -> Result<(), S::Error> {
+    fn next(&mut self, text: &str, part: GcValue<'gc>, rest: Task<'gc>) -> Result<(), S::Error> {
         self.tasks.extend([rest, Task::Datum(part)]);
         if text.starts_with(' ') {
             self.sink.mark(Mark::Space);
@@ -110,7 +112,7 @@ impl<'s, 'gc, S: Sink> Walk<'s, 'gc, S> {
         self.sink.put_char(bracket)
     }
 
-    fn datum(&mut self, value: Value<'gc>) -> Result<(), S::Error> {
+    fn datum(&mut self, value: GcValue<'gc>) -> Result<(), S::Error> {
         let sink = &mut *self.sink;
         match self.labels.meet(value) {
             Some(Label::Reference(number)) => return sink.put(&format!("#{number}#")),

@@ -9,7 +9,9 @@ use super::mistake::{Flaw, Mistake};
 use super::parser::{Parser, Step};
 use super::string_bytes;
 use crate::heap::arithmetic::reserve_product;
-use crate::heap::*;
+use crate::heap::{
+    Context, GcValue, Mutability, Outcome, PAIR_BYTES, Pair, Place, Source, Throw, Vector,
+};
 use crate::number::{Number, NumberError};
 use crate::port::Lookahead;
 
@@ -19,7 +21,7 @@ const BYTES_PER_STEP: usize = 64;
 
 #[derive(Clone, Copy)]
 enum Datum<'gc> {
-    Built(Value<'gc>),
+    Built(GcValue<'gc>),
     /// The datum of the label with this index, which encloses the reference to it.
     Awaited(usize),
 }
@@ -38,10 +40,10 @@ enum Hole<'gc> {
 }
 
 impl<'gc> Datum<'gc> {
-    fn or_placeholder(self) -> Value<'gc> {
+    fn or_placeholder(self) -> GcValue<'gc> {
         match self {
             Self::Built(value) => value,
-            Self::Awaited(_) => Value::VOID,
+            Self::Awaited(_) => GcValue::VOID,
         }
     }
 }
@@ -82,7 +84,7 @@ impl<'p, 'gc, L: Lookahead> Builder<'p, 'gc, L> {
     }
 
     /// The next datum and where it starts, or `None` at the end.
-    pub fn build(mut self) -> Outcome<'gc, Option<(Value<'gc>, usize)>> {
+    pub fn build(mut self) -> Outcome<'gc, Option<(GcValue<'gc>, usize)>> {
         let mut steps = 0_usize;
         loop {
             steps += 1;
@@ -193,7 +195,7 @@ impl<'p, 'gc, L: Lookahead> Builder<'p, 'gc, L> {
     fn list(&mut self, first: usize, start: usize, is_dotted: bool) -> Outcome<'gc> {
         self.cx.reserve_each(self.items.len() - first, PAIR_BYTES)?;
         let tail = if is_dotted { self.items.pop() } else { None };
-        let mut rest = tail.map_or(Datum::Built(Value::NULL), |item| item.datum);
+        let mut rest = tail.map_or(Datum::Built(GcValue::NULL), |item| item.datum);
         for index in (first..self.items.len()).rev() {
             let Item { datum, offset } = self.items[index];
             let (car, cdr) = (datum.or_placeholder(), rest.or_placeholder());
@@ -210,7 +212,7 @@ impl<'p, 'gc, L: Lookahead> Builder<'p, 'gc, L> {
 
     fn vector(&mut self, first: usize) -> Outcome<'gc> {
         let items = &self.items[first..];
-        self.cx.reserve_each(items.len(), size_of::<Value>())?;
+        self.cx.reserve_each(items.len(), size_of::<GcValue>())?;
         let element = |index: usize| items[index].datum.or_placeholder();
         let mutability = if self.source.is_some() {
             Mutability::Constant

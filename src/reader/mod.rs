@@ -18,12 +18,12 @@ use gc_arena::Gc;
 
 pub(crate) use atom::{CHARACTER_NAMES, MNEMONIC_ESCAPES, reads_as_symbol};
 use builder::Builder;
-pub(crate) use decode::*;
+pub(crate) use decode::{DecodeError, Decoded, decode_source, read_source_file};
 pub(crate) use entry::read_entry;
 pub(crate) use language::{Language, take_language};
 use parser::{Parser, Step};
 
-use crate::heap::{Context, Cursor, Outcome, Place, Throw, Thrown, Value};
+use crate::heap::{Context, Cursor, GcValue, Outcome, Place, Throw, Thrown};
 use crate::port::Lookahead;
 
 /// Reads the next datum of a source, with its places, or gives `None` at the end.
@@ -33,7 +33,7 @@ use crate::port::Lookahead;
 pub(crate) fn read_source<'gc>(
     cx: Context<'gc>,
     cursor: Gc<'gc, Cursor<'gc>>,
-) -> Outcome<'gc, Option<(Value<'gc>, Place<'gc>)>> {
+) -> Outcome<'gc, Option<(GcValue<'gc>, Place<'gc>)>> {
     let source = cursor.source;
     let offset = cursor.offset.get().min(source.text.len());
     let mut parser = Parser::new(&*source.text, offset, cursor.fold_case.get());
@@ -59,14 +59,14 @@ pub(crate) fn read_source<'gc>(
 pub(crate) fn read_text<'gc>(
     cx: Context<'gc>,
     text: &str,
-) -> Outcome<'gc, Option<(Value<'gc>, usize)>> {
+) -> Outcome<'gc, Option<(GcValue<'gc>, usize)>> {
     let Reading { outcome, len, .. } = read_ahead(cx, text, false);
     Ok(outcome?.map(|datum| (datum, len)))
 }
 
 /// The result of `read_ahead`, and what taking it does to the input.
 pub(crate) struct Reading<'gc> {
-    pub outcome: Outcome<'gc, Option<Value<'gc>>>,
+    pub outcome: Outcome<'gc, Option<GcValue<'gc>>>,
     /// The bytes to consume: up to the end of the datum, or of the faulty token.
     pub len: usize,
     pub fold_case: bool,

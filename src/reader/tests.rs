@@ -34,11 +34,11 @@ fn with_context(heap_limit: usize, test: impl for<'gc> FnOnce(Context<'gc>)) {
     arena.mutate(|mutation, state| test(Context { mutation, state }));
 }
 
-fn datum<'gc>(cx: Context<'gc>, text: &str) -> Value<'gc> {
+fn datum<'gc>(cx: Context<'gc>, text: &str) -> GcValue<'gc> {
     read_text(cx, text).ok().flatten().expect(text).0
 }
 
-fn written<'gc>(cx: Context<'gc>, value: Value<'gc>) -> String {
+fn written<'gc>(cx: Context<'gc>, value: GcValue<'gc>) -> String {
     printer::to_string(cx, value, Style::Write).ok().unwrap()
 }
 
@@ -128,7 +128,7 @@ fn deep_data_needs_no_native_stack() {
 #[test]
 fn a_huge_text_is_refused_or_abbreviated() {
     with_context(1 << 20, |cx| {
-        let doubled = (0..100).fold(Value::NULL, |half, _| cx.cons(half, half));
+        let doubled = (0..100).fold(GcValue::NULL, |half, _| cx.cons(half, half));
         assert!(printer::to_string(cx, doubled, Style::Write).is_err());
         assert_eq!(printer::abbreviated(doubled, Style::Write, 3), "(((...");
         let ring = "#0=(1 . #0#)";

@@ -8,7 +8,7 @@ use super::prelude;
 use crate::builtins;
 use crate::expander::{self, SPECIAL_FORMS};
 use crate::heap::syntax::SpecialIndex;
-use crate::heap::*;
+use crate::heap::{Builtin, BuiltinLibrary, Catalog, Context, Environment, GcValue};
 
 pub(crate) static CATALOG: Catalog = Catalog {
     make,
@@ -21,24 +21,24 @@ pub(crate) static CATALOG: Catalog = Catalog {
 struct Constant {
     name: &'static str,
     doc: &'static str,
-    value: fn(Context<'_>) -> Value<'_>,
+    value: fn(Context<'_>) -> GcValue<'_>,
 }
 
 const CONSTANTS: &[Constant] = &[
     Constant {
         name: "true",
         doc: "Is `#t`.",
-        value: |_| Value::TRUE,
+        value: |_| GcValue::TRUE,
     },
     Constant {
         name: "false",
         doc: "Is `#f`.",
-        value: |_| Value::FALSE,
+        value: |_| GcValue::FALSE,
     },
     Constant {
         name: "the-empty-stream",
         doc: "Is the stream with no elements.",
-        value: |_| Value::NULL,
+        value: |_| GcValue::NULL,
     },
     Constant {
         name: "current-input-port",
@@ -85,7 +85,7 @@ static ITEMS: LazyLock<HashMap<&'static str, Item>> = LazyLock::new(|| {
     items
 });
 
-fn make<'gc>(cx: Context<'gc>, key: &str) -> Option<Value<'gc>> {
+fn make<'gc>(cx: Context<'gc>, key: &str) -> Option<GcValue<'gc>> {
     match *ITEMS.get(key)? {
         Item::Builtin(builtin) => Some(builtin.into()),
         Item::Special(index) => Some(expander::special_form(cx, index)),

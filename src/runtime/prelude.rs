@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 use crate::expander;
 use crate::heap::syntax::{ProcedureSource, Unit};
-use crate::heap::*;
+use crate::heap::{Context, GcValue};
 use crate::reader;
 
 macro_rules! sources {
@@ -135,7 +135,7 @@ impl Definition {
     }
 
     /// A macro, or a procedure that is expanded when it is first called.
-    pub fn make(self, cx: Context<'_>) -> Option<Value<'_>> {
+    pub fn make(self, cx: Context<'_>) -> Option<GcValue<'_>> {
         let form = cx
             .unmetered(|| reader::read_text(cx, self.text))
             .ok()??
@@ -148,7 +148,7 @@ impl Definition {
             None if self.text.starts_with("(define-syntax") => {
                 return cx
                     .unmetered(|| expander::system_macro(cx, name, value))
-                    .map(Value::from);
+                    .map(GcValue::from);
             }
             None => value.as_pair()?.cdr(),
         };

@@ -1,10 +1,11 @@
 //! Looking inside names and procedures.
 
+use crate::heap::GcValue;
 use gc_arena::Gc;
 
 use crate::api::{Error, Runtime, Value, driver};
 use crate::bytecode::Operand;
-use crate::heap::{self, Code, Problem, Throw};
+use crate::heap::{Code, Problem, Throw};
 use crate::printer::{self, Style, abbreviated};
 use crate::runtime::catalog;
 
@@ -111,6 +112,6 @@ fn listing<'gc>(outer: Gc<'gc, Code<'gc>>) -> String {
     text
 }
 
-fn shown(value: heap::Value<'_>) -> String {
+fn shown(value: GcValue<'_>) -> String {
     abbreviated(value, Style::Write, CONSTANT_CHARS)
 }

@@ -7,7 +7,9 @@ use hashbrown::HashMap;
 
 use crate::api::{Location, Runtime};
 use crate::heap::syntax::{Clause, Expression, Node, Tree, VariableId};
-use crate::heap::*;
+use crate::heap::{
+    BuiltinLibrary, Code, Environment, GcValue, Global, RecordOperation, RecordProcedure, View,
+};
 use crate::printer::{Style, abbreviated};
 use crate::runtime::{catalog, prelude};
 
@@ -117,7 +119,7 @@ pub fn describe(runtime: &mut Runtime, name: &str) -> Vec<Documentation> {
     })
 }
 
-fn describe_own(name: &str, value: Value<'_>) -> Documentation {
+fn describe_own(name: &str, value: GcValue<'_>) -> Documentation {
     let procedure = value
         .as_closure()
         .and_then(|closure| describe_code(name, closure.code()));

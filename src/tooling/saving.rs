@@ -7,7 +7,9 @@ use gc_arena::Gc;
 use hashbrown::{HashMap, HashSet};
 
 use crate::api::{Error, Runtime};
-use crate::heap::*;
+use crate::heap::{
+    Context, Excerpt, GcValue, Global, Journal, Outcome, Pair, Subject, Symbol, Thrown, View,
+};
 use crate::printer::{self, Style};
 use crate::reader;
 
@@ -60,7 +62,7 @@ fn forms(cx: Context<'_>) -> Outcome<'_, Vec<Form>> {
     let mut forms = Vec::new();
     for excerpt in &excerpts {
         let datum = reader::read_ahead(cx, &*excerpt.text, excerpt.fold_case).outcome?;
-        let datum = datum.unwrap_or(Value::NULL);
+        let datum = datum.unwrap_or(GcValue::NULL);
         let mentioned = mentions(cx, datum, is_about_libraries(excerpt))?;
         let own: HashSet<_> = excerpt.subjects.borrow().iter().cloned().collect();
         let needs = mentioned
@@ -101,7 +103,7 @@ fn forms(cx: Context<'_>) -> Outcome<'_, Vec<Form>> {
 }
 
 /// The value of `name` at the top level, unless an import has replaced its definition.
-fn own_value<'gc>(cx: Context<'gc>, name: &str) -> Option<Value<'gc>> {
+fn own_value<'gc>(cx: Context<'gc>, name: &str) -> Option<GcValue<'gc>> {
     let global = cx.state.top_level.find(cx, cx.intern(name))?;
     Gc::ptr_eq(Global::original(global), global).then(|| global.value())
 }
@@ -122,11 +124,11 @@ fn as_written(cx: Context<'_>, excerpt: &Excerpt) -> String {
     }
 }
 
-fn keyword(form: Value<'_>) -> Option<&str> {
+fn keyword(form: GcValue<'_>) -> Option<&str> {
     Some(form.as_pair()?.car().as_symbol()?.name())
 }
 
-fn is_inert(form: Value<'_>) -> bool {
+fn is_inert(form: GcValue<'_>) -> bool {
     match (keyword(form), form.to_vec().as_deref()) {
         (Some("defmacro"), _) => true,
         (Some("define" | "define-syntax"), Some(&[_, target, value, ..])) => {
@@ -143,7 +145,7 @@ fn is_inert(form: Value<'_>) -> bool {
 /// The names in `form`, or else whatever in it may be the name of a library.
 fn mentions<'gc>(
     cx: Context<'gc>,
-    form: Value<'gc>,
+    form: GcValue<'gc>,
     of_libraries: bool,
 ) -> Outcome<'gc, Vec<Subject>> {
     let (mut found, mut waiting, mut seen) = (Vec::new(), vec![form], HashSet::new());
@@ -175,7 +177,7 @@ fn mentions<'gc>(
 /// the current value, if that can be read back.
 fn by_value<'gc>(
     cx: Context<'gc>,
-    form: Value<'gc>,
+    form: GcValue<'gc>,
     journal: &Journal<'gc>,
 ) -> Outcome<'gc, Option<String>> {
     let parts = form.to_vec();

@@ -3,15 +3,19 @@
 use gc_arena::Gc;
 
 use super::{Exit, Machine, Next, Stepped};
-use crate::bytecode::{Entry, Location, Pc};
-use crate::heap::*;
+use crate::bytecode::{Entry, FrameLocation, Pc};
+use crate::heap::{
+    Arity, Body, Builtin, Closure, Code, Context, Continuation, Control, GcValue, HostObject,
+    Landing, List, Macro, Outcome, Parameter, Problem, RecordProcedure, Symbol, Throw, Unpack,
+    Values, VariableCell, View,
+};
 
 /// The result of a procedure that needs no frame, if `callee` is one.
 #[inline]
 pub(super) fn call_directly<'gc>(
     cx: Context<'gc>,
-    callee: Value<'gc>,
-    arguments: &[Value<'gc>],
+    callee: GcValue<'gc>,
+    arguments: &[GcValue<'gc>],
 ) -> Option<Outcome<'gc>> {
     if let Some(builtin) = callee.as_builtin() {
         let outcome = match builtin.body {
@@ -60,7 +64,7 @@ fn entry_for<'gc>(code: &Code<'gc>, count: usize) -> Outcome<'gc, Entry> {
         })
 }
 
-fn not_callable(callee: Value<'_>) -> Throw<'_> {
+fn not_callable(callee: GcValue<'_>) -> Throw<'_> {
     Throw::new(Problem::NotCallable, &[callee])
 }
 
@@ -71,7 +75,7 @@ impl<'gc> Machine<'gc> {
         &mut self,
         cx: Context<'gc>,
         (code, pc): (Gc<'gc, Code<'gc>>, Pc),
-        callee: Value<'gc>,
+        callee: GcValue<'gc>,
         (offset, count): (usize, usize),
         is_tail: bool,
     ) -> Stepped<'gc> {
@@ -108,7 +112,11 @@ impl<'gc> Machine<'gc> {
     }
 
     /// `apply` checks this too, but by then the frame of a tail call has gone.
-    fn check_applied_list(&self, callee: Value<'gc>, arguments: &[Value<'gc>]) -> Outcome<'gc, ()> {
+    fn check_applied_list(
+        &self,
+        callee: GcValue<'gc>,
+        arguments: &[GcValue<'gc>],
+    ) -> Outcome<'gc, ()> {
         match (
             callee.as_builtin().map(|builtin| builtin.body),
             arguments.last(),
@@ -172,7 +180,7 @@ impl<'gc> Machine<'gc> {
         Ok(None)
     }
 
-    fn evaluate(&mut self, cx: Context<'gc>, form: Value<'gc>) {
+    fn evaluate(&mut self, cx: Context<'gc>, form: GcValue<'gc>) {
         self.replace_call(&[cx.system("eval"), form]);
     }
 
@@ -208,7 +216,7 @@ impl<'gc> Machine<'gc> {
                     return Err(Throw::wrong_type(1, "a procedure", first).by("apply"));
                 }
                 let list = applied_list(last, count)?;
-                cx.reserve_each(list.len, size_of::<Value>())?;
+                cx.reserve_each(list.len, size_of::<GcValue>())?;
                 if first.as_macro().is_some() && !self.caller_is_builtin {
                     let form = cx.list_onto(
                         self.stack[self.base + 1..self.base + count].iter().copied(),
@@ -248,7 +256,7 @@ impl<'gc> Machine<'gc> {
             }
             Control::Abort => return Ok(Some(Exit::Uncaught(first))),
             Control::CollectGarbage => {
-                self.answer(Value::VOID);
+                self.answer(GcValue::VOID);
                 return Ok(Some(Exit::Collect));
             }
             Control::HeapCensus => return Ok(Some(Exit::Census)),
@@ -258,7 +266,7 @@ impl<'gc> Machine<'gc> {
     }
 
     /// Calls `r0` with the rest of the first `kept` registers, and then `len` more `values`.
-    fn spread(&mut self, kept: usize, len: usize, values: impl Iterator<Item = Value<'gc>>) {
+    fn spread(&mut self, kept: usize, len: usize, values: impl Iterator<Item = GcValue<'gc>>) {
         self.make_room(kept + len);
         self.stack[self.base + kept..]
             .iter_mut()
@@ -284,7 +292,7 @@ impl<'gc> Machine<'gc> {
             let inner = expansion.procedure.code();
             let needs_cells = inner.is_stale() || !inner.tables.open.is_leaf;
             for (index, &(location, is_cell)) in expansion.arguments.iter().enumerate() {
-                if let (Location::Register(slot), true) = (location, is_cell && needs_cells) {
+                if let (FrameLocation::Register(slot), true) = (location, is_cell && needs_cells) {
                     VariableCell::ensure(cx, &mut registers[slot.index()]);
                 }
                 registers[above + 1 + index] = read(&code, registers, location);
@@ -307,7 +315,7 @@ impl<'gc> Machine<'gc> {
     }
 }
 
-fn applied_list(last: Value<'_>, position: usize) -> Outcome<'_, List<'_>> {
+fn applied_list(last: GcValue<'_>, position: usize) -> Outcome<'_, List<'_>> {
     last.unpack()
         .ok_or_else(|| Throw::wrong_type(position, List::EXPECTED, last).by("apply"))
 }
@@ -315,21 +323,21 @@ fn applied_list(last: Value<'_>, position: usize) -> Outcome<'_, List<'_>> {
 #[inline(always)]
 pub(super) fn read<'gc>(
     code: &Code<'gc>,
-    registers: &[Value<'gc>],
-    location: Location,
-) -> Value<'gc> {
+    registers: &[GcValue<'gc>],
+    location: FrameLocation,
+) -> GcValue<'gc> {
     match location {
-        Location::Register(slot) => registers[slot.index()],
-        Location::Capture(capture) => captured(registers[0], capture.index()),
-        Location::Constant(constant) => code.tables.constants[constant.index()],
+        FrameLocation::Register(slot) => registers[slot.index()],
+        FrameLocation::Capture(capture) => captured(registers[0], capture.index()),
+        FrameLocation::Constant(constant) => code.tables.constants[constant.index()],
     }
 }
 
 /// The compiler names only captures that the running closure has.
 #[inline(always)]
-pub(super) fn captured<'gc>(closure: Value<'gc>, index: usize) -> Value<'gc> {
+pub(super) fn captured<'gc>(closure: GcValue<'gc>, index: usize) -> GcValue<'gc> {
     closure
         .as_closure()
         .and_then(|closure| closure.get(index))
-        .unwrap_or(Value::VOID)
+        .unwrap_or(GcValue::VOID)
 }

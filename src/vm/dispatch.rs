@@ -8,34 +8,34 @@ use gc_arena::{Gc, Lock};
 
 use super::call::{call_directly, captured, read};
 use super::step::blame;
-use super::{Frame, Machine, Next, Stepped};
+use super::{Machine, Next, StackFrame, Stepped};
 use crate::bytecode::Instruction::*;
 use crate::bytecode::{Base, Pc, WINDOW};
 use crate::heap::{
-    self, Code, Context, Mutability, RecordProcedure, Value, VariableCell, arithmetic, store,
+    self, Code, Context, GcValue, Mutability, RecordProcedure, VariableCell, arithmetic, store,
 };
 
-type Window<'gc> = [Value<'gc>; WINDOW];
+type Window<'gc> = [GcValue<'gc>; WINDOW];
 
 #[inline(always)]
-fn window<'a, 'gc>(stack: &'a mut [Value<'gc>], base: usize) -> Option<&'a mut Window<'gc>> {
+fn window<'a, 'gc>(stack: &'a mut [GcValue<'gc>], base: usize) -> Option<&'a mut Window<'gc>> {
     stack.get_mut(base..base + WINDOW)?.try_into().ok()
 }
 
 #[inline(always)]
-fn both_floats<'gc>(left: Value<'gc>, right: Value<'gc>) -> Option<(f64, f64)> {
+fn both_floats<'gc>(left: GcValue<'gc>, right: GcValue<'gc>) -> Option<(f64, f64)> {
     Some((left.as_float()?, right.as_float()?))
 }
 
 /// Two fixnums for which truncating and flooring division agree.
 #[inline(always)]
-fn naturals<'gc>(dividend: Value<'gc>, divisor: Value<'gc>) -> Option<(u64, u64)> {
+fn naturals<'gc>(dividend: GcValue<'gc>, divisor: GcValue<'gc>) -> Option<(u64, u64)> {
     let (dividend, divisor) = (dividend.as_fixnum()?, divisor.as_fixnum()?);
     (dividend >= 0 && divisor > 0).then_some((dividend as u64, divisor as u64))
 }
 
 #[inline(always)]
-fn mutable_vector(value: Value<'_>) -> Option<heap::Vector<'_>> {
+fn mutable_vector(value: GcValue<'_>) -> Option<heap::Vector<'_>> {
     value
         .as_vector()
         .filter(|vector| *vector.head() == Mutability::Mutable)
@@ -44,7 +44,7 @@ fn mutable_vector(value: Value<'_>) -> Option<heap::Vector<'_>> {
 #[inline(never)]
 fn call_builtin<'gc>(
     cx: Context<'gc>,
-    callee: Value<'gc>,
+    callee: GcValue<'gc>,
     registers: &Window<'gc>,
     base: Base,
     count: u8,
@@ -185,7 +185,7 @@ impl<'gc> Machine<'gc> {
                         std::hint::cold_path();
                         if let Some(operator) = operator.as_macro() {
                             break 'run Leave::Macro(operator);
-                        } else if operator == Value::UNBOUND {
+                        } else if operator == GcValue::UNBOUND {
                             unusual!();
                         }
                     }
@@ -214,7 +214,7 @@ impl<'gc> Machine<'gc> {
                     let callee = $callee;
                     if callee.as_closure().is_some() {
                         let callee_code = quick_code!(callee, $count);
-                        *usually!(frames.get_mut(height)) = Frame {
+                        *usually!(frames.get_mut(height)) = StackFrame {
                             code,
                             pc: Pc(pc as u32),
                             base: base as u32,
@@ -292,7 +292,7 @@ impl<'gc> Machine<'gc> {
                 Integer { dst, value } => r!(dst) = value.into(),
                 Global { dst, global } => {
                     r!(dst) =
-                        usually!(Some(global!(global)).filter(|&value| value != Value::UNBOUND))
+                        usually!(Some(global!(global)).filter(|&value| value != GcValue::UNBOUND))
                 }
                 SetGlobal { src, global } => usually!(
                     heap::Global::assign(cx, code.tables.globals[global.index()], r!(src)).ok()
@@ -313,7 +313,7 @@ impl<'gc> Machine<'gc> {
                     let value = r!(cell)
                         .unpack::<Gc<VariableCell>>()
                         .map_or(r!(cell), |cell| cell.value.get());
-                    r!(dst) = usually!(Some(value).filter(|&value| value != Value::UNBOUND));
+                    r!(dst) = usually!(Some(value).filter(|&value| value != GcValue::UNBOUND));
                 }
                 SetCell { cell, src } => {
                     store!(cx, usually!(r!(cell).unpack::<Gc<VariableCell>>()) => VariableCell.value = r!(src))
@@ -412,7 +412,7 @@ impl<'gc> Machine<'gc> {
                     r!(dst) = calculate!(r!(left), +, r!(right), fixnum_add, add)
                 }
                 AddInteger { dst, left, right } => {
-                    r!(dst) = calculate!(r!(left), +, Value::from(right), fixnum_add, add)
+                    r!(dst) = calculate!(r!(left), +, GcValue::from(right), fixnum_add, add)
                 }
                 Subtract { dst, left, right } => {
                     r!(dst) = calculate!(r!(left), -, r!(right), fixnum_subtract, subtract)
@@ -436,7 +436,7 @@ impl<'gc> Machine<'gc> {
                     builtin,
                 } => match naturals(r!(left), r!(right)) {
                     Some((dividend, divisor)) => {
-                        r!(dst) = usually!(Value::fixnum((dividend / divisor) as i64))
+                        r!(dst) = usually!(GcValue::fixnum((dividend / divisor) as i64))
                     }
                     None => builtin!(dst, builtin, &[r!(left), r!(right)]),
                 },
@@ -447,7 +447,7 @@ impl<'gc> Machine<'gc> {
                     builtin,
                 } => match naturals(r!(left), r!(right)) {
                     Some((dividend, divisor)) => {
-                        r!(dst) = usually!(Value::fixnum((dividend % divisor) as i64))
+                        r!(dst) = usually!(GcValue::fixnum((dividend % divisor) as i64))
                     }
                     None => builtin!(dst, builtin, &[r!(left), r!(right)]),
                 },
@@ -610,7 +610,7 @@ impl<'gc> Machine<'gc> {
                     target,
                 } => {
                     r!(dst) =
-                        calculate!(r!(left), +, Value::from(i32::from(right)), fixnum_add, add);
+                        calculate!(r!(left), +, GcValue::from(i32::from(right)), fixnum_add, add);
                     repeat!(target);
                 }
                 CdrLoop {
@@ -628,7 +628,7 @@ impl<'gc> Machine<'gc> {
                     let value = usually!(content.unpack::<Gc<VariableCell>>()).value.get();
                     (r!(cell), r!(dst)) = (
                         content,
-                        usually!(Some(value).filter(|&value| value != Value::UNBOUND)),
+                        usually!(Some(value).filter(|&value| value != GcValue::UNBOUND)),
                     );
                     pc += 1;
                 }
@@ -655,8 +655,8 @@ fn make_closure<'gc>(
     cx: Context<'gc>,
     code: &Code<'gc>,
     lambda: usize,
-    registers: &[Value<'gc>],
-) -> Value<'gc> {
+    registers: &[GcValue<'gc>],
+) -> GcValue<'gc> {
     let (captures, inner) = (
         &code.chunk.captures[lambda],
         Lock::new(code.tables.lambdas[lambda]),

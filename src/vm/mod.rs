@@ -14,7 +14,10 @@ mod trace;
 use gc_arena::{Collect, Gc};
 
 use crate::bytecode::Pc;
-use crate::heap::*;
+use crate::heap::{
+    Barrier, Closure, Code, Context, Continuation, GcValue, HostObject, Macro, Outcome, SavedFrame,
+    Stop, Throw, Thrown,
+};
 
 pub(crate) use trace::Call;
 
@@ -22,9 +25,9 @@ pub(crate) use trace::Call;
 pub(crate) enum Exit<'gc> {
     /// The slice's fuel is used up.
     Paused,
-    Finished(Value<'gc>),
+    Finished(GcValue<'gc>),
     /// Nothing handled this raised object. The stack is as it was then.
-    Uncaught(Value<'gc>),
+    Uncaught(GcValue<'gc>),
     Stopped(Stop),
     /// Collect everything, and run on.
     Collect,
@@ -37,7 +40,7 @@ pub(crate) enum Exit<'gc> {
     /// `answer` with a census of the heap.
     Census,
     /// `answer` with what keeps this value alive.
-    Retainers(Value<'gc>),
+    Retainers(GcValue<'gc>),
 }
 
 /// What the machine does next.
@@ -54,7 +57,7 @@ enum Next<'gc> {
 /// A call that waits for a result. That arrives in the `r0` of the frame above.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
-struct Frame<'gc> {
+struct StackFrame<'gc> {
     code: Gc<'gc, Code<'gc>>,
     #[collect(require_static)]
     pc: Pc,
@@ -66,10 +69,10 @@ struct Frame<'gc> {
 pub(crate) struct Machine<'gc> {
     next: Next<'gc>,
     /// The registers of the frames. While code runs, it has a whole window from `base` on.
-    stack: Vec<Value<'gc>>,
+    stack: Vec<GcValue<'gc>>,
     base: usize,
     /// The first `height` are in use. The rest is room that needs no check of the depth.
-    frames: Vec<Frame<'gc>>,
+    frames: Vec<StackFrame<'gc>>,
     height: usize,
     /// The calls below those of `frames`.
     saved: Option<SavedFrame<'gc>>,
@@ -90,7 +93,7 @@ impl<'gc> Machine<'gc> {
     pub fn new(max_depth: usize) -> Self {
         Self {
             next: Next::Return,
-            stack: vec![Value::VOID],
+            stack: vec![GcValue::VOID],
             base: 0,
             frames: Vec::new(),
             height: 0,
@@ -112,7 +115,7 @@ impl<'gc> Machine<'gc> {
     }
 
     /// Those of the call that is being made.
-    pub fn arguments(&self) -> &[Value<'gc>] {
+    pub fn arguments(&self) -> &[GcValue<'gc>] {
         match self.next {
             Next::Call(count) => &self.stack[self.base + 1..][..count],
             Next::Run(..) | Next::Return => &[],
@@ -120,22 +123,22 @@ impl<'gc> Machine<'gc> {
     }
 
     /// Moves what is running to the heap, as a list of a continuation and a call to make in it.
-    pub fn suspend(&mut self, cx: Context<'gc>) -> Value<'gc> {
+    pub fn suspend(&mut self, cx: Context<'gc>) -> GcValue<'gc> {
         if let Next::Run(code, pc) = self.next {
             self.push_frame(code, pc, code.chunk.frame_size as usize);
-            self.replace_call(&[cx.system("values"), Value::VOID]);
+            self.replace_call(&[cx.system("values"), GcValue::VOID]);
         }
         let call = self.pending_call(cx);
         cx.cons(self.capture(cx).into(), call)
     }
 
     /// Goes on with what `suspend` gave.
-    pub fn restore(&mut self, cx: Context<'gc>, suspended: Value<'gc>) -> Option<()> {
+    pub fn restore(&mut self, cx: Context<'gc>, suspended: GcValue<'gc>) -> Option<()> {
         let suspended = suspended.as_pair()?;
         self.resume(
             cx,
             &*suspended.car().unpack::<Gc<Continuation>>()?,
-            Value::VOID,
+            GcValue::VOID,
         );
         self.replace_call(&suspended.cdr().to_vec()?);
         Some(())
@@ -145,17 +148,17 @@ impl<'gc> Machine<'gc> {
     pub fn reset(&mut self) {
         (self.base, self.height, self.saved) = (0, 0, None);
         (self.has_overflowed, self.is_retry) = (false, false);
-        self.answer(Value::VOID);
+        self.answer(GcValue::VOID);
     }
 
     /// Drops whatever was running, to call the first of `call` with the rest.
-    pub fn start(&mut self, call: &[Value<'gc>]) {
+    pub fn start(&mut self, call: &[GcValue<'gc>]) {
         self.reset();
         self.replace_call(call);
     }
 
     /// Gives the call that is being made its result.
-    pub fn answer(&mut self, value: Value<'gc>) {
+    pub fn answer(&mut self, value: GcValue<'gc>) {
         self.stack[self.base] = value;
         self.next = Next::Return;
     }
@@ -212,7 +215,7 @@ impl<'gc> Machine<'gc> {
     }
 
     /// Calls a procedure with one argument, and then does what was to be done next.
-    pub fn call_first(&mut self, cx: Context<'gc>, call: [Value<'gc>; 2]) {
+    pub fn call_first(&mut self, cx: Context<'gc>, call: [GcValue<'gc>; 2]) {
         if let Next::Run(code, pc) = self.next {
             self.push_frame(code, pc, code.chunk.frame_size as usize);
             return self.replace_call(&call);
@@ -226,14 +229,14 @@ impl<'gc> Machine<'gc> {
     }
 
     /// What is next, as a list of a procedure and its arguments, when no code is running.
-    fn pending_call(&self, cx: Context<'gc>) -> Value<'gc> {
+    fn pending_call(&self, cx: Context<'gc>) -> GcValue<'gc> {
         match self.next {
             Next::Call(count) => cx.list(self.stack[self.base..][..=count].iter().copied()),
             _ => cx.list([cx.system("values"), self.stack[self.base]]),
         }
     }
 
-    fn replace_call(&mut self, call: &[Value<'gc>]) {
+    fn replace_call(&mut self, call: &[GcValue<'gc>]) {
         self.make_room(call.len());
         self.stack[self.base..][..call.len()].copy_from_slice(call);
         self.next = Next::Call(call.len() - 1);

@@ -6,9 +6,12 @@
 
 use gc_arena::Gc;
 
-use super::{Exit, Frame, Machine, Next};
-use crate::bytecode::{Location, Pc, WINDOW};
-use crate::heap::*;
+use super::{Exit, Machine, Next, StackFrame};
+use crate::bytecode::{FrameLocation, Pc, WINDOW};
+use crate::heap::{
+    Code, Context, Continuation, DynamicState, FrameHead, GcValue, Outcome, Problem, SavedFrame,
+    Throw, VariableCell, buffer_bytes,
+};
 
 /// How many registers the waiting calls may have on the stack.
 const STACK_LIMIT: usize = 32 << 10;
@@ -29,7 +32,7 @@ impl<'gc> Machine<'gc> {
         if self.stack.len() < needed {
             self.stack.resize(
                 needed + GROWTH + self.base.min(STACK_LIMIT) / 2,
-                Value::VOID,
+                GcValue::VOID,
             );
         }
     }
@@ -41,7 +44,7 @@ impl<'gc> Machine<'gc> {
         }
         if std::mem::replace(&mut self.has_overflowed, true) {
             cx.set_dynamic(DynamicState {
-                handlers: Value::NULL,
+                handlers: GcValue::NULL,
                 ..cx.state.dynamic.get()
             });
         }
@@ -50,7 +53,7 @@ impl<'gc> Machine<'gc> {
 
     /// Has the running `code` wait at `pc` for a call whose frame starts at its register `offset`.
     pub(super) fn push_frame(&mut self, code: Gc<'gc, Code<'gc>>, pc: Pc, offset: usize) {
-        let frame = Frame {
+        let frame = StackFrame {
             code,
             pc,
             base: self.base as u32,
@@ -77,7 +80,7 @@ impl<'gc> Machine<'gc> {
     /// Moves the waiting calls to the heap, and the `kept` registers above them to the bottom.
     pub(super) fn save_frames(&mut self, cx: Context<'gc>, kept: usize) {
         for index in 0..self.height {
-            let (Frame { code, pc, base }, depth) =
+            let (StackFrame { code, pc, base }, depth) =
                 (self.frames[index], self.saved_depth() as u32 + 1);
             let end = self.end_of_frame(index);
             let registers = &mut self.stack[base as usize..end];
@@ -95,7 +98,7 @@ impl<'gc> Machine<'gc> {
                 if live.contains(index) {
                     registers[index]
                 } else {
-                    Value::VOID
+                    GcValue::VOID
                 }
             };
             self.saved = Some(SavedFrame::from_fn(cx, head, registers.len(), register));
@@ -131,7 +134,7 @@ impl<'gc> Machine<'gc> {
         &mut self,
         cx: Context<'gc>,
         continuation: &Continuation<'gc>,
-        value: Value<'gc>,
+        value: GcValue<'gc>,
     ) {
         self.replace_frames(continuation.frames);
         self.has_overflowed = self.saved_depth() >= self.max_depth;
@@ -142,7 +145,7 @@ impl<'gc> Machine<'gc> {
     pub(super) fn return_to_caller(&mut self, cx: Context<'gc>) -> Option<Exit<'gc>> {
         let value = self.stack[self.base];
         if let Some(below) = self.height.checked_sub(1) {
-            let Frame { code, pc, base } = self.frames[below];
+            let StackFrame { code, pc, base } = self.frames[below];
             (self.next, self.base, self.height) = (Next::Run(code, pc), base as usize, below);
             self.make_room(0);
             return None;
@@ -168,7 +171,8 @@ impl<'gc> Machine<'gc> {
     pub fn scrub(&mut self) {
         self.frames.truncate(self.height);
         for index in 0..self.height {
-            let (Frame { code, pc, base }, end) = (self.frames[index], self.end_of_frame(index));
+            let (StackFrame { code, pc, base }, end) =
+                (self.frames[index], self.end_of_frame(index));
             clear_dead(&mut self.stack[base as usize..end], &code, pc);
         }
         let used = match self.next {
@@ -176,7 +180,7 @@ impl<'gc> Machine<'gc> {
             Next::Call(count) => count + 1,
             Next::Return => 1,
         };
-        self.stack.resize(self.base + used, Value::VOID);
+        self.stack.resize(self.base + used, GcValue::VOID);
         if let Next::Run(code, pc) = self.next {
             clear_dead(&mut self.stack[self.base..], &code, pc);
         }
@@ -189,27 +193,32 @@ impl<'gc> Machine<'gc> {
     }
 }
 
-fn clear_dead<'gc>(registers: &mut [Value<'gc>], code: &Code<'gc>, pc: Pc) {
+fn clear_dead<'gc>(registers: &mut [GcValue<'gc>], code: &Code<'gc>, pc: Pc) {
     let live = code.live_registers(pc);
     for (index, register) in registers.iter_mut().enumerate() {
         if !live.contains(index) {
-            *register = Value::VOID;
+            *register = GcValue::VOID;
         }
     }
 }
 
 /// A saved frame can be resumed many times, and every copy must share the variables.
 #[cold]
-fn make_late_cells<'gc>(cx: Context<'gc>, registers: &mut [Value<'gc>], code: &Code<'gc>, pc: Pc) {
-    for home in code
+fn make_late_cells<'gc>(
+    cx: Context<'gc>,
+    registers: &mut [GcValue<'gc>],
+    code: &Code<'gc>,
+    pc: Pc,
+) {
+    for range in code
         .tables
         .open
-        .homes
+        .ranges
         .iter()
         // A variable that is bound just as the call returns is a new one each time.
-        .filter(|home| home.is_late && home.extent.start < pc && pc < home.extent.end)
+        .filter(|range| range.is_late && range.extent.start < pc && pc < range.extent.end)
     {
-        if let Location::Register(slot) = home.location
+        if let FrameLocation::Register(slot) = range.location
             && let Some(register) = registers.get_mut(slot.index())
         {
             VariableCell::ensure(cx, register);

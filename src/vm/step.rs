@@ -6,9 +6,9 @@ use gc_arena::Gc;
 use super::call::captured;
 use super::{Machine, Next, Stepped};
 use crate::bytecode::Instruction::*;
-use crate::bytecode::*;
+use crate::bytecode::{BuiltinIndex, ConstantIndex, Dst, GlobalIndex, Pc, SCRATCH_REGISTERS, Src};
 use crate::heap::{
-    self, Code, Context, Fault, Outcome, Problem, RecordProcedure, Throw, Value, arithmetic,
+    self, Code, Context, Fault, GcValue, Outcome, Problem, RecordProcedure, Throw, arithmetic,
 };
 
 fn bound<'gc>(code: &Code<'gc>, global: GlobalIndex) -> Outcome<'gc> {
@@ -122,7 +122,7 @@ impl<'gc> Machine<'gc> {
         code: Gc<'gc, Code<'gc>>,
         pc: Pc,
         dst: Dst,
-        operator: Value<'gc>,
+        operator: GcValue<'gc>,
     ) -> Stepped<'gc> {
         if let Some(operator) = operator.as_macro() {
             return self.use_macro(cx, operator, code, pc);
@@ -138,18 +138,18 @@ fn operate<'gc>(
     cx: Context<'gc>,
     code: &Code<'gc>,
     pc: Pc,
-    registers: &mut [Value<'gc>],
+    registers: &mut [GcValue<'gc>],
 ) -> Outcome<'gc, Option<Pc>> {
     use std::cmp::Ordering;
     let r = |src: Src| registers[src.index()];
     let blamed = |throw| blame(code, pc, throw);
-    let call = |builtin: BuiltinIndex, arguments: &[Value<'gc>]| {
+    let call = |builtin: BuiltinIndex, arguments: &[GcValue<'gc>]| {
         let (native, builtin) = code.tables.builtins[builtin.index()];
         native(cx, arguments).map_err(|throw| throw.by_builtin(builtin))
     };
-    let call_record = |procedure: ConstantIndex, arguments: &[Value<'gc>]| {
+    let call_record = |procedure: ConstantIndex, arguments: &[GcValue<'gc>]| {
         let procedure = code.tables.constants[procedure.index()].unpack::<Gc<RecordProcedure>>();
-        procedure.map_or(Ok(Value::VOID), |procedure| procedure.call(cx, arguments))
+        procedure.map_or(Ok(GcValue::VOID), |procedure| procedure.call(cx, arguments))
     };
     let order = |left, right, holds: fn(Ordering) -> bool, when, target| {
         Ok((arithmetic::compare(left, right)
@@ -161,7 +161,7 @@ fn operate<'gc>(
     let equal = |left, right, when, target| {
         Ok((arithmetic::equal(left, right).map_err(blamed)? == when).then_some(target))
     };
-    let small = |integer: i8| Value::from(i32::from(integer));
+    let small = |integer: i8| GcValue::from(i32::from(integer));
     let (to, value) = match code.chunk.instructions[pc.index()].first_half() {
         Global { dst, global } => (dst.index(), bound(code, global)?),
         SetGlobal { src, global } => {

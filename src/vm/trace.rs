@@ -5,7 +5,7 @@ use gc_arena::Gc;
 use super::{Machine, Next};
 use crate::bytecode::Pc;
 use crate::heap::syntax::{LambdaId, Purpose, Unit};
-use crate::heap::*;
+use crate::heap::{Code, GcValue, Job, Place, Splice, SpliceIndex, Symbol};
 
 /// The longest cycle of calls that is folded.
 const MAX_PERIOD: usize = 4;
@@ -32,7 +32,7 @@ impl<'gc> Call<'gc> {
     fn of(
         code: Gc<'gc, Code<'gc>>,
         pc: Pc,
-        mut registers: impl Iterator<Item = Value<'gc>>,
+        mut registers: impl Iterator<Item = GcValue<'gc>>,
     ) -> Option<Self> {
         let form = Self {
             procedure: None,
@@ -73,7 +73,7 @@ impl<'gc> Call<'gc> {
     fn of_waiting(
         code: Gc<'gc, Code<'gc>>,
         pc: Pc,
-        registers: impl ExactSizeIterator<Item = Value<'gc>>,
+        registers: impl ExactSizeIterator<Item = GcValue<'gc>>,
     ) -> Option<Self> {
         let is_after_call = registers.len() < code.chunk.frame_size as usize;
         Self::of(

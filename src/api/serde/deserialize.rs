@@ -1,5 +1,6 @@
 //! Scheme values as serde's data model. The Rust type decides what a list stands for.
 
+use crate::heap::GcValue;
 use std::borrow::Cow;
 use std::collections::HashSet;
 use std::fmt::Display;
@@ -9,7 +10,7 @@ use gc_arena::Gc;
 use serde::de::{self, DeserializeSeed, Visitor};
 
 use crate::api::{Error, ErrorKind, FromScheme, Runtime, Value};
-use crate::heap::{self, Table, View};
+use crate::heap::{Table, View};
 use crate::number::{Number, Real};
 
 impl de::Error for Error {
@@ -39,8 +40,8 @@ enum Shape {
 }
 
 impl Shape {
-    fn of(value: heap::Value<'_>) -> Option<Self> {
-        let is_field = |item: &heap::Value| {
+    fn of(value: GcValue<'_>) -> Option<Self> {
+        let is_field = |item: &GcValue| {
             item.as_pair()
                 .is_some_and(|pair| pair.car().as_symbol().is_some())
         };
@@ -129,7 +130,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         match self.runtime.take(self.value, String::new, |value| {
-            Some(value == heap::Value::VOID)
+            Some(value == GcValue::VOID)
         })? {
             true => visitor.visit_none(),
             false => self.descend(|inner| visitor.visit_some(inner)),
@@ -219,7 +220,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
             let value = root.handles.get(self.value)?;
             let (name, fields) = value
                 .as_pair()
-                .map_or((value, heap::Value::NULL), |pair| (pair.car(), pair.cdr()));
+                .map_or((value, GcValue::NULL), |pair| (pair.car(), pair.cdr()));
             Ok::<_, Error>((root.handles.hold(name), root.handles.hold(fields)))
         })?;
         visitor.visit_enum(Variant {

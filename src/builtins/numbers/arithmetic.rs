@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::operands::{ExactInteger, Numeric};
 use crate::builtins::declare::{Rest, builtins, expect};
 use crate::heap::arithmetic::{add, divide, multiply, reserve_operands, subtract};
-use crate::heap::{Context, Outcome, Value};
+use crate::heap::{Context, GcValue, Outcome};
 use crate::number::{Number, Real};
 
 const DIVISION_NOTE: &str = "note: / dropped a remainder, as it does on integers in the eva \
@@ -15,9 +15,9 @@ const DIVISION_NOTE: &str = "note: / dropped a remainder, as it does on integers
 #[inline(always)]
 fn fold<'gc>(
     cx: Context<'gc>,
-    first: Value<'gc>,
+    first: GcValue<'gc>,
     rest: Rest<'_, 'gc>,
-    operation: impl Fn(Context<'gc>, Value<'gc>, Value<'gc>) -> Outcome<'gc>,
+    operation: impl Fn(Context<'gc>, GcValue<'gc>, GcValue<'gc>) -> Outcome<'gc>,
 ) -> Outcome<'gc> {
     rest.each::<Numeric>()
         .try_fold(first, |result, next| operation(cx, result, next?.0))
@@ -29,7 +29,7 @@ fn reduce<'gc>(
     cx: Context<'gc>,
     identity: i32,
     operands: Rest<'_, 'gc>,
-    operation: impl Fn(Context<'gc>, Value<'gc>, Value<'gc>) -> Outcome<'gc>,
+    operation: impl Fn(Context<'gc>, GcValue<'gc>, GcValue<'gc>) -> Outcome<'gc>,
 ) -> Outcome<'gc> {
     let mut operands = operands.each::<Numeric>();
     let Some(first) = operands.next() else {
@@ -38,8 +38,8 @@ fn reduce<'gc>(
     operands.try_fold(first?.0, |result, next| operation(cx, result, next?.0))
 }
 
-fn negate<'gc>(cx: Context<'gc>, value: Value<'gc>) -> Outcome<'gc> {
-    let quick = Value::ZERO.fixnum_subtract(value);
+fn negate<'gc>(cx: Context<'gc>, value: GcValue<'gc>) -> Outcome<'gc> {
+    let quick = GcValue::ZERO.fixnum_subtract(value);
     if let Some(negated) = quick.or_else(|| value.as_float().map(|float| (-float).into())) {
         return Ok(negated);
     }
@@ -52,9 +52,9 @@ fn negate<'gc>(cx: Context<'gc>, value: Value<'gc>) -> Outcome<'gc> {
 #[inline(always)]
 fn fold_quotients<'gc>(
     cx: Context<'gc>,
-    first: Value<'gc>,
+    first: GcValue<'gc>,
     rest: Rest<'_, 'gc>,
-    divide: impl Fn(Context<'gc>, Value<'gc>, Value<'gc>) -> Outcome<'gc>,
+    divide: impl Fn(Context<'gc>, GcValue<'gc>, GcValue<'gc>) -> Outcome<'gc>,
 ) -> Outcome<'gc> {
     if rest.is_empty() {
         divide(cx, 1.into(), first)
@@ -64,7 +64,11 @@ fn fold_quotients<'gc>(
 }
 
 /// The eva dialect's division of exact integers.
-fn divide_truncating<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc> {
+fn divide_truncating<'gc>(
+    cx: Context<'gc>,
+    left: GcValue<'gc>,
+    right: GcValue<'gc>,
+) -> Outcome<'gc> {
     let (ExactInteger(dividend), ExactInteger(divisor)) = (expect(left, 1)?, expect(right, 2)?);
     reserve_operands(cx, dividend.heap_bytes(), divisor.heap_bytes())?;
     let (quotient, remainder) = cx.lengthy(
@@ -102,7 +106,7 @@ builtins! {
 
     /// In the `eva` dialect, divides `z1` by the other numbers, dropping the remainder if all are exact integers.
     "%/"(cx, z1: Numeric, z2: Rest) {
-        let is_exact_integer = |value: &Value| value.unpack::<ExactInteger>().is_some();
+        let is_exact_integer = |value: &GcValue| value.unpack::<ExactInteger>().is_some();
         if is_exact_integer(&z1.0) && z2.iter().all(is_exact_integer) {
             fold_quotients(cx, z1.0, z2, divide_truncating)?
         } else {
@@ -111,7 +115,7 @@ builtins! {
     }
 
     /// Returns `x` without its sign.
-    "abs"(cx, x: Value) {
+    "abs"(cx, x: GcValue) {
         if let Some(integer) = x.as_fixnum() {
             cx.integer(integer.abs())
         } else if let Some(float) = x.as_float() {
@@ -124,5 +128,5 @@ builtins! {
     }
 
     /// Returns `z` times itself.
-    "square"(cx, z: Value) { multiply(cx, z, z)? }
+    "square"(cx, z: GcValue) { multiply(cx, z, z)? }
 }

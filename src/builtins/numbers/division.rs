@@ -3,7 +3,7 @@
 use super::operands::{ExactInteger, Integer};
 use crate::builtins::declare::{Rest, builtins, expect};
 use crate::heap::arithmetic::{reserve_operands, reserve_product};
-use crate::heap::{Context, Outcome, Throw, Value};
+use crate::heap::{Context, GcValue, Outcome, Throw};
 use crate::number::{NumberError, Real};
 
 /// Which way a quotient is rounded.
@@ -27,8 +27,8 @@ impl Part {
         self,
         cx: Context<'gc>,
         (quotient, remainder): (T, T),
-        pack: impl Fn(T) -> Value<'gc>,
-    ) -> Value<'gc> {
+        pack: impl Fn(T) -> GcValue<'gc>,
+    ) -> GcValue<'gc> {
         match self {
             Self::Quotient => pack(quotient),
             Self::Remainder => pack(remainder),
@@ -40,8 +40,8 @@ impl Part {
 #[inline(always)]
 fn divide<'gc>(
     cx: Context<'gc>,
-    dividend: Value<'gc>,
-    divisor: Value<'gc>,
+    dividend: GcValue<'gc>,
+    divisor: GcValue<'gc>,
     rounding: Rounding,
     part: Part,
 ) -> Outcome<'gc> {
@@ -58,8 +58,8 @@ fn divide<'gc>(
 
 fn divide_in_tower<'gc>(
     cx: Context<'gc>,
-    dividend: Value<'gc>,
-    divisor: Value<'gc>,
+    dividend: GcValue<'gc>,
+    divisor: GcValue<'gc>,
     rounding: Rounding,
     part: Part,
 ) -> Outcome<'gc> {
@@ -89,7 +89,7 @@ fn fold_integers<'gc>(
     Ok(cx.number(result.into()))
 }
 
-fn fixnum_gcd(operands: &[Value<'_>]) -> Option<i64> {
+fn fixnum_gcd(operands: &[GcValue<'_>]) -> Option<i64> {
     operands.iter().try_fold(0, |mut a, operand| {
         let mut b = operand.as_fixnum()?.abs();
         while a != 0 {
@@ -101,47 +101,47 @@ fn fixnum_gcd(operands: &[Value<'_>]) -> Option<i64> {
 
 builtins! {
     /// Returns the quotient of `n1` and `n2`, rounded down, and the remainder.
-    "floor/"(cx, n1: Value, n2: Value) {
+    "floor/"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Floor, Part::Both)?
     }
 
     /// Returns the quotient of `n1` and `n2`, rounded down.
-    "floor-quotient"(cx, n1: Value, n2: Value) {
+    "floor-quotient"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Floor, Part::Quotient)?
     }
 
     /// Returns the remainder of `n1` by `n2` that has the sign of `n2`.
-    "floor-remainder"(cx, n1: Value, n2: Value) {
+    "floor-remainder"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Floor, Part::Remainder)?
     }
 
     /// Returns the quotient of `n1` and `n2`, rounded toward zero, and the remainder.
-    "truncate/"(cx, n1: Value, n2: Value) {
+    "truncate/"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Truncate, Part::Both)?
     }
 
     /// Returns the quotient of `n1` and `n2`, rounded toward zero.
-    "truncate-quotient"(cx, n1: Value, n2: Value) {
+    "truncate-quotient"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Truncate, Part::Quotient)?
     }
 
     /// Returns the remainder of `n1` by `n2` that has the sign of `n1`.
-    "truncate-remainder"(cx, n1: Value, n2: Value) {
+    "truncate-remainder"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Truncate, Part::Remainder)?
     }
 
     /// Returns the quotient of `n1` and `n2`, rounded toward zero.
-    "quotient"(cx, n1: Value, n2: Value) {
+    "quotient"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Truncate, Part::Quotient)?
     }
 
     /// Returns the remainder of `n1` by `n2` that has the sign of `n1`.
-    "remainder"(cx, n1: Value, n2: Value) {
+    "remainder"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Truncate, Part::Remainder)?
     }
 
     /// Returns the remainder of `n1` by `n2` that has the sign of `n2`.
-    "modulo"(cx, n1: Value, n2: Value) {
+    "modulo"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Floor, Part::Remainder)?
     }
 
@@ -157,7 +157,7 @@ builtins! {
     "lcm"(cx, n: Rest) { fold_integers(cx, 1, n, Real::lcm)? }
 
     /// Returns the square root of `k`, rounded down, and what its square leaves of `k`.
-    "exact-integer-sqrt"(cx, k: Value) {
+    "exact-integer-sqrt"(cx, k: GcValue) {
         let ExactInteger(integer) = expect(k, 1)?;
         if integer.is_negative() {
             return Err(Throw::out_of_range(1, k, None));

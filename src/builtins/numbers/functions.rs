@@ -5,14 +5,14 @@ use std::ops::RangeBounds;
 
 use crate::builtins::declare::{builtins, expect};
 use crate::heap::arithmetic::{reserve_operands, reserve_product};
-use crate::heap::{Context, Outcome, Value};
+use crate::heap::{Context, GcValue, Outcome};
 use crate::number::{Number, Real};
 
 /// Applies `on_float` to a float in `domain`, where the result is real, and else `on_number`.
 #[inline(always)]
 fn evaluate<'gc>(
     cx: Context<'gc>,
-    value: Value<'gc>,
+    value: GcValue<'gc>,
     domain: impl RangeBounds<f64>,
     on_float: impl Fn(f64) -> f64,
     on_number: fn(&Number) -> Number,
@@ -31,7 +31,7 @@ fn evaluate<'gc>(
 }
 
 /// A float holds any fixnum exactly, and its root is whole only if the fixnum is a square.
-fn fixnum_sqrt(value: Value<'_>) -> Option<Value<'_>> {
+fn fixnum_sqrt(value: GcValue<'_>) -> Option<GcValue<'_>> {
     let root = (value.as_fixnum().filter(|&integer| integer >= 0)? as f64).sqrt();
     let whole = root as i32;
     Some(if f64::from(whole) == root {
@@ -41,17 +41,17 @@ fn fixnum_sqrt(value: Value<'_>) -> Option<Value<'_>> {
     })
 }
 
-fn fixnum_power<'gc>(base: Value<'gc>, exponent: Value<'gc>) -> Option<i64> {
+fn fixnum_power<'gc>(base: GcValue<'gc>, exponent: GcValue<'gc>) -> Option<i64> {
     let exponent = u32::try_from(exponent.as_fixnum()?).ok()?;
     base.as_fixnum()?.checked_pow(exponent)
 }
 
 builtins! {
     /// Returns e to the power `z`.
-    "exp"(cx, z: Value) { evaluate(cx, z, .., f64::exp, Number::exp)? }
+    "exp"(cx, z: GcValue) { evaluate(cx, z, .., f64::exp, Number::exp)? }
 
     /// Returns the logarithm of `z` to `base`, which is e unless given.
-    "log"(cx, z: Value, base: Option<Value>) {
+    "log"(cx, z: GcValue, base: Option<GcValue>) {
         let Some(base) = base else {
             return evaluate(cx, z, f64::MIN_POSITIVE.., f64::ln, Number::log);
         };
@@ -61,22 +61,22 @@ builtins! {
     }
 
     /// Returns the sine of `z` radians.
-    "sin"(cx, z: Value) { evaluate(cx, z, .., f64::sin, Number::sin)? }
+    "sin"(cx, z: GcValue) { evaluate(cx, z, .., f64::sin, Number::sin)? }
 
     /// Returns the cosine of `z` radians.
-    "cos"(cx, z: Value) { evaluate(cx, z, .., f64::cos, Number::cos)? }
+    "cos"(cx, z: GcValue) { evaluate(cx, z, .., f64::cos, Number::cos)? }
 
     /// Returns the tangent of `z` radians.
-    "tan"(cx, z: Value) { evaluate(cx, z, .., f64::tan, Number::tan)? }
+    "tan"(cx, z: GcValue) { evaluate(cx, z, .., f64::tan, Number::tan)? }
 
     /// Returns the angle whose sine is `z`.
-    "asin"(cx, z: Value) { evaluate(cx, z, -1.0..=1.0, f64::asin, Number::asin)? }
+    "asin"(cx, z: GcValue) { evaluate(cx, z, -1.0..=1.0, f64::asin, Number::asin)? }
 
     /// Returns the angle whose cosine is `z`.
-    "acos"(cx, z: Value) { evaluate(cx, z, -1.0..=1.0, f64::acos, Number::acos)? }
+    "acos"(cx, z: GcValue) { evaluate(cx, z, -1.0..=1.0, f64::acos, Number::acos)? }
 
     /// Returns the angle whose tangent is `y`, or the angle of the point (`x`, `y`).
-    "atan"(cx, y: Value, x: Option<Value>) {
+    "atan"(cx, y: GcValue, x: Option<GcValue>) {
         let Some(x) = x else {
             return evaluate(cx, y, .., f64::atan, Number::atan);
         };
@@ -86,7 +86,7 @@ builtins! {
     }
 
     /// Returns the principal square root of `z`, exactly if it can.
-    "sqrt"(cx, z: Value) {
+    "sqrt"(cx, z: GcValue) {
         match fixnum_sqrt(z) {
             Some(root) => root,
             None => evaluate(cx, z, 0.0.., f64::sqrt, Number::sqrt)?,
@@ -94,7 +94,7 @@ builtins! {
     }
 
     /// Returns `z1` to the power `z2`.
-    "expt"(cx, z1: Value, z2: Value) {
+    "expt"(cx, z1: GcValue, z2: GcValue) {
         if let Some(power) = fixnum_power(z1, z2) {
             return Ok(cx.integer(power));
         }

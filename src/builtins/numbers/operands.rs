@@ -7,14 +7,14 @@ use std::borrow::Cow;
 
 use gc_arena::Gc;
 
-use crate::heap::{BoxedNumber, Unpack, Value};
+use crate::heap::{BoxedNumber, GcValue, Unpack};
 use crate::number::{Number, Real};
 
 impl<'gc> Unpack<'gc> for Cow<'gc, Real> {
     const EXPECTED: &'static str = "a real number";
 
     #[inline]
-    fn unpack(value: Value<'gc>) -> Option<Self> {
+    fn unpack(value: GcValue<'gc>) -> Option<Self> {
         match value.unpack::<Cow<Number>>()? {
             Cow::Borrowed(Number::Real(real)) => Some(Cow::Borrowed(real)),
             Cow::Owned(Number::Real(real)) => Some(Cow::Owned(real)),
@@ -27,13 +27,13 @@ impl<'gc> Unpack<'gc> for Cow<'gc, Real> {
 macro_rules! checked_value {
     ($name:ident, $expected:literal, $test:expr) => {
         #[derive(Clone, Copy)]
-        pub(super) struct $name<'gc>(pub Value<'gc>);
+        pub(super) struct $name<'gc>(pub GcValue<'gc>);
 
         impl<'gc> Unpack<'gc> for $name<'gc> {
             const EXPECTED: &'static str = $expected;
 
             #[inline(always)]
-            fn unpack(value: Value<'gc>) -> Option<Self> {
+            fn unpack(value: GcValue<'gc>) -> Option<Self> {
                 let passes = value.as_fixnum().is_some()
                     || value.as_float().is_some()
                     || value.unpack::<Gc<BoxedNumber>>().is_some_and($test);
@@ -58,7 +58,7 @@ macro_rules! checked_real {
             const EXPECTED: &'static str = $expected;
 
             #[inline]
-            fn unpack(value: Value<'gc>) -> Option<Self> {
+            fn unpack(value: GcValue<'gc>) -> Option<Self> {
                 value
                     .unpack::<Cow<Real>>()
                     .filter(|real| $test(real))

@@ -5,13 +5,13 @@ use std::borrow::Cow;
 use super::operands::Rational;
 use crate::builtins::declare::{builtins, expect};
 use crate::heap::arithmetic::reserve_product;
-use crate::heap::{Context, Outcome, Throw, Value};
+use crate::heap::{Context, GcValue, Outcome, Throw};
 use crate::number::{Number, Real};
 
 #[inline(always)]
 fn round<'gc>(
     cx: Context<'gc>,
-    value: Value<'gc>,
+    value: GcValue<'gc>,
     round_float: impl Fn(f64) -> f64,
     round_real: fn(&Real) -> Real,
 ) -> Outcome<'gc> {
@@ -27,10 +27,10 @@ fn round<'gc>(
 }
 
 #[inline]
-fn to_exact<'gc>(cx: Context<'gc>, value: Value<'gc>) -> Outcome<'gc> {
+fn to_exact<'gc>(cx: Context<'gc>, value: GcValue<'gc>) -> Outcome<'gc> {
     if let Some(float) = value.as_float()
         && float as i64 as f64 == float
-        && let Some(fixnum) = Value::fixnum(float as i64)
+        && let Some(fixnum) = GcValue::fixnum(float as i64)
     {
         return Ok(fixnum);
     }
@@ -42,7 +42,7 @@ fn to_exact<'gc>(cx: Context<'gc>, value: Value<'gc>) -> Outcome<'gc> {
 }
 
 #[inline]
-fn to_inexact<'gc>(cx: Context<'gc>, value: Value<'gc>) -> Outcome<'gc> {
+fn to_inexact<'gc>(cx: Context<'gc>, value: GcValue<'gc>) -> Outcome<'gc> {
     if let Some(integer) = value.as_fixnum() {
         return Ok((integer as f64).into());
     }
@@ -58,16 +58,16 @@ fn copy<'gc>(cx: Context<'gc>, part: &Real) -> Outcome<'gc, Real> {
 
 builtins! {
     /// Returns the greatest integer that is not above `x`.
-    "floor"(cx, x: Value) { round(cx, x, f64::floor, Real::floor)? }
+    "floor"(cx, x: GcValue) { round(cx, x, f64::floor, Real::floor)? }
 
     /// Returns the least integer that is not below `x`.
-    "ceiling"(cx, x: Value) { round(cx, x, f64::ceil, Real::ceiling)? }
+    "ceiling"(cx, x: GcValue) { round(cx, x, f64::ceil, Real::ceiling)? }
 
     /// Returns `x` without its fraction.
-    "truncate"(cx, x: Value) { round(cx, x, f64::trunc, Real::truncate)? }
+    "truncate"(cx, x: GcValue) { round(cx, x, f64::trunc, Real::truncate)? }
 
     /// Returns the integer nearest to `x`, or the even one if two are as near.
-    "round"(cx, x: Value) { round(cx, x, f64::round_ties_even, Real::round)? }
+    "round"(cx, x: GcValue) { round(cx, x, f64::round_ties_even, Real::round)? }
 
     /// Returns the simplest rational number that differs from `x` by no more than `y`.
     "rationalize"(cx, x: Cow<Real>, y: Cow<Real>) {
@@ -79,16 +79,16 @@ builtins! {
     }
 
     /// Returns the exact number that equals `z`.
-    "exact"(cx, z: Value) { to_exact(cx, z)? }
+    "exact"(cx, z: GcValue) { to_exact(cx, z)? }
 
     /// Returns the inexact number nearest to `z`.
-    "inexact"(cx, z: Value) { to_inexact(cx, z)? }
+    "inexact"(cx, z: GcValue) { to_inexact(cx, z)? }
 
     /// The older name of `exact`.
-    "inexact->exact"(cx, z: Value) { to_exact(cx, z)? }
+    "inexact->exact"(cx, z: GcValue) { to_exact(cx, z)? }
 
     /// The older name of `inexact`.
-    "exact->inexact"(cx, z: Value) { to_inexact(cx, z)? }
+    "exact->inexact"(cx, z: GcValue) { to_inexact(cx, z)? }
 
     /// Returns the numerator of `q` in lowest terms.
     "numerator"(cx, q: Rational) {

@@ -6,16 +6,16 @@ use std::cmp::Ordering;
 use super::operands::{Integer, Numeric, RealNumeric};
 use crate::builtins::declare::{Rest, builtins, expect};
 use crate::heap::arithmetic::{self, compare};
-use crate::heap::{Context, Outcome, Value};
+use crate::heap::{Context, GcValue, Outcome};
 use crate::number::{Number, Real};
 
 #[inline]
-fn is_real_that(value: Value<'_>, test: impl Fn(&Real) -> bool) -> bool {
+fn is_real_that(value: GcValue<'_>, test: impl Fn(&Real) -> bool) -> bool {
     value.unpack::<Cow<Real>>().is_some_and(|real| test(&real))
 }
 
 #[inline]
-fn is_odd(value: Value<'_>) -> Outcome<'_, bool> {
+fn is_odd(value: GcValue<'_>) -> Outcome<'_, bool> {
     match value.as_fixnum() {
         Some(integer) => Ok(integer & 1 == 1),
         None => Ok(expect::<Integer>(value, 1)?.0.is_odd()?),
@@ -71,22 +71,22 @@ fn extreme<'gc>(
 
 builtins! {
     /// Tells whether `obj` is a number.
-    "number?"(_, obj: Value) { obj.unpack::<Numeric>().is_some() }
+    "number?"(_, obj: GcValue) { obj.unpack::<Numeric>().is_some() }
 
     /// Tells whether `obj` is a complex number, as every number is.
-    "complex?"(_, obj: Value) { obj.unpack::<Numeric>().is_some() }
+    "complex?"(_, obj: GcValue) { obj.unpack::<Numeric>().is_some() }
 
     /// Tells whether `obj` is a number whose imaginary part is an exact zero.
-    "real?"(_, obj: Value) { obj.unpack::<RealNumeric>().is_some() }
+    "real?"(_, obj: GcValue) { obj.unpack::<RealNumeric>().is_some() }
 
     /// Tells whether `obj` is a finite real number.
-    "rational?"(_, obj: Value) { is_real_that(obj, Real::is_rational) }
+    "rational?"(_, obj: GcValue) { is_real_that(obj, Real::is_rational) }
 
     /// Tells whether `obj` is a whole number, exact or not.
-    "integer?"(_, obj: Value) { is_real_that(obj, Real::is_integer) }
+    "integer?"(_, obj: GcValue) { is_real_that(obj, Real::is_integer) }
 
     /// Tells whether `obj` is an exact whole number.
-    "exact-integer?"(_, obj: Value) { is_real_that(obj, Real::is_exact_integer) }
+    "exact-integer?"(_, obj: GcValue) { is_real_that(obj, Real::is_exact_integer) }
 
     /// Tells whether `z` is exact.
     "exact?"(_, z: Cow<Number>) { z.is_exact() }
@@ -113,10 +113,10 @@ builtins! {
     "negative?"(_, x: Cow<Real>) { x.is_negative() }
 
     /// Tells whether the integer `n` is odd.
-    "odd?"(_, n: Value) { is_odd(n)? }
+    "odd?"(_, n: GcValue) { is_odd(n)? }
 
     /// Tells whether the integer `n` is even.
-    "even?"(_, n: Value) { !is_odd(n)? }
+    "even?"(_, n: GcValue) { !is_odd(n)? }
 
     /// Tells whether the numbers are all equal.
     "="(_, z1: Numeric, z2: Rest) { all_equal(z1, z2)? }

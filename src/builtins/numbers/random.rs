@@ -7,12 +7,12 @@ use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::UBig;
 
 use crate::builtins::declare::builtins;
-use crate::heap::*;
+use crate::heap::{Context, GcValue, Outcome, Throw};
 use crate::number::{Number, Real};
 
 builtins! {
     /// Returns a random number from zero up to but not including `bound`, and exact if that is.
-    "random"(cx, bound: Value) {
+    "random"(cx, bound: GcValue) {
         let number = bound.unpack::<Cow<Number>>();
         match number.as_deref().and_then(Number::as_real).filter(|real| real.is_positive()) {
             Some(&Real::Small(bound)) => Number::from(word_below(cx, bound as u64) as i64),

@@ -4,7 +4,9 @@ use hashbrown::HashSet;
 
 use super::{Analysis, Layout, Storage, address};
 use crate::deep::deep;
-use crate::heap::syntax::*;
+use crate::heap::syntax::{
+    Expression, LambdaId, NodeId, Ownership, Site, Statement, Tree, VariableId,
+};
 use crate::heap::{Context, Outcome};
 
 /// What one capture takes while it is compiled.
@@ -22,7 +24,7 @@ pub(super) fn find<'gc>(
         levels: vec![None; tree.variables.len()],
         enclosing: Vec::new(),
         captured: HashSet::new(),
-        reached_ribs: HashSet::new(),
+        reached_blocks: HashSet::new(),
         layouts: tree.lambdas.iter().map(|_| Layout::default()).collect(),
         procedures: Vec::new(),
     };
@@ -98,7 +100,7 @@ struct Walker<'a, 'gc> {
     levels: Vec<Option<usize>>,
     enclosing: Vec<LambdaId>,
     captured: HashSet<(LambdaId, VariableId)>,
-    reached_ribs: HashSet<(LambdaId, usize)>,
+    reached_blocks: HashSet<(LambdaId, usize)>,
     layouts: Vec<Layout>,
     procedures: Vec<LambdaId>,
 }
@@ -212,12 +214,12 @@ impl<'gc> Walker<'_, 'gc> {
         else {
             return Ok(());
         };
-        for rib in site.scope.ribs() {
-            if !self.reached_ribs.insert((lambda, address(rib))) {
+        for block in site.scope.blocks() {
+            if !self.reached_blocks.insert((lambda, address(block))) {
                 break;
             }
             self.tree
-                .variables_of(&rib)
+                .variables_of(&block)
                 .try_for_each(|variable| self.mention(variable))?;
         }
         Ok(())

@@ -10,7 +10,7 @@ mod references;
 use gc_arena::Gc;
 use hashbrown::HashMap;
 
-use crate::heap::syntax::*;
+use crate::heap::syntax::{Block, LambdaId, NodeId, Openness, Site, Statement, Tree, VariableId};
 use crate::heap::{Context, Outcome};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -117,6 +117,6 @@ impl Analysis {
     }
 }
 
-fn address(rib: Gc<'_, Rib<'_>>) -> usize {
-    Gc::as_ptr(rib).addr()
+fn address(block: Gc<'_, Block<'_>>) -> usize {
+    Gc::as_ptr(block).addr()
 }

@@ -5,7 +5,9 @@ use hashbrown::HashSet;
 use super::loops::{Calls, Candidate, Destination};
 use super::{Analysis, Storage, address};
 use crate::deep::deep;
-use crate::heap::syntax::*;
+use crate::heap::syntax::{
+    Clause, Expression, LambdaId, NodeId, Ownership, Site, Statement, Tree, VariableId,
+};
 
 pub(super) fn find(tree: &Tree<'_>, analysis: &mut Analysis) -> Calls {
     let storage = tree
@@ -23,7 +25,7 @@ pub(super) fn find(tree: &Tree<'_>, analysis: &mut Analysis) -> Calls {
         analysis,
         definitions: vec![None; count],
         bodies: Vec::new(),
-        reached_ribs: HashSet::new(),
+        reached_blocks: HashSet::new(),
         callers: vec![Some(Vec::new()); count],
         calls: Calls::default(),
     };
@@ -49,7 +51,7 @@ struct Walker<'a, 'gc> {
     analysis: &'a mut Analysis,
     definitions: Vec<Option<Definition>>,
     bodies: Vec<OpenBody>,
-    reached_ribs: HashSet<usize>,
+    reached_blocks: HashSet<usize>,
     /// For each variable, where its calls return and their numbers of operands; `None` if it is
     /// also used in another way.
     callers: Vec<Option<Vec<(Destination, usize)>>>,
@@ -128,12 +130,12 @@ impl<'gc> Walker<'_, 'gc> {
         if !self.analysis.reaches_everything(site) {
             return;
         }
-        for rib in site
+        for block in site
             .scope
-            .ribs()
-            .take_while(|&rib| self.reached_ribs.insert(address(rib)))
+            .blocks()
+            .take_while(|&block| self.reached_blocks.insert(address(block)))
         {
-            let variables = self.tree.variables_of(&rib);
+            let variables = self.tree.variables_of(&block);
             for variable in
                 variables.filter(|&variable| self.tree[variable].ownership == Ownership::Own)
             {

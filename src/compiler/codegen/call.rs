@@ -1,10 +1,13 @@
 //! Calls, and the jumps that stand for some of them.
 
 use super::{Generator, LoopHead, Target};
-use crate::bytecode::*;
+use crate::bytecode::{
+    Base, CaptureIndex, ConstantIndex, Dst, FrameLocation, GlobalIndex, Instruction, Slot, Src,
+    WINDOW,
+};
 use crate::compiler::analysis::Storage;
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{Expression, LambdaId, NodeId, Openness, SiteId};
+use crate::heap::{CheckedCall, Closure, EnvironmentKind, GcValue, Landing, View};
 
 /// Moves are planned for at most this many operands, as the planning takes the square of that.
 const MAX_PLANNED: usize = 10;
@@ -174,7 +177,7 @@ impl<'gc> Generator<'_, 'gc> {
     /// Whether the frame should stay, so that an error in what it calls has a place in the source.
     fn keeps_frame_for(&self, operator: NodeId) -> bool {
         let unit = self.program.unit;
-        let makes_no_tail_call = |callee: Value<'gc>| {
+        let makes_no_tail_call = |callee: GcValue<'gc>| {
             matches!(callee.view(), View::Host(_))
                 || callee.as_closure().map(Closure::code).is_some_and(|code| {
                     code.unit.environment.kind == EnvironmentKind::System
@@ -223,9 +226,11 @@ impl<'gc> Generator<'_, 'gc> {
                 if site.is_none() && !self.analysis.storage(variable).is_cell() =>
             {
                 Some(match self.location(variable) {
-                    Location::Register(slot) => Callee::Register(Src(slot.0.try_into().ok()?)),
-                    Location::Capture(capture) => Callee::Capture(capture),
-                    Location::Constant(constant) => Callee::Constant(constant),
+                    FrameLocation::Register(slot) => {
+                        Callee::Register(Src(slot.0.try_into().ok()?))
+                    }
+                    FrameLocation::Capture(capture) => Callee::Capture(capture),
+                    FrameLocation::Constant(constant) => Callee::Constant(constant),
                 })
             }
             _ => None,
@@ -254,7 +259,7 @@ impl<'gc> Generator<'_, 'gc> {
                         self.tree[operator].place,
                     )
                 }
-                (_, Some(Location::Capture(capture))) => (
+                (_, Some(FrameLocation::Capture(capture))) => (
                     Box::new(move |dst| Instruction::OperatorCapture { dst, capture }),
                     place,
                 ),
@@ -311,12 +316,12 @@ impl<'gc> Generator<'_, 'gc> {
         match &self.tree[node].expression {
             Expression::Constant(_) | Expression::Global(_) => true,
             &Expression::Local(variable) => {
-                register.is_none() || self.home_register(variable) != register
+                register.is_none() || self.variable_register(variable) != register
             }
             &Expression::Lambda(lambda) => {
                 let mut captures = self.analysis.layout(lambda).captures.iter();
                 register.is_none()
-                    || captures.all(|&variable| self.home_register(variable) != register)
+                    || captures.all(|&variable| self.variable_register(variable) != register)
             }
             Expression::Call(parts, _) => {
                 depth > 0

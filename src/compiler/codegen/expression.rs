@@ -1,11 +1,11 @@
 //! Code for each kind of expression.
 
 use super::{Generator, Target};
-use crate::bytecode::*;
+use crate::bytecode::{Instruction, Slot};
 use crate::compiler::analysis::Storage;
 use crate::deep::deep;
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{Expression, LambdaId, NodeId, Openness, Statement};
+use crate::heap::{GcValue, Landing};
 
 impl<'gc> Generator<'_, 'gc> {
     pub(super) fn expression(&mut self, node: NodeId, target: Target) {
@@ -64,14 +64,14 @@ impl<'gc> Generator<'_, 'gc> {
             }
             &Expression::SetLocal(variable, value) => {
                 self.assign(variable, value);
-                self.deliver_constant(Value::VOID, target);
+                self.deliver_constant(GcValue::VOID, target);
             }
             &Expression::SetGlobal(global, value) => {
                 let slot = self.operand(value);
                 let ([src], global) = (self.out.sources([slot]), self.out.global(global));
                 self.out.mark(place, None);
                 self.out.emit(Instruction::SetGlobal { src, global });
-                self.deliver_constant(Value::VOID, target);
+                self.deliver_constant(GcValue::VOID, target);
             }
             &Expression::If(test, then, otherwise) => {
                 let (when_false, end) = (self.out.new_label(), self.out.new_label());
@@ -142,7 +142,7 @@ impl<'gc> Generator<'_, 'gc> {
         }
     }
 
-    pub(super) fn deliver_constant(&mut self, value: Value<'gc>, target: Target) {
+    pub(super) fn deliver_constant(&mut self, value: GcValue<'gc>, target: Target) {
         match target {
             Target::Branch(when, label) if when == value.is_true() => self.out.jump(label),
             Target::Branch(..) | Target::Discard => {}
@@ -253,7 +253,7 @@ impl<'gc> Generator<'_, 'gc> {
         for variable in statements.iter().filter_map(|statement| statement.defines) {
             if self.analysis.storage(variable) == Storage::EarlyCell {
                 let slot = self.out.allocate();
-                self.out.load_constant(slot, Value::UNBOUND);
+                self.out.load_constant(slot, GcValue::UNBOUND);
                 self.bind(variable, slot);
             }
         }

@@ -3,11 +3,13 @@
 use gc_arena::Gc;
 
 use super::{Generator, Target};
-use crate::bytecode::*;
+use crate::bytecode::{Base, Dst, Instruction, NearConstant, Slot, Src};
 use crate::compiler::assembler::Label;
 use crate::heap::equality::is_equal_only_to_itself;
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{Expression, NodeId};
+use crate::heap::{
+    Body, Builtin, GcValue, Native, Place, RecordOperation, RecordProcedure, Tag, View,
+};
 
 /// A call with more operands is made in the general way.
 const MAX_OPERANDS: usize = 64;
@@ -46,7 +48,7 @@ enum Test<'gc> {
     Null(NodeId),
     Tag(NodeId, Tag),
     Eq(NodeId, NodeId),
-    EqConstant(NodeId, Value<'gc>),
+    EqConstant(NodeId, GcValue<'gc>),
     Compare(Comparison, NodeId, NodeId),
     /// With the position of the operand among the arguments.
     CompareInteger(Comparison, NodeId, i8, u32),
@@ -58,7 +60,7 @@ impl<'gc> Generator<'_, 'gc> {
     pub(super) fn rely_on<T>(
         &self,
         node: NodeId,
-        choose: impl FnOnce(Value<'gc>) -> Option<T>,
+        choose: impl FnOnce(GcValue<'gc>) -> Option<T>,
     ) -> Option<T> {
         match self.tree[node].expression {
             Expression::Constant(value) => choose(value),
@@ -125,7 +127,7 @@ impl<'gc> Generator<'_, 'gc> {
         self.deliver(slot, target);
     }
 
-    fn constant_of(&self, node: NodeId) -> Option<Value<'gc>> {
+    fn constant_of(&self, node: NodeId) -> Option<GcValue<'gc>> {
         match self.tree[node].expression {
             Expression::Constant(value) => Some(value),
             _ => None,
@@ -496,7 +498,7 @@ impl<'gc> Generator<'_, 'gc> {
         self.out.emit(instruction);
         if let Some(slot) = result {
             self.out.reserve_below(Slot(slot.0 + 1));
-            self.out.load_constant(slot, Value::VOID);
+            self.out.load_constant(slot, GcValue::VOID);
         }
     }
 

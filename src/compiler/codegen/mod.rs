@@ -13,9 +13,9 @@ use hashbrown::HashMap;
 
 use super::analysis::Analysis;
 use super::assembler::{Assembler, Label};
-use crate::bytecode::*;
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::bytecode::{CaptureIndex, Entry, FrameLocation, Instruction, SCRATCH_REGISTERS, Slot};
+use crate::heap::syntax::{Clause, LambdaId, SiteId, Tree, Unit, VariableId, Version};
+use crate::heap::{CheckedCall, Closure, Code, Context, Global, Landing, OpenCalls, VariableRange};
 
 /// What becomes of an expression's value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -101,11 +101,11 @@ struct Generator<'a, 'gc> {
     lambda: LambdaId,
     out: Assembler<'gc>,
     entries: Vec<Entry>,
-    locations: HashMap<VariableId, Location>,
+    locations: HashMap<VariableId, FrameLocation>,
     loops: HashMap<LambdaId, LoopHead>,
-    homes: Vec<Home>,
-    /// The homes whose scopes have not ended.
-    open_homes: Vec<usize>,
+    ranges: Vec<VariableRange>,
+    /// The ranges whose scopes have not ended.
+    open_ranges: Vec<usize>,
     /// Their landings have labels until the procedure is finished.
     checked_calls: Vec<CheckedCall>,
     /// Where the body that each of these calls is a statement of ends.
@@ -127,8 +127,8 @@ impl<'a, 'gc> Generator<'a, 'gc> {
             entries: Vec::new(),
             locations: HashMap::new(),
             loops: HashMap::new(),
-            homes: Vec::new(),
-            open_homes: Vec::new(),
+            ranges: Vec::new(),
+            open_ranges: Vec::new(),
             checked_calls: Vec::new(),
             body_landings: HashMap::new(),
             keeps_every_variable: false,
@@ -138,10 +138,10 @@ impl<'a, 'gc> Generator<'a, 'gc> {
         generator.scoped(|generator| {
             let (layout, own_closure) = (program.analysis.layout(lambda), generator.out.allocate());
             for (index, &variable) in layout.captures.iter().enumerate() {
-                generator.house(variable, Location::Capture(CaptureIndex(index as u32)));
+                generator.locate(variable, FrameLocation::Capture(CaptureIndex(index as u32)));
             }
             if let Some(itself) = layout.itself {
-                generator.house(itself, Location::Register(own_closure));
+                generator.locate(itself, FrameLocation::Register(own_closure));
             }
             for clause in &program.tree[lambda].clauses {
                 generator.scoped(|generator| generator.clause(clause));
@@ -190,12 +190,12 @@ impl<'a, 'gc> Generator<'a, 'gc> {
 
     /// Frees the registers that `generate` takes, and ends the scopes of the variables it binds.
     fn scoped<T>(&mut self, generate: impl FnOnce(&mut Self) -> T) -> T {
-        let (top, outer_homes) = (self.out.top, self.open_homes.len());
+        let (top, outer_ranges) = (self.out.top, self.open_ranges.len());
         let result = generate(self);
-        while self.open_homes.len() > outer_homes
-            && let Some(home) = self.open_homes.pop()
+        while self.open_ranges.len() > outer_ranges
+            && let Some(range) = self.open_ranges.pop()
         {
-            self.homes[home].extent.end = self.scope_edge();
+            self.ranges[range].extent.end = self.scope_edge();
         }
         self.out.top = top;
         result
@@ -210,10 +210,10 @@ impl<'a, 'gc> Generator<'a, 'gc> {
             }
         }
         let open = OpenCalls {
-            homes: if self.checked_calls.is_empty() {
+            ranges: if self.checked_calls.is_empty() {
                 Box::default()
             } else {
-                self.homes.into()
+                self.ranges.into()
             },
             calls: self.checked_calls.into(),
             keeps_every_variable: self.keeps_every_variable,

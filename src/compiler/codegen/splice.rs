@@ -7,8 +7,10 @@ use gc_arena::Gc;
 
 use super::{Generator, Target};
 use crate::compiler::analysis::Storage;
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::GcValue;
+use crate::heap::syntax::{
+    Clause, Expression, Lambda, LambdaId, NodeId, Openness, Tree, Unit, VariableId,
+};
 
 /// How many nodes a small procedure has at most.
 const MAX_NODES: usize = 32;
@@ -88,7 +90,7 @@ impl<F: Fn(VariableId) -> bool> Inspector<'_, '_, F> {
             Expression::Call(parts, site) => {
                 let is_closed = match tree[parts[0]].expression {
                     Expression::Global(global) => {
-                        global.stable_value().is_some_and(Value::is_procedure)
+                        global.stable_value().is_some_and(GcValue::is_procedure)
                     }
                     _ => site.is_none_or(|site| tree[site].openness.get() == Openness::Known),
                 };

@@ -1,17 +1,17 @@
 //! Binding, reading and capturing variables.
 
 use super::Generator;
-use crate::bytecode::*;
+use crate::bytecode::{CaptureIndex, FrameLocation, Instruction, Pc, Slot};
 use crate::compiler::analysis::Storage;
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{Expression, LambdaId, NodeId, Ownership, Statement, VariableId};
+use crate::heap::{GcValue, Place, VariableRange};
 
 impl<'gc> Generator<'_, 'gc> {
     /// Notes that `variable` is at `location` until the scope ends.
-    pub(super) fn house(&mut self, variable: VariableId, location: Location) {
-        self.open_homes.push(self.homes.len());
+    pub(super) fn locate(&mut self, variable: VariableId, location: FrameLocation) {
+        self.open_ranges.push(self.ranges.len());
         let start = self.scope_edge();
-        self.add_home(variable, location, start);
+        self.add_range(variable, location, start);
     }
 
     /// The VM goes by the extents of late cells, so those must be exact.
@@ -23,10 +23,10 @@ impl<'gc> Generator<'_, 'gc> {
         }
     }
 
-    fn add_home(&mut self, variable: VariableId, location: Location, start: Pc) {
+    fn add_range(&mut self, variable: VariableId, location: FrameLocation, start: Pc) {
         self.locations.insert(variable, location);
         let is_cell = self.analysis.storage(variable).is_cell();
-        self.homes.push(Home {
+        self.ranges.push(VariableRange {
             key: self.tree[variable].key,
             location,
             is_cell,
@@ -46,7 +46,7 @@ impl<'gc> Generator<'_, 'gc> {
             self.out
                 .write(slot, |dst| Instruction::NewCell { dst, src });
         }
-        self.house(variable, Location::Register(slot));
+        self.locate(variable, FrameLocation::Register(slot));
     }
 
     /// Evaluates `init`, and binds `variable` to its value.
@@ -85,13 +85,13 @@ impl<'gc> Generator<'_, 'gc> {
         });
     }
 
-    pub(super) fn location(&mut self, variable: VariableId) -> Location {
+    pub(super) fn location(&mut self, variable: VariableId) -> FrameLocation {
         if let Storage::Constant(lambda) = self.analysis.storage(variable)
             && !self.locations.contains_key(&variable)
             && let Some(closure) = self.program.constant_closures[lambda.index()]
         {
-            let location = Location::Constant(self.out.constant(closure.into()));
-            self.add_home(variable, location, Pc(0));
+            let location = FrameLocation::Constant(self.out.constant(closure.into()));
+            self.add_range(variable, location, Pc(0));
         }
         self.locations[&variable]
     }
@@ -100,22 +100,22 @@ impl<'gc> Generator<'_, 'gc> {
     pub(super) fn register_of(&self, node: NodeId) -> Option<Slot> {
         match self.tree[node].expression {
             Expression::Local(variable) if !self.analysis.storage(variable).is_cell() => {
-                self.home_register(variable)
+                self.variable_register(variable)
             }
             _ => None,
         }
     }
 
-    pub(super) fn home_register(&self, variable: VariableId) -> Option<Slot> {
+    pub(super) fn variable_register(&self, variable: VariableId) -> Option<Slot> {
         match self.locations.get(&variable)? {
-            Location::Register(slot) => Some(*slot),
-            Location::Capture(_) | Location::Constant(_) => None,
+            FrameLocation::Register(slot) => Some(*slot),
+            FrameLocation::Capture(_) | FrameLocation::Constant(_) => None,
         }
     }
 
     /// A register with the cell of `variable`, or with its value if it has no cell.
     fn content(&mut self, variable: VariableId) -> Slot {
-        self.home_register(variable).unwrap_or_else(|| {
+        self.variable_register(variable).unwrap_or_else(|| {
             let slot = self.out.allocate();
             self.load_content(variable, slot);
             slot
@@ -124,11 +124,11 @@ impl<'gc> Generator<'_, 'gc> {
 
     pub(super) fn load_content(&mut self, variable: VariableId, slot: Slot) {
         match self.location(variable) {
-            Location::Register(home) => self.out.copy(slot, home),
-            Location::Capture(capture) => self
+            FrameLocation::Register(range) => self.out.copy(slot, range),
+            FrameLocation::Capture(capture) => self
                 .out
                 .write(slot, |dst| Instruction::Capture { dst, capture }),
-            Location::Constant(constant) => self
+            FrameLocation::Constant(constant) => self
                 .out
                 .write(slot, |dst| Instruction::Constant { dst, constant }),
         }
@@ -172,7 +172,7 @@ impl<'gc> Generator<'_, 'gc> {
                     .map(|(variable, index)| {
                         self.locations.get(variable).copied().unwrap_or_else(|| {
                             missing.push((CaptureIndex(index), *variable));
-                            Location::Constant(self.out.constant(Value::VOID))
+                            FrameLocation::Constant(self.out.constant(GcValue::VOID))
                         })
                     });
             let captures = captures.collect();

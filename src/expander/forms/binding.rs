@@ -6,8 +6,10 @@ use super::core::{Expanded, parse_formals};
 use super::only;
 use crate::expander::Expander;
 use crate::expander::syntax::Use;
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{
+    Binding, Block, Clause, Expression, Hole, Scope, Statement, Syntax, VariableId,
+};
+use crate::heap::{GcValue, Outcome, Symbol};
 
 /// The parts of `(form ((target init) ...) body ...)`.
 struct Parts<'a, 'gc> {
@@ -50,7 +52,7 @@ impl<'gc> Expander<'_, 'gc> {
         &mut self,
         variable: VariableId,
         init: Syntax<'gc>,
-        siblings: Option<Gc<'gc, Rib<'gc>>>,
+        siblings: Option<Gc<'gc, Block<'gc>>>,
     ) -> Statement {
         let is_lambda = self.is_lambda(init);
         self.work.tree[variable].names_procedure = is_lambda;
@@ -91,7 +93,7 @@ pub(super) fn let_form<'gc>(
     let (inner, variables) = ex.open_scope(usage.syntax, &parts.names(usage)?)?;
     let pairs = variables.iter().zip(&parts.inits);
     let inits: Vec<_> = pairs
-        .map(|(&variable, &init)| ex.init(variable, init, inner.scope.rib()))
+        .map(|(&variable, &init)| ex.init(variable, init, inner.scope.block()))
         .collect();
     // Making a procedure has no effect, so those can come last, where they see the other variables.
     let names_procedure = |init: &Statement| {
@@ -168,7 +170,7 @@ pub(super) fn letrec<'gc>(
                     ex.node(Expression::SetLocal(variable, value)),
                 ));
                 inits[index].defines = Some(held);
-                assignments.push(Statement::define(variable, ex.constant(Value::UNBOUND)));
+                assignments.push(Statement::define(variable, ex.constant(GcValue::UNBOUND)));
             }
             let (declarations, assignments): (Vec<_>, Vec<_>) = assignments
                 .into_iter()
@@ -265,18 +267,22 @@ pub(super) fn let_syntax<'gc>(
     _: Hole<'gc>,
 ) -> Expanded<'gc> {
     let parts = Parts::of(usage, &usage.operands)?;
-    let rib = usage.syntax.scope.extend(ex.cx);
+    let block = usage.syntax.scope.extend(ex.cx);
     let mut computed = Vec::new();
     for (name, transformer) in parts.names(usage)?.into_iter().zip(parts.inits) {
         if let Some(local) = ex.static_macro(transformer, name)? {
-            Rib::bind(ex.cx, rib, name, Binding::Macro(local));
+            Block::bind(ex.cx, block, name, Binding::Macro(local));
         } else {
             let variable = ex.new_variable(name);
-            ex.bind(rib, name, variable);
+            ex.bind(block, name, variable);
             computed.push(ex.init(variable, transformer, None));
         }
     }
-    ex.then_body(computed, usage.syntax.within(Scope::Local(rib)), parts.body)
+    ex.then_body(
+        computed,
+        usage.syntax.within(Scope::Local(block)),
+        parts.body,
+    )
 }
 
 pub(super) fn letrec_syntax<'gc>(
@@ -288,7 +294,7 @@ pub(super) fn letrec_syntax<'gc>(
     let definitions = parts.targets.iter().zip(&parts.inits);
     let definitions =
         definitions.map(|(name, init)| cx.list([cx.system("define-syntax"), name.form, init.form]));
-    let body = cx.list_onto([cx.system("let"), Value::NULL], usage.syntax.after(2));
+    let body = cx.list_onto([cx.system("let"), GcValue::NULL], usage.syntax.after(2));
     let forms: Vec<_> = definitions
         .chain([body])
         .map(|form| usage.syntax.inner(form))

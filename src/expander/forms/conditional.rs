@@ -4,8 +4,8 @@ use super::core::Expanded;
 use super::only;
 use crate::expander::Expander;
 use crate::expander::syntax::Use;
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{Expression, Hole, NodeId, Syntax, VariableId};
+use crate::heap::{GcValue, Outcome};
 
 /// A clause of `case` with more data than this searches a list.
 const MAX_COMPARISONS: usize = 8;
@@ -63,7 +63,7 @@ pub(super) fn and<'gc>(
 ) -> Expanded<'gc> {
     Ok(connect(
         ex.later_each(&usage.operands),
-        Value::TRUE,
+        GcValue::TRUE,
         Expression::And,
     ))
 }
@@ -71,14 +71,14 @@ pub(super) fn and<'gc>(
 pub(super) fn or<'gc>(ex: &mut Expander<'_, 'gc>, usage: &Use<'gc>, _: Hole<'gc>) -> Expanded<'gc> {
     Ok(connect(
         ex.later_each(&usage.operands),
-        Value::FALSE,
+        GcValue::FALSE,
         Expression::Or,
     ))
 }
 
 fn connect<'gc>(
     tests: Vec<NodeId>,
-    of_none: Value<'gc>,
+    of_none: GcValue<'gc>,
     of_several: fn(Box<[NodeId]>) -> Expression<'gc>,
 ) -> Expression<'gc> {
     match tests[..] {
@@ -211,7 +211,7 @@ pub(super) fn case<'gc>(
             let operands = [ex.node(Expression::Local(variable)), ex.constant(datum)];
             ex.system_node(test, procedure, &operands)
         });
-        let test = connect(tests.collect(), Value::FALSE, Expression::Or);
+        let test = connect(tests.collect(), GcValue::FALSE, Expression::Or);
         let test = ex.node(test);
         ex.fill(this, Expression::If(test, then, next));
     }

@@ -5,8 +5,8 @@ use gc_arena::Gc;
 use crate::expander::expression::Head;
 use crate::expander::syntax::Use;
 use crate::expander::{Expander, MAX_DEPTH, rules, too_deep};
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{Clause, Expression, Hole, Lambda, Macro, Scope, Syntax};
+use crate::heap::{GcValue, Outcome, Pair, Symbol, Throw};
 
 pub(super) type Expanded<'gc> = Outcome<'gc, Expression<'gc>>;
 
@@ -134,7 +134,7 @@ pub(super) fn global_definition<'gc>(
     usage: &Use<'gc>,
 ) -> Expanded<'gc> {
     let (name, value) = ex.parse_definition(usage)?;
-    if value.scope.rib().is_some() {
+    if value.scope.block().is_some() {
         let message = "a definition belongs in a body or at the top level, not in an expression:";
         return Err(usage.syntax.error(message).by(usage.special.name));
     }
@@ -158,7 +158,7 @@ pub(super) fn parse_formals<'gc>(formals: Syntax<'gc>) -> Outcome<'gc, (Vec<Symb
     names.extend(variadic.then(|| pairs.rest()));
     let names = names
         .into_iter()
-        .map(Value::as_symbol)
+        .map(GcValue::as_symbol)
         .collect::<Option<_>>();
     Ok((
         names.ok_or_else(|| formals.error("bad syntax: parameters must be names, but got"))?,
@@ -199,12 +199,12 @@ impl<'gc> Expander<'_, 'gc> {
     ) -> Outcome<'gc, (Symbol<'gc>, Syntax<'gc>)> {
         let (mut target, mut body) = match usage.operands[..] {
             [target, _, ..] if target.form.as_pair().is_some() => (target, usage.syntax.after(2)),
-            [name] => return Ok((usage.identifier(name)?, name.inner(Value::VOID))),
+            [name] => return Ok((usage.identifier(name)?, name.inner(GcValue::VOID))),
             [name, value] => return Ok((usage.identifier(name)?, value)),
             _ => return Err(usage.malformed()),
         };
         let lambda = self.cx.system("lambda");
-        let mut value = Value::VOID;
+        let mut value = GcValue::VOID;
         while let Some(header) = target.form.as_pair() {
             value = self.cx.list_onto([lambda, header.cdr()], body);
             body = self.cx.list([value]);

@@ -7,15 +7,15 @@ use hashbrown::HashMap;
 use super::core::parse_formals;
 use crate::expander::syntax::Use;
 use crate::expander::{Expander, library};
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{Scope, Syntax};
+use crate::heap::{Context, GcValue, Outcome, Pair};
 
-fn form<'gc>(cx: Context<'gc>, key: &str, operands: &[Value<'gc>]) -> Value<'gc> {
+fn form<'gc>(cx: Context<'gc>, key: &str, operands: &[GcValue<'gc>]) -> GcValue<'gc> {
     cx.cons(cx.system(key), cx.list(operands.iter().copied()))
 }
 
 /// An identifier that only the expansion knows, even at the top level.
-fn hidden<'gc>(cx: Context<'gc>, purpose: &str) -> Value<'gc> {
+fn hidden<'gc>(cx: Context<'gc>, purpose: &str) -> GcValue<'gc> {
     cx.intern(purpose)
         .renamed(cx, Scope::Global(cx.state.system))
         .into()
@@ -50,7 +50,7 @@ pub(super) fn define_record_type<'gc>(
     let (cx, name) = (ex.cx, usage.identifier(*name)?);
     let record_type = hidden(cx, "record-type");
     let mut procedures = Vec::new();
-    let mut define = |name: Syntax<'gc>, role: &str, detail: Value<'gc>| {
+    let mut define = |name: Syntax<'gc>, role: &str, detail: GcValue<'gc>| {
         let name = usage.identifier(name)?;
         let description = form(
             cx,
@@ -80,7 +80,7 @@ pub(super) fn define_record_type<'gc>(
         if indices.insert(field_name, index).is_some() {
             return Err(usage.expected("each field once", field));
         }
-        field_names.push(Value::from(field_name.plain()));
+        field_names.push(GcValue::from(field_name.plain()));
         for (&procedure, role) in parts[1..].iter().zip(["get", "set"]) {
             define(procedure, role, index)?;
         }
@@ -98,15 +98,15 @@ pub(super) fn define_record_type<'gc>(
                 cx.list(arguments.iter().map(index).collect::<Outcome<Vec<_>>>()?),
             )?;
         }
-        _ if constructor.form == Value::FALSE => {}
+        _ if constructor.form == GcValue::FALSE => {}
         _ => define(
             *constructor,
             "construct",
             cx.list((0..fields.len()).map(|index| cx.integer(index as i64))),
         )?,
     }
-    if predicate.form != Value::FALSE {
-        define(*predicate, "test", Value::FALSE)?;
+    if predicate.form != GcValue::FALSE {
+        define(*predicate, "test", GcValue::FALSE)?;
     }
     let description = form(
         cx,

@@ -8,8 +8,8 @@ mod quasiquote;
 
 use super::Expander;
 use super::syntax::Use;
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{Expression, Hole, Macro, NodeId, SpecialIndex, Statement, Transformer};
+use crate::heap::{Context, GcValue, Outcome};
 
 type Expand =
     for<'a, 'gc> fn(&mut Expander<'a, 'gc>, &Use<'gc>, Hole<'gc>) -> Outcome<'gc, Expression<'gc>>;
@@ -129,7 +129,7 @@ special_forms! {
     "include-ci", "(include-ci file ...)" => Rewrite(derived::include);
 }
 
-pub(crate) fn special_form(cx: Context<'_>, index: SpecialIndex) -> Value<'_> {
+pub(crate) fn special_form(cx: Context<'_>, index: SpecialIndex) -> GcValue<'_> {
     let name = cx.intern(SPECIAL_FORMS[index.0].name);
     Macro::create(cx, Some(name), Transformer::Special(index)).into()
 }

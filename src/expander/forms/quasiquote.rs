@@ -5,8 +5,8 @@ use super::only;
 use crate::deep::deep;
 use crate::expander::syntax::Use;
 use crate::expander::{Expander, MAX_DEPTH, too_deep};
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{Hole, Node, NodeId, Syntax};
+use crate::heap::{GcValue, Outcome, View};
 
 /// An element of a list or vector template.
 enum Piece<'gc> {
@@ -64,7 +64,7 @@ impl<'gc> Expander<'_, 'gc> {
                 self.join(
                     template,
                     pieces,
-                    Piece::Constant(template.inner(Value::NULL)),
+                    Piece::Constant(template.inner(GcValue::NULL)),
                 )
             }
             (Some((_, operand)), _) => Ok(Some(self.later(operand))),
@@ -77,7 +77,7 @@ impl<'gc> Expander<'_, 'gc> {
                 let list = self.join(
                     template,
                     pieces,
-                    Piece::Constant(template.inner(Value::NULL)),
+                    Piece::Constant(template.inner(GcValue::NULL)),
                 )?;
                 Ok(list.map(|list| self.system_node(template, "list->vector", &[list])))
             }

@@ -4,7 +4,7 @@ use gc_arena::Gc;
 
 use super::{LibraryName, choose_clause, include, keyword_form, malformed};
 use crate::expander::too_deep;
-use crate::heap::*;
+use crate::heap::{Context, Environment, Export, GcValue, List, Outcome, Pair, Throw};
 
 /// How deep files of declarations, and `cond-expand`s, may be nested.
 const MAX_NESTING: usize = 200;
@@ -12,13 +12,13 @@ const MAX_NESTING: usize = 200;
 /// The declarations of a library, sorted by kind.
 #[derive(Default)]
 pub(crate) struct Declarations<'gc> {
-    pub imports: Vec<Value<'gc>>,
-    pub exports: Vec<Value<'gc>>,
-    pub body: Vec<Value<'gc>>,
+    pub imports: Vec<GcValue<'gc>>,
+    pub exports: Vec<GcValue<'gc>>,
+    pub body: Vec<GcValue<'gc>>,
 }
 
 impl<'gc> Declarations<'gc> {
-    pub fn of(cx: Context<'gc>, form: Value<'gc>) -> Outcome<'gc, Self> {
+    pub fn of(cx: Context<'gc>, form: GcValue<'gc>) -> Outcome<'gc, Self> {
         let parts = form.to_vec().unwrap_or_default();
         let [_, name, declarations @ ..] = &parts[..] else {
             return Err(malformed(
@@ -37,7 +37,7 @@ impl<'gc> Declarations<'gc> {
     fn add(
         &mut self,
         cx: Context<'gc>,
-        declarations: &[Value<'gc>],
+        declarations: &[GcValue<'gc>],
         nesting: usize,
     ) -> Outcome<'gc, ()> {
         if nesting > MAX_NESTING {
@@ -45,7 +45,7 @@ impl<'gc> Declarations<'gc> {
         }
         for &declaration in declarations {
             cx.work(1)?;
-            let rest = declaration.as_pair().map_or(Value::NULL, Pair::cdr);
+            let rest = declaration.as_pair().map_or(GcValue::NULL, Pair::cdr);
             match keyword_form(declaration) {
                 Some(("import", sets)) => self.imports.extend(sets),
                 Some(("export", names)) => self.exports.extend(names),
@@ -78,12 +78,12 @@ impl<'gc> Declarations<'gc> {
 /// Makes the library that `form` defines available, now that its body has run in `environment`.
 pub(crate) fn register<'gc>(
     cx: Context<'gc>,
-    form: Value<'gc>,
+    form: GcValue<'gc>,
     environment: Gc<'gc, Environment<'gc>>,
     exports: List<'gc>,
 ) -> Outcome<'gc, ()> {
     let name = LibraryName::parse(form.pairs().nth(1).map_or(form, Pair::car))?;
-    let export = |spec: Value<'gc>| {
+    let export = |spec: GcValue<'gc>| {
         let (inner, outer) = match keyword_form(spec) {
             Some(("rename", names)) if names.len() == 2 => (names[0], names[1]),
             _ => (spec, spec),

@@ -3,7 +3,7 @@
 use super::{LibraryName, files, keyword_form, malformed};
 use crate::deep::deep;
 use crate::expander::{MAX_DEPTH, too_deep};
-use crate::heap::*;
+use crate::heap::{Context, GcValue, List, Outcome, Pair};
 
 const LANGUAGE: &[&str] = &[
     "r7rs",
@@ -40,7 +40,7 @@ pub(crate) fn features() -> Vec<String> {
 /// The forms of the first of `clauses` whose requirement is met.
 pub(in crate::expander) fn choose_clause<'gc>(
     cx: Context<'gc>,
-    clauses: Value<'gc>,
+    clauses: GcValue<'gc>,
 ) -> Outcome<'gc> {
     for clause in clauses.pairs().map(Pair::car) {
         let parts = clause
@@ -52,10 +52,10 @@ pub(in crate::expander) fn choose_clause<'gc>(
             return Ok(parts.cdr());
         }
     }
-    Ok(Value::NULL)
+    Ok(GcValue::NULL)
 }
 
-fn is_met<'gc>(cx: Context<'gc>, requirement: Value<'gc>, depth: u32) -> Outcome<'gc, bool> {
+fn is_met<'gc>(cx: Context<'gc>, requirement: GcValue<'gc>, depth: u32) -> Outcome<'gc, bool> {
     cx.work(1)?;
     if depth > MAX_DEPTH {
         return Err(too_deep());
@@ -65,7 +65,7 @@ fn is_met<'gc>(cx: Context<'gc>, requirement: Value<'gc>, depth: u32) -> Outcome
             feature.name() == "else" || features().iter().any(|known| known == feature.name())
         );
     }
-    let any_is = |wanted: bool, operands: &[Value<'gc>]| {
+    let any_is = |wanted: bool, operands: &[GcValue<'gc>]| {
         for &operand in operands {
             if deep(|| is_met(cx, operand, depth + 1))? == wanted {
                 return Ok(true);

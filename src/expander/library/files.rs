@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use gc_arena::Gc;
 
 use super::{LibraryName, adopt_language, malformed};
-use crate::heap::*;
+use crate::heap::{Context, Cursor, GcValue, Outcome, Place, Problem, Source, Throw};
 use crate::reader::{self, Language};
 
 fn folder_of(place: Option<Place<'_>>) -> Option<&Path> {
@@ -93,7 +93,7 @@ pub(crate) fn warn_of_encoding(cx: Context<'_>, name: &str, decoded: &reader::De
 pub(super) fn read_all<'gc>(
     cx: Context<'gc>,
     cursor: Gc<'gc, Cursor<'gc>>,
-) -> Outcome<'gc, Vec<Value<'gc>>> {
+) -> Outcome<'gc, Vec<GcValue<'gc>>> {
     let data = std::iter::from_fn(|| reader::read_source(cx, cursor).transpose());
     data.map(|datum| Ok(datum?.0)).collect()
 }
@@ -102,10 +102,10 @@ pub(super) fn read_all<'gc>(
 pub(in crate::expander) fn include<'gc>(
     cx: Context<'gc>,
     kind: &str,
-    names: Value<'gc>,
+    names: GcValue<'gc>,
     place: Option<Place<'gc>>,
-) -> Outcome<'gc, Vec<Value<'gc>>> {
-    let read = |name: Value<'gc>| {
+) -> Outcome<'gc, Vec<GcValue<'gc>>> {
+    let read = |name: GcValue<'gc>| {
         let text = name
             .as_text()
             .ok_or_else(|| malformed("a file name", name))?;

@@ -3,7 +3,10 @@
 use gc_arena::Gc;
 
 use super::{LibraryName, files, keyword_form, malformed};
-use crate::heap::*;
+use crate::heap::{
+    BuiltinLibrary, Context, Environment, Export, GcValue, Global, List, Outcome, Problem, Symbol,
+    Throw, edit,
+};
 use crate::reader;
 
 type Exports<'gc> = Vec<(Symbol<'gc>, Export<'gc>)>;
@@ -11,8 +14,8 @@ type Exports<'gc> = Vec<(Symbol<'gc>, Export<'gc>)>;
 /// A library's name, and the forms such as `(only ...)` around it, innermost first.
 fn unwrap_set<'gc>(
     cx: Context<'gc>,
-    mut set: Value<'gc>,
-) -> Outcome<'gc, (Value<'gc>, Vec<Value<'gc>>)> {
+    mut set: GcValue<'gc>,
+) -> Outcome<'gc, (GcValue<'gc>, Vec<GcValue<'gc>>)> {
     let mut modifiers = Vec::new();
     while let Some(("only" | "except" | "prefix" | "rename", operands)) = keyword_form(set)
         && let Some(&inner) = operands.first().filter(|inner| inner.as_pair().is_some())
@@ -33,7 +36,7 @@ pub(crate) fn missing_library<'gc>(
     cx: Context<'gc>,
     sets: List<'gc>,
     loading: List<'gc>,
-) -> Outcome<'gc, Option<(Value<'gc>, bool)>> {
+) -> Outcome<'gc, Option<(GcValue<'gc>, bool)>> {
     for set in sets.iter() {
         let (name, _) = unwrap_set(cx, set)?;
         let library = LibraryName::parse(name)?;
@@ -73,7 +76,7 @@ pub(crate) fn missing_library<'gc>(
     Ok(None)
 }
 
-fn defined_name(definition: Value<'_>) -> Option<String> {
+fn defined_name(definition: GcValue<'_>) -> Option<String> {
     let ("define-library", operands) = keyword_form(definition)? else {
         return None;
     };
@@ -82,7 +85,11 @@ fn defined_name(definition: Value<'_>) -> Option<String> {
         .map(|name| name.key())
 }
 
-fn read_definition<'gc>(cx: Context<'gc>, library: &LibraryName, name: Value<'gc>) -> Outcome<'gc> {
+fn read_definition<'gc>(
+    cx: Context<'gc>,
+    library: &LibraryName,
+    name: GcValue<'gc>,
+) -> Outcome<'gc> {
     let (key, paths) = (
         library.key(),
         files::library_paths(cx, library, name.place()),
@@ -154,11 +161,11 @@ pub(crate) fn bind_imports<'gc>(
 fn modify<'gc>(
     cx: Context<'gc>,
     exports: &mut Exports<'gc>,
-    modifier: Value<'gc>,
+    modifier: GcValue<'gc>,
 ) -> Outcome<'gc, ()> {
     let (keyword, operands) = keyword_form(modifier).unwrap_or_default();
     cx.work(exports.len() * operands.len())?;
-    let position = |name: Value<'gc>| {
+    let position = |name: GcValue<'gc>| {
         let position = exports
             .iter()
             .position(|&(exported, _)| name == exported.into());
@@ -189,7 +196,7 @@ fn modify<'gc>(
             }
         }
         ("rename", renamings) => {
-            let renaming = |&renaming: &Value<'gc>| match renaming.to_vec().as_deref() {
+            let renaming = |&renaming: &GcValue<'gc>| match renaming.to_vec().as_deref() {
                 Some(&[old, new]) if let Some(new) = new.as_symbol() => Ok((position(old)?, new)),
                 _ => Err(malformed("(old new)", renaming)),
             };

@@ -1,6 +1,6 @@
 //! What a `#lang` line does to the top level.
 
-use crate::heap::*;
+use crate::heap::{Context, Environment, Global, edit};
 use crate::reader::Language;
 
 /// Each name that `#lang sicp` adds, with the system name behind it.

@@ -6,7 +6,7 @@ mod files;
 mod imports;
 mod language;
 
-use crate::heap::*;
+use crate::heap::{GcValue, Outcome, Throw, View};
 
 pub(crate) use declarations::{Declarations, register};
 pub(super) use features::choose_clause;
@@ -22,8 +22,8 @@ struct LibraryName {
 }
 
 impl LibraryName {
-    fn parse<'gc>(name: Value<'gc>) -> Outcome<'gc, Self> {
-        let part = |part: Value<'gc>| match part.view() {
+    fn parse<'gc>(name: GcValue<'gc>) -> Outcome<'gc, Self> {
+        let part = |part: GcValue<'gc>| match part.view() {
             View::Symbol(symbol) => Some(symbol.name().to_owned()),
             View::Fixnum(number @ 0..) => Some(number.to_string()),
             _ => None,
@@ -42,13 +42,13 @@ impl LibraryName {
     }
 }
 
-fn malformed<'gc>(expected: &str, form: Value<'gc>) -> Throw<'gc> {
+fn malformed<'gc>(expected: &str, form: GcValue<'gc>) -> Throw<'gc> {
     Throw::syntax(format!("bad syntax: expected {expected}, but got"), &[form]).at(form.place())
 }
 
 /// The keyword and operands of a list that starts with a symbol. In library syntax a keyword is
 /// known by its name, not by its binding.
-fn keyword_form(form: Value<'_>) -> Option<(&str, Vec<Value<'_>>)> {
+fn keyword_form(form: GcValue<'_>) -> Option<(&str, Vec<GcValue<'_>>)> {
     let pair = form.as_pair()?;
     Some((pair.car().as_symbol()?.name(), pair.cdr().to_vec()?))
 }

@@ -2,15 +2,15 @@
 
 use crate::deep::deep;
 use crate::expander::resolve::same_binding;
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{Pattern, PatternElement, PatternId, Rule, Scope};
+use crate::heap::{Context, GcValue, Outcome, PAIR_BYTES, equality};
 
 pub(super) struct Matcher<'a, 'gc> {
     cx: Context<'gc>,
     rule: &'a Rule<'gc>,
     macro_scope: Scope<'gc>,
     use_scope: Scope<'gc>,
-    matches: Vec<Value<'gc>>,
+    matches: Vec<GcValue<'gc>>,
 }
 
 impl<'a, 'gc> Matcher<'a, 'gc> {
@@ -25,18 +25,18 @@ impl<'a, 'gc> Matcher<'a, 'gc> {
             rule,
             macro_scope,
             use_scope,
-            matches: vec![Value::NULL; rule.variable_count],
+            matches: vec![GcValue::NULL; rule.variable_count],
         }
     }
 
     /// What each variable matched, if the operands fit.
-    pub fn run(mut self, operands: Value<'gc>) -> Outcome<'gc, Option<Vec<Value<'gc>>>> {
+    pub fn run(mut self, operands: GcValue<'gc>) -> Outcome<'gc, Option<Vec<GcValue<'gc>>>> {
         Ok(self
             .fits(self.rule.pattern, operands)?
             .then_some(self.matches))
     }
 
-    fn fits(&mut self, pattern: PatternId, form: Value<'gc>) -> Outcome<'gc, bool> {
+    fn fits(&mut self, pattern: PatternId, form: GcValue<'gc>) -> Outcome<'gc, bool> {
         match &self.rule.patterns[pattern.0] {
             Pattern::Anything => Ok(true),
             Pattern::Variable(variable) => {
@@ -61,7 +61,7 @@ impl<'a, 'gc> Matcher<'a, 'gc> {
         &mut self,
         elements: &[PatternElement],
         tail: Option<PatternId>,
-        mut form: Value<'gc>,
+        mut form: GcValue<'gc>,
     ) -> Outcome<'gc, bool> {
         self.cx.work(1)?;
         for (index, element) in elements.iter().enumerate() {
@@ -82,7 +82,7 @@ impl<'a, 'gc> Matcher<'a, 'gc> {
         &mut self,
         elements: &[PatternElement],
         tail: Option<PatternId>,
-        form: Value<'gc>,
+        form: GcValue<'gc>,
     ) -> Outcome<'gc, bool> {
         let (repeated, later) = (&elements[0], &elements[1..]);
         let variables = repeated.repeats.clone().unwrap_or_default();

@@ -10,8 +10,8 @@ use gc_arena::Gc;
 
 use super::forms::SPECIAL_FORMS;
 use super::syntax::Use;
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{Macro, Rules, Scope, Syntax};
+use crate::heap::{Context, GcValue, Outcome, Symbol};
 
 pub(super) use parse::parse;
 
@@ -34,7 +34,7 @@ pub(super) fn expand<'gc>(
 pub(crate) fn system_macro<'gc>(
     cx: Context<'gc>,
     name: Symbol<'gc>,
-    form: Value<'gc>,
+    form: GcValue<'gc>,
 ) -> Option<Gc<'gc, Macro<'gc>>> {
     let special = SPECIAL_FORMS
         .iter()

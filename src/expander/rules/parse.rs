@@ -7,8 +7,11 @@ use crate::deep::deep;
 use crate::expander::resolve::is_pattern_keyword;
 use crate::expander::syntax::Use;
 use crate::expander::{MAX_DEPTH, too_deep};
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{
+    Macro, Mention, Pattern, PatternElement, PatternId, PatternVariable, Rule, Rules, Scope,
+    Syntax, Template, TemplateElement, TemplateId, Transformer,
+};
+use crate::heap::{Context, GcValue, Outcome, Pair, Symbol, View, buffer_bytes};
 
 pub(in crate::expander) fn parse<'gc>(
     cx: Context<'gc>,
@@ -109,7 +112,7 @@ impl<'gc> Parser<'_, 'gc> {
         Ok(self.rule)
     }
 
-    fn is_ellipsis(&self, form: Value<'gc>) -> bool {
+    fn is_ellipsis(&self, form: GcValue<'gc>) -> bool {
         let symbol = form
             .as_symbol()
             .filter(|symbol| !self.literals.contains(symbol));
@@ -129,7 +132,7 @@ impl<'gc> Parser<'_, 'gc> {
     ) -> Outcome<'gc, (Vec<(Syntax<'gc>, usize)>, Syntax<'gc>)> {
         let mut pairs = syntax.form.pairs();
         let (items, end): (Vec<_>, _) = match syntax.form.as_vector() {
-            Some(vector) => (vector.iter().collect(), Value::NULL),
+            Some(vector) => (vector.iter().collect(), GcValue::NULL),
             None => (pairs.by_ref().map(Pair::car).collect(), pairs.rest()),
         };
         if end.as_pair().is_some()

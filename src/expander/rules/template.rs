@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use crate::deep::deep;
-use crate::heap::syntax::*;
-use crate::heap::*;
+use crate::heap::syntax::{Rule, Scope, Template, TemplateElement, TemplateId};
+use crate::heap::{Context, GcValue, Mutability, Outcome, PAIR_BYTES, Symbol, Throw, Vector};
 
 /// The expansion. Inserted identifiers are renamed to mean what they do in `scope`, if it is given.
 pub(super) fn instantiate<'gc>(
     cx: Context<'gc>,
     rule: &Rule<'gc>,
-    matches: &[Value<'gc>],
+    matches: &[GcValue<'gc>],
     scope: Option<Scope<'gc>>,
 ) -> Outcome<'gc> {
     let inserted = rule
@@ -37,9 +37,9 @@ struct Filler<'a, 'gc> {
     rule: &'a Rule<'gc>,
     inserted: Vec<Symbol<'gc>>,
     /// What each mention stands for, in the current turn of the ellipses around it.
-    mentions: Vec<Value<'gc>>,
+    mentions: Vec<GcValue<'gc>>,
     /// The elements of the lists that are being built.
-    items: Vec<Value<'gc>>,
+    items: Vec<GcValue<'gc>>,
 }
 
 impl<'gc> Filler<'_, 'gc> {
@@ -70,7 +70,7 @@ impl<'gc> Filler<'_, 'gc> {
     }
 
     /// A list that ends in `variable ...` can end in what the variable matched, places and all.
-    fn shared_tail(&self, elements: &[TemplateElement], tail: TemplateId) -> Option<Value<'gc>> {
+    fn shared_tail(&self, elements: &[TemplateElement], tail: TemplateId) -> Option<GcValue<'gc>> {
         let last = elements.last().filter(|last| last.ellipses.len() == 1)?;
         match (
             &self.rule.templates[last.template.0],

@@ -10,7 +10,7 @@ use gc_arena::arena::{CollectionPhase, Root};
 use gc_arena::metrics::Pacing;
 use gc_arena::{Arena, Collect, Rootable};
 
-use crate::heap::*;
+use crate::heap::{Context, Meter, PAIR_BYTES, State, Statistics, Stop, Surveyed, Tally};
 
 /// The least growth that starts a cycle. The garbage of a small program then stays in the cache.
 const MIN_GROWTH: usize = 1 << 20;

@@ -119,7 +119,7 @@ impl<'gc> Context<'gc> {
     /// Pays for visiting `count` elements.
     #[inline]
     pub fn scan(self, count: usize) -> Outcome<'gc, ()> {
-        self.work(count / (BYTES_PER_STEP / size_of::<crate::heap::Value>()))
+        self.work(count / (BYTES_PER_STEP / size_of::<crate::heap::GcValue>()))
     }
 
     /// Asks leave to allocate `bytes`, a size that depends on the input, and pays for the work.

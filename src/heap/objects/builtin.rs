@@ -1,8 +1,8 @@
 //! Procedures that are written in Rust.
 
-use crate::heap::{Context, Outcome, Problem, Throw, Value};
+use crate::heap::{Context, GcValue, Outcome, Problem, Throw};
 
-pub(crate) type Native = for<'gc> fn(Context<'gc>, &[Value<'gc>]) -> Outcome<'gc>;
+pub(crate) type Native = for<'gc> fn(Context<'gc>, &[GcValue<'gc>]) -> Outcome<'gc>;
 
 /// How a parameter takes its arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,9 +5,12 @@ use std::ops::Range;
 
 use gc_arena::{Collect, Gc, Lock};
 
-use crate::bytecode::{Chunk, LiveRegisters, Liveness, Location, Pc, Slot};
+use crate::bytecode::{Chunk, FrameLocation, LiveRegisters, Liveness, Pc, Slot};
 use crate::heap::syntax::{LambdaId, SiteId, Unit, VariableKey};
-use crate::heap::*;
+use crate::heap::{
+    Arity, Builtin, Context, GcValue, Global, Native, Object, Place, Row, RowHead, Symbol,
+    plain_objects,
+};
 
 /// The code of a closure, followed by its captures.
 pub(crate) type Closure<'gc> = Row<'gc, Lock<Gc<'gc, Code<'gc>>>>;
@@ -40,7 +43,7 @@ impl<'gc> Closure<'gc> {
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct VariableCell<'gc> {
-    pub value: Lock<Value<'gc>>,
+    pub value: Lock<GcValue<'gc>>,
 }
 
 plain_objects!(VariableCell<'gc>: "cell");
@@ -48,7 +51,7 @@ plain_objects!(VariableCell<'gc>: "cell");
 impl<'gc> VariableCell<'gc> {
     /// Gives the variable in `register` its cell, unless it has it.
     #[inline]
-    pub fn ensure(cx: Context<'gc>, register: &mut Value<'gc>) {
+    pub fn ensure(cx: Context<'gc>, register: &mut GcValue<'gc>) {
         if register.unpack::<Gc<Self>>().is_none() {
             *register = cx
                 .alloc(Self {
@@ -105,9 +108,9 @@ pub(crate) struct CheckedCall {
 
 /// Where a variable is while the instructions of `extent` run.
 #[derive(Clone, Debug)]
-pub(crate) struct Home {
+pub(crate) struct VariableRange {
     pub key: VariableKey,
-    pub location: Location,
+    pub location: FrameLocation,
     pub is_cell: bool,
     /// It is a register, which holds the value itself until the cell is needed.
     pub is_late: bool,
@@ -119,7 +122,7 @@ pub(crate) struct Home {
 pub(crate) struct OpenCalls {
     /// In order of `pc`.
     pub calls: Box<[CheckedCall]>,
-    pub homes: Box<[Home]>,
+    pub ranges: Box<[VariableRange]>,
     /// An expansion may read any variable, so no register is ever dead.
     pub keeps_every_variable: bool,
     /// It calls nothing and keeps no variable, so as an expansion it can do without their cells.
@@ -152,7 +155,7 @@ pub(crate) struct Code<'gc> {
 #[derive(Default, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Tables<'gc> {
-    pub constants: Box<[Value<'gc>]>,
+    pub constants: Box<[GcValue<'gc>]>,
     pub globals: Box<[Gc<'gc, Global<'gc>>]>,
     #[collect(require_static)]
     pub builtins: Box<[(Native, &'static Builtin)]>,
@@ -264,7 +267,7 @@ impl<'gc> Object<'gc> for Code<'gc> {
             + size_of_val(&**marks)
             + size_of_val(&**splices)
             + size_of_val(&*open.calls)
-            + size_of_val(&*open.homes)
+            + size_of_val(&*open.ranges)
             + self.liveness.owned_bytes()
     }
 

@@ -3,24 +3,24 @@
 use gc_arena::{Collect, Gc, Lock};
 
 use crate::bytecode::Pc;
-use crate::heap::*;
+use crate::heap::{Code, Context, GcValue, Object, Pair, Row, RowHead, plain_objects};
 
 /// What `dynamic-wind`, handlers and `parameterize` have established, as lists that the prelude
 /// keeps, innermost first.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct DynamicState<'gc> {
-    pub winds: Value<'gc>,
-    pub handlers: Value<'gc>,
+    pub winds: GcValue<'gc>,
+    pub handlers: GcValue<'gc>,
     /// Pairs of a parameter and its value.
-    pub bindings: Value<'gc>,
+    pub bindings: GcValue<'gc>,
 }
 
 impl DynamicState<'_> {
     pub const EMPTY: Self = Self {
-        winds: Value::NULL,
-        handlers: Value::NULL,
-        bindings: Value::NULL,
+        winds: GcValue::NULL,
+        handlers: GcValue::NULL,
+        bindings: GcValue::NULL,
     };
 }
 
@@ -74,11 +74,11 @@ impl RowHead<'_> for Several {
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) enum PromiseState<'gc> {
-    Done(Value<'gc>),
+    Done(GcValue<'gc>),
     /// A thunk that gives the value.
-    Delayed(Value<'gc>),
+    Delayed(GcValue<'gc>),
     /// A thunk that gives another promise.
-    Chained(Value<'gc>),
+    Chained(GcValue<'gc>),
     /// Another promise has taken over this one's work.
     Forwarded(Gc<'gc, Promise<'gc>>),
 }
@@ -94,9 +94,9 @@ pub(crate) struct Promise<'gc> {
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Parameter<'gc> {
-    pub initial: Value<'gc>,
+    pub initial: GcValue<'gc>,
     /// A procedure, or `#f`.
-    pub converter: Value<'gc>,
+    pub converter: GcValue<'gc>,
 }
 
 plain_objects! {
@@ -106,7 +106,7 @@ plain_objects! {
     Lock<DynamicState<'gc>>: "dynamic-state",
 }
 
-impl<'gc> Value<'gc> {
+impl<'gc> GcValue<'gc> {
     pub fn as_argument_promise(self) -> Option<Gc<'gc, Promise<'gc>>> {
         self.unpack::<Gc<Promise>>()
             .filter(|promise| promise.is_argument)
@@ -121,7 +121,7 @@ impl<'gc> Value<'gc> {
 }
 
 impl<'gc> Context<'gc> {
-    pub fn values(self, values: &[Value<'gc>]) -> Value<'gc> {
+    pub fn values(self, values: &[GcValue<'gc>]) -> GcValue<'gc> {
         match values {
             [only] => *only,
             _ => Values::from_slice(self, Several, values).into(),
@@ -130,15 +130,15 @@ impl<'gc> Context<'gc> {
 
     /// Gives `parameter` a value until the bindings are restored. Its earlier binding is left out, so
     /// that the list is no longer than the number of parameters.
-    pub fn bind_parameter(self, parameter: Gc<'gc, Parameter<'gc>>, value: Value<'gc>) {
+    pub fn bind_parameter(self, parameter: Gc<'gc, Parameter<'gc>>, value: GcValue<'gc>) {
         let dynamic = self.state.dynamic.get();
-        let is_other = |binding: &Value<'gc>| {
+        let is_other = |binding: &GcValue<'gc>| {
             binding
                 .as_pair()
                 .is_some_and(|binding| binding.car() != parameter.into())
         };
         let others = dynamic.bindings.pairs().map(Pair::car).filter(is_other);
-        let bindings = others.fold(Value::NULL, |rest, binding| self.cons(binding, rest));
+        let bindings = others.fold(GcValue::NULL, |rest, binding| self.cons(binding, rest));
         let bindings = self.cons(self.cons(parameter.into(), value), bindings);
         self.set_dynamic(DynamicState {
             bindings,
@@ -150,7 +150,7 @@ impl<'gc> Context<'gc> {
         self.state.dynamic.set(self.mutation, dynamic);
     }
 
-    pub fn parameter_value(self, parameter: Gc<'gc, Parameter<'gc>>) -> Value<'gc> {
+    pub fn parameter_value(self, parameter: Gc<'gc, Parameter<'gc>>) -> GcValue<'gc> {
         let bindings = self.state.dynamic.get().bindings.pairs();
         let mut bindings = bindings.filter_map(|entry| entry.car().as_pair());
         bindings

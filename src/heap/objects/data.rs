@@ -6,7 +6,10 @@ use std::rc::Rc;
 
 use gc_arena::{Collect, Gc};
 
-use crate::heap::*;
+use crate::heap::{
+    Arity, Closure, Context, GcValue, Macro, Object, Row, RowHead, Symbol, Text, View, WeakValue,
+    plain_objects,
+};
 use crate::number::{Number, Real};
 use crate::port::Port;
 
@@ -86,7 +89,7 @@ impl Object<'_> for HostObject {
 
 plain_objects!(WeakBox<'gc>: "weak-box");
 
-impl<'gc> Value<'gc> {
+impl<'gc> GcValue<'gc> {
     #[inline(always)]
     pub fn is_true(self) -> bool {
         self != Self::FALSE
@@ -134,12 +137,12 @@ impl<'gc> Value<'gc> {
 
 impl<'gc> Context<'gc> {
     #[inline]
-    pub fn integer(self, integer: i64) -> Value<'gc> {
-        Value::fixnum(integer).unwrap_or_else(|| self.alloc(BoxedNumber(integer.into())).into())
+    pub fn integer(self, integer: i64) -> GcValue<'gc> {
+        GcValue::fixnum(integer).unwrap_or_else(|| self.alloc(BoxedNumber(integer.into())).into())
     }
 
     #[inline]
-    pub fn number(self, number: Number) -> Value<'gc> {
+    pub fn number(self, number: Number) -> GcValue<'gc> {
         match number {
             Number::Real(Real::Small(integer)) => self.integer(integer),
             Number::Real(Real::Float(float)) => float.into(),
@@ -147,11 +150,11 @@ impl<'gc> Context<'gc> {
         }
     }
 
-    pub fn string(self, text: &str) -> Value<'gc> {
+    pub fn string(self, text: &str) -> GcValue<'gc> {
         self.alloc(Text::new(text.into())).into()
     }
 
-    pub fn bytevector(self, bytes: Vec<u8>) -> Value<'gc> {
+    pub fn bytevector(self, bytes: Vec<u8>) -> GcValue<'gc> {
         self.alloc(Bytevector(RefCell::new(bytes.into()))).into()
     }
 }

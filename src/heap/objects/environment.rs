@@ -10,12 +10,14 @@ use gc_arena::{Collect, Gc, GcWeak, Lock, RefLock};
 use hashbrown::HashMap;
 
 use crate::heap::syntax::{Scope, VariableKey};
-use crate::heap::*;
+use crate::heap::{
+    Context, GcValue, Object, Outcome, Problem, Symbol, Throw, buffer_bytes, edit, store,
+};
 
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Global<'gc> {
-    value: Lock<Value<'gc>>,
+    value: Lock<GcValue<'gc>>,
     /// Code or copies rely on the value, and must hear of a change.
     watched: Cell<bool>,
     /// Compiled code takes it not to be a macro.
@@ -26,7 +28,7 @@ pub(crate) struct Global<'gc> {
     pub declared: Cell<bool>,
     pub name: Symbol<'gc>,
     /// Where it goes once it is defined. A renamed identifier holds its own.
-    home: Option<Gc<'gc, Environment<'gc>>>,
+    owner: Option<Gc<'gc, Environment<'gc>>>,
     origin: Lock<Option<Gc<'gc, Global<'gc>>>>,
     copies: RefLock<Vec<GcWeak<'gc, Global<'gc>>>>,
 }
@@ -47,50 +49,50 @@ impl<'gc> Global<'gc> {
     pub fn unbound(
         cx: Context<'gc>,
         name: Symbol<'gc>,
-        home: Option<Gc<'gc, Environment<'gc>>>,
+        owner: Option<Gc<'gc, Environment<'gc>>>,
     ) -> Gc<'gc, Self> {
         cx.alloc(Self {
-            value: Lock::new(Value::UNBOUND),
+            value: Lock::new(GcValue::UNBOUND),
             watched: Cell::new(false),
             mentioned: Cell::new(false),
             unstable: Cell::new(false),
             declared: Cell::new(false),
             name,
-            home,
+            owner,
             origin: Lock::new(None),
             copies: RefLock::default(),
         })
     }
 
-    /// `Value::UNBOUND` if it has none.
+    /// `GcValue::UNBOUND` if it has none.
     #[inline(always)]
-    pub fn value(&self) -> Value<'gc> {
+    pub fn value(&self) -> GcValue<'gc> {
         self.value.get()
     }
 
     pub fn is_bound(&self) -> bool {
-        self.value() != Value::UNBOUND
+        self.value() != GcValue::UNBOUND
     }
 
     /// Its value, if it has had just one.
-    pub fn stable_value(&self) -> Option<Value<'gc>> {
+    pub fn stable_value(&self) -> Option<GcValue<'gc>> {
         (self.is_bound() && !self.unstable.get()).then(|| self.value())
     }
 
     /// Whether it is the cell of a builtin or of the prelude, which never changes.
     pub fn is_system(&self) -> bool {
-        self.home
-            .is_some_and(|home| home.kind == EnvironmentKind::System)
+        self.owner
+            .is_some_and(|owner| owner.kind == EnvironmentKind::System)
     }
 
     /// Whether it comes with Eva, in the system or in a library.
     pub fn is_builtin(&self) -> bool {
-        self.home.is_some_and(|home| home.is_builtin())
+        self.owner.is_some_and(|owner| owner.is_builtin())
     }
 
     pub fn is_top_level(&self) -> bool {
-        self.home
-            .is_some_and(|home| home.kind == EnvironmentKind::TopLevel && home.frame.is_none())
+        self.owner
+            .is_some_and(|owner| owner.kind == EnvironmentKind::TopLevel && owner.frame.is_none())
     }
 
     pub fn watch(&self) {
@@ -111,7 +113,11 @@ impl<'gc> Global<'gc> {
 
     /// `set!`
     #[inline]
-    pub fn assign(cx: Context<'gc>, global: Gc<'gc, Self>, value: Value<'gc>) -> Outcome<'gc, ()> {
+    pub fn assign(
+        cx: Context<'gc>,
+        global: Gc<'gc, Self>,
+        value: GcValue<'gc>,
+    ) -> Outcome<'gc, ()> {
         if !global.is_bound() {
             return Err(Throw::new(Problem::Unbound, &[global.name.into()]).by("set!"));
         }
@@ -124,7 +130,7 @@ impl<'gc> Global<'gc> {
     }
 
     #[cold]
-    pub fn define(cx: Context<'gc>, global: Gc<'gc, Self>, value: Value<'gc>) {
+    pub fn define(cx: Context<'gc>, global: Gc<'gc, Self>, value: GcValue<'gc>) {
         store!(cx, global => Global.origin = None);
         Self::update(cx, global, value);
         let mut copies = edit!(cx, global => Global.copies);
@@ -159,16 +165,16 @@ impl<'gc> Global<'gc> {
         }
     }
 
-    fn update(cx: Context<'gc>, global: Gc<'gc, Self>, value: Value<'gc>) {
+    fn update(cx: Context<'gc>, global: Gc<'gc, Self>, value: GcValue<'gc>) {
         let old = global.value();
         if old == value {
             return;
         }
         store!(cx, global => Global.value = value);
-        if old != Value::UNBOUND {
+        if old != GcValue::UNBOUND {
             global.unstable.set(true);
-        } else if let Some(home) = global.home {
-            edit!(cx, home => Environment.names)
+        } else if let Some(owner) = global.owner {
+            edit!(cx, owner => Environment.names)
                 .defined
                 .insert(global.name, global);
         }
@@ -198,24 +204,24 @@ pub(crate) enum EnvironmentKind {
 pub(crate) struct FrameVariable<'gc> {
     pub key: VariableKey,
     /// Its cell, or its value if it never had one and so cannot be assigned.
-    pub content: Value<'gc>,
+    pub content: GcValue<'gc>,
 }
 
 /// The local variables of one activation, as `the-environment` captures them.
 #[derive(Collect)]
 #[collect(no_drop)]
-pub(crate) struct Frame<'gc> {
+pub(crate) struct CapturedFrame<'gc> {
     pub scope: Scope<'gc>,
     /// In order of key.
     pub variables: Box<[FrameVariable<'gc>]>,
 }
 
-impl<'gc> Frame<'gc> {
-    pub fn contents(&self) -> impl Iterator<Item = Value<'gc>> {
+impl<'gc> CapturedFrame<'gc> {
+    pub fn contents(&self) -> impl Iterator<Item = GcValue<'gc>> {
         self.variables.iter().map(|variable| variable.content)
     }
 
-    pub fn content(&self, key: VariableKey) -> Option<Value<'gc>> {
+    pub fn content(&self, key: VariableKey) -> Option<GcValue<'gc>> {
         let index = self
             .variables
             .binary_search_by_key(&key, |variable| variable.key);
@@ -240,7 +246,7 @@ pub(crate) struct Environment<'gc> {
     pub kind: EnvironmentKind,
     pub names: RefLock<Names<'gc>>,
     /// Where a name that is not defined here is sought.
-    pub frame: Option<Frame<'gc>>,
+    pub frame: Option<CapturedFrame<'gc>>,
 }
 
 impl<'gc> Object<'gc> for Environment<'gc> {
@@ -270,7 +276,7 @@ impl<'gc> Environment<'gc> {
         }
     }
 
-    pub fn of_frame(frame: Frame<'gc>) -> Self {
+    pub fn of_frame(frame: CapturedFrame<'gc>) -> Self {
         let kind = frame.scope.environment().kind;
         Self {
             frame: Some(frame),
@@ -292,7 +298,7 @@ impl<'gc> Environment<'gc> {
         let mentioned = || {
             names
                 .mentioned
-                .get(&Value::from(name).identity())?
+                .get(&GcValue::from(name).identity())?
                 .upgrade(cx.mutation)
         };
         names.defined.get(&name).copied().or_else(mentioned)
@@ -323,7 +329,7 @@ impl<'gc> Environment<'gc> {
             }
             names
                 .mentioned
-                .insert(Value::from(name).identity(), Gc::downgrade(global));
+                .insert(GcValue::from(name).identity(), Gc::downgrade(global));
         }
         global
     }
@@ -383,7 +389,7 @@ impl<'gc> Context<'gc> {
     }
 
     /// A builtin, a special form or a definition of the prelude.
-    pub fn system(self, key: &str) -> Value<'gc> {
+    pub fn system(self, key: &str) -> GcValue<'gc> {
         let global = self.system_global(key);
         debug_assert!(global.is_bound(), "no system name {key}");
         global.value()

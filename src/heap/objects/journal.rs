@@ -6,7 +6,7 @@
 use gc_arena::{Collect, Gc, RefLock};
 use hashbrown::HashMap;
 
-use crate::heap::*;
+use crate::heap::{Context, Cursor, Global, Object, buffer_bytes, edit, store};
 
 /// A top-level form as it was written.
 #[derive(Collect)]

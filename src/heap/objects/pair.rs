@@ -2,7 +2,7 @@
 
 use gc_arena::{Collect, Gc, Lock};
 
-use crate::heap::{Context, Pair, Place, Source, Unpack, Value, plain_objects, store};
+use crate::heap::{Context, GcValue, Pair, Place, Source, Unpack, plain_objects, store};
 
 /// What a pair takes from the heap.
 pub(crate) const PAIR_BYTES: usize = 32;
@@ -10,8 +10,8 @@ pub(crate) const PAIR_BYTES: usize = 32;
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct PairFields<'gc> {
-    car: Lock<Value<'gc>>,
-    cdr: Lock<Value<'gc>>,
+    car: Lock<GcValue<'gc>>,
+    cdr: Lock<GcValue<'gc>>,
 }
 
 /// A pair of source code. Positions live in the pairs themselves, so they follow a form through
@@ -31,7 +31,7 @@ plain_objects!(PairFields<'gc>: "pair", PlacedPair<'gc>: "source-pair");
 
 impl<'gc> PairFields<'gc> {
     #[inline(always)]
-    fn new(car: Value<'gc>, cdr: Value<'gc>) -> Self {
+    fn new(car: GcValue<'gc>, cdr: GcValue<'gc>) -> Self {
         Self {
             car: Lock::new(car),
             cdr: Lock::new(cdr),
@@ -41,15 +41,15 @@ impl<'gc> PairFields<'gc> {
 
 impl<'gc> Pair<'gc> {
     #[inline(always)]
-    pub fn new(cx: Context<'gc>, car: Value<'gc>, cdr: Value<'gc>) -> Self {
+    pub fn new(cx: Context<'gc>, car: GcValue<'gc>, cdr: GcValue<'gc>) -> Self {
         Self::plain(cx.alloc(PairFields::new(car, cdr)))
     }
 
     /// A pair of source code at `place`, whose car is at `car_offset` in the same source.
     pub fn new_placed(
         cx: Context<'gc>,
-        car: Value<'gc>,
-        cdr: Value<'gc>,
+        car: GcValue<'gc>,
+        cdr: GcValue<'gc>,
         place: Place<'gc>,
         car_offset: u32,
     ) -> Self {
@@ -64,22 +64,22 @@ impl<'gc> Pair<'gc> {
     }
 
     #[inline(always)]
-    pub fn car(self) -> Value<'gc> {
+    pub fn car(self) -> GcValue<'gc> {
         self.fields().car.get()
     }
 
     #[inline(always)]
-    pub fn cdr(self) -> Value<'gc> {
+    pub fn cdr(self) -> GcValue<'gc> {
         self.fields().cdr.get()
     }
 
     #[inline(always)]
-    pub fn set_car(self, cx: Context<'gc>, value: Value<'gc>) {
+    pub fn set_car(self, cx: Context<'gc>, value: GcValue<'gc>) {
         store!(cx, self.fields() => PairFields.car = value);
     }
 
     #[inline(always)]
-    pub fn set_cdr(self, cx: Context<'gc>, value: Value<'gc>) {
+    pub fn set_cdr(self, cx: Context<'gc>, value: GcValue<'gc>) {
         store!(cx, self.fields() => PairFields.cdr = value);
     }
 
@@ -102,7 +102,7 @@ impl<'gc> Unpack<'gc> for Pair<'gc> {
     const EXPECTED: &'static str = "a pair";
 
     #[inline(always)]
-    fn unpack(value: Value<'gc>) -> Option<Self> {
+    fn unpack(value: GcValue<'gc>) -> Option<Self> {
         value.as_pair()
     }
 }
@@ -110,14 +110,14 @@ impl<'gc> Unpack<'gc> for Pair<'gc> {
 /// The pairs of a list. On a ring it stops somewhere after one turn, by Brent's method.
 #[derive(Clone)]
 pub(crate) struct Pairs<'gc> {
-    rest: Value<'gc>,
-    landmark: Value<'gc>,
+    rest: GcValue<'gc>,
+    landmark: GcValue<'gc>,
     count: usize,
 }
 
 impl<'gc> Pairs<'gc> {
     /// What is left. At the end, that is `()` for a proper list and a pair for a ring.
-    pub fn rest(&self) -> Value<'gc> {
+    pub fn rest(&self) -> GcValue<'gc> {
         self.rest
     }
 }
@@ -140,12 +140,12 @@ impl<'gc> Iterator for Pairs<'gc> {
 /// A list that was found to be proper.
 #[derive(Clone, Copy)]
 pub(crate) struct List<'gc> {
-    pub value: Value<'gc>,
+    pub value: GcValue<'gc>,
     pub len: usize,
 }
 
 impl<'gc> List<'gc> {
-    pub fn iter(self) -> impl Iterator<Item = Value<'gc>> + Clone {
+    pub fn iter(self) -> impl Iterator<Item = GcValue<'gc>> + Clone {
         std::iter::successors(self.value.as_pair(), |pair| pair.cdr().as_pair()).map(Pair::car)
     }
 }
@@ -154,25 +154,25 @@ impl<'gc> Unpack<'gc> for List<'gc> {
     const EXPECTED: &'static str = "a proper list";
 
     #[inline]
-    fn unpack(value: Value<'gc>) -> Option<Self> {
+    fn unpack(value: GcValue<'gc>) -> Option<Self> {
         let mut pairs = value.pairs();
         let len = pairs.by_ref().count();
         pairs.rest().is_null().then_some(List { value, len })
     }
 }
 
-impl<'gc> Value<'gc> {
+impl<'gc> GcValue<'gc> {
     #[inline(always)]
     pub fn pairs(self) -> Pairs<'gc> {
         Pairs {
             rest: self,
-            landmark: Value::NULL,
+            landmark: GcValue::NULL,
             count: 0,
         }
     }
 
     /// The elements, if this is a proper list.
-    pub fn to_vec(self) -> Option<Vec<Value<'gc>>> {
+    pub fn to_vec(self) -> Option<Vec<GcValue<'gc>>> {
         self.unpack::<List>().map(|list| list.iter().collect())
     }
 
@@ -184,24 +184,24 @@ impl<'gc> Value<'gc> {
 
 impl<'gc> Context<'gc> {
     #[inline(always)]
-    pub fn cons(self, car: Value<'gc>, cdr: Value<'gc>) -> Value<'gc> {
+    pub fn cons(self, car: GcValue<'gc>, cdr: GcValue<'gc>) -> GcValue<'gc> {
         Pair::new(self, car, cdr).into()
     }
 
     #[inline]
     pub fn list(
         self,
-        items: impl IntoIterator<Item = Value<'gc>, IntoIter: DoubleEndedIterator>,
-    ) -> Value<'gc> {
-        self.list_onto(items, Value::NULL)
+        items: impl IntoIterator<Item = GcValue<'gc>, IntoIter: DoubleEndedIterator>,
+    ) -> GcValue<'gc> {
+        self.list_onto(items, GcValue::NULL)
     }
 
     #[inline]
     pub fn list_onto(
         self,
-        items: impl IntoIterator<Item = Value<'gc>, IntoIter: DoubleEndedIterator>,
-        tail: Value<'gc>,
-    ) -> Value<'gc> {
+        items: impl IntoIterator<Item = GcValue<'gc>, IntoIter: DoubleEndedIterator>,
+        tail: GcValue<'gc>,
+    ) -> GcValue<'gc> {
         items
             .into_iter()
             .rfold(tail, |rest, item| self.cons(item, rest))

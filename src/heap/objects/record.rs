@@ -2,7 +2,9 @@
 
 use gc_arena::{Collect, Gc};
 
-use crate::heap::*;
+use crate::heap::{
+    Arity, Context, GcValue, Object, Outcome, Row, RowHead, Symbol, Throw, plain_objects,
+};
 
 #[derive(Collect)]
 #[collect(no_drop)]
@@ -72,17 +74,17 @@ impl<'gc> RecordProcedure<'gc> {
     }
 
     #[inline(always)]
-    pub fn instance(&self, value: Value<'gc>) -> Option<Record<'gc>> {
+    pub fn instance(&self, value: GcValue<'gc>) -> Option<Record<'gc>> {
         value
             .unpack::<Record>()
             .filter(|record| Gc::ptr_eq(*record.head(), self.record_type))
     }
 
-    pub fn call(&self, cx: Context<'gc>, given: &[Value<'gc>]) -> Outcome<'gc> {
+    pub fn call(&self, cx: Context<'gc>, given: &[GcValue<'gc>]) -> Outcome<'gc> {
         let result = match (&self.operation, given) {
             (RecordOperation::Construct { count, arguments }, _) if *count == given.len() => {
                 let field =
-                    |index: usize| arguments[index].map_or(Value::FALSE, |from| given[from]);
+                    |index: usize| arguments[index].map_or(GcValue::FALSE, |from| given[from]);
                 Some(Record::from_fn(cx, self.record_type, arguments.len(), field).into())
             }
             (RecordOperation::Test, &[value]) => Some(self.instance(value).is_some().into()),
@@ -93,7 +95,7 @@ impl<'gc> RecordProcedure<'gc> {
                 let stored = self
                     .instance(record)
                     .and_then(|record| record.set(cx, index, value));
-                stored.map(|()| Value::VOID)
+                stored.map(|()| GcValue::VOID)
             }
             _ => None,
         };
@@ -101,7 +103,7 @@ impl<'gc> RecordProcedure<'gc> {
     }
 
     #[cold]
-    fn refusal(&self, given: &[Value<'gc>]) -> Throw<'gc> {
+    fn refusal(&self, given: &[GcValue<'gc>]) -> Throw<'gc> {
         if !self.arity().accepts(given.len()) {
             return Arity::mismatch(&[self.arity()], "argument", given.len());
         }

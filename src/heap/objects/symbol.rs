@@ -6,7 +6,7 @@ use gc_arena::{Collect, Gc, GcWeak, Lock, RefLock};
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use crate::heap::syntax::Scope;
-use crate::heap::{Context, Global, Object, Value, store};
+use crate::heap::{Context, GcValue, Global, Object, store};
 
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
@@ -177,7 +177,7 @@ impl<'gc> Context<'gc> {
         symbol
     }
 
-    pub fn symbol(self, name: &str) -> Value<'gc> {
+    pub fn symbol(self, name: &str) -> GcValue<'gc> {
         self.intern(name).into()
     }
 }

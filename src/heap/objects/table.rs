@@ -10,11 +10,11 @@ use hashbrown::HashTable;
 
 use crate::heap::equality::{equal, eqv};
 use crate::heap::hashing::{equal_hash, eqv_hash};
-use crate::heap::{Context, Object, Outcome, Row, RowHead, Value, buffer_bytes, store};
+use crate::heap::{Context, GcValue, Object, Outcome, Row, RowHead, buffer_bytes, store};
 
 const MIN_CAPACITY: usize = 4;
 /// A key, a value, a hash, and about two places in the index.
-const ENTRY_BYTES: usize = 5 * size_of::<Value>();
+const ENTRY_BYTES: usize = 5 * size_of::<GcValue>();
 
 /// How a table compares its keys.
 #[derive(Clone, Copy, PartialEq, Eq, Collect)]
@@ -77,8 +77,8 @@ impl Lookup {
 #[collect(no_drop)]
 pub(crate) struct Table<'gc> {
     pub kind: TableKind,
-    pub equivalence: Value<'gc>,
-    pub hash_function: Value<'gc>,
+    pub equivalence: GcValue<'gc>,
+    pub hash_function: GcValue<'gc>,
     /// How many entries the buckets of a custom table hold.
     pub custom_size: Cell<usize>,
     entries: Lock<Row<'gc, Entries>>,
@@ -99,8 +99,8 @@ impl<'gc> Table<'gc> {
     pub fn new(
         cx: Context<'gc>,
         kind: TableKind,
-        equivalence: Value<'gc>,
-        hash_function: Value<'gc>,
+        equivalence: GcValue<'gc>,
+        hash_function: GcValue<'gc>,
     ) -> Gc<'gc, Self> {
         cx.alloc(Self {
             kind,
@@ -117,12 +117,12 @@ impl<'gc> Table<'gc> {
     }
 
     /// Each key with its value.
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (Value<'gc>, Value<'gc>)> {
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (GcValue<'gc>, GcValue<'gc>)> {
         (0..self.len()).map(|position| self.entry(position))
     }
 
     #[inline]
-    pub fn get(&self, cx: Context<'gc>, key: Value<'gc>) -> Outcome<'gc, Option<Value<'gc>>> {
+    pub fn get(&self, cx: Context<'gc>, key: GcValue<'gc>) -> Outcome<'gc, Option<GcValue<'gc>>> {
         let position = self.find(cx, key, self.hash(cx, key)?)?;
         Ok(position.map(|position| self.entry(position).1))
     }
@@ -130,8 +130,8 @@ impl<'gc> Table<'gc> {
     pub fn insert(
         cx: Context<'gc>,
         table: Gc<'gc, Self>,
-        key: Value<'gc>,
-        value: Value<'gc>,
+        key: GcValue<'gc>,
+        value: GcValue<'gc>,
     ) -> Outcome<'gc, ()> {
         let hash = table.hash(cx, key)?;
         if let Some(position) = table.find(cx, key, hash)? {
@@ -149,14 +149,14 @@ impl<'gc> Table<'gc> {
         Ok(())
     }
 
-    pub fn remove(cx: Context<'gc>, table: Gc<'gc, Self>, key: Value<'gc>) -> Outcome<'gc, ()> {
+    pub fn remove(cx: Context<'gc>, table: Gc<'gc, Self>, key: GcValue<'gc>) -> Outcome<'gc, ()> {
         let Some(position) = table.find(cx, key, table.hash(cx, key)?)? else {
             return Ok(());
         };
         table.lookup.borrow_mut().swap_remove(position);
         let len = table.len();
         table.set_entry(cx, position, table.entry(len));
-        table.set_entry(cx, len, (Value::VOID, Value::VOID));
+        table.set_entry(cx, len, (GcValue::VOID, GcValue::VOID));
         if len >= MIN_CAPACITY && len < table.capacity() / 8 {
             Self::resize(cx, table, 2 * len);
         }
@@ -174,7 +174,7 @@ impl<'gc> Table<'gc> {
     }
 
     #[inline]
-    fn hash(&self, cx: Context<'gc>, key: Value<'gc>) -> Outcome<'gc, u64> {
+    fn hash(&self, cx: Context<'gc>, key: GcValue<'gc>) -> Outcome<'gc, u64> {
         match self.kind {
             TableKind::Equal => equal_hash(cx, key),
             TableKind::Eqv | TableKind::Custom => Ok(eqv_hash(key)),
@@ -182,7 +182,7 @@ impl<'gc> Table<'gc> {
     }
 
     #[inline]
-    fn find(&self, cx: Context<'gc>, key: Value<'gc>, hash: u64) -> Outcome<'gc, Option<usize>> {
+    fn find(&self, cx: Context<'gc>, key: GcValue<'gc>, hash: u64) -> Outcome<'gc, Option<usize>> {
         let lookup = self.lookup.borrow();
         for &position in lookup.positions.iter_hash(hash) {
             let (candidate, _) = self.entry(position);
@@ -202,13 +202,18 @@ impl<'gc> Table<'gc> {
     }
 
     #[inline]
-    fn entry(&self, position: usize) -> (Value<'gc>, Value<'gc>) {
+    fn entry(&self, position: usize) -> (GcValue<'gc>, GcValue<'gc>) {
         let slots = self.entries.get().slots();
         (slots[2 * position].get(), slots[2 * position + 1].get())
     }
 
     #[inline]
-    fn set_entry(&self, cx: Context<'gc>, position: usize, (key, value): (Value<'gc>, Value<'gc>)) {
+    fn set_entry(
+        &self,
+        cx: Context<'gc>,
+        position: usize,
+        (key, value): (GcValue<'gc>, GcValue<'gc>),
+    ) {
         let entries = self.entries.get();
         entries.set(cx, 2 * position, key);
         entries.set(cx, 2 * position + 1, value);
@@ -217,7 +222,7 @@ impl<'gc> Table<'gc> {
     fn copy_entries(&self, cx: Context<'gc>, capacity: usize) -> Row<'gc, Entries> {
         let entries = self.entries.get();
         Row::from_fn(cx, Entries, 2 * capacity, |index| {
-            entries.get(index).unwrap_or(Value::VOID)
+            entries.get(index).unwrap_or(GcValue::VOID)
         })
     }
 

@@ -7,14 +7,14 @@ use std::cmp::Ordering;
 
 use gc_arena::Gc;
 
-use crate::heap::{BoxedNumber, Context, Outcome, Throw, Unpack, Value};
+use crate::heap::{BoxedNumber, Context, GcValue, Outcome, Throw, Unpack};
 use crate::number::{Number, Real};
 
 impl<'gc> Unpack<'gc> for Cow<'gc, Number> {
     const EXPECTED: &'static str = "a number";
 
     #[inline]
-    fn unpack(value: Value<'gc>) -> Option<Self> {
+    fn unpack(value: GcValue<'gc>) -> Option<Self> {
         if let Some(integer) = value.as_fixnum() {
             Some(Cow::Owned(integer.into()))
         } else if let Some(float) = value.as_float() {
@@ -27,7 +27,7 @@ impl<'gc> Unpack<'gc> for Cow<'gc, Number> {
     }
 }
 
-fn number(value: Value<'_>, position: usize) -> Outcome<'_, Cow<'_, Number>> {
+fn number(value: GcValue<'_>, position: usize) -> Outcome<'_, Cow<'_, Number>> {
     value
         .unpack()
         .ok_or_else(|| Throw::wrong_type(position, "a number", value))
@@ -35,7 +35,7 @@ fn number(value: Value<'_>, position: usize) -> Outcome<'_, Cow<'_, Number>> {
 
 /// Two floats, or a float and a fixnum, which a float holds exactly.
 #[inline(always)]
-pub(crate) fn floats<'gc>(left: Value<'gc>, right: Value<'gc>) -> Option<(f64, f64)> {
+pub(crate) fn floats<'gc>(left: GcValue<'gc>, right: GcValue<'gc>) -> Option<(f64, f64)> {
     match (left.as_float(), right.as_float()) {
         (Some(left), Some(right)) => Some((left, right)),
         // An exact zero is left to the tower, which knows what it does to signs and infinities.
@@ -70,8 +70,8 @@ fn smaller_bytes(left: &Number, right: &Number) -> usize {
 
 fn sum<'gc>(
     cx: Context<'gc>,
-    left: Value<'gc>,
-    right: Value<'gc>,
+    left: GcValue<'gc>,
+    right: GcValue<'gc>,
     operation: fn(&Number, &Number) -> Number,
 ) -> Outcome<'gc> {
     let (left, right) = (number(left, 1)?, number(right, 2)?);
@@ -87,7 +87,7 @@ fn sum<'gc>(
 }
 
 #[inline(never)]
-pub(crate) fn add<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc> {
+pub(crate) fn add<'gc>(cx: Context<'gc>, left: GcValue<'gc>, right: GcValue<'gc>) -> Outcome<'gc> {
     let quick = left
         .fixnum_add(right)
         .or_else(|| floats(left, right).map(|(x, y)| (x + y).into()));
@@ -95,14 +95,22 @@ pub(crate) fn add<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) ->
 }
 
 #[inline(never)]
-pub(crate) fn subtract<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc> {
+pub(crate) fn subtract<'gc>(
+    cx: Context<'gc>,
+    left: GcValue<'gc>,
+    right: GcValue<'gc>,
+) -> Outcome<'gc> {
     let quick = left.fixnum_subtract(right);
     let quick = quick.or_else(|| floats(left, right).map(|(x, y)| (x - y).into()));
     quick.map_or_else(|| sum(cx, left, right, Number::minus), Ok)
 }
 
 #[inline(never)]
-pub(crate) fn multiply<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc> {
+pub(crate) fn multiply<'gc>(
+    cx: Context<'gc>,
+    left: GcValue<'gc>,
+    right: GcValue<'gc>,
+) -> Outcome<'gc> {
     let quick = left.fixnum_multiply(right);
     if let Some(product) = quick.or_else(|| floats(left, right).map(|(x, y)| (x * y).into())) {
         return Ok(product);
@@ -113,7 +121,11 @@ pub(crate) fn multiply<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc
 }
 
 #[inline(never)]
-pub(crate) fn divide<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc> {
+pub(crate) fn divide<'gc>(
+    cx: Context<'gc>,
+    left: GcValue<'gc>,
+    right: GcValue<'gc>,
+) -> Outcome<'gc> {
     if let Some((dividend, divisor)) = floats(left, right) {
         return Ok((dividend / divisor).into());
     }
@@ -129,14 +141,17 @@ pub(crate) fn divide<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>)
 
 /// `=`
 #[inline(never)]
-pub(crate) fn equal<'gc>(left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc, bool> {
+pub(crate) fn equal<'gc>(left: GcValue<'gc>, right: GcValue<'gc>) -> Outcome<'gc, bool> {
     Ok(number(left, 1)?.equals(&*number(right, 2)?))
 }
 
 /// The order of two real numbers, which a NaN does not have.
 #[inline(never)]
-pub(crate) fn compare<'gc>(left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc, Option<Ordering>> {
-    let real = |value: Value<'gc>| value.as_float().or(value.as_fixnum().map(|n| n as f64));
+pub(crate) fn compare<'gc>(
+    left: GcValue<'gc>,
+    right: GcValue<'gc>,
+) -> Outcome<'gc, Option<Ordering>> {
+    let real = |value: GcValue<'gc>| value.as_float().or(value.as_fixnum().map(|n| n as f64));
     if let (Some(left), Some(right)) = (real(left), real(right)) {
         return Ok(left.partial_cmp(&right));
     }

@@ -3,7 +3,7 @@
 use gc_arena::Gc;
 use hashbrown::HashMap;
 
-use crate::heap::{BoxedNumber, Bytevector, Context, Outcome, Value, Vector};
+use crate::heap::{BoxedNumber, Bytevector, Context, GcValue, Outcome, Vector};
 
 /// How many elements are compared on trust between spells of looking for cycles.
 const TRUSTED_ELEMENTS: usize = 1000;
@@ -11,8 +11,8 @@ const TRUSTED_ELEMENTS: usize = 1000;
 const NEW_CONTAINERS_FOR_TRUST: usize = 20;
 
 #[inline]
-pub(crate) fn eqv<'gc>(left: Value<'gc>, right: Value<'gc>) -> bool {
-    let boxed = Value::unpack::<Gc<BoxedNumber>>;
+pub(crate) fn eqv<'gc>(left: GcValue<'gc>, right: GcValue<'gc>) -> bool {
+    let boxed = GcValue::unpack::<Gc<BoxedNumber>>;
     left == right || boxed(left).is_some_and(|x| boxed(right).is_some_and(|y| x.0.eqv(&y.0)))
 }
 
@@ -20,8 +20,8 @@ pub(crate) fn eqv<'gc>(left: Value<'gc>, right: Value<'gc>) -> bool {
 #[inline]
 pub(crate) fn equal<'gc>(
     cx: Context<'gc>,
-    left: Value<'gc>,
-    right: Value<'gc>,
+    left: GcValue<'gc>,
+    right: GcValue<'gc>,
 ) -> Outcome<'gc, bool> {
     if left == right {
         Ok(true)
@@ -34,7 +34,7 @@ pub(crate) fn equal<'gc>(
 
 /// Whether only the very same word is `equal?` to `value`.
 #[inline]
-pub(crate) fn is_equal_only_to_itself(value: Value<'_>) -> bool {
+pub(crate) fn is_equal_only_to_itself(value: GcValue<'_>) -> bool {
     !is_container(value)
         && value.as_text().is_none()
         && value.unpack::<Gc<Bytevector>>().is_none()
@@ -42,13 +42,17 @@ pub(crate) fn is_equal_only_to_itself(value: Value<'_>) -> bool {
 }
 
 #[inline]
-fn is_container(value: Value<'_>) -> bool {
+fn is_container(value: GcValue<'_>) -> bool {
     value.as_pair().is_some() || value.as_vector().is_some()
 }
 
 /// `equal?` of two values that are not both pairs or both vectors.
-fn equal_leaves<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc, bool> {
-    let bytevector = Value::unpack::<Gc<Bytevector>>;
+fn equal_leaves<'gc>(
+    cx: Context<'gc>,
+    left: GcValue<'gc>,
+    right: GcValue<'gc>,
+) -> Outcome<'gc, bool> {
+    let bytevector = GcValue::unpack::<Gc<Bytevector>>;
     if let (Some(left), Some(right)) = (left.as_text(), right.as_text()) {
         let (left, right) = (left.characters(), right.characters());
         cx.scan(left.len().min(right.len()))?;
@@ -64,7 +68,7 @@ fn equal_leaves<'gc>(cx: Context<'gc>, left: Value<'gc>, right: Value<'gc>) -> O
 
 /// What is still to be compared.
 enum Pending<'gc> {
-    Values(Value<'gc>, Value<'gc>),
+    Values(GcValue<'gc>, GcValue<'gc>),
     /// The elements of two vectors of one length, from this index on.
     Elements(Vector<'gc>, Vector<'gc>, usize),
 }
@@ -78,7 +82,7 @@ struct Comparison<'gc> {
     trusted_elements: usize,
     new_containers: usize,
     /// A union-find forest of the containers that are taken to be equal. Roots have no entry.
-    parents: Option<HashMap<Value<'gc>, Value<'gc>>>,
+    parents: Option<HashMap<GcValue<'gc>, GcValue<'gc>>>,
 }
 
 impl<'gc> Comparison<'gc> {
@@ -92,7 +96,7 @@ impl<'gc> Comparison<'gc> {
         }
     }
 
-    fn run(&mut self, mut left: Value<'gc>, mut right: Value<'gc>) -> Outcome<'gc, bool> {
+    fn run(&mut self, mut left: GcValue<'gc>, mut right: GcValue<'gc>) -> Outcome<'gc, bool> {
         while self.descend(left, right)? {
             match self.next_pending() {
                 Some(next) => (left, right) = next,
@@ -103,7 +107,7 @@ impl<'gc> Comparison<'gc> {
     }
 
     /// Follows one path down to a leaf, postponing its branches. Gives `false` on a difference.
-    fn descend(&mut self, mut left: Value<'gc>, mut right: Value<'gc>) -> Outcome<'gc, bool> {
+    fn descend(&mut self, mut left: GcValue<'gc>, mut right: GcValue<'gc>) -> Outcome<'gc, bool> {
         while left != right {
             let (Some(left_pair), Some(right_pair)) = (left.as_pair(), right.as_pair()) else {
                 return self.compare_non_pairs(left, right);
@@ -127,7 +131,7 @@ impl<'gc> Comparison<'gc> {
         Ok(true)
     }
 
-    fn compare_non_pairs(&mut self, left: Value<'gc>, right: Value<'gc>) -> Outcome<'gc, bool> {
+    fn compare_non_pairs(&mut self, left: GcValue<'gc>, right: GcValue<'gc>) -> Outcome<'gc, bool> {
         let (Some(left_vector), Some(right_vector)) = (left.as_vector(), right.as_vector()) else {
             return equal_leaves(self.cx, left, right);
         };
@@ -149,7 +153,7 @@ impl<'gc> Comparison<'gc> {
         Ok(())
     }
 
-    fn next_pending(&mut self) -> Option<(Value<'gc>, Value<'gc>)> {
+    fn next_pending(&mut self) -> Option<(GcValue<'gc>, GcValue<'gc>)> {
         loop {
             match self.pending.pop()? {
                 Pending::Values(left, right) => return Some((left, right)),
@@ -168,8 +172,8 @@ impl<'gc> Comparison<'gc> {
     #[inline]
     fn should_enter(
         &mut self,
-        left: Value<'gc>,
-        right: Value<'gc>,
+        left: GcValue<'gc>,
+        right: GcValue<'gc>,
         len: usize,
     ) -> Outcome<'gc, bool> {
         self.cx.work(1)?;
@@ -187,7 +191,7 @@ impl<'gc> Comparison<'gc> {
     }
 
     /// Puts two containers in one class, or gives `false` if they already were.
-    fn merge(&mut self, left: Value<'gc>, right: Value<'gc>) -> bool {
+    fn merge(&mut self, left: GcValue<'gc>, right: GcValue<'gc>) -> bool {
         let parents = self.parents.get_or_insert_default();
         let (left, right) = (root(parents, left), root(parents, right));
         if left == right {
@@ -205,7 +209,10 @@ impl<'gc> Comparison<'gc> {
 }
 
 /// The representative of `member`'s class. Halves the path to it on the way.
-fn root<'gc>(parents: &mut HashMap<Value<'gc>, Value<'gc>>, mut member: Value<'gc>) -> Value<'gc> {
+fn root<'gc>(
+    parents: &mut HashMap<GcValue<'gc>, GcValue<'gc>>,
+    mut member: GcValue<'gc>,
+) -> GcValue<'gc> {
     while let Some(&parent) = parents.get(&member) {
         let Some(&grandparent) = parents.get(&parent) else {
             return parent;

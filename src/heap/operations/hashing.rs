@@ -6,7 +6,7 @@ use foldhash::fast::FixedState;
 use gc_arena::Gc;
 
 use crate::heap::equality::is_equal_only_to_itself;
-use crate::heap::{BoxedNumber, Bytevector, Context, Outcome, Value};
+use crate::heap::{BoxedNumber, Bytevector, Context, GcValue, Outcome};
 
 /// How many values of a structure count toward its code.
 const PREFIX_VALUES: usize = 128;
@@ -17,14 +17,14 @@ pub(crate) fn new_hasher() -> impl Hasher {
 }
 
 #[inline]
-pub(crate) fn eqv_hash(value: Value<'_>) -> u64 {
+pub(crate) fn eqv_hash(value: GcValue<'_>) -> u64 {
     let mut hasher = new_hasher();
     feed_eqv(value, &mut hasher);
     hasher.finish()
 }
 
 #[inline]
-pub(crate) fn equal_hash<'gc>(cx: Context<'gc>, value: Value<'gc>) -> Outcome<'gc, u64> {
+pub(crate) fn equal_hash<'gc>(cx: Context<'gc>, value: GcValue<'gc>) -> Outcome<'gc, u64> {
     if is_equal_only_to_itself(value) {
         return Ok(eqv_hash(value));
     }
@@ -38,7 +38,7 @@ pub(crate) fn equal_hash<'gc>(cx: Context<'gc>, value: Value<'gc>) -> Outcome<'g
 }
 
 #[inline]
-fn feed_eqv(value: Value<'_>, hasher: &mut impl Hasher) {
+fn feed_eqv(value: GcValue<'_>, hasher: &mut impl Hasher) {
     match value.unpack::<Gc<BoxedNumber>>() {
         Some(boxed) => boxed.0.hash_eqv(hasher),
         None => hasher.write_u64(value.identity()),
@@ -47,7 +47,7 @@ fn feed_eqv(value: Value<'_>, hasher: &mut impl Hasher) {
 
 fn feed_leaf<'gc>(
     cx: Context<'gc>,
-    leaf: Value<'gc>,
+    leaf: GcValue<'gc>,
     hasher: &mut impl Hasher,
 ) -> Outcome<'gc, ()> {
     if let Some(text) = leaf.as_text() {
@@ -66,7 +66,7 @@ fn feed_leaf<'gc>(
 /// show in that tree, so they cannot tell equal values apart.
 fn feed_prefix<'gc>(
     cx: Context<'gc>,
-    root: Value<'gc>,
+    root: GcValue<'gc>,
     hasher: &mut impl Hasher,
 ) -> Outcome<'gc, ()> {
     let mut queue = [root; PREFIX_VALUES];
@@ -75,7 +75,7 @@ fn feed_prefix<'gc>(
         let value = queue[next];
         next += 1;
         let room = queue[end..].iter_mut();
-        let enqueue = |(slot, child): (&mut Value<'gc>, Value<'gc>)| {
+        let enqueue = |(slot, child): (&mut GcValue<'gc>, GcValue<'gc>)| {
             *slot = child;
             end += 1;
         };

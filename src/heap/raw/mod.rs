@@ -9,4 +9,4 @@ mod value;
 
 pub(crate) use object::allocate;
 pub(crate) use row::{Row, RowHead};
-pub(crate) use value::{Pair, Tag, Unpack, Value, View, WeakValue};
+pub(crate) use value::{GcValue, Pair, Tag, Unpack, View, WeakValue};

@@ -6,7 +6,7 @@
 use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc, Lock, barrier::Write};
 
-use super::Value;
+use super::GcValue;
 use crate::heap::{Context, Object};
 
 /// The longest row whose values share its allocation.
@@ -37,7 +37,7 @@ struct Whole<H, Slots> {
     slots: Slots,
 }
 
-type Slot<'gc> = Lock<Value<'gc>>;
+type Slot<'gc> = Lock<GcValue<'gc>>;
 
 impl<'gc, H: RowHead<'gc>, Slots: Collect<'gc> + 'gc> Object<'gc> for Whole<H, Slots> {
     const KIND: &'static str = H::KIND;
@@ -46,7 +46,7 @@ impl<'gc, H: RowHead<'gc>, Slots: Collect<'gc> + 'gc> Object<'gc> for Whole<H, S
     fn owned_bytes(&self) -> usize {
         let len = self.header.len;
         if len > INLINE_MAX {
-            len * size_of::<Value>()
+            len * size_of::<GcValue>()
         } else {
             0
         }
@@ -83,7 +83,7 @@ impl<'gc, H: RowHead<'gc>> Row<'gc, H> {
         cx: Context<'gc>,
         head: H,
         len: usize,
-        mut value: impl FnMut(usize) -> Value<'gc>,
+        mut value: impl FnMut(usize) -> GcValue<'gc>,
     ) -> Self {
         let header = Header { head, len };
         let slot = |index| Lock::new(value(index));
@@ -100,7 +100,7 @@ impl<'gc, H: RowHead<'gc>> Row<'gc, H> {
     }
 
     #[inline]
-    pub fn from_slice(cx: Context<'gc>, head: H, values: &[Value<'gc>]) -> Self {
+    pub fn from_slice(cx: Context<'gc>, head: H, values: &[GcValue<'gc>]) -> Self {
         Self::from_fn(cx, head, values.len(), |index| values[index])
     }
 
@@ -142,13 +142,13 @@ impl<'gc, H: RowHead<'gc>> Row<'gc, H> {
     }
 
     #[inline(always)]
-    pub fn get(self, index: usize) -> Option<Value<'gc>> {
+    pub fn get(self, index: usize) -> Option<GcValue<'gc>> {
         self.slots().get(index).map(Lock::get)
     }
 
     /// Stores `value`, or gives `None` if there is no such slot.
     #[inline(always)]
-    pub fn set(self, cx: Context<'gc>, index: usize, value: Value<'gc>) -> Option<()> {
+    pub fn set(self, cx: Context<'gc>, index: usize, value: GcValue<'gc>) -> Option<()> {
         let slot = self.slots().get(index)?;
         // Marking the value spares the collector from tracing a long row again.
         value.forward_barrier(cx.mutation, Gc::erase(self.0));
@@ -157,7 +157,7 @@ impl<'gc, H: RowHead<'gc>> Row<'gc, H> {
         Some(())
     }
 
-    pub fn iter(self) -> impl DoubleEndedIterator<Item = Value<'gc>> + ExactSizeIterator {
+    pub fn iter(self) -> impl DoubleEndedIterator<Item = GcValue<'gc>> + ExactSizeIterator {
         self.slots().iter().map(Lock::get)
     }
 }

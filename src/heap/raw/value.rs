@@ -22,11 +22,15 @@ use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc, GcWeak, Mutation};
 
 use super::Row;
-use crate::heap::*;
+use crate::heap::{
+    BoxedNumber, Builtin, Bytevector, Closure, Condition, Continuation, Cursor, Environment,
+    Global, HostObject, Job, Macro, PairFields, Parameter, PlacedPair, PortObject, Promise, Record,
+    RecordProcedure, RecordType, Symbol, Table, Text, Values, VariableCell, Vector, WeakBox,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[repr(transparent)]
-pub(crate) struct Value<'gc>(u64, PhantomData<Gc<'gc, ()>>);
+pub(crate) struct GcValue<'gc>(u64, PhantomData<Gc<'gc, ()>>);
 
 /// The types that a tag alone identifies.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,7 +65,7 @@ const fn rare(n: u64) -> u64 {
     (FIRST_RARE_TAG + n / 8) | (n % 8) << PAYLOAD_SHIFT
 }
 
-impl<'gc> Value<'gc> {
+impl<'gc> GcValue<'gc> {
     pub const FALSE: Self = Self::constant(0);
     pub const TRUE: Self = Self::constant(1);
     pub const NULL: Self = Self::constant(2);
@@ -198,7 +202,7 @@ impl<'gc> Value<'gc> {
 }
 
 // SAFETY: a value holds at most one `Gc`, which is traced.
-unsafe impl<'gc> Collect<'gc> for Value<'gc> {
+unsafe impl<'gc> Collect<'gc> for GcValue<'gc> {
     #[inline(always)]
     fn trace<C: Trace<'gc>>(&self, tracer: &mut C) {
         if let Some(object) = self.object() {
@@ -207,14 +211,14 @@ unsafe impl<'gc> Collect<'gc> for Value<'gc> {
     }
 }
 
-impl From<i32> for Value<'_> {
+impl From<i32> for GcValue<'_> {
     #[inline(always)]
     fn from(integer: i32) -> Self {
         Self::from_bits((i64::from(integer) << PAYLOAD_SHIFT) as u64)
     }
 }
 
-impl From<f64> for Value<'_> {
+impl From<f64> for GcValue<'_> {
     #[inline(always)]
     fn from(float: f64) -> Self {
         const QUIET_NAN: u64 = 0x7FF8 << 48;
@@ -227,21 +231,21 @@ impl From<f64> for Value<'_> {
     }
 }
 
-impl From<bool> for Value<'_> {
+impl From<bool> for GcValue<'_> {
     #[inline(always)]
     fn from(truth: bool) -> Self {
         Self::constant(truth.into())
     }
 }
 
-impl From<char> for Value<'_> {
+impl From<char> for GcValue<'_> {
     #[inline(always)]
     fn from(character: char) -> Self {
         Self::from_bits(u64::from(character) << PAYLOAD_SHIFT | Tag::Char as u64)
     }
 }
 
-impl From<&'static Builtin> for Value<'_> {
+impl From<&'static Builtin> for GcValue<'_> {
     fn from(builtin: &'static Builtin) -> Self {
         Self::from_pointer(builtin, Tag::Builtin as u64)
     }
@@ -250,17 +254,17 @@ impl From<&'static Builtin> for Value<'_> {
 /// A handle to a pair. It wraps the whole word, so that a pair keeps one identity.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Collect)]
 #[collect(no_drop)]
-pub(crate) struct Pair<'gc>(Value<'gc>);
+pub(crate) struct Pair<'gc>(GcValue<'gc>);
 
 impl<'gc> Pair<'gc> {
     #[inline(always)]
     pub fn plain(fields: Gc<'gc, PairFields<'gc>>) -> Self {
-        Self(Value::from_pointer(Gc::as_ptr(fields), Tag::Pair as u64))
+        Self(GcValue::from_pointer(Gc::as_ptr(fields), Tag::Pair as u64))
     }
 
     pub fn placed(pair: Gc<'gc, PlacedPair<'gc>>) -> Self {
         const { assert!(std::mem::offset_of!(PlacedPair, fields) == 0) };
-        Self(Value::from_pointer(
+        Self(GcValue::from_pointer(
             Gc::as_ptr(pair),
             Tag::Pair as u64 | PLACED_BIT,
         ))
@@ -278,7 +282,7 @@ impl<'gc> Pair<'gc> {
     }
 }
 
-impl<'gc> From<Pair<'gc>> for Value<'gc> {
+impl<'gc> From<Pair<'gc>> for GcValue<'gc> {
     #[inline(always)]
     fn from(pair: Pair<'gc>) -> Self {
         pair.0
@@ -290,7 +294,7 @@ pub(crate) trait Unpack<'gc>: Sized {
     /// What an error says was expected, such as "a pair".
     const EXPECTED: &'static str;
 
-    fn unpack(value: Value<'gc>) -> Option<Self>;
+    fn unpack(value: GcValue<'gc>) -> Option<Self>;
 }
 
 /// Declares each type of object: its variant of `View`, its handle, how that wraps a `Gc`, its type
@@ -317,7 +321,7 @@ macro_rules! objects {
             $($opaque,)*
         }
 
-        impl<'gc> Value<'gc> {
+        impl<'gc> GcValue<'gc> {
             #[inline]
             pub fn view(self) -> View<'gc> {
                 None.or(self.as_pair().map(View::Pair))
@@ -355,7 +359,7 @@ macro_rules! conversions {
         };
 
         $(
-            impl<'gc> From<$handle> for Value<'gc> {
+            impl<'gc> From<$handle> for GcValue<'gc> {
                 #[inline(always)]
                 fn from(handle: $handle) -> Self {
                     $(let $wrapper(handle) = handle;)?
@@ -367,7 +371,7 @@ macro_rules! conversions {
                 const EXPECTED: &'static str = $expected;
 
                 #[inline(always)]
-                fn unpack(value: Value<'gc>) -> Option<Self> {
+                fn unpack(value: GcValue<'gc>) -> Option<Self> {
                     const BITS: u64 = $bits as u64;
                     let is_common = BITS < FIRST_RARE_TAG;
                     let mask = if is_common { 0xFFFF } else { TYPE_BITS };
@@ -423,17 +427,17 @@ pub(crate) struct WeakValue<'gc> {
 }
 
 impl<'gc> WeakValue<'gc> {
-    pub fn new(value: Value<'gc>) -> Self {
+    pub fn new(value: GcValue<'gc>) -> Self {
         Self {
             bits: value.0,
             object: value.object().map(Gc::downgrade),
         }
     }
 
-    pub fn upgrade(self, mutation: &Mutation<'gc>) -> Option<Value<'gc>> {
+    pub fn upgrade(self, mutation: &Mutation<'gc>) -> Option<GcValue<'gc>> {
         let is_alive = self
             .object
             .is_none_or(|object| object.upgrade(mutation).is_some());
-        is_alive.then_some(Value::from_bits(self.bits))
+        is_alive.then_some(GcValue::from_bits(self.bits))
     }
 }

@@ -4,9 +4,15 @@
 use gc_arena::{Collect, Gc, RefLock};
 use hashbrown::HashMap;
 
-use super::*;
-use crate::bytecode::Location;
-use crate::heap::*;
+use super::{
+    Assumption, Block, Macro, NodeId, ProcedureSource, RestOfBody, Scope, Tree, VariableId,
+    VariableKey,
+};
+use crate::bytecode::FrameLocation;
+use crate::heap::{
+    CheckedCall, Closure, Code, Context, Environment, GcValue, Global, Object, Place, Symbol,
+    buffer_bytes, plain_objects,
+};
 
 #[derive(Collect)]
 #[collect(no_drop)]
@@ -59,11 +65,11 @@ pub(crate) struct Work<'gc> {
     pub tree: Tree<'gc>,
     /// The next task is last.
     pub tasks: Vec<Task<'gc>>,
-    pub waiting: Option<Box<Waiting<'gc>>>,
+    pub waiting: Option<Box<PendingTransform<'gc>>>,
     /// By the address of the global.
     pub assumptions: HashMap<usize, (Gc<'gc, Global<'gc>>, Assumption<'gc>)>,
     /// Procedural macros that were found to keep expanding into themselves.
-    pub runaways: Vec<Gc<'gc, Macro<'gc>>>,
+    pub recursive_macros: Vec<Gc<'gc, Macro<'gc>>>,
 }
 
 impl<'gc> Work<'gc> {
@@ -103,7 +109,7 @@ pub(crate) struct MacroUse<'gc> {
     pub call: CheckedCall,
     /// The variables that the caller has at hand, and whether each is a cell.
     #[collect(require_static)]
-    pub offered: HashMap<VariableKey, (Location, bool)>,
+    pub offered: HashMap<VariableKey, (FrameLocation, bool)>,
     /// The expansion is a definition, and takes the rest of its body with it.
     pub defines: bool,
 }
@@ -112,34 +118,34 @@ pub(crate) struct MacroUse<'gc> {
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Syntax<'gc> {
-    pub form: Value<'gc>,
+    pub form: GcValue<'gc>,
     pub scope: Scope<'gc>,
     /// Its own place, or that of the nearest form around it that has one.
     pub place: Option<Place<'gc>>,
-    /// The innermost use of a runaway macro that it came from.
-    pub knot: Option<Gc<'gc, Knot<'gc>>>,
+    /// The innermost use of a recursive macro that it came from.
+    pub recursive_use: Option<Gc<'gc, RecursiveUse<'gc>>>,
     /// How many forms and expansions it is inside.
     pub depth: u32,
     /// How many of those are expansions of procedural macros.
     pub procedural_depth: u16,
     /// It is among the operands of an open call, so it need not be an expression.
-    pub lenient: bool,
+    pub defers_errors: bool,
     /// It may contain renamed identifiers.
     pub renamed: bool,
 }
 
-/// A use of a runaway macro, compiled as a local procedure that the same use inside it calls.
+/// A use of a recursive macro, compiled as a local procedure that the same use inside it calls.
 #[derive(Collect)]
 #[collect(no_drop)]
-pub(crate) struct Knot<'gc> {
+pub(crate) struct RecursiveUse<'gc> {
     pub operator: Gc<'gc, Macro<'gc>>,
-    pub operands: Value<'gc>,
+    pub operands: GcValue<'gc>,
     pub scope: Scope<'gc>,
     pub procedure: VariableId,
-    pub outer: Option<Gc<'gc, Knot<'gc>>>,
+    pub outer: Option<Gc<'gc, RecursiveUse<'gc>>>,
 }
 
-plain_objects!(Knot<'gc>: "expansion");
+plain_objects!(RecursiveUse<'gc>: "expansion");
 
 #[derive(Collect)]
 #[collect(no_drop)]
@@ -171,14 +177,14 @@ pub(crate) struct BodyScan<'gc> {
     pub node: NodeId,
     pub outer: Syntax<'gc>,
     /// Made at the first definition.
-    pub rib: Option<Gc<'gc, Rib<'gc>>>,
+    pub block: Option<Gc<'gc, Block<'gc>>>,
     /// The next form is last.
     pub unread: Vec<Syntax<'gc>>,
     pub items: Vec<BodyItem<'gc>>,
     /// It begins with the use that the job is about, and this would follow a definition.
     pub continues: Option<RestOfBody<'gc>>,
     /// The definitions of the body that it has come to continue.
-    pub continued: Option<Gc<'gc, Rib<'gc>>>,
+    pub continued: Option<Gc<'gc, Block<'gc>>>,
 }
 
 #[derive(Collect)]
@@ -211,9 +217,9 @@ pub(crate) enum ItemKind<'gc> {
 /// A task that waits for a transformer's result.
 #[derive(Collect)]
 #[collect(no_drop)]
-pub(crate) struct Waiting<'gc> {
+pub(crate) struct PendingTransform<'gc> {
     pub task: Task<'gc>,
     pub usage: Syntax<'gc>,
     /// The transformer and its arguments, as handed to the prelude.
-    pub request: Value<'gc>,
+    pub request: GcValue<'gc>,
 }

@@ -4,8 +4,8 @@ use gc_arena::{Collect, Gc, GcWeak, Lock, RefLock};
 use hashbrown::HashMap;
 
 use super::Scope;
-use crate::bytecode::{Location, Pc};
-use crate::heap::*;
+use crate::bytecode::{FrameLocation, Pc};
+use crate::heap::{Closure, Code, Context, GcValue, Landing, Object, Symbol, edit, store};
 
 #[derive(Collect)]
 #[collect(no_drop)]
@@ -23,7 +23,7 @@ pub(crate) struct Macro<'gc> {
 pub(crate) enum Transformer<'gc> {
     Special(SpecialIndex),
     Rules(Gc<'gc, Rules<'gc>>, Scope<'gc>),
-    Procedure(Value<'gc>),
+    Procedure(GcValue<'gc>),
 }
 
 /// A place in the expander's table of special forms.
@@ -39,7 +39,7 @@ pub(crate) struct CachedExpansion<'gc> {
     pub procedure: Closure<'gc>,
     /// Where each is, and whether it is passed as its cell.
     #[collect(require_static)]
-    pub arguments: Box<[(Location, bool)]>,
+    pub arguments: Box<[(FrameLocation, bool)]>,
     #[collect(require_static)]
     pub landing: Landing,
 }
@@ -173,7 +173,7 @@ pub(crate) enum Pattern<'gc> {
     Anything,
     Variable(PatternVariable),
     Literal(Symbol<'gc>),
-    Datum(Value<'gc>),
+    Datum(GcValue<'gc>),
     /// Elements, and the pattern after a dot.
     List(Vec<PatternElement>, Option<PatternId>),
     Vector(Vec<PatternElement>),
@@ -193,7 +193,7 @@ pub(crate) enum Template<'gc> {
     Variable(Mention),
     /// An index into the rule's inserted identifiers.
     Inserted(usize),
-    Datum(Value<'gc>),
+    Datum(GcValue<'gc>),
     List(Vec<TemplateElement>, TemplateId),
     Vector(Vec<TemplateElement>),
 }

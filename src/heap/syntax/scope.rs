@@ -10,7 +10,7 @@ use crate::heap::{Context, Environment, Object, Symbol, buffer_bytes, edit};
 #[collect(no_drop)]
 pub(crate) enum Scope<'gc> {
     Global(Gc<'gc, Environment<'gc>>),
-    Local(Gc<'gc, Rib<'gc>>),
+    Local(Gc<'gc, Block<'gc>>),
 }
 
 #[derive(Clone, Copy, Collect)]
@@ -23,18 +23,18 @@ pub(crate) enum Binding<'gc> {
 /// The names that one form binds.
 #[derive(Collect)]
 #[collect(no_drop)]
-pub(crate) struct Rib<'gc> {
+pub(crate) struct Block<'gc> {
     pub parent: Scope<'gc>,
     pub environment: Gc<'gc, Environment<'gc>>,
-    /// The nearest outer rib with names of last resort.
-    last_resort: Option<Gc<'gc, Rib<'gc>>>,
+    /// The nearest outer block with names of last resort.
+    last_resort: Option<Gc<'gc, Block<'gc>>>,
     /// Names that apply here only where no outer binding does.
-    lent: Option<Gc<'gc, Rib<'gc>>>,
+    lent: Option<Gc<'gc, Block<'gc>>>,
     depth: u32,
     bindings: RefLock<Bindings<'gc>>,
 }
 
-/// Up to this many names or ribs are searched one by one.
+/// Up to this many names or blocks are searched one by one.
 const SHORT: usize = 16;
 
 #[derive(Default, Collect)]
@@ -46,7 +46,7 @@ struct Bindings<'gc> {
     span: Option<Box<Span<'gc>>>,
 }
 
-/// The names of many ribs in one table. As in a Fenwick tree, a rib spans as many as the lowest set
+/// The names of many blocks in one table. As in a Fenwick tree, a block spans as many as the lowest set
 /// bit of its depth, so a search of any depth looks at few tables.
 #[derive(Collect)]
 #[collect(no_drop)]
@@ -55,7 +55,7 @@ struct Span<'gc> {
     beyond: Scope<'gc>,
 }
 
-impl<'gc> Object<'gc> for Rib<'gc> {
+impl<'gc> Object<'gc> for Block<'gc> {
     const KIND: &'static str = "scope";
 
     fn owned_bytes(&self) -> usize {
@@ -65,9 +65,9 @@ impl<'gc> Object<'gc> for Rib<'gc> {
     }
 }
 
-impl<'gc> Rib<'gc> {
-    pub fn bind(cx: Context<'gc>, rib: Gc<'gc, Self>, name: Symbol<'gc>, binding: Binding<'gc>) {
-        let Bindings { list, index, .. } = &mut *edit!(cx, rib => Rib.bindings);
+impl<'gc> Block<'gc> {
+    pub fn bind(cx: Context<'gc>, block: Gc<'gc, Self>, name: Symbol<'gc>, binding: Binding<'gc>) {
+        let Bindings { list, index, .. } = &mut *edit!(cx, block => Block.bindings);
         cx.charge(size_of_val(&(name, binding)));
         list.push((name, binding));
         if list.len() > SHORT {
@@ -98,23 +98,23 @@ impl<'gc> Rib<'gc> {
         variables.collect()
     }
 
-    /// Searches `rib`'s span, and gives the scope beyond it. Every rib in it is complete, because a
+    /// Searches `block`'s span, and gives the scope beyond it. Every block in it is complete, because a
     /// body is scanned to its end before any scope opens inside it.
     fn search_span(
         cx: Context<'gc>,
-        rib: Gc<'gc, Self>,
+        block: Gc<'gc, Self>,
         name: Symbol<'gc>,
     ) -> (Option<Binding<'gc>>, Scope<'gc>) {
-        if let Some(span) = &rib.bindings.borrow().span {
+        if let Some(span) = &block.bindings.borrow().span {
             return (span.names.get(&name).copied(), span.beyond);
         }
         let mut span = Span {
             names: HashMap::new(),
-            beyond: rib.parent,
+            beyond: block.parent,
         };
-        for inner in Scope::Local(rib)
-            .ribs()
-            .take(1 << rib.depth.trailing_zeros())
+        for inner in Scope::Local(block)
+            .blocks()
+            .take(1 << block.depth.trailing_zeros())
         {
             span.beyond = inner.parent;
             for &(name, binding) in inner.bindings.borrow().list.iter().rev() {
@@ -122,8 +122,8 @@ impl<'gc> Rib<'gc> {
             }
         }
         cx.charge(span.names.allocation_size());
-        edit!(cx, rib => Rib.bindings).span = Some(Box::new(span));
-        Self::search_span(cx, rib, name)
+        edit!(cx, block => Block.bindings).span = Some(Box::new(span));
+        Self::search_span(cx, block, name)
     }
 }
 
@@ -131,20 +131,20 @@ impl<'gc> Scope<'gc> {
     pub fn environment(self) -> Gc<'gc, Environment<'gc>> {
         match self {
             Self::Global(environment) => environment,
-            Self::Local(rib) => rib.environment,
+            Self::Local(block) => block.environment,
         }
     }
 
-    pub fn rib(self) -> Option<Gc<'gc, Rib<'gc>>> {
+    pub fn block(self) -> Option<Gc<'gc, Block<'gc>>> {
         match self {
             Self::Global(_) => None,
-            Self::Local(rib) => Some(rib),
+            Self::Local(block) => Some(block),
         }
     }
 
     /// From the inside out.
-    pub fn ribs(self) -> impl Iterator<Item = Gc<'gc, Rib<'gc>>> {
-        std::iter::successors(self.rib(), |rib| rib.parent.rib())
+    pub fn blocks(self) -> impl Iterator<Item = Gc<'gc, Block<'gc>>> {
+        std::iter::successors(self.block(), |block| block.parent.block())
     }
 
     pub fn is(self, other: Self) -> bool {
@@ -155,32 +155,32 @@ impl<'gc> Scope<'gc> {
         }
     }
 
-    pub fn extend(self, cx: Context<'gc>) -> Gc<'gc, Rib<'gc>> {
-        self.new_rib(cx, None)
+    pub fn extend(self, cx: Context<'gc>) -> Gc<'gc, Block<'gc>> {
+        self.new_block(cx, None)
     }
 
     /// A scope where the names of `lent` apply, but only where no outer binding does.
-    pub fn with_last_resort(self, cx: Context<'gc>, lent: Gc<'gc, Rib<'gc>>) -> Self {
-        Self::Local(self.new_rib(cx, Some(lent)))
+    pub fn with_last_resort(self, cx: Context<'gc>, lent: Gc<'gc, Block<'gc>>) -> Self {
+        Self::Local(self.new_block(cx, Some(lent)))
     }
 
-    fn new_rib(self, cx: Context<'gc>, lent: Option<Gc<'gc, Rib<'gc>>>) -> Gc<'gc, Rib<'gc>> {
-        cx.alloc(Rib {
+    fn new_block(self, cx: Context<'gc>, lent: Option<Gc<'gc, Block<'gc>>>) -> Gc<'gc, Block<'gc>> {
+        cx.alloc(Block {
             parent: self,
             environment: self.environment(),
             last_resort: self.nearest_last_resort(),
             lent,
-            depth: self.rib().map_or(1, |rib| rib.depth + 1),
+            depth: self.block().map_or(1, |block| block.depth + 1),
             bindings: RefLock::default(),
         })
     }
 
-    fn nearest_last_resort(self) -> Option<Gc<'gc, Rib<'gc>>> {
-        self.rib().and_then(|rib| {
-            if rib.lent.is_some() {
-                Some(rib)
+    fn nearest_last_resort(self) -> Option<Gc<'gc, Block<'gc>>> {
+        self.block().and_then(|block| {
+            if block.lent.is_some() {
+                Some(block)
             } else {
-                rib.last_resort
+                block.last_resort
             }
         })
     }
@@ -188,12 +188,12 @@ impl<'gc> Scope<'gc> {
     /// The innermost local binding of `name`.
     pub fn find(self, cx: Context<'gc>, name: Symbol<'gc>) -> Option<Binding<'gc>> {
         let mut scope = self;
-        while let Scope::Local(rib) = scope {
+        while let Scope::Local(block) = scope {
             let found;
-            (found, scope) = if (rib.depth as usize).is_multiple_of(SHORT) && !scope.is(self) {
-                Rib::search_span(cx, rib, name)
+            (found, scope) = if (block.depth as usize).is_multiple_of(SHORT) && !scope.is(self) {
+                Block::search_span(cx, block, name)
             } else {
-                (rib.get(name), rib.parent)
+                (block.get(name), block.parent)
             };
             if found.is_some() {
                 return found;
@@ -203,7 +203,8 @@ impl<'gc> Scope<'gc> {
     }
 
     pub fn find_last_resort(self, name: Symbol<'gc>) -> Option<Binding<'gc>> {
-        let mut ribs = std::iter::successors(self.nearest_last_resort(), |rib| rib.last_resort);
-        ribs.find_map(|rib| rib.lent?.get(name))
+        let mut blocks =
+            std::iter::successors(self.nearest_last_resort(), |block| block.last_resort);
+        blocks.find_map(|block| block.lent?.get(name))
     }
 }

@@ -7,8 +7,8 @@ use std::ops::{Index, IndexMut};
 
 use gc_arena::{Collect, Gc};
 
-use super::{Rib, Scope};
-use crate::heap::{Global, Place, Symbol, Value, buffer_bytes};
+use super::{Block, Scope};
+use crate::heap::{GcValue, Global, Place, Symbol, buffer_bytes};
 
 macro_rules! ids {
     ($($name:ident: $table:ident[$item:ident] $add:ident;)*) => {$(
@@ -101,9 +101,13 @@ impl<'gc> Tree<'gc> {
         (0..self.nodes.len() as u32).map(NodeId)
     }
 
-    /// The variables that one rib binds.
-    pub fn variables_of(&self, rib: &Rib<'gc>) -> impl Iterator<Item = VariableId> + use<'_, 'gc> {
-        rib.variables()
+    /// The variables that one block binds.
+    pub fn variables_of(
+        &self,
+        block: &Block<'gc>,
+    ) -> impl Iterator<Item = VariableId> + use<'_, 'gc> {
+        block
+            .variables()
             .into_iter()
             .filter_map(|key| self.variable_for(key))
     }
@@ -146,7 +150,7 @@ pub(crate) struct Node<'gc> {
 #[derive(Clone, Collect)]
 #[collect(no_drop)]
 pub(crate) enum Expression<'gc> {
-    Constant(Value<'gc>),
+    Constant(GcValue<'gc>),
     Local(VariableId),
     /// The variable's cell, if it has one, and otherwise its value.
     LocalCell(VariableId),
@@ -230,7 +234,7 @@ pub(crate) enum Openness {
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Site<'gc> {
-    pub form: Value<'gc>,
+    pub form: GcValue<'gc>,
     pub scope: Scope<'gc>,
     /// Settled when the tree is first compiled, as the layout of closures depends on it.
     pub openness: Cell<Openness>,
@@ -241,9 +245,9 @@ pub(crate) struct Site<'gc> {
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct RestOfBody<'gc> {
-    pub forms: Value<'gc>,
+    pub forms: GcValue<'gc>,
     /// The body's own definitions.
-    pub rib: Option<Gc<'gc, Rib<'gc>>>,
+    pub block: Option<Gc<'gc, Block<'gc>>>,
 }
 
 impl Clause {

@@ -5,13 +5,15 @@ use std::cell::Cell;
 use gc_arena::{Collect, Gc, RefLock};
 
 use super::{LambdaId, Tree};
-use crate::heap::*;
+use crate::heap::{
+    Closure, Code, Context, Environment, GcValue, Global, Object, Place, Symbol, edit,
+};
 
 /// What an expansion took for granted about a global.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) enum Assumption<'gc> {
-    Is(Value<'gc>),
+    Is(GcValue<'gc>),
     IsNotMacro,
     Nothing,
 }
@@ -22,7 +24,7 @@ pub(crate) enum Assumption<'gc> {
 pub(crate) struct ProcedureSource<'gc> {
     pub name: Option<Symbol<'gc>>,
     /// A list of `(formals . body)`.
-    pub clauses: Value<'gc>,
+    pub clauses: GcValue<'gc>,
     pub place: Option<Place<'gc>>,
 }
 
