@@ -16,7 +16,7 @@ use crate::heap::{Characters, Context, GcValue, Outcome, Takes, Text, Throw, Unp
 use crate::number::{Number, Real};
 
 /// The type of a builtin's parameter.
-pub(super) trait Parameter<'a, 'gc>: Sized {
+pub(crate) trait Parameter<'a, 'gc>: Sized {
     const TAKES: Takes;
 
     fn take(arguments: &'a [GcValue<'gc>], index: usize) -> Outcome<'gc, Self>;
@@ -24,7 +24,7 @@ pub(super) trait Parameter<'a, 'gc>: Sized {
 
 /// The argument at `position`, which counts from 1, as a `T`.
 #[inline(always)]
-pub(super) fn expect<'gc, T: Unpack<'gc>>(value: GcValue<'gc>, position: usize) -> Outcome<'gc, T> {
+pub(crate) fn expect<'gc, T: Unpack<'gc>>(value: GcValue<'gc>, position: usize) -> Outcome<'gc, T> {
     T::unpack(value).ok_or_else(|| Throw::wrong_type(position, T::EXPECTED, value))
 }
 
@@ -51,7 +51,7 @@ impl<'gc, T: Unpack<'gc>> Parameter<'_, 'gc> for Option<T> {
 
 /// The remaining arguments.
 #[derive(Clone, Copy)]
-pub(super) struct Rest<'a, 'gc> {
+pub(crate) struct Rest<'a, 'gc> {
     values: &'a [GcValue<'gc>],
     /// The position of the first, counting from 1.
     pub position: usize,
@@ -124,7 +124,7 @@ impl<'gc> Unpack<'gc> for char {
 
 /// An index or a count. One too large for any object stands as `usize::MAX`.
 #[derive(Clone, Copy)]
-pub(super) struct Index<'gc> {
+pub(crate) struct Index<'gc> {
     pub value: GcValue<'gc>,
     pub get: usize,
 }
@@ -147,7 +147,7 @@ impl<'gc> Unpack<'gc> for Index<'gc> {
 }
 
 /// What a builtin's body may give.
-pub(super) trait IntoValue<'gc> {
+pub(crate) trait IntoValue<'gc> {
     fn into_value(self, cx: Context<'gc>) -> GcValue<'gc>;
 }
 
@@ -207,7 +207,7 @@ macro_rules! builtins {
         $(#[doc = $doc:literal])+
         $key:literal($cx:pat $(, $name:ident: $type:ty)* $(,)?) $($body:block)? $(= $control:path;)?
     )*) => {
-        pub(super) static BUILTINS: &[$crate::heap::Builtin] = &[$({
+        pub(crate) static BUILTINS: &[$crate::heap::Builtin] = &[$({
             const PARAMETERS: &[(&str, $crate::heap::Takes)] =
                 &[$((stringify!($name), <$type as $crate::builtins::declare::Parameter>::TAKES)),*];
             $crate::heap::Builtin {
@@ -242,4 +242,4 @@ macro_rules! builtins {
     };
 }
 
-pub(super) use builtins;
+pub(crate) use builtins;
