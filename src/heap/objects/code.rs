@@ -3,64 +3,11 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use gc_arena::{Collect, Gc, Lock};
+use gc_arena::{Collect, Gc};
 
 use crate::bytecode::{Chunk, FrameLocation, LiveRegisters, Liveness, Pc, Slot};
 use crate::heap::syntax::{LambdaId, SiteId, Unit, VariableKey};
-use crate::heap::{
-    Arity, Builtin, Context, GcValue, Global, Native, Object, Place, Row, RowHead, Symbol,
-    plain_objects,
-};
-
-/// The code of a closure, followed by its captures.
-pub(crate) type Closure<'gc> = Row<'gc, Lock<Gc<'gc, Code<'gc>>>>;
-
-impl<'gc> RowHead<'gc> for Lock<Gc<'gc, Code<'gc>>> {
-    const KIND: &'static str = "closure";
-
-    fn label(&self) -> Option<String> {
-        self.get().label()
-    }
-}
-
-impl<'gc> Closure<'gc> {
-    pub fn without_captures(cx: Context<'gc>, code: Gc<'gc, Code<'gc>>) -> Self {
-        Self::from_slice(cx, Lock::new(code), &[])
-    }
-
-    #[inline(always)]
-    pub fn code(self) -> Gc<'gc, Code<'gc>> {
-        self.head().get()
-    }
-
-    /// `code` must expect the same captures.
-    pub fn set_code(self, cx: Context<'gc>, code: Gc<'gc, Code<'gc>>) {
-        self.write_head(cx).unlock().set(code);
-    }
-}
-
-/// Holds a variable that is assigned, so that closures and continuations share it.
-#[derive(Collect)]
-#[collect(no_drop)]
-pub(crate) struct VariableCell<'gc> {
-    pub value: Lock<GcValue<'gc>>,
-}
-
-plain_objects!(VariableCell<'gc>: "cell");
-
-impl<'gc> VariableCell<'gc> {
-    /// Gives the variable in `register` its cell, unless it has it.
-    #[inline]
-    pub fn ensure(cx: Context<'gc>, register: &mut GcValue<'gc>) {
-        if register.unpack::<Gc<Self>>().is_none() {
-            *register = cx
-                .alloc(Self {
-                    value: Lock::new(*register),
-                })
-                .into();
-        }
-    }
-}
+use crate::heap::{Arity, Builtin, GcValue, Global, Native, Object, Place, Symbol};
 
 /// What an instruction that can fail was compiled from.
 #[derive(Clone, Copy, Collect)]

@@ -1,35 +1,56 @@
 //! The types of object.
 
 mod builtin;
+mod bytevector;
+mod cell;
+mod closure;
 mod code;
-mod control;
-mod data;
+mod continuation;
+mod dynamic_state;
 mod environment;
+mod frame;
+mod global;
+mod host;
 mod journal;
+mod number;
 mod pair;
+mod parameter;
+mod port;
+mod predicates;
+mod promise;
 mod record;
 mod source;
 mod symbol;
 mod table;
 mod text;
+mod values;
+mod vector;
+mod weak_box;
 
 pub(crate) use builtin::{Arity, Body, Builtin, Control, Native, Takes};
+pub(crate) use bytevector::Bytevector;
+pub(crate) use cell::VariableCell;
+pub(crate) use closure::Closure;
 pub(crate) use code::{
-    CheckedCall, Closure, Code, Landing, Mark, OpenCalls, Splice, SpliceIndex, Tables,
-    VariableCell, VariableRange,
+    CheckedCall, Code, Landing, Mark, OpenCalls, Splice, SpliceIndex, Tables, VariableRange,
 };
-pub(crate) use control::{
-    Barrier, Continuation, DynamicState, FrameHead, Parameter, Promise, PromiseState, SavedFrame,
-    Values,
-};
-pub(crate) use data::{
-    BoxedNumber, Bytevector, HostObject, Mutability, PortObject, Vector, WeakBox,
-};
-pub(crate) use environment::{CapturedFrame, Environment, EnvironmentKind, FrameVariable, Global};
+pub(crate) use continuation::{Barrier, Continuation, FrameHead, SavedFrame};
+pub(crate) use dynamic_state::DynamicState;
+pub(crate) use environment::{Environment, EnvironmentKind};
+pub(crate) use frame::{CapturedFrame, FrameVariable};
+pub(crate) use global::Global;
+pub(crate) use host::HostObject;
 pub(crate) use journal::{Excerpt, Journal, Subject};
+pub(crate) use number::BoxedNumber;
 pub(crate) use pair::{List, PAIR_BYTES, PairFields, PlacedPair};
+pub(crate) use parameter::Parameter;
+pub(crate) use port::PortObject;
+pub(crate) use promise::{Promise, PromiseState};
 pub(crate) use record::{Record, RecordOperation, RecordProcedure, RecordType};
 pub(crate) use source::{Cursor, Place, Source};
 pub(crate) use symbol::{AliasGlobal, Symbol, SymbolTable};
 pub(crate) use table::{Table, TableKind};
 pub(crate) use text::{Characters, Text, is_narrow};
+pub(crate) use values::Values;
+pub(crate) use vector::{Mutability, Vector};
+pub(crate) use weak_box::WeakBox;

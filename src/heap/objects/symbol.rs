@@ -181,3 +181,10 @@ impl<'gc> Context<'gc> {
         self.intern(name).into()
     }
 }
+
+impl<'gc> GcValue<'gc> {
+    #[inline(always)]
+    pub fn as_symbol(self) -> Option<Symbol<'gc>> {
+        self.unpack()
+    }
+}

@@ -7,9 +7,9 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
-use gc_arena::Collect;
+use gc_arena::{Collect, Gc};
 
-use crate::heap::Object;
+use crate::heap::{Context, GcValue, Object};
 
 /// A string's characters: a byte each while all are below U+0100, and four once one is not.
 #[derive(Clone, Debug)]
@@ -188,5 +188,18 @@ impl Object<'_> for Text {
 
     fn owned_bytes(&self) -> usize {
         self.characters().bytes().next_multiple_of(8)
+    }
+}
+
+impl<'gc> GcValue<'gc> {
+    #[inline(always)]
+    pub fn as_text(self) -> Option<Gc<'gc, Text>> {
+        self.unpack()
+    }
+}
+
+impl<'gc> Context<'gc> {
+    pub fn string(self, text: &str) -> GcValue<'gc> {
+        self.alloc(Text::new(text.into())).into()
     }
 }

@@ -1,0 +1,44 @@
+//! Continuations, and the call frames that they keep in the heap.
+
+use gc_arena::{Collect, Gc};
+
+use crate::bytecode::Pc;
+use crate::heap::{Code, DynamicState, Object, Row, RowHead, plain_objects};
+
+/// A call that waits for a result, moved from the stack to the heap with its live registers. It
+/// never changes, so any number of continuations can share it.
+pub(crate) type SavedFrame<'gc> = Row<'gc, FrameHead<'gc>>;
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct FrameHead<'gc> {
+    pub code: Gc<'gc, Code<'gc>>,
+    pub caller: Option<SavedFrame<'gc>>,
+    #[collect(require_static)]
+    pub pc: Pc,
+    /// How many frames the chain has, with this one.
+    pub depth: u32,
+}
+
+impl<'gc> RowHead<'gc> for FrameHead<'gc> {
+    const KIND: &'static str = "call-frame";
+
+    fn label(&self) -> Option<String> {
+        self.code.label()
+    }
+}
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Continuation<'gc> {
+    pub frames: Option<SavedFrame<'gc>>,
+    pub dynamic: DynamicState<'gc>,
+    pub barrier: Barrier,
+}
+
+/// Identifies one call from a host function into Scheme, which continuations cannot cross.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Collect)]
+#[collect(require_static)]
+pub(crate) struct Barrier(pub u64);
+
+plain_objects!(Continuation<'gc>: "continuation");

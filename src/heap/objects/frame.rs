@@ -1,0 +1,37 @@
+//! The local variables that a first-class environment keeps.
+
+use gc_arena::Collect;
+
+use crate::heap::GcValue;
+use crate::heap::syntax::{Scope, VariableKey};
+
+/// A variable of a procedure, as seen from outside it.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct FrameVariable<'gc> {
+    pub key: VariableKey,
+    /// Its cell, or its value if it never had one and so cannot be assigned.
+    pub content: GcValue<'gc>,
+}
+
+/// The local variables of one activation, as `the-environment` captures them.
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct CapturedFrame<'gc> {
+    pub scope: Scope<'gc>,
+    /// In order of key.
+    pub variables: Box<[FrameVariable<'gc>]>,
+}
+
+impl<'gc> CapturedFrame<'gc> {
+    pub fn contents(&self) -> impl Iterator<Item = GcValue<'gc>> {
+        self.variables.iter().map(|variable| variable.content)
+    }
+
+    pub fn content(&self, key: VariableKey) -> Option<GcValue<'gc>> {
+        let index = self
+            .variables
+            .binary_search_by_key(&key, |variable| variable.key);
+        index.ok().map(|index| self.variables[index].content)
+    }
+}

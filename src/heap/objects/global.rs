@@ -1,0 +1,181 @@
+//! Global variables.
+
+use std::cell::Cell;
+
+use gc_arena::{Collect, Gc, GcWeak, Lock, RefLock};
+
+use crate::heap::{
+    Context, Environment, EnvironmentKind, GcValue, Object, Outcome, Problem, Symbol, Throw,
+    buffer_bytes, edit, store,
+};
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Global<'gc> {
+    value: Lock<GcValue<'gc>>,
+    /// Code or copies rely on the value, and must hear of a change.
+    watched: Cell<bool>,
+    /// Compiled code takes it not to be a macro.
+    pub mentioned: Cell<bool>,
+    /// It has been assigned or redefined, so its value is not worth relying on.
+    pub unstable: Cell<bool>,
+    /// A definition of it has been expanded, though perhaps not run.
+    pub declared: Cell<bool>,
+    pub name: Symbol<'gc>,
+    /// Where it goes once it is defined. A renamed identifier holds its own.
+    owner: Option<Gc<'gc, Environment<'gc>>>,
+    origin: Lock<Option<Gc<'gc, Global<'gc>>>>,
+    copies: RefLock<Vec<GcWeak<'gc, Global<'gc>>>>,
+}
+
+impl<'gc> Object<'gc> for Global<'gc> {
+    const KIND: &'static str = "global";
+
+    fn owned_bytes(&self) -> usize {
+        buffer_bytes(&self.copies.borrow())
+    }
+
+    fn label(&self) -> Option<String> {
+        Some(self.name.name().to_owned())
+    }
+}
+
+impl<'gc> Global<'gc> {
+    pub fn unbound(
+        cx: Context<'gc>,
+        name: Symbol<'gc>,
+        owner: Option<Gc<'gc, Environment<'gc>>>,
+    ) -> Gc<'gc, Self> {
+        cx.alloc(Self {
+            value: Lock::new(GcValue::UNBOUND),
+            watched: Cell::new(false),
+            mentioned: Cell::new(false),
+            unstable: Cell::new(false),
+            declared: Cell::new(false),
+            name,
+            owner,
+            origin: Lock::new(None),
+            copies: RefLock::default(),
+        })
+    }
+
+    /// `GcValue::UNBOUND` if it has none.
+    #[inline(always)]
+    pub fn value(&self) -> GcValue<'gc> {
+        self.value.get()
+    }
+
+    pub fn is_bound(&self) -> bool {
+        self.value() != GcValue::UNBOUND
+    }
+
+    /// Its value, if it has had just one.
+    pub fn stable_value(&self) -> Option<GcValue<'gc>> {
+        (self.is_bound() && !self.unstable.get()).then(|| self.value())
+    }
+
+    /// Whether it is the cell of a builtin or of the prelude, which never changes.
+    pub fn is_system(&self) -> bool {
+        self.owner
+            .is_some_and(|owner| owner.kind == EnvironmentKind::System)
+    }
+
+    /// Whether it comes with Eva, in the system or in a library.
+    pub fn is_builtin(&self) -> bool {
+        self.owner.is_some_and(|owner| owner.is_builtin())
+    }
+
+    pub fn is_top_level(&self) -> bool {
+        self.owner
+            .is_some_and(|owner| owner.kind == EnvironmentKind::TopLevel && owner.frame.is_none())
+    }
+
+    pub fn watch(&self) {
+        self.watched.set(true);
+    }
+
+    /// Notes that code which assigns `global` exists, so that no code relies on its value.
+    pub fn unsettle(cx: Context<'gc>, global: Gc<'gc, Self>) {
+        if !global.unstable.replace(true) && global.mentioned.get() && global.watched.get() {
+            cx.invalidate_users_of(global);
+        }
+    }
+
+    /// The binding that `global` was imported from, or else itself.
+    pub fn original(global: Gc<'gc, Self>) -> Gc<'gc, Self> {
+        global.origin.get().unwrap_or(global)
+    }
+
+    /// `set!`
+    #[inline]
+    pub fn assign(
+        cx: Context<'gc>,
+        global: Gc<'gc, Self>,
+        value: GcValue<'gc>,
+    ) -> Outcome<'gc, ()> {
+        if !global.is_bound() {
+            return Err(Throw::new(Problem::Unbound, &[global.name.into()]).by("set!"));
+        }
+        if global.watched.get() || value.as_macro().is_some() {
+            Self::define(cx, global, value);
+        } else {
+            store!(cx, global => Global.value = value);
+        }
+        Ok(())
+    }
+
+    #[cold]
+    pub fn define(cx: Context<'gc>, global: Gc<'gc, Self>, value: GcValue<'gc>) {
+        store!(cx, global => Global.origin = None);
+        Self::update(cx, global, value);
+        let mut copies = edit!(cx, global => Global.copies);
+        copies.retain(|copy| {
+            let copy = copy.upgrade(cx.mutation);
+            let copy = copy.filter(|&copy| Gc::ptr_eq(Self::original(copy), global));
+            copy.inspect(|&copy| Self::update(cx, copy, value))
+                .is_some()
+        });
+        if !copies.is_empty() {
+            global.watch();
+        }
+    }
+
+    /// Makes `global` a copy of `origin`.
+    pub fn import(cx: Context<'gc>, global: Gc<'gc, Self>, origin: Gc<'gc, Self>) {
+        let origin = Self::original(origin);
+        if Gc::ptr_eq(Self::original(global), origin) {
+            return;
+        }
+        store!(cx, global => Global.origin = Some(origin));
+        Self::update(cx, global, origin.value());
+        // An assignment must cut the tie.
+        global.watch();
+        if !origin.is_builtin() {
+            origin.watch();
+            let mut copies = edit!(cx, origin => Global.copies);
+            if copies.len() == copies.capacity() {
+                copies.retain(|copy| !copy.is_dropped());
+            }
+            copies.push(Gc::downgrade(global));
+        }
+    }
+
+    fn update(cx: Context<'gc>, global: Gc<'gc, Self>, value: GcValue<'gc>) {
+        let old = global.value();
+        if old == value {
+            return;
+        }
+        store!(cx, global => Global.value = value);
+        if old != GcValue::UNBOUND {
+            global.unstable.set(true);
+        } else if let Some(owner) = global.owner {
+            edit!(cx, owner => Environment.names)
+                .defined
+                .insert(global.name, global);
+        }
+        let relied_on = global.watched.replace(global.origin.get().is_some());
+        if global.mentioned.get() && (relied_on || value.as_macro().is_some()) {
+            cx.invalidate_users_of(global);
+        }
+    }
+}

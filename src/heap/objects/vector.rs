@@ -1,0 +1,26 @@
+//! Vectors.
+
+use gc_arena::Collect;
+
+use crate::heap::{GcValue, Row, RowHead};
+
+#[derive(Clone, Copy, PartialEq, Eq, Collect)]
+#[collect(require_static)]
+pub(crate) enum Mutability {
+    Mutable,
+    /// A quoted vector.
+    Constant,
+}
+
+pub(crate) type Vector<'gc> = Row<'gc, Mutability>;
+
+impl RowHead<'_> for Mutability {
+    const KIND: &'static str = "vector";
+}
+
+impl<'gc> GcValue<'gc> {
+    #[inline(always)]
+    pub fn as_vector(self) -> Option<Vector<'gc>> {
+        self.unpack()
+    }
+}
