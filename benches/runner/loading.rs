@@ -21,13 +21,7 @@ pub fn report(suite: &mut Suite) -> io::Result<()> {
         }
     }
     let schemes = &suite.schemes;
-    table::figures("Loading: time (ms)", schemes, &rows, MILLISECONDS);
-    table::ratios(
-        "Loading: Eva's time over each peer's",
-        schemes,
-        &rows,
-        MILLISECONDS,
-    );
+    table::times("Loading", schemes, &rows);
     if let [short, long] = &rows[..] {
         let times = table::pick(long, MILLISECONDS)
             .into_iter()

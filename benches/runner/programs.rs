@@ -3,7 +3,7 @@
 use std::{fs, io};
 
 use crate::suite::{Suite, source_path};
-use crate::table::{self, MEGABYTES, MILLISECONDS};
+use crate::table::{self, MEGABYTES};
 
 pub fn report(suite: &mut Suite) -> io::Result<()> {
     let entries = fs::read_dir(source_path("programs"))?;
@@ -21,13 +21,7 @@ pub fn report(suite: &mut Suite) -> io::Result<()> {
         }
     }
     let schemes = &suite.schemes;
-    table::figures("Programs: time (ms)", schemes, &rows, MILLISECONDS);
-    table::ratios(
-        "Programs: Eva's time over each peer's",
-        schemes,
-        &rows,
-        MILLISECONDS,
-    );
+    table::times("Programs", schemes, &rows);
     table::figures("Programs: peak memory (MB)", schemes, &rows, MEGABYTES);
     Ok(())
 }

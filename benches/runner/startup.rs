@@ -4,7 +4,7 @@ use std::{fs, io};
 
 use crate::scheme::Kind;
 use crate::suite::Suite;
-use crate::table::{self, MEGABYTES, MILLISECONDS};
+use crate::table::{self, MEGABYTES};
 
 /// A start takes milliseconds, so it needs this many times the usual runs for a steady median.
 const EXTRA_RUNS: usize = 10;
@@ -30,13 +30,7 @@ pub fn report(suite: &mut Suite) -> io::Result<()> {
         rows.push(suite.compare("import-base", runs, |scheme| Ok(scheme.script(&file))));
     }
     let schemes = &suite.schemes;
-    table::figures("Start-up: time (ms)", schemes, &rows, MILLISECONDS);
-    table::ratios(
-        "Start-up: Eva's time over each peer's",
-        schemes,
-        &rows,
-        MILLISECONDS,
-    );
+    table::times("Start-up", schemes, &rows);
     table::figures("Start-up: peak memory (MB)", schemes, &rows, MEGABYTES);
     Ok(())
 }

@@ -14,6 +14,18 @@ pub const PRINTED: Metric = |sample| sample.printed;
 /// A row's name and its figures.
 pub type Line = (String, Vec<Option<f64>>);
 
+/// Prints each Scheme's times for `subject`, and then Eva's time over each peer's.
+pub fn times(subject: &str, schemes: &[Scheme], rows: &[Row]) {
+    figures(
+        &format!("{subject}: time (ms)"),
+        schemes,
+        rows,
+        MILLISECONDS,
+    );
+    let title = format!("{subject}: Eva's time over each peer's");
+    ratios(&title, schemes, rows, MILLISECONDS);
+}
+
 /// Prints each Scheme's figures.
 pub fn figures(title: &str, schemes: &[Scheme], rows: &[Row], metric: Metric) {
     let line = |row: &Row| (row.name.clone(), pick(row, metric));
