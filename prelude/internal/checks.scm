@@ -1,10 +1,11 @@
-;;; Checks of arguments, for the rest of the prelude. Each error names the procedure `who`.
+;;; Argument checks for the rest of the prelude. In each, who is the name of the procedure that the
+;;; error blames, and position is the number of the argument, counting from 1.
 
 (define (%check-list who position value)
   (unless (list? value)
     (%wrong-type who position "a proper list" value)))
 
-;; A macro may be called wherever a procedure may.
+;; This accepts a macro too, because a macro may be called wherever a procedure may.
 (define (%check-procedure who position value)
   (unless (or (procedure? value) (macro? value))
     (%wrong-type who position "a procedure" value)))

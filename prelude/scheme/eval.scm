@@ -1,6 +1,7 @@
 ;;; eval, load and libraries (R7RS 5.6 and 6.12), and procedural macros.
 
-;; Takes a job of the expander's to its end, and gives the value of its form.
+;; Takes a job of the expander's through all its steps, and returns the value of its form. The loop
+;; is in Scheme because the steps call transformers and run forms, which a builtin cannot do.
 (define (%run job)
   (let* ((step (%advance job))
          (subject (cdr step)))
@@ -22,6 +23,7 @@
         (else (%run (car jobs))
               (%run-each (cdr jobs)))))
 
+;; Applies a transformer, and returns a list of its result, or #f if it raises anything.
 (define (%try-transformer request)
   (call/cc
    (lambda (give-up)
@@ -42,13 +44,15 @@
      (%run (%form-job form environment #f)))
     ((form) (%run (%form-job form (interaction-environment) #f)))))
 
-;; A call of apply that may be given a macro, whose use then runs in the scope of the call.
+;; The expander calls this in place of apply when the operator may be a macro. environment holds the
+;; variables in scope at the call, for the macro's expansion.
 (define (%apply-in environment operator . operands)
   (if (and (macro? operator) (pair? operands))
       (eval (cons operator (apply apply list operands)) environment)
       (apply apply operator operands)))
 
-;; A top-level list that starts with a definition, in the eva dialect.
+;; Evaluates a top-level list that starts with a definition, as the eva dialect allows. Returns the
+;; values of its forms, without the voids.
 (define (%evaluate-listed forms environment)
   (%check-list 'eval 1 forms)
   (let next ((forms forms) (results '()))
@@ -76,7 +80,8 @@
 (define (%import form environment)
   (%import-sets 'import (cdr form) environment '()))
 
-;; loading has the definitions of the libraries that wait for this import.
+;; Loads the libraries that sets need, and binds their names in environment. loading lists the
+;; definitions of the libraries whose imports led here, so that a cycle can be reported.
 (define (%import-sets who sets environment loading)
   (do ((missing (%missing-library who sets loading) (%missing-library who sets loading)))
       ((not missing))

@@ -1,4 +1,4 @@
-;;; Delayed evaluation (R7RS 4.2.5), streams, and what lazy code calls.
+;;; Delayed evaluation (R7RS 4.2.5), streams, and the helpers that code compiled with --lazy calls.
 
 ;;> (delay expression)
 ;;> Returns a promise to evaluate expression when it is forced.

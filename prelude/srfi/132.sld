@@ -14,7 +14,7 @@
       (%check-procedure who 1 proc)
       (%check-list who 2 items))
 
-    ;; Checks a vector and the optional start and end in range, and returns those two.
+    ;; Checks a vector and the optional start and end in the list range, and returns start and end.
     (define (bounds who position source range)
       (%check-vector who position source)
       (let* ((size (vector-length source))
@@ -116,7 +116,8 @@
     (define (merge less? left right)
       (reverse (%sort-merge-ascending less? left right)))
 
-    ;; The elements of two vectors, the first at position, within up to four optional bounds.
+    ;; Checks two vectors and up to four optional bounds, and returns the elements within the
+    ;; bounds. position is the number of the argument left.
     (define (merge-inputs who position left right ranges)
       (define (elements position source range)
         (let-values (((start end) (bounds who position source range)))

@@ -54,7 +54,8 @@
 
     ;;; Constructors
 
-    ;; Folds (kons index element state) over what proc generates for indices from first to past.
+    ;; Calls proc as vector-unfold does, for each index from first up to but not including past, and
+    ;; folds (kons index element state) over the elements that it returns.
     (define (generate who proc first past step seeds kons state)
       (let loop ((i first) (seeds seeds) (state state))
         (cond ((= i past) state)
@@ -185,7 +186,8 @@
 
     ;;; Searching
 
-    ;; The first index from first to past at which pred has the truth value wanted.
+    ;; Returns the first index, from first up to but not including past, at which the truth of
+    ;; pred's result equals wanted.
     (define (search pred wanted source more first past step)
       (let loop ((i first))
         (cond ((= i past) #f)

@@ -45,7 +45,8 @@
       (check-integer who 1 i)
       (check-integer who 2 j))
 
-    ;; Checks an integer as the first argument, and the bounds of a field from position.
+    ;; Checks that i, the first argument, is an integer, and that start and end are the bounds of a
+    ;; bit field. position is the number of the argument start.
     (define (check-field who i position start end)
       (check-integer who 1 i)
       (%check-index who position start)
@@ -238,7 +239,7 @@
 
     ;;; Conversion. Going through binary text keeps it linear for big integers.
 
-    ;; The lowest size bits of i, as booleans.
+    ;; Returns the lowest size bits of i as booleans, the least significant first.
     (define (low-first i size)
       (let* ((digits (number->string (extract i 0 size) 2))
              (top (- (string-length digits) 1)))

@@ -50,7 +50,7 @@
                 (start (option options 0)))
            body ...))))
 
-    ;; For the calls (who text pred [start end]).
+    ;; Checks the arguments of a procedure that is called as (who text pred [start end]).
     (define-syntax let-search
       (syntax-rules ()
         ((_ (start end) (who text pred range) body ...)
@@ -58,7 +58,8 @@
            (%check-procedure who 2 pred)
            body ...))))
 
-    ;; For the calls (who a b [start1 end1 start2 end2]).
+    ;; Checks the arguments of a procedure that is called as (who a b [start1 end1 start2 end2]),
+    ;; and calls proc with the four bounds.
     (define (call-with-ranges who a b ranges proc)
       (let ((second-range (later (later ranges))))
         (let-range (start1 end1) (who 1 a (if (null? second-range) ranges (take ranges 2)))
@@ -211,14 +212,14 @@
     (define (string-pad-right text size . options)
       (pad 'string-pad-right text size options #f))
 
-    ;; The end of the run from start in which pred has the given truth value.
+    ;; Returns the index after the characters from start on for which pred has the given truth.
     (define (run-end text pred truth start end)
       (let loop ((i start))
         (if (and (< i end) (if (pred (string-ref text i)) truth (not truth)))
             (loop (+ i 1))
             i)))
 
-    ;; The start of the run up to end in which pred has the given truth value.
+    ;; Returns the first index of the characters before end for which pred has the given truth.
     (define (run-start text pred truth start end)
       (let loop ((i end))
         (if (and (> i start) (if (pred (string-ref text (- i 1))) truth (not truth)))

@@ -4,7 +4,8 @@
   (export cut cute)
   (import (scheme base))
   (begin
-    ;; Moves the items one by one into the call. The mode says when an expression is evaluated.
+    ;; Builds the procedure for cut or cute, by moving the operands into the call one at a time. The
+    ;; mode says whether an expression is evaluated at each call or only once.
     (define-syntax specialize
       (syntax-rules (<> <...>)
         ((_ mode () bindings formals call)

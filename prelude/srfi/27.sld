@@ -16,7 +16,7 @@
     (define modulus-2 2147462579)
     (define moduli (list modulus-1 modulus-1 modulus-1 modulus-2 modulus-2 modulus-2))
 
-    ;; The words are the last three terms of each recurrence, newest first.
+    ;; The state's words are the last three terms of each recurrence, newest first.
     ;;> (random-source? object)
     ;;> Tells whether object is a random source.
     (define-record-type <random-source>
@@ -44,7 +44,8 @@
         (vector-set! words 5 y2)
         (modulo (- x y) modulus-1)))
 
-    ;; Draws enough digits to cover limit, and starts again if they would favour some results.
+    ;; Returns a random integer below limit. It draws enough digits to cover limit, and draws again
+    ;; if using them would make some results likelier than others.
     (define (integer-below source limit)
       (let loop ((value (next! source)) (range modulus-1))
         (cond ((< range limit) (loop (+ (* value modulus-1) (next! source)) (* range modulus-1)))
@@ -124,7 +125,7 @@
         (%wrong-type 'random-source-state-set! 2 "the state of a random source" state))
       (set-source-words! source (list->vector (cdr state))))
 
-    ;; Tells apart the sources that are randomized within one tick of the clock.
+    ;; This count makes sources differ even if they are randomized within one tick of the clock.
     (define randomizations 0)
 
     ;;> (random-source-randomize! source)

@@ -22,7 +22,7 @@
                  (error "format: the template ends in a tilde:" template))
                 (else (loop (+ i 2) (emit-escape template (+ i 1) objects port)))))))
 
-    ;; Returns the objects that are still unused.
+    ;; Writes the escape at index of template, and returns the objects that are still unused.
     (define (emit-escape template index objects port)
       (define (emit-object print)
         (when (null? objects)

@@ -50,7 +50,7 @@
         ((_ who expression)
          (promise->stream (delay-force (result-promise 'who expression))))))
 
-    ;; A stream that, when forced, is on-end if source is empty and otherwise on-cell.
+    ;; Makes a stream that, when forced, evaluates on-end if source is empty, and otherwise on-cell.
     (define-syntax lazy-step
       (syntax-rules ()
         ((_ (cell source) on-cell on-end)
@@ -144,7 +144,8 @@
          (let ((next (lambda () (match-clauses source clause ...))))
            (match-pattern source pattern () (if fender result (next)) (next))))))
 
-    ;; The bindings wait until the shape is known to fit, so a failed match forces no element.
+    ;; The variables are bound only once the whole pattern is known to fit, so a failed match forces
+    ;; no element.
     (define-syntax match-pattern
       (syntax-rules (_)
         ((match-pattern source () bindings success failure)
@@ -378,7 +379,8 @@
         (link (delay-call proc (car cell)) (map-one proc (cdr cell)))
         stream-null))
 
-    ;; The promise must not hold the cell, and through it the rest of the source.
+    ;; This is a separate procedure so that the new promise does not capture the cell, which would
+    ;; keep the rest of the source stream alive.
     (define (delay-call proc promise)
       (delay (proc (force promise))))
 

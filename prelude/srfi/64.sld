@@ -341,7 +341,7 @@
            specifiers
            (iota (length specifiers) position)))
 
-    ;; Specifiers may count their calls, so every one is always asked.
+    ;; Every specifier is called even after one matches, because a specifier may count its calls.
     (define (count-matches matchers runner)
       (count (lambda (matches?) (matches? runner)) matchers))
 

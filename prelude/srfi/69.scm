@@ -8,7 +8,7 @@
 
 (define (%hash-table-code who table key)
   (let* ((hasher (hash-table-hash-function table))
-         ;; A prime bound, and small enough to leave the user's arithmetic room in a fixnum.
+         ;; The bound is a prime, and is small enough that the user's arithmetic stays in fixnums.
          (code (if (%accepts? hasher 1) (hasher key) (hasher key 2147483647))))
     (if (exact-integer? code)
         code
@@ -26,7 +26,8 @@
       (cdr bucket)
       (cons (car bucket) (%hash-table-without entry (cdr bucket)))))
 
-;; Counts from the bucket as it is now, since the user's equivalence may have changed the table.
+;; Replaces the bucket for the hash value code. The change in size is counted from the bucket that
+;; is stored at this moment, because the user's equivalence may have changed the table.
 (define (%hash-table-replace-bucket! table code bucket)
   (let ((growth (- (length bucket) (length (%table-ref table code '())))))
     (if (null? bucket)
@@ -57,7 +58,8 @@
     (when entry
       (%hash-table-replace-bucket! table code (%hash-table-without entry bucket)))))
 
-;;; Both kinds. These are macros so that a native table costs no extra call.
+;;; Operations on both native and custom tables. They are macros so that a native table costs no
+;;; extra call.
 
 (define-syntax %hash-table-check
   (syntax-rules ()
@@ -89,7 +91,7 @@
 (define (%hash-table-missing who key)
   (error (string-append (symbol->string who) ": key not found:") key))
 
-;; A snapshot, so that a walk may change the table.
+;; Returns a copy of the entries, so that the caller may change the table while walking them.
 (define (%hash-table-entries who position table)
   (%hash-table-check who position table)
   (if (%table-custom? table)

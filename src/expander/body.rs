@@ -1,4 +1,8 @@
-//! Bodies. All the definitions of one are found before any of its expressions is expanded.
+//! Expands the body of a `lambda`, a `let` or a similar form, in two passes.
+//!
+//! `scan_body` expands the head of each form far enough to tell whether it is a definition, and
+//! binds the names. Only then does `finish_body` queue the expressions, so that each of them sees
+//! every definition of the body.
 
 use gc_arena::Gc;
 
@@ -32,7 +36,7 @@ impl<'gc> BodyScan<'gc> {
 }
 
 impl<'gc> Expander<'_, 'gc> {
-    /// Looks at the next form of a body.
+    /// Scans the next form of a body, or finishes the body if no form is left.
     pub(super) fn scan_body(
         &mut self,
         mut scan: Box<BodyScan<'gc>>,
@@ -99,7 +103,8 @@ impl<'gc> Expander<'_, 'gc> {
         })
     }
 
-    /// A macro that reached a statement has made a definition, so the statements after it join in.
+    /// Appends the rest of the caller's body to `scan`, because a macro that was used at run time
+    /// has made a definition that those forms must see. Does nothing for an ordinary body.
     fn continue_body(&mut self, scan: &mut BodyScan<'gc>) {
         let (Some(rest), Purpose::Use(usage)) = (scan.continues.take(), &mut self.work.purpose)
         else {
@@ -111,7 +116,8 @@ impl<'gc> Expander<'_, 'gc> {
         scan.unread.splice(..0, forms.into_iter().rev());
     }
 
-    /// Whether the body that is being continued defines `name`, so that its closures may share it.
+    /// Whether the caller's body already defines `name` in a cell. Closures may share that cell, so
+    /// a new definition must assign it.
     fn has_cell_in(&self, continued: Option<Gc<'gc, Block<'gc>>>, name: Symbol<'gc>) -> bool {
         match (
             continued.and_then(|block| block.get(name)),
@@ -124,6 +130,7 @@ impl<'gc> Expander<'_, 'gc> {
         }
     }
 
+    /// Turns the scanned items into statements, and queues their expressions for expansion.
     fn finish_body(&mut self, scan: &BodyScan<'gc>) -> Outcome<'gc, ()> {
         let scope = scan.scope();
         let mut rest = match self.is_builtin() {

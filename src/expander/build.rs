@@ -1,4 +1,7 @@
-//! Putting the tree together.
+//! The helpers with which special forms build the core tree.
+//!
+//! A form never expands its own subexpressions. It calls `later` or one of its variants, which
+//! returns a placeholder node at once and queues a task to fill it.
 
 use gc_arena::Gc;
 
@@ -47,7 +50,7 @@ impl<'gc> Expander<'_, 'gc> {
         self.constant(GcValue::VOID)
     }
 
-    /// A call of one of Eva's own procedures.
+    /// Makes a call of the builtin or prelude procedure `key`, which no redefinition can affect.
     pub(super) fn system_call(&mut self, key: &str, operands: &[NodeId]) -> Expression<'gc> {
         let operator = self.constant(self.cx.system(key));
         Expression::Call([&[operator], operands].concat().into(), None)
@@ -63,12 +66,12 @@ impl<'gc> Expander<'_, 'gc> {
         self.node_at(syntax, call)
     }
 
-    /// A node that `syntax` will be expanded into.
+    /// Queues `syntax` for expansion, and returns the node that it will fill.
     pub(super) fn later(&mut self, syntax: Syntax<'gc>) -> NodeId {
         self.later_with(syntax, |hole| hole)
     }
 
-    /// `later`, for the value of the variable `name`.
+    /// Like `later`, for an expression whose value is given to the variable `name`.
     pub(super) fn later_named(&mut self, syntax: Syntax<'gc>, name: Symbol<'gc>) -> NodeId {
         self.later_with(syntax, |hole| Hole {
             name: Some(name.plain()),
@@ -92,7 +95,7 @@ impl<'gc> Expander<'_, 'gc> {
         forms.iter().map(|&form| self.later(form)).collect()
     }
 
-    /// A node that the body `forms` will be expanded into, in the scope of `outer`.
+    /// Queues `forms` as a body in the scope of `outer`, and returns the node that it will fill.
     pub(super) fn later_body(&mut self, outer: Syntax<'gc>, forms: &[Syntax<'gc>]) -> NodeId {
         let node = self.node_at(outer, Expression::Constant(GcValue::VOID));
         self.work
@@ -101,7 +104,8 @@ impl<'gc> Expander<'_, 'gc> {
         node
     }
 
-    /// `later_body` for the likes of `begin`, where a definition at the top level is global.
+    /// Like `later_body`, for forms such as `begin` and `when`, in which a definition at the top
+    /// level defines a global.
     pub(super) fn later_sequence(&mut self, outer: Syntax<'gc>, forms: &[Syntax<'gc>]) -> NodeId {
         match (forms, outer.scope) {
             (&[only], _) => self.later(only.within(outer.scope)),
@@ -114,7 +118,8 @@ impl<'gc> Expander<'_, 'gc> {
         }
     }
 
-    /// Gives the value of the last statement, or void if that is a definition.
+    /// Makes an expression that runs `statements`. Its value is that of the last one, or void if
+    /// that is a definition.
     pub(super) fn sequence(&mut self, mut statements: Vec<Statement>) -> Expression<'gc> {
         if statements.last().is_none_or(|last| last.defines.is_some()) {
             statements.push(Statement::run(self.void()));
@@ -126,7 +131,7 @@ impl<'gc> Expander<'_, 'gc> {
         self.work.tree.new_variable(name.plain())
     }
 
-    /// A variable that no identifier names.
+    /// Makes a variable that no identifier refers to. `purpose` serves as its name.
     pub(super) fn temporary(&mut self, purpose: &str) -> VariableId {
         let variable = self.new_variable(self.cx.intern(purpose));
         self.work.tree[variable].is_hidden = true;
@@ -148,7 +153,8 @@ impl<'gc> Expander<'_, 'gc> {
         );
     }
 
-    /// The scope inside a form that binds `names`, and their variables.
+    /// Binds `names` to new variables. Returns `outer` with the scope that has them, and the
+    /// variables.
     pub(super) fn open_scope(
         &mut self,
         outer: Syntax<'gc>,
@@ -173,7 +179,7 @@ impl<'gc> Expander<'_, 'gc> {
         Ok((outer.within(Scope::Local(block)), variables))
     }
 
-    /// `(letrec ((procedure (lambda clause))) (procedure . operands))`
+    /// Builds `(letrec ((procedure (lambda clause))) (procedure . operands))`.
     pub(super) fn call_of_recursive(
         &mut self,
         syntax: Syntax<'gc>,

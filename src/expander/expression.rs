@@ -1,4 +1,8 @@
-//! Expressions: variables, constants, calls and the uses of macros.
+//! Expands expressions: variables, constants, calls and the uses of macros.
+//!
+//! An operator that is known to be a macro is expanded here. Any other call that the program wrote
+//! keeps its form and scope in a `Site`, in case its operator is a macro at run time. The call is
+//! *open* if its operator is not known to be a procedure.
 
 use std::cell::Cell;
 
@@ -17,17 +21,20 @@ use crate::heap::{
     View,
 };
 
-/// What the first element of a form makes of it.
+/// What kind of form this is, judging by its first element.
 pub(super) enum Head<'gc> {
-    /// It was a macro's use, and this is the expansion.
+    /// The form was a use of a `syntax-rules` macro or a derived form, and this is its expansion.
     Expanded(Syntax<'gc>),
     Special(Use<'gc>),
+    /// The form is a use of this procedural macro, whose transformer has not been applied yet.
     Procedural(Gc<'gc, Macro<'gc>>, GcValue<'gc>),
-    /// It is a call, or no list at all.
+    /// The form is a call, or is not a list.
     Plain,
 }
 
 impl<'gc> Expander<'_, 'gc> {
+    /// Classifies `syntax` by its operator, and expands it once if that needs no Scheme code to
+    /// run.
     pub(super) fn head(&mut self, syntax: Syntax<'gc>) -> Outcome<'gc, Head<'gc>> {
         let operator = syntax.form.as_pair().map(|pair| syntax.element(pair));
         let Some(found) = operator.and_then(|operator| self.known_macro(operator)) else {
@@ -80,12 +87,13 @@ impl<'gc> Expander<'_, 'gc> {
         Ok(None)
     }
 
-    /// A constant in the program, which may be a macro that it thereby uses as a value.
+    /// Makes a constant. If `value` is a macro, the program has thereby used a macro as a value.
     pub(super) fn value(&mut self, value: GcValue<'gc>, hole: Hole<'gc>) -> Expression<'gc> {
         self.note_use_of(value, hole);
         Expression::Constant(value)
     }
 
+    /// Records the escape if `value` is a macro, or is the procedure `macro`, which makes one.
     pub(super) fn note_use_of(&mut self, value: GcValue<'gc>, hole: Hole<'gc>) {
         let makes_macros = value
             .as_builtin()
@@ -135,7 +143,8 @@ impl<'gc> Expander<'_, 'gc> {
         })
     }
 
-    /// A local macro as a value. It may go anywhere, so it takes along the variables that it uses.
+    /// Makes the expression for a local macro that is used as a value. The macro may outlive its
+    /// scope, so it captures the scope's variables if its templates refer to a local binding.
     pub(super) fn macro_value(
         &mut self,
         local: Gc<'gc, Macro<'gc>>,
@@ -155,7 +164,8 @@ impl<'gc> Expander<'_, 'gc> {
         self.system_call("%close-macro", &operands)
     }
 
-    /// `(the-environment)`
+    /// Makes the expression for `(the-environment)`, which captures the cell of every variable in
+    /// `scope`.
     pub(super) fn capture_frame(&mut self, scope: Scope<'gc>) -> Expression<'gc> {
         if let Scope::Global(environment) = scope {
             return Expression::Constant(environment.into());
@@ -228,6 +238,8 @@ impl<'gc> Expander<'_, 'gc> {
         })
     }
 
+    /// Expands a procedure call. `(eval form)`, and an `apply` that may be given a macro, also
+    /// receive the variables in scope.
     fn call(
         &mut self,
         syntax: Syntax<'gc>,
@@ -300,7 +312,7 @@ impl<'gc> Expander<'_, 'gc> {
         (!self.is_builtin()).then(|| self.work.tree.add_site(site))
     }
 
-    /// How sure it is that `operator` gives a procedure, and the global that it names, if any.
+    /// Returns whether `operator` is known to be a procedure, and the global that it names, if any.
     fn openness(&self, operator: Syntax<'gc>) -> (Openness, Option<Gc<'gc, Global<'gc>>>) {
         let (mut is_known, mut named) = (false, None);
         match operator
@@ -335,7 +347,8 @@ impl<'gc> Expander<'_, 'gc> {
         self.is_use_of(syntax, "lambda") || self.is_use_of(syntax, "case-lambda")
     }
 
-    /// A use of a procedural macro, left for the VM to meet.
+    /// Compiles a use of a procedural macro as a call, so that the macro is expanded when the VM
+    /// reaches it. The only operand raises an error, in case the operator is a procedure by then.
     pub(super) fn deferred_call(
         &mut self,
         syntax: Syntax<'gc>,

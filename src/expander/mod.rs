@@ -1,8 +1,13 @@
-//! From data to the core tree.
+//! The expander, which turns Scheme data into the core tree of `heap::syntax`.
 //!
-//! Expansion is a list of tasks, each of which fills one node and leaves tasks for its parts. So it
-//! does not recurse, and it can stop between any two tasks: for the collector, or to have the VM
-//! run a procedural macro.
+//! An expansion is a stack of tasks. Each task fills one node of the tree, and pushes tasks for the
+//! parts of its form. So nested expressions do not use the Rust stack, and expansion can stop
+//! between any two tasks.
+//!
+//! The expander uses the heap, and the reader for included files and libraries. It never runs
+//! Scheme code: to apply a procedural macro, it returns a `Step` that asks its caller to.
+//!
+//! Start reading at `top_level`, which begins a job, and then `expression`, `body` and `forms`.
 
 mod body;
 mod build;
@@ -29,20 +34,20 @@ pub(crate) use top_level::{Rewritten, form_job, rewrite, start_form, start_proce
 
 /// How deep forms may be nested, where each expansion of a macro counts as a level.
 const MAX_DEPTH: u32 = 200_000;
-/// What a task costs in steps.
+/// How many steps each task counts for, towards the step limit and the slice's fuel.
 const TASK_STEPS: usize = 8;
 
 /// Why expansion has stopped.
 pub(crate) enum Step<'gc> {
     /// The slice's fuel is used up.
     Paused,
-    /// Apply the car of `request` to its cdr, and `resume` with the result. If `may_fail`, a
-    /// failure is not yet an error.
+    /// The caller must apply the car of `request` to its cdr, and call `resume` with the result. If
+    /// `may_fail`, an error is not reported, and the macro's use is expanded at run time instead.
     Transform {
         request: GcValue<'gc>,
         may_fail: bool,
     },
-    /// The form is a `begin`, and each of these must run before the next is expanded.
+    /// The form is a top-level `begin`. Each of these forms must run before the next is expanded.
     Forms(Vec<TopLevelForm<'gc>>),
     /// The tree is complete.
     Done,
@@ -53,7 +58,7 @@ struct Expander<'a, 'gc> {
     work: &'a mut Work<'gc>,
 }
 
-/// Expands until there is a reason to stop.
+/// Does the tasks of `work` until the tree is complete or the caller has something to do.
 pub(crate) fn advance<'gc>(cx: Context<'gc>, work: &mut Work<'gc>) -> Outcome<'gc, Step<'gc>> {
     let bytes_before = work.owned_bytes();
     let step = Expander { cx, work }.run();
@@ -76,7 +81,8 @@ impl<'gc> Expander<'_, 'gc> {
         Ok(Step::Done)
     }
 
-    /// Does a task. Among the operands of an open call, an error becomes code that raises it.
+    /// Does one task. If its form is among the operands of an open call, a syntax error is not
+    /// returned, but becomes code that raises the error.
     fn attempt(&mut self, task: Task<'gc>) -> Outcome<'gc, Option<Step<'gc>>> {
         let (syntax, node) = match &task {
             Task::TopLevel(syntax) => (*syntax, None),
@@ -98,7 +104,8 @@ impl<'gc> Expander<'_, 'gc> {
             Task::Deferred(syntax, hole) => self.deferred_call(syntax, hole).map(|()| None),
             Task::Body(scan) => self.scan_body(scan),
         };
-        // A task leaves its parts in the order in which they are to be done.
+        // The task pushed its parts in the order in which they must be done, but the stack pops the
+        // last one first.
         self.work.tasks[older_tasks..].reverse();
         let failure = match outcome {
             Ok(step) => return Ok(step),
@@ -113,7 +120,8 @@ impl<'gc> Expander<'_, 'gc> {
         Ok(None)
     }
 
-    /// A node that raises `error`, if that can wait.
+    /// Makes a node that raises `error` at run time if `defers_errors`, and otherwise fails with
+    /// it.
     fn failure(&mut self, error: Throw<'gc>, defers_errors: bool) -> Outcome<'gc, NodeId> {
         match *error.0 {
             Thrown::Fault(fault) if defers_errors => {
@@ -126,6 +134,7 @@ impl<'gc> Expander<'_, 'gc> {
         }
     }
 
+    /// Whether the code being expanded is Eva's own, from the prelude or a built-in library.
     fn is_builtin(&self) -> bool {
         self.work.environment.is_builtin()
     }

@@ -1,4 +1,8 @@
-//! Uses of `(macro f)`, whose transformer only the VM can run.
+//! Expands the uses of procedural macros, which `(macro f)` and `defmacro` make.
+//!
+//! Only the VM can apply the transformer `f`. So `request` sets the current task aside and stops
+//! the expansion, and `resume` continues it with the result. If the transformer fails, or the macro
+//! keeps expanding into itself, the use is deferred: it is expanded only if the program reaches it.
 
 use gc_arena::Gc;
 
@@ -11,10 +15,12 @@ use crate::heap::syntax::{
 };
 use crate::heap::{GcValue, List, Outcome};
 
-/// A procedural macro inside this many expansions may be expanding into itself without end.
+/// A procedural macro that is used inside this many expansions is treated as recursive, since it
+/// may expand into itself without end.
 const RECURSION_DEPTH: u16 = 64;
 
-/// Goes on with the `expansion` that `request` gave, or puts the use off if the transformer failed.
+/// Continues the waiting task with the transformer's `expansion`, or defers the macro's use if the
+/// transformer failed. Returns `None` if `work` is not waiting for `request`.
 pub(crate) fn resume<'gc>(
     work: &mut Work<'gc>,
     request: GcValue<'gc>,
@@ -63,7 +69,8 @@ impl<'gc> Expander<'_, 'gc> {
             return Err(usage.error("a use of a macro must be a proper list, but got"));
         }
         if usage.renamed {
-            // A transformer compares symbols with eq?, so it gets the plain one if that is as good.
+            // A transformer compares symbols with `eq?`, so an alias is replaced by its plain
+            // symbol wherever the two have the same binding.
             operands = replace_aliases(self.cx, operands, |alias| {
                 let is_same =
                     same_binding(self.cx, (alias, usage.scope), (alias.plain(), usage.scope));
@@ -71,7 +78,8 @@ impl<'gc> Expander<'_, 'gc> {
             });
         }
         let request = self.cx.cons(transformer, operands);
-        // The use that a job is about has been reached, so there is no later time for its error.
+        // A top-level form, or a use that the VM has reached, is about to run. Its expansion cannot
+        // be deferred, so an error in the transformer is reported.
         let is_reached = matches!(task, Task::TopLevel(_))
             || (matches!(self.work.purpose, Purpose::Use(_)) && usage.depth == 0);
         self.work.waiting = Some(Box::new(PendingTransform {
@@ -85,6 +93,7 @@ impl<'gc> Expander<'_, 'gc> {
         }))
     }
 
+    /// Whether `operator` has been found to expand into itself, at this use or an earlier one.
     pub(super) fn is_recursive(
         &mut self,
         operator: Gc<'gc, Macro<'gc>>,
@@ -101,8 +110,10 @@ impl<'gc> Expander<'_, 'gc> {
         is_known
     }
 
-    /// A recursive macro is expanded once more, as the body of a local procedure. The same use inside
-    /// that calls the procedure, and any other use is put off.
+    /// Expands a use of a procedural macro where an expression is expected.
+    ///
+    /// A recursive macro is expanded once more, as the body of a local procedure. An identical use
+    /// inside that body calls the procedure, and any other use of the macro there is deferred.
     pub(super) fn procedural_expression(
         &mut self,
         operator: Gc<'gc, Macro<'gc>>,
@@ -114,15 +125,10 @@ impl<'gc> Expander<'_, 'gc> {
             return self.request(Task::Expression(usage, hole), transformer, usage);
         }
         let operands = usage.after(1);
-        let mut recursive_uses =
-            std::iter::successors(usage.recursive_use, |recursive_use| recursive_use.outer);
-        if let Some(recursive_use) =
-            recursive_uses.find(|recursive_use| Gc::ptr_eq(recursive_use.operator, operator))
-        {
-            if recursive_use.scope.is(usage.scope)
-                && recursive_use.operands.to_vec() == operands.to_vec()
-            {
-                let again = self.local_call(usage, recursive_use.procedure, &[]);
+        let mut enclosing = std::iter::successors(usage.recursive_use, |inner| inner.outer);
+        if let Some(earlier) = enclosing.find(|outer| Gc::ptr_eq(outer.operator, operator)) {
+            if earlier.scope.is(usage.scope) && earlier.operands.to_vec() == operands.to_vec() {
+                let again = self.local_call(usage, earlier.procedure, &[]);
                 self.fill(hole.node, Expression::Body([Statement::run(again)].into()));
             } else {
                 self.work.tasks.push(Task::Deferred(usage, hole));

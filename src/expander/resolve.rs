@@ -1,4 +1,8 @@
-//! What an identifier means.
+//! Finds the binding that an identifier refers to.
+//!
+//! Hygiene rests on aliases. An identifier that a `syntax-rules` template inserts is a fresh
+//! symbol, which records the original name and the scope of the macro. If nothing binds the alias
+//! itself, the lookup goes on with that name in that scope.
 
 use gc_arena::Gc;
 
@@ -13,6 +17,7 @@ use crate::heap::{
     VariableCell,
 };
 
+/// The binding that an identifier refers to.
 #[derive(Clone, Copy)]
 pub(super) enum Meaning<'gc> {
     /// A local binding, with the captured frame that it was reached through, if any.
@@ -20,15 +25,17 @@ pub(super) enum Meaning<'gc> {
     Global(Gc<'gc, Global<'gc>>),
 }
 
-/// Where the value of an identifier is.
+/// Where the code that is being expanded finds the value of an identifier.
 pub(super) enum Referent<'gc> {
     Variable(VariableId),
-    /// In a captured frame.
+    /// A variable of a captured frame, such as one that `the-environment` made.
     Cell(Gc<'gc, VariableCell<'gc>>),
     Constant(GcValue<'gc>),
     Global(Gc<'gc, Global<'gc>>),
 }
 
+/// Searches the local blocks, then any captured frame, then the scope that an alias came from, and
+/// then the globals. A name of last resort applies only if the global is undefined.
 fn lookup<'gc>(cx: Context<'gc>, mut name: Symbol<'gc>, mut scope: Scope<'gc>) -> Meaning<'gc> {
     let mut through = None;
     let mut start = scope;
@@ -93,7 +100,7 @@ pub(super) fn is_pattern_keyword<'gc>(
     scope: Scope<'gc>,
     keyword: &str,
 ) -> bool {
-    // This is asked of every name in a rule, and `lookup` would make a global for each.
+    // This avoids `lookup`, which would create a global for every name in every rule.
     let is_imported = || {
         let (mut base, mut base_scope) = (name, scope);
         while let Some(alias) = base.as_alias() {
@@ -114,7 +121,8 @@ impl<'gc> Expander<'_, 'gc> {
         lookup(self.cx, name, scope)
     }
 
-    /// The macro that `operator` is or names, if it is known now.
+    /// The macro that `operator` is or names, if that is known at expansion. For a global macro,
+    /// this records the assumption that the global keeps its value.
     pub(super) fn known_macro(&mut self, operator: Syntax<'gc>) -> Option<Gc<'gc, Macro<'gc>>> {
         let Some(name) = operator.form.as_symbol() else {
             return operator.form.as_macro();
@@ -135,12 +143,13 @@ impl<'gc> Expander<'_, 'gc> {
         }
     }
 
-    /// Whether the tree is the procedure that `global` is about to name.
+    /// Whether the procedure being expanded is about to become the value of `global`.
     pub(super) fn is_defining(&self, global: Gc<'gc, Global<'gc>>) -> bool {
         matches!(self.work.purpose, Purpose::Procedure(_, Some(defined)) if Gc::ptr_eq(defined, global))
     }
 
-    /// A local macro that was reached through a frame takes the frame's variables with it.
+    /// If the macro `local` was found through a captured frame, returns a copy whose templates
+    /// refer to that frame's variables. Otherwise returns `local`.
     fn closed_over(
         &self,
         local: Gc<'gc, Macro<'gc>>,
@@ -228,7 +237,8 @@ impl<'gc> Expander<'_, 'gc> {
         }
     }
 
-    /// A name of last resort gives way to a global that is defined later.
+    /// If `name` is a name of last resort, records that the global of that name is undefined.
+    /// Defining the global then expands this code again, so that the global wins.
     fn note_last_resort(&mut self, name: Symbol<'gc>, scope: Scope<'gc>) {
         if scope.find_last_resort(name).is_some() && scope.find(self.cx, name).is_none() {
             let global = Environment::cell(self.cx, scope.environment(), name.plain());
@@ -236,7 +246,8 @@ impl<'gc> Expander<'_, 'gc> {
         }
     }
 
-    /// This tree's variable for `key`, borrowed from the caller if this is a macro's use.
+    /// This tree's variable for `key`. In the expansion of a macro at run time, a variable of the
+    /// caller is *borrowed* on first use: it becomes a parameter of the root procedure.
     pub(super) fn variable(&mut self, key: VariableKey, name: Symbol<'gc>) -> Option<VariableId> {
         if let Some(variable) = self.work.tree.variable_for(key) {
             return Some(variable);
@@ -259,7 +270,8 @@ impl<'gc> Expander<'_, 'gc> {
         Some(variable)
     }
 
-    /// An expansion with open calls of its own must have every variable to offer them.
+    /// Borrows all of the caller's variables if the expansion has open calls, because a macro that
+    /// arrives at one of those calls may name any of them.
     pub(super) fn borrow_all_if_open(&mut self) {
         let Purpose::Use(usage) = &self.work.purpose else {
             return;
@@ -275,6 +287,7 @@ impl<'gc> Expander<'_, 'gc> {
     }
 }
 
+/// The error for an expansion that needs a variable which the caller's code did not keep.
 pub(super) fn not_at_hand<'gc>(verb: &str, name: Symbol<'gc>) -> Throw<'gc> {
     let message = format!(
         "this code was running, or its closure was made, before the program first used a macro \

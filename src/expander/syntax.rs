@@ -1,4 +1,4 @@
-//! Taking forms apart.
+//! Helpers that take a form apart, keep the scope and place of each part, and report bad syntax.
 
 use hashbrown::HashMap;
 
@@ -20,7 +20,7 @@ impl<'gc> Syntax<'gc> {
         }
     }
 
-    /// A part of this form, or its expansion.
+    /// Wraps `form`, which is a part of this form or its expansion, one level deeper.
     pub(super) fn inner(self, form: GcValue<'gc>) -> Self {
         Self {
             form,
@@ -30,8 +30,9 @@ impl<'gc> Syntax<'gc> {
         }
     }
 
-    /// The place for a part that was written at `written`. What a transformer quotes was written
-    /// before the macro's use or in another source, and the use is the more helpful place.
+    /// Chooses the place to report for a part that was written at `written`. Code that a
+    /// transformer quotes was written before the macro's use or in another source, and there the
+    /// place of the use is more helpful.
     fn nearer_place(self, written: Option<Place<'gc>>) -> Option<Place<'gc>> {
         let is_inside = |inner: &Place<'gc>| {
             self.procedural_depth == 0
@@ -62,7 +63,7 @@ impl<'gc> Syntax<'gc> {
         pairs.rest().is_null().then_some(elements)
     }
 
-    /// What follows the first `count` elements, of which there are that many.
+    /// The rest of the list after `count` elements. The list must have at least that many.
     pub(super) fn after(self, count: usize) -> GcValue<'gc> {
         self.form
             .pairs()
@@ -70,7 +71,7 @@ impl<'gc> Syntax<'gc> {
             .map_or(GcValue::NULL, Pair::cdr)
     }
 
-    /// The form as data, with the symbols as they were written.
+    /// The form as quoted data, with each alias turned back into its plain symbol.
     pub(super) fn datum(self, cx: Context<'gc>) -> GcValue<'gc> {
         if self.renamed {
             replace_aliases(cx, self.form, Symbol::plain)
@@ -107,7 +108,7 @@ impl<'gc> Use<'gc> {
         self.expected(self.special.usage, self.syntax)
     }
 
-    /// The error for a `part` of this use that is not `what` it should be.
+    /// The error that says that `what` was expected in place of `part`.
     pub fn expected(&self, what: &str, part: Syntax<'gc>) -> Throw<'gc> {
         let message = format!("bad syntax: expected {what}, but got");
         Throw::syntax(message, &[part.form])
@@ -126,19 +127,20 @@ impl<'gc> Use<'gc> {
     }
 }
 
-/// `form` with `replace` applied to its renamed identifiers, sharing every part that has none.
+/// Copies `form` with `replace` applied to each alias. Parts without aliases are shared, not
+/// copied.
 pub(super) fn replace_aliases<'gc>(
     cx: Context<'gc>,
     form: GcValue<'gc>,
     mut replace: impl FnMut(Symbol<'gc>) -> Symbol<'gc>,
 ) -> GcValue<'gc> {
     let parts = |value: GcValue<'gc>| match value.view() {
-        // What the reader made has no renamed identifiers.
+        // A pair with a place came from the reader, so it contains no aliases.
         View::Pair(pair) if pair.place().is_none() => Some(vec![pair.car(), pair.cdr()]),
         View::Vector(vector) => Some(vector.iter().collect()),
         _ => None,
     };
-    // A value stands for itself while its parts are visited, which ends the walk of a cycle.
+    // A value maps to itself while its parts are being visited, so that the walk of a cycle ends.
     let mut results = HashMap::<GcValue, GcValue>::new();
     let mut pending = vec![(form, false)];
     while let Some((value, parts_are_done)) = pending.pop() {

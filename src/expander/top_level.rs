@@ -1,4 +1,8 @@
-//! The kinds of job: a top-level form, a procedure to expand again, and a macro met at run time.
+//! Starts each kind of expansion: a top-level form, a procedure that must be expanded from its
+//! source, and a macro that the VM met at run time.
+//!
+//! A top-level `lambda` becomes the root of its own tree and keeps its source, so that it can be
+//! expanded again when a macro changes. Any other form becomes the body of a root procedure.
 
 use gc_arena::Gc;
 
@@ -14,7 +18,7 @@ use crate::heap::{
     AliasGlobal, Closure, Context, Environment, GcValue, Global, Outcome, Pair, Place, Symbol,
 };
 
-/// The node that is the body of a root without parameters.
+/// The body of the root procedure, which is the first node that `new_work` adds.
 const ROOT_BODY: NodeId = NodeId(0);
 
 fn new_work<'gc>(
@@ -64,7 +68,8 @@ pub(crate) fn start_form<'gc>(cx: Context<'gc>, form: TopLevelForm<'gc>) -> Work
     work
 }
 
-/// A form that has a `place` is being loaded from a source. Any other is given to `eval`.
+/// Makes the job that expands and runs `form`. A form that is loaded from a source has a `place`,
+/// and one that is given to `eval` has none.
 pub(crate) fn form_job<'gc>(
     cx: Context<'gc>,
     form: GcValue<'gc>,
@@ -84,7 +89,7 @@ pub(crate) fn form_job<'gc>(
 /// What `macroexpand` does next with a form.
 pub(crate) enum Rewritten<'gc> {
     Into(GcValue<'gc>),
-    /// Apply this transformer to the operands.
+    /// The caller must apply this transformer to the form's operands.
     By(GcValue<'gc>),
     NoFurther,
 }
@@ -111,7 +116,7 @@ pub(crate) fn rewrite<'gc>(
     })
 }
 
-/// Expands the top-level procedure `closure` from its `source`.
+/// Starts to expand the top-level procedure `closure` from its `source`.
 pub(crate) fn start_procedure<'gc>(
     cx: Context<'gc>,
     closure: Closure<'gc>,
@@ -135,7 +140,7 @@ pub(crate) fn start_procedure<'gc>(
     Ok(work)
 }
 
-/// Expands the call at `site` as a use of the macro that has reached it.
+/// Starts to expand the call at `site`, whose operator has turned out to be a macro.
 pub(crate) fn start_use<'gc>(
     cx: Context<'gc>,
     usage: MacroUse<'gc>,
@@ -232,8 +237,10 @@ impl<'gc> Expander<'_, 'gc> {
         Ok(())
     }
 
+    /// Splits a top-level `begin` into forms that are expanded and run one at a time.
     fn split(&mut self, forms: &[Syntax<'gc>]) -> Outcome<'gc, Step<'gc>> {
-        // Definitions that a macro inserted may refer to each other, in any order.
+        // Definitions that a macro inserted may refer to each other in any order, so their globals
+        // are made before any of them is expanded.
         for &form in forms
             .iter()
             .filter(|form| form.renamed && self.is_use_of(**form, "define"))
@@ -260,8 +267,8 @@ impl<'gc> Expander<'_, 'gc> {
         ))
     }
 
-    /// Whether `scope` is a captured frame whose innermost form binds `name`, so that to define it is
-    /// to assign it.
+    /// Whether `scope` is a captured frame whose innermost block binds `name`. A definition of
+    /// `name` that `eval` runs there assigns that variable.
     pub(super) fn is_in_frame(&self, name: Symbol<'gc>, scope: Scope<'gc>) -> bool {
         let block = scope
             .environment()
@@ -271,8 +278,8 @@ impl<'gc> Expander<'_, 'gc> {
         block.is_some_and(|block| matches!(block.get(name), Some(Binding::Variable(_))))
     }
 
-    /// The cell that a top-level definition of `name` sets. A renamed identifier gets one of its
-    /// own, unless code has already taken it to be the plain name.
+    /// The global that a top-level definition of `name` sets. For hygiene an alias gets a global of
+    /// its own, unless earlier code has already resolved it to the global of the plain name.
     pub(super) fn global_to_define(
         &self,
         name: Symbol<'gc>,
@@ -293,7 +300,8 @@ impl<'gc> Expander<'_, 'gc> {
         global
     }
 
-    /// In the `eva` dialect, a list that starts with a definition is a program.
+    /// In the `eva` dialect, a list that starts with a definition is a sequence of forms. Returns
+    /// the call that evaluates them, if `syntax` is such a list.
     fn listed_program(&mut self, syntax: Syntax<'gc>) -> Option<Syntax<'gc>> {
         let first = syntax.element(syntax.form.as_pair()?);
         if !self.is_eva() || !self.is_use_of(first, "define") {

@@ -1,6 +1,10 @@
 ;;; Multiple values, dynamic-wind, parameters and leaving the program (R7RS 4.2.6, 6.10, 6.14).
 ;;;
-;;; A continuation holds the dynamic state, so what is set here needs undoing only on a plain return.
+;;; Calling a continuation restores the handlers and the parameter bindings that it captured. So the
+;;; procedures here undo their changes only on an ordinary return.
+;;;
+;;; The winds are a list of the active calls of dynamic-wind, innermost first. Each is a vector of
+;;; the before thunk, the after thunk, the depth, the handlers and the parameter bindings.
 
 ;;> (call-with-values producer consumer)
 ;;> Calls consumer with the values that producer returns.
@@ -35,7 +39,8 @@
 (define (%wind-depth winds)
   (if (null? winds) 0 (vector-ref (car winds) 2)))
 
-;; Calls the before (0) or after (1) thunk of the innermost of winds, as its dynamic-wind would.
+;; Calls a thunk of the first of winds, in the dynamic state of its dynamic-wind. which is 0 for the
+;; before thunk, and 1 for the after thunk.
 (define (%call-wind winds which)
   (let ((wind (car winds)))
     (%set-winds! (cdr winds))
@@ -43,6 +48,8 @@
     (%set-bindings! (vector-ref wind 4))
     ((vector-ref wind which))))
 
+;; Runs the after thunks of the winds that control leaves on its way to target, and then the before
+;; thunks of those that it enters.
 (define (%wind-to target)
   (let leave ((here (%winds)) (there target) (entering '()))
     (cond ((eq? here there)
@@ -54,12 +61,13 @@
            (%call-wind here 1)
            (leave (cdr here) there entering)))))
 
-;; The VM calls this for a continuation that has other winds than the current ones.
+;; The VM calls this to jump to a continuation whose winds differ from the current ones.
 (define (%travel continuation winds value)
   (%wind-to winds)
   (%resume continuation value))
 
-;; The VM calls this for a call that must wait for another.
+;; The VM calls this when a call needs other work first, such as an expansion. It runs (procedure
+;; argument), and then makes the call, which is a list of an operator and its arguments.
 (define (%call-first procedure argument call)
   (procedure argument)
   (apply (car call) (cdr call)))

@@ -39,7 +39,9 @@
      (%guard (lambda () first rest ...)
              (lambda (variable reraise) (cond clause ... (else (reraise))))))))
 
-;; Each continuation is given a thunk, to be called where it arrives.
+;; Runs body, and calls (choose obj reraise) on what it raises. The clauses must run in the dynamic
+;; state of the guard, and a reraise in that of the raise. So each continuation is passed a thunk,
+;; which is called after the jump.
 (define (%guard body choose)
   ((call/cc
     (lambda (leave)

@@ -12,7 +12,7 @@
           ((%ring? (car rest)) (loop (cdr rest) (+ position 1) one-ends?))
           (else (%wrong-type who position "a proper list" (car rest))))))
 
-;; The first element of each list, or #f if one has run out.
+;; Returns the first element of each list, or #f if any list is empty.
 (define (%traversal-heads lists)
   (cond ((null? lists) '())
         ((pair? (car lists))
@@ -80,8 +80,9 @@
            (apply proc heads)
            (loop (%traversal-tails lists))))))))
 
-;; The first tail of items whose head is found?, or #f. The list is checked only as far as it is
-;; searched: a marker that moves at half speed is overtaken if it is a ring.
+;; Returns the first tail of items whose first element satisfies found?, or #f. The list is checked
+;; only as far as it is searched. A marker follows at half speed, and the search meets it again only
+;; if the list is circular.
 (define (%search-list who items found?)
   (let loop ((rest items) (marker items) (move? #f))
     (cond ((null? rest) #f)

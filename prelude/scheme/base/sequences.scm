@@ -14,7 +14,7 @@
           (let ((size (size-of (car rest))))
             (loop (cdr rest) (+ position 1) (if shortest (min shortest size) size)))))))
 
-;; A procedure that calls proc on the elements at an index.
+;; Returns a procedure that takes an index, and calls proc on each sequence's element there.
 (define (%sequences-caller proc ref source others)
   (cond ((null? others)
          (lambda (index) (proc (ref source index))))
@@ -25,7 +25,8 @@
          (lambda (index)
            (apply proc (ref source index) (map (lambda (other) (ref other index)) others))))))
 
-;; These two check the arguments, then call (traverse size call-at).
+;; %traverse-vectors and %traverse-strings check the arguments, and then call (traverse size
+;; call-at). size is the shortest length, and (call-at index) applies proc to the elements at index.
 (define (%traverse-vectors who traverse proc source others)
   (traverse (%sequences-span who proc (cons source others) %check-vector vector-length)
             (%sequences-caller proc vector-ref source others)))
@@ -63,7 +64,8 @@
         (list->string results)
         (apply string-append (map %string-map-piece results)))))
 
-;; SRFI 152 allows strings, and a program may import its string-map along with that of R7RS.
+;; The procedure given to string-map may return a string as well as a character. SRFI 152 allows
+;; that, and a program may import string-map from both that library and (scheme base).
 (define (%string-map-piece result)
   (cond ((string? result) result)
         ((char? result) (string result))

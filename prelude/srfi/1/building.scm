@@ -213,7 +213,7 @@
       (%out-of-range who 2 count)
       (%wrong-type who 1 "a list" items)))
 
-;; Ends items after count elements, which it is known to have.
+;; Truncates items in place to count elements. The list must have at least that many.
 (define (%list-cut! items count)
   (if (= count 0)
       '()
@@ -222,7 +222,7 @@
             (loop (cdr pair) (- left 1))
             (begin (set-cdr! pair '()) items)))))
 
-;; How many elements come before the last count.
+;; Returns how many elements of items come before its last count elements.
 (define (%list-count-before who items count)
   (%check-index who 2 count)
   (let ((before (- (%list-finite-count who items) count)))
@@ -319,7 +319,8 @@
         ((null? (cdr lists)) (car lists))
         (else (append (car lists) (%list-join (cdr lists))))))
 
-;; Every end is found before any is changed, because the same list may occur twice.
+;; Appends lists in place. The last pair of every list is found before any is changed, because the
+;; same list may occur twice.
 (define (%list-join! lists)
   (cond ((null? lists) '())
         ((null? (cdr lists)) (car lists))

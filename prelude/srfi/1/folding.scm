@@ -1,6 +1,7 @@
 ;;; SRFI 1: folding, unfolding and mapping.
 
-;;; Walking several lists in step. In each helper, position is that of the first list.
+;;; Walking several lists in step. In each helper, position is the number of the argument that is
+;;; the first list, for error messages.
 
 ;; The length of the shortest list. Some of the lists, but not all, may be circular.
 (define (%list-common-length who position lists)
@@ -26,14 +27,14 @@
       (cons (cdar pairs) (%list-cdrs (cdr pairs)))
       '()))
 
-;; For each position that all the lists have, the list of their pairs there.
+;; Returns a row for each index that all the lists have. A row lists their pairs at that index.
 (define (%list-pair-rows who position lists)
   (let loop ((pairs lists) (left (%list-common-length who position lists)))
     (if (> left 0)
         (cons pairs (loop (%list-cdrs pairs) (- left 1)))
         '())))
 
-;; For each position that all the lists have, the list of their elements there.
+;; Returns a row for each index that all the lists have. A row lists their elements at that index.
 (define (%list-rows who position lists)
   (let loop ((pairs lists) (left (%list-common-length who position lists)))
     (if (> left 0)

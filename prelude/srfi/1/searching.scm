@@ -70,7 +70,7 @@
               (and (%list-more? who position (car lists) (car tails)) more?))
         more?)))
 
-;; The first tail whose head gives pred the truth value wanted, or the empty list.
+;; Returns the first tail of items for whose first element pred has the truth wanted, or else ().
 (define (%list-seek who pred items wanted)
   (%check-procedure who 1 pred)
   (let loop ((rest items))
@@ -230,7 +230,7 @@
 (define (%list-unique who items same?)
   (%check-list who 1 items)
   (%check-procedure who 2 same?)
-  ;; A hash table takes linear time, but does not repay its making on a short list.
+  ;; A hash table makes this linear, but on a short list it costs more to build than it saves.
   (if (and (> (length items) 16)
            (or (eq? same? equal?) (eq? same? eqv?) (eq? same? eq?)))
       (let ((seen (make-hash-table same?)))

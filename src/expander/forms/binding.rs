@@ -1,4 +1,4 @@
-//! `let` and its kin.
+//! The forms that bind local names: the `let` family, `do`, `let-syntax` and `letrec-syntax`.
 
 use gc_arena::Gc;
 
@@ -47,7 +47,8 @@ impl<'a, 'gc> Parts<'a, 'gc> {
 }
 
 impl<'gc> Expander<'_, 'gc> {
-    /// The init of `variable`. In the `eva` dialect a procedure also sees the names of `siblings`.
+    /// Makes the statement that initialises `variable`. In the `eva` dialect, an `init` that is a
+    /// `lambda` also sees the names of `siblings`, as names of last resort.
     fn init(
         &mut self,
         variable: VariableId,
@@ -95,7 +96,8 @@ pub(super) fn let_form<'gc>(
     let inits: Vec<_> = pairs
         .map(|(&variable, &init)| ex.init(variable, init, inner.scope.block()))
         .collect();
-    // Making a procedure has no effect, so those can come last, where they see the other variables.
+    // Evaluating a `lambda` has no side effect, so those inits can move after the others, where
+    // they can see the other variables.
     let names_procedure = |init: &Statement| {
         init.defines
             .is_some_and(|variable| ex.work.tree[variable].names_procedure)

@@ -1,4 +1,4 @@
-//! `if` and its kin.
+//! The conditional forms: `if`, `when`, `unless`, `and`, `or`, `cond` and `case`.
 
 use super::core::Expanded;
 use super::only;
@@ -7,7 +7,7 @@ use crate::expander::syntax::Use;
 use crate::heap::syntax::{Expression, Hole, NodeId, Syntax, VariableId};
 use crate::heap::{GcValue, Outcome};
 
-/// A clause of `case` with more data than this searches a list.
+/// A clause of `case` with more data than this calls `memv`, instead of `eqv?` for each datum.
 const MAX_COMPARISONS: usize = 8;
 
 pub(super) fn if_form<'gc>(
@@ -31,14 +31,8 @@ pub(super) fn when<'gc>(
     usage: &Use<'gc>,
     _: Hole<'gc>,
 ) -> Expanded<'gc> {
-    let [test, body @ ..] = &usage.operands[..] else {
-        return Err(usage.malformed());
-    };
-    Ok(Expression::If(
-        ex.later(*test),
-        ex.later_sequence(usage.syntax, body),
-        ex.void(),
-    ))
+    let (test, body) = test_and_body(ex, usage)?;
+    Ok(Expression::If(test, body, ex.void()))
 }
 
 pub(super) fn unless<'gc>(
@@ -46,14 +40,19 @@ pub(super) fn unless<'gc>(
     usage: &Use<'gc>,
     _: Hole<'gc>,
 ) -> Expanded<'gc> {
+    let (test, body) = test_and_body(ex, usage)?;
+    Ok(Expression::If(test, ex.void(), body))
+}
+
+/// Queues the test and the body of a `when` or an `unless`, and returns their nodes.
+fn test_and_body<'gc>(
+    ex: &mut Expander<'_, 'gc>,
+    usage: &Use<'gc>,
+) -> Outcome<'gc, (NodeId, NodeId)> {
     let [test, body @ ..] = &usage.operands[..] else {
         return Err(usage.malformed());
     };
-    Ok(Expression::If(
-        ex.later(*test),
-        ex.void(),
-        ex.later_sequence(usage.syntax, body),
-    ))
+    Ok((ex.later(*test), ex.later_sequence(usage.syntax, body)))
 }
 
 pub(super) fn and<'gc>(
@@ -91,8 +90,9 @@ fn connect<'gc>(
 /// A clause of `cond` or `case`.
 struct Branch<'gc> {
     syntax: Syntax<'gc>,
-    /// `None` for `else`.
+    /// The test, which is `None` in an `else` clause.
     test: Option<Syntax<'gc>>,
+    /// The expression after `=>`, if the clause has one.
     receiver: Option<Syntax<'gc>>,
     body: Vec<Syntax<'gc>>,
 }
@@ -130,7 +130,8 @@ fn branches<'gc>(
     clauses.iter().enumerate().map(parse).collect()
 }
 
-/// What a branch does once it is chosen, where `chosen_by` holds the value for a receiver.
+/// Makes the code that runs when `branch` is chosen. `chosen_by` holds the value to pass to a `=>`
+/// receiver.
 fn consequence<'gc>(
     ex: &mut Expander<'_, 'gc>,
     branch: &Branch<'gc>,

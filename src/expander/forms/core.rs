@@ -1,4 +1,4 @@
-//! Quotation, procedures, definitions and the forms of macros and libraries.
+//! The basic forms: `quote`, `lambda`, `set!`, definitions, `syntax-rules` and the library forms.
 
 use gc_arena::Gc;
 
@@ -30,10 +30,7 @@ pub(super) fn lambda<'gc>(
         return Err(usage.malformed());
     };
     let clauses = vec![ex.clause(formals, &usage.operands[1..])?];
-    Ok(Expression::Lambda(ex.work.tree.add_lambda(Lambda {
-        name: hole.name,
-        clauses,
-    })))
+    Ok(procedure(ex, hole, clauses))
 }
 
 pub(super) fn case_lambda<'gc>(
@@ -45,10 +42,17 @@ pub(super) fn case_lambda<'gc>(
         form: usage.syntax.after(1),
         ..usage.syntax
     })?;
-    Ok(Expression::Lambda(ex.work.tree.add_lambda(Lambda {
-        name: hole.name,
-        clauses,
-    })))
+    Ok(procedure(ex, hole, clauses))
+}
+
+/// Makes a procedure of `clauses`, named after the variable that `hole` gives it to, if any.
+fn procedure<'gc>(
+    ex: &mut Expander<'_, 'gc>,
+    hole: Hole<'gc>,
+    clauses: Vec<Clause>,
+) -> Expression<'gc> {
+    let name = hole.name;
+    Expression::Lambda(ex.work.tree.add_lambda(Lambda { name, clauses }))
 }
 
 pub(super) fn set<'gc>(
@@ -115,7 +119,8 @@ pub(super) fn define_library<'gc>(
     library_form(ex, usage, "%define-library")
 }
 
-/// Libraries run code as they load, so the prelude handles them when the form is evaluated.
+/// Expands `import` or `define-library` into a call of the prelude procedure `key`. Loading a
+/// library runs code, which the expander cannot do.
 fn library_form<'gc>(ex: &mut Expander<'_, 'gc>, usage: &Use<'gc>, key: &str) -> Expanded<'gc> {
     let Scope::Global(environment) = usage.syntax.scope else {
         return Err(usage
@@ -177,7 +182,7 @@ impl<'gc> Expander<'_, 'gc> {
         })
     }
 
-    /// From a list of `(formals body ...)`.
+    /// Expands the clauses of a procedure from a list of `(formals body ...)`.
     pub(in crate::expander) fn clauses(&mut self, list: Syntax<'gc>) -> Outcome<'gc, Vec<Clause>> {
         const SHAPE: &str = "bad syntax: a procedure needs its parameters and a body, but got";
         let clauses = list.elements().ok_or_else(|| list.error(SHAPE))?;
@@ -216,7 +221,8 @@ impl<'gc> Expander<'_, 'gc> {
         Ok((usage.identifier(target)?, usage.syntax.inner(value)))
     }
 
-    /// The macro that `transformer` gives, if that can be told without running anything.
+    /// The macro that the expression `transformer` evaluates to, if that is known without running
+    /// code.
     pub(in crate::expander) fn static_macro(
         &mut self,
         mut transformer: Syntax<'gc>,

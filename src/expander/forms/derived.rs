@@ -1,6 +1,7 @@
-//! Forms that stand for other forms.
+//! The forms that are rewritten into other forms, such as `define-record-type` and `include`.
 //!
-//! They splice in Eva's own macros and procedures as values, which no binding can shadow.
+//! The rewritten form contains Eva's own macros and procedures as values, not as names, so no
+//! binding of the program's can shadow them.
 
 use hashbrown::HashMap;
 
@@ -14,7 +15,7 @@ fn form<'gc>(cx: Context<'gc>, key: &str, operands: &[GcValue<'gc>]) -> GcValue<
     cx.cons(cx.system(key), cx.list(operands.iter().copied()))
 }
 
-/// An identifier that only the expansion knows, even at the top level.
+/// Makes a fresh identifier that the program cannot name, even if it is defined at the top level.
 fn hidden<'gc>(cx: Context<'gc>, purpose: &str) -> GcValue<'gc> {
     cx.intern(purpose)
         .renamed(cx, Scope::Global(cx.state.system))

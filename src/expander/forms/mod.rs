@@ -1,4 +1,8 @@
-//! The special forms.
+//! The special forms, which are the macros that are written in Rust.
+//!
+//! One table declares each form's name, usage, documentation and behaviour. The reference and the
+//! REPL's `,doc` show its doc comments to users. A form checks the shape of its operands and builds
+//! tree nodes, and leaves its subexpressions to `Expander::later`.
 
 mod binding;
 mod conditional;
@@ -15,15 +19,18 @@ type Expand =
     for<'a, 'gc> fn(&mut Expander<'a, 'gc>, &Use<'gc>, Hole<'gc>) -> Outcome<'gc, Expression<'gc>>;
 type Rewrite = for<'a, 'gc> fn(&mut Expander<'a, 'gc>, &Use<'gc>) -> Outcome<'gc>;
 
+/// How a special form is expanded. `Begin`, `Define` and `DefineSyntax` have no function, because a
+/// body and the top level each treat them in their own way.
 #[derive(Clone, Copy)]
 pub(super) enum Behavior {
+    /// The function builds the tree for the form, which is an expression.
     Expand(Expand),
-    /// It becomes another form, which may be a definition.
+    /// The function returns another form to expand instead, which may be a definition.
     Rewrite(Rewrite),
     Begin,
     Define,
     DefineSyntax,
-    /// It has a meaning only inside other forms.
+    /// The keyword has a meaning only inside other forms, as `else` does.
     Auxiliary,
 }
 
@@ -135,7 +142,7 @@ pub(crate) fn special_form(cx: Context<'_>, index: SpecialIndex) -> GcValue<'_> 
 }
 
 impl<'gc> Expander<'_, 'gc> {
-    /// A special form where an expression is due.
+    /// Expands a use of a special form where an expression is expected.
     pub(super) fn special(
         &mut self,
         usage: &Use<'gc>,
@@ -154,7 +161,7 @@ impl<'gc> Expander<'_, 'gc> {
     }
 }
 
-/// An expression with the value of `node`.
+/// Wraps `node` in an expression that has the same value.
 fn only<'gc>(node: NodeId) -> Expression<'gc> {
     Expression::Body([Statement::run(node)].into())
 }

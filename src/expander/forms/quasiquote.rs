@@ -1,4 +1,4 @@
-//! `quasiquote`
+//! Expands `quasiquote` into code that builds the parts of a template that are not constant.
 
 use super::core::Expanded;
 use super::only;
@@ -40,7 +40,8 @@ impl<'gc> Expander<'_, 'gc> {
         Some((keyword, template.element(second)))
     }
 
-    /// `level` counts the inner quasiquotes around `template` that are still in force.
+    /// Expands one part of a template. `level` counts the nested quasiquotes around it that no
+    /// `unquote` has cancelled.
     fn piece(&mut self, template: Syntax<'gc>, level: usize) -> Outcome<'gc, Piece<'gc>> {
         self.cx.work(1)?;
         self.cx
@@ -112,7 +113,8 @@ impl<'gc> Expander<'_, 'gc> {
         self.join(template, pieces, tail)
     }
 
-    /// Code that builds the list, or `None` if it is all constant.
+    /// Makes the code that builds a list from its pieces, or returns `None` if they are all
+    /// constant.
     fn join(
         &mut self,
         template: Syntax<'gc>,

@@ -1,4 +1,4 @@
-//! `define-library`
+//! Parses the declarations of a `define-library`, and registers the library once its body has run.
 
 use gc_arena::Gc;
 
@@ -6,7 +6,7 @@ use super::{LibraryName, choose_clause, include, keyword_form, malformed};
 use crate::expander::too_deep;
 use crate::heap::{Context, Environment, Export, GcValue, List, Outcome, Pair, Throw};
 
-/// How deep files of declarations, and `cond-expand`s, may be nested.
+/// How deeply `include-library-declarations` and `cond-expand` may be nested.
 const MAX_NESTING: usize = 200;
 
 /// The declarations of a library, sorted by kind.

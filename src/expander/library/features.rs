@@ -1,4 +1,4 @@
-//! `cond-expand`
+//! The features that Eva has, and the requirements of `cond-expand` that test them.
 
 use super::{LibraryName, files, keyword_form, malformed};
 use crate::deep::deep;

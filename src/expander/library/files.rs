@@ -23,7 +23,8 @@ fn check_access<'gc>(cx: Context<'gc>) -> Outcome<'gc, ()> {
     }
 }
 
-/// The file `name`: beside the source of `place` or in the working directory, as given or with `.scm`.
+/// Finds the file `name` beside the source of `place` or in the working directory, as given or with
+/// `.scm` added.
 pub(crate) fn resolve_beside<'gc>(
     cx: Context<'gc>,
     name: &str,
@@ -32,15 +33,14 @@ pub(crate) fn resolve_beside<'gc>(
     check_access(cx)?;
     let folders = folder_of(place).into_iter().chain([Path::new("")]);
     let paths = folders.flat_map(|folder| [folder.join(name), folder.join(format!("{name}.scm"))]);
-    // A folder is the answer only if no file is, so that the error can say what it is.
+    // A file is preferred, but a folder is returned too, so that the error can say it is one.
     Ok(paths
         .filter(|path| path.exists())
         .min_by_key(|path| !path.is_file())
         .unwrap_or_else(|| name.into()))
 }
 
-/// A cursor at the start of the file at `path`, which is part of something else. So its `#lang`
-/// line selects nothing.
+/// Opens a library or an included file for reading. A `#lang` line in such a file has no effect.
 pub(super) fn open_source<'gc>(
     cx: Context<'gc>,
     path: &Path,
@@ -48,7 +48,7 @@ pub(super) fn open_source<'gc>(
     Ok(open(cx, path)?.0)
 }
 
-/// A cursor at the start of the file at `path`, which is to be run or loaded.
+/// Opens a file that is to be run or loaded, whose `#lang` line applies to the top level.
 pub(crate) fn open_top_level_source<'gc>(
     cx: Context<'gc>,
     path: &Path,
@@ -98,7 +98,7 @@ pub(super) fn read_all<'gc>(
     data.map(|datum| Ok(datum?.0)).collect()
 }
 
-/// The forms of the files that an `include` of some `kind` lists in `names`.
+/// Reads the forms of the files in `names`. `kind` is the keyword that includes them.
 pub(in crate::expander) fn include<'gc>(
     cx: Context<'gc>,
     kind: &str,

@@ -1,4 +1,4 @@
-//! Import sets.
+//! Parses import sets, finds the libraries that they need, and binds the names that they import.
 
 use gc_arena::Gc;
 
@@ -11,7 +11,8 @@ use crate::reader;
 
 type Exports<'gc> = Vec<(Symbol<'gc>, Export<'gc>)>;
 
-/// A library's name, and the forms such as `(only ...)` around it, innermost first.
+/// Splits an import set into the library's name and the modifiers around it, such as `(only ...)`,
+/// innermost first.
 fn unwrap_set<'gc>(
     cx: Context<'gc>,
     mut set: GcValue<'gc>,
@@ -30,8 +31,9 @@ fn unwrap_set<'gc>(
     Ok((set, modifiers))
 }
 
-/// The definition of the first library of `sets` that has not been loaded, and whether it is one of
-/// Eva's own. `loading` has the definitions that are waiting for this one, innermost first.
+/// Finds the first library in `sets` that is not loaded. Returns its `define-library` form, and
+/// whether it is one of Eva's own. `loading` lists the definitions whose imports led here,
+/// innermost first, so that a cycle can be reported.
 pub(crate) fn missing_library<'gc>(
     cx: Context<'gc>,
     sets: List<'gc>,
@@ -119,7 +121,8 @@ fn read_definition<'gc>(
     })
 }
 
-/// Binds the names of `sets`, whose libraries are loaded. If any set is at fault, none is bound.
+/// Binds the names that `sets` import, from libraries that are already loaded. If any set has an
+/// error, no name is bound.
 pub(crate) fn bind_imports<'gc>(
     cx: Context<'gc>,
     environment: Gc<'gc, Environment<'gc>>,

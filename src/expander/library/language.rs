@@ -10,7 +10,7 @@ const SICP_NAMES: [(&str, &str); 3] = [
     ("dec", "%dec"),
 ];
 
-/// Puts the top level in the `scheme` dialect from now on. What the user has defined stays.
+/// Switches the top level to the `scheme` dialect, and keeps the user's definitions.
 pub(crate) fn adopt_language(cx: Context<'_>, language: Language) {
     let top_level = cx.state.top_level;
     cx.state.settings.borrow_mut().eva_dialect = false;

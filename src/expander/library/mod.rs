@@ -1,4 +1,7 @@
-//! Libraries: their names, declarations and import sets. The prelude runs their bodies.
+//! The syntax of libraries: names, declarations, import sets, features and source files.
+//!
+//! This module parses those forms, reads files and binds imported names. It runs no Scheme code:
+//! `prelude/scheme/eval.scm` calls it through builtins, and runs the body of each library.
 
 mod declarations;
 mod features;

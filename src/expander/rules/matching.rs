@@ -1,4 +1,4 @@
-//! Matching a use against a pattern.
+//! Matches the operands of a macro's use against the pattern of one rule.
 
 use crate::deep::deep;
 use crate::expander::resolve::same_binding;
@@ -29,7 +29,8 @@ impl<'a, 'gc> Matcher<'a, 'gc> {
         }
     }
 
-    /// What each variable matched, if the operands fit.
+    /// Returns what each pattern variable matched, or `None` if the operands do not fit the
+    /// pattern.
     pub fn run(mut self, operands: GcValue<'gc>) -> Outcome<'gc, Option<Vec<GcValue<'gc>>>> {
         Ok(self
             .fits(self.rule.pattern, operands)?
@@ -76,8 +77,9 @@ impl<'a, 'gc> Matcher<'a, 'gc> {
         tail.map_or(Ok(form.is_null()), |tail| self.fits(tail, form))
     }
 
-    /// The first of `elements` repeats. It takes as many forms as it can, and if another repetition
-    /// follows, gives them back one by one until the rest fits.
+    /// Matches `elements`, the first of which is followed by an ellipsis. That element takes as
+    /// many forms as it can. If another repetition follows, it gives forms back one by one until
+    /// the remaining elements match.
     fn repetition_fits(
         &mut self,
         elements: &[PatternElement],

@@ -1,6 +1,10 @@
-//! `syntax-rules`
+//! `syntax-rules` macros.
 //!
-//! What a variable under `n` ellipses matched is kept as a list of lists, `n` deep.
+//! `parse` checks the rules once, when the macro is defined. At each use, `matching` binds the
+//! pattern variables and `template` builds the expansion. All three work on data, and build no tree
+//! nodes.
+//!
+//! The match of a variable under `n` ellipses is a Scheme list, nested `n` deep.
 
 mod matching;
 mod parse;
@@ -15,6 +19,7 @@ use crate::heap::{Context, GcValue, Outcome, Symbol};
 
 pub(super) use parse::parse;
 
+/// Expands `usage` by the first rule that matches it. `scope` is where the macro was defined.
 pub(super) fn expand<'gc>(
     cx: Context<'gc>,
     rules: &Rules<'gc>,
@@ -30,7 +35,7 @@ pub(super) fn expand<'gc>(
     Err(usage.error("bad syntax: no rule matches"))
 }
 
-/// The macro of a `syntax-rules` form in the prelude.
+/// Makes the macro for a `syntax-rules` form in the prelude.
 pub(crate) fn system_macro<'gc>(
     cx: Context<'gc>,
     name: Symbol<'gc>,

@@ -1,4 +1,4 @@
-//! Checking a `syntax-rules` form, and numbering its parts.
+//! Checks a `syntax-rules` form, and turns its patterns and templates into the tables of a `Rule`.
 
 use gc_arena::Gc;
 use hashbrown::HashMap;
@@ -55,7 +55,7 @@ pub(in crate::expander) fn parse<'gc>(
         let rule = parser
             .rule(pattern, template)
             .map_err(|throw| throw.by("syntax-rules").at(clause.place))?;
-        // The lists inside take about as much again as the nodes.
+        // The size is doubled as an estimate for the lists of elements that the nodes own.
         rules.bytes +=
             size_of::<Rule>() + 2 * (buffer_bytes(&rule.patterns) + buffer_bytes(&rule.templates));
         rules.rules.push(rule);
@@ -124,7 +124,8 @@ impl<'gc> Parser<'_, 'gc> {
         })
     }
 
-    /// The elements of a list or vector, each with the number of ellipses after it, and its end.
+    /// Splits a list or vector into its elements, each with the number of ellipses that follow it,
+    /// and its tail.
     fn split(
         &self,
         syntax: Syntax<'gc>,
@@ -211,7 +212,8 @@ impl<'gc> Parser<'_, 'gc> {
         })
     }
 
-    /// Inside `(... template)` an ellipsis is `escaped`, and stands for itself.
+    /// Parses a template. `escaped` is true inside `(... template)`, where an ellipsis stands for
+    /// itself.
     fn template(&mut self, syntax: Syntax<'gc>, escaped: bool) -> Outcome<'gc, TemplateId> {
         let template = match syntax.form.view() {
             View::Symbol(name) if let Some(&variable) = self.state.variables.get(&name) => {
@@ -265,11 +267,12 @@ impl<'gc> Parser<'_, 'gc> {
         })
     }
 
-    /// Decides which ellipses step through each mention.
+    /// Decides which ellipses of the template repeat each mention of a pattern variable.
     ///
-    /// A variable under more ellipses than in its pattern follows the innermost, as `b` does in
-    /// `((a b ...) ...)`. But it follows the outermost beside a variable that needs them all,
-    /// as `a` does in `((a b) ...) ...` for the pattern `(a b ...) ...`.
+    /// A variable may be under more ellipses in the template than in the pattern. It then repeats
+    /// with the innermost ones, as `b` does in `((a b ...) ...)`. But beside a variable that needs
+    /// all of the ellipses, it repeats with the outermost ones, as `a` does in `((a b) ...) ...`
+    /// for the pattern `(a b ...) ...`.
     fn assign_ellipses(&mut self, template: Syntax<'gc>) -> Outcome<'gc, ()> {
         let State {
             variable_paths,

@@ -1,4 +1,4 @@
-//! Filling in a template.
+//! Builds the expansion of a `syntax-rules` macro from a template and what the pattern matched.
 
 use std::ops::Range;
 
@@ -6,7 +6,8 @@ use crate::deep::deep;
 use crate::heap::syntax::{Rule, Scope, Template, TemplateElement, TemplateId};
 use crate::heap::{Context, GcValue, Mutability, Outcome, PAIR_BYTES, Symbol, Throw, Vector};
 
-/// The expansion. Inserted identifiers are renamed to mean what they do in `scope`, if it is given.
+/// Fills in the template of `rule`. If `scope` is given, each identifier that the template inserts
+/// becomes an alias, which means what the identifier means in that scope.
 pub(super) fn instantiate<'gc>(
     cx: Context<'gc>,
     rule: &Rule<'gc>,
@@ -36,7 +37,7 @@ struct Filler<'a, 'gc> {
     cx: Context<'gc>,
     rule: &'a Rule<'gc>,
     inserted: Vec<Symbol<'gc>>,
-    /// What each mention stands for, in the current turn of the ellipses around it.
+    /// The value of each mention of a pattern variable, in the current repetition of its ellipses.
     mentions: Vec<GcValue<'gc>>,
     /// The elements of the lists that are being built.
     items: Vec<GcValue<'gc>>,
@@ -69,7 +70,8 @@ impl<'gc> Filler<'_, 'gc> {
         })
     }
 
-    /// A list that ends in `variable ...` can end in what the variable matched, places and all.
+    /// If a list template ends in `variable ...`, returns the list that the variable matched. The
+    /// expansion shares that list instead of copying it, which keeps its places in the source.
     fn shared_tail(&self, elements: &[TemplateElement], tail: TemplateId) -> Option<GcValue<'gc>> {
         let last = elements.last().filter(|last| last.ellipses.len() == 1)?;
         match (

@@ -1,5 +1,7 @@
-//! An expansion in progress. It is all in the heap, so that it can wait while a transformer runs
-//! or the collector works.
+//! The state of an expansion in progress.
+//!
+//! Between two tasks, the whole state is in a `Work` and none is on the Rust stack. So an expansion
+//! can pause while the collector works, or while the VM runs the transformer of a procedural macro.
 
 use gc_arena::{Collect, Gc, RefLock};
 use hashbrown::HashMap;
@@ -14,12 +16,14 @@ use crate::heap::{
     buffer_bytes, plain_objects,
 };
 
+/// An expansion as a Scheme value, which the prelude's `%run` takes through its steps.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Job<'gc> {
-    /// Taken when the job ends.
+    /// The state of the expansion. It is taken out when the job ends.
     pub work: RefLock<Option<Box<Work<'gc>>>>,
-    /// For a top-level form, how to start. A continuation may come back to run it again.
+    /// The top-level form that the job expands, if any. It is kept because a continuation may come
+    /// back and start the job again.
     pub form: Option<TopLevelForm<'gc>>,
 }
 
@@ -27,6 +31,7 @@ pub(crate) struct Job<'gc> {
 #[collect(no_drop)]
 pub(crate) struct TopLevelForm<'gc> {
     pub syntax: Syntax<'gc>,
+    /// The form makes no tail call, so that an error in what it calls has a place in the source.
     pub keeps_frame: bool,
 }
 
@@ -57,23 +62,24 @@ impl<'gc> Object<'gc> for Job<'gc> {
     }
 }
 
+/// The tree that is being built, and the tasks that remain.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Work<'gc> {
     pub purpose: Purpose<'gc>,
     pub environment: Gc<'gc, Environment<'gc>>,
     pub tree: Tree<'gc>,
-    /// The next task is last.
+    /// A stack of tasks: the last is done next.
     pub tasks: Vec<Task<'gc>>,
     pub waiting: Option<Box<PendingTransform<'gc>>>,
-    /// By the address of the global.
+    /// What the expansion has assumed about each global, keyed by the global's address.
     pub assumptions: HashMap<usize, (Gc<'gc, Global<'gc>>, Assumption<'gc>)>,
     /// Procedural macros that were found to keep expanding into themselves.
     pub recursive_macros: Vec<Gc<'gc, Macro<'gc>>>,
 }
 
 impl<'gc> Work<'gc> {
-    /// Records an assumption, unless a stronger one has been made.
+    /// Records an assumption about `global`, unless a stronger one is already recorded.
     pub fn assume(&mut self, global: Gc<'gc, Global<'gc>>, assumption: Assumption<'gc>) {
         let entry = self.assumptions.entry(Gc::as_ptr(global).addr());
         let (_, known) = entry.or_insert((global, assumption));
@@ -87,19 +93,22 @@ impl<'gc> Work<'gc> {
     }
 }
 
+/// What is being expanded, which decides what happens to the finished tree.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) enum Purpose<'gc> {
     /// A top-level form, to be run once.
     Form { keeps_frame: bool },
-    /// A top-level procedure, which is the value of a form or is defined by it.
+    /// A top-level procedure, and the global that it is defined as, if the form is a definition.
     Procedure(ProcedureSource<'gc>, Option<Gc<'gc, Global<'gc>>>),
-    /// A top-level procedure that relied on a global that has changed.
+    /// A top-level procedure that has no current tree: a global that it relied on has changed, or
+    /// it is a procedure of the prelude at its first call.
     Refresh(ProcedureSource<'gc>, Closure<'gc>),
-    /// A macro that has reached a call as a value.
+    /// A call whose operator turned out, at run time, to be a macro.
     Use(Box<MacroUse<'gc>>),
 }
 
+/// The macro that the VM found as the operator of a call, and the code that made the call.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct MacroUse<'gc> {
@@ -107,34 +116,37 @@ pub(crate) struct MacroUse<'gc> {
     pub caller: Gc<'gc, Code<'gc>>,
     #[collect(require_static)]
     pub call: CheckedCall,
-    /// The variables that the caller has at hand, and whether each is a cell.
+    /// The caller's variables that the expansion may use. Each has its location in the caller's
+    /// frame, and whether it is passed as a cell.
     #[collect(require_static)]
     pub offered: HashMap<VariableKey, (FrameLocation, bool)>,
-    /// The expansion is a definition, and takes the rest of its body with it.
+    /// The expansion is a definition, so the rest of the caller's body is compiled with it.
     pub defines: bool,
 }
 
-/// A form, with all that its surroundings say about it.
+/// A form, with its scope, its place in the source, and how the expander came to it.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Syntax<'gc> {
     pub form: GcValue<'gc>,
     pub scope: Scope<'gc>,
-    /// Its own place, or that of the nearest form around it that has one.
+    /// The place of the form, or else of the nearest enclosing form that has one.
     pub place: Option<Place<'gc>>,
-    /// The innermost use of a recursive macro that it came from.
+    /// The innermost use of a recursive macro whose expansion contains the form.
     pub recursive_use: Option<Gc<'gc, RecursiveUse<'gc>>>,
-    /// How many forms and expansions it is inside.
+    /// How many forms and macro expansions enclose the form.
     pub depth: u32,
-    /// How many of those are expansions of procedural macros.
+    /// How many expansions of procedural macros enclose the form.
     pub procedural_depth: u16,
-    /// It is among the operands of an open call, so it need not be an expression.
+    /// The form is among the operands of an open call. A macro may receive it as data, so a syntax
+    /// error in it is raised only if it is evaluated.
     pub defers_errors: bool,
-    /// It may contain renamed identifiers.
+    /// The form may contain aliases, which are the identifiers that a hygienic macro has renamed.
     pub renamed: bool,
 }
 
-/// A use of a recursive macro, compiled as a local procedure that the same use inside it calls.
+/// A use of a procedural macro that keeps expanding into itself. Its expansion becomes the body of
+/// a local procedure, and an identical use inside that body becomes a call of the procedure.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct RecursiveUse<'gc> {
@@ -147,46 +159,52 @@ pub(crate) struct RecursiveUse<'gc> {
 
 plain_objects!(RecursiveUse<'gc>: "expansion");
 
+/// One step of an expansion.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) enum Task<'gc> {
-    /// A whole top-level form.
+    /// Expands a top-level form, which may be a definition or a `begin`.
     TopLevel(Syntax<'gc>),
+    /// Expands an expression into its hole.
     Expression(Syntax<'gc>, Hole<'gc>),
-    /// A use of a procedural macro that is to be expanded when it is reached.
+    /// Compiles a use of a procedural macro as a call, so that it is expanded only if it runs.
     Deferred(Syntax<'gc>, Hole<'gc>),
+    /// Looks at the next form of a body, to see whether it is a definition.
     Body(Box<BodyScan<'gc>>),
 }
 
-/// The node that an expression becomes.
+/// A placeholder node that an expression will fill, with what is known about its position.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Hole<'gc> {
     pub node: NodeId,
-    /// What a procedure or macro made here is called.
+    /// The name to give a procedure or macro that the expression makes.
     pub name: Option<Symbol<'gc>>,
-    /// A macro that is the value here does not escape.
+    /// A macro here does not count as used as a value, as in the operand of `macro?`.
     pub holds_macros: bool,
+    /// The statements that follow, if the expression is a statement of a body.
     pub in_body: Option<RestOfBody<'gc>>,
 }
 
-/// A body whose definitions are being sought.
+/// The state of the first pass over a body, which finds its definitions.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct BodyScan<'gc> {
     pub node: NodeId,
     pub outer: Syntax<'gc>,
-    /// Made at the first definition.
+    /// The block for the body's definitions. It is made when the first one is found.
     pub block: Option<Gc<'gc, Block<'gc>>>,
-    /// The next form is last.
+    /// A stack of the forms that are still to be scanned: the last is scanned next.
     pub unread: Vec<Syntax<'gc>>,
     pub items: Vec<BodyItem<'gc>>,
-    /// It begins with the use that the job is about, and this would follow a definition.
+    /// For a macro that is used at run time as a statement, the rest of the caller's body. Those
+    /// forms join this body if the macro expands into a definition.
     pub continues: Option<RestOfBody<'gc>>,
-    /// The definitions of the body that it has come to continue.
+    /// The definitions of the caller's body, once its remaining forms have joined this body.
     pub continued: Option<Gc<'gc, Block<'gc>>>,
 }
 
+/// A statement of a body that has been scanned but not yet expanded.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct BodyItem<'gc> {
@@ -199,15 +217,16 @@ pub(crate) struct BodyItem<'gc> {
 #[collect(no_drop)]
 pub(crate) enum ItemKind<'gc> {
     Expression,
+    /// A use of a procedural macro that is to be expanded at run time.
     Deferred,
-    /// Already bound; nothing is left to run.
+    /// The scan has bound the macro, so nothing is left to run.
     MacroDefinition,
     Definition {
         name: Symbol<'gc>,
         variable: VariableId,
         value: Syntax<'gc>,
     },
-    /// A second definition of the same name.
+    /// A second definition of a name, which assigns the variable that the first one made.
     Assignment {
         name: Symbol<'gc>,
         value: Syntax<'gc>,
@@ -220,6 +239,6 @@ pub(crate) enum ItemKind<'gc> {
 pub(crate) struct PendingTransform<'gc> {
     pub task: Task<'gc>,
     pub usage: Syntax<'gc>,
-    /// The transformer and its arguments, as handed to the prelude.
+    /// The list `(transformer operand ...)` that the prelude was asked to apply.
     pub request: GcValue<'gc>,
 }

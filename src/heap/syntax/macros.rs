@@ -1,4 +1,7 @@
-//! Macros, as values.
+//! Macros as Scheme values, and the parsed form of `syntax-rules`.
+//!
+//! Special forms, `syntax-rules` macros and procedural macros are all `Macro` objects, so a program
+//! can bind or pass any of them. They differ in their `Transformer`.
 
 use gc_arena::{Collect, Gc, GcWeak, Lock, RefLock};
 use hashbrown::HashMap;
@@ -10,34 +13,39 @@ use crate::heap::{Closure, Code, Context, GcValue, Landing, Object, Symbol, edit
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Macro<'gc> {
-    /// The name that it was first defined under.
+    /// The name that the macro was first defined under.
     pub name: Lock<Option<Symbol<'gc>>>,
     pub transformer: Transformer<'gc>,
-    /// Its expansions at the calls that it has reached as a value. They are kept here, not at the
-    /// calls, because an expansion may refer to its macro and would keep it alive.
+    /// The compiled expansions for the calls that had this macro as their operator at run time,
+    /// keyed by the address of the caller's code and the call's `Pc`. An expansion may refer to its
+    /// macro, so a cache in the caller would keep the macro alive.
     expansions: RefLock<HashMap<(usize, u32), CachedExpansion<'gc>>>,
 }
 
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) enum Transformer<'gc> {
+    /// A special form, which the expander implements in Rust.
     Special(SpecialIndex),
+    /// A `syntax-rules` form, and the scope that it was written in.
     Rules(Gc<'gc, Rules<'gc>>, Scope<'gc>),
+    /// The `f` of `(macro f)`, which is applied to the operands.
     Procedure(GcValue<'gc>),
 }
 
-/// A place in the expander's table of special forms.
+/// An index into the expander's table of special forms.
 #[derive(Clone, Copy, PartialEq, Eq, Collect)]
 #[collect(require_static)]
 pub(crate) struct SpecialIndex(pub usize);
 
-/// A use of a macro, compiled as a procedure of the variables that it needs.
+/// The expansion of a macro at one call, compiled as a procedure whose parameters are the caller's
+/// variables.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct CachedExpansion<'gc> {
     pub caller: GcWeak<'gc, Code<'gc>>,
     pub procedure: Closure<'gc>,
-    /// Where each is, and whether it is passed as its cell.
+    /// The location of each argument in the caller's frame, and whether it is passed as its cell.
     #[collect(require_static)]
     pub arguments: Box<[(FrameLocation, bool)]>,
     #[collect(require_static)]
@@ -78,7 +86,8 @@ impl<'gc> Macro<'gc> {
         store!(cx, this => Macro.name = this.name.get().or(Some(name)));
     }
 
-    /// Applies `run` to the expansion for the call at `pc` of `caller`, if there is a current one.
+    /// Applies `run` to the cached expansion for the call at `pc` of `caller`. Returns `None` if
+    /// there is none, or if a redefinition has outdated it.
     #[inline]
     pub fn with_expansion<R>(
         &self,
@@ -92,6 +101,7 @@ impl<'gc> Macro<'gc> {
         (!code.is_stale() || code.unit.is_current()).then(|| run(expansion))
     }
 
+    /// Caches `expansion` for the call at `pc` of its caller.
     pub fn remember(
         cx: Context<'gc>,
         this: Gc<'gc, Self>,
@@ -105,7 +115,7 @@ impl<'gc> Macro<'gc> {
         expansions.insert((expansion.caller.as_ptr().addr(), pc.0), expansion);
     }
 
-    /// Drops the expansions whose callers are gone, and tells whether any are left.
+    /// Drops the expansions whose callers have been collected, and returns whether any remain.
     pub(in crate::heap) fn forget_dead(cx: Context<'gc>, this: Gc<'gc, Self>) -> bool {
         let mut expansions = edit!(cx, this => Macro.expansions);
         expansions.retain(|_, expansion| !expansion.caller.is_dropped());
@@ -120,7 +130,7 @@ impl<'gc> Macro<'gc> {
 pub(crate) struct Rules<'gc> {
     pub rules: Vec<Rule<'gc>>,
     pub hygienic: bool,
-    /// The size of the patterns and templates.
+    /// The approximate size of the patterns and templates, for the heap's accounting.
     pub bytes: usize,
 }
 
@@ -132,16 +142,17 @@ impl<'gc> Object<'gc> for Rules<'gc> {
     }
 }
 
+/// One `(pattern template)`. Its parts are in flat tables and refer to each other by index.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Rule<'gc> {
-    /// Matches the operands.
+    /// The pattern for the operands, which leaves out the macro's keyword.
     pub pattern: PatternId,
     pub template: TemplateId,
     pub patterns: Vec<Pattern<'gc>>,
     pub templates: Vec<Template<'gc>>,
     pub variable_count: usize,
-    /// The variable of each mention of one in the template.
+    /// For each `Mention` in the template, the pattern variable that it names.
     pub mentions: Vec<PatternVariable>,
     /// For each ellipsis of the template, the mentions that it steps through.
     pub ellipses: Vec<Vec<Mention>>,
@@ -162,7 +173,8 @@ pub(crate) struct TemplateId(pub usize);
 #[collect(require_static)]
 pub(crate) struct PatternVariable(pub usize);
 
-/// One of a template's mentions of pattern variables.
+/// One occurrence of a pattern variable in a template. Two occurrences of a variable may repeat
+/// under different ellipses, so each has its own number.
 #[derive(Clone, Copy, Collect)]
 #[collect(require_static)]
 pub(crate) struct Mention(pub usize);
@@ -174,7 +186,7 @@ pub(crate) enum Pattern<'gc> {
     Variable(PatternVariable),
     Literal(Symbol<'gc>),
     Datum(GcValue<'gc>),
-    /// Elements, and the pattern after a dot.
+    /// The elements of a list, and the pattern after its dot, if any.
     List(Vec<PatternElement>, Option<PatternId>),
     Vector(Vec<PatternElement>),
 }
@@ -183,7 +195,7 @@ pub(crate) enum Pattern<'gc> {
 #[collect(require_static)]
 pub(crate) struct PatternElement {
     pub pattern: PatternId,
-    /// If an ellipsis follows, the numbers of the variables inside.
+    /// If an ellipsis follows the element, the numbers of the pattern variables inside it.
     pub repeats: Option<std::ops::Range<usize>>,
 }
 
@@ -202,6 +214,6 @@ pub(crate) enum Template<'gc> {
 #[collect(require_static)]
 pub(crate) struct TemplateElement {
     pub template: TemplateId,
-    /// The numbers of the ellipses that follow, outermost first.
+    /// The numbers of the ellipses that follow the element, outermost first.
     pub ellipses: std::ops::Range<usize>,
 }

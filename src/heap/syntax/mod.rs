@@ -1,4 +1,9 @@
-//! The objects that expansion works on and leaves behind. The expander gives them their meaning.
+//! The data that the expander works on and leaves behind: jobs, scopes, macros, the core tree and
+//! units.
+//!
+//! These types are in the heap because they outlive a slice of fuel: closures refer to units,
+//! macros refer to scopes, and an expansion can pause. They use other heap objects and the operands
+//! of `bytecode`, but never the expander or the compiler, which hold the logic.
 
 mod job;
 mod macros;

@@ -1,4 +1,11 @@
-//! Lexical scopes.
+//! Lexical scopes, which map names to local variables and local macros.
+//!
+//! A scope is a chain of blocks that ends in a global environment. Each binding form adds a block.
+//! Long blocks and deep chains get hash tables, so that a lookup stays quick in huge generated
+//! code.
+//!
+//! A *name of last resort* applies only where no other binding of the name does. The `eva` dialect
+//! uses such names to let the procedures of one `let` call each other.
 
 use gc_arena::{Collect, Gc, RefLock};
 use hashbrown::HashMap;
@@ -26,10 +33,11 @@ pub(crate) enum Binding<'gc> {
 pub(crate) struct Block<'gc> {
     pub parent: Scope<'gc>,
     pub environment: Gc<'gc, Environment<'gc>>,
-    /// The nearest outer block with names of last resort.
+    /// The nearest enclosing block that has names of last resort.
     last_resort: Option<Gc<'gc, Block<'gc>>>,
-    /// Names that apply here only where no outer binding does.
+    /// The block whose names are this block's names of last resort.
     lent: Option<Gc<'gc, Block<'gc>>>,
+    /// The length of the chain of blocks, counting this one.
     depth: u32,
     bindings: RefLock<Bindings<'gc>>,
 }
@@ -41,13 +49,14 @@ const SHORT: usize = 16;
 #[collect(no_drop)]
 struct Bindings<'gc> {
     list: Vec<(Symbol<'gc>, Binding<'gc>)>,
-    /// The same, once the list is long.
+    /// The bindings of `list` by name. It is empty until the list is longer than `SHORT`.
     index: HashMap<Symbol<'gc>, Binding<'gc>>,
     span: Option<Box<Span<'gc>>>,
 }
 
-/// The names of many blocks in one table. As in a Fenwick tree, a block spans as many as the lowest set
-/// bit of its depth, so a search of any depth looks at few tables.
+/// The bindings of a block and of several enclosing blocks, merged into one table. As in a Fenwick
+/// tree, the number of blocks is the lowest set bit of the block's depth, so a lookup visits a
+/// logarithmic number of tables.
 #[derive(Collect)]
 #[collect(no_drop)]
 struct Span<'gc> {
@@ -98,8 +107,9 @@ impl<'gc> Block<'gc> {
         variables.collect()
     }
 
-    /// Searches `block`'s span, and gives the scope beyond it. Every block in it is complete, because a
-    /// body is scanned to its end before any scope opens inside it.
+    /// Looks up `name` in the span of `block`, which is built on first use, and also returns the
+    /// scope outside the span. The span cannot go out of date, because a body is scanned to its end
+    /// before any scope opens inside it.
     fn search_span(
         cx: Context<'gc>,
         block: Gc<'gc, Self>,
@@ -142,7 +152,7 @@ impl<'gc> Scope<'gc> {
         }
     }
 
-    /// From the inside out.
+    /// The blocks of this scope, innermost first.
     pub fn blocks(self) -> impl Iterator<Item = Gc<'gc, Block<'gc>>> {
         std::iter::successors(self.block(), |block| block.parent.block())
     }
@@ -155,11 +165,12 @@ impl<'gc> Scope<'gc> {
         }
     }
 
+    /// Makes an empty block inside this scope.
     pub fn extend(self, cx: Context<'gc>) -> Gc<'gc, Block<'gc>> {
         self.new_block(cx, None)
     }
 
-    /// A scope where the names of `lent` apply, but only where no outer binding does.
+    /// Makes an inner scope in which the names of `lent` are names of last resort.
     pub fn with_last_resort(self, cx: Context<'gc>, lent: Gc<'gc, Block<'gc>>) -> Self {
         Self::Local(self.new_block(cx, Some(lent)))
     }

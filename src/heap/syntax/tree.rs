@@ -1,6 +1,8 @@
-//! The core language: what the expander makes and the compiler reads.
+//! The core tree, which the expander builds and the compiler reads.
 //!
-//! Nodes refer to each other by index, so a tree of any depth is traced and dropped in a loop.
+//! A tree has no macros left in it, and each identifier is resolved to a variable or a global.
+//! Nodes refer to each other by index, so a tree of any depth is traced and dropped without
+//! recursion.
 
 use std::cell::Cell;
 use std::ops::{Index, IndexMut};
@@ -53,11 +55,11 @@ ids! {
 }
 
 impl LambdaId {
-    /// The procedure that a tree is. It captures nothing.
+    /// The outermost procedure of a tree. It captures no variables.
     pub const ROOT: Self = Self(0);
 }
 
-/// Names a variable among those of all trees.
+/// Identifies a variable across all trees, by its tree's serial number and its index there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Collect)]
 #[collect(require_static)]
 pub(crate) struct VariableKey {
@@ -73,9 +75,11 @@ pub(crate) struct Tree<'gc> {
     pub variables: Vec<Variable<'gc>>,
     pub lambdas: Vec<Lambda<'gc>>,
     pub sites: Vec<Site<'gc>>,
-    /// The calls that capture a frame.
+    /// The calls of `%make-frame`, which capture the variables in scope for `eval` or a local
+    /// macro.
     pub frames: Vec<NodeId>,
-    /// The variables of other trees that the root takes as arguments.
+    /// In the expansion of a macro at run time, the caller's variables that the root procedure
+    /// takes as arguments.
     pub borrowed: hashbrown::HashMap<VariableKey, VariableId>,
 }
 
@@ -96,7 +100,7 @@ impl<'gc> Tree<'gc> {
         })
     }
 
-    /// The nodes that it has now.
+    /// The ids of the nodes that exist so far. The tree may grow during the iteration.
     pub fn node_ids(&self) -> impl ExactSizeIterator<Item = NodeId> + Clone + use<> {
         (0..self.nodes.len() as u32).map(NodeId)
     }
@@ -128,7 +132,7 @@ impl<'gc> Tree<'gc> {
     }
 
     pub fn owned_bytes(&self) -> usize {
-        /// The share of each node in the lists of its parent, on average.
+        /// An estimate of the bytes that a node takes in its parent's list of children.
         const LINK_BYTES: usize = 8;
         buffer_bytes(&self.nodes)
             + self.nodes.len() * LINK_BYTES
@@ -152,13 +156,13 @@ pub(crate) struct Node<'gc> {
 pub(crate) enum Expression<'gc> {
     Constant(GcValue<'gc>),
     Local(VariableId),
-    /// The variable's cell, if it has one, and otherwise its value.
+    /// The variable's cell if it has one, and otherwise its value.
     LocalCell(VariableId),
     Global(Gc<'gc, Global<'gc>>),
     SetLocal(VariableId, NodeId),
     SetGlobal(Gc<'gc, Global<'gc>>, NodeId),
     If(NodeId, NodeId, NodeId),
-    /// Of two or more operands, as is `Or`.
+    /// `And` and `Or` each have at least two operands.
     And(Box<[NodeId]>),
     Or(Box<[NodeId]>),
     Let(Box<[(VariableId, NodeId)]>, NodeId),
@@ -166,7 +170,8 @@ pub(crate) enum Expression<'gc> {
     /// gives the value.
     Body(Box<[Statement]>),
     Lambda(LambdaId),
-    /// The operator, then the operands. Calls that a program wrote have a site.
+    /// The operator, then the operands. A call that the program wrote has a `Site`; a call that the
+    /// expander made up, or that is in the prelude, has none.
     Call(Box<[NodeId]>, Option<SiteId>),
 }
 
@@ -177,13 +182,14 @@ pub(crate) struct Statement {
     pub value: NodeId,
 }
 
+/// Whether a variable belongs to this tree, or to the caller of a macro at run time.
 #[derive(Clone, Copy, PartialEq, Eq, Collect)]
 #[collect(require_static)]
 pub(crate) enum Ownership {
     Own,
-    /// Another tree's, which arrives as its cell.
+    /// The caller passes the variable's cell, so the expansion can assign the variable.
     BorrowedCell,
-    /// Another tree's, which arrives as a value and cannot be assigned.
+    /// The caller passes only the value, so the expansion cannot assign the variable.
     BorrowedValue,
 }
 
@@ -194,11 +200,11 @@ pub(crate) struct Variable<'gc> {
     pub key: VariableKey,
     pub ownership: Ownership,
     pub assigned: bool,
-    /// Its definition is plainly a `lambda`, so a call of it is not open.
+    /// The variable is initialised with a `lambda` form, so a call of it is not open.
     pub names_procedure: bool,
-    /// No identifier names it.
+    /// The variable is a temporary of the expander's, which no identifier refers to.
     pub is_hidden: bool,
-    /// In lazy code, it may hold an argument that has not been evaluated.
+    /// Under `--lazy`, the variable may hold an argument that has not been evaluated.
     pub delayed: bool,
 }
 
@@ -218,15 +224,15 @@ pub(crate) struct Clause {
     pub body: NodeId,
 }
 
-/// How likely the operator of a call is to be a macro.
+/// What the expander knows about whether the operator of a call is a macro.
 #[derive(Clone, Copy, PartialEq, Eq, Collect)]
 #[collect(require_static)]
 pub(crate) enum Openness {
-    /// It is a procedure, unless it is redefined.
+    /// The operator is a procedure, unless it is redefined.
     Known,
-    /// It could be anything.
+    /// The operator may be a macro, so the call checks it before evaluating the operands.
     Open,
-    /// It is a macro, whose expansion was put off until the call is reached.
+    /// The operator is a procedural macro, which is to be expanded when the call runs.
     Deferred,
 }
 
@@ -236,17 +242,19 @@ pub(crate) enum Openness {
 pub(crate) struct Site<'gc> {
     pub form: GcValue<'gc>,
     pub scope: Scope<'gc>,
-    /// Settled when the tree is first compiled, as the layout of closures depends on it.
+    /// This does not change after the tree is first compiled, because the layout of closures
+    /// depends on it.
     pub openness: Cell<Openness>,
     pub in_body: Option<RestOfBody<'gc>>,
 }
 
-/// What follows a statement, which must be compiled with it if it expands into a definition.
+/// The forms that follow a statement in its body. If the statement expands into a definition at run
+/// time, they are compiled again so that they see the new name.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct RestOfBody<'gc> {
     pub forms: GcValue<'gc>,
-    /// The body's own definitions.
+    /// The block that holds the body's own definitions.
     pub block: Option<Gc<'gc, Block<'gc>>>,
 }
 

@@ -1,4 +1,8 @@
-//! A top-level procedure or form, with what it takes to compile it again.
+//! Units. A unit is one top-level procedure or form, with the procedures nested in it, and is
+//! compiled as a whole.
+//!
+//! A unit keeps its tree, its source and its assumptions about globals. When a global that it
+//! relied on changes, its code is marked stale, and the next call compiles or expands it again.
 
 use std::cell::Cell;
 
@@ -9,12 +13,14 @@ use crate::heap::{
     Closure, Code, Context, Environment, GcValue, Global, Object, Place, Symbol, edit,
 };
 
-/// What an expansion took for granted about a global.
+/// What an expansion assumed about a global. It must be expanded again if that stops holding.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) enum Assumption<'gc> {
+    /// The global has this value, which is usually a macro that was expanded.
     Is(GcValue<'gc>),
     IsNotMacro,
+    /// The global is mentioned, but the tree is right whatever its value.
     Nothing,
 }
 
@@ -32,9 +38,10 @@ pub(crate) struct ProcedureSource<'gc> {
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Version<'gc> {
-    /// By `LambdaId`. A loop has none.
+    /// The code of each procedure, indexed by `LambdaId`. A procedure that was compiled as a loop
+    /// has none.
     pub codes: Box<[Option<Gc<'gc, Code<'gc>>>]>,
-    /// The globals that are mentioned by the procedures of other units that were spliced in.
+    /// The globals that this code depends on because it has spliced in procedures of other units.
     pub borrowed_globals: Box<[Gc<'gc, Global<'gc>>]>,
 }
 
@@ -42,20 +49,20 @@ pub(crate) struct Version<'gc> {
 #[collect(no_drop)]
 pub(crate) struct Unit<'gc> {
     pub environment: Gc<'gc, Environment<'gc>>,
-    /// A procedure of the prelude has none until it is called.
+    /// A procedure of the prelude has no tree until it is first called.
     pub tree: Option<Tree<'gc>>,
     pub source: Option<ProcedureSource<'gc>>,
     pub assumptions: Box<[(Gc<'gc, Global<'gc>>, Assumption<'gc>)]>,
     pub is_builtin: bool,
-    /// It runs a form, and is no procedure of the program's.
+    /// The unit evaluates a form, and is not a procedure that the program wrote.
     pub is_form: bool,
-    /// It is a top-level form, whose root is called just once.
+    /// The unit is a top-level form, so its root procedure is called only once.
     pub runs_once: bool,
-    /// It makes no tail call, so that an error in what it calls has a place in the source.
+    /// The root makes no tail call, so that an error in what it calls has a place in the source.
     pub keeps_frame: bool,
-    /// Before and after the program first uses a macro as a value.
+    /// The code for before, and for after, the program first uses a macro as a value.
     pub versions: RefLock<[Option<Version<'gc>>; 2]>,
-    /// It has been compiled, so which of its calls are open is settled.
+    /// The unit has been compiled, so the `Openness` of its calls is fixed.
     pub is_settled: Cell<bool>,
     registered: Cell<bool>,
 }
@@ -94,13 +101,13 @@ impl<'gc> Unit<'gc> {
         }
     }
 
-    /// A closure that compiles the unit when it is first called.
+    /// Makes a closure that compiles the unit when it is first called.
     pub fn into_closure(self, cx: Context<'gc>) -> Closure<'gc> {
         let name = self.source.and_then(|source| source.name);
         Closure::without_captures(cx, cx.alloc(Code::stub(cx.alloc(self), name)))
     }
 
-    /// Whether expanding the source now would give the tree that it has.
+    /// Whether the unit has a tree, and every assumption behind that tree still holds.
     pub fn is_current(&self) -> bool {
         let holds = |&(global, assumption): &(Gc<Global<'gc>>, Assumption<'gc>)| match assumption {
             Assumption::Is(value) => global.value() == value,
@@ -110,7 +117,8 @@ impl<'gc> Unit<'gc> {
         self.tree.is_some() && self.assumptions.iter().all(holds)
     }
 
-    /// Whether none of the macros that it uses has been changed, or is assigned anywhere.
+    /// Whether every global whose value the expansion assumed is stable: it has not been changed,
+    /// and no code assigns it.
     pub fn relies_on_stable_globals(&self) -> bool {
         self.assumptions.iter().all(|(global, assumption)| {
             !(matches!(assumption, Assumption::Is(_)) && global.unstable.get())
@@ -128,7 +136,7 @@ impl<'gc> Unit<'gc> {
             .any(|&mentioned| Gc::ptr_eq(mentioned, global))
     }
 
-    /// Notes that some code relies on what the expansion assumed.
+    /// Marks the globals that the expansion relied on, so that a change to one of them is noticed.
     pub fn watch_globals(&self) {
         for (global, assumption) in &self.assumptions {
             global.mentioned.set(true);
@@ -138,7 +146,8 @@ impl<'gc> Unit<'gc> {
         }
     }
 
-    /// Has `unit` told of changes to the globals that it mentions, now that it has code.
+    /// Adds `unit`, which has just been compiled, to those that are invalidated when a global
+    /// changes.
     pub fn register(cx: Context<'gc>, unit: Gc<'gc, Self>) {
         unit.watch_globals();
         if !unit.registered.replace(true) && !unit.is_builtin {
@@ -165,7 +174,8 @@ impl<'gc> Context<'gc> {
         });
     }
 
-    /// Notes that the program uses a macro as a value, so that any open call may meet one.
+    /// Records the *escape*: the program has used a macro as a value, so any open call may meet
+    /// one. Units with open calls are compiled again, to keep their variables for an expansion.
     pub fn escape(self) {
         if self.state.escaped.replace(true) {
             return;
