@@ -3,8 +3,8 @@
 mod builder;
 mod convert;
 mod datum;
-pub(crate) mod driver;
 mod error;
+pub(crate) mod evaluation;
 mod function;
 mod globals;
 mod handle;
@@ -15,6 +15,7 @@ mod script;
 #[cfg(feature = "serde")]
 mod serde;
 mod streams;
+#[path = "../runtime/survey.rs"]
 mod survey;
 
 use std::fmt;
@@ -29,8 +30,8 @@ pub use convert::{FromScheme, IntoScheme};
 pub use datum::Datum;
 #[doc(hidden)]
 pub use datum::Piece;
-pub use driver::{Interrupter, Progress};
 pub use error::{BoxError, Error, ErrorKind, Location, TraceEntry};
+pub use evaluation::{Interrupter, Progress};
 pub use function::{HostFunction, Rest};
 pub use handle::Value;
 pub use memory::HeapStatistics;

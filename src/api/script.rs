@@ -5,7 +5,7 @@ use std::path::Path;
 
 use gc_arena::Gc;
 
-use super::driver::{Driven, Failure};
+use super::evaluation::{Driven, Failure};
 use super::{Error, ErrorKind, FromScheme, Progress, Root, Runtime, Value};
 use crate::expander::{self, library};
 use crate::heap::{self, Context, Cursor, Environment, EnvironmentKind, Source};

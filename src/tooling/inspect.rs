@@ -3,7 +3,7 @@
 use crate::heap::GcValue;
 use gc_arena::Gc;
 
-use crate::api::{Error, Runtime, Value, driver};
+use crate::api::{Error, Runtime, Value, evaluation};
 use crate::bytecode::Operand;
 use crate::heap::{Code, Problem, Throw};
 use crate::printer::{self, Style, abbreviated};
@@ -68,7 +68,7 @@ impl Runtime {
                 };
                 let closure = value.as_closure().ok_or_else(refusal)?;
                 if closure.code().is_stale()
-                    && let Some(job) = driver::refresh(cx, closure)?
+                    && let Some(job) = evaluation::refresh(cx, closure)?
                 {
                     root.machine.start(&[cx.system("%run"), job.into()]);
                     return Ok(None);

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, HashMap};
 use dashu_int::IBig;
 
 use super::convert::{MAX_DEPTH, each_tuple, mismatch, note_if_macro};
-use super::driver::Failure;
+use super::evaluation::Failure;
 use super::handle::Handles;
 use super::{Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::deep::deep;
