@@ -23,7 +23,15 @@ mod runtime;
 pub mod tooling;
 mod vm;
 
-pub use api::*;
+#[doc(hidden)]
+pub use api::Piece;
+#[cfg(feature = "serde")]
+pub use api::Serde;
+pub use api::{
+    BoxError, Buffering, Builder, Datum, Dialect, Error, ErrorKind, FromScheme, HeapStatistics,
+    HostFunction, Interrupter, IntoScheme, Location, Progress, Rest, Runtime, Script, TraceEntry,
+    Value,
+};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -1,12 +1,11 @@
 //! Errors as the host sees them.
 
-use crate::heap::GcValue;
 use std::fmt;
 use std::sync::Arc;
 
 use gc_arena::Gc;
 
-use crate::heap::{self, Condition, ConditionKind, Place, Stop};
+use crate::heap::{self, Condition, ConditionKind, GcValue, Place, Stop};
 use crate::printer::{Style, abbreviated};
 use crate::vm::{Call, Machine};
 

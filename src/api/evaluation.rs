@@ -1,23 +1,16 @@
-//! Runs the machine, and does for it what it cannot: compiling, expanding and collecting.
+//! Evaluating on the host's behalf, within its limits.
+//!
+//! `runtime::driver` runs the machine inside the arena. The loop here does what can be done only
+//! outside the arena: it collects, and calls the host's functions. Whether an evaluation ends with
+//! a value or an error, it leaves the machine idle and ready for the next.
 
-use crate::heap::GcValue;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use gc_arena::Gc;
-use hashbrown::HashMap;
-
 use super::host::{HostCall, PassedOn};
-use super::survey::Question;
 use super::{Error, Root, Runtime, Value};
-use crate::bytecode::{FrameLocation, Pc};
-use crate::expander::{self, Step};
-use crate::heap::syntax::{LambdaId, MacroUse};
-use crate::heap::{
-    Closure, Code, Context, DynamicState, Job, Macro, Outcome, Problem, Throw, Thrown,
-};
-use crate::vm::Exit;
-use crate::{builtins, compiler};
+use crate::heap::{Context, DynamicState, GcValue, Throw, Thrown};
+use crate::runtime::driver::{self, HeapRequest, Pace, Yield};
 
 /// Why work inside the arena has failed.
 pub(crate) enum Failure<'gc> {
@@ -74,9 +67,7 @@ pub(crate) enum Driven {
 enum Event {
     Ended(Result<Driven, Error>),
     Host(HostCall),
-    CollectorIsDue,
-    CollectAll,
-    Survey(Question),
+    Heap(HeapRequest),
 }
 
 impl Runtime {
@@ -168,15 +159,15 @@ impl Runtime {
             match event {
                 Event::Ended(outcome) => break outcome,
                 Event::Host(call) => failure = self.call_host(call).err(),
-                Event::CollectorIsDue => {
+                Event::Heap(HeapRequest::CollectSome) => {
                     if let Err(stop) = self.heap.pay() {
                         break Err(
                             self.enter(|_, root| Error::of_stop(stop).with_trace(&root.machine))
                         );
                     }
                 }
-                Event::CollectAll => self.heap.collect_all(),
-                Event::Survey(question) => self.survey(question),
+                Event::Heap(HeapRequest::CollectAll) => self.heap.collect_all(),
+                Event::Heap(HeapRequest::Survey(question)) => self.survey(question),
             }
         };
         self.enter(|cx, root| root.make_idle(cx));
@@ -185,13 +176,6 @@ impl Runtime {
         }
         outcome
     }
-}
-
-#[derive(Clone, Copy)]
-struct Pace {
-    slice_fuel: i64,
-    collector_due_at: usize,
-    pause_at: u64,
 }
 
 fn error_of<'gc>(cx: Context<'gc>, throw: Throw<'gc>) -> Error {
@@ -216,7 +200,8 @@ impl<'gc> Root<'gc> {
         });
     }
 
-    /// Runs slices, after raising `throw` if there is one, until there is a reason to leave the arena.
+    /// Runs the machine until it must leave the arena, and puts the reason in terms that can leave
+    /// the arena too: handles and errors.
     fn run(
         &mut self,
         cx: Context<'gc>,
@@ -224,119 +209,17 @@ impl<'gc> Root<'gc> {
         throw: Option<Throw<'gc>>,
         passed_on: &mut Option<PassedOn>,
     ) -> Event {
-        let meter = &cx.state.meter;
-        let mut pending = throw.and_then(|throw| self.machine.throw(cx, throw));
-        loop {
-            let exit = match pending.take() {
-                Some(exit) => exit,
-                None if meter.allocated.get() >= pace.collector_due_at => {
-                    return Event::CollectorIsDue;
-                }
-                None if meter.steps() >= pace.pause_at => {
-                    return Event::Ended(Ok(Driven::Suspended(
-                        self.handles.hold(self.machine.suspend(cx)),
-                    )));
-                }
-                None => meter.check().map_or_else(Exit::Stopped, |()| {
-                    meter.begin_slice(
-                        (pace.pause_at - meter.steps() - 1).min(pace.slice_fuel as u64) as i64,
-                    );
-                    self.machine.run(cx)
-                }),
-            };
-            let job = match exit {
-                Exit::Paused => Ok(None),
-                Exit::Finished(value) => {
-                    return Event::Ended(Ok(Driven::Finished(self.handles.hold(value))));
-                }
-                Exit::Uncaught(object) => {
-                    return Event::Ended(Err(self.uncaught(cx, object, passed_on)));
-                }
-                Exit::Stopped(stop) => {
-                    return Event::Ended(Err(Error::of_stop(stop).with_trace(&self.machine)));
-                }
-                Exit::Host(function) => return Event::Host(self.begin_host_call(cx, function)),
-                Exit::Collect => return Event::CollectAll,
-                Exit::Census => return Event::Survey(Question::Census),
-                Exit::Retainers(value) => {
-                    self.machine.answer(GcValue::FALSE);
-                    return Event::Survey(Question::Retainers(value.address()));
-                }
-                Exit::Compile(closure) => refresh(cx, closure),
-                Exit::Expand(operator, caller, pc) => start_use(cx, operator, caller, pc),
-            };
-            match job {
-                Ok(None) => {}
-                Ok(Some(job)) => self.machine.call_first(cx, [cx.system("%run"), job.into()]),
-                Err(throw) => pending = self.machine.throw(cx, throw.without_retry()),
+        match driver::run(cx, &mut self.machine, pace, throw) {
+            Yield::Finished(value) => Event::Ended(Ok(Driven::Finished(self.handles.hold(value)))),
+            Yield::Suspended(saved) => {
+                Event::Ended(Ok(Driven::Suspended(self.handles.hold(saved))))
             }
+            Yield::Uncaught(object) => Event::Ended(Err(self.uncaught(cx, object, passed_on))),
+            Yield::Stopped(stop) => {
+                Event::Ended(Err(Error::of_stop(stop).with_trace(&self.machine)))
+            }
+            Yield::Host(function) => Event::Host(self.begin_host_call(cx, function)),
+            Yield::Heap(request) => Event::Heap(request),
         }
     }
-}
-
-type JobToRun<'gc> = Outcome<'gc, Option<Gc<'gc, Job<'gc>>>>;
-
-/// Gives `closure` current code, or else a job that will.
-pub(crate) fn refresh<'gc>(cx: Context<'gc>, closure: Closure<'gc>) -> JobToRun<'gc> {
-    let (code, unit) = (closure.code(), closure.code().unit);
-    let Some(source) = unit
-        .source
-        .filter(|_| code.lambda == LambdaId::ROOT && !unit.is_current())
-    else {
-        return compiler::compile(cx, unit, closure).map(|()| None);
-    };
-    if !unit.is_builtin {
-        return Ok(Some(Job::of_work(
-            cx,
-            expander::start_procedure(cx, closure, source)?,
-        )));
-    }
-    // The prelude runs jobs, so it cannot wait for one. It uses no procedural macro.
-    cx.unmetered(|| {
-        let mut work = expander::start_procedure(cx, closure, source)?;
-        while !matches!(expander::advance(cx, &mut work)?, Step::Done) {}
-        builtins::finish(cx, work).map(|_| None)
-    })
-}
-
-/// A job that expands the call that `caller` checks at `pc`, as a use of `operator`.
-fn start_use<'gc>(
-    cx: Context<'gc>,
-    operator: Gc<'gc, Macro<'gc>>,
-    caller: Gc<'gc, Code<'gc>>,
-    pc: Pc,
-) -> JobToRun<'gc> {
-    let (open, tree) = (&caller.tables.open, caller.unit.tree.as_ref());
-    let call = open
-        .calls
-        .binary_search_by_key(&pc, |call| call.pc)
-        .ok()
-        .map(|index| open.calls[index]);
-    let (call, tree) = call
-        .zip(tree)
-        .ok_or_else(|| Throw::new(Problem::NotCallable, &[operator.into()]))?;
-    // A dead register may have been cleared.
-    let live = caller.live_registers(pc);
-    let at_hand = open.ranges.iter().filter(|range| {
-        range.extent.contains(&pc)
-            && match range.location {
-                FrameLocation::Register(slot) => live.contains(slot.index()),
-                FrameLocation::Capture(_) => live.contains(0),
-                FrameLocation::Constant(_) => true,
-            }
-    });
-    let offered: HashMap<_, _> = at_hand
-        .map(|range| (range.key, (range.location, range.is_cell)))
-        .collect();
-    let usage = MacroUse {
-        operator,
-        caller,
-        call,
-        offered,
-        defines: false,
-    };
-    Ok(Some(Job::of_work(
-        cx,
-        expander::start_use(cx, usage, &tree[call.site]),
-    )))
 }

@@ -1,9 +1,8 @@
 //! Globals, calls, macros and libraries, from the host's side.
 
 use super::{BoxError, Datum, Error, ErrorKind, FromScheme, IntoScheme, Rest, Runtime, Value};
-use crate::heap::GcValue;
 use crate::heap::syntax::Transformer;
-use crate::heap::{Environment, Export, Global, Macro, Problem, Throw};
+use crate::heap::{Environment, Export, GcValue, Global, Macro, Problem, Throw};
 
 impl Runtime {
     /// The value of the global `name` of the top level.

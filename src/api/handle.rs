@@ -1,6 +1,5 @@
 //! The host's hold on Scheme values.
 
-use crate::heap::GcValue;
 use std::cell::RefCell;
 use std::fmt;
 use std::rc::Rc;
@@ -8,7 +7,7 @@ use std::rc::Rc;
 use gc_arena::Collect;
 
 use super::{Error, ErrorKind, Runtime};
-use crate::heap::{Values, buffer_bytes};
+use crate::heap::{GcValue, buffer_bytes};
 use crate::printer::{self, Style};
 
 /// The slots of the handles that have been dropped since the runtime last looked.
@@ -104,18 +103,6 @@ impl Runtime {
                 root.handles.get(value)?,
                 Style::Write,
             )?)
-        })
-    }
-
-    /// What a REPL shows for the result `value`: each of several values, and nothing for void.
-    pub fn results(&mut self, value: &Value) -> Result<Vec<Value>, Error> {
-        self.enter(|_, root| {
-            let value = root.handles.get(value)?;
-            let values = value
-                .unpack::<Values>()
-                .map_or(vec![value], |values| values.iter().collect());
-            let shown = values.into_iter().filter(|&value| value != GcValue::VOID);
-            Ok(shown.map(|value| root.handles.hold(value)).collect())
         })
     }
 }

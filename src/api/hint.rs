@@ -6,7 +6,6 @@ use crate::heap::syntax::{Expression, LambdaId, NodeId, Tree, VariableId};
 use crate::heap::{Condition, ConditionKind, Context, EnvironmentKind, GcValue, Place, Symbol};
 use crate::printer::{Style, abbreviated};
 use crate::runtime::catalog;
-use crate::tooling::reference;
 use crate::vm::Machine;
 
 /// Comparing names takes time in the square of their length.
@@ -58,16 +57,15 @@ pub(super) fn hint<'gc>(
 
 /// One of Eva's libraries that exports `name`, or else one that the program has loaded.
 fn exporter(cx: Context<'_>, name: &str) -> Option<String> {
-    let mut built_in = reference::entries_named(name)
-        .iter()
-        .flat_map(|entry| &entry.libraries);
-    built_in.next().map(|&library| library.into()).or_else(|| {
-        let registry = cx.state.registry.borrow();
-        let libraries = registry.libraries.iter();
-        let exporters = libraries
-            .filter(|(_, exports)| exports.iter().any(|(export, _)| export.name() == name));
-        exporters.map(|(library, _)| library).min().cloned()
-    })
+    catalog::library_exporting(name)
+        .map(String::from)
+        .or_else(|| {
+            let registry = cx.state.registry.borrow();
+            let libraries = registry.libraries.iter();
+            let exporters = libraries
+                .filter(|(_, exports)| exports.iter().any(|(export, _)| export.name() == name));
+            exporters.map(|(library, _)| library).min().cloned()
+        })
 }
 
 /// Among names that are equally close, the nearer is the likelier.

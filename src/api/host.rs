@@ -1,6 +1,5 @@
 //! Calls from Scheme to the host, which leave the arena, and may come back in.
 
-use crate::heap::GcValue;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 
@@ -8,7 +7,9 @@ use gc_arena::{Collect, Gc};
 
 use super::{Error, ErrorKind, Root, Runtime, Value};
 use crate::deep::deep;
-use crate::heap::{Condition, ConditionKind, Context, DynamicState, HostObject, Stop, Throw};
+use crate::heap::{
+    Condition, ConditionKind, Context, DynamicState, GcValue, HostObject, Stop, Throw,
+};
 use crate::vm::Machine;
 
 /// How many calls of the host's functions may wait for Scheme code, each on the native stack.

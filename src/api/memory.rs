@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::Runtime;
-use crate::heap::Statistics;
+use crate::heap::{Statistics, references};
+use crate::runtime::survey::{self, Question};
 
 /// What the collector has found and done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,5 +65,24 @@ impl Runtime {
                 total_pause,
             }
         })
+    }
+
+    /// Surveys the heap, and gives the waiting machine the answer to `question`.
+    pub(super) fn survey(&mut self, question: Question) {
+        let objects = self.heap.survey();
+        self.enter(|cx, root| {
+            // A program's own variables make the most useful path, so they come first.
+            let roots = || {
+                let stack = [references(&root.machine), references(&root.waiting)].concat();
+                vec![
+                    ("top-level", references(&cx.state.top_level)),
+                    ("stack", stack),
+                    ("host", references(&root.handles)),
+                    ("runtime", references(cx.state)),
+                ]
+            };
+            let answer = survey::answer(cx, question, &objects, roots);
+            root.machine.answer(answer);
+        });
     }
 }

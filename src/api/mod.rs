@@ -4,7 +4,7 @@ mod builder;
 mod convert;
 mod datum;
 mod error;
-pub(crate) mod evaluation;
+mod evaluation;
 mod function;
 mod globals;
 mod handle;
@@ -15,8 +15,6 @@ mod script;
 #[cfg(feature = "serde")]
 mod serde;
 mod streams;
-#[path = "../runtime/survey.rs"]
-mod survey;
 
 use std::fmt;
 
@@ -38,6 +36,7 @@ pub use memory::HeapStatistics;
 pub use script::Script;
 #[cfg(feature = "serde")]
 pub use serde::Serde;
+pub(crate) use streams::initial_port;
 
 /// A Scheme system: a heap, a top level and a machine. Runtimes share nothing. Each stays on the
 /// thread that made it, and any number of threads can have their own.

@@ -1,22 +1,20 @@
 //! The runtime's own input and output, for a host that shares them with its scripts.
 
-use std::io;
-
 use gc_arena::Gc;
 
 use super::{Error, Runtime, Value};
 use crate::builtins::{flush_standard_output, stream_fault};
-use crate::heap::{Context, Outcome, PortObject};
+use crate::heap::{Context, Outcome, Parameter, PortObject};
 use crate::printer::{self, Style};
-use crate::reader;
+
+/// The port that the host gave to one of the standard ports' parameters, whatever a script has bound
+/// that parameter to since.
+pub(crate) fn initial_port<'gc>(parameter: Gc<'gc, Parameter<'gc>>) -> Option<Gc<'gc, PortObject>> {
+    parameter.initial.unpack()
+}
 
 fn put<'gc>(cx: Context<'gc>, text: &str) -> Outcome<'gc, ()> {
-    let Some(port) = cx
-        .state
-        .current_output_port
-        .initial
-        .unpack::<Gc<PortObject>>()
-    else {
+    let Some(port) = initial_port(cx.state.current_output_port) else {
         return Ok(());
     };
     let written = port.0.borrow_mut().write_str(text);
@@ -44,11 +42,7 @@ impl Runtime {
     /// What has been written since the last call, if the output is [captured](crate::Builder::capture_output).
     pub fn take_output(&mut self) -> String {
         self.enter(|cx, _| {
-            let port = cx
-                .state
-                .current_output_port
-                .initial
-                .unpack::<Gc<PortObject>>()?;
+            let port = initial_port(cx.state.current_output_port)?;
             let taken = port.0.borrow_mut().output()?.take_accumulated()?;
             Some(String::from_utf8_lossy(&taken).into_owned())
         })
@@ -76,64 +70,6 @@ impl Runtime {
                     .map_err(|error| stream_fault(cx, port, &error))
             });
             Ok(flushed.fold(Ok(()), Result::and)?)
-        })
-    }
-
-    /// Drops the input that has arrived and that no script has read, such as the rest of a line
-    /// that was typed for `read`.
-    pub fn discard_input(&mut self) {
-        self.enter(|cx, _| {
-            let port = cx.state.current_input_port.initial;
-            if let Some(port) = port.unpack::<Gc<PortObject>>()
-                && let Some(input) = port.0.borrow_mut().input()
-            {
-                input.consume(input.buffered().len());
-                input.consume_end();
-            }
-        });
-    }
-
-    /// Whether `text` ends inside a form or a comment, so that a REPL should wait for more.
-    pub fn is_unfinished(text: &str) -> bool {
-        reader::is_unfinished(text)
-    }
-
-    /// Takes lines from the input up to the end of a form, and gives them with the number of the
-    /// first. What follows is left for scripts to read.
-    pub fn read_entry(&mut self) -> Result<Option<(usize, String)>, Error> {
-        self.attempt(|cx, _| {
-            let Some(port) = cx
-                .state
-                .current_input_port
-                .initial
-                .unpack::<Gc<PortObject>>()
-            else {
-                return Ok(None);
-            };
-            let (first_line, mut failure) = (port.0.borrow().lines_read() + 1, None);
-            let next_line = || {
-                if port
-                    .0
-                    .borrow_mut()
-                    .input()
-                    .is_some_and(|input| !input.buffered().contains(&b'\n'))
-                {
-                    flush_standard_output(cx)?;
-                }
-                loop {
-                    match port.0.borrow_mut().read_line() {
-                        Err(error) if error.kind() == io::ErrorKind::Interrupted => {
-                            cx.state.meter.check()?;
-                        }
-                        line => return line.map_err(|error| stream_fault(cx, port, &error)),
-                    }
-                }
-            };
-            let entry =
-                reader::read_entry(|| next_line().map_err(|throw| failure = Some(throw)).ok()?);
-            failure.map_or(Ok(entry.map(|entry| (first_line, entry))), |throw| {
-                Err(throw.into())
-            })
         })
     }
 }

@@ -6,12 +6,10 @@ use std::path::Path;
 use gc_arena::Gc;
 
 use super::declare::builtins;
-use crate::compiler;
-use crate::expander::{self, Rewritten, Step, library};
-use crate::heap::syntax::{Purpose, Work};
+use crate::expander::{self, Rewritten, library};
 use crate::heap::{
-    Context, Cursor, Environment, EnvironmentKind, GcValue, Global, Job, List, Outcome, Pair,
-    Place, Subject, Symbol, Text, Throw, edit,
+    Context, Cursor, Environment, EnvironmentKind, GcValue, List, Outcome, Place, Subject, Symbol,
+    Text, Throw,
 };
 use crate::printer::{self, Style};
 use crate::reader;
@@ -26,34 +24,6 @@ builtins! {
     /// Returns a job that evaluates `form`.
     "%form-job"(cx, form: GcValue, environment: Gc<Environment>, keeps_frame: GcValue) {
         expander::form_job(cx, form, environment, form.place().filter(|_| keeps_frame.is_true()))
-    }
-
-    /// Works on `job`, and returns a pair of what is to be done next and what with.
-    "%advance"(cx, job: Gc<Job>) {
-        let work = edit!(cx, job => Job.work).take();
-        let work = work.or_else(|| Some(Box::new(expander::start_form(cx, job.form?))));
-        let mut work = work.ok_or_else(reentered)?;
-        let (action, subject) = match expander::advance(cx, &mut work)? {
-            Step::Paused => ("advance", GcValue::VOID),
-            Step::Transform { request, may_fail } => (if may_fail { "try" } else { "transform" }, request),
-            Step::Forms(forms) => {
-                let jobs = cx.list(forms.into_iter().map(|form| Job::of_form(cx, form).into()));
-                return Ok(cx.cons(cx.symbol("split"), jobs));
-            }
-            Step::Done => {
-                let (action, subject) = finish(cx, *work)?;
-                return Ok(cx.cons(cx.symbol(action), subject));
-            }
-        };
-        *edit!(cx, job => Job.work) = Some(work);
-        cx.cons(cx.symbol(action), subject)
-    }
-
-    /// Gives `job` a list of the expansion that `request` gave, or `#f` if it failed.
-    "%deliver-expansion!"(cx, job: Gc<Job>, request: GcValue, result: GcValue) {
-        let expansion = result.as_pair().map(Pair::car);
-        let mut work = edit!(cx, job => Job.work);
-        work.as_mut().and_then(|work| expander::resume(work, request, expansion)).ok_or_else(reentered)?
     }
 
     /// Returns a list of the expansion of `form`, or the transformer that makes it, or `#f`.
@@ -119,13 +89,6 @@ builtins! {
     }
 }
 
-fn reentered<'gc>() -> Throw<'gc> {
-    Throw::other(
-        "a continuation has returned to a macro's transformer a second time",
-        &[],
-    )
-}
-
 fn import_sets(sets: GcValue<'_>) -> Outcome<'_, List<'_>> {
     sets.unpack().ok_or_else(|| {
         Throw::syntax(
@@ -154,26 +117,4 @@ fn open_source<'gc>(cx: Context<'gc>, name: &str) -> Outcome<'gc, Option<Gc<'gc,
         }),
     )?;
     library::open_top_level_source(cx, Path::new(&path)).map(Some)
-}
-
-/// Does what a finished expansion was for.
-pub(crate) fn finish<'gc>(
-    cx: Context<'gc>,
-    work: Work<'gc>,
-) -> Outcome<'gc, (&'static str, GcValue<'gc>)> {
-    let (unit, purpose) = compiler::seal(cx, work);
-    let value = match purpose {
-        Purpose::Form { .. } => return Ok(("call", unit.into_closure(cx).into())),
-        Purpose::Procedure(_, None) => unit.into_closure(cx).into(),
-        Purpose::Procedure(_, Some(global)) => {
-            cx.note_definition(global);
-            Global::define(cx, global, unit.into_closure(cx).into());
-            GcValue::VOID
-        }
-        Purpose::Refresh(_, closure) => {
-            compiler::compile(cx, cx.alloc(unit), closure).map(|()| GcValue::VOID)?
-        }
-        Purpose::Use(usage) => compiler::compile_use(cx, unit, &usage).map(|()| GcValue::VOID)?,
-    };
-    Ok(("return", value))
 }

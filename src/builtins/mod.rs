@@ -7,7 +7,7 @@ mod characters;
 mod checks;
 mod control;
 mod cxr;
-mod declare;
+pub(crate) mod declare;
 mod equivalence;
 mod evaluation;
 mod exceptions;
@@ -28,7 +28,6 @@ mod system;
 mod tables;
 mod vectors;
 
-pub(crate) use evaluation::finish;
 pub(crate) use ports::{flush_standard_output, stream_fault};
 
 use crate::heap::Builtin;

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use hashbrown::HashMap;
 
-use super::prelude;
+use super::{jobs, prelude};
 use crate::builtins;
 use crate::expander::{self, SPECIAL_FORMS};
 use crate::heap::syntax::SpecialIndex;
@@ -67,7 +67,8 @@ enum Item {
 
 static ITEMS: LazyLock<HashMap<&'static str, Item>> = LazyLock::new(|| {
     let mut items = HashMap::with_capacity(1024);
-    items.extend(builtins::all().map(|builtin| (builtin.key, Item::Builtin(builtin))));
+    let builtins = builtins::all().chain(jobs::BUILTINS);
+    items.extend(builtins.map(|builtin| (builtin.key, Item::Builtin(builtin))));
     items.extend(
         SPECIAL_FORMS
             .iter()
@@ -160,6 +161,15 @@ fn library(name: &str) -> Option<BuiltinLibrary> {
             .map_or((word, word), |at| (&word[..at], &word[at + 1..]))
     };
     Some(BuiltinLibrary::Exports(words.map(export).collect()))
+}
+
+/// Finds the first of Eva's libraries that exports `name`.
+pub(crate) fn library_exporting(name: &str) -> Option<&'static str> {
+    prelude::library_names().find(|candidate| match library(candidate) {
+        Some(BuiltinLibrary::Exports(exports)) => exports.iter().any(|&(export, _)| export == name),
+        Some(BuiltinLibrary::Text(text)) => prelude::library_exports(text).contains(&name),
+        None => false,
+    })
 }
 
 /// The signature and the line of documentation of a system name.

@@ -1,4 +1,11 @@
-//! What comes with Eva.
+//! The engine: what joins the machine, the expander and the compiler, and what comes with Eva.
+//!
+//! `driver` runs the machine, `jobs` compiles and expands for it, and `survey` answers its
+//! questions about the heap. `catalog` finds Eva's own names, some of which `prelude` defines in
+//! Scheme. All of this works inside the arena, and knows nothing of `api` or `tooling`.
 
 pub(crate) mod catalog;
+pub(crate) mod driver;
+pub(crate) mod jobs;
 pub(crate) mod prelude;
+pub(crate) mod survey;

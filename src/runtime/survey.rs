@@ -1,46 +1,39 @@
-//! Answers about the heap as a whole, which only a full collection can give.
+//! Answers about the heap as a whole, made from the list of live objects that `Heap::survey` gives.
 
 use std::collections::VecDeque;
 
 use hashbrown::HashMap;
 
-use super::Runtime;
-use crate::heap::{Context, GcValue, Surveyed, references};
+use crate::heap::{Context, GcValue, Surveyed};
 
-pub(super) enum Question {
+/// What a program has asked about the heap.
+pub(crate) enum Question {
+    /// How many objects of each type are alive, and how many bytes do they take?
     Census,
-    /// Of the object at this address, if the value has one.
+    /// What keeps the object at this address alive? An immediate value has no address.
     Retainers(Option<usize>),
 }
 
-impl Runtime {
-    /// Gives the machine the answer that it waits for.
-    pub(super) fn survey(&mut self, question: Question) {
-        let objects = self.heap.survey();
-        self.enter(|cx, root| {
-            let answer = match question {
-                Question::Census => census(cx, &objects),
-                Question::Retainers(address) => {
-                    // A program's own variables make the most useful path, so they come first.
-                    let roots = [
-                        ("top-level", references(&cx.state.top_level)),
-                        (
-                            "stack",
-                            [references(&root.machine), references(&root.waiting)].concat(),
-                        ),
-                        ("host", references(&root.handles)),
-                        ("runtime", references(cx.state)),
-                    ];
-                    address
-                        .and_then(|address| path_to(cx, &objects, &roots, address))
-                        .unwrap_or(GcValue::FALSE)
-                }
-            };
-            root.machine.answer(answer);
-        });
+/// The name of a root, and the addresses of the objects that it refers to.
+pub(crate) type NamedRoot = (&'static str, Vec<usize>);
+
+/// Answers `question` about the live `objects`. Of two equally short paths to an object, the one
+/// from the earlier of the `roots` is given.
+pub(crate) fn answer<'gc>(
+    cx: Context<'gc>,
+    question: Question,
+    objects: &[Surveyed],
+    roots: impl FnOnce() -> Vec<NamedRoot>,
+) -> GcValue<'gc> {
+    match question {
+        Question::Census => census(cx, objects),
+        Question::Retainers(address) => address
+            .and_then(|address| path_to(cx, objects, &roots(), address))
+            .unwrap_or(GcValue::FALSE),
     }
 }
 
+/// Makes a list of `(type count bytes)`, with the type that takes the most bytes first.
 fn census<'gc>(cx: Context<'gc>, objects: &[Surveyed]) -> GcValue<'gc> {
     let mut totals = HashMap::<&str, (usize, usize)>::new();
     for object in objects {
@@ -70,7 +63,7 @@ enum Origin {
 fn path_to<'gc>(
     cx: Context<'gc>,
     objects: &[Surveyed],
-    roots: &[(&'static str, Vec<usize>)],
+    roots: &[NamedRoot],
     target: usize,
 ) -> Option<GcValue<'gc>> {
     let indices: HashMap<_, _> = objects

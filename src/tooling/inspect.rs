@@ -1,13 +1,12 @@
 //! Looking inside names and procedures.
 
-use crate::heap::GcValue;
 use gc_arena::Gc;
 
-use crate::api::{Error, Runtime, Value, evaluation};
+use crate::api::{Error, Runtime, Value};
 use crate::bytecode::Operand;
-use crate::heap::{Code, Problem, Throw};
+use crate::heap::{Code, GcValue, Problem, Throw};
 use crate::printer::{self, Style, abbreviated};
-use crate::runtime::catalog;
+use crate::runtime::{catalog, jobs};
 
 /// How much of a constant a listing shows.
 const CONSTANT_CHARS: usize = 40;
@@ -68,7 +67,7 @@ impl Runtime {
                 };
                 let closure = value.as_closure().ok_or_else(refusal)?;
                 if closure.code().is_stale()
-                    && let Some(job) = evaluation::refresh(cx, closure)?
+                    && let Some(job) = jobs::refresh(cx, closure)?
                 {
                     root.machine.start(&[cx.system("%run"), job.into()]);
                     return Ok(None);

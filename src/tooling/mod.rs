@@ -1,7 +1,8 @@
 //! Support for REPLs and editors.
 
 mod inspect;
-pub(crate) mod reference;
+mod reference;
+mod repl;
 mod saving;
 mod tokens;
 

@@ -94,7 +94,7 @@ fn system_lines(name: &str, key: &str) -> (String, String) {
     (signature.replacen(key, name, 1), summary)
 }
 
-pub(crate) fn entries_named(name: &str) -> &'static [Documentation] {
+fn entries_named(name: &str) -> &'static [Documentation] {
     let all = reference();
     let rest = &all[all.partition_point(|entry| *entry.name < *name)..];
     &rest[..rest.partition_point(|entry| entry.name == name)]

@@ -1,0 +1,199 @@
+//! Copying a `Datum` into the heap, and a value out of it.
+//!
+//! When a datum is copied as code, each `Datum::Literal` in it is quoted, so that the host's data
+//! is never evaluated.
+
+use std::borrow::Cow;
+
+use dashu_int::IBig;
+
+use crate::api::convert::{MAX_DEPTH, mismatch, note_if_macro};
+use crate::api::evaluation::Failure;
+use crate::api::handle::Handles;
+use crate::api::{Datum, Error, FromScheme, IntoScheme, Runtime, Value};
+use crate::deep::deep;
+use crate::heap::{self, Context, GcValue, Mutability, PAIR_BYTES, Stop, Vector, View};
+use crate::number::{Number, Real};
+use crate::reader::string_bytes;
+
+/// How many quasiquotations are around a part of some code, or `None` in what is only data.
+type Level = Option<usize>;
+
+impl Datum {
+    fn build<'gc>(
+        &self,
+        cx: Context<'gc>,
+        handles: &Handles<'gc>,
+        level: Level,
+    ) -> Result<GcValue<'gc>, Failure<'gc>> {
+        let each = |items: &[Self], level| {
+            cx.reserve_each(items.len(), PAIR_BYTES)?;
+            items
+                .iter()
+                .map(|item| deep(|| item.build(cx, handles, level)))
+                .collect::<Result<Vec<_>, _>>()
+        };
+        Ok(match self {
+            Self::Void => GcValue::VOID,
+            &Self::Boolean(truth) => truth.into(),
+            &Self::Integer(integer) => cx.number(Real::from(IBig::from(integer)).into()),
+            &Self::Float(float) => float.into(),
+            &Self::Char(character) => character.into(),
+            Self::String(text) => cx.reserve(string_bytes(text)).map(|()| cx.string(text))?,
+            Self::Symbol(name) => cx.symbol(name),
+            Self::List(items) => cx.list(each(items, level_inside(items, level))?),
+            Self::Dotted(items, tail) => cx.list_onto(
+                each(items, level)?,
+                deep(|| tail.build(cx, handles, level))?,
+            ),
+            Self::Vector(items) => {
+                let items = each(items, level.filter(|&level| level > 0))?;
+                Vector::from_slice(cx, Mutability::Mutable, &items).into()
+            }
+            Self::Bytevector(bytes) => cx
+                .reserve(bytes.len())
+                .map(|()| cx.bytevector(bytes.clone()))?,
+            Self::Literal(data) => protect(cx, deep(|| data.build(cx, handles, None))?, level),
+            Self::Value(value) => {
+                let value = handles.get(value)?;
+                if level != Some(0) {
+                    note_if_macro(cx, value);
+                }
+                value
+            }
+        })
+    }
+}
+
+fn level_inside(list: &[Datum], level: Level) -> Level {
+    let Some(Datum::Symbol(head)) = list.first() else {
+        return level;
+    };
+    match (head.as_str(), level?) {
+        ("quote", 0) => None,
+        ("quasiquote", level) => Some(level + 1),
+        ("unquote" | "unquote-splicing", level) => Some(level.saturating_sub(1)),
+        _ => level,
+    }
+}
+
+/// What evaluates to `data` at `level`. In a template that is `,'data`, so that no `unquote` in the
+/// data is obeyed.
+fn protect<'gc>(cx: Context<'gc>, data: GcValue<'gc>, level: Level) -> GcValue<'gc> {
+    let quote = |data| cx.list([cx.system("quote"), data]);
+    match level {
+        Some(0) if data.as_pair().is_some() || data.as_symbol().is_some() => quote(data),
+        Some(level) => {
+            (0..level).fold(data, |data, _| cx.list([cx.symbol("unquote"), quote(data)]))
+        }
+        None => data,
+    }
+}
+
+/// Copies a value out of the heap.
+struct Copier<'a, 'gc> {
+    cx: Context<'gc>,
+    handles: &'a mut Handles<'gc>,
+    bytes: usize,
+}
+
+impl<'gc> Copier<'_, 'gc> {
+    fn copy(&mut self, value: GcValue<'gc>, depth: usize) -> Result<Datum, Error> {
+        self.bytes += size_of::<Datum>();
+        if self.bytes > self.cx.state.meter.heap_limit {
+            return Err(Error::of_stop(Stop::HeapExhausted));
+        }
+        let refusal = || {
+            mismatch(
+                &format!("data with no cycle, at most {MAX_DEPTH} levels deep"),
+                value,
+            )
+        };
+        if depth > MAX_DEPTH {
+            return Err(refusal());
+        }
+        let datum = match value.view() {
+            View::Void => Datum::Void,
+            View::Null => Datum::List(Vec::new()),
+            View::Boolean(truth) => truth.into(),
+            View::Float(float) => float.into(),
+            View::Char(character) => character.into(),
+            View::String(text) => text.to_string().into(),
+            View::Symbol(symbol) if symbol.is_interned(self.cx) => {
+                Datum::Symbol(symbol.name().into())
+            }
+            View::Bytevector(bytes) => Datum::Bytevector(bytes.0.borrow().to_vec()),
+            View::Vector(vector) => Datum::Vector(self.copy_each(vector.iter(), depth)?),
+            View::Pair(_) => {
+                let mut pairs = value.pairs();
+                let items = self.copy_each(pairs.by_ref().map(heap::Pair::car), depth)?;
+                match pairs.rest() {
+                    end if end.is_null() => Datum::List(items),
+                    end if end.as_pair().is_some() => return Err(refusal()),
+                    end => Datum::Dotted(items, Box::new(self.copy(end, depth + 1)?)),
+                }
+            }
+            _ => match value
+                .unpack::<Cow<Number>>()
+                .as_deref()
+                .and_then(Number::as_real)
+            {
+                Some(&Real::Small(integer)) => integer.into(),
+                Some(Real::Big(integer)) if let Ok(integer) = i128::try_from(integer) => {
+                    integer.into()
+                }
+                _ => self.handles.hold(value).into(),
+            },
+        };
+        self.bytes += match &datum {
+            Datum::String(text) | Datum::Symbol(text) => text.len(),
+            Datum::Bytevector(bytes) => bytes.len(),
+            _ => 0,
+        };
+        Ok(datum)
+    }
+
+    fn copy_each(
+        &mut self,
+        items: impl Iterator<Item = GcValue<'gc>>,
+        depth: usize,
+    ) -> Result<Vec<Datum>, Error> {
+        items
+            .map(|item| deep(|| self.copy(item, depth + 1)))
+            .collect()
+    }
+}
+
+impl Runtime {
+    /// Copies `code` into the heap as a form to evaluate.
+    pub(in crate::api) fn code(&mut self, code: &Datum) -> Result<Value, Error> {
+        self.attempt(|cx, root| Ok(root.handles.hold(code.build(cx, &root.handles, Some(0))?)))
+    }
+}
+
+impl IntoScheme for &Datum {
+    fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
+        runtime.attempt(|cx, root| Ok(root.handles.hold(self.build(cx, &root.handles, None)?)))
+    }
+}
+
+impl IntoScheme for Datum {
+    fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
+        runtime.value(&self)
+    }
+}
+
+impl FromScheme for Datum {
+    fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
+        let (datum, bytes) = runtime.enter(|cx, root| {
+            let value = root.handles.get(value)?;
+            let mut copier = Copier {
+                cx,
+                handles: &mut root.handles,
+                bytes: 0,
+            };
+            copier.copy(value, 0).map(|datum| (datum, copier.bytes))
+        })?;
+        runtime.spend_room(bytes).map(|()| datum)
+    }
+}

@@ -1,0 +1,94 @@
+//! The loop that runs the machine, a slice of fuel at a time.
+//!
+//! The machine knows nothing of the expander or the compiler. When it needs code it exits, and this
+//! loop serves the request and runs it again. The loop stays inside the arena, where nothing is
+//! collected, so it yields to its caller as soon as the collector is due.
+
+use gc_arena::Gc;
+
+use super::jobs;
+use super::survey::Question;
+use crate::heap::{Context, GcValue, HostObject, Stop, Throw};
+use crate::vm::{Exit, Machine};
+
+/// How long the machine may run before the driver yields.
+#[derive(Clone, Copy)]
+pub(crate) struct Pace {
+    /// The most steps in one slice. Limits and interrupts are checked between slices.
+    pub slice_fuel: i64,
+    /// The count of allocated bytes at which the collector must run.
+    pub collector_due_at: usize,
+    /// The count of steps at which the evaluation is suspended.
+    pub pause_at: u64,
+}
+
+/// Why the driver has returned to its caller.
+pub(crate) enum Yield<'gc> {
+    /// The evaluation has ended with this value.
+    Finished(GcValue<'gc>),
+    /// The steps have reached `Pace::pause_at`. `Machine::restore` resumes from this value.
+    Suspended(GcValue<'gc>),
+    /// No handler took this raised object. The machine's stack is intact, for a trace.
+    Uncaught(GcValue<'gc>),
+    /// Something that no handler can catch, such as a limit, has ended the evaluation.
+    Stopped(Stop),
+    /// The machine waits for the result of this host function.
+    Host(Gc<'gc, HostObject>),
+    /// The machine can go on once this request has been served.
+    Heap(HeapRequest),
+}
+
+/// Work on the whole heap, which can be done only from outside the arena.
+pub(crate) enum HeapRequest {
+    /// The collector is due to do its share of work for what has been allocated.
+    CollectSome,
+    CollectAll,
+    Survey(Question),
+}
+
+/// Raises `throw` if there is one, and then runs slices until the caller has something to do.
+pub(crate) fn run<'gc>(
+    cx: Context<'gc>,
+    machine: &mut Machine<'gc>,
+    pace: Pace,
+    throw: Option<Throw<'gc>>,
+) -> Yield<'gc> {
+    let meter = &cx.state.meter;
+    let mut pending = throw.and_then(|throw| machine.throw(cx, throw));
+    loop {
+        let exit = match pending.take() {
+            Some(exit) => exit,
+            None if meter.allocated.get() >= pace.collector_due_at => {
+                return Yield::Heap(HeapRequest::CollectSome);
+            }
+            None if meter.steps() >= pace.pause_at => return Yield::Suspended(machine.suspend(cx)),
+            None => meter.check().map_or_else(Exit::Stopped, |()| {
+                meter.begin_slice(
+                    (pace.pause_at - meter.steps() - 1).min(pace.slice_fuel as u64) as i64,
+                );
+                machine.run(cx)
+            }),
+        };
+        let job = match exit {
+            Exit::Paused => Ok(None),
+            Exit::Finished(value) => return Yield::Finished(value),
+            Exit::Uncaught(object) => return Yield::Uncaught(object),
+            Exit::Stopped(stop) => return Yield::Stopped(stop),
+            Exit::Host(function) => return Yield::Host(function),
+            Exit::Collect => return Yield::Heap(HeapRequest::CollectAll),
+            Exit::Census => return Yield::Heap(HeapRequest::Survey(Question::Census)),
+            Exit::Retainers(value) => {
+                // The survey replaces this provisional answer.
+                machine.answer(GcValue::FALSE);
+                return Yield::Heap(HeapRequest::Survey(Question::Retainers(value.address())));
+            }
+            Exit::Compile(closure) => jobs::refresh(cx, closure),
+            Exit::Expand(operator, caller, pc) => jobs::start_use(cx, operator, caller, pc),
+        };
+        match job {
+            Ok(None) => {}
+            Ok(Some(job)) => machine.call_first(cx, [cx.system("%run"), job.into()]),
+            Err(throw) => pending = machine.throw(cx, throw.without_retry()),
+        }
+    }
+}
