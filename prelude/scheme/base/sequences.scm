@@ -25,8 +25,8 @@
          (lambda (index)
            (apply proc (ref source index) (map (lambda (other) (ref other index)) others))))))
 
-;; %traverse-vectors and %traverse-strings check the arguments, and then call (traverse size
-;; call-at). size is the shortest length, and (call-at index) applies proc to the elements at index.
+;; The next two procedures check the arguments, and then call (traverse size call-at). size is the
+;; shortest length, and (call-at index) applies proc to the elements at index.
 (define (%traverse-vectors who traverse proc source others)
   (traverse (%sequences-span who proc (cons source others) %check-vector vector-length)
             (%sequences-caller proc vector-ref source others)))
