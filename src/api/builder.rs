@@ -13,22 +13,22 @@ use crate::port::{Content, Flushing, Port};
 use crate::runtime::catalog;
 use crate::vm::Machine;
 
-/// How many calls and turns of loops run between two chances for the collector.
+/// How many calls and loop iterations run before the collector gets its next chance.
 const SLICE_FUEL: i64 = 2048;
-/// No limit is greater, so that sums of sizes cannot overflow.
+/// The largest heap limit. It is low enough that sums of sizes cannot overflow.
 const MAX_HEAP_LIMIT: usize = isize::MAX as usize / 16;
 
 /// The rules of the top level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Dialect {
-    /// That of the C Eva, where `(/ 7 2)` is 3.
+    /// The rules of the original Eva, written in C, where `(/ 7 2)` is 3.
     Eva,
     /// Standard Scheme.
     Scheme,
 }
 
-/// When output is passed on without being flushed.
+/// When buffered output is written without an explicit flush.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Buffering {
@@ -121,7 +121,7 @@ impl Builder {
         self
     }
 
-    /// Whether the top level starts with the procedures and macros that are written in Scheme.
+    /// Sets whether the top level starts with the procedures and macros that are written in Scheme.
     pub fn prelude(mut self, prelude: bool) -> Self {
         self.prelude = prelude;
         self
@@ -133,7 +133,7 @@ impl Builder {
         self
     }
 
-    /// What `(command-line)` gives.
+    /// Sets the list that `(command-line)` returns.
     pub fn command_line(mut self, words: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.settings.command_line = words.into_iter().map(Into::into).collect();
         self
@@ -151,8 +151,8 @@ impl Builder {
         self
     }
 
-    /// Whether `exit` ends the evaluation with [`ErrorKind::Exit`](crate::ErrorKind::Exit), as it
-    /// does by default, or is refused. It never ends the process.
+    /// Sets whether `exit` ends the evaluation with [`ErrorKind::Exit`](crate::ErrorKind::Exit), as
+    /// it does by default, or is refused. It never ends the process.
     pub fn allow_exit(mut self, allow: bool) -> Self {
         self.settings.access.exit = allow;
         self
@@ -176,7 +176,8 @@ impl Builder {
         self
     }
 
-    /// Collects everything at every safe point. This is very slow, and is for finding Eva's faults.
+    /// Runs a full collection at every safe point. This is very slow, and is for finding bugs in
+    /// Eva.
     pub fn gc_stress(mut self, stress: bool) -> Self {
         self.gc_stress = stress.then_some(Stress::Cycles);
         self
@@ -190,21 +191,21 @@ impl Builder {
         self
     }
 
-    /// What the current input port reads at first. By default it is empty.
+    /// Sets what the initial input port reads. By default it is empty.
     pub fn input(mut self, input: impl Read + 'static) -> Self {
         self.ports.input = Port::host_input(Box::new(input));
         self
     }
 
     /// Like [`input`](Self::input), for input that a person types: `char-ready?` is then true only
-    /// of what has arrived.
+    /// when a character has already arrived.
     pub fn interactive_input(mut self, input: impl Read + 'static) -> Self {
         self = self.input(input);
         self.ports.input.set_interactive(true);
         self
     }
 
-    /// Where the current output port writes at first. By default that is the standard output.
+    /// Sets where the initial output port writes. By default that is the standard output.
     pub fn output(mut self, output: impl Write + 'static, buffering: Buffering) -> Self {
         let flushing = match buffering {
             Buffering::Full => Flushing::WhenFull,
@@ -225,7 +226,7 @@ impl Builder {
         self
     }
 
-    /// Where the current error port writes at first. By default that is the standard error.
+    /// Sets where the initial error port writes. By default that is the standard error.
     pub fn error_output(mut self, output: impl Write + 'static) -> Self {
         self.ports.error = Port::host_output(Box::new(output), Flushing::Always);
         self.has_error_output = true;
@@ -263,7 +264,7 @@ impl Builder {
                 SLICE_FUEL
             },
             entries_fold_case,
-            conversion_room: None,
+            conversion_budget: None,
             passed_on: None,
         }
     }

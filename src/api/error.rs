@@ -1,4 +1,7 @@
 //! Errors as the host sees them.
+//!
+//! An `Error` is plain Rust data, copied out of the heap, so it can outlive its runtime and cross
+//! threads. Its text has control characters escaped, and is safe to show on a terminal.
 
 use std::fmt;
 use std::sync::Arc;
@@ -31,7 +34,7 @@ pub enum ErrorKind {
     WrongCount,
     /// A variable with no value.
     Unbound,
-    /// Such as a division by zero.
+    /// An arithmetic operation failed, such as a division by zero.
     Arithmetic,
     /// Text that is not a datum.
     Read,
@@ -41,7 +44,7 @@ pub enum ErrorKind {
     Syntax,
     /// A file or a stream failed.
     File,
-    /// A function of the host's failed.
+    /// A host function failed.
     Host,
     /// Recursion reached its limit.
     DepthLimit,
@@ -83,13 +86,14 @@ pub struct Location {
 pub struct TraceEntry {
     /// The procedure that was running, or `None` for a form outside any.
     pub procedure: Option<String>,
-    /// Where it had got to.
+    /// The place that the procedure had reached.
     pub location: Option<Location>,
     /// How many times in a row the last `period` entries, up to this one, occurred.
     pub count: usize,
-    /// More than 1 where procedures call each other in a cycle.
+    /// How many entries repeat together. It is more than 1 where procedures call each other in a
+    /// cycle.
     pub period: usize,
-    /// The call is a use of a macro, whose transformer was running.
+    /// Whether the call is a use of a macro whose transformer was running.
     pub is_expanding: bool,
 }
 
@@ -108,14 +112,15 @@ struct Details {
     trace: Vec<TraceEntry>,
     omitted_calls: usize,
     source: Option<Cause>,
-    /// Names the raised object, while the runtime keeps it for a function of the host's to pass on.
+    /// A serial number that ties this error to the raised object that `PassedOn` keeps.
     raised: Option<u64>,
 }
 
 /// Any error of the host's.
 pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
 
-/// It is no error itself, so that `source` sees through it to one that can be downcast.
+/// The host's own error behind an `Error`. This wrapper does not implement the error trait, so
+/// `source` dereferences it and gives the host's error, which can be downcast.
 #[derive(Clone, Debug)]
 pub(super) struct Cause(pub Arc<dyn std::error::Error + Send + Sync>);
 
@@ -142,8 +147,8 @@ impl Error {
         }))
     }
 
-    /// An error of the kind [`ErrorKind::Host`], whose `source` is `error`. One of Eva's own stays
-    /// as it is.
+    /// Makes an error of the kind [`ErrorKind::Host`], whose `source` is `error`. If `error` is
+    /// already an Eva `Error`, it is returned unchanged.
     pub fn host(error: impl Into<BoxError>) -> Self {
         error.into().downcast::<Self>().map_or_else(
             |foreign| {
@@ -167,7 +172,8 @@ impl Error {
         self.0.raised = Some(serial);
     }
 
-    /// Where a failure inside a function of the host's was, in front of where that was called.
+    /// Takes the location and hint of `inner`, an error that a host function passed on, and puts
+    /// its trace in front of this one.
     pub(super) fn after(mut self, inner: &Self) -> Self {
         self.0.location = inner.0.location.clone().or(self.0.location);
         self.0.hint = inner.0.hint.clone();
@@ -192,7 +198,7 @@ impl Error {
         &self.0.message
     }
 
-    /// What may put it right, such as the name that a misspelled one is closest to.
+    /// A suggestion for fixing the error, such as the name that a misspelled one is closest to.
     pub fn hint(&self) -> Option<&str> {
         self.0.hint.as_deref()
     }
@@ -207,7 +213,7 @@ impl Error {
         &self.0.trace
     }
 
-    /// How many more calls there were than the trace has.
+    /// How many waiting calls were left out of the trace.
     pub fn omitted_calls(&self) -> usize {
         self.0.omitted_calls
     }
@@ -241,7 +247,7 @@ impl Error {
         };
         let mut message = abbreviated(condition.message, Style::Display, MESSAGE_CHARS);
         let mut irritants = condition.irritants.pairs().map(heap::Pair::car).peekable();
-        // As in `(error 'who "message")`.
+        // In `(error 'who "message")` the real message is the first irritant.
         if condition.message.as_symbol().is_some()
             && let Some(text) = irritants.next_if(|first| first.as_text().is_some())
         {
@@ -259,7 +265,7 @@ impl Error {
         error
     }
 
-    /// Gives the place, unless that is known.
+    /// Sets the error's location to `place`, unless it already has one.
     pub(super) fn at(mut self, place: Option<Place<'_>>) -> Self {
         self.0.location = self.0.location.take().or_else(|| place.map(Location::of));
         self
@@ -347,7 +353,7 @@ impl fmt::Display for Location {
     }
 }
 
-/// A program's text must not reach a terminal as commands.
+/// Escapes control characters, so that a program's text cannot send commands to a terminal.
 fn without_controls(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for character in text.chars() {

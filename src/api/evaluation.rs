@@ -56,14 +56,14 @@ impl Interrupter {
     }
 }
 
-/// How a run of the machine ends, if it does not fail.
+/// How a run of the machine ends, when it does not fail.
 pub(crate) enum Driven {
     Finished(Value),
-    /// With what the machine's `restore` takes.
+    /// The steps are used up. `Machine::restore` resumes the evaluation from this value.
     Suspended(Value),
 }
 
-/// Why the driver has left the arena.
+/// A `Yield` of the driver's, in a form that can leave the arena.
 enum Event {
     Ended(Result<Driven, Error>),
     Host(HostCall),
@@ -71,7 +71,8 @@ enum Event {
 }
 
 impl Runtime {
-    /// Does work that runs no Scheme code. If garbage is in its way, collects and does it again.
+    /// Does `work`, which runs no Scheme code, inside the arena. If it runs short of something that
+    /// garbage may be holding, this collects and tries once more, so `work` must be safe to repeat.
     pub(crate) fn attempt<T>(
         &mut self,
         mut work: impl for<'gc> FnMut(Context<'gc>, &mut Root<'gc>) -> Result<T, Failure<'gc>>,
@@ -96,8 +97,8 @@ impl Runtime {
         }
     }
 
-    /// A way to stop this runtime's evaluations. While one exists, an operation on huge numbers runs
-    /// on a thread of its own, so that it can be abandoned.
+    /// Returns a handle that stops this runtime's evaluations. While one exists, an operation on
+    /// huge numbers runs on a thread of its own, so that it can be abandoned.
     ///
     /// ```
     /// let mut eva = eva::Runtime::new();
@@ -115,13 +116,13 @@ impl Runtime {
         self.heap.meter(|meter| meter.steps())
     }
 
-    /// Whether a function of the host's is running.
+    /// Whether a host function is running, so that any new evaluation is nested in another.
     pub(crate) fn is_nested(&self) -> bool {
         self.heap.arena.mutate(|_, root| !root.waiting.is_empty())
     }
 
-    /// Does `work` within the allowance of steps, of which `taken` are gone. Inside a function of the
-    /// host's, the allowance is that of its caller.
+    /// Does `work` under the step limit, of which `taken` steps are already used. Inside a host
+    /// function, the limit of the outer evaluation stays in force.
     pub(crate) fn limited<T>(&mut self, taken: u64, work: impl FnOnce(&mut Self) -> T) -> T {
         let Some(max_steps) = self.max_steps.filter(|_| !self.is_nested()) else {
             return work(self);
@@ -133,7 +134,7 @@ impl Runtime {
         result
     }
 
-    /// Runs the call that the machine has been given to its end.
+    /// Runs the call that `Machine::start` has set up, until it ends.
     pub(crate) fn drive(&mut self) -> Result<Value, Error> {
         let (Driven::Finished(value) | Driven::Suspended(value)) = self.drive_until(u64::MAX)?;
         Ok(value)
@@ -188,6 +189,8 @@ fn error_of<'gc>(cx: Context<'gc>, throw: Throw<'gc>) -> Error {
 }
 
 impl<'gc> Root<'gc> {
+    /// Empties the machine and the dynamic state. Inside a host function, the parameter bindings of
+    /// the waiting evaluation are kept.
     pub(crate) fn make_idle(&mut self, cx: Context<'gc>) {
         self.machine.reset();
         let bindings = self

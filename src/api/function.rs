@@ -1,4 +1,7 @@
 //! Rust closures as Scheme procedures.
+//!
+//! A closure's parameter types give the procedure's arity and convert its arguments. `host` makes
+//! the call itself.
 
 use std::rc::Rc;
 
@@ -6,7 +9,7 @@ use super::host::Function;
 use super::{Error, ErrorKind, FromScheme, IntoScheme, Runtime, Value};
 use crate::heap::{Arity, HostObject};
 
-/// As the last parameter of a function, the remaining arguments.
+/// Collects the remaining arguments, when it is the last parameter of a host function.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Rest<T>(pub Vec<T>);
 
@@ -20,7 +23,7 @@ impl<Signature, F: sealed::Callable<Signature>> HostFunction<Signature> for F {}
 mod sealed {
     use super::{Error, Runtime, Value};
 
-    /// How few and how many arguments a parameter takes.
+    /// The least and the greatest number of arguments that a parameter takes.
     pub type Counts = (usize, usize);
 
     pub trait Parameter: Sized {
@@ -41,6 +44,7 @@ mod sealed {
 
 use sealed::{Callable, Counts, Parameter, WithRuntime};
 
+/// Converts the argument at `index`, and names its position in any error about its type.
 fn argument<T: FromScheme>(runtime: &mut Runtime, value: &Value, index: usize) -> Result<T, Error> {
     runtime
         .convert(value)
@@ -75,7 +79,7 @@ impl<T: FromScheme> Parameter for Rest<T> {
     fn take(runtime: &mut Runtime, arguments: &[Value], first: usize) -> Result<Self, Error> {
         let rest = arguments.iter().enumerate().skip(first);
         runtime
-            .within_room(|runtime| {
+            .within_budget(|runtime| {
                 rest.map(|(index, value)| argument(runtime, value, index))
                     .collect::<Result<_, _>>()
             })
@@ -156,7 +160,8 @@ impl Runtime {
         self.set(name, procedure)
     }
 
-    /// The procedure that [`define_procedure`](Self::define_procedure) makes, bound to no name.
+    /// Makes a procedure as [`define_procedure`](Self::define_procedure) does, but binds it to no
+    /// name.
     pub fn procedure<Signature, F: HostFunction<Signature>>(
         &mut self,
         name: &str,

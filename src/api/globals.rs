@@ -5,7 +5,7 @@ use crate::heap::syntax::Transformer;
 use crate::heap::{Environment, Export, GcValue, Global, Macro, Problem, Throw};
 
 impl Runtime {
-    /// The value of the global `name` of the top level.
+    /// Returns the value of the top-level variable `name`.
     pub fn get<T: FromScheme>(&mut self, name: &str) -> Result<T, Error> {
         let value = self.attempt(|cx, root| {
             let global = Environment::cell(cx, cx.state.top_level, cx.intern(name));
@@ -17,7 +17,7 @@ impl Runtime {
         self.convert(&value)
     }
 
-    /// Defines the global `name` of the top level.
+    /// Defines the top-level variable `name`.
     ///
     /// ```
     /// let mut eva = eva::Runtime::new();
@@ -83,7 +83,7 @@ impl Runtime {
         flushed.and_then(|()| self.convert(&value))
     }
 
-    /// Calls one of Eva's own procedures, whatever the top level has made of its name.
+    /// Calls one of Eva's own procedures, even if the top level has redefined its name.
     pub(super) fn call_system<T: FromScheme>(
         &mut self,
         key: &str,
@@ -106,8 +106,8 @@ impl Runtime {
         self.call_system("eval", (form,))
     }
 
-    /// Binds the global `name` to an unhygienic macro, whose expansion is what `transformer` makes of
-    /// its operands.
+    /// Binds the global `name` to an unhygienic macro. `transformer` receives the operands of each
+    /// use, and returns the expansion.
     ///
     /// ```
     /// use eva::{Runtime, sexp};
@@ -129,8 +129,8 @@ impl Runtime {
         self.bind(name, &made)
     }
 
-    /// The macro that [`define_macro`](Self::define_macro) makes, bound to no name. From then
-    /// on, code is compiled as in a program that uses macros as values.
+    /// Makes a macro as [`define_macro`](Self::define_macro) does, but binds it to no name. From
+    /// then on, code is compiled as in a program that uses macros as values.
     pub fn new_macro(
         &mut self,
         name: &str,

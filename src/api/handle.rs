@@ -1,4 +1,7 @@
-//! The host's hold on Scheme values.
+//! Handles, by which the host keeps Scheme values alive.
+//!
+//! A handle is the index of a slot in a table that the collector traces. It can be dropped outside
+//! the arena, where the table is out of reach, so dropping only queues the slot to be cleared.
 
 use std::cell::RefCell;
 use std::fmt;
@@ -10,7 +13,7 @@ use super::{Error, ErrorKind, Runtime};
 use crate::heap::{GcValue, buffer_bytes};
 use crate::printer::{self, Style};
 
-/// The slots of the handles that have been dropped since the runtime last looked.
+/// The slots whose handles have been dropped, and which `Handles::scrub` has yet to clear.
 type Released = RefCell<Vec<usize>>;
 
 /// A handle to a Scheme value, which stays alive until this and its clones are dropped. Only the
@@ -42,6 +45,7 @@ impl fmt::Debug for Value {
     }
 }
 
+/// The table of the values that the host holds. The address of `released` identifies the runtime.
 #[derive(Default, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Handles<'gc> {
@@ -75,6 +79,7 @@ impl<'gc> Handles<'gc> {
         }
     }
 
+    /// Clears the slots of dropped handles, so that their values can be collected.
     pub fn scrub(&mut self) {
         for slot in self.released.borrow_mut().drain(..) {
             self.slots[slot] = GcValue::VOID;
@@ -88,7 +93,7 @@ impl<'gc> Handles<'gc> {
 }
 
 impl Runtime {
-    /// The text that `write` gives for `value`.
+    /// Returns the text that `write` gives for `value`.
     ///
     /// ```
     /// let mut eva = eva::Runtime::new();

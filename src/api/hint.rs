@@ -1,4 +1,4 @@
-//! What may have been meant by a name that is unbound.
+//! Hints for an unbound name: a library to import, or a similar name that is in scope.
 
 use gc_arena::Gc;
 
@@ -8,10 +8,11 @@ use crate::printer::{Style, abbreviated};
 use crate::runtime::catalog;
 use crate::vm::Machine;
 
-/// Comparing names takes time in the square of their length.
+/// Longer names get no hint, because comparing names takes time in the square of their length.
 const MAX_NAME_BYTES: usize = 100;
 
-/// A hint for the uncaught `object`, which `machine` has stopped at.
+/// Returns a hint if the uncaught `object`, at which `machine` has stopped, reports an unbound
+/// name.
 pub(super) fn hint<'gc>(
     cx: Context<'gc>,
     object: GcValue<'gc>,
@@ -25,7 +26,7 @@ pub(super) fn hint<'gc>(
     let name = Some(symbol.name()).filter(|name| name.len() <= MAX_NAME_BYTES)?;
     let call = machine.calls().next()?;
     let (tree, mut environment) = (call.unit.as_ref().tree.as_ref()?, call.unit.environment);
-    // A local variable that is used too early is not misspelled, and has no such node.
+    // A local variable that is used before its definition has no such node, and needs no hint.
     let node = mention_of(tree, name, call.place)?;
     while let Some(frame) = &environment.frame {
         environment = frame.scope.environment();
@@ -55,7 +56,7 @@ pub(super) fn hint<'gc>(
     Some(format!("did you mean {}?", shown(&best.found?.2)))
 }
 
-/// One of Eva's libraries that exports `name`, or else one that the program has loaded.
+/// Finds a library that exports `name`: one of Eva's, or else one that the program has loaded.
 fn exporter(cx: Context<'_>, name: &str) -> Option<String> {
     catalog::library_exporting(name)
         .map(String::from)
@@ -68,7 +69,8 @@ fn exporter(cx: Context<'_>, name: &str) -> Option<String> {
         })
 }
 
-/// Among names that are equally close, the nearer is the likelier.
+/// Where a candidate name is bound. Of two equally similar names, the one bound nearer is
+/// suggested.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Nearness {
     Local,
@@ -76,6 +78,7 @@ enum Nearness {
     BuiltIn,
 }
 
+/// A search for the name that is most like `name`.
 struct Closest<'a> {
     name: &'a str,
     max_edits: usize,
@@ -91,7 +94,7 @@ impl<'a> Closest<'a> {
         }
     }
 
-    /// A quick test, which spares most names the full comparison.
+    /// Rules out most names cheaply, before the edit distance is computed.
     fn may_be_close(&self, other: &str) -> bool {
         let mut strangers = other.chars().filter(|&character| {
             !self
@@ -116,7 +119,7 @@ impl<'a> Closest<'a> {
     }
 }
 
-/// The use of the unbound global `name` that is at `place`, or else any use of it.
+/// Finds the use of the unbound global `name` that is nearest to `place`.
 fn mention_of<'gc>(tree: &Tree<'gc>, name: &str, place: Option<Place<'gc>>) -> Option<NodeId> {
     let mentions = tree.node_ids().filter(|&node| match tree[node].expression {
         Expression::Global(global) | Expression::SetGlobal(global, _) => {
@@ -131,7 +134,8 @@ fn mention_of<'gc>(tree: &Tree<'gc>, name: &str, place: Option<Place<'gc>>) -> O
 /// The variables that are in scope at `target`.
 fn variables_around(tree: &Tree<'_>, target: NodeId) -> Vec<VariableId> {
     let mut scope = Vec::new();
-    // Nodes to search, with how much of `scope` they see and what else they do.
+    // Each entry has nodes to search, how many variables of `scope` they see, and the further
+    // variables that are bound around them.
     let mut waiting: Vec<(Vec<NodeId>, usize, Vec<VariableId>)> = Vec::new();
     let clauses = |lambda: LambdaId, outer| {
         let clauses = tree[lambda].clauses.iter();

@@ -1,4 +1,8 @@
-//! Calls from Scheme to the host, which leave the arena, and may come back in.
+//! Calls from Scheme to host functions.
+//!
+//! A host function runs outside the arena, and may evaluate more Scheme code. The calling machine
+//! is set aside in `Root::waiting` and a fresh one takes its place, so no machine is ever
+//! re-entered. The caller's machine is put back whether the function returns, fails or panics.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
@@ -12,7 +16,7 @@ use crate::heap::{
 };
 use crate::vm::Machine;
 
-/// How many calls of the host's functions may wait for Scheme code, each on the native stack.
+/// How many host functions may be waiting for Scheme code at once. Each takes native stack.
 const MAX_NESTING: usize = 200;
 
 type Body = dyn Fn(&mut Runtime, &[Value]) -> Result<Value, Error>;
@@ -20,7 +24,7 @@ type Body = dyn Fn(&mut Runtime, &[Value]) -> Result<Value, Error>;
 /// The payload of a host object that is a procedure.
 pub(super) struct Function(pub Box<Body>);
 
-/// An evaluation that waits for a function of the host's.
+/// An evaluation that is set aside until a host function returns.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(super) struct WaitingEvaluation<'gc> {
@@ -28,6 +32,7 @@ pub(super) struct WaitingEvaluation<'gc> {
     pub dynamic: DynamicState<'gc>,
 }
 
+/// A call of a host function, with all that is needed to make it outside the arena.
 pub(super) struct HostCall {
     name: Box<str>,
     function: Option<Rc<Function>>,
@@ -35,16 +40,16 @@ pub(super) struct HostCall {
     nesting: usize,
 }
 
-/// What was last raised out of Scheme code that the host called. An `Error` cannot hold the object,
-/// so it is kept here, to be raised again if the host's function passes that error on.
+/// The object last raised out of Scheme code that a host function called. An `Error` cannot hold
+/// the object, so it is kept here, to be raised again if the host function returns that error.
 pub(super) struct PassedOn {
     object: Value,
     error: Error,
 }
 
 impl<'gc> Root<'gc> {
-    /// Sets the machine aside. What the function evaluates sees the caller's parameters, but has no
-    /// handlers: an error goes to the function first.
+    /// Sets the machine aside for a call of `function`. Code that the function evaluates sees the
+    /// caller's parameter bindings but not its handlers, so an error goes to the function first.
     pub(super) fn begin_host_call(
         &mut self,
         cx: Context<'gc>,
@@ -70,6 +75,8 @@ impl<'gc> Root<'gc> {
         }
     }
 
+    /// Makes the error for a raised `object` that no handler took. Inside a host function, the
+    /// object is also kept in `passed_on`.
     pub(super) fn uncaught(
         &mut self,
         cx: Context<'gc>,
@@ -97,7 +104,7 @@ impl<'gc> Root<'gc> {
         error
     }
 
-    /// What Scheme code sees of the `error` of the function `name`.
+    /// Turns the `error` that the host function `name` returned into what is raised in its caller.
     pub(super) fn throw_of(
         &self,
         cx: Context<'gc>,
@@ -144,7 +151,8 @@ impl<'gc> Root<'gc> {
 }
 
 impl Runtime {
-    /// Gives the waiting machine the function's result, or else tells its name and its error.
+    /// Calls a host function, and gives its result to the waiting machine. On failure, returns the
+    /// function's name and its error.
     pub(super) fn call_host(&mut self, call: HostCall) -> Result<(), (Box<str>, Error)> {
         let HostCall {
             name,
@@ -152,7 +160,7 @@ impl Runtime {
             arguments,
             nesting,
         } = call;
-        let outer_room = self.conversion_room.take();
+        let outer_budget = self.conversion_budget.take();
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             match function.filter(|_| nesting <= MAX_NESTING) {
                 Some(function) => deep(|| (function.0)(self, &arguments)),
@@ -162,7 +170,7 @@ impl Runtime {
                 )),
             }
         }));
-        self.conversion_room = outer_room;
+        self.conversion_budget = outer_budget;
         self.enter(|cx, root| {
             if let Some(WaitingEvaluation { machine, dynamic }) = root.waiting.pop() {
                 root.machine = machine;
@@ -188,7 +196,7 @@ impl Runtime {
 
     /// Leaves the runtime as if the evaluation had failed, before a panic unwinds through it.
     fn abandon_evaluation(&mut self) {
-        (self.passed_on, self.conversion_room) = (None, None);
+        (self.passed_on, self.conversion_budget) = (None, None);
         self.enter(|cx, root| {
             root.make_idle(cx);
             if root.waiting.is_empty() {

@@ -10,17 +10,17 @@ use crate::runtime::survey::{self, Question};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct HeapStatistics {
-    /// The size of what the last cycle found alive, with the stack.
+    /// The size of the objects that the last cycle found alive, and of the stack.
     pub live_bytes: usize,
-    /// How many objects that was.
+    /// How many objects the last cycle found alive.
     pub live_objects: usize,
-    /// All that has been allocated since the runtime was made.
+    /// How many bytes have been allocated since the runtime was made.
     pub allocated_bytes: usize,
     /// How many cycles of collection have ended.
     pub cycles: u64,
     /// The longest that the collector has kept the program waiting.
     pub longest_pause: Duration,
-    /// How long it has kept it waiting in all.
+    /// The total time that the collector has kept the program waiting.
     pub total_pause: Duration,
 }
 
@@ -46,7 +46,8 @@ impl Runtime {
         self.heap.idle_step()
     }
 
-    /// The figures of the last cycle. They are exact after [`collect_garbage`](Self::collect_garbage).
+    /// Returns the figures of the last cycle. They are exact after
+    /// [`collect_garbage`](Self::collect_garbage).
     pub fn heap_statistics(&self) -> HeapStatistics {
         self.heap.meter(|meter| {
             let Statistics {

@@ -1,4 +1,8 @@
-//! The driver that joins the other modules, and the public API.
+//! What a Rust program uses to embed Eva: `Runtime` and the types around it.
+//!
+//! `Runtime` is defined here, and each file adds the methods for one job. They may use `runtime`
+//! and the modules under it, but not `tooling`. No pointer into the heap ever reaches the host: a
+//! `Value` is a handle to a slot in `Root`, so the collector may run between any two calls.
 
 mod builder;
 mod convert;
@@ -44,20 +48,20 @@ pub struct Runtime {
     heap: Heap<Rootable![Root<'_>]>,
     max_steps: Option<u64>,
     slice_fuel: i64,
-    /// Whether the entries of a REPL fold case, which a directive in one changes for the next.
+    /// Whether a REPL's next entry folds case. A `#!fold-case` directive outlasts its own entry.
     entries_fold_case: bool,
-    /// What the conversion in progress may still make, if there is one.
-    conversion_room: Option<convert::Room>,
+    /// The remaining budget of the conversion in progress, if there is one.
+    conversion_budget: Option<convert::Budget>,
     passed_on: Option<host::PassedOn>,
 }
 
-/// What the collector starts from.
+/// The root of the arena. An object stays alive only if it can be reached from here.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Root<'gc> {
     state: Gc<'gc, State<'gc>>,
     pub machine: Machine<'gc>,
-    /// The evaluations that wait for a function of the host's, outermost first.
+    /// The evaluations that are waiting for a host function to return, outermost first.
     waiting: Vec<host::WaitingEvaluation<'gc>>,
     pub handles: handle::Handles<'gc>,
 }
@@ -85,12 +89,12 @@ impl<'gc> HeapRoot<'gc> for Root<'gc> {
 }
 
 impl Runtime {
-    /// A runtime with the default options, which has no access to files or the environment.
+    /// Makes a runtime with the default options, which has no access to files or the environment.
     pub fn new() -> Self {
         Self::builder().build()
     }
 
-    /// The default options, to be changed.
+    /// Returns a builder that starts with the default options.
     pub fn builder() -> Builder {
         Builder::default()
     }

@@ -1,4 +1,7 @@
-//! Evaluating source text, a form at a time.
+//! Evaluating source text, one form at a time.
+//!
+//! A form is read only after the one before it has run. A paused `Script` holds its own suspended
+//! evaluation, so the machine is free for other work until the script is resumed.
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -18,11 +21,11 @@ const MIN_SLICE_STEPS: u64 = 16;
 #[derive(Debug)]
 pub struct Script {
     cursor: Value,
-    /// Not known for a file until its first form is read.
+    /// Where the forms are evaluated. For a file, this is not known until its first form is read.
     environment: Option<Value>,
     /// Where the form that was read last starts.
     form_offset: u32,
-    /// The form that is part of the way through.
+    /// The saved evaluation of a form that was paused part of the way through.
     suspended: Option<Value>,
     steps_taken: u64,
     is_entry: bool,
@@ -98,20 +101,21 @@ impl Runtime {
         self.convert(&value)
     }
 
-    /// [`eval`](Self::eval) with no conversion.
+    /// Like [`eval`](Self::eval), but returns the value unconverted.
     pub fn run(&mut self, text: &str) -> Result<Value, Error> {
         let mut script = self.open_text("<text>", text)?;
         self.finish(&mut script)
     }
 
-    /// Forms for the top level. Errors call the text `name`.
+    /// Makes a script that evaluates `text` at the top level. Errors give `name` as its source.
     pub fn open_text(&mut self, name: &str, text: &str) -> Result<Script, Error> {
         self.attempt(|cx, root| {
             Ok(root.script(cursor_on(cx, name, 1, text)?, Some(cx.state.top_level)))
         })
     }
 
-    /// An entry of a REPL, which starts on line `first_line` of all that has been entered.
+    /// Makes a script of one entry of a REPL, which starts on line `first_line` of all that has
+    /// been entered. Each of its forms has the whole step limit.
     pub fn open_entry(
         &mut self,
         name: &str,
@@ -129,8 +133,8 @@ impl Runtime {
         })
     }
 
-    /// The file at `path`. If its first form is an `import` it is an R7RS program, with just the
-    /// names that it imports, and otherwise it is for the top level.
+    /// Makes a script of the file at `path`. If its first form is an `import`, it is an R7RS
+    /// program and sees just the names that it imports. Otherwise it is evaluated at the top level.
     pub fn open_file(&mut self, path: impl AsRef<Path>) -> Result<Script, Error> {
         let path = path.as_ref();
         self.attempt(|cx, root| {
@@ -182,7 +186,7 @@ impl Runtime {
     pub fn run_for(&mut self, script: &mut Script, steps: u64) -> Result<Progress, Error> {
         let pause_at = self.steps().saturating_add(steps.max(MIN_SLICE_STEPS));
         let mut last = None;
-        // The value of one form is let go before the next runs.
+        // The value of one form is dropped before the next runs, so that it can be collected.
         while let Some(driven) = self.advance(script, pause_at, || last = None)? {
             match driven {
                 Driven::Finished(value) => last = Some(value),
@@ -197,7 +201,8 @@ impl Runtime {
             .map(Progress::Finished)
     }
 
-    /// Evaluates the next form of `script`, if it has one. After an error, the next is the one after.
+    /// Evaluates the next form of `script`, if it has one. After an error, the next call goes on
+    /// with the form after the one that failed.
     ///
     /// ```
     /// let mut eva = eva::Runtime::new();
@@ -211,7 +216,8 @@ impl Runtime {
         Some(driven.map(|(Driven::Finished(value) | Driven::Suspended(value))| value))
     }
 
-    /// Runs the form that was suspended, or else the next, and calls `on_start` before it does.
+    /// Resumes the suspended form, or else calls `on_start` and runs the next form. Returns `None`
+    /// at the end of the script.
     fn advance(
         &mut self,
         script: &mut Script,
@@ -233,13 +239,14 @@ impl Runtime {
             runtime.drive_until(pause_at).map(Some)
         });
         script.steps_taken += self.steps() - steps_before;
-        // Each form of a REPL has the whole allowance.
+        // Each form of a REPL's entry has the whole step limit.
         if script.is_entry && !matches!(outcome, Ok(Some(Driven::Suspended(_)))) {
             script.steps_taken = 0;
         }
         outcome.map_err(|error| self.report(script, error))
     }
 
+    /// Reads the next form and sets the machine up to evaluate it. Returns whether there was one.
     fn start_next(&mut self, script: &mut Script) -> Result<bool, Error> {
         let mut fold_case = self.entries_fold_case;
         let started = self.attempt(|cx, root| {
@@ -280,7 +287,7 @@ impl Runtime {
         started
     }
 
-    /// An error with no place of its own is that of the form.
+    /// Flushes the output, and gives `error` the current form's location if it has none of its own.
     fn report(&mut self, script: &Script, error: Error) -> Error {
         // The error matters more than a failure to write what came before it.
         _ = self.flush_output();
@@ -294,7 +301,7 @@ impl Runtime {
     }
 }
 
-/// A program sees only what it imports, and `import` itself.
+/// Makes the environment of an R7RS program, which starts with no name but `import`.
 fn program_environment(cx: Context<'_>) -> Gc<'_, Environment<'_>> {
     let environment = cx.alloc(Environment::new(EnvironmentKind::Closed));
     heap::edit!(cx, environment => Environment.names)

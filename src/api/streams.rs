@@ -39,7 +39,8 @@ impl Runtime {
         })
     }
 
-    /// What has been written since the last call, if the output is [captured](crate::Builder::capture_output).
+    /// Returns what has been written since the last call, if the output is
+    /// [captured](crate::Builder::capture_output).
     pub fn take_output(&mut self) -> String {
         self.enter(|cx, _| {
             let port = initial_port(cx.state.current_output_port)?;
@@ -49,7 +50,7 @@ impl Runtime {
         .unwrap_or_default()
     }
 
-    /// Passes on what is in the output's buffer.
+    /// Writes out the output's buffer.
     pub fn flush_output(&mut self) -> Result<(), Error> {
         self.attempt(|cx, _| Ok(flush_standard_output(cx)?))
     }

@@ -1,5 +1,7 @@
-//! The steps of `eval`, `load` and `import` (R7RS 6.12 and 5.6). The prelude takes them in turn,
-//! because Scheme code runs in between.
+//! The primitive steps of `eval`, `load` and `import` (R7RS 6.12 and 5.6).
+//!
+//! Scheme code must run between the steps, so `prelude/scheme/eval.scm` strings them together. The
+//! jobs that are made here are advanced by `runtime::jobs`.
 
 use std::path::Path;
 
@@ -26,7 +28,7 @@ builtins! {
         expander::form_job(cx, form, environment, form.place().filter(|_| keeps_frame.is_true()))
     }
 
-    /// Returns a list of the expansion of `form`, or the transformer that makes it, or `#f`.
+    /// Returns a one-element list of the expansion of `form`, or the transformer to call for it, or `#f`.
     "%expand-once"(cx, form: GcValue, environment: Gc<Environment>) {
         match expander::rewrite(cx, form, environment)? {
             Rewritten::Into(expansion) => cx.list([expansion]),
@@ -45,7 +47,7 @@ builtins! {
         reader::read_source(cx, cursor)?.map(|(form, place)| expander::form_job(cx, form, environment, Some(place)))
     }
 
-    /// Makes `cursor` that of the source being loaded, until the bindings are restored.
+    /// Marks `cursor` as the source being loaded, until the parameter bindings are restored.
     "%bind-source!"(cx, cursor: Gc<Cursor>) { cx.bind_parameter(cx.state.current_source, cursor.into()) }
 
     /// Returns an environment with no names.
@@ -53,7 +55,7 @@ builtins! {
         cx.alloc(Environment::new(if is_builtin.is_true() { EnvironmentKind::BuiltinLibrary } else { EnvironmentKind::Closed }))
     }
 
-    /// Returns a pair of the definition of a library that `sets` need and whether it is Eva's, or `#f`.
+    /// Finds an unloaded library that `sets` need, as `(definition . is-builtin)`, or returns `#f`.
     "%missing-library"(cx, who: Symbol, sets: GcValue, loading: List) {
         let missing = library::missing_library(cx, import_sets(sets)?, loading).map_err(|throw| throw.by(who.name()))?;
         missing.map(|(definition, is_builtin)| cx.cons(definition, is_builtin.into()))

@@ -1,4 +1,8 @@
 //! The procedures that are written in Rust, in a file for each section of R7RS.
+//!
+//! Each file declares its procedures with `builtins!` (see `declare`), and `all` lists the files. A
+//! builtin runs inside the arena and never calls Scheme code: a procedure that must do so is
+//! written in the prelude, or left to the VM. Nothing here may use `runtime`, `api` or `tooling`.
 
 mod booleans;
 mod bounds;
@@ -32,7 +36,7 @@ pub(crate) use ports::{flush_standard_output, stream_fault};
 
 use crate::heap::Builtin;
 
-/// Every builtin.
+/// Lists the builtins of this folder. The catalog adds those of `runtime::jobs`.
 pub(crate) fn all() -> impl Iterator<Item = &'static Builtin> {
     let sections = [
         booleans::BUILTINS,

@@ -1,4 +1,4 @@
-//! The command line.
+//! The command line's options. The doc comments on `Arguments` are the text of `--help`.
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
@@ -118,7 +118,8 @@ pub enum Input {
 }
 
 impl Arguments {
-    /// The arguments of the process, and its inputs in the order given. A fault ends the process.
+    /// Parses the process's arguments, and lists its inputs in the order given. A bad argument ends
+    /// the process.
     pub fn from_process() -> (Self, Vec<Input>) {
         let matches = Self::command().get_matches();
         let arguments = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());

@@ -1,5 +1,7 @@
-//! The standard streams. They keep track of whether a line has been left open, by output or by the
-//! terminal's echo, and a wait for input can be interrupted.
+//! The standard streams, wrapped for the REPL.
+//!
+//! The wrappers track whether the cursor is in the middle of a line, after output or the terminal's
+//! echo, so that a prompt or an error can start on a fresh one. Ctrl-C interrupts a wait for input.
 
 use std::io::{self, IsTerminal, Read, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -10,7 +12,7 @@ const DEFAULT_WIDTH: usize = 80;
 
 static IS_LINE_OPEN: AtomicBool = AtomicBool::new(false);
 
-/// Ends the line that has been left open, if any.
+/// Writes a newline if the cursor is in the middle of a line.
 pub fn start_line(runtime: &mut Runtime) -> Result<(), Error> {
     runtime.flush_output()?;
     if IS_LINE_OPEN.load(Ordering::Relaxed) {
@@ -20,7 +22,7 @@ pub fn start_line(runtime: &mut Runtime) -> Result<(), Error> {
     Ok(())
 }
 
-/// Records that `bytes` have appeared where the output does.
+/// Records that `bytes` have appeared on the same screen or stream as the standard output.
 pub fn note_shown(bytes: &[u8]) {
     if let Some(&last) = bytes.last() {
         IS_LINE_OPEN.store(last != b'\n', Ordering::Relaxed);
@@ -53,7 +55,7 @@ pub fn error_output() -> impl Write {
 
 struct Watched<S> {
     stream: S,
-    /// Whether what passes through appears where the output does.
+    /// Whether this stream's bytes appear on the same screen or stream as the standard output.
     is_shown: bool,
 }
 

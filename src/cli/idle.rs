@@ -9,7 +9,8 @@ use super::allocator;
 /// Entries that come faster than this are a paste, with no time to spare between them.
 const SETTLING: Duration = Duration::from_millis(100);
 
-/// The work that is left.
+/// The next thing to do while the REPL waits: let a paste finish, collect in small steps, and then
+/// return free memory to the operating system.
 #[derive(Clone, Copy, Default)]
 pub enum Chores {
     #[default]

@@ -1,5 +1,5 @@
-//! Ctrl-C. It always stops the evaluation. Unless a person is at the REPL, the process then flushes
-//! its output and ends.
+//! Handling Ctrl-C. It always stops the evaluation. Unless a person is at the REPL, the process
+//! then flushes its output and ends.
 
 use std::io::{self, PipeReader, Write};
 use std::sync::OnceLock;
@@ -11,16 +11,16 @@ use eva::Interrupter;
 
 use super::Status;
 
-/// How long the process may take to end in good order. One step of arithmetic, or a write to a
-/// full pipe, can take any time.
+/// How long the process has to end cleanly before it is ended by force. One step of arithmetic, or
+/// a write to a full pipe, can take any length of time.
 const GRACE: Duration = Duration::from_secs(3);
 
 static IS_FATAL: AtomicBool = AtomicBool::new(true);
 static IS_ENDING: AtomicBool = AtomicBool::new(false);
 static BELL: OnceLock<PipeReader> = OnceLock::new();
 
-/// A process that was started with Ctrl-C ignored, such as a script's background job, goes on
-/// ignoring it unless it `will_prompt`.
+/// Installs the handler for Ctrl-C. A process that was started with Ctrl-C ignored, such as a
+/// script's background job, goes on ignoring it unless it `will_prompt`.
 pub fn listen(interrupter: Interrupter, will_prompt: bool) {
     let Ok((bell, mut ringer)) = io::pipe() else {
         return;
@@ -29,7 +29,7 @@ pub fn listen(interrupter: Interrupter, will_prompt: bool) {
         let is_fatal = IS_FATAL.load(Ordering::SeqCst);
         IS_ENDING.store(is_fatal, Ordering::SeqCst);
         interrupter.interrupt();
-        // The bell only hastens things.
+        // The byte only wakes a waiting read sooner, so a failure to write it is harmless.
         _ = ringer.write_all(&[0]);
         if is_fatal {
             thread::sleep(GRACE);
@@ -45,7 +45,7 @@ pub fn listen(interrupter: Interrupter, will_prompt: bool) {
     }
 }
 
-/// From now on Ctrl-C stops only the evaluation.
+/// Makes Ctrl-C stop only the evaluation, and leave the process running.
 pub fn spare_process() {
     IS_FATAL.store(false, Ordering::SeqCst);
 }
@@ -55,7 +55,8 @@ pub fn is_ending() -> bool {
     IS_ENDING.load(Ordering::SeqCst)
 }
 
-/// A pipe that gets a byte after each interruption.
+/// Returns a pipe that receives a byte at each Ctrl-C, so that a wait for input can also wait for
+/// that.
 #[cfg(unix)]
 pub fn bell() -> Option<&'static PipeReader> {
     BELL.get()

@@ -1,4 +1,7 @@
-//! The command line and the REPL, built on the public API alone.
+//! The `eva` command: its arguments, the REPL and the display of errors.
+//!
+//! It is built on the library's public API alone, so whatever it does, another host can do too.
+//! `run` evaluates the inputs in order, starts the REPL if one is wanted, and flushes all output.
 
 mod allocator;
 mod arguments;
@@ -25,7 +28,8 @@ impl Status {
     const FAILURE: Self = Self(1);
     const INTERRUPTED: Self = Self(130);
 
-    /// The status that `error` asks for, if it ends the process with nothing to report.
+    /// Returns the exit status if `error` should end the process silently, as a call of `exit`
+    /// does.
     fn asked_by(error: &Error) -> Option<Self> {
         match error.kind() {
             ErrorKind::Exit(status) => Some(Self(status as u8)),

@@ -1,4 +1,7 @@
 //! The read-eval-print loop.
+//!
+//! Entries come from the line editor at a terminal, and otherwise from the runtime's input port. An
+//! error is reported and the loop goes on, unless the error asks the process to end.
 
 use std::collections::VecDeque;
 use std::io::{self, IsTerminal};
@@ -24,7 +27,7 @@ const RESULT_COMMENTS: [&str; 2] = ["; => ", ";    "];
 struct Repl<'a> {
     runtime: &'a mut Runtime,
     commands: Commands,
-    /// `None` when the input is not a terminal.
+    /// The line editor, or `None` when the input is not a terminal.
     editor: Option<Editor>,
     is_transcript: bool,
     writes_to_terminal: bool,
@@ -161,7 +164,7 @@ impl Repl<'_> {
         }
         if self.writes_to_terminal && error.kind() == ErrorKind::Interrupted {
             self.runtime.flush_output()?;
-            // That is the terminal's echo.
+            // The terminal has echoed `^C`, so the cursor is in the middle of a line.
             console::note_shown(b"^C");
         }
         self.begin_failure()?;

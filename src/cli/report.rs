@@ -1,4 +1,4 @@
-//! Showing errors.
+//! Showing errors, with their source line and trace, and the collector's statistics.
 
 use std::io::{self, IsTerminal, Write};
 
@@ -53,7 +53,7 @@ pub fn render(error: &Error, renderer: Renderer) -> String {
     {
         text += &format!("  at {location}\n");
     }
-    // A lone top-level form is in the snippet already.
+    // A trace of just one top-level form would repeat the snippet.
     if !matches!(error.trace(), [only] if only.procedure.is_none() && only.location.as_ref() == error.location())
     {
         text.extend(error.trace().iter().map(trace_line));
@@ -73,12 +73,13 @@ fn snippet(location: &Location) -> Snippet<'_, annotate_snippets::Annotation<'_>
     let snippet = Snippet::source(&location.excerpt)
         .line_start(location.line)
         .annotation(AnnotationKind::Primary.span(marked));
-    // The header counts columns in the excerpt, so it is right only if that starts with the line.
+    // The snippet's header counts columns from the start of the excerpt, so it is shown only if the
+    // excerpt starts where the line does.
     let is_whole = location.excerpt[..location.offset].chars().count() + 1 == location.column;
     snippet.path(is_whole.then_some(&location.source))
 }
 
-/// About how much of `line` the form at its start takes.
+/// Estimates how many bytes of `line` the form at its start takes.
 fn form_len(line: &str) -> usize {
     let (mut depth, mut in_string, mut is_escaped) = (0, false, false);
     for (index, character) in line.char_indices() {

@@ -1,4 +1,8 @@
-//! The index of what comes with Eva. It is made once for the process, and never changes.
+//! The index of the builtins, special forms, constants and libraries that come with Eva.
+//!
+//! A *system name* is the key of one such item. One that starts with `%` is internal, and programs
+//! see it only under an alias. The index is built once for the process and never changes; each
+//! runtime makes an item's value when it first needs it.
 
 use std::sync::LazyLock;
 
@@ -17,7 +21,7 @@ pub(crate) static CATALOG: Catalog = Catalog {
     library,
 };
 
-/// A system name that is neither a procedure nor a macro of Eva's own.
+/// A built-in value that is not declared as a builtin, a special form or a prelude definition.
 struct Constant {
     name: &'static str,
     doc: &'static str,
@@ -99,10 +103,11 @@ fn system_key(name: &str) -> Option<&'static str> {
     ITEMS.get_key_value(name).map(|(key, _)| *key)
 }
 
-/// The top level's names that stand for other system names. Heist's programs may say `ceil`.
+/// Top-level names that stand for a different system name. `ceil` is for programs written for
+/// Heist.
 const ALIASES: [(&str, &str); 2] = [("ceil", "ceiling"), ("/", "%/")];
 
-/// Each name that a top level may see without an import, with a system name that may be behind it.
+/// Lists each name that a top level may see without an import, and the system name behind it.
 pub(crate) fn top_level_names() -> impl Iterator<Item = (&'static str, &'static str)> {
     let keys = ITEMS.keys().filter(|key| !key.starts_with('%'));
     keys.map(|&key| (key, key)).chain(ALIASES)
@@ -113,7 +118,7 @@ pub(crate) fn is_provided(cx: Context<'_>, name: &str) -> bool {
     top_level_key(cx, name).is_some()
 }
 
-/// Whether the top level lacks `name` only for want of the prelude.
+/// Whether the top level lacks `name` only because the prelude is not loaded.
 pub(crate) fn is_left_out(cx: Context<'_>, name: &str) -> bool {
     !name.starts_with('%')
         && matches!(ITEMS.get(name), Some(Item::Prelude(_)))
@@ -129,6 +134,8 @@ pub(crate) fn each_own_name(environment: &Environment<'_>, visit: impl FnMut(&st
         .for_each(visit);
 }
 
+/// Finds the system name that `name` stands for at this top level, which depends on the dialect and
+/// on whether the prelude is loaded.
 fn top_level_key(cx: Context<'_>, name: &str) -> Option<&'static str> {
     let alias = ALIASES.iter().find(|&&(alias, _)| alias == name);
     match (
@@ -147,6 +154,7 @@ fn top_level_key(cx: Context<'_>, name: &str) -> Option<&'static str> {
     }
 }
 
+/// Finds the built-in library called `name`, such as `(scheme base)`.
 fn library(name: &str) -> Option<BuiltinLibrary> {
     if let Some(&(_, text)) = prelude::LIBRARIES.iter().find(|(known, _)| *known == name) {
         return Some(BuiltinLibrary::Text(text));
@@ -172,7 +180,7 @@ pub(crate) fn library_exporting(name: &str) -> Option<&'static str> {
     })
 }
 
-/// The signature and the line of documentation of a system name.
+/// Returns the signature and the one-line summary of a system name.
 pub(crate) fn documentation(key: &str) -> Option<(String, String)> {
     Some(match *ITEMS.get(key)? {
         Item::Builtin(builtin) => (builtin.signature(), builtin.doc.into()),

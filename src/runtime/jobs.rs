@@ -18,7 +18,7 @@ use crate::heap::{
 };
 
 builtins! {
-    /// Works on `job`, and returns a pair of what is to be done next and what with.
+    /// Works on `job`, and returns a pair of the next action for `%run` and its operand.
     "%advance"(cx, job: Gc<Job>) {
         let work = edit!(cx, job => Job.work).take();
         let work = work.or_else(|| Some(Box::new(expander::start_form(cx, job.form?))));
@@ -39,7 +39,7 @@ builtins! {
         cx.cons(cx.symbol(action), subject)
     }
 
-    /// Gives `job` a list of the expansion that `request` gave, or `#f` if it failed.
+    /// Gives `job` the `result` of `request`: a list of one expansion, or `#f` if the transformer failed.
     "%deliver-expansion!"(cx, job: Gc<Job>, request: GcValue, result: GcValue) {
         let expansion = result.as_pair().map(Pair::car);
         let mut work = edit!(cx, job => Job.work);
@@ -54,7 +54,8 @@ fn reentered<'gc>() -> Throw<'gc> {
     )
 }
 
-/// Does what a finished expansion was for.
+/// Compiles or installs a finished expansion, as its `Purpose` asks. Returns the next action for
+/// `%run`, `call` or `return`, and the value that the action applies to.
 fn finish<'gc>(cx: Context<'gc>, work: Work<'gc>) -> Outcome<'gc, (&'static str, GcValue<'gc>)> {
     let (unit, purpose) = compiler::seal(cx, work);
     let value = match purpose {
@@ -76,7 +77,8 @@ fn finish<'gc>(cx: Context<'gc>, work: Work<'gc>) -> Outcome<'gc, (&'static str,
 /// A job that `%run` must finish before the machine goes on, or `None` if the work is done.
 type JobToRun<'gc> = Outcome<'gc, Option<Gc<'gc, Job<'gc>>>>;
 
-/// Gives `closure` current code, or else a job that will.
+/// Gives `closure` up-to-date code. If its source must be expanded first, returns the job that does
+/// so.
 pub(crate) fn refresh<'gc>(cx: Context<'gc>, closure: Closure<'gc>) -> JobToRun<'gc> {
     let (code, unit) = (closure.code(), closure.code().unit);
     let Some(source) = unit
@@ -91,7 +93,8 @@ pub(crate) fn refresh<'gc>(cx: Context<'gc>, closure: Closure<'gc>) -> JobToRun<
             expander::start_procedure(cx, closure, source)?,
         )));
     }
-    // The prelude runs jobs, so it cannot wait for one. It uses no procedural macro.
+    // Jobs are run by a procedure of the prelude, so the prelude's own procedures cannot wait for
+    // one. They use no procedural macro, and so can be expanded on the spot.
     cx.unmetered(|| {
         let mut work = expander::start_procedure(cx, closure, source)?;
         while !matches!(expander::advance(cx, &mut work)?, Step::Done) {}
@@ -99,7 +102,8 @@ pub(crate) fn refresh<'gc>(cx: Context<'gc>, closure: Closure<'gc>) -> JobToRun<
     })
 }
 
-/// A job that expands the call that `caller` checks at `pc`, as a use of `operator`.
+/// Returns a job that expands a call as a use of the macro `operator`, which has turned up as the
+/// call's operator at run time. The call is the one that `caller` checks at `pc`.
 pub(super) fn start_use<'gc>(
     cx: Context<'gc>,
     operator: Gc<'gc, Macro<'gc>>,
@@ -115,7 +119,8 @@ pub(super) fn start_use<'gc>(
     let (call, tree) = call
         .zip(tree)
         .ok_or_else(|| Throw::new(Problem::NotCallable, &[operator.into()]))?;
-    // A dead register may have been cleared.
+    // The expansion may use only variables that are live, since a dead register may have been
+    // cleared.
     let live = caller.live_registers(pc);
     let available = open.ranges.iter().filter(|range| {
         range.extent.contains(&pc)

@@ -1,7 +1,7 @@
 //! The Scheme source inside the binary.
 //!
-//! It is not read at start-up. Each definition starts at the margin, so a scan finds the names, and
-//! a definition is read when its name is first used.
+//! The source is not parsed at start-up. Each definition must start in the first column, so that a
+//! text search finds the names, and a definition is read only when its name is first used.
 
 use hashbrown::HashMap;
 
@@ -14,7 +14,8 @@ macro_rules! sources {
     ($($name:literal),*) => { &[$(include_str!(concat!("../../prelude/", $name, ".scm"))),*] };
 }
 
-/// The top level has these even without the prelude, so that it can load it.
+/// The files whose names the top level has even without the prelude, so that it can `load` the
+/// prelude.
 const ESSENTIAL: &[&str] = sources!["scheme/eval"];
 const OTHERS: &[&str] = sources![
     "eva/sort",
@@ -41,10 +42,11 @@ macro_rules! srfis {
 /// The libraries that are written in Scheme, by name.
 pub(crate) const LIBRARIES: &[(&str, &str)] = srfis![2 8 26 27 28 41 64 111 132 133 151 152];
 
-/// The libraries that are made of system names.
+/// The export lists of the libraries that only give out system names.
 pub(crate) const EXPORTS: &str = include_str!("../../prelude/exports.txt");
 
-/// The name of every library. `(scheme r5rs)` is last, as it is seldom the one to import.
+/// Lists the name of every built-in library. `(scheme r5rs)` is last, so that hints suggest others
+/// first.
 pub(crate) fn library_names() -> impl Iterator<Item = &'static str> {
     const R5RS: &str = "(scheme r5rs)";
     let listed = EXPORTS
@@ -55,7 +57,8 @@ pub(crate) fn library_names() -> impl Iterator<Item = &'static str> {
         .chain([R5RS])
 }
 
-/// The names that the library in `text` exports. It has one `export`, and an `import` after that.
+/// Lists the names that the library in `text` exports. The text must have one `export` declaration,
+/// with an `import` after it.
 pub(crate) fn library_exports(text: &str) -> Vec<&str> {
     let list = text
         .split_once("(export")
@@ -74,7 +77,8 @@ pub(crate) fn library_exports(text: &str) -> Vec<&str> {
         .collect()
 }
 
-/// The signature and the sentence of each name that the library in `text` has `;;>` lines for.
+/// Maps each name that the library in `text` documents with `;;>` lines to its signature and
+/// summary.
 pub(crate) fn library_documentation(text: &str) -> HashMap<&str, (&str, &str)> {
     let mut lines = text
         .lines()
@@ -87,12 +91,13 @@ pub(crate) fn library_documentation(text: &str) -> HashMap<&str, (&str, &str)> {
     std::iter::from_fn(next).collect()
 }
 
+/// A top-level definition in the prelude that has been found but not read.
 #[derive(Clone, Copy)]
 pub(crate) struct Definition {
     pub name: &'static str,
-    /// Its file, up to the definition.
+    /// The text of the file before the definition, which ends with its documentation.
     before: &'static str,
-    /// From the start of the definition to the end of its file.
+    /// The text from the start of the definition to the end of its file.
     text: &'static str,
     pub is_essential: bool,
 }
@@ -123,7 +128,7 @@ pub(crate) fn definitions() -> impl Iterator<Item = Definition> {
 }
 
 impl Definition {
-    /// The two lines above it that start with `;;>`: a signature, and a sentence.
+    /// Returns the signature and the summary from the two `;;>` lines above the definition.
     pub fn documentation(self) -> Option<(String, String)> {
         let mut lines = self
             .before
@@ -134,7 +139,8 @@ impl Definition {
         Some((lines.next()??.into(), sentence.into()))
     }
 
-    /// A macro, or a procedure that is expanded when it is first called.
+    /// Reads the definition and makes its value: a macro, or a procedure whose body is expanded
+    /// when it is first called.
     pub fn make(self, cx: Context<'_>) -> Option<GcValue<'_>> {
         let form = cx
             .unmetered(|| reader::read_text(cx, self.text))

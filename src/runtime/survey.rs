@@ -52,14 +52,15 @@ fn census<'gc>(cx: Context<'gc>, objects: &[Surveyed]) -> GcValue<'gc> {
     cx.list(rows.into_iter().map(row))
 }
 
-/// How a search came to an object.
+/// The root or the object from which the search first reached an object.
 #[derive(Clone, Copy)]
 enum Origin {
     Root(&'static str),
     Object(usize),
 }
 
-/// The root's name, then each object on the way: its type, or a list of that and its name.
+/// Finds a shortest path from a root to the object at `target`. The path is a list of the root's
+/// name and then each object on the way: its type, or a list of its type and its name.
 fn path_to<'gc>(
     cx: Context<'gc>,
     objects: &[Surveyed],

@@ -1,4 +1,4 @@
-//! Looking inside names and procedures.
+//! Inspecting a runtime: its bound names, its values and the bytecode of its procedures.
 
 use gc_arena::Gc;
 
@@ -11,7 +11,8 @@ use crate::runtime::{catalog, jobs};
 /// How much of a constant a listing shows.
 const CONSTANT_CHARS: usize = 40;
 
-/// Eva's own procedure or macro called `name`, even if the top level lacks it or has redefined it.
+/// Returns Eva's own procedure or macro called `name`, even if the top level lacks it or has
+/// redefined it.
 pub fn built_in(runtime: &mut Runtime, name: &str) -> Result<Value, Error> {
     runtime.attempt(|cx, root| {
         let key = (catalog::CATALOG.system_key)(name).filter(|key| !key.starts_with('%'));
@@ -26,7 +27,7 @@ pub fn allows_files(runtime: &mut Runtime) -> bool {
 }
 
 impl Runtime {
-    /// The names that the top level sees, in order.
+    /// Lists the names that the top level sees, sorted.
     pub fn bound_names(&mut self) -> Vec<String> {
         self.enter(|cx, _| {
             let provided = catalog::top_level_names().map(|(name, _)| name);
@@ -54,7 +55,7 @@ impl Runtime {
         })
     }
 
-    /// The instructions of `procedure`, and of those inside it. The format may change.
+    /// Lists the bytecode of `procedure`, and of the procedures inside it. The format may change.
     pub fn disassemble(&mut self, procedure: &Value) -> Result<String, Error> {
         loop {
             let listing = self.attempt(|cx, root| {

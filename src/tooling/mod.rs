@@ -1,4 +1,6 @@
-//! Support for REPLs and editors.
+//! Support for REPLs and editors: documentation, inspection, tokens and the saving of definitions.
+//!
+//! This is the top layer of the library. It may use any other module, and none of them uses it.
 
 mod inspect;
 mod reference;

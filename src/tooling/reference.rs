@@ -1,4 +1,4 @@
-//! What names are for: those that come with Eva, and the program's own.
+//! Documentation of names: those that come with Eva, and the program's own.
 
 use std::sync::LazyLock;
 
@@ -16,22 +16,22 @@ use crate::runtime::{catalog, prelude};
 /// How much of a variable's value is shown.
 const VALUE_CHARS: usize = 60;
 
-/// What a name is for.
+/// The documentation of one meaning of a name.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Documentation {
-    /// Such as `substring`.
+    /// The name, such as `substring`.
     pub name: String,
-    /// Such as `(substring string start [end])`.
+    /// How it is used, such as `(substring string start [end])`.
     pub signature: String,
-    /// One sentence.
+    /// What it does, in one sentence.
     pub summary: String,
     /// The built-in libraries that export it, such as `(scheme base)`.
     pub libraries: Vec<&'static str>,
 }
 
-/// Every name that comes with Eva, in order. One that means different things in different libraries
-/// has an entry for each.
+/// Lists every name that comes with Eva, sorted. A name that means different things in different
+/// libraries has an entry for each meaning.
 pub fn reference() -> &'static [Documentation] {
     static REFERENCE: LazyLock<Vec<Documentation>> = LazyLock::new(gather);
     &REFERENCE
@@ -68,7 +68,7 @@ fn gather() -> Vec<Documentation> {
     entries
 }
 
-/// Each name that `library` exports, with its signature and sentence.
+/// Lists each name that `library` exports, with its signature and summary.
 fn exports(library: &str) -> Vec<(&'static str, (String, String))> {
     match (catalog::CATALOG.library)(library) {
         Some(BuiltinLibrary::Exports(names)) => names
@@ -88,7 +88,8 @@ fn exports(library: &str) -> Vec<(&'static str, (String, String))> {
     }
 }
 
-/// The lines of the system name `key`, for use under `name`.
+/// Returns the signature and summary of the system name `key`, with `name` as its name in the
+/// signature.
 fn system_lines(name: &str, key: &str) -> (String, String) {
     let (signature, summary) = catalog::documentation(key).unwrap_or_default();
     (signature.replacen(key, name, 1), summary)
@@ -100,7 +101,8 @@ fn entries_named(name: &str) -> &'static [Documentation] {
     &rest[..rest.partition_point(|entry| entry.name == name)]
 }
 
-/// What the program has defined `name` as, or else each meaning that it has in Eva's libraries.
+/// Describes the program's own definition of `name`, or else each meaning that the name has in
+/// Eva's libraries.
 pub fn describe(runtime: &mut Runtime, name: &str) -> Vec<Documentation> {
     runtime.enter(|cx, _| {
         let global = Global::original(Environment::cell(cx, cx.state.top_level, cx.intern(name)));
@@ -108,7 +110,7 @@ pub fn describe(runtime: &mut Runtime, name: &str) -> Vec<Documentation> {
             return vec![describe_own(name, global.value())];
         }
         match entries_named(name) {
-            // It may have been imported under another name.
+            // The name may be a built-in one that was renamed on import.
             [] => entries_named(global.name.name().trim_start_matches('%'))
                 .iter()
                 .filter(|_| global.is_bound())

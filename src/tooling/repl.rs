@@ -26,8 +26,8 @@ impl Runtime {
         reader::is_unfinished(text)
     }
 
-    /// Takes lines from the input up to the end of a form, and gives them with the number of the
-    /// first. What follows is left for scripts to read.
+    /// Reads whole lines from the input up to the end of a form, and returns the first line's
+    /// number and the text. The lines after them are left for scripts to read.
     pub fn read_entry(&mut self) -> Result<Option<(usize, String)>, Error> {
         self.attempt(|cx, _| {
             let Some(port) = initial_port(cx.state.current_input_port) else {
@@ -60,7 +60,8 @@ impl Runtime {
         })
     }
 
-    /// What a REPL shows for the result `value`: each of several values, and nothing for void.
+    /// Lists the values that a REPL shows for the result `value`: each of multiple values, and none
+    /// for void.
     pub fn results(&mut self, value: &Value) -> Result<Vec<Value>, Error> {
         self.enter(|_, root| {
             let value = root.handles.get(value)?;

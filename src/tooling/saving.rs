@@ -1,7 +1,8 @@
 //! Writing the top level's definitions out, in an order in which they load.
 //!
-//! That is the order in which they were made, but for this: a name that was defined again moves up
-//! before the forms that may have used its earlier definition.
+//! Definitions are written in the order in which they were made, with one exception: when a name
+//! has been redefined, its latest definition moves up before the forms that may have used an
+//! earlier one.
 
 use gc_arena::Gc;
 use hashbrown::{HashMap, HashSet};
@@ -13,19 +14,23 @@ use crate::heap::{
 use crate::printer::{self, Style};
 use crate::reader;
 
-/// No name of a library is looked for in a longer list.
+/// A list longer than this is not taken for the name of a library.
 const MAX_LIBRARY_PARTS: usize = 16;
 
+/// A top-level form to be saved.
 struct Form {
     text: String,
     serial: u64,
-    /// It only makes a procedure or a macro, so it needs nothing until that is used.
+    /// Whether the form only makes a procedure or a macro, and so needs no other definition until
+    /// that is used.
     is_inert: bool,
-    /// The forms that define what it mentions, each with the time since when that has been defined.
+    /// For each name or library that this form mentions: the index of the form that defines it, and
+    /// the serial number of its first definition.
     needs: Vec<(usize, u64)>,
 }
 
-/// The source of the definitions, imports and libraries of the top level, which `load` takes back.
+/// Returns the source of the top level's definitions, imports and libraries, as text that `load`
+/// accepts.
 pub fn definitions(runtime: &mut Runtime) -> Result<String, Error> {
     runtime.attempt(|cx, _| {
         let forms = forms(cx)?;
@@ -44,7 +49,7 @@ pub fn definitions(runtime: &mut Runtime) -> Result<String, Error> {
     })
 }
 
-/// Libraries and imports first, and otherwise oldest first.
+/// Gathers the forms to save: libraries and imports first, and otherwise the oldest first.
 fn forms(cx: Context<'_>) -> Outcome<'_, Vec<Form>> {
     let mut journal = cx.state.registry.borrow().journal.clone();
     journal.retain(|subject, _| match subject {
@@ -142,7 +147,7 @@ fn is_inert(form: GcValue<'_>) -> bool {
     }
 }
 
-/// The names in `form`, or else whatever in it may be the name of a library.
+/// Lists the symbols in `form`, or, if `of_libraries`, the lists in it that may name a library.
 fn mentions<'gc>(
     cx: Context<'gc>,
     form: GcValue<'gc>,
@@ -173,8 +178,8 @@ fn mentions<'gc>(
     Ok(found)
 }
 
-/// `(define n (+ n 1))` and `(define n $1)` cannot be evaluated again, so they become definitions of
-/// the current value, if that can be read back.
+/// `(define n (+ n 1))` and `(define n $1)` cannot be evaluated again. For such a form, this
+/// returns a definition of the current value, if that value can be written and read back.
 fn by_value<'gc>(
     cx: Context<'gc>,
     form: GcValue<'gc>,
@@ -211,11 +216,13 @@ fn by_value<'gc>(
 }
 
 enum Step {
-    /// Place this form, and what it needs of the things that were defined by this time.
+    /// Place the form at this index, with those of its needs that were first defined before this
+    /// serial number.
     Visit(usize, u64),
     Place(usize),
 }
 
+/// Returns the indices of `forms` in an order in which they load.
 fn order<'gc>(cx: Context<'gc>, forms: &[Form]) -> Outcome<'gc, Vec<usize>> {
     let mut placed = Vec::new();
     let mut visited_for = vec![None; forms.len()];
@@ -230,7 +237,7 @@ fn order<'gc>(cx: Context<'gc>, forms: &[Form]) -> Outcome<'gc, Vec<usize>> {
                 placed.push(index);
                 continue;
             }
-            // A procedure runs when its caller does.
+            // A procedure's body runs when its caller does, so it needs what was defined by then.
             Step::Visit(index, time) if forms[index].is_inert => (index, time),
             Step::Visit(index, _) => (index, forms[index].serial),
         };

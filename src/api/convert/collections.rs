@@ -9,7 +9,7 @@ use super::mismatch;
 use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::heap::{List, PAIR_BYTES, Table, Values, View};
 
-/// About what an element takes on the host's side.
+/// An estimate of the bytes that one element takes on the host's side.
 const ELEMENT_BYTES: usize = 16;
 
 impl Runtime {
@@ -28,7 +28,7 @@ impl Runtime {
         })
     }
 
-    /// The elements of a sequence, of which there must be `count` if that is given.
+    /// Returns handles to the elements of a sequence. If `count` is given, there must be that many.
     pub(in crate::api) fn elements(
         &mut self,
         value: &Value,
@@ -63,7 +63,7 @@ impl Runtime {
                 )),
             }
         })?;
-        self.spend_room(elements.len() * ELEMENT_BYTES)?;
+        self.spend_budget(elements.len() * ELEMENT_BYTES)?;
         Ok(elements)
     }
 
@@ -83,7 +83,8 @@ impl Runtime {
         self.call_system("alist->hash-table", (entries,))
     }
 
-    /// The entries of a hash table or an association list, with the first for a key coming last.
+    /// Converts the entries of a hash table or an association list. They are collected in reverse,
+    /// so that the first entry for a key wins, as it does for `assoc`.
     pub(in crate::api) fn entries<K: FromScheme, V: FromScheme, M: FromIterator<(K, V)>>(
         &mut self,
         value: &Value,

@@ -17,14 +17,15 @@ use crate::printer::{Style, abbreviated};
 
 pub(super) use collections::each_tuple;
 
-/// How much of a value an error shows.
+/// How many characters of a value an error message shows.
 const SHOWN_CHARS: usize = 200;
 /// How deep converted data may be nested. The host recurses to drop or clone it.
 pub(super) const MAX_DEPTH: usize = 500;
 
-/// What a conversion may still make. Shared or circular data stands for far more than it takes.
+/// How many more bytes and levels of nesting a conversion may produce. Shared or circular data can
+/// unfold into far more than it takes in the heap.
 #[derive(Clone, Copy)]
-pub(super) struct Room {
+pub(super) struct Budget {
     bytes: usize,
     levels: usize,
 }
@@ -49,10 +50,11 @@ pub trait IntoScheme {
 
 /// A type that some Scheme values can become.
 ///
-/// It takes what [`IntoScheme`] gives. Also, `()` takes anything; a `Vec` or a tuple takes a vector,
-/// a bytevector or several values; a tuple of two takes a dotted pair; a map takes an association
-/// list; a `String` takes a symbol; and `None` is void too. `Option<bool>` takes `#f` as
-/// `Some(false)`. A number is converted only if the type holds it exactly.
+/// Each type accepts the values that [`IntoScheme`] makes of it. Also, `()` accepts anything; a
+/// `Vec` or a tuple accepts a vector, a bytevector or multiple values; a tuple of two accepts a
+/// dotted pair; a map accepts an association list; a `String` accepts a symbol; and void becomes
+/// `None`. `Option<bool>` takes `#f` as `Some(false)`. A number is converted only if the type holds
+/// it exactly.
 ///
 /// ```
 /// use eva::{Error, FromScheme, Runtime, Value};
@@ -72,10 +74,11 @@ pub trait IntoScheme {
 /// # Ok::<(), Error>(())
 /// ```
 pub trait FromScheme: Sized {
-    /// As a function's parameter it may be left out, and is then made from void.
+    /// Whether a host function's parameter of this type may be left out. It is then made from void.
     #[doc(hidden)]
     const IS_OPTIONAL: bool = false;
-    /// `#f` is one of its own values.
+    /// Whether `#f` is a value of this type, so that an `Option` of it must not take `#f` for
+    /// `None`.
     #[doc(hidden)]
     const TAKES_FALSE: bool = false;
 
@@ -84,12 +87,12 @@ pub trait FromScheme: Sized {
 }
 
 impl Runtime {
-    /// Makes a Scheme value of `value`.
+    /// Converts `value` to a Scheme value.
     pub fn value(&mut self, value: impl IntoScheme) -> Result<Value, Error> {
         value.into_scheme(self)
     }
 
-    /// Makes a `T` of `value`.
+    /// Converts the Scheme `value` to a `T`.
     ///
     /// ```
     /// let mut eva = eva::Runtime::new();
@@ -98,16 +101,17 @@ impl Runtime {
     /// # Ok::<(), eva::Error>(())
     /// ```
     pub fn convert<T: FromScheme>(&mut self, value: &Value) -> Result<T, Error> {
-        self.within_room(|runtime| T::from_scheme(value, runtime))
+        self.within_budget(|runtime| T::from_scheme(value, runtime))
     }
 
-    /// Does `convert` as one more level of the conversion in progress, or as a new one.
-    pub(super) fn within_room<T>(
+    /// Runs `convert` one level deeper in the conversion in progress, or with a fresh budget if
+    /// there is none.
+    pub(super) fn within_budget<T>(
         &mut self,
         convert: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let outer = self.conversion_room;
-        let Room { bytes, levels } = outer.unwrap_or_else(|| Room {
+        let outer = self.conversion_budget;
+        let Budget { bytes, levels } = outer.unwrap_or_else(|| Budget {
             bytes: self.heap.meter(|meter| meter.heap_limit),
             levels: MAX_DEPTH,
         });
@@ -117,19 +121,22 @@ impl Runtime {
                 format!("expected data with no cycle, at most {MAX_DEPTH} levels deep"),
             )
         })?;
-        self.conversion_room = Some(Room { bytes, levels });
-        // The host's own conversions may panic.
+        self.conversion_budget = Some(Budget { bytes, levels });
+        // The host's own conversions may panic, and the outer budget must be restored even then.
         let result = catch_unwind(AssertUnwindSafe(|| deep(|| convert(self))));
-        self.conversion_room = outer.zip(self.conversion_room).map(|(outer, inner)| Room {
-            bytes: inner.bytes,
-            ..outer
-        });
+        self.conversion_budget = outer
+            .zip(self.conversion_budget)
+            .map(|(outer, inner)| Budget {
+                bytes: inner.bytes,
+                ..outer
+            });
         result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
-    pub(super) fn spend_room(&mut self, bytes: usize) -> Result<(), Error> {
-        if let Some(room) = &mut self.conversion_room {
-            room.bytes = room
+    /// Charges `bytes` to the conversion in progress, and fails if its budget is used up.
+    pub(super) fn spend_budget(&mut self, bytes: usize) -> Result<(), Error> {
+        if let Some(budget) = &mut self.conversion_budget {
+            budget.bytes = budget
                 .bytes
                 .checked_sub(bytes)
                 .ok_or_else(|| Error::of_stop(Stop::HeapExhausted))?;
@@ -137,6 +144,7 @@ impl Runtime {
         Ok(())
     }
 
+    /// Builds a value in the arena with `make`, and returns a handle to it.
     pub(super) fn make(
         &mut self,
         make: impl for<'gc> Fn(Context<'gc>) -> Outcome<'gc>,
@@ -144,7 +152,8 @@ impl Runtime {
         self.attempt(|cx, root| Ok(root.handles.hold(make(cx)?)))
     }
 
-    /// What `take` makes of `value`, which should be what `expected` describes.
+    /// Applies `take` to the value behind a handle. If it gives `None`, the error says that the
+    /// value should have been what `expected` describes.
     pub(super) fn take<T>(
         &mut self,
         value: &Value,
@@ -169,7 +178,8 @@ pub(super) fn mismatch(expected: &str, value: GcValue<'_>) -> Error {
     )
 }
 
-/// The expander cannot see where the host puts a macro, so any call may meet it from now on.
+/// Records that a macro has escaped as a value, if `value` is a macro or the builtin that makes
+/// one. The expander cannot see where the host puts it, so from here on any call may meet a macro.
 pub(super) fn note_if_macro<'gc>(cx: Context<'gc>, value: GcValue<'gc>) {
     let makes_macros = value
         .as_builtin()

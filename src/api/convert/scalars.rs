@@ -138,6 +138,6 @@ impl FromScheme for String {
                     .or_else(|| Some(value.as_symbol()?.name().into()))
             },
         )?;
-        runtime.spend_room(text.len()).map(|()| text)
+        runtime.spend_budget(text.len()).map(|()| text)
     }
 }

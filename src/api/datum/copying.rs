@@ -16,7 +16,7 @@ use crate::heap::{self, Context, GcValue, Mutability, PAIR_BYTES, Stop, Vector, 
 use crate::number::{Number, Real};
 use crate::reader::string_bytes;
 
-/// How many quasiquotations are around a part of some code, or `None` in what is only data.
+/// How many quasiquotations enclose a part of some code. It is `None` inside plain data.
 type Level = Option<usize>;
 
 impl Datum {
@@ -65,6 +65,7 @@ impl Datum {
     }
 }
 
+/// Returns the level of the elements of `list`, which its first symbol may change.
 fn level_inside(list: &[Datum], level: Level) -> Level {
     let Some(Datum::Symbol(head)) = list.first() else {
         return level;
@@ -77,8 +78,8 @@ fn level_inside(list: &[Datum], level: Level) -> Level {
     }
 }
 
-/// What evaluates to `data` at `level`. In a template that is `,'data`, so that no `unquote` in the
-/// data is obeyed.
+/// Returns a form that evaluates to `data` at `level`. Inside a quasiquotation that form is
+/// `,'data`, so that no `unquote` in the data is obeyed.
 fn protect<'gc>(cx: Context<'gc>, data: GcValue<'gc>, level: Level) -> GcValue<'gc> {
     let quote = |data| cx.list([cx.system("quote"), data]);
     match level {
@@ -194,6 +195,6 @@ impl FromScheme for Datum {
             };
             copier.copy(value, 0).map(|datum| (datum, copier.bytes))
         })?;
-        runtime.spend_room(bytes).map(|()| datum)
+        runtime.spend_budget(bytes).map(|()| datum)
     }
 }

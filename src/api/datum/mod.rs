@@ -17,7 +17,7 @@ pub use sexp::Piece;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Datum {
-    /// What side effects give.
+    /// The value of an expression that is evaluated only for its effect.
     Void,
     /// `#t` or `#f`.
     Boolean(bool),
@@ -33,13 +33,13 @@ pub enum Datum {
     Symbol(String),
     /// A proper list.
     List(Vec<Datum>),
-    /// Elements, and what follows the dot.
+    /// An improper list: its elements, and the tail after the dot.
     Dotted(Vec<Datum>, Box<Datum>),
     /// A vector.
     Vector(Vec<Datum>),
     /// A bytevector.
     Bytevector(Vec<u8>),
-    /// Data that stays data: in code, it is quoted.
+    /// Data that is never evaluated. Where it occurs in code, it is quoted.
     Literal(Box<Datum>),
     /// Any other value, such as a procedure, a ratio or an identifier that a macro renamed.
     Value(Value),

@@ -35,7 +35,7 @@ macro_rules! sexp {
     ($($token:tt)+) => { $crate::Piece::only([$($crate::sexp!(@piece $token)),+]) };
 }
 
-/// What `sexp!` makes of a token. It is no part of the API.
+/// What `sexp!` makes of one Rust token. It is public only so that the macro can name it.
 #[doc(hidden)]
 pub enum Piece {
     Word(&'static str),
@@ -69,7 +69,7 @@ impl Piece {
         Self::Whole(Datum::Vector(Self::join(pieces)))
     }
 
-    /// Several forms are a `begin`.
+    /// Returns the one form in `pieces`, or wraps several forms in a `begin`.
     pub fn only<const N: usize>(pieces: [Self; N]) -> Datum {
         match <[Datum; 1]>::try_from(Self::join(pieces)) {
             Ok([only]) => only,
@@ -82,7 +82,8 @@ impl Piece {
         }
     }
 
-    /// Rust splits `null?` and `list->vector` into several tokens, which are put together again.
+    /// Turns pieces into data. Rust splits names such as `null?` and `list->vector` into several
+    /// tokens, which are joined again here.
     fn join(pieces: impl IntoIterator<Item = Self>) -> Vec<Datum> {
         let (mut pieces, mut data) = (pieces.into_iter().peekable(), Vec::new());
         while let Some(piece) = pieces.next() {

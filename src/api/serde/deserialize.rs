@@ -24,7 +24,7 @@ pub(super) struct Deserializer<'a> {
     pub value: &'a Value,
 }
 
-/// What a value is taken for when the type does not say.
+/// What a Scheme value is read as, when the Rust type does not say what it expects.
 enum Shape {
     Unit,
     Boolean,
@@ -71,7 +71,7 @@ impl Deserializer<'_> {
         visit: impl FnOnce(Deserializer<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let Self { runtime, value } = self;
-        runtime.within_room(|runtime| visit(Deserializer { runtime, value }))
+        runtime.within_budget(|runtime| visit(Deserializer { runtime, value }))
     }
 
     fn sequence<'de, V: Visitor<'de>>(
@@ -190,7 +190,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
         let (mut seen, mut parts) = (HashSet::new(), Vec::new());
         for (key, value) in entries.into_iter().rev() {
             let written = runtime.write(&key)?;
-            runtime.spend_room(written.len())?;
+            runtime.spend_budget(written.len())?;
             if seen.insert(written) {
                 parts.extend([key, value]);
             }
@@ -233,7 +233,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
     }
 }
 
-/// The rest of a compound value. The parts of a map are keys and values in turn.
+/// The parts of a compound value that are still to be read. For a map, keys and values alternate.
 struct Parts<'a> {
     runtime: &'a mut Runtime,
     parts: vec::IntoIter<Value>,

@@ -15,7 +15,7 @@ impl ser::Error for Error {
 }
 
 pub(super) fn to_value<T: Serialize + ?Sized>(runtime: &mut Runtime, value: &T) -> Made {
-    runtime.within_room(|runtime| value.serialize(Serializer(runtime)))
+    runtime.within_budget(|runtime| value.serialize(Serializer(runtime)))
 }
 
 fn symbol(name: &str) -> Datum {
@@ -24,7 +24,8 @@ fn symbol(name: &str) -> Datum {
 
 struct Serializer<'a>(&'a mut Runtime);
 
-/// The parts of a compound value so far. Those of a map are keys and values in turn.
+/// The parts of a compound value that have been serialized so far. For a map, keys and values
+/// alternate.
 struct Parts<'a> {
     runtime: &'a mut Runtime,
     parts: Vec<Datum>,

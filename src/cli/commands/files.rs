@@ -30,7 +30,7 @@ pub(super) fn graph(mut request: Request<'_>) -> Outcome {
         None => operands.rfind(char::is_whitespace),
     };
     let (expression, file) = operands.split_at(file_start.unwrap_or(0));
-    // With no file, the last word is the end of the expression.
+    // If the file was left out, the last word was really the end of the expression.
     if expression.is_empty() || Runtime::is_unfinished(expression) {
         return Err(Fault::Usage);
     }

@@ -6,7 +6,7 @@ use eva::Value;
 
 use super::{Outcome, Request};
 
-/// How many steps of a long path are shown at each end.
+/// How many objects are shown at each end of a long path from a root.
 const PATH_END: usize = 15;
 
 pub(super) fn time(mut request: Request<'_>) -> Outcome {

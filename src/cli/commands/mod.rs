@@ -1,4 +1,6 @@
 //! The REPL's commands, which start with a comma.
+//!
+//! This file finds a command and runs it, and the files beside it implement the commands by topic.
 
 mod files;
 mod measure;
@@ -24,7 +26,7 @@ pub enum Flow {
 enum Fault {
     Evaluation(Error),
     Refusal(String),
-    /// Its operands are not those of its usage.
+    /// The operands do not match the command's usage line.
     Usage,
 }
 
@@ -76,7 +78,7 @@ const COMMANDS: &[Command] = commands! {
 pub struct Commands {}
 
 impl Commands {
-    /// Such as `,help`.
+    /// Lists the names of the commands, such as `,help`.
     pub fn names() -> impl Iterator<Item = &'static str> {
         COMMANDS.iter().map(|command| command.name)
     }
@@ -86,7 +88,8 @@ impl Commands {
         find(name).is_some_and(|command| command.operands.ends_with("FILE"))
     }
 
-    /// Runs the command that `line` starts with. An error of evaluation is the caller's to show.
+    /// Runs the command that `line` starts with. If it evaluates code that fails, the caller shows
+    /// the error.
     pub fn run(
         &mut self,
         runtime: &mut Runtime,

@@ -49,7 +49,7 @@ pub(super) fn apropos(mut request: Request<'_>) -> Outcome {
     })
 }
 
-/// Indented lines, each with as many names as fit.
+/// Lays `names` out in indented lines, with as many on each as fit.
 fn filled<'a>(names: impl Iterator<Item = &'a str>) -> String {
     let mut lines = Vec::<String>::new();
     for name in names.map(|name| name.replace(char::is_control, "?")) {

@@ -38,7 +38,8 @@ pub fn paint(text: &str, cursor: Option<usize>) -> String {
     painted + &text[end..]
 }
 
-/// The index of the partner of a closing bracket just before the cursor, or else of any under it.
+/// Finds the token that matches the closing bracket just before the cursor, or else the bracket
+/// under the cursor.
 fn matching_bracket(tokens: &[Token], cursor: usize) -> Option<usize> {
     let mut open = Vec::new();
     for (index, token) in tokens.iter().enumerate() {

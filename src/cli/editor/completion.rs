@@ -9,7 +9,7 @@ use rustyline::completion::Pair;
 use super::is_command;
 use crate::cli::commands::Commands;
 
-/// Where the word that ends `text` starts, and what may replace it.
+/// Returns the offset of the last word of `text`, and the completions that may replace that word.
 pub fn complete(text: &str, bound_names: impl FnOnce() -> Vec<String>) -> (usize, Vec<Pair>) {
     let (word, candidates) = candidates(text, bound_names);
     (text.len() - word.len(), candidates)
@@ -41,7 +41,7 @@ fn candidates(text: &str, bound_names: impl FnOnce() -> Vec<String>) -> (&str, V
         }
     }
     match last {
-        // The start of a name, such as `1+`, may be a number.
+        // The start of a name may read as a number, as the `1` of `1+` does.
         Some(token) if matches!(token.kind, TokenKind::Symbol | TokenKind::Constant) => {
             starting_with(&text[token.range], bound_names())
         }
@@ -58,7 +58,8 @@ fn starting_with(word: &str, names: impl IntoIterator<Item = String>) -> (&str, 
     (word, pairs.collect())
 }
 
-/// The last part of `path`, and the names in its folder that start so.
+/// Returns the last component of `path`, and the names in its folder that start with that
+/// component.
 fn paths(path: &str, escape: fn(&str) -> String) -> (&str, Vec<Pair>) {
     let (folder, word) = path.split_at(path.rfind(is_separator).map_or(0, |index| index + 1));
     let entries = fs::read_dir(Path::new(".").join(folder))

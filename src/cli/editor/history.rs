@@ -14,7 +14,7 @@ pub const KEPT_ENTRIES: usize = 10_000;
 pub struct HistoryFile(PathBuf);
 
 impl HistoryFile {
-    /// `None` if the user wants no file, or has no home.
+    /// Finds the user's history file. Returns `None` if the user wants none, or has no home folder.
     pub fn of_user() -> Option<Self> {
         if let Some(path) = env::var_os("EVA_HISTORY") {
             return (!path.is_empty()).then(|| Self(path.into()));
@@ -44,8 +44,8 @@ impl HistoryFile {
         let lines: Vec<_> = text.lines().collect();
         let kept = &lines[lines.len().saturating_sub(KEPT_ENTRIES)..];
         if lines.len() >= 2 * KEPT_ENTRIES {
-            // In place, since others may be waiting for this file's lock. Until it is truncated,
-            // the newest entries are still at its end.
+            // The file is rewritten in place, since other processes may be waiting for its lock.
+            // Until it is truncated, the newest entries are still at its end.
             let text = format!("{HEADER}{}\n", kept.join("\n"));
             file.rewind()?;
             file.write_all(text.as_bytes())?;
@@ -64,7 +64,7 @@ impl HistoryFile {
         file.write_all(format!("{start}{}\n", escape(entry)).as_bytes())
     }
 
-    /// The file, locked, at the end of its header. One of another format is left alone.
+    /// Opens and locks the file, and reads past its header. A file of another format is left alone.
     fn open(&self) -> io::Result<File> {
         let (mut folders, mut options) = (DirBuilder::new(), File::options());
         #[cfg(unix)]

@@ -20,7 +20,7 @@ pub fn operands_before_body(keyword: &str) -> Option<usize> {
     }
 }
 
-/// A list that has not been closed. Its places are offsets in the text.
+/// A list that has not been closed. Its positions are offsets in the text.
 struct OpenList {
     inside: usize,
     is_data: bool,
@@ -85,7 +85,7 @@ impl OpenList {
     }
 }
 
-/// `text` as it would stand in a file. A paste, whose lines have no margin, stays as it is.
+/// Removes the margin from `text`. A paste, whose lines have no margin, stays as it is.
 pub fn without_margin(text: &str, margin: usize) -> String {
     let line_break = format!("\n{}", " ".repeat(margin));
     let (mut result, mut end) = (String::new(), 0);

@@ -12,8 +12,8 @@ use super::is_unfinished;
 pub struct Keys {
     /// The width of the prompt.
     margin: usize,
-    /// How many more spaces the last indentation stands in for. A terminal may deliver a paste as
-    /// if it were typed, and its lines must not be indented twice.
+    /// How many typed spaces to ignore, because automatic indentation has already supplied them. A
+    /// terminal may deliver a paste as if it were typed, and its lines must not be indented twice.
     spaces_supplied: AtomicUsize,
 }
 

@@ -35,21 +35,21 @@ enum Request {
     Confirmation(String, Sender<bool>),
 }
 
-/// What the editor sends while an entry is wanted.
+/// What the editor's thread sends to the REPL while an entry is being typed.
 enum Reply {
     Entry(String),
     End,
     NamesWanted(Sender<Vec<String>>),
 }
 
-/// The REPL's end of the editor.
+/// The REPL's side of the channels to the editor's thread.
 pub struct Editor {
     requests: Sender<Request>,
     replies: Receiver<Reply>,
 }
 
 impl Editor {
-    /// Gives `None` if the terminal cannot be used.
+    /// Starts the editor's thread. Returns `None` if the terminal cannot be used.
     pub fn start(prompt: &'static str) -> Option<Self> {
         let (requests, inbox) = mpsc::channel();
         let (outbox, replies) = mpsc::channel();
@@ -81,8 +81,8 @@ impl Editor {
     }
 }
 
-/// Whether this thread, and those that it starts, may be woken by a change of the window's size.
-/// The editor learns of one only if its own thread is the one woken.
+/// Sets whether this thread, and those that it starts, receive the signal that the window has been
+/// resized. The editor notices a resize only if its own thread receives the signal.
 pub fn accept_resizes(accept: bool) {
     #[cfg(unix)]
     {
@@ -103,7 +103,7 @@ fn is_unfinished(entry: &str) -> bool {
     entry.trim() != "," && Runtime::is_unfinished(entry)
 }
 
-/// The editor's own end.
+/// The state of the editor's thread.
 struct Terminal {
     lines: rustyline::Editor<Assistant, MemHistory>,
     prompt: &'static str,
@@ -190,7 +190,7 @@ impl Terminal {
         }
     }
 
-    /// After a failure, the history is kept only in memory.
+    /// Applies `action` to the history file. After a failure, the history is kept only in memory.
     fn use_history<T>(&mut self, action: impl FnOnce(&HistoryFile) -> io::Result<T>) -> Option<T> {
         let file = self.history.take()?;
         let outcome = action(&file);
@@ -205,10 +205,11 @@ impl Terminal {
     }
 }
 
-/// What rustyline asks about the text.
+/// The helper that rustyline calls to complete, colour and validate the text.
 struct Assistant {
     outbox: Sender<Reply>,
-    /// False for the last drawing of an entry, which stays on the screen.
+    /// Whether to mark the matching bracket. It is false for an entry's last drawing, which stays
+    /// on the screen.
     marks_bracket: Cell<bool>,
 }
 
@@ -218,7 +219,7 @@ impl Hinter for Assistant {
     type Hint = String;
 }
 
-/// This is for a terminal too simple for editing, where no key is bound.
+/// Validation matters only on a terminal too simple for editing, where no key is bound.
 impl Validator for Assistant {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
         Ok(match is_unfinished(context.input()) {
