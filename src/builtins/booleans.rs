@@ -14,6 +14,7 @@ impl<'gc> Unpack<'gc> for bool {
 
 builtins! {
     /// Tells whether `obj` is `#f`.
+    #[inline(Predicate::Not)]
     "not"(_, obj: GcValue) { !obj.is_true() }
 
     /// Tells whether `obj` is `#t` or `#f`.

@@ -50,6 +50,7 @@ fn ordered<'gc>(
 
 builtins! {
     /// Tells whether `obj` is a character.
+    #[inline(Predicate::Char)]
     "char?"(_, obj: GcValue) { obj.as_char().is_some() }
 
     /// Tells whether the characters are all the same.

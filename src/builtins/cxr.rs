@@ -24,15 +24,18 @@ fn too_shallow<'gc>(start: GcValue<'gc>, path: &str) -> Throw<'gc> {
 
 builtins! {
     /// Returns the car of the car of `pair`.
+    #[inline(Primitive::Caar)]
     "caar"(_, pair: GcValue) { follow(pair, "aa")? }
 
     /// Returns the car of the cdr of `pair`.
+    #[inline(Primitive::Cadr)]
     "cadr"(_, pair: GcValue) { follow(pair, "ad")? }
 
     /// Returns the cdr of the car of `pair`.
     "cdar"(_, pair: GcValue) { follow(pair, "da")? }
 
     /// Returns the cdr of the cdr of `pair`.
+    #[inline(Primitive::Cddr)]
     "cddr"(_, pair: GcValue) { follow(pair, "dd")? }
 
     /// Returns the car of the caar of `pair`.

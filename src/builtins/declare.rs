@@ -9,6 +9,14 @@
 //!
 //! The parameters' types give the arity and check the arguments. The body may use `?` and
 //! `return Err(..)`, and its value is anything that is `IntoValue`.
+//!
+//! A name that begins with `%` is internal: only the prelude and the expander can call it, and
+//! errors do not name it. Two optional lines may follow the doc line, in this order:
+//!
+//! - `#[inline(Primitive::Car)]` compiles calls to special instructions. The choices are the
+//!   variants of `Predicate`, `Arithmetic` and `Primitive` in `bytecode/inline.rs`.
+//! - `#[shown_as("member")]` is for a `%` builtin that does the work of a procedure that programs
+//!   call. Errors and signatures then give that procedure's name.
 
 use std::ops::Deref;
 
@@ -205,6 +213,8 @@ impl<'gc> IntoValue<'gc> for Characters {
 macro_rules! builtins {
     ($(
         $(#[doc = $doc:literal])+
+        $(#[inline($kind:ident::$variant:ident)])?
+        $(#[shown_as($shown_as:literal)])?
         $key:literal($cx:pat $(, $name:ident: $type:ty)* $(,)?) $($body:block)? $(= $control:path;)?
     )*) => {
         pub(crate) static BUILTINS: &[$crate::heap::Builtin] = &[$({
@@ -212,6 +222,8 @@ macro_rules! builtins {
                 &[$((stringify!($name), <$type as $crate::builtins::declare::Parameter>::TAKES)),*];
             $crate::heap::Builtin {
                 key: $key,
+                shown_as: $crate::builtins::declare::builtins!(@shown_as $($shown_as)?),
+                inline: $crate::builtins::declare::builtins!(@inline $($kind $variant)?),
                 doc: concat!($($doc),+).trim_ascii(),
                 parameters: PARAMETERS,
                 arity: $crate::heap::Arity::of(PARAMETERS),
@@ -220,6 +232,12 @@ macro_rules! builtins {
                 ),
             }
         }),*];
+    };
+    (@shown_as) => { None };
+    (@shown_as $name:literal) => { Some($name) };
+    (@inline) => { $crate::bytecode::Inline::Call };
+    (@inline $kind:ident $variant:ident) => {
+        $crate::bytecode::Inline::$kind($crate::bytecode::$kind::$variant)
     };
     (@body ($cx:pat $(, $name:ident: $type:ty)*) $body:block) => {{
         fn run<'gc>(

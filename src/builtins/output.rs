@@ -39,6 +39,7 @@ builtins! {
     }
 
     /// Writes `obj` to `port` as `write` does, and ends the line.
+    #[shown_as("write")]
     "%classic-write"(cx, obj: GcValue, port: Option<GcValue>) {
         Outlet::textual(cx, port, 2)?.put_pieces(|emit| {
             printer::print(cx, obj, Style::Write, emit)?;

@@ -113,24 +113,31 @@ fn equal_to<'gc>(
 
 builtins! {
     /// Tells whether `obj` is a pair.
+    #[inline(Predicate::Pair)]
     "pair?"(_, obj: GcValue) { obj.as_pair().is_some() }
 
     /// Returns a new pair of `obj1` and `obj2`.
+    #[inline(Primitive::Cons)]
     "cons"(cx, obj1: GcValue, obj2: GcValue) { cx.cons(obj1, obj2) }
 
     /// Returns the first field of `pair`.
+    #[inline(Primitive::Car)]
     "car"(_, pair: Pair) { pair.car() }
 
     /// Returns the second field of `pair`.
+    #[inline(Primitive::Cdr)]
     "cdr"(_, pair: Pair) { pair.cdr() }
 
     /// Stores `obj` in the first field of `pair`.
+    #[inline(Primitive::SetCar)]
     "set-car!"(cx, pair: Pair, obj: GcValue) { pair.set_car(cx, obj) }
 
     /// Stores `obj` in the second field of `pair`.
+    #[inline(Primitive::SetCdr)]
     "set-cdr!"(cx, pair: Pair, obj: GcValue) { pair.set_cdr(cx, obj) }
 
     /// Tells whether `obj` is the empty list.
+    #[inline(Predicate::Null)]
     "null?"(_, obj: GcValue) { obj.is_null() }
 
     /// Tells whether `obj` is a chain of pairs that ends in the empty list.
@@ -194,6 +201,7 @@ builtins! {
     "memv"(cx, obj: GcValue, list: GcValue) { member(cx, list, |item| Ok(eqv(obj, item)))? }
 
     /// Returns the first tail of `list` that starts with `obj`, by `equal?`, or `#f`.
+    #[shown_as("member")]
     "%member"(cx, obj: GcValue, list: GcValue) { member(cx, list, equal_to(cx, obj))? }
 
     /// Returns the first pair in `alist` whose car is `obj`, by `eq?`, or `#f`.
@@ -203,6 +211,7 @@ builtins! {
     "assv"(cx, obj: GcValue, alist: GcValue) { associate(cx, alist, |key| Ok(eqv(obj, key)))? }
 
     /// Returns the first pair in `alist` whose car is `obj`, by `equal?`, or `#f`.
+    #[shown_as("assoc")]
     "%assoc"(cx, obj: GcValue, alist: GcValue) { associate(cx, alist, equal_to(cx, obj))? }
 
     /// Returns a copy of the chain of pairs `obj`, with the same elements and the same end.

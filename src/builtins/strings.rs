@@ -115,6 +115,7 @@ fn copy_into<'gc>(
 
 builtins! {
     /// Tells whether `obj` is a string.
+    #[inline(Predicate::String)]
     "string?"(_, obj: GcValue) { obj.as_text().is_some() }
 
     /// Returns a new string of `k` characters, each `char`.

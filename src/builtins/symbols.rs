@@ -28,6 +28,7 @@ fn generate<'gc>(cx: Context<'gc>, prefix: Option<GcValue<'gc>>) -> Outcome<'gc,
 
 builtins! {
     /// Tells whether `obj` is a symbol.
+    #[inline(Predicate::Symbol)]
     "symbol?"(_, obj: GcValue) { obj.as_symbol().is_some() }
 
     /// Tells whether the symbols are all the same.

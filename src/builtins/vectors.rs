@@ -43,6 +43,7 @@ fn within(vector: Vector<'_>, range: Range<usize>) -> impl DoubleEndedIterator<I
 
 builtins! {
     /// Tells whether `obj` is a vector.
+    #[inline(Predicate::Vector)]
     "vector?"(_, obj: GcValue) { obj.as_vector().is_some() }
 
     /// Tells whether `vector` is not a constant.
@@ -61,11 +62,13 @@ builtins! {
     "vector-length"(_, vector: Vector) { vector.len() }
 
     /// Returns element `k` of `vector`, counting from 0.
+    #[inline(Primitive::VectorRef)]
     "vector-ref"(_, vector: Vector, k: Index) {
         vector.get(k.get).ok_or_else(|| k.out_of_range(2, vector.len()))?
     }
 
     /// Makes `obj` element `k` of `vector`.
+    #[inline(Primitive::VectorSet)]
     "vector-set!"(cx, vector: Vector, k: Index, obj: GcValue) {
         mutable(vector)?.set(cx, k.get, obj).ok_or_else(|| k.out_of_range(2, vector.len()))?
     }

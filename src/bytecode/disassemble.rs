@@ -19,7 +19,10 @@ impl Chunk {
                     Operand::Target(target) => format!("-> {}", target.0),
                     Operand::Number(number) => number.to_string(),
                     Operand::Flag(flag) => flag.to_string(),
-                    _ => describe(operand),
+                    Operand::Constant(_)
+                    | Operand::Global(_)
+                    | Operand::Builtin(_)
+                    | Operand::Lambda(_) => describe(operand),
                 };
             });
             listing += line.trim_end();

@@ -64,7 +64,27 @@ impl Instruction {
             ConsReturn { dst, car, cdr } => Cons { dst, car, cdr },
             AddReturn { dst, left, right } => Add { dst, left, right },
             CaptureCellRef { cell, capture, .. } => Capture { dst: cell, capture },
-            other => other,
+            #[rustfmt::skip]
+            Move { .. } | MoveTwo { .. } | Constant { .. } | Integer { .. }
+            | Global { .. } | SetGlobal { .. } | Capture { .. } | LoadFar { .. }
+            | StoreFar { .. } | OpenScratch { .. } | NewCell { .. } | CellRef { .. }
+            | SetCell { .. } | Closure { .. } | SetCapture { .. } | Jump { .. }
+            | Loop { .. } | Branch { .. } | BranchNull { .. } | BranchTag { .. }
+            | BranchEq { .. } | BranchEqConstant { .. } | BranchEqual { .. }
+            | BranchLess { .. } | BranchAtMost { .. } | BranchEqualInteger { .. }
+            | BranchLessInteger { .. } | BranchGreaterInteger { .. }
+            | BranchAtMostInteger { .. } | BranchAtLeastInteger { .. } | Add { .. }
+            | AddInteger { .. } | Subtract { .. } | Multiply { .. } | Divide { .. }
+            | Quotient { .. } | Remainder { .. } | Cons { .. } | Car { .. } | Cdr { .. }
+            | Cadr { .. } | Cddr { .. } | Caar { .. } | SetCar { .. } | SetCdr { .. }
+            | VectorRef { .. } | VectorRefAt { .. } | VectorSetAt { .. }
+            | VectorSet { .. } | RecordRef { .. } | RecordSet { .. } | RecordCall { .. }
+            | Builtin1 { .. } | Builtin2 { .. } | Builtin { .. } | Operator { .. }
+            | OperatorGlobal { .. } | OperatorCapture { .. } | Call { .. }
+            | CallGlobal { .. } | CallLocal { .. } | CallConstant { .. }
+            | CallCapture { .. } | TailCall { .. } | TailCallGlobal { .. }
+            | TailCallLocal { .. } | TailCallConstant { .. } | TailCallCapture { .. }
+            | CallFar { .. } | Return { .. } | ReturnConstant { .. } => self,
         }
     }
 }

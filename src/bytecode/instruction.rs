@@ -57,20 +57,38 @@ impl Instruction {
     /// Whether the next instruction can follow it.
     pub fn falls_through(&self) -> bool {
         use Instruction::*;
-        let is_tail_call = matches!(
-            self,
-            TailCall { .. }
-                | TailCallGlobal { .. }
-                | TailCallLocal { .. }
-                | TailCallConstant { .. }
-                | TailCallCapture { .. }
-                | CallFar { tail: true, .. }
-        );
-        !is_tail_call
-            && !matches!(
-                self,
-                Jump { .. } | Loop { .. } | Return { .. } | ReturnConstant { .. }
-            )
+        match *self {
+            Jump { .. }
+            | Loop { .. }
+            | TailCall { .. }
+            | TailCallGlobal { .. }
+            | TailCallLocal { .. }
+            | TailCallConstant { .. }
+            | TailCallCapture { .. }
+            | Return { .. }
+            | ReturnConstant { .. } => false,
+            CallFar { tail, .. } => !tail,
+            #[rustfmt::skip]
+            Move { .. } | MoveTwo { .. } | Constant { .. } | Integer { .. }
+            | Global { .. } | SetGlobal { .. } | Capture { .. } | LoadFar { .. }
+            | StoreFar { .. } | OpenScratch { .. } | NewCell { .. } | CellRef { .. }
+            | SetCell { .. } | Closure { .. } | SetCapture { .. } | Branch { .. }
+            | BranchNull { .. } | BranchTag { .. } | BranchEq { .. }
+            | BranchEqConstant { .. } | BranchEqual { .. } | BranchLess { .. }
+            | BranchAtMost { .. } | BranchEqualInteger { .. } | BranchLessInteger { .. }
+            | BranchGreaterInteger { .. } | BranchAtMostInteger { .. }
+            | BranchAtLeastInteger { .. } | Add { .. } | AddInteger { .. }
+            | Subtract { .. } | Multiply { .. } | Divide { .. } | Quotient { .. }
+            | Remainder { .. } | Cons { .. } | Car { .. } | Cdr { .. } | Cadr { .. }
+            | Cddr { .. } | Caar { .. } | SetCar { .. } | SetCdr { .. } | VectorRef { .. }
+            | VectorRefAt { .. } | VectorSetAt { .. } | VectorSet { .. }
+            | RecordRef { .. } | RecordSet { .. } | RecordCall { .. } | Builtin1 { .. }
+            | Builtin2 { .. } | Builtin { .. } | Operator { .. } | OperatorGlobal { .. }
+            | OperatorCapture { .. } | Call { .. } | CallGlobal { .. } | CallLocal { .. }
+            | CallConstant { .. } | CallCapture { .. } | MoveLoop { .. }
+            | AddIntegerLoop { .. } | CdrLoop { .. } | ConsReturn { .. }
+            | AddReturn { .. } | CaptureCellRef { .. } => true,
+        }
     }
 }
 

@@ -144,7 +144,24 @@ fn live_before(chunk: &Chunk, instruction: &Instruction, mut live: RegisterSet) 
                 }
             }
         }
-        _ => {}
+        // These read only the registers that their operands name, which are added below.
+        #[rustfmt::skip]
+        Move { .. } | MoveTwo { .. } | Constant { .. } | Integer { .. } | Global { .. }
+        | SetGlobal { .. } | Capture { .. } | LoadFar { .. } | StoreFar { .. }
+        | NewCell { .. } | CellRef { .. } | SetCell { .. } | SetCapture { .. }
+        | Jump { .. } | Loop { .. } | Branch { .. } | BranchNull { .. } | BranchTag { .. }
+        | BranchEq { .. } | BranchEqConstant { .. } | BranchEqual { .. }
+        | BranchLess { .. } | BranchAtMost { .. } | BranchEqualInteger { .. }
+        | BranchLessInteger { .. } | BranchGreaterInteger { .. }
+        | BranchAtMostInteger { .. } | BranchAtLeastInteger { .. } | Add { .. }
+        | AddInteger { .. } | Subtract { .. } | Multiply { .. } | Divide { .. }
+        | Quotient { .. } | Remainder { .. } | Cons { .. } | Car { .. } | Cdr { .. }
+        | Cadr { .. } | Cddr { .. } | Caar { .. } | SetCar { .. } | SetCdr { .. }
+        | VectorRef { .. } | VectorRefAt { .. } | VectorSetAt { .. } | VectorSet { .. }
+        | RecordRef { .. } | RecordSet { .. } | Builtin1 { .. } | Builtin2 { .. }
+        | Operator { .. } | OperatorGlobal { .. } | OperatorCapture { .. } | Return { .. }
+        | ReturnConstant { .. } | MoveLoop { .. } | AddIntegerLoop { .. } | CdrLoop { .. }
+        | ConsReturn { .. } | AddReturn { .. } | CaptureCellRef { .. } => {}
     }
     instruction.for_each_operand(|operand| match operand {
         Operand::Src(src) => live.insert(src.index()),

@@ -2,11 +2,13 @@
 
 mod disassemble;
 mod fusion;
+mod inline;
 mod instruction;
 mod liveness;
 mod operand;
 
 pub(crate) use fusion::fuse;
+pub(crate) use inline::{Arithmetic, Inline, Predicate, Primitive};
 pub(crate) use instruction::Instruction;
 pub(crate) use liveness::{LiveRegisters, Liveness};
 pub(crate) use operand::{

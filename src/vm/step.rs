@@ -6,7 +6,9 @@ use gc_arena::Gc;
 use super::call::captured;
 use super::{Machine, Next, Stepped};
 use crate::bytecode::Instruction::*;
-use crate::bytecode::{BuiltinIndex, ConstantIndex, Dst, GlobalIndex, Pc, SCRATCH_REGISTERS, Src};
+use crate::bytecode::{
+    BuiltinIndex, ConstantIndex, GlobalIndex, Instruction, Pc, SCRATCH_REGISTERS, Src,
+};
 use crate::heap::{
     self, Code, Context, Fault, GcValue, Outcome, Problem, RecordProcedure, Throw, arithmetic,
 };
@@ -35,7 +37,21 @@ pub(super) fn blame<'gc>(code: &Code<'gc>, pc: Pc, mut throw: Throw<'gc>) -> Thr
     throw.by_builtin(builtin)
 }
 
+/// Where control goes after an instruction.
+enum Flow<'gc> {
+    Next,
+    Jump(Pc),
+    /// Call `callee` with the `count` arguments that follow the register `base`.
+    Call {
+        callee: GcValue<'gc>,
+        base: usize,
+        count: usize,
+        is_tail: bool,
+    },
+}
+
 impl<'gc> Machine<'gc> {
+    /// Runs the one instruction at `pc`.
     pub(super) fn instruction(
         &mut self,
         cx: Context<'gc>,
@@ -43,103 +59,31 @@ impl<'gc> Machine<'gc> {
         pc: Pc,
     ) -> Stepped<'gc> {
         self.make_room(code.chunk.frame_size as usize);
-        let registers = &self.stack[self.base..];
-        let instruction = code.chunk.instructions[pc.index()];
-        let (callee, offset, count, is_tail) = match instruction {
-            Call { base, count } => (registers[base.index()], base.index(), count.into(), false),
-            CallGlobal {
+        let next = match operate(cx, &code, pc, &mut self.stack[self.base..])? {
+            Flow::Next => Pc(pc.0 + 1),
+            Flow::Jump(target) => target,
+            Flow::Call {
+                callee,
                 base,
                 count,
-                global,
-            } => (bound(&code, global)?, base.index(), count.into(), false),
-            CallLocal { base, count, src } => {
-                (registers[src.index()], base.index(), count.into(), false)
-            }
-            TailCall { base, count } => (registers[base.index()], base.index(), count.into(), true),
-            TailCallGlobal {
-                base,
-                count,
-                global,
-            } => (bound(&code, global)?, base.index(), count.into(), true),
-            TailCallLocal { base, count, src } => {
-                (registers[src.index()], base.index(), count.into(), true)
-            }
-            CallConstant {
-                base,
-                count,
-                constant,
-            }
-            | TailCallConstant {
-                base,
-                count,
-                constant,
-            } => (
-                code.tables.constants[constant.index()],
-                base.index(),
-                count.into(),
-                !instruction.falls_through(),
-            ),
-            CallCapture {
-                base,
-                count,
-                capture,
-            }
-            | TailCallCapture {
-                base,
-                count,
-                capture,
-            } => (
-                captured(registers[0], capture.index()),
-                base.index(),
-                count.into(),
-                !instruction.falls_through(),
-            ),
-            CallFar { count, tail, base } => {
-                let count = registers[count.index()].as_fixnum().unwrap_or_default() as usize;
-                (registers[base.index()], base.index(), count, tail)
-            }
-            Operator { dst, src } => {
-                return self.operator(cx, code, pc, dst, registers[src.index()]);
-            }
-            OperatorGlobal { dst, global } => {
-                return self.operator(cx, code, pc, dst, bound(&code, global)?);
-            }
-            OperatorCapture { dst, capture } => {
-                return self.operator(cx, code, pc, dst, captured(registers[0], capture.index()));
-            }
-            _ => {
-                let jump = operate(cx, &code, pc, &mut self.stack[self.base..])?;
-                self.next = Next::Run(code, jump.unwrap_or(Pc(pc.0 + 1)));
-                return Ok(None);
+                is_tail,
+            } => {
+                return self.begin_call(cx, (code, pc), callee, (base, count), is_tail);
             }
         };
-        self.begin_call(cx, (code, pc), callee, (offset, count), is_tail)
-    }
-
-    fn operator(
-        &mut self,
-        cx: Context<'gc>,
-        code: Gc<'gc, Code<'gc>>,
-        pc: Pc,
-        dst: Dst,
-        operator: GcValue<'gc>,
-    ) -> Stepped<'gc> {
-        if let Some(operator) = operator.as_macro() {
-            return self.use_macro(cx, operator, code, pc);
-        }
-        (self.stack[self.base + dst.index()], self.next) =
-            (operator, Next::Run(code, Pc(pc.0 + 1)));
+        self.next = Next::Run(code, next);
         Ok(None)
     }
 }
 
-/// Carries out an instruction that stays in its frame, and tells where it jumps, if it does.
+/// Does the work of the instruction at `pc` on the frame's `registers`, and says what comes next.
+#[inline]
 fn operate<'gc>(
     cx: Context<'gc>,
     code: &Code<'gc>,
     pc: Pc,
     registers: &mut [GcValue<'gc>],
-) -> Outcome<'gc, Option<Pc>> {
+) -> Outcome<'gc, Flow<'gc>> {
     use std::cmp::Ordering;
     let r = |src: Src| registers[src.index()];
     let blamed = |throw| blame(code, pc, throw);
@@ -151,29 +95,98 @@ fn operate<'gc>(
         let procedure = code.tables.constants[procedure.index()].unpack::<Gc<RecordProcedure>>();
         procedure.map_or(Ok(GcValue::VOID), |procedure| procedure.call(cx, arguments))
     };
+    let branch = |is_taken, target| {
+        Ok(if is_taken {
+            Flow::Jump(target)
+        } else {
+            Flow::Next
+        })
+    };
     let order = |left, right, holds: fn(Ordering) -> bool, when, target| {
-        Ok((arithmetic::compare(left, right)
-            .map_err(blamed)?
-            .is_some_and(holds)
-            == when)
-            .then_some(target))
+        let ordering = arithmetic::compare(left, right).map_err(blamed)?;
+        branch(ordering.is_some_and(holds) == when, target)
     };
     let equal = |left, right, when, target| {
-        Ok((arithmetic::equal(left, right).map_err(blamed)? == when).then_some(target))
+        branch(
+            arithmetic::equal(left, right).map_err(blamed)? == when,
+            target,
+        )
+    };
+    let instruction = code.chunk.instructions[pc.index()].first_half();
+    let call_procedure = |callee, base: usize, count: usize| {
+        let is_tail = !instruction.falls_through();
+        Ok(Flow::Call {
+            callee,
+            base,
+            count,
+            is_tail,
+        })
     };
     let small = |integer: i8| GcValue::from(i32::from(integer));
-    let (to, value) = match code.chunk.instructions[pc.index()].first_half() {
-        Global { dst, global } => (dst.index(), bound(code, global)?),
+    let (to, value) = match instruction {
+        Call { base, count } | TailCall { base, count } => {
+            return call_procedure(registers[base.index()], base.index(), count.into());
+        }
+        CallGlobal {
+            base,
+            count,
+            global,
+        }
+        | TailCallGlobal {
+            base,
+            count,
+            global,
+        } => return call_procedure(bound(code, global)?, base.index(), count.into()),
+        CallLocal { base, count, src } | TailCallLocal { base, count, src } => {
+            return call_procedure(r(src), base.index(), count.into());
+        }
+        CallConstant {
+            base,
+            count,
+            constant,
+        }
+        | TailCallConstant {
+            base,
+            count,
+            constant,
+        } => {
+            return call_procedure(
+                code.tables.constants[constant.index()],
+                base.index(),
+                count.into(),
+            );
+        }
+        CallCapture {
+            base,
+            count,
+            capture,
+        }
+        | TailCallCapture {
+            base,
+            count,
+            capture,
+        } => {
+            let callee = captured(registers[0], capture.index());
+            return call_procedure(callee, base.index(), count.into());
+        }
+        CallFar { count, base, .. } => {
+            let count = r(count).as_fixnum().unwrap_or_default() as usize;
+            return call_procedure(registers[base.index()], base.index(), count);
+        }
+        // `dispatch` leaves these two only when the global is unbound.
+        Global { dst, global } | OperatorGlobal { dst, global } => {
+            (dst.index(), bound(code, global)?)
+        }
         SetGlobal { src, global } => {
             return heap::Global::assign(cx, code.tables.globals[global.index()], r(src))
-                .map(|()| None);
+                .map(|()| Flow::Next);
         }
         Capture { dst, capture } => (dst.index(), captured(registers[0], capture.index())),
         LoadFar { dst, slot } => (dst.index(), registers[slot.index()]),
         StoreFar { src, slot } => (slot.index(), r(src)),
         OpenScratch { count } => {
             registers.copy_within(1..1 + count as usize, 1 + SCRATCH_REGISTERS as usize);
-            return Ok(None);
+            return Ok(Flow::Next);
         }
         CellRef { name, .. } => {
             return Err(Throw::new(
@@ -315,14 +328,14 @@ fn operate<'gc>(
             call(builtin, &registers[base.index()..][..count.into()])?,
         ),
         SetCar { pair, src, builtin } | SetCdr { pair, src, builtin } => {
-            return call(builtin, &[r(pair), r(src)]).map(|_| None);
+            return call(builtin, &[r(pair), r(src)]).map(|_| Flow::Next);
         }
         VectorSet {
             vector,
             index,
             src,
             builtin,
-        } => return call(builtin, &[r(vector), r(index), r(src)]).map(|_| None),
+        } => return call(builtin, &[r(vector), r(index), r(src)]).map(|_| Flow::Next),
         VectorRefAt {
             dst,
             vector,
@@ -337,13 +350,16 @@ fn operate<'gc>(
             index,
             src,
             builtin,
-        } => return call(builtin, &[r(vector), i32::from(index).into(), r(src)]).map(|_| None),
+        } => {
+            return call(builtin, &[r(vector), i32::from(index).into(), r(src)])
+                .map(|_| Flow::Next);
+        }
         RecordSet {
             record,
             src,
             procedure,
             ..
-        } => return call_record(procedure, &[r(record), r(src)]).map(|_| None),
+        } => return call_record(procedure, &[r(record), r(src)]).map(|_| Flow::Next),
         RecordRef {
             dst,
             record,
@@ -359,16 +375,26 @@ fn operate<'gc>(
             dst.index(),
             call_record(procedure, &registers[base.index()..][..count.into()])?,
         ),
-        other => {
-            return Err(Throw::other(
-                format!(
-                    "internal error: {} met an operand that it cannot have",
-                    other.name()
-                ),
-                &[],
-            ));
-        }
+        // `dispatch` finishes these itself for any operands that the compiler can give them, and
+        // `first_half` returns no fused instruction.
+        #[rustfmt::skip]
+        Move { .. } | MoveTwo { .. } | Constant { .. } | Integer { .. } | NewCell { .. }
+        | SetCell { .. } | Closure { .. } | SetCapture { .. } | Jump { .. } | Loop { .. }
+        | Branch { .. } | BranchNull { .. } | BranchTag { .. } | BranchEq { .. }
+        | BranchEqConstant { .. } | Cons { .. } | Operator { .. } | OperatorCapture { .. }
+        | Return { .. } | ReturnConstant { .. } | MoveLoop { .. } | AddIntegerLoop { .. }
+        | CdrLoop { .. } | ConsReturn { .. } | AddReturn { .. }
+        | CaptureCellRef { .. } => return Err(impossible(instruction)),
     };
     registers[to] = value;
-    Ok(None)
+    Ok(Flow::Next)
+}
+
+#[cold]
+fn impossible<'gc>(instruction: Instruction) -> Throw<'gc> {
+    let name = instruction.name();
+    Throw::other(
+        format!("internal error: {name} met an operand that it cannot have"),
+        &[],
+    )
 }

@@ -85,26 +85,34 @@ fn divide_truncating<'gc>(
 
 builtins! {
     /// Returns `z` plus one, in `#lang sicp`.
+    #[shown_as("inc")]
     "%inc"(cx, z: Numeric) { add(cx, z.0, 1.into())? }
 
     /// Returns `z` minus one, in `#lang sicp`.
+    #[shown_as("dec")]
     "%dec"(cx, z: Numeric) { subtract(cx, z.0, 1.into())? }
 
     /// Returns the sum of the numbers.
+    #[inline(Arithmetic::Add)]
     "+"(cx, z: Rest) { reduce(cx, 0, z, add)? }
 
     /// Returns the product of the numbers.
+    #[inline(Arithmetic::Multiply)]
     "*"(cx, z: Rest) { reduce(cx, 1, z, multiply)? }
 
     /// Subtracts the other numbers from `z1`, or negates it if it is alone.
+    #[inline(Arithmetic::Subtract)]
     "-"(cx, z1: Numeric, z2: Rest) {
         if z2.is_empty() { negate(cx, z1.0)? } else { fold(cx, z1.0, z2, subtract)? }
     }
 
     /// Divides `z1` by the other numbers, or inverts it if it is alone.
+    #[inline(Primitive::Divide)]
     "/"(cx, z1: Numeric, z2: Rest) { fold_quotients(cx, z1.0, z2, divide)? }
 
     /// In the `eva` dialect, divides `z1` by the other numbers, dropping the remainder if all are exact integers.
+    #[inline(Primitive::Divide)]
+    #[shown_as("/")]
     "%/"(cx, z1: Numeric, z2: Rest) {
         let is_exact_integer = |value: &GcValue| value.unpack::<ExactInteger>().is_some();
         if is_exact_integer(&z1.0) && z2.iter().all(is_exact_integer) {

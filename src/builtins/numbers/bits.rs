@@ -41,21 +41,26 @@ fn small_shift(integer: &Real, count: &Real) -> Option<i64> {
 
 builtins! {
     /// Returns the bits that are set in all of the integers.
+    #[shown_as("bitwise-and")]
     "%bitwise-and"(cx, i: Rest) { combine(cx, -1, i, |a, b| a & b, Real::bitwise_and)? }
 
     /// Returns the bits that are set in any of the integers.
+    #[shown_as("bitwise-ior")]
     "%bitwise-ior"(cx, i: Rest) { combine(cx, 0, i, |a, b| a | b, Real::bitwise_or)? }
 
     /// Returns the bits that are set in an odd number of the integers.
+    #[shown_as("bitwise-xor")]
     "%bitwise-xor"(cx, i: Rest) { combine(cx, 0, i, |a, b| a ^ b, Real::bitwise_xor)? }
 
     /// Returns `i` with every bit inverted.
+    #[shown_as("bitwise-not")]
     "%bitwise-not"(cx, i: ExactInteger) {
         cx.reserve(i.0.heap_bytes())?;
         i.0.bitwise_not()?
     }
 
     /// Shifts `i` left by `count` bits, or right if `count` is negative.
+    #[shown_as("arithmetic-shift")]
     "%arithmetic-shift"(cx, i: ExactInteger, count: ExactInteger) {
         if let Some(shifted) = small_shift(&i.0, &count.0) {
             return Ok(cx.integer(shifted));
@@ -65,12 +70,14 @@ builtins! {
     }
 
     /// Returns how many bits of `i` differ from its sign bit.
+    #[shown_as("bit-count")]
     "%bit-count"(cx, i: ExactInteger) {
         cx.reserve(i.0.heap_bytes())?;
         i.0.bit_count()?
     }
 
     /// Returns how many bits `i` needs, not counting its sign.
+    #[shown_as("integer-length")]
     "%integer-length"(cx, i: ExactInteger) {
         cx.reserve(i.0.heap_bytes())?;
         i.0.integer_length()?

@@ -111,6 +111,7 @@ builtins! {
     }
 
     /// Returns the remainder of `n1` by `n2` that has the sign of `n2`.
+    #[inline(Primitive::Remainder)]
     "floor-remainder"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Floor, Part::Remainder)?
     }
@@ -121,26 +122,31 @@ builtins! {
     }
 
     /// Returns the quotient of `n1` and `n2`, rounded toward zero.
+    #[inline(Primitive::Quotient)]
     "truncate-quotient"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Truncate, Part::Quotient)?
     }
 
     /// Returns the remainder of `n1` by `n2` that has the sign of `n1`.
+    #[inline(Primitive::Remainder)]
     "truncate-remainder"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Truncate, Part::Remainder)?
     }
 
     /// Returns the quotient of `n1` and `n2`, rounded toward zero.
+    #[inline(Primitive::Quotient)]
     "quotient"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Truncate, Part::Quotient)?
     }
 
     /// Returns the remainder of `n1` by `n2` that has the sign of `n1`.
+    #[inline(Primitive::Remainder)]
     "remainder"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Truncate, Part::Remainder)?
     }
 
     /// Returns the remainder of `n1` by `n2` that has the sign of `n2`.
+    #[inline(Primitive::Remainder)]
     "modulo"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Floor, Part::Remainder)?
     }

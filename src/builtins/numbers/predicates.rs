@@ -104,12 +104,15 @@ builtins! {
     "nan?"(_, z: Cow<Number>) { z.is_nan() }
 
     /// Tells whether `z` is zero.
+    #[inline(Predicate::Zero)]
     "zero?"(_, z: Cow<Number>) { z.is_zero() }
 
     /// Tells whether `x` is above zero.
+    #[inline(Predicate::Positive)]
     "positive?"(_, x: Cow<Real>) { x.is_positive() }
 
     /// Tells whether `x` is below zero.
+    #[inline(Predicate::Negative)]
     "negative?"(_, x: Cow<Real>) { x.is_negative() }
 
     /// Tells whether the integer `n` is odd.
@@ -119,21 +122,26 @@ builtins! {
     "even?"(_, n: GcValue) { !is_odd(n)? }
 
     /// Tells whether the numbers are all equal.
+    #[inline(Predicate::NumberEqual)]
     "="(_, z1: Numeric, z2: Rest) { all_equal(z1, z2)? }
 
     /// Tells whether the numbers are not all equal.
     "!="(_, z1: Numeric, z2: Rest) { !all_equal(z1, z2)? }
 
     /// Tells whether the numbers are in increasing order.
+    #[inline(Predicate::Less)]
     "<"(_, x1: RealNumeric, x2: Rest) { ordered(x1, x2, Ordering::is_lt)? }
 
     /// Tells whether the numbers are in decreasing order.
+    #[inline(Predicate::Greater)]
     ">"(_, x1: RealNumeric, x2: Rest) { ordered(x1, x2, Ordering::is_gt)? }
 
     /// Tells whether the numbers are in order, never decreasing.
+    #[inline(Predicate::AtMost)]
     "<="(_, x1: RealNumeric, x2: Rest) { ordered(x1, x2, Ordering::is_le)? }
 
     /// Tells whether the numbers are in order, never increasing.
+    #[inline(Predicate::AtLeast)]
     ">="(_, x1: RealNumeric, x2: Rest) { ordered(x1, x2, Ordering::is_ge)? }
 
     /// Returns the greatest of the numbers, which is inexact if any of them is.

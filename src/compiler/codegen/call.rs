@@ -307,7 +307,8 @@ impl<'gc> Generator<'_, 'gc> {
             .or(is_last.then_some(landing));
     }
 
-    fn push_operands(&mut self, operands: &[NodeId]) {
+    /// Evaluates the operands into consecutive new registers.
+    pub(super) fn push_operands(&mut self, operands: &[NodeId]) {
         operands.iter().for_each(|&operand| _ = self.fresh(operand));
     }
 

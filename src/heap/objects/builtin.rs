@@ -1,5 +1,6 @@
 //! Procedures that are written in Rust.
 
+use crate::bytecode::Inline;
 use crate::heap::{Context, GcValue, Outcome, Problem, Throw};
 
 pub(crate) type Native = for<'gc> fn(Context<'gc>, &[GcValue<'gc>]) -> Outcome<'gc>;
@@ -39,6 +40,9 @@ pub(crate) enum Body {
 pub(crate) struct Builtin {
     /// Its name in the prelude. One that begins with `%` is hidden from programs.
     pub key: &'static str,
+    /// The name that programs know the builtin by, if that is not its key.
+    pub shown_as: Option<&'static str>,
+    pub inline: Inline,
     pub doc: &'static str,
     pub parameters: &'static [(&'static str, Takes)],
     pub arity: Arity,
@@ -49,24 +53,13 @@ pub(crate) struct Builtin {
 impl Builtin {
     /// The name that programs see.
     pub fn name(&self) -> &'static str {
-        let name = self.key.strip_prefix('%').unwrap_or(self.key);
-        name.strip_prefix("classic-").unwrap_or(name)
+        self.shown_as
+            .unwrap_or_else(|| self.key.trim_start_matches('%'))
     }
 
-    /// Whether it is only ever a step of something else. These others stand for what programs call.
+    /// Whether the builtin is only a step of other procedures, so that errors should not name it.
     pub fn is_internal(&self) -> bool {
-        const EXPORTED: [&str; 9] = [
-            "%/",
-            "%inc",
-            "%dec",
-            "%member",
-            "%assoc",
-            "%bit",
-            "%arithmetic-shift",
-            "%integer-length",
-            "%classic-write",
-        ];
-        self.key.starts_with('%') && !EXPORTED.iter().any(|start| self.key.starts_with(start))
+        self.shown_as.is_none() && self.key.starts_with('%')
     }
 
     /// Such as `(substring string start [end])`.

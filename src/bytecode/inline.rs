@@ -1,0 +1,63 @@
+//! The ways in which a call of a builtin can be compiled to instructions of its own.
+//!
+//! A builtin picks one in its declaration, with a line such as `#[inline(Primitive::Car)]`. The
+//! instruction then handles the usual operands itself, so it must agree with the builtin's body.
+
+/// How a call is compiled when its operator is known to be a certain builtin.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Inline {
+    /// The builtin's Rust function is called directly, with no frame. This is the default.
+    Call,
+    Predicate(Predicate),
+    Arithmetic(Arithmetic),
+    Primitive(Primitive),
+}
+
+/// A builtin that becomes a branch instruction where only the truth of its result matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Predicate {
+    Not,
+    Null,
+    Pair,
+    Symbol,
+    Vector,
+    String,
+    Char,
+    Zero,
+    Positive,
+    Negative,
+    Eq,
+    /// `eqv?` or `equal?`, which is `eq?` if one operand is a constant that equals only itself.
+    Equivalent,
+    NumberEqual,
+    Less,
+    Greater,
+    AtMost,
+    AtLeast,
+}
+
+/// A builtin that becomes one instruction for each operand after the first.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+}
+
+/// A builtin that becomes the instruction of the same name.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Primitive {
+    Cons,
+    Car,
+    Cdr,
+    Cadr,
+    Cddr,
+    Caar,
+    SetCar,
+    SetCdr,
+    VectorRef,
+    VectorSet,
+    Divide,
+    Quotient,
+    Remainder,
+}
