@@ -1,4 +1,5 @@
-//! Recursion over code, which may be nested far deeper than the native stack allows.
+//! Guards recursion over code, which may be nested far deeper than the native stack allows. Every
+//! function that recurses on the shape of a program must do so through `deep`.
 
 /// Runs `recurse`, on a new piece of stack if this one is nearly used up.
 #[inline]

@@ -1,4 +1,8 @@
-//! What all the code of one runtime shares.
+//! The state that all the code of one runtime shares, and the `Context` through which it is
+//! reached.
+//!
+//! `State` is part of the arena's root, so whatever it holds strongly lives as long as the runtime.
+//! Tables that only need to find objects hold them weakly, and are pruned after each collection.
 
 use std::cell::{Cell, RefCell, RefMut};
 use std::path::PathBuf;
@@ -13,7 +17,8 @@ use super::{
 };
 use crate::port::Port;
 
-/// The key to the heap, for as long as the arena is entered.
+/// Permission to allocate and mutate, with the runtime's state. It is valid while the arena is
+/// entered, and is passed by value as `cx`.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'gc> {
     pub mutation: &'gc Mutation<'gc>,
@@ -23,7 +28,7 @@ pub(crate) struct Context<'gc> {
 /// What a script may reach outside the runtime.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Access {
-    /// Files, `load`, `include` and libraries on disk.
+    /// Covers file ports, `load`, `include` and libraries on disk.
     pub files: bool,
     pub environment_variables: bool,
     pub exit: bool,
@@ -43,17 +48,22 @@ pub(crate) struct Settings {
     pub command_line: Vec<String>,
 }
 
-/// How to find what comes with Eva. The layers that define those things fill it in.
+/// Functions that look up the builtins, special forms, prelude and libraries that come with Eva.
+/// Higher layers supply them, so that the heap need not import those layers.
+///
+/// A system name, or key, is the name of a binding in the system environment.
 pub(crate) struct Catalog {
-    /// Makes the value of a builtin, a special form or a definition of the prelude.
+    /// Makes the value of a system name: a builtin, a special form or a definition of the prelude.
     pub make: for<'gc> fn(Context<'gc>, &str) -> Option<GcValue<'gc>>,
-    /// The system name behind a name that the top level sees without an import.
+    /// Gives the system name for a name that the top level sees without an import.
     pub top_level_key: fn(Context<'_>, &str) -> Option<&'static str>,
-    /// The name itself, if it is a system name.
+    /// Gives a static copy of the name, if it is a system name.
     pub system_key: fn(&str) -> Option<&'static str>,
+    /// Finds a library that comes with Eva, by its name as written.
     pub library: fn(&str) -> Option<BuiltinLibrary>,
 }
 
+/// The definition of a library that comes with Eva.
 pub(crate) enum BuiltinLibrary {
     /// Each exported name, with the system name behind it.
     Exports(Vec<(&'static str, &'static str)>),
@@ -68,6 +78,7 @@ pub(crate) struct StandardPorts {
     pub error: Port,
 }
 
+/// The settings, environments and tables of one runtime.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct State<'gc> {
@@ -76,15 +87,15 @@ pub(crate) struct State<'gc> {
     #[collect(require_static)]
     pub settings: RefCell<Settings>,
     pub catalog: &'static Catalog,
-    /// The program has used a macro as a value.
+    /// Whether the program has used a macro as a value, so that any operator might be one.
     pub escaped: Cell<bool>,
-    /// The top level sees the prelude's names.
+    /// Whether the top level sees the prelude's names.
     pub prelude_loaded: Cell<bool>,
-    /// The first division that drops a remainder is still to be remarked on.
+    /// Whether the user has yet to be told, once, that a division dropped a remainder.
     pub division_note_due: Cell<bool>,
     /// The state of `random`; zero until it is first used.
     pub random_state: Cell<u64>,
-    /// The last number given to a tree, a generated symbol or the like.
+    /// The last serial number given out. Trees and generated symbols, among others, each get one.
     serial: Cell<u64>,
     pub dynamic: Gc<'gc, Lock<DynamicState<'gc>>>,
     pub current_input_port: Gc<'gc, Parameter<'gc>>,
@@ -92,6 +103,7 @@ pub(crate) struct State<'gc> {
     pub current_error_port: Gc<'gc, Parameter<'gc>>,
     /// The cursor of the source that is being loaded, or `#f`.
     pub current_source: Gc<'gc, Parameter<'gc>>,
+    /// The environment of the builtins and the prelude.
     pub system: Gc<'gc, Environment<'gc>>,
     pub top_level: Gc<'gc, Environment<'gc>>,
     pub(super) symbols: Gc<'gc, RefLock<SymbolTable<'gc>>>,
@@ -106,14 +118,16 @@ pub(crate) enum Export<'gc> {
     Global(Gc<'gc, Global<'gc>>),
 }
 
-/// The objects that a runtime must be able to find. All but libraries and the journal are held weakly.
+/// The objects that a runtime must be able to list. Only the libraries and the journal keep their
+/// contents alive.
 #[derive(Default, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Registry<'gc> {
-    /// Those with code, which a redefinition may make stale.
+    /// The units that have compiled code, which redefining a global may make stale.
     pub units: Vec<GcWeak<'gc, Unit<'gc>>>,
+    /// The macros that have cached expansions, whose caches are pruned after each collection.
     pub expanded_macros: Vec<GcWeak<'gc, Macro<'gc>>>,
-    /// Flushed at exit.
+    /// The output files, which are flushed when the program exits.
     pub output_files: Vec<GcWeak<'gc, PortObject>>,
     /// The exports of each library, by its name as written.
     pub libraries: HashMap<String, Vec<(Symbol<'gc>, Export<'gc>)>>,
@@ -180,6 +194,7 @@ impl<'gc> State<'gc> {
 }
 
 impl<'gc> Context<'gc> {
+    /// Moves `object` into the heap, and counts its bytes toward the next collection.
     #[inline(always)]
     pub fn alloc<T: Object<'gc>>(self, object: T) -> Gc<'gc, T> {
         self.charge(object.bytes());
@@ -209,13 +224,13 @@ impl<'gc> Context<'gc> {
         let ports = [current_output_port, current_error_port]
             .map(|port| port.initial.unpack::<Gc<PortObject>>());
         if let [Some(output), Some(error)] = ports {
-            // A failure to remark on something is not worth stopping the program for.
+            // A warning that cannot be written is not worth stopping the program for.
             _ = output.0.borrow_mut().flush();
             _ = error.0.borrow_mut().write_str(&format!("{line}\n"));
         }
     }
 
-    /// Empties the weak tables of what the last cycle collected.
+    /// Removes from the weak tables the entries whose objects the last cycle collected.
     pub(super) fn forget_dead(self) {
         fn keep<T>(list: &mut Vec<T>, is_needed: impl FnMut(&T) -> bool) {
             list.retain(is_needed);

@@ -1,4 +1,8 @@
 //! Errors as data, and their wording.
+//!
+//! Rust code fails by returning a `Throw`. Most hold a `Fault`, which the VM turns into a
+//! `Condition` (an error object) for the program's handlers. A `Stop` bypasses the handlers, and a
+//! `Retry` asks the VM to collect garbage and repeat the call.
 
 use std::borrow::Cow;
 
@@ -7,15 +11,16 @@ use gc_arena::{Collect, Gc};
 use super::{Builtin, Context, GcValue, Place, plain_objects};
 use crate::number::NumberError;
 
+/// The result of anything that can fail with a Scheme error.
 pub(crate) type Outcome<'gc, T = GcValue<'gc>> = Result<T, Throw<'gc>>;
 
-/// What ends an evaluation without a word to its handlers.
+/// A reason to end an evaluation that the program's handlers cannot catch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {
     HeapExhausted,
     StepsExhausted,
     Interrupted,
-    /// The reader of the standard output has gone.
+    /// The process that reads the standard output has closed it.
     OutputClosed,
     Exit(i32),
 }
@@ -45,25 +50,26 @@ pub(crate) enum Problem {
     TooDeep(usize),
     #[error("{0}")]
     Number(NumberError),
-    /// Text that is not a datum.
+    /// The reader met text that is not a datum.
     #[error("{0}")]
     Read(String),
-    /// Text that ends in the middle of a datum.
+    /// The text ended in the middle of a datum.
     #[error("{0}")]
     Unfinished(String),
     #[error("{0}")]
     File(String),
-    /// A datum that is not a program.
+    /// The expander met a datum that is not a valid form.
     #[error("{0}")]
     Syntax(Cow<'static, str>),
     #[error("{0}")]
     Other(Cow<'static, str>),
 }
 
+/// The class of an error object, as predicates such as `file-error?` see it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Collect)]
 #[collect(require_static)]
 pub(crate) enum ConditionKind {
-    /// Made by `error`.
+    /// The program called `error`.
     User,
     WrongType,
     OutOfRange,
@@ -75,7 +81,7 @@ pub(crate) enum ConditionKind {
     Unfinished,
     File,
     Syntax,
-    /// A function of the host's failed.
+    /// A host function failed.
     Host,
     Other,
 }
@@ -98,7 +104,7 @@ impl Problem {
     }
 }
 
-/// An error on its way to becoming an error object.
+/// An error found by Rust code, before it is allocated as an error object.
 pub(crate) struct Fault<'gc> {
     pub problem: Problem,
     /// The procedure or form at fault. The VM fills in a builtin's own name.
@@ -114,7 +120,7 @@ pub(crate) struct Condition<'gc> {
     pub kind: ConditionKind,
     pub message: GcValue<'gc>,
     pub irritants: GcValue<'gc>,
-    /// Where in the text the fault is, when that is not the expression that raised it.
+    /// The place of the faulty text, when it is not the expression that raised the error.
     pub place: Option<Place<'gc>>,
     /// The host's own error, or `#f`.
     pub cause: GcValue<'gc>,
@@ -138,16 +144,18 @@ impl<'gc> Fault<'gc> {
     }
 }
 
+/// The kinds of failure that a `Throw` can hold.
 pub(crate) enum Thrown<'gc> {
     Fault(Fault<'gc>),
     /// An object to `raise`.
     Object(GcValue<'gc>),
     Stop(Stop),
-    /// Collect garbage and try again; if this comes back, it is the inner failure.
+    /// Asks the VM to collect garbage and repeat the call. If the call asks again, the inner
+    /// failure is reported.
     Retry(Throw<'gc>),
 }
 
-/// A failure, in one word so that an `Outcome` fits in two registers.
+/// A failure. It is boxed so that an `Outcome` fits in two registers.
 pub(crate) struct Throw<'gc>(pub Box<Thrown<'gc>>);
 
 impl<'gc> Throw<'gc> {
@@ -167,7 +175,8 @@ impl<'gc> Throw<'gc> {
         Self(Box::new(Thrown::Object(object)))
     }
 
-    /// `position` counts from 1, and `expected` reads like "a pair".
+    /// The error for an argument of the wrong type. `position` counts from 1, and `expected` reads
+    /// like "a pair".
     #[cold]
     pub fn wrong_type(
         position: usize,
@@ -183,7 +192,8 @@ impl<'gc> Throw<'gc> {
         )
     }
 
-    /// `bound` is the length of what `value` indexes.
+    /// The error for an argument that is out of range. If `value` is an index, `bound` is the
+    /// length of the sequence.
     #[cold]
     pub fn out_of_range(position: usize, value: GcValue<'gc>, bound: Option<usize>) -> Self {
         Self::new(Problem::OutOfRange { position, bound }, &[value])
@@ -207,7 +217,7 @@ impl<'gc> Throw<'gc> {
         }
     }
 
-    /// Names `builtin` as at fault, unless someone is known to be or programs cannot call it.
+    /// Blames `builtin`, unless the error already names a procedure or the builtin is internal.
     #[cold]
     pub fn by_builtin(self, builtin: &Builtin) -> Self {
         if builtin.is_internal() {
@@ -217,7 +227,7 @@ impl<'gc> Throw<'gc> {
         }
     }
 
-    /// Names who is at fault, unless that is known.
+    /// Blames the procedure or form `who`, unless the error already names one.
     #[cold]
     pub fn by(mut self, who: &str) -> Self {
         if let Some(fault) = self.fault_mut() {
@@ -226,7 +236,7 @@ impl<'gc> Throw<'gc> {
         self
     }
 
-    /// Gives the place, unless that is known.
+    /// Sets the error's place in the source, unless it already has one.
     #[cold]
     pub fn at(mut self, place: Option<Place<'gc>>) -> Self {
         if let Some(fault) = self.fault_mut() {
@@ -235,7 +245,7 @@ impl<'gc> Throw<'gc> {
         self
     }
 
-    /// The failure itself, for work that cannot be tried again.
+    /// Drops any request to retry, for work that is not safe to repeat.
     pub fn without_retry(self) -> Self {
         match *self.0 {
             Thrown::Retry(failure) => failure,
@@ -243,7 +253,8 @@ impl<'gc> Throw<'gc> {
         }
     }
 
-    /// For want of something that garbage may hold, such as memory or file descriptors.
+    /// Asks for a collection and a retry before this failure is reported. Use it when garbage may
+    /// be holding what ran out, such as memory or file descriptors.
     #[cold]
     pub fn unless_collecting_helps(self) -> Self {
         Self(Box::new(Thrown::Retry(self)))

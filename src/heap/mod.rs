@@ -1,4 +1,13 @@
 //! Values, every type of object, and the collector that reclaims them.
+//!
+//! `raw` packs a value into a word, `objects` and `syntax` define what a value can point to,
+//! `operations` compares, hashes and adds values, and `gc` decides when to collect. The heap holds
+//! code as data but never runs it, so it imports nothing from the expander, the compiler or the VM.
+//!
+//! Every object lives in one gc-arena arena. The collector runs only while the arena is not
+//! entered, so a `GcValue<'gc>` needs no rooting and cannot outlive one entry. Allocate with
+//! `Context::alloc`, which counts the bytes, and change a field with `store!` or `edit!`, which run
+//! the write barrier.
 
 mod context;
 mod error;

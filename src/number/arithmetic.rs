@@ -119,7 +119,8 @@ impl Number {
         }
     }
 
-    /// Smith's method, which squares neither part of the divisor and so overflows late.
+    /// Divides by Smith's method, which avoids needless overflow by squaring neither part of the
+    /// divisor.
     fn divided_by_complex(&self, divisor: &Complex) -> Result<Number, NumberError> {
         let (a, b) = self.parts();
         let Complex { re: c, im: d } = divisor;

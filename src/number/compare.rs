@@ -7,7 +7,8 @@ use super::exactness::MAX_LOSSLESS_INTEGER;
 use super::{Number, Real};
 
 impl Real {
-    /// Orders by true value, which keeps `=` and `<` transitive. A NaN is unordered.
+    /// Compares the mathematical values without rounding, which keeps `=` and `<` transitive. A NaN
+    /// is unordered.
     pub(crate) fn compare(&self, other: &Real) -> Option<Ordering> {
         match (self, other) {
             (Real::Small(a), Real::Small(b)) => Some(a.cmp(b)),
@@ -96,7 +97,8 @@ impl Real {
     }
 }
 
-/// Tells the two zeros apart, but not one NaN from another, since they all print alike.
+/// The bits by which `eqv?` compares floats. The two zeros differ, but all NaNs are the same, since
+/// they print alike.
 fn identity_bits(x: f64) -> u64 {
     if x.is_nan() { f64::NAN } else { x }.to_bits()
 }

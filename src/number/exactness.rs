@@ -7,7 +7,7 @@ use dashu_ratio::RBig;
 
 use super::{Number, NumberError, Real};
 
-/// Every integer up to this magnitude is exactly a float.
+/// A float can hold every integer up to this magnitude exactly.
 pub(super) const MAX_LOSSLESS_INTEGER: u64 = 1 << f64::MANTISSA_DIGITS;
 
 impl Real {
@@ -62,7 +62,7 @@ impl Real {
         })
     }
 
-    /// Whether this is an exact number that `to_f64` would overflow or rob of its precision.
+    /// Whether this is an exact number too large or too close to zero for a normal float.
     pub(super) fn is_beyond_floats(&self) -> bool {
         matches!(self, Real::Big(_) | Real::Ratio(_)) && !self.to_f64().is_normal()
     }

@@ -84,6 +84,7 @@ fn decimal_text(x: f64) -> String {
     }
 }
 
+/// Appends `.0` to digits that have no point, so that they read back as inexact.
 fn with_point(mut digits: String) -> String {
     if !digits.contains('.') {
         digits.push_str(".0");

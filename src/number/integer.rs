@@ -54,7 +54,7 @@ impl Real {
 
     pub(crate) fn gcd(&self, other: &Real) -> Result<Real, NumberError> {
         match (self.to_big(), other.to_big()) {
-            // The library panics when both are zero.
+            // dashu's `gcd` panics when both operands are zero.
             (Ok(a), Ok(_)) if a.is_zero() => Ok(other.abs()),
             (Ok(a), Ok(b)) => Ok((&*a).gcd(&*b).into()),
             _ => Ok(self.whole_value()?.gcd(&other.whole_value()?)?.to_inexact()),
@@ -72,13 +72,14 @@ impl Real {
         Ok(cofactor.times(other).abs())
     }
 
-    /// The square root rounded down, and what its square leaves over.
+    /// The square root rounded down, and the remainder after subtracting its square.
     pub(crate) fn exact_integer_sqrt(&self) -> Result<(Real, Real), NumberError> {
         let n = self.to_big()?;
         let (root, rest) = n.as_ubig().ok_or(NumberError::Undefined)?.sqrt_rem();
         Ok((root.into(), rest.into()))
     }
 
+    /// This integer as an exact number, or an error if it is not an integer.
     fn whole_value(&self) -> Result<Real, NumberError> {
         if self.is_integer() {
             self.to_exact()

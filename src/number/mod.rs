@@ -1,8 +1,9 @@
-//! The numeric tower: exact integers and ratios of any size, floats, and complex numbers.
+//! The numeric tower: exact integers and ratios of any size, floats, and complex numbers. It knows
+//! nothing of the heap.
 //!
-//! Every number has one representation, so the variant alone tells whether it is exact, whole or
-//! real. The `From` conversions and [`Number::rectangular`] keep it so. An operation with an
-//! inexact operand has an inexact result.
+//! Every number has exactly one representation, so the variant alone tells whether it is exact, an
+//! exact integer or real. The `From` conversions and [`Number::rectangular`] maintain this. An
+//! operation with an inexact operand has an inexact result.
 //!
 //! Powers, shifts and exact literals can be vastly larger than their inputs. Their size is
 //! estimated first, so that they fail with [`NumberError::TooLarge`] instead of exhausting memory.
@@ -24,17 +25,17 @@ mod transcendental;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-/// The most that a power, shift or literal may take, even where the caller sets no limit:
-/// a failed allocation would end the process.
+/// The largest result of a power, shift or literal, even if the caller sets no limit. A failed
+/// allocation would end the process.
 const MAX_RESULT_BYTES: usize = 1 << 30;
 
 /// A real number.
 #[derive(Clone, Debug)]
 pub(crate) enum Real {
     Small(i64),
-    /// Never fits in an `i64`.
+    /// An integer that does not fit in an `i64`.
     Big(IBig),
-    /// Never whole.
+    /// A fraction whose denominator is not 1.
     Ratio(Box<RBig>),
     Float(f64),
 }
@@ -46,7 +47,7 @@ pub(crate) enum Number {
     Complex(Box<Complex>),
 }
 
-/// The parts are both exact or both inexact, and `im` is never an exact zero.
+/// A complex number. Its parts are both exact or both inexact, and `im` is never an exact zero.
 #[derive(Clone, Debug)]
 pub(crate) struct Complex {
     pub(crate) re: Real,

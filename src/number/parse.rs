@@ -1,5 +1,5 @@
-//! Reading numbers. Text is first scanned into borrowed pieces, so that a symbol is turned away
-//! before anything is allocated, and only then given a value.
+//! Parses numbers. The text is first scanned into borrowed pieces and only then converted, so that
+//! a symbol is rejected before anything is allocated.
 //!
 //! Beyond R7RS, every radix allows a point, and decimals allow the exponent markers of R5RS.
 
@@ -217,7 +217,7 @@ impl Parser {
             Magnitude::NonFinite(_) if self.wants_exact() => return Err(NumberError::NoExactValue),
             Magnitude::NonFinite(x) => Real::Float(x),
         };
-        // The sign comes last so that `#i-0` keeps it.
+        // The sign is applied last, so that `#i-0` reads as -0.0.
         let magnitude = magnitude.inexact_if(self.exactness == Some(Exactness::Inexact));
         Ok(if literal.negative {
             magnitude.negated()

@@ -9,7 +9,7 @@ use dashu_ratio::RBig;
 use super::exactness::MAX_LOSSLESS_INTEGER;
 use super::{Complex, MAX_RESULT_BYTES, Number, NumberError, Real};
 
-/// An integer root this long has bits to spare when it is rounded to a float.
+/// The bits of a root that are computed before rounding, comfortably more than a float holds.
 const ROOT_BITS: usize = 64;
 
 impl Number {
@@ -185,7 +185,8 @@ impl Real {
     }
 }
 
-/// The half-angle formula, arranged so that nothing cancels. It gives up at zero and on overflow.
+/// The square root by the half-angle formula, arranged so that no subtraction loses precision.
+/// Returns `None` for zero and on overflow.
 fn algebraic_sqrt(z: &Complex, magnitude: &Real) -> Option<Number> {
     let mean = magnitude.plus(&z.re.abs()).divided_by(&Real::TWO).ok()?;
     let larger = mean.sqrt_of_abs();
@@ -224,7 +225,8 @@ fn irrational_sqrt(ratio: &RBig) -> f64 {
     let (numerator, denominator) = (ratio.numerator().unsigned_abs(), ratio.denominator());
     let shift = (denominator.bit_len() + 2 * ROOT_BITS).saturating_sub(numerator.bit_len()) / 2;
     let mut root = ((numerator << (2 * shift)) / denominator).sqrt();
-    // The true root lies above the truncated one: an odd last bit keeps it from looking like a tie.
+    // The true root lies above the truncated one. Setting the last bit stops rounding from treating
+    // it as a tie.
     root.set_bit(0);
     RBig::from_parts(IBig::from(root), UBig::ONE << shift)
         .to_f64()

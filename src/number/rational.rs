@@ -76,7 +76,7 @@ fn round_ties_even(ratio: &RBig) -> IBig {
 
 /// The simplest rational in a closed interval of positive numbers.
 fn simplest_between(low: RBig, high: RBig) -> RBig {
-    // The library searches the open interval, so the two ends compete separately.
+    // dashu searches only the open interval, so the two ends are tried separately.
     let inside = RBig::simplest_in(low.clone(), high.clone());
     [low, high].into_iter().fold(inside, |best, end| {
         let simpler = (end.denominator(), end.numerator()) < (best.denominator(), best.numerator());

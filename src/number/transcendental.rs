@@ -72,7 +72,8 @@ impl Number {
         self.log().divided_by(&base.log())
     }
 
-    /// Applies a function that has a rational value at only one rational point.
+    /// Applies a transcendental function. The result is inexact, except that the exact argument
+    /// `exact_point` gives `exact_value`.
     fn evaluate(
         &self,
         (exact_point, exact_value): (i64, i64),
@@ -132,7 +133,8 @@ fn leading_bits(n: &UBig) -> (f64, f64) {
     ((n >> shift).to_f64().value(), shift as f64)
 }
 
-/// Far from the real axis the usual formula divides one infinity by another.
+/// The complex tangent. Far from the real axis the usual formula divides one infinity by another,
+/// so the limit is used there.
 fn complex_tan(z: Complex64) -> Complex64 {
     if (2.0 * z.im).cosh().is_infinite() {
         Complex64::new(0.0, z.im.signum())

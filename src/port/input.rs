@@ -1,7 +1,7 @@
 //! The buffer of an input port.
 //!
-//! A reader looks as far ahead as it needs, and consumes only once it has its result. So a read
-//! that fails for want of memory can be tried again.
+//! A reader looks as far ahead as it needs, and consumes bytes only once it has its result. So a
+//! read that runs out of memory can be repeated after a collection.
 
 use std::io::{self, Read};
 
@@ -16,10 +16,11 @@ pub(crate) struct Input {
     buffer: Vec<u8>,
     /// How much of the buffer has been consumed.
     position: usize,
-    /// `None` when the buffer holds everything.
+    /// The source of more bytes, or `None` if the buffer holds the whole input.
     stream: Option<Box<dyn Read>>,
+    /// How many bytes the next `fill` asks the stream for.
     read_bytes: usize,
-    /// The stream has reported an end that the program has yet to be given.
+    /// Whether the stream has reported an end of file that the program has not yet read.
     end_is_pending: bool,
     lines_read: usize,
     pub(super) is_interactive: bool,
@@ -55,12 +56,13 @@ impl Input {
         self.position += count;
     }
 
-    /// The program has been given the end. A terminal may deliver more after it.
+    /// Records that the program has read the end of file. A terminal may deliver more input after
+    /// it.
     pub fn consume_end(&mut self) {
         self.end_is_pending = false;
     }
 
-    /// Whether `fill` would ask the stream.
+    /// Whether `fill` would read from the stream.
     pub fn can_fill(&self) -> bool {
         self.stream.is_some() && !self.end_is_pending
     }
@@ -75,7 +77,7 @@ impl Input {
         capacity_for(self.buffered().len() + self.read_bytes, self.capacity()) - self.capacity()
     }
 
-    /// Reads from the stream once, and tells whether that gave anything.
+    /// Reads from the stream once, and returns whether any bytes arrived.
     pub fn fill(&mut self) -> io::Result<bool> {
         let Some(stream) = self.stream.as_mut().filter(|_| !self.end_is_pending) else {
             return Ok(false);

@@ -1,6 +1,6 @@
 //! Looking at input without consuming it.
 
-/// Bytes that may arrive only as they are asked for.
+/// A source of bytes that can be inspected at any index, and fetches more on demand.
 pub(crate) trait Lookahead {
     /// The bytes that have arrived.
     fn arrived(&self) -> &[u8];
@@ -40,7 +40,8 @@ pub(crate) trait Lookahead {
         }
     }
 
-    /// The index of the first byte from `start` on that `is_wanted`, or else of the end.
+    /// The index of the first byte at or after `start` that satisfies `is_wanted`, or the input's
+    /// length if there is none.
     #[inline]
     fn find(&mut self, mut start: usize, is_wanted: impl Fn(u8) -> bool) -> usize {
         loop {

@@ -1,6 +1,7 @@
-//! Ports over memory, files and the host's streams, with no knowledge of the arena.
+//! Ports over memory, files and the host's streams. They know nothing of the heap.
 //!
-//! Every port holds bytes. A textual one treats them as UTF-8.
+//! Every port holds bytes, and a textual port treats them as UTF-8. A buffer can report how much it
+//! is about to grow, so that the caller can check the heap limit first.
 
 mod input;
 mod lookahead;
@@ -15,7 +16,7 @@ pub(crate) use input::Input;
 pub(crate) use lookahead::Lookahead;
 pub(crate) use output::{Flushing, Output};
 
-/// What a port carries.
+/// Whether a port is textual or binary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Content {
     Text,
@@ -29,7 +30,7 @@ enum Channel {
 
 pub(crate) struct Port {
     channel: Channel,
-    /// `None` for a stream of the host's, which carries either.
+    /// `None` for a host's stream, which is both textual and binary.
     content: Option<Content>,
     is_open: bool,
 }
@@ -106,7 +107,7 @@ impl Port {
         }
     }
 
-    /// All that was written to a port over memory, which outlasts closing it.
+    /// Everything written to a memory port. It is still available after the port is closed.
     pub fn accumulated(&self) -> Option<&[u8]> {
         match &self.channel {
             Channel::Output(output) => output.accumulated(),
@@ -114,7 +115,7 @@ impl Port {
         }
     }
 
-    /// The port is closed even if its last output cannot be delivered.
+    /// Closes the port, even if flushing its last output fails.
     pub fn close(&mut self) -> io::Result<()> {
         self.is_open = false;
         match &mut self.channel {
@@ -131,19 +132,21 @@ impl Port {
         output.write(text.as_bytes())
     }
 
-    /// Does nothing unless this is an open output port.
+    /// Flushes the port if it is an open output port, and otherwise does nothing.
     pub fn flush(&mut self) -> io::Result<()> {
         self.output().map_or(Ok(()), Output::flush)
     }
 
-    /// Says that a person types this port's input, so that only what has arrived counts as ready.
+    /// Records whether a person types this port's input. If so, only buffered input counts as
+    /// ready.
     pub fn set_interactive(&mut self, is_interactive: bool) {
         if let Some(input) = self.input() {
             input.is_interactive = is_interactive;
         }
     }
 
-    /// The next line with its line feed. A closed port is at its end.
+    /// Reads the next line, with its line feed. Returns `None` at the end of input or if the port
+    /// is closed.
     pub fn read_line(&mut self) -> io::Result<Option<String>> {
         self.input().map_or(Ok(None), Input::read_line)
     }
@@ -164,7 +167,7 @@ impl Port {
     }
 }
 
-/// The capacity that a buffer takes on to hold `needed` bytes. Growth is worked out here, and not
+/// The capacity that a buffer should have to hold `needed` bytes. Growth is computed here, and not
 /// left to `Vec`, so that it can be checked against the heap limit beforehand.
 #[inline]
 fn capacity_for(needed: usize, capacity: usize) -> usize {

@@ -6,7 +6,7 @@ use super::{capacity_for, make_room};
 
 const FULL_BYTES: usize = 8 * 1024;
 
-/// When buffered output is passed on without being asked for.
+/// When a port flushes its buffer without being asked to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Flushing {
     WhenFull,
@@ -16,7 +16,7 @@ pub(crate) enum Flushing {
 
 pub(crate) struct Output {
     buffer: Vec<u8>,
-    /// `None` when the buffer keeps everything.
+    /// Where the buffer is flushed to, or `None` for a memory port, whose buffer keeps everything.
     stream: Option<(Box<dyn Write>, Flushing)>,
 }
 
@@ -76,7 +76,8 @@ impl Output {
             return Ok(());
         };
         let result = stream.write_all(&self.buffer);
-        // After a failure there is no telling what arrived, and a second try could repeat it.
+        // After a failure it is unknown how much was written, so the buffer is dropped rather than
+        // risk writing it twice.
         self.buffer.clear();
         result?;
         stream.write_all(more)?;
@@ -93,7 +94,7 @@ impl Output {
             .then(|| std::mem::take(&mut self.buffer))
     }
 
-    /// Takes back what was accumulated beyond `len` bytes.
+    /// Discards the buffered output after the first `len` bytes.
     pub fn truncate(&mut self, len: usize) {
         self.buffer.truncate(len);
     }
@@ -115,7 +116,7 @@ impl Output {
 
 impl Drop for Output {
     fn drop(&mut self) {
-        // Nobody is left to hear of a failure.
+        // There is no caller to report a failure to.
         self.flush().ok();
     }
 }

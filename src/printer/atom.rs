@@ -3,7 +3,8 @@
 use super::sink::Sink;
 use crate::reader::{CHARACTER_NAMES, MNEMONIC_ESCAPES, reads_as_symbol};
 
-/// Whether a character would be lost on a person, or upset a terminal, if it stood for itself.
+/// Whether a character must be escaped, because a person could not see it or it could upset a
+/// terminal.
 fn is_invisible(character: char) -> bool {
     character.is_control()
         || character.is_whitespace() && character != ' '
@@ -59,6 +60,7 @@ pub(super) fn write_symbol<S: Sink>(
     }
 }
 
+/// Whether another Scheme might misread `name` without bars, even though Eva reads it correctly.
 fn misleads_other_readers(name: &str) -> bool {
     let after_sign = name.strip_prefix(['+', '-']).and_then(|rest| rest.get(..5));
     let starts_like_number = after_sign.is_some_and(|start| {
@@ -78,7 +80,7 @@ pub(super) fn write_bytevector<S: Sink>(sink: &mut S, bytes: &[u8]) -> Result<()
     sink.put_char(')')
 }
 
-/// The commonest thing to print, so it allocates nothing.
+/// Writes an integer without allocating, since integers are the commonest thing to print.
 pub(super) fn write_integer<S: Sink>(sink: &mut S, integer: i64) -> Result<(), S::Error> {
     let mut digits = [0; 20];
     let mut start = digits.len();
@@ -96,7 +98,7 @@ pub(super) fn write_integer<S: Sink>(sink: &mut S, integer: i64) -> Result<(), S
         .try_for_each(|&digit| sink.put_char(digit.into()))
 }
 
-/// Such as `#<procedure car>`.
+/// Writes a value that cannot be read back, such as `#<procedure car>`.
 pub(super) fn write_opaque<S: Sink>(
     sink: &mut S,
     kind: &str,

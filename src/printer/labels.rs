@@ -13,7 +13,7 @@ pub(super) enum Sharing {
     All,
 }
 
-/// The part of `value` at `index`, counting those that are printed with it.
+/// The child of `value` at `index`. Only children that are printed with `value` count.
 pub(super) fn part(value: GcValue<'_>, index: usize) -> Option<GcValue<'_>> {
     value.address()?;
     match value.view() {
@@ -38,12 +38,13 @@ pub(super) enum Label {
 
 #[derive(Default)]
 pub(super) struct Labels<'gc> {
-    /// Each is numbered when it is first printed.
+    /// The objects that need a label. Each gets its number when it is first printed.
     numbers: HashMap<GcValue<'gc>, Option<usize>>,
     defined: usize,
 }
 
 impl<'gc> Labels<'gc> {
+    /// Finds every object under `root` that needs a label.
     pub fn find(cx: Context<'gc>, root: GcValue<'gc>, sharing: Sharing) -> Outcome<'gc, Self> {
         let mut labels = Self::default();
         if sharing == Sharing::None || !has_parts(root) {
@@ -56,7 +57,7 @@ impl<'gc> Labels<'gc> {
         Ok(labels)
     }
 
-    /// Only the labels that are found within `steps` of the start.
+    /// Like `find`, but gives up after `steps` steps, for output that will be cut short anyway.
     pub fn find_nearby(root: GcValue<'gc>, sharing: Sharing, mut steps: usize) -> Self {
         let mut labels = Self::default();
         if sharing != Sharing::None {
@@ -66,7 +67,8 @@ impl<'gc> Labels<'gc> {
         labels
     }
 
-    /// Depth first. Every cycle has an object that is met again while it is still on the path.
+    /// Searches depth first for objects to label. Every cycle has an object that is met again while
+    /// it is still on the path from the root.
     fn search<E>(
         &mut self,
         root: GcValue<'gc>,
@@ -113,8 +115,8 @@ impl<'gc> Labels<'gc> {
     }
 }
 
-/// Spares most data the cost of a table. It walks `root` as a tree, which on a cycle must repeat
-/// itself, and watches for that by Brent's method. Mere sharing may also look like a repeat.
+/// A quick test that needs no table of visited objects. It walks `root` as a tree, and watches for
+/// a repeat by Brent's method. A cycle always gives `true`, and shared structure sometimes does.
 fn may_have_cycle<'gc>(root: GcValue<'gc>, budget: &mut Budget<'gc>) -> Outcome<'gc, bool> {
     let mut landmark = root;
     let mut visited = 1_usize;
@@ -144,7 +146,7 @@ fn may_have_cycle<'gc>(root: GcValue<'gc>, budget: &mut Budget<'gc>) -> Outcome<
     Ok(false)
 }
 
-/// Pays for a search, and for its tables as they grow.
+/// Charges a search against the step limit, and its growing tables against the heap limit.
 pub(super) struct Budget<'gc> {
     cx: Context<'gc>,
     reserved: usize,

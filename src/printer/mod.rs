@@ -1,4 +1,8 @@
-//! Data to text, without recursion.
+//! Turns data into text.
+//!
+//! `labels` finds the objects that need datum labels, `walk` visits a value's parts, and a `sink`
+//! receives the text and enforces the limits. The printer never changes a value or calls Scheme
+//! code. It keeps its own stack, so deeply nested data cannot overflow the native one.
 
 mod atom;
 mod dot;
@@ -16,6 +20,7 @@ use walk::{Task, Walk};
 
 use crate::heap::{Context, GcValue, Outcome};
 
+/// Which of Scheme's printing procedures to behave as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Style {
     Display,
@@ -34,8 +39,8 @@ impl Style {
     }
 }
 
-/// Hands the text of `value` to `emit`, a piece at a time. Once the first piece is out, only `emit`
-/// can ask for a collection and another try.
+/// Passes the text of `value` to `emit`, a piece at a time. After the first piece the printer never
+/// asks for a collection and a retry, which would repeat output; only `emit` may.
 pub(crate) fn print<'gc>(
     cx: Context<'gc>,
     value: GcValue<'gc>,

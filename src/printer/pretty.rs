@@ -1,5 +1,5 @@
-//! Laying a value out in lines. The walk gives its text on one line, with marks at the brackets and
-//! spaces, and each space then stays or becomes a line end.
+//! The pretty printer. The value is first printed on one line, with marks at its brackets and
+//! spaces. Each marked space then either stays or becomes a line break.
 
 use unicode_width::UnicodeWidthStr;
 
@@ -9,17 +9,17 @@ use super::sink::{Bounded, Mark};
 use super::walk::{Task, Walk};
 use crate::heap::GcValue;
 
-/// How much of a value's text is shown.
+/// The most characters of a value that are shown.
 const MAX_CHARS: usize = 10_000;
-/// The operands of a longer operator go under it, not beside it.
+/// The operands of an operator wider than this go under it, not beside it.
 const MAX_OPERATOR_WIDTH: usize = 16;
 
 /// Which spaces become line ends, in a list that does not fit.
 #[derive(Clone, Copy)]
 enum Breaks {
-    /// Those before an element that would not fit.
+    /// Break only before an element that would not fit on the line.
     AsNeeded,
-    /// All but this many at the start.
+    /// Keep this many spaces at the start, and break at all the others.
     After(usize),
 }
 
@@ -29,11 +29,12 @@ struct Group {
     indent: usize,
 }
 
-/// What the text from a mark on is like.
+/// Measurements of the group or element that starts at a mark.
 #[derive(Clone, Copy, Default)]
 struct Extent {
     /// The width up to the next space that is outside the group or element that starts here.
     width: usize,
+    /// Whether the group contains other groups.
     has_groups: bool,
 }
 
@@ -78,7 +79,7 @@ fn lay_out(flat: &str, marks: &[(usize, Mark)], width: usize) -> String {
                         Breaks::After(0)
                     };
                 }
-                // Deep nesting must leave room for something.
+                // Cap the indent, so that deeply nested data still has room on the line.
                 group.indent = group.indent.min(width - width / 4);
                 groups.push(group);
             }
@@ -100,10 +101,11 @@ fn lay_out(flat: &str, marks: &[(usize, Mark)], width: usize) -> String {
     text
 }
 
-/// Works backwards, so that each mark knows what follows it.
+/// Computes the extent of each mark. It works backwards, because an extent depends on the text that
+/// follows.
 fn measure(marks: &[(usize, Mark)], pieces: &[&str]) -> Vec<Extent> {
     let mut extents = vec![Extent::default(); marks.len()];
-    // Places are counted from the end of the text, where a cut leaves groups open.
+    // Positions are counted from the end of the text. Groups may be unclosed if the text was cut.
     let (mut here, mut next_space, mut has_groups) = (0, 0, false);
     let mut outer = Vec::new();
     for (index, &(_, mark)) in marks.iter().enumerate().rev() {
@@ -131,7 +133,8 @@ impl Group {
         Self { breaks, indent }
     }
 
-    /// For a list that starts at `column` with the atom `head`, followed by the text `next`.
+    /// Chooses the layout, as Scheme code, of a list that starts at `column` with the atom `head`,
+    /// followed by the text `next`.
     fn of_form(head: &str, next: &str, column: usize) -> Self {
         let body_after = |kept| Self::new(Breaks::After(kept), column + 1);
         let is_operator =

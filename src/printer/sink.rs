@@ -1,9 +1,10 @@
-//! Where printed text goes, and what stops it.
+//! Destinations for printed text. `Metered` streams it within the runtime's limits, and `Bounded`
+//! keeps a fixed number of characters.
 
 use crate::heap::{Context, Outcome, Stop, Throw};
 use crate::number::Number;
 
-/// Takes the next piece of a text.
+/// A callback that receives the next piece of printed text.
 pub(crate) type Emit<'a, 'gc> = &'a mut dyn FnMut(&str) -> Outcome<'gc, ()>;
 
 /// A point in a text that matters to its layout.
@@ -29,10 +30,12 @@ pub(super) trait Sink {
             .try_for_each(|character| self.put_char(character))
     }
 
-    /// Apart from `put`, as the digits of a large number are costly to work out.
+    /// Writes a number. This is separate from `put` because a large number's digits are costly to
+    /// compute, and each sink limits that cost in its own way.
     fn put_number(&mut self, number: &Number) -> Result<(), Self::Error>;
 
-    /// Pays for one step, which may print nothing, of a walk whose stack has this size.
+    /// Charges for one step of the walk, even one that prints nothing. `stack_bytes` is the size of
+    /// the walk's stack.
     fn step(&mut self, stack_bytes: usize) -> Result<(), Self::Error>;
 }
 
@@ -62,7 +65,8 @@ impl<'a, 'gc> Metered<'a, 'gc> {
         Ok(())
     }
 
-    /// Unlike `reserve`, this never asks for another try, which would repeat what is already out.
+    /// Fails if `bytes` of temporary memory exceed the heap limit. Unlike `reserve`, it never asks
+    /// for a retry, which would repeat output.
     fn check_scratch(&self, bytes: usize) -> Outcome<'gc, ()> {
         if bytes > self.cx.state.meter.heap_limit {
             return Err(Stop::HeapExhausted.into());
@@ -104,10 +108,10 @@ impl<'gc> Sink for Metered<'_, 'gc> {
     }
 }
 
-/// Keeps the start of a text.
+/// Collects text up to a number of characters, and then fails with `Full`.
 pub(super) struct Bounded {
     pub text: String,
-    /// Each with its offset in `text`.
+    /// The layout marks, each with its offset in `text`.
     pub marks: Vec<(usize, Mark)>,
     chars_left: usize,
 }

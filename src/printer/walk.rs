@@ -8,13 +8,14 @@ use super::labels::{Label, Labels};
 use super::sink::{Mark, Sink};
 use crate::heap::{GcValue, Record, Symbol, Values, Vector, View};
 
+/// Something that remains to be printed.
 pub(super) enum Task<'gc> {
     Datum(GcValue<'gc>),
-    /// A datum whose lists are entered without brackets or spaces.
+    /// A datum whose lists are printed without brackets or spaces.
     Flattened(GcValue<'gc>),
-    /// What follows an element of a list, and the character that closes it.
+    /// The rest of a list after an element, and the character that closes the list.
     Tail(GcValue<'gc>, char),
-    /// The parts from this index on.
+    /// The elements of a vector from this index on. `Fields` and `Values` are alike.
     Elements(Vector<'gc>, usize),
     Fields(Record<'gc>, usize),
     Values(Values<'gc>, usize),
@@ -22,7 +23,8 @@ pub(super) enum Task<'gc> {
 
 pub(super) struct Walk<'s, 'gc, S> {
     sink: &'s mut S,
-    /// Strings, characters and symbols are printed bare.
+    /// Whether strings, characters and symbols are printed without quotes or escapes, as by
+    /// `display`.
     displays: bool,
     fold_case: bool,
     labels: Labels<'gc>,

@@ -1,4 +1,4 @@
-//! What the text of one token stands for.
+//! Decodes the text of one token into a number, string, character, boolean or symbol.
 
 use std::borrow::Cow;
 
@@ -6,7 +6,7 @@ use super::lexer::{AtomKind, Lexer, TokenKind};
 use super::mistake::{Flaw, Mistake, excerpt};
 use crate::number::Number;
 
-/// The names of R7RS, which are also the ones that are written.
+/// The character names of R7RS. The printer writes only these.
 pub(crate) const CHARACTER_NAMES: [(&str, char); 9] = [
     ("alarm", '\x07'),
     ("backspace", '\x08'),
@@ -22,7 +22,7 @@ pub(crate) const CHARACTER_NAMES: [(&str, char); 9] = [
 const OLDER_CHARACTER_NAMES: [(&str, char); 3] =
     [("nul", '\0'), ("linefeed", '\n'), ("page", '\x0C')];
 
-/// The letter after a backslash, and the character that they stand for.
+/// Each letter that may follow a backslash, with the character that the escape stands for.
 pub(crate) const MNEMONIC_ESCAPES: [(char, char); 5] = [
     ('a', '\x07'),
     ('b', '\x08'),
@@ -31,21 +31,22 @@ pub(crate) const MNEMONIC_ESCAPES: [(char, char); 5] = [
     ('t', '\t'),
 ];
 
-/// A number up to this size is made without asking leave.
+/// A number of up to this many bytes is built without checking the heap limit.
 pub(super) const MODEST_NUMBER_BYTES: usize = 1024;
 
 pub(super) enum Atom<'a> {
     Boolean(bool),
     Character(char),
     Number(Number),
-    /// A number that may be too large to make.
+    /// A number above `MODEST_NUMBER_BYTES`, which the builder must reserve memory for and parse
+    /// again.
     LargeNumber,
     String(Cow<'a, str>),
     Symbol(Cow<'a, str>),
 }
 
 impl<'a> Atom<'a> {
-    /// The atom whose token is `text`, which is found at `offset`.
+    /// Decodes the token `text`. `offset` is its position in the input, for errors.
     pub fn decode(
         kind: AtomKind,
         text: &'a str,
@@ -114,7 +115,8 @@ fn from_hex(digits: &str) -> Option<char> {
     char::from_u32(code.filter(|_| !digits.starts_with('+'))?)
 }
 
-/// `starters` are the characters that do not stand for themselves.
+/// Replaces the escapes and line endings in `text`. `starters` are the characters that can begin
+/// one.
 fn unescape<'a>(text: &'a str, offset: usize, starters: &[char]) -> Result<Cow<'a, str>, Mistake> {
     let mut plain = String::new();
     let mut rest = text;
@@ -136,7 +138,8 @@ fn unescape<'a>(text: &'a str, offset: usize, starters: &[char]) -> Result<Cow<'
     })
 }
 
-/// What the text after a backslash stands for, and what follows that.
+/// Decodes the escape after a backslash. Returns its character, which a line continuation lacks,
+/// and the remaining text.
 fn escape(text: &str) -> Result<(Option<char>, &str), Flaw> {
     const BLANKS: [char; 3] = [' ', '\t', '\u{A0}'];
     if let Some(next_line) = after_line_end(text.trim_start_matches(BLANKS)) {

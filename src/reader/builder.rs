@@ -1,4 +1,7 @@
-//! Carrying out the parser's steps in the heap.
+//! Builds data in the heap by following the parser's steps, with a stack of finished items.
+//!
+//! A reference such as the `#0#` in `#0=(a . #0#)` names a datum that is not built yet. It gets a
+//! placeholder, and its location is recorded as a hole to be filled at the end.
 
 use gc_arena::Gc;
 use hashbrown::HashMap;
@@ -15,14 +18,14 @@ use crate::heap::{
 use crate::number::{Number, NumberError};
 use crate::port::Lookahead;
 
-/// Small objects are reserved for this many steps at a time.
+/// Memory for small objects is reserved once per this many parser steps.
 const STEPS_PER_BATCH: usize = 256;
 const BYTES_PER_STEP: usize = 64;
 
 #[derive(Clone, Copy)]
 enum Datum<'gc> {
     Built(GcValue<'gc>),
-    /// The datum of the label with this index, which encloses the reference to it.
+    /// A reference to the label with this index, whose datum is still being read.
     Awaited(usize),
 }
 
@@ -52,7 +55,7 @@ impl<'gc> Datum<'gc> {
 struct Labels<'gc> {
     indices: HashMap<String, usize>,
     data: Vec<Datum<'gc>>,
-    /// Those whose data are being read, innermost last.
+    /// The labels whose data are still being read, innermost last.
     open: Vec<usize>,
     holes: Vec<(Hole<'gc>, usize)>,
 }
@@ -60,7 +63,7 @@ struct Labels<'gc> {
 pub(super) struct Builder<'p, 'gc, L> {
     cx: Context<'gc>,
     parser: &'p mut Parser<L>,
-    /// Set when pairs and faults are to have places.
+    /// The source being read, if pairs and errors should record their places in it.
     source: Option<Gc<'gc, Source>>,
     items: Vec<Item<'gc>>,
     labels: Labels<'gc>,
@@ -236,7 +239,7 @@ impl<'p, 'gc, L: Lookahead> Builder<'p, 'gc, L> {
         Ok(self.cx.bytevector(bytes.collect::<Outcome<_>>()?))
     }
 
-    /// The digits of `#7=` or `#7#`.
+    /// The digits of a label such as `#7=` or `#7#`, without leading zeros.
     fn label_name(&self, token: Token) -> String {
         let text = self.parser.lexer.text(token);
         text[1..text.len() - 1].trim_start_matches('0').to_owned()
@@ -267,7 +270,7 @@ impl<'p, 'gc, L: Lookahead> Builder<'p, 'gc, L> {
                 self.fault(Flaw::UndefinedLabel(self.parser.excerpt(token)).at(token.start))
             );
         };
-        // A label on a reference stands for that reference's datum, which may be built by now.
+        // In `#1=#0#`, label 1 stands for label 0's datum, which may have been built since.
         let datum = match self.labels.data[index] {
             Datum::Awaited(other) => self.labels.data[other],
             built => built,
@@ -298,7 +301,8 @@ impl<'gc> Labels<'gc> {
     }
 }
 
-/// Raises the allowance until the number fits, so that it is paid for before it is made.
+/// Parses a large number, doubling the reserved memory until the number fits. So the limits are
+/// checked before it is built.
 fn large_number<'gc>(cx: Context<'gc>, text: &str) -> Outcome<'gc> {
     let mut allowance = MODEST_NUMBER_BYTES;
     while let Some(doubled) = allowance.checked_mul(2) {

@@ -1,4 +1,4 @@
-//! Turning a source file, however it was saved, into text.
+//! Decodes a source file into text, whatever its encoding and line endings.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
@@ -8,14 +8,14 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
 /// Places in a source are 32-bit offsets.
 const MAX_SOURCE_BYTES: u64 = u32::MAX as u64;
-/// How much is looked at before the rest of a file is read.
+/// How many bytes are checked for binary data before the rest of a file is read.
 const SAMPLE_BYTES: u64 = 4096;
 
 #[derive(Debug)]
 pub(crate) struct Decoded {
-    /// Its lines end in a line feed alone.
+    /// The text, with every line ending turned into a line feed.
     pub text: String,
-    /// It was not Unicode, so its encoding is a guess.
+    /// Whether the file was not valid UTF-8, so that Windows-1252 was assumed.
     pub is_windows_1252: bool,
 }
 
@@ -80,7 +80,7 @@ pub(crate) fn decode_source(mut bytes: Vec<u8>) -> Result<Decoded, DecodeError> 
     } else {
         (decode(encoding, &bytes), false)
     };
-    // Any bytes are valid Windows-1252, so only their unlikeliness gives them away.
+    // Any bytes are valid Windows-1252, so only unusual control codes reveal a binary file.
     let is_unlikely = |byte| matches!(byte, 0x01..=0x06 | 0x0E..=0x19);
     if text.contains('\0') || is_windows_1252 && text.bytes().any(is_unlikely) {
         return Err(DecodeError::Binary);

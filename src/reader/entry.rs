@@ -26,7 +26,7 @@ impl<F: FnMut() -> Option<String>> Lookahead for Lines<F> {
     }
 }
 
-/// The next line, with as many more as it takes to finish what it begins.
+/// Reads one line, and then as many more as it takes to finish every datum and comment begun.
 pub(crate) fn read_entry(mut next_line: impl FnMut() -> Option<String>) -> Option<String> {
     let mut lines = Lines {
         text: next_line()?,

@@ -14,7 +14,8 @@ pub(crate) enum Language {
 #[error("#lang {0} is not a language that Eva runs: it knows r7rs, r5rs and sicp")]
 pub(crate) struct UnknownLanguage(String);
 
-/// Finds a `#lang` that only line comments precede, and blanks it, so that places stay right.
+/// Finds a `#lang` line that only line comments precede. It is replaced with spaces, so that later
+/// lines and columns are unchanged.
 pub(crate) fn take_language(text: &mut Cow<'_, str>) -> Result<Option<Language>, UnknownLanguage> {
     let is_space = |character: char| character.is_whitespace() || character == '\u{FEFF}';
     let mut rest = text.trim_start_matches(is_space);

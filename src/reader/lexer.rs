@@ -1,4 +1,5 @@
-//! Splitting text into tokens. Any text will do: what a token means is settled later.
+//! Splits text into tokens. The lexer never fails: the parser and the builder decide whether a
+//! token is valid.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -90,7 +91,8 @@ impl Token {
     }
 }
 
-/// A stray byte-order mark counts, as one is left wherever files were joined.
+/// Whether `character` separates tokens. A byte-order mark does, because concatenating files can
+/// leave one in the middle.
 fn is_space(character: char) -> bool {
     character.is_whitespace() || character == '\u{FEFF}'
 }
@@ -99,8 +101,8 @@ fn is_delimiter(character: char) -> bool {
     matches!(character, '(' | ')' | '[' | ']' | '"' | ';' | '|') || is_space(character)
 }
 
-/// The tokens of some input. It looks at most one character beyond a token, and none beyond a
-/// closing bracket or quote.
+/// An iterator over the tokens of some input. It looks at most one character beyond a token, and
+/// none beyond a closing bracket or quote, so that it does not wait needlessly for typed input.
 pub(crate) struct Lexer<L> {
     input: L,
     offset: usize,

@@ -1,4 +1,4 @@
-//! What can be wrong with text, and its wording.
+//! The errors that the reader can find in text, and their wording.
 
 use crate::heap::Problem;
 
@@ -45,7 +45,7 @@ impl Flaw {
         Mistake { flaw: self, offset }
     }
 
-    /// Whether more text could mend it.
+    /// Whether the text is merely incomplete, so that more input could make it valid.
     pub fn is_unfinished(&self) -> bool {
         matches!(
             self,
@@ -64,13 +64,14 @@ impl From<Flaw> for Problem {
     }
 }
 
+/// A flaw, and the byte offset at which it was found.
 #[derive(Debug)]
 pub(super) struct Mistake {
     pub flaw: Flaw,
     pub offset: usize,
 }
 
-/// The start of `text`, fit to stand in a message.
+/// The start of `text`, shortened and with control characters escaped, for an error message.
 pub(super) fn excerpt(text: &str) -> String {
     const MAX_CHARS: usize = 40;
     let mut characters = text.chars();

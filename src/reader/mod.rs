@@ -1,7 +1,8 @@
-//! Text to data.
+//! Turns text into data.
 //!
 //! The lexer finds tokens, the parser checks how they nest, and the builder makes the objects. Only
-//! the last needs the arena, and none of them recurses.
+//! the builder touches the heap. None of them recurses, so deeply nested text cannot overflow the
+//! native stack.
 
 mod atom;
 mod builder;
@@ -28,8 +29,8 @@ use crate::port::Lookahead;
 
 /// Reads the next datum of a source, with its places, or gives `None` at the end.
 ///
-/// The cursor moves past the datum, even a faulty one. It stays only when the failure asks for a
-/// collection and another try.
+/// The cursor moves past the datum, even a faulty one. It stays where it was only if the failure
+/// asks for a collection and a retry.
 pub(crate) fn read_source<'gc>(
     cx: Context<'gc>,
     cursor: Gc<'gc, Cursor<'gc>>,
@@ -64,7 +65,7 @@ pub(crate) fn read_text<'gc>(
     Ok(outcome?.map(|datum| (datum, len)))
 }
 
-/// The result of `read_ahead`, and what taking it does to the input.
+/// The result of `read_ahead`, with the changes that the caller should make to its input.
 pub(crate) struct Reading<'gc> {
     pub outcome: Outcome<'gc, Option<GcValue<'gc>>>,
     /// The bytes to consume: up to the end of the datum, or of the faulty token.
@@ -108,7 +109,7 @@ pub(crate) fn is_unfinished(text: &str) -> bool {
     }
 }
 
-/// The most that a string made from `text` takes from the heap.
+/// An upper bound on the bytes that the characters of `text` take as a Scheme string.
 pub(crate) fn string_bytes(text: &str) -> usize {
     if text.is_ascii() {
         text.len()

@@ -1,4 +1,5 @@
-//! The grammar of data. It turns tokens into the steps that build a datum on a stack.
+//! The grammar of data. The parser turns tokens into steps, which tell the builder how to assemble
+//! a datum on its stack. It makes no objects, so it can also check text without a heap.
 
 use super::lexer::{Abbreviation, AtomKind, Bracket, Collection, Lexer, Token, TokenKind};
 use super::mistake::{Flaw, Mistake, excerpt};
@@ -9,14 +10,15 @@ pub(super) enum Step {
     Atom(AtomKind, Token),
     /// Push the datum that has this label.
     Reference(Token),
-    /// Replace the top `count` data, of which the last is the tail if `is_dotted`.
+    /// Replace the top `count` data with a collection of them. If `is_dotted`, the last is the
+    /// list's tail.
     Collect {
         collection: Collection,
         start: usize,
         count: usize,
         is_dotted: bool,
     },
-    /// Wrap the top datum in a list with a keyword.
+    /// Wrap the top datum in a list that starts with a keyword, as `'x` becomes `(quote x)`.
     Abbreviate(Abbreviation, usize),
     /// The datum that begins here has this label.
     BeginLabel(Token),
@@ -24,14 +26,15 @@ pub(super) enum Step {
     EndLabel(Token),
     /// Drop the top datum.
     Discard,
-    /// Nothing to do: a comment, say.
+    /// Do nothing, as for a comment or an opening bracket.
     Pass,
-    /// The one datum on the stack is whole.
+    /// The datum is complete, and is the only one on the stack.
     Finish,
     /// The text ended between data.
     End,
 }
 
+/// Whether a list has had a dot, and the datum after the dot.
 #[derive(Clone, Copy, PartialEq)]
 enum Tail {
     Absent,
@@ -50,9 +53,9 @@ pub(super) struct Parser<L> {
     pub lexer: Lexer<L>,
     pub fold_case: bool,
     pending: Vec<Pending>,
-    /// Brackets opened and not closed, even by the wrong kind.
+    /// The number of open brackets. A closing bracket of the wrong kind also lowers it.
     depth: usize,
-    /// Where the datum that has just ended began, until what encloses it has taken it.
+    /// The start of a datum that has just ended and has yet to be passed to `deliver`.
     ended: Option<usize>,
 }
 
@@ -137,7 +140,7 @@ impl<L: Lookahead> Parser<L> {
         });
     }
 
-    /// Hands the datum at `start` to what encloses it.
+    /// Adds the datum that began at `start` to the innermost open list or prefix.
     fn deliver(&mut self, start: usize) -> Result<Option<Step>, Mistake> {
         let Some(innermost) = self.pending.last_mut() else {
             return Ok(Some(Step::Finish));

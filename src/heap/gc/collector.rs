@@ -1,8 +1,9 @@
 //! When the collector runs, and for how long.
 //!
-//! A cycle starts when the heap has grown by a share of its live size, in bytes. A small heap is
-//! collected at once. A larger one is marked and swept in steps between slices of the program, each
-//! in proportion to the bytes that the slice allocated.
+//! A cycle is one complete mark and sweep. It starts when the heap has grown by a share of its live
+//! size, in bytes. A small heap is collected at once. A larger one is collected in steps between
+//! slices, the stretches for which the VM runs inside the arena. Each step is in proportion to the
+//! bytes that the last slice allocated.
 
 use std::time::Instant;
 
@@ -12,29 +13,33 @@ use gc_arena::{Arena, Collect, Rootable};
 
 use crate::heap::{Context, Meter, PAIR_BYTES, State, Statistics, Stop, Surveyed, Tally};
 
-/// The least growth that starts a cycle. The garbage of a small program then stays in the cache.
+/// The least growth that starts a cycle. It is low enough that a small program's garbage stays in
+/// the CPU's cache.
 const MIN_GROWTH: usize = 1 << 20;
-/// The growth that starts a cycle, as a share of the live size. Marking adds a little more before
-/// anything is freed, and the two must stay below one and a half.
+/// The growth that starts a cycle, as a percentage of the live size. The heap grows a little more
+/// during marking, and the total growth must stay below 150%.
 const GROWTH_PERCENT: usize = 110;
-/// What a heap may grow by besides, unless that is more than `SMALL_GROWTH_FACTOR` times its size.
+/// Growth that is allowed on top of `GROWTH_PERCENT`, so that modest heaps are collected less
+/// often.
 const EXTRA_GROWTH: usize = 8 << 20;
+/// Caps the allowed growth at this multiple of the live size.
 const SMALL_GROWTH_FACTOR: usize = 6;
 /// Each step visits one object for this many bytes allocated: eight for each new pair.
 const BYTES_PER_VISIT: usize = 4;
-/// The allocation that makes a step worth its fixed cost.
+/// The bytes allocated between steps, enough to make a step worth its fixed cost.
 const STEP_BYTES: usize = 32 << 10;
 /// The most objects that a step visits, unless the program is outrunning the collector.
 const MAX_VISITS: usize = 16_000;
 /// A heap of at most this many objects is collected in one step.
 const SMALL_HEAP_OBJECTS: usize = 60_000;
 
-/// Work for the collector at every safe point, to flush out faults.
+/// A testing mode that runs the collector at every safe point, to expose bugs.
 #[derive(Clone, Copy)]
 pub(crate) enum Stress {
-    /// A whole cycle, which tests tracing and liveness.
+    /// Runs a whole cycle, which tests tracing and liveness.
     Cycles,
-    /// A step of this many objects more than were allocated, which also tests the write barriers.
+    /// Runs a step that visits this many more objects than were allocated, which also tests the
+    /// write barriers.
     Steps(u16),
 }
 
@@ -42,18 +47,19 @@ pub(crate) enum Stress {
 pub(crate) trait HeapRoot<'gc>: Collect<'gc> + Sized {
     fn state(&self) -> &State<'gc>;
 
-    /// Clears what is dead, so that it is not marked.
+    /// Clears the root's dead slots, so that their old contents are not marked.
     fn scrub(&mut self);
 
     /// The size of the root's own buffers.
     fn owned_bytes(&self) -> usize;
 }
 
+/// An arena, with the state that paces its collection.
 pub(crate) struct Heap<R: for<'gc> Rootable<'gc>> {
     tally: Tally,
-    /// The count of allocated bytes up to which the collector has done its share.
+    /// The collector has done the work owed for allocation up to this count of bytes.
     paid_up_to: usize,
-    /// The count of allocated bytes at which there is work to do.
+    /// The count of allocated bytes at which the collector next has work to do.
     due_at: usize,
     /// The count of allocated bytes when `idle_step` began the cycle that is under way.
     idle_since: Option<usize>,
@@ -66,7 +72,7 @@ where
     for<'gc> Root<'gc, R>: HeapRoot<'gc>,
 {
     pub fn new(arena: Arena<R>, stress: Option<Stress>) -> Self {
-        // The arena's debt is then simply the number of objects to visit.
+        // With these factors, the arena's debt is the number of objects to visit.
         arena.metrics().set_pacing(Pacing {
             sleep_factor: 0.0,
             min_sleep: 0,
@@ -96,7 +102,7 @@ where
         self.arena.mutate(|_, root| read(&root.state().meter))
     }
 
-    /// Does the collector's share of work for what has been allocated, and enforces the limit.
+    /// Does the collection work owed for what has been allocated, and enforces the heap limit.
     pub fn pay(&mut self) -> Result<(), Stop> {
         let (allocated, size, limit) =
             self.meter(|meter| (meter.allocated.get(), meter.heap_bytes(), meter.heap_limit));
@@ -135,14 +141,16 @@ where
         Ok(())
     }
 
-    /// Does a step that nothing has paid for, and which is no pause, as no program is waiting.
-    /// Tells whether it ended a cycle that began after the last allocation.
+    /// Does one step while no program is running, so it is not counted as a pause. Returns whether
+    /// the step ended a cycle that began after the last allocation, which leaves nothing to
+    /// collect.
     pub fn idle_step(&mut self) -> bool {
         let allocated = self.meter(|meter| meter.allocated.get());
         if self.arena.collection_phase() == CollectionPhase::Sleeping {
             self.idle_since = Some(allocated);
         }
-        // A program that takes over this cycle owes only for what it allocates from now on.
+        // If a program resumes during this cycle, it owes work only for what it allocates from
+        // here.
         self.paid_up_to = allocated;
         self.due_at = allocated + if self.stress.is_some() { 1 } else { STEP_BYTES };
         let is_fresh = self.idle_since == Some(allocated);
@@ -181,7 +189,7 @@ where
         });
     }
 
-    /// `collect_all`, with a description of everything that stays.
+    /// Collects all garbage, and describes every object that survives.
     pub fn survey(&mut self) -> Vec<Surveyed> {
         self.collect_all();
         let arena = &mut self.arena;
@@ -191,7 +199,8 @@ where
         objects
     }
 
-    /// Ends a cycle that is under way, whose marks may be on what has died since.
+    /// Finishes any cycle that is under way. That cycle may have marked objects that have since
+    /// died, so it cannot count as a full collection.
     fn abandon_cycle(&mut self) {
         match self.arena.collection_phase() {
             CollectionPhase::Sleeping => {}
@@ -242,7 +251,8 @@ where
                 ..old
             });
             let live = meter.statistics.get().live_bytes;
-            // Near the limit, a program may overshoot a little rather than collect without end.
+            // Near the heap limit, let the program overshoot a little, or it would do nothing but
+            // collect.
             let room = meter
                 .heap_limit
                 .saturating_sub(live)

@@ -1,4 +1,8 @@
 //! The running count of bytes and steps, and the limits on them.
+//!
+//! A step is the unit of work that the step limit counts, and fuel is the number of steps left
+//! before the VM next leaves the arena. A builtin whose time or memory grows with its input must
+//! pay through `work`, `scan` or `reserve`, or no limit could stop it.
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -12,7 +16,7 @@ const BYTES_PER_STEP: usize = 64;
 /// What the collector has found and done.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Statistics {
-    /// The size of what the last cycle found alive.
+    /// The total size of the objects that the last cycle found alive.
     pub live_bytes: usize,
     pub live_objects: usize,
     pub cycles: u64,
@@ -20,6 +24,7 @@ pub(crate) struct Statistics {
     pub total_pause: std::time::Duration,
 }
 
+/// What one runtime has used, and how much it may use.
 pub(crate) struct Meter {
     /// Steps left in this slice. A long builtin drives it below zero.
     pub fuel: Cell<i64>,
@@ -31,7 +36,7 @@ pub(crate) struct Meter {
     pub step_limit: Cell<u64>,
     /// Bytes allocated since the runtime was made.
     pub allocated: Cell<usize>,
-    /// `allocated` when the live size was last measured.
+    /// The value of `allocated` when the live size was last measured.
     pub(in crate::heap) allocated_when_measured: Cell<usize>,
     pub statistics: Cell<Statistics>,
     pub heap_limit: usize,
@@ -73,7 +78,7 @@ impl Meter {
         self.statistics.get().live_bytes + since
     }
 
-    /// Why evaluation must stop now, if it must.
+    /// Fails if the host has interrupted or the step limit is passed.
     pub fn check(&self) -> Result<(), Stop> {
         if self.interrupt.load(Ordering::Relaxed) {
             self.interrupt.store(false, Ordering::Relaxed);
@@ -87,7 +92,8 @@ impl Meter {
 }
 
 impl<'gc> Context<'gc> {
-    /// Counts the growth of a buffer that an object owns. `alloc` counts a new object's own.
+    /// Counts the growth of a buffer that an object owns. `alloc` already counts the buffers of a
+    /// new object.
     #[inline(always)]
     pub fn charge(self, bytes: usize) {
         let allocated = &self.state.meter.allocated;
@@ -107,7 +113,8 @@ impl<'gc> Context<'gc> {
         Ok(())
     }
 
-    /// Does a bounded piece of Eva's own work, which must not be stopped half way.
+    /// Runs `work` free of the step limit and interrupts. It is for short internal work that must
+    /// not stop half way.
     pub fn unmetered<T>(self, work: impl FnOnce() -> T) -> T {
         let fuel = &self.state.meter.fuel;
         let before = fuel.replace(i64::MAX);
@@ -122,10 +129,11 @@ impl<'gc> Context<'gc> {
         self.work(count / (BYTES_PER_STEP / size_of::<crate::heap::GcValue>()))
     }
 
-    /// Asks leave to allocate `bytes`, a size that depends on the input, and pays for the work.
+    /// Checks that `bytes` more would fit under the heap limit, and pays the steps for filling
+    /// them. Call it before any allocation whose size depends on the input.
     ///
-    /// When garbage may be in the way, the failure makes the VM collect and call the builtin again.
-    /// So a builtin must reserve before it changes anything.
+    /// If a collection might make room, the failure makes the VM collect and call the builtin
+    /// again. So a builtin must reserve before it changes anything.
     #[inline]
     pub fn reserve(self, bytes: usize) -> Outcome<'gc, ()> {
         /// Smaller requests are left to the check between slices.
@@ -142,8 +150,9 @@ impl<'gc> Context<'gc> {
         self.work(bytes / BYTES_PER_STEP)
     }
 
-    /// Fails if the heap, with `bytes` that are held outside it, is well over its limit. This is for
-    /// work that cannot stop for the collector; the margin is for the garbage that it has not seen.
+    /// Fails if the heap, plus `bytes` held outside it, exceeds one and a half times the limit.
+    /// This is for work that cannot pause for a collection; the margin allows for uncollected
+    /// garbage.
     #[inline]
     pub fn check_room(self, bytes: usize) -> Outcome<'gc, ()> {
         let meter = &self.state.meter;
@@ -153,7 +162,7 @@ impl<'gc> Context<'gc> {
         Ok(())
     }
 
-    /// `reserve` for `count` things of `each` bytes.
+    /// Calls `reserve` for `count` items of `each` bytes.
     #[inline]
     pub fn reserve_each(self, count: usize, each: usize) -> Outcome<'gc, ()> {
         self.reserve(count.saturating_mul(each))

@@ -1,4 +1,8 @@
-//! Pacing and accounting.
+//! Decides when to collect, and counts the bytes and steps that a program uses.
+//!
+//! gc-arena does the marking and sweeping. `collector` paces it, `tally` measures what it marks,
+//! and `meter` holds the counts and their limits. The limits work only if every allocation is
+//! counted, through `Context::alloc` or `Context::charge`.
 
 mod collector;
 mod meter;

@@ -1,34 +1,34 @@
-//! Weighing the heap.
+//! Measures the live size of the heap.
 //!
-//! gc-arena counts objects, not bytes, and cannot list them. So each object reports itself as it is
-//! marked: the sum is the live size, and a survey that also keeps the references is the heap's
-//! graph. Tracing carries no context, so the report goes to a thread-local, which holds something
-//! only during a call of `measure` or `survey`.
+//! gc-arena counts objects, not bytes, and cannot list them. So each object reports its size as it
+//! is marked, and the sum is the live size. A survey also records each object's references, which
+//! gives the heap's graph. Tracing carries no context, so the reports go to thread-locals, which
+//! are empty except during a call of `measure` or `survey`.
 
 use std::cell::{Cell, RefCell};
 
 use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc, GcWeak};
 
-/// What gc-arena adds to each object.
+/// The size of the header that gc-arena adds to each object.
 const HEADER_BYTES: usize = 16;
-/// What allocators round sizes up to.
+/// Allocators round sizes up to a multiple of this.
 const GRAIN: usize = 16;
-/// Objects above this size are listed, so that one that is traced twice counts once.
+/// Objects of this size or more are recorded by address, so that one traced twice counts once.
 const LARGE: usize = 4096;
 
 /// A type that lives in the heap.
 pub(crate) trait Object<'gc>: Collect<'gc> + Sized + 'gc {
-    /// Its name in a census.
+    /// The name of the type in a census of the heap.
     const KIND: &'static str;
 
-    /// The size of the buffers that it owns.
+    /// The size of the buffers that the object owns outside its own allocation.
     #[inline(always)]
     fn owned_bytes(&self) -> usize {
         0
     }
 
-    /// What tells it from others of its kind, in a path of retainers.
+    /// A name for this particular object, shown in the path that explains why a value is alive.
     fn label(&self) -> Option<String> {
         None
     }
@@ -71,11 +71,14 @@ pub(crate) struct Surveyed {
 }
 
 thread_local! {
+    /// The total bytes and the number of the small objects marked so far.
     static SMALL: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
+    /// Objects below this size are only summed. A survey sets it to zero, to list them all.
     static SMALL_BELOW: Cell<usize> = const { Cell::new(LARGE) };
     static LISTED: RefCell<Vec<Surveyed>> = const { RefCell::new(Vec::new()) };
 }
 
+/// Counts `object`, which the collector is marking.
 #[inline(always)]
 pub(in crate::heap) fn record<'gc, T: Object<'gc>>(object: &T) {
     let bytes = object.bytes();
@@ -122,7 +125,7 @@ pub(crate) fn references<'gc>(holder: &impl Collect<'gc>) -> Vec<usize> {
 }
 
 impl Tally {
-    /// Adds what `mark` marks.
+    /// Runs `mark`, and adds the objects that it marks to the tally.
     pub(in crate::heap) fn measure<R>(&mut self, mark: impl FnOnce() -> R) -> R {
         let result = mark();
         let (bytes, objects) = SMALL.take();
@@ -137,7 +140,7 @@ impl Tally {
         result
     }
 
-    /// Adds what `mark` marks, which is the whole heap at once, and describes each object.
+    /// Like `measure`, but also describes each object. `mark` must mark the whole heap.
     pub(in crate::heap) fn survey(&mut self, mark: impl FnOnce()) -> Vec<Surveyed> {
         SMALL_BELOW.set(0);
         mark();

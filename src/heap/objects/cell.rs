@@ -14,7 +14,7 @@ pub(crate) struct VariableCell<'gc> {
 plain_objects!(VariableCell<'gc>: "cell");
 
 impl<'gc> VariableCell<'gc> {
-    /// Gives the variable in `register` its cell, unless it has it.
+    /// Moves the value in `register` into a new cell, unless the register already holds a cell.
     #[inline]
     pub fn ensure(cx: Context<'gc>, register: &mut GcValue<'gc>) {
         if register.unpack::<Gc<Self>>().is_none() {

@@ -4,7 +4,7 @@ use gc_arena::{Gc, Lock};
 
 use crate::heap::{Code, Context, GcValue, Object, Row, RowHead};
 
-/// The code of a closure, followed by its captures.
+/// A row whose head is the closure's code and whose values are its captured variables.
 pub(crate) type Closure<'gc> = Row<'gc, Lock<Gc<'gc, Code<'gc>>>>;
 
 impl<'gc> RowHead<'gc> for Lock<Gc<'gc, Code<'gc>>> {
@@ -25,7 +25,7 @@ impl<'gc> Closure<'gc> {
         self.head().get()
     }
 
-    /// `code` must expect the same captures.
+    /// Replaces the closure's code. The new code must expect the same captured variables.
     pub fn set_code(self, cx: Context<'gc>, code: Gc<'gc, Code<'gc>>) {
         self.write_head(cx).unlock().set(code);
     }

@@ -1,4 +1,7 @@
-//! Compiled code, and closures over it.
+//! Compiled code: the bytecode of one procedure, with the tables that it refers to.
+//!
+//! The compiler makes a `Code` and the VM runs it. Its instructions never change. When an
+//! assumption behind them fails, the code is marked stale and the next call compiles a replacement.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -9,7 +12,7 @@ use crate::bytecode::{Chunk, FrameLocation, LiveRegisters, Liveness, Pc, Slot};
 use crate::heap::syntax::{LambdaId, SiteId, Unit, VariableKey};
 use crate::heap::{Arity, Builtin, GcValue, Global, Native, Object, Place, Symbol};
 
-/// What an instruction that can fail was compiled from.
+/// The source of an instruction that can fail, for error messages and stack traces.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Mark<'gc> {
@@ -18,24 +21,27 @@ pub(crate) struct Mark<'gc> {
     pub place: Option<Place<'gc>>,
     /// For inlined arithmetic: the builtin, and which of its arguments the two operands are.
     pub inlined: Option<(&'static Builtin, [u32; 2])>,
+    /// The inlined call that the instruction belongs to, if any.
     pub splice: Option<SpliceIndex>,
 }
 
+/// An index into `Tables::splices`.
 #[derive(Clone, Copy, Collect)]
 #[collect(require_static)]
 pub(crate) struct SpliceIndex(pub u32);
 
-/// A call that was replaced by the body of its procedure. A trace still shows it.
+/// An inlined call: one that was replaced by the body of its procedure. Stack traces still show it.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Splice<'gc> {
     pub name: Option<Symbol<'gc>>,
     pub place: Option<Place<'gc>>,
     pub is_tail: bool,
+    /// The inlined call that contains this one.
     pub outer: Option<SpliceIndex>,
 }
 
-/// Where control and a result go after a call.
+/// Where execution continues after a call, and which register gets the result.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Landing {
     Tail,
@@ -45,46 +51,50 @@ pub(crate) enum Landing {
 /// A call that checks whether its operator is a macro.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CheckedCall {
-    /// The instruction that checks.
+    /// The instruction that makes the check.
     pub pc: Pc,
     pub site: SiteId,
     pub landing: Landing,
-    /// The end of the body that the call is a statement of, for an expansion that defines.
+    /// If the call is a statement of a body, the end of that body. An expansion that defines
+    /// variables continues there.
     pub body_landing: Option<Landing>,
 }
 
-/// Where a variable is while the instructions of `extent` run.
+/// The location of a local variable while the instructions in `extent` run.
 #[derive(Clone, Debug)]
 pub(crate) struct VariableRange {
     pub key: VariableKey,
     pub location: FrameLocation,
     pub is_cell: bool,
-    /// It is a register, which holds the value itself until the cell is needed.
+    /// Whether the variable's register holds the bare value until something needs a cell for it.
     pub is_late: bool,
     pub extent: Range<Pc>,
 }
 
-/// What running a macro's expansion in the middle of a procedure needs to know.
+/// What the VM needs in order to run a macro's expansion in place of one of a procedure's calls.
 #[derive(Default)]
 pub(crate) struct OpenCalls {
-    /// In order of `pc`.
+    /// The calls are sorted by `pc`.
     pub calls: Box<[CheckedCall]>,
     pub ranges: Box<[VariableRange]>,
-    /// An expansion may read any variable, so no register is ever dead.
+    /// Whether every register counts as live, because an expansion may read any variable.
     pub keeps_every_variable: bool,
-    /// It calls nothing and keeps no variable, so as an expansion it can do without their cells.
+    /// Whether the code makes no calls and captures no variable. Run as an expansion, such code
+    /// does not need the caller's variables to be in cells.
     pub is_leaf: bool,
 }
 
 /// No call has this many arguments.
 const NO_QUICK_ENTRY: u32 = u32::MAX;
 
+/// One compiled `lambda`.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Code<'gc> {
     /// A call with this many arguments starts at the first instruction, with no other check.
     quick_count: Cell<u32>,
-    /// It was never compiled, or relies on a global that has changed.
+    /// Whether the code must be compiled before its next call: it is a stub, or it relies on a
+    /// global that has changed.
     stale: Cell<bool>,
     #[collect(require_static)]
     pub chunk: Chunk,
@@ -92,7 +102,8 @@ pub(crate) struct Code<'gc> {
     pub name: Option<Symbol<'gc>>,
     pub unit: Gc<'gc, Unit<'gc>>,
     pub lambda: LambdaId,
-    /// Its closures are laid out for a program that uses macros as values.
+    /// Whether the code was compiled for a program that uses macros as values, which changes what
+    /// its closures capture.
     pub escaped: bool,
     #[collect(require_static)]
     liveness: Liveness,
@@ -107,7 +118,7 @@ pub(crate) struct Tables<'gc> {
     #[collect(require_static)]
     pub builtins: Box<[(Native, &'static Builtin)]>,
     pub lambdas: Box<[Gc<'gc, Code<'gc>>]>,
-    /// In order of `pc`.
+    /// The marks are sorted by `pc`.
     pub marks: Box<[Mark<'gc>]>,
     pub splices: Box<[Splice<'gc>]>,
     #[collect(require_static)]
@@ -164,7 +175,7 @@ impl<'gc> Code<'gc> {
         self.stale.get()
     }
 
-    /// Sends the next call the slow way, to get new code.
+    /// Makes the next call take the slow path, which compiles new code.
     pub fn make_stale(&self) {
         self.stale.set(true);
         self.quick_count.set(NO_QUICK_ENTRY);

@@ -9,6 +9,7 @@ use crate::heap::{Code, DynamicState, Object, Row, RowHead, plain_objects};
 /// never changes, so any number of continuations can share it.
 pub(crate) type SavedFrame<'gc> = Row<'gc, FrameHead<'gc>>;
 
+/// The fixed part of a `SavedFrame`.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct FrameHead<'gc> {
@@ -16,7 +17,7 @@ pub(crate) struct FrameHead<'gc> {
     pub caller: Option<SavedFrame<'gc>>,
     #[collect(require_static)]
     pub pc: Pc,
-    /// How many frames the chain has, with this one.
+    /// The number of frames in the chain of callers, including this one.
     pub depth: u32,
 }
 
@@ -28,6 +29,7 @@ impl<'gc> RowHead<'gc> for FrameHead<'gc> {
     }
 }
 
+/// What `call/cc` captures.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Continuation<'gc> {

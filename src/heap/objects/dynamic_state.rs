@@ -4,8 +4,8 @@ use gc_arena::{Collect, Lock};
 
 use crate::heap::{Context, GcValue, plain_objects};
 
-/// What `dynamic-wind`, handlers and `parameterize` have established, as lists that the prelude
-/// keeps, innermost first.
+/// The active `dynamic-wind` calls, exception handlers and parameter bindings. Each is a Scheme
+/// list that the prelude maintains, innermost first.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct DynamicState<'gc> {

@@ -1,8 +1,8 @@
-//! Global variables, and the environments that name them.
+//! Environments, which map names to global variables.
 //!
-//! Every environment has cells of its own. An imported name is a copy, which follows its origin
-//! until it is defined or assigned where it was imported. So code holds its cells for good, and a
-//! program's redefinitions never reach a library or the prelude.
+//! A name's `Global` is made when the name is first used, so a runtime pays only for the builtins
+//! that its program mentions. An environment keeps its defined globals alive, but holds undefined
+//! ones weakly.
 
 use gc_arena::{Collect, Gc, GcWeak, RefLock};
 use hashbrown::HashMap;
@@ -16,19 +16,22 @@ pub(crate) enum EnvironmentKind {
     System,
     /// A library that comes with Eva.
     BuiltinLibrary,
-    /// Sees the usual names without importing them.
+    /// The top level, which sees the usual names without importing them.
     TopLevel,
-    /// A program, a library or the like: exactly what it imports and defines.
+    /// A program or a library, which sees only what it imports and defines.
     Closed,
 }
 
+/// The names of one environment.
 #[derive(Default, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Names<'gc> {
     pub defined: HashMap<Symbol<'gc>, Gc<'gc, Global<'gc>>>,
-    /// Names that code mentions but nothing defined, by identity. They go when that code does.
+    /// Globals that code mentions but nothing has defined, keyed by their symbol's identity. Each
+    /// is collected along with that code.
     mentioned: HashMap<u64, GcWeak<'gc, Global<'gc>>>,
-    /// Imported system names, which get their cells on first use.
+    /// Maps each name imported from the system to its system name. Its `Global` is made on first
+    /// use.
     #[collect(require_static)]
     pub promised: HashMap<Box<str>, &'static str>,
 }
@@ -38,7 +41,7 @@ pub(crate) struct Names<'gc> {
 pub(crate) struct Environment<'gc> {
     pub kind: EnvironmentKind,
     pub names: RefLock<Names<'gc>>,
-    /// Where a name that is not defined here is sought.
+    /// For the result of `the-environment`: the frame in which to look up names not defined here.
     pub frame: Option<CapturedFrame<'gc>>,
 }
 
@@ -77,7 +80,8 @@ impl<'gc> Environment<'gc> {
         }
     }
 
-    /// Whether its code is Eva's own: hidden in traces, and untouched by modes and redefinitions.
+    /// Whether this environment's code is Eva's own. Such code is hidden in stack traces, and
+    /// unaffected by modes and redefinitions.
     pub fn is_builtin(&self) -> bool {
         matches!(
             self.kind,
@@ -85,7 +89,7 @@ impl<'gc> Environment<'gc> {
         )
     }
 
-    /// The cell that `name` has already.
+    /// The global for `name`, if one has been made.
     pub fn find(&self, cx: Context<'gc>, name: Symbol<'gc>) -> Option<Gc<'gc, Global<'gc>>> {
         let names = self.names.borrow();
         let mentioned = || {
@@ -97,12 +101,12 @@ impl<'gc> Environment<'gc> {
         names.defined.get(&name).copied().or_else(mentioned)
     }
 
-    /// The system name that was imported as `name`, if it has had no need of a cell.
+    /// The system name that was imported as `name`, if any.
     pub fn promised_key(&self, name: &str) -> Option<&'static str> {
         self.names.borrow().promised.get(name).copied()
     }
 
-    /// The cell of `name`, which is made if there is none.
+    /// The global for `name`, which is made if there is none.
     pub fn cell(
         cx: Context<'gc>,
         environment: Gc<'gc, Self>,
@@ -127,7 +131,8 @@ impl<'gc> Environment<'gc> {
         global
     }
 
-    /// Gives an unbound `global` the value that Eva has for it here, if any.
+    /// Binds `global` to the builtin or prelude definition that its name has in `environment`, if
+    /// any.
     fn provide(cx: Context<'gc>, environment: Gc<'gc, Self>, global: Gc<'gc, Global<'gc>>) {
         let (catalog, name) = (cx.state.catalog, global.name.name());
         let promised = environment.promised_key(name);
@@ -140,7 +145,8 @@ impl<'gc> Environment<'gc> {
                 None
             }
             EnvironmentKind::TopLevel => promised.or_else(|| (catalog.top_level_key)(cx, name)),
-            // Eva's own libraries see the hidden names.
+            // Eva's own libraries see the internal names, which start with `%`, without importing
+            // them.
             EnvironmentKind::BuiltinLibrary if name.starts_with('%') => {
                 promised.or_else(|| (catalog.system_key)(name))
             }
@@ -151,7 +157,8 @@ impl<'gc> Environment<'gc> {
         }
     }
 
-    /// Binds the names that code mentions and that have come to be provided since.
+    /// Calls `provide` again for each undefined global, because an import may have supplied its
+    /// name.
     pub fn provide_again(cx: Context<'gc>, environment: Gc<'gc, Self>) {
         let mentioned: Vec<_> = environment
             .names
@@ -181,7 +188,8 @@ impl<'gc> Context<'gc> {
         self.state.system.find(self, self.intern(key)).is_some()
     }
 
-    /// A builtin, a special form or a definition of the prelude.
+    /// The value of the system name `key`: a builtin, a special form or a definition of the
+    /// prelude.
     pub fn system(self, key: &str) -> GcValue<'gc> {
         let global = self.system_global(key);
         debug_assert!(global.is_bound(), "no system name {key}");

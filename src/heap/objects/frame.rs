@@ -5,21 +5,21 @@ use gc_arena::Collect;
 use crate::heap::GcValue;
 use crate::heap::syntax::{Scope, VariableKey};
 
-/// A variable of a procedure, as seen from outside it.
+/// One local variable of a captured frame.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct FrameVariable<'gc> {
     pub key: VariableKey,
-    /// Its cell, or its value if it never had one and so cannot be assigned.
+    /// The variable's cell, or its bare value if it has no cell and so cannot be assigned.
     pub content: GcValue<'gc>,
 }
 
-/// The local variables of one activation, as `the-environment` captures them.
+/// The local variables of one procedure call, as `the-environment` captures them.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct CapturedFrame<'gc> {
     pub scope: Scope<'gc>,
-    /// In order of key.
+    /// The variables are sorted by key.
     pub variables: Box<[FrameVariable<'gc>]>,
 }
 

@@ -1,4 +1,11 @@
 //! Global variables.
+//!
+//! Every environment has its own `Global` for each name. An imported name is a copy, which follows
+//! its origin's value until the importer defines or assigns it. So compiled code can point at a
+//! `Global` permanently, and a program's redefinitions never reach a library or the prelude.
+//!
+//! Compiled code may assume a global's value. Any change that breaks such an assumption must call
+//! `invalidate_users_of`, which makes that code stale.
 
 use std::cell::Cell;
 
@@ -13,18 +20,22 @@ use crate::heap::{
 #[collect(no_drop)]
 pub(crate) struct Global<'gc> {
     value: Lock<GcValue<'gc>>,
-    /// Code or copies rely on the value, and must hear of a change.
+    /// Whether an assignment must take the slow path, because code assumes the value or the global
+    /// is part of an import.
     watched: Cell<bool>,
-    /// Compiled code takes it not to be a macro.
+    /// Whether compiled code refers to this global, and so assumes that it is not a macro.
     pub mentioned: Cell<bool>,
-    /// It has been assigned or redefined, so its value is not worth relying on.
+    /// Whether the global has been assigned or redefined, so that code should not assume its value.
     pub unstable: Cell<bool>,
-    /// A definition of it has been expanded, though perhaps not run.
+    /// Whether a definition of this global has been expanded, though perhaps not run.
     pub declared: Cell<bool>,
     pub name: Symbol<'gc>,
-    /// Where it goes once it is defined. A renamed identifier holds its own.
+    /// The environment that lists this global once it is defined. A global that a renamed
+    /// identifier holds has none.
     owner: Option<Gc<'gc, Environment<'gc>>>,
+    /// The global that this one was imported from, and still follows.
     origin: Lock<Option<Gc<'gc, Global<'gc>>>>,
+    /// The globals that were imported from this one.
     copies: RefLock<Vec<GcWeak<'gc, Global<'gc>>>>,
 }
 
@@ -59,7 +70,7 @@ impl<'gc> Global<'gc> {
         })
     }
 
-    /// `GcValue::UNBOUND` if it has none.
+    /// The value, or `GcValue::UNBOUND` if the global is not defined.
     #[inline(always)]
     pub fn value(&self) -> GcValue<'gc> {
         self.value.get()
@@ -69,18 +80,18 @@ impl<'gc> Global<'gc> {
         self.value() != GcValue::UNBOUND
     }
 
-    /// Its value, if it has had just one.
+    /// The value, if the global is defined and has never been changed.
     pub fn stable_value(&self) -> Option<GcValue<'gc>> {
         (self.is_bound() && !self.unstable.get()).then(|| self.value())
     }
 
-    /// Whether it is the cell of a builtin or of the prelude, which never changes.
+    /// Whether this global belongs to the system environment, and so never changes.
     pub fn is_system(&self) -> bool {
         self.owner
             .is_some_and(|owner| owner.kind == EnvironmentKind::System)
     }
 
-    /// Whether it comes with Eva, in the system or in a library.
+    /// Whether this global belongs to the system environment or to a library that comes with Eva.
     pub fn is_builtin(&self) -> bool {
         self.owner.is_some_and(|owner| owner.is_builtin())
     }
@@ -94,7 +105,7 @@ impl<'gc> Global<'gc> {
         self.watched.set(true);
     }
 
-    /// Notes that code which assigns `global` exists, so that no code relies on its value.
+    /// Records that some code assigns `global`, and invalidates any code that assumes its value.
     pub fn unsettle(cx: Context<'gc>, global: Gc<'gc, Self>) {
         if !global.unstable.replace(true) && global.mentioned.get() && global.watched.get() {
             cx.invalidate_users_of(global);
@@ -106,7 +117,7 @@ impl<'gc> Global<'gc> {
         global.origin.get().unwrap_or(global)
     }
 
-    /// `set!`
+    /// Implements `set!`, which fails if the global is not defined.
     #[inline]
     pub fn assign(
         cx: Context<'gc>,
@@ -124,6 +135,7 @@ impl<'gc> Global<'gc> {
         Ok(())
     }
 
+    /// Implements `define`: detaches `global` from its origin, and updates it and its copies.
     #[cold]
     pub fn define(cx: Context<'gc>, global: Gc<'gc, Self>, value: GcValue<'gc>) {
         store!(cx, global => Global.origin = None);
@@ -148,7 +160,7 @@ impl<'gc> Global<'gc> {
         }
         store!(cx, global => Global.origin = Some(origin));
         Self::update(cx, global, origin.value());
-        // An assignment must cut the tie.
+        // Watching sends an assignment through `define`, which detaches the copy from its origin.
         global.watch();
         if !origin.is_builtin() {
             origin.watch();

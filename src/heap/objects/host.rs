@@ -7,13 +7,13 @@ use gc_arena::Collect;
 
 use crate::heap::{Arity, Object};
 
-/// Something of the host's, which is dropped when it is collected.
+/// A Rust value of the host's, which is dropped when the object is collected.
 #[derive(Collect)]
 #[collect(require_static)]
 pub(crate) struct HostObject {
-    /// What it is written as: the name of a procedure, or else of a type.
+    /// The name that the printer shows: that of the procedure, or else of the Rust type.
     pub name: Box<str>,
-    /// Set for a procedure. The VM leaves the arena to have it called.
+    /// Present if the object is a procedure. The VM leaves the arena to call it.
     pub arity: Option<Arity>,
     pub payload: Rc<dyn Any>,
 }

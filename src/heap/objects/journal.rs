@@ -1,7 +1,8 @@
-//! The text of the top level's current definitions, so that they can be saved.
+//! The journal: the source text of the top level's current definitions, kept so that they can be
+//! saved.
 //!
-//! A name holds a copy of the form that last defined it, and not the source around that. So a form
-//! goes when the last of its names is defined again.
+//! Each name holds a copy of the form that last defined it, and not the whole source. So a form is
+//! collected once all of its names have been redefined.
 
 use gc_arena::{Collect, Gc, RefLock};
 use hashbrown::HashMap;
@@ -14,9 +15,9 @@ use crate::heap::{Context, Cursor, Global, Object, buffer_bytes, edit, store};
 pub(crate) struct Excerpt {
     pub text: Box<str>,
     pub fold_case: bool,
-    /// A later form has a greater one.
+    /// Orders the forms: a later form has a greater serial number.
     pub serial: u64,
-    /// What it has defined, though some may have been defined again since.
+    /// Everything that this form defined, including what has since been redefined.
     pub subjects: RefLock<Vec<Subject>>,
 }
 
@@ -50,7 +51,7 @@ impl Subject {
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct JournalEntry<'gc> {
-    /// The serial of the first form that defined it.
+    /// The serial number of the first form that defined the subject.
     pub since: u64,
     pub form: Gc<'gc, Excerpt>,
 }

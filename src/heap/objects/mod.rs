@@ -1,4 +1,9 @@
-//! The types of object.
+//! The types of object, one to a file, each with its constructors and accessors.
+//!
+//! A type implements `Object`, or is listed in `plain_objects!`, so that the collector can measure
+//! it. To be a Scheme value it also needs a line in the `objects!` table of `raw/value.rs`. A field
+//! that holds a value and can change is a `Lock` or `RefLock`, so that no store escapes the write
+//! barrier.
 
 mod builtin;
 mod bytevector;

@@ -4,7 +4,7 @@ use gc_arena::{Collect, Gc, Lock};
 
 use crate::heap::{Context, GcValue, Pair, Place, Source, Unpack, plain_objects, store};
 
-/// What a pair takes from the heap.
+/// The size of a pair in the heap, with its header.
 pub(crate) const PAIR_BYTES: usize = 32;
 
 #[derive(Collect)]
@@ -14,15 +14,15 @@ pub(crate) struct PairFields<'gc> {
     cdr: Lock<GcValue<'gc>>,
 }
 
-/// A pair of source code. Positions live in the pairs themselves, so they follow a form through
-/// any macro and go when it does.
+/// A pair that records its place in the source. Because the place is in the pair itself, it follows
+/// a form through any macro and is collected with the form.
 #[derive(Collect)]
 #[collect(no_drop)]
 #[repr(C)]
 pub(crate) struct PlacedPair<'gc> {
     pub(in crate::heap) fields: PairFields<'gc>,
     source: Gc<'gc, Source>,
-    /// Where the list that starts with this pair starts.
+    /// The source offset of the list that begins with this pair.
     offset: u32,
     car_offset: u32,
 }
@@ -107,7 +107,8 @@ impl<'gc> Unpack<'gc> for Pair<'gc> {
     }
 }
 
-/// The pairs of a list. On a ring it stops somewhere after one turn, by Brent's method.
+/// Iterates over the pairs of a list. On a circular list it stops some time after one full turn, by
+/// Brent's method of detecting cycles.
 #[derive(Clone)]
 pub(crate) struct Pairs<'gc> {
     rest: GcValue<'gc>,
@@ -116,7 +117,8 @@ pub(crate) struct Pairs<'gc> {
 }
 
 impl<'gc> Pairs<'gc> {
-    /// What is left. At the end, that is `()` for a proper list and a pair for a ring.
+    /// The part of the list not yet visited. At the end, that is `()` for a proper list and a pair
+    /// for a circular one.
     pub fn rest(&self) -> GcValue<'gc> {
         self.rest
     }

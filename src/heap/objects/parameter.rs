@@ -15,8 +15,8 @@ pub(crate) struct Parameter<'gc> {
 plain_objects!(Parameter<'gc>: "parameter");
 
 impl<'gc> Context<'gc> {
-    /// Gives `parameter` a value until the bindings are restored. Its earlier binding is left out, so
-    /// that the list is no longer than the number of parameters.
+    /// Binds `parameter` to `value` until the dynamic state is restored. The new list omits the
+    /// parameter's earlier binding, so it is never longer than the number of parameters.
     pub fn bind_parameter(self, parameter: Gc<'gc, Parameter<'gc>>, value: GcValue<'gc>) {
         let dynamic = self.state.dynamic.get();
         let is_other = |binding: &GcValue<'gc>| {

@@ -20,7 +20,8 @@ pub(crate) enum PromiseState<'gc> {
 #[collect(no_drop)]
 pub(crate) struct Promise<'gc> {
     pub state: Lock<PromiseState<'gc>>,
-    /// An argument of lazy code, which programs never see.
+    /// Whether this is a delayed argument of lazy code, which is forced before a program can see
+    /// it.
     pub is_argument: bool,
 }
 

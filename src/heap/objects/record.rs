@@ -14,7 +14,7 @@ pub(crate) struct RecordType<'gc> {
 }
 
 impl<'gc> RecordType<'gc> {
-    /// The name without the angle brackets that custom puts around it.
+    /// The type's name without the conventional angle brackets: `point` for `<point>`.
     pub fn short_name(&self) -> &'gc str {
         let name = self.name.name();
         name.strip_prefix('<')
@@ -44,7 +44,8 @@ impl<'gc> RowHead<'gc> for Gc<'gc, RecordType<'gc>> {
 #[derive(Collect)]
 #[collect(require_static)]
 pub(crate) enum RecordOperation {
-    /// Takes `count` arguments, and gives each field the one with this index, if any.
+    /// A constructor of `count` arguments. `arguments` has, for each field, the index of the
+    /// argument that fills it, if any.
     Construct {
         count: usize,
         arguments: Box<[Option<usize>]>,
@@ -54,6 +55,7 @@ pub(crate) enum RecordOperation {
     Set(usize),
 }
 
+/// A constructor, predicate, accessor or modifier that `define-record-type` made.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct RecordProcedure<'gc> {
@@ -73,6 +75,7 @@ impl<'gc> RecordProcedure<'gc> {
         })
     }
 
+    /// `value` as a record, if it has this procedure's record type.
     #[inline(always)]
     pub fn instance(&self, value: GcValue<'gc>) -> Option<Record<'gc>> {
         value

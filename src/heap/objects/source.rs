@@ -10,13 +10,14 @@ use crate::heap::{Context, Excerpt, Object, plain_objects, store};
 #[derive(Collect)]
 #[collect(require_static)]
 pub(crate) struct Source {
-    /// What errors call it.
+    /// The name that error messages show for this source.
     pub name: String,
-    /// The file that it came from, beside which others are sought.
+    /// The file that the text came from. Files that it loads or includes are sought beside it.
     pub path: Option<PathBuf>,
-    /// The number of its first line: a REPL's entries continue one count.
+    /// The number of the first line. It is not always 1, as a REPL numbers lines across its
+    /// entries.
     pub first_line: usize,
-    /// Shorter than 4 GiB, so that offsets fit in 32 bits.
+    /// The text is shorter than 4 GiB, so that offsets fit in 32 bits.
     pub text: Box<str>,
 }
 
@@ -33,11 +34,12 @@ impl Object<'_> for Source {
     }
 }
 
+/// A position in a source.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Place<'gc> {
     pub source: Gc<'gc, Source>,
-    /// In bytes.
+    /// The distance from the start of the text, in bytes.
     pub offset: u32,
 }
 
@@ -48,9 +50,9 @@ pub(crate) struct Cursor<'gc> {
     pub source: Gc<'gc, Source>,
     pub offset: Cell<usize>,
     pub fold_case: Cell<bool>,
-    /// Where the form that ends at `offset` starts.
+    /// The start of the form last read, which ends at `offset`.
     pub form_start: Cell<usize>,
-    /// A copy of that form, once it has defined something.
+    /// The journal's copy of that form, made when the form first defines something.
     pub excerpt: Lock<Option<Gc<'gc, Excerpt>>>,
 }
 

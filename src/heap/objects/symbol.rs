@@ -1,4 +1,7 @@
-//! Symbols, and the table that holds them weakly.
+//! Symbols, and the table that interns them.
+//!
+//! Symbols are compared by address. The table holds them weakly, so an unused symbol is collected.
+//! An identifier that a hygienic macro renames is also a symbol, called an alias.
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
@@ -34,16 +37,17 @@ enum SymbolKind<'gc> {
 pub(crate) struct Alias<'gc> {
     pub base: Symbol<'gc>,
     pub scope: Scope<'gc>,
-    /// The plain symbol under every renaming.
+    /// The original symbol, at the end of the chain of `base` links.
     root: Symbol<'gc>,
 }
 
+/// The global variable that a renamed identifier refers to at the top level.
 #[derive(Clone, Copy, Default, Collect)]
 #[collect(no_drop)]
 pub(crate) enum AliasGlobal<'gc> {
     #[default]
     None,
-    /// It was used, before any definition, as this unbound global.
+    /// The identifier was used before any definition, and stood for this unbound global.
     Anticipated(Gc<'gc, Global<'gc>>),
     Defined(Gc<'gc, Global<'gc>>),
 }
@@ -67,11 +71,12 @@ impl<'gc> Symbol<'gc> {
         }))
     }
 
-    /// A symbol that is no other, whatever its name.
+    /// Makes a symbol that differs from every other, even one of the same name.
     pub fn uninterned(cx: Context<'gc>, name: &str) -> Self {
         Self::new(cx, SymbolKind::Named(name.into()))
     }
 
+    /// Makes a new alias of this symbol, for a macro that was defined in `scope`.
     pub fn renamed(self, cx: Context<'gc>, scope: Scope<'gc>) -> Self {
         Self::new(
             cx,
@@ -97,12 +102,12 @@ impl<'gc> Symbol<'gc> {
         }
     }
 
-    /// Whether it is the one symbol that its name reads as.
+    /// Whether reading this symbol's name gives this very symbol.
     pub fn is_interned(self, cx: Context<'gc>) -> bool {
         cx.intern(self.name()) == self
     }
 
-    /// The symbol as it was written.
+    /// The symbol as it was written, with all renaming removed.
     pub fn plain(self) -> Self {
         self.as_alias().map_or(self, |alias| alias.root)
     }

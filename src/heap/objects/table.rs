@@ -1,7 +1,8 @@
 //! Hash tables.
 //!
-//! The entries lie side by side in a row, and an index finds them by hash. So their order depends
-//! only on the history of the table, and a store does not make the collector trace them all again.
+//! The entries are stored side by side in a row, and a separate index finds them by hash. So their
+//! order depends only on the table's insertions and removals, never on addresses, and storing one
+//! entry does not make the collector trace them all again.
 
 use std::cell::{Cell, RefCell};
 
@@ -13,7 +14,7 @@ use crate::heap::hashing::{equal_hash, eqv_hash};
 use crate::heap::{Context, GcValue, Object, Outcome, Row, RowHead, buffer_bytes, store};
 
 const MIN_CAPACITY: usize = 4;
-/// A key, a value, a hash, and about two places in the index.
+/// The size of an entry: a key, a value, a hash, and about two slots of the index.
 const ENTRY_BYTES: usize = 5 * size_of::<GcValue>();
 
 /// How a table compares its keys.
@@ -22,11 +23,12 @@ const ENTRY_BYTES: usize = 5 * size_of::<GcValue>();
 pub(crate) enum TableKind {
     Eqv,
     Equal,
-    /// By the program's own procedures. The prelude keeps buckets in it, by `eqv?` hash codes.
+    /// The program supplies the procedures. The prelude then uses the table to map hash codes,
+    /// compared by `eqv?`, to buckets of entries.
     Custom,
 }
 
-/// Heads a row in which each key is followed by its value.
+/// The head of the row of entries, in which each key is followed by its value.
 #[derive(Clone, Copy, Collect)]
 #[collect(require_static)]
 struct Entries;
@@ -35,9 +37,10 @@ impl RowHead<'_> for Entries {
     const KIND: &'static str = "hash-table-entries";
 }
 
+/// The index from a hash to the positions of the entries that have it.
 #[derive(Clone, Default)]
 struct Lookup {
-    /// Of each entry, as it was when stored: a key that is mutated cannot corrupt the table.
+    /// The hash of each key when it was stored, so that mutating a key cannot corrupt the table.
     hashes: Vec<u64>,
     positions: HashTable<usize>,
 }

@@ -1,4 +1,4 @@
-//! Mutable strings, with characters at constant distance.
+//! Mutable strings, in which any character can be reached in constant time.
 
 use std::borrow::Cow;
 use std::cell::{Ref, RefCell, RefMut};
@@ -11,7 +11,7 @@ use gc_arena::{Collect, Gc};
 
 use crate::heap::{Context, GcValue, Object};
 
-/// A string's characters: a byte each while all are below U+0100, and four once one is not.
+/// A string's characters. They take one byte each if all are below U+0100, and otherwise four.
 #[derive(Clone, Debug)]
 pub(crate) enum Characters {
     Narrow(Box<[u8]>),
@@ -82,15 +82,15 @@ impl Characters {
         }
     }
 
-    /// The text as UTF-8, which takes at most twice `bytes`.
+    /// The text as UTF-8, whose size is at most twice `self.bytes()`.
     pub fn to_str(&self) -> Cow<'_, str> {
         self.as_ascii()
             .map_or_else(|| self.iter().collect(), Cow::Borrowed)
     }
 }
 
-// A wide string stays wide when its wide characters are overwritten, so none of these may depend
-// on the representation.
+// A wide string stays wide when its wide characters are overwritten, so ordering, equality and
+// hashing must not depend on the representation.
 
 impl Ord for Characters {
     fn cmp(&self, other: &Self) -> Ordering {
@@ -157,6 +157,7 @@ impl FromIterator<char> for Characters {
     }
 }
 
+/// A Scheme string.
 #[derive(Collect)]
 #[collect(require_static)]
 pub(crate) struct Text(RefCell<Characters>);

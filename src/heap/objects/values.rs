@@ -4,11 +4,12 @@ use gc_arena::Collect;
 
 use crate::heap::{Context, GcValue, Row, RowHead};
 
+/// The head of a `Values` row, which needs no data.
 #[derive(Collect)]
 #[collect(require_static)]
 pub(crate) struct Several;
 
-/// Any number of values but one.
+/// The result of `values` with no arguments or with several. A single value is never wrapped.
 pub(crate) type Values<'gc> = Row<'gc, Several>;
 
 impl RowHead<'_> for Several {

@@ -8,7 +8,7 @@ use crate::heap::{GcValue, Row, RowHead};
 #[collect(require_static)]
 pub(crate) enum Mutability {
     Mutable,
-    /// A quoted vector.
+    /// The vector is a literal in source code, so it cannot be changed.
     Constant,
 }
 

@@ -1,6 +1,7 @@
 //! Arithmetic on values, shared by the VM and the builtins.
 //!
-//! A type error names position 1 or 2; a caller with more arguments checks them first.
+//! A type error blames argument 1 or 2, so a caller with more arguments must check their types
+//! first.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -33,12 +34,13 @@ fn number(value: GcValue<'_>, position: usize) -> Outcome<'_, Cow<'_, Number>> {
         .ok_or_else(|| Throw::wrong_type(position, "a number", value))
 }
 
-/// Two floats, or a float and a fixnum, which a float holds exactly.
+/// Both operands as floats, if they are two floats or a float and a nonzero fixnum. A float holds
+/// any fixnum exactly.
 #[inline(always)]
 pub(crate) fn floats<'gc>(left: GcValue<'gc>, right: GcValue<'gc>) -> Option<(f64, f64)> {
     match (left.as_float(), right.as_float()) {
         (Some(left), Some(right)) => Some((left, right)),
-        // An exact zero is left to the tower, which knows what it does to signs and infinities.
+        // An exact zero is left to `Number`, which has special rules for its signs and infinities.
         (Some(left), None) => Some((left, right.as_fixnum().filter(|&n| n != 0)? as f64)),
         (None, Some(right)) => Some((left.as_fixnum().filter(|&n| n != 0)? as f64, right)),
         (None, None) => None,
@@ -68,6 +70,7 @@ fn smaller_bytes(left: &Number, right: &Number) -> usize {
     left.heap_bytes().min(right.heap_bytes())
 }
 
+/// The slow path of addition and subtraction.
 fn sum<'gc>(
     cx: Context<'gc>,
     left: GcValue<'gc>,
@@ -139,13 +142,13 @@ pub(crate) fn divide<'gc>(
     )??))
 }
 
-/// `=`
+/// Implements `=` for two numbers.
 #[inline(never)]
 pub(crate) fn equal<'gc>(left: GcValue<'gc>, right: GcValue<'gc>) -> Outcome<'gc, bool> {
     Ok(number(left, 1)?.equals(&*number(right, 2)?))
 }
 
-/// The order of two real numbers, which a NaN does not have.
+/// The order of two real numbers, or `None` if either is a NaN.
 #[inline(never)]
 pub(crate) fn compare<'gc>(
     left: GcValue<'gc>,

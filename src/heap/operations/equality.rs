@@ -5,9 +5,9 @@ use hashbrown::HashMap;
 
 use crate::heap::{BoxedNumber, Bytevector, Context, GcValue, Outcome, Vector};
 
-/// How many elements are compared on trust between spells of looking for cycles.
+/// How many elements are compared without checking for cycles, before checking resumes.
 const TRUSTED_ELEMENTS: usize = 1000;
-/// How many containers in a row must be new to the comparison before trust is restored.
+/// Checking for cycles pauses again after this many unseen pairs of containers in a row.
 const NEW_CONTAINERS_FOR_TRUST: usize = 20;
 
 #[inline]
@@ -32,7 +32,7 @@ pub(crate) fn equal<'gc>(
     }
 }
 
-/// Whether only the very same word is `equal?` to `value`.
+/// Whether `equal?` on `value` is the same as `eq?`.
 #[inline]
 pub(crate) fn is_equal_only_to_itself(value: GcValue<'_>) -> bool {
     !is_container(value)
@@ -73,9 +73,10 @@ enum Pending<'gc> {
     Elements(Vector<'gc>, Vector<'gc>, usize),
 }
 
-/// A walk over two graphs in step, after Adams and Dybvig, "Efficient nondestructive equality
-/// checking for trees and graphs". Stretches that assume a tree alternate with stretches that merge
-/// containers into classes. Each of the former is earned by merges, which must run out.
+/// Walks two graphs in step, after Adams and Dybvig, "Efficient nondestructive equality checking
+/// for trees and graphs". A fast phase, which assumes that there are no cycles, alternates with a
+/// slow phase, which merges containers into equivalence classes. Each new fast phase requires more
+/// merges, and only finitely many are possible, so the walk ends.
 struct Comparison<'gc> {
     cx: Context<'gc>,
     pending: Vec<Pending<'gc>>,

@@ -8,7 +8,7 @@ use gc_arena::Gc;
 use crate::heap::equality::is_equal_only_to_itself;
 use crate::heap::{BoxedNumber, Bytevector, Context, GcValue, Outcome};
 
-/// How many values of a structure count toward its code.
+/// The most values of a structure that contribute to its hash code.
 const PREFIX_VALUES: usize = 128;
 
 pub(crate) fn new_hasher() -> impl Hasher {

@@ -1,7 +1,8 @@
-//! Operations on huge numbers, which can take seconds and have no point at which to stop.
+//! Makes operations on huge numbers interruptible. They can take seconds, and cannot be stopped
+//! half way.
 //!
-//! When the host can interrupt, such an operation runs on a thread of its own, on copies of its
-//! operands. An interrupt stops the wait, and the thread finishes unheard.
+//! When the host can interrupt, such an operation runs on its own thread, on copies of its
+//! operands. An interrupt ends the wait; the thread runs on, and its result is discarded.
 
 use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -15,7 +16,8 @@ const LENGTHY_BYTES: usize = 32 << 10;
 const POLL: Duration = Duration::from_millis(5);
 
 impl<'gc> Context<'gc> {
-    /// `operation` of two operands, where the time that it takes grows faster than `bytes`.
+    /// Applies `operation`, whose time grows faster than `bytes`, to two operands. It uses another
+    /// thread if `bytes` is large and the host holds an interrupt handle.
     #[inline]
     pub fn lengthy<A, B, R>(
         self,
@@ -38,7 +40,8 @@ impl<'gc> Context<'gc> {
         Ok(operation(left, right))
     }
 
-    /// Gives `None` if no thread could do the work.
+    /// Runs `work` on a new thread and waits for it. Returns `None` if the thread failed to start
+    /// or finish.
     #[cold]
     fn wait_for<R: Send + 'static>(
         self,

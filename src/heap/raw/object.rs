@@ -1,4 +1,4 @@
-//! Allocation. Every object is wrapped so that marking it also weighs it.
+//! Allocation. Every object is wrapped so that marking it also adds its size to the tally.
 
 use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc, Mutation};

@@ -1,7 +1,8 @@
-//! An object that is a head followed by any number of values, in one allocation when they are few.
+//! A row is an object made of a fixed head followed by any number of values. Vectors, records and
+//! closures are rows. A short row takes one allocation, and a long one keeps its values in a box.
 //!
-//! gc-arena allocates sized types only, so each short length is a type of its own. All of them
-//! begin with the same `Header`, whose length tells what follows it.
+//! gc-arena allocates only sized types, so each short length is a type of its own. All of them
+//! begin with the same `Header`, whose length never changes and tells what follows it.
 
 use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc, Lock, barrier::Write};
@@ -29,6 +30,7 @@ pub(super) struct Header<H> {
     len: usize,
 }
 
+/// A row as it is allocated. `Slots` is an array, or a boxed slice if the row is long.
 #[derive(Collect)]
 #[collect(no_drop)]
 #[repr(C)]
@@ -77,7 +79,7 @@ unsafe impl<'gc, H> Collect<'gc> for Row<'gc, H> {
 }
 
 impl<'gc, H: RowHead<'gc>> Row<'gc, H> {
-    /// A row of `len` values, where `value` gives each by its index, in order.
+    /// Makes a row of `len` values, calling `value` with each index in order.
     #[inline]
     pub fn from_fn(
         cx: Context<'gc>,
@@ -128,9 +130,10 @@ impl<'gc, H: RowHead<'gc>> Row<'gc, H> {
     #[inline(always)]
     pub fn slots(self) -> &'gc [Slot<'gc>] {
         let len = self.len();
-        // SAFETY: `from_fn` put, directly after the header (whose size is a multiple of the slots'
-        // alignment), `len` slots or a box of them, by this same test. The pointer covers the whole
-        // allocation, which lives for `'gc`, and neither the length nor the box ever changes.
+        // SAFETY: `from_fn` chose between `len` inline slots and a box by this same test, and put
+        // them directly after the header, whose size is a multiple of their alignment. The pointer
+        // covers the whole allocation, which lives for `'gc`, and neither the length nor the box
+        // ever changes.
         unsafe {
             let after_header = Gc::as_ptr(self.0).add(1);
             if len <= INLINE_MAX {
@@ -150,7 +153,8 @@ impl<'gc, H: RowHead<'gc>> Row<'gc, H> {
     #[inline(always)]
     pub fn set(self, cx: Context<'gc>, index: usize, value: GcValue<'gc>) -> Option<()> {
         let slot = self.slots().get(index)?;
-        // Marking the value spares the collector from tracing a long row again.
+        // A forward barrier marks only the new value, so the collector need not trace a long row
+        // again.
         value.forward_barrier(cx.mutation, Gc::erase(self.0));
         // SAFETY: the barrier for this value and this row has just been run.
         unsafe { slot.as_cell().set(value) };

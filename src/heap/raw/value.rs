@@ -10,8 +10,9 @@
 //! above         a float, rotated left by 16 bits and offset by 15
 //! ```
 //!
-//! The floats that would wrap around into the tags are all NaNs, and every NaN is stored as one
-//! that does not. Addresses must fit in 48 bits, as they do in user space on x86-64 and AArch64.
+//! Adding the offset would wrap a few floats around into the tags. Those are all NaNs, so every NaN
+//! is stored as one standard NaN that does not wrap. Addresses must fit in 48 bits: see
+//! `check_address_width`.
 //!
 //! A pointer's tag is only ever set by the `From` conversions here, from a handle of the matching
 //! type and the same `'gc`. That is what makes unpacking sound.
@@ -56,7 +57,7 @@ const FLOAT_OFFSET: u16 = 15;
 /// The bits of a pointer's payload that alignment leaves free.
 const SPARE_BITS: u64 = 7 << PAYLOAD_SHIFT;
 const TYPE_BITS: u64 = SPARE_BITS | 0xFFFF;
-/// Set in a pair that the reader made, which has room for its place.
+/// Set in the value of a `PlacedPair`, a pair that records its place in the source.
 const PLACED_BIT: u64 = 1 << PAYLOAD_SHIFT;
 
 /// The type bits of the `n`th rare type.
@@ -71,7 +72,7 @@ impl<'gc> GcValue<'gc> {
     pub const NULL: Self = Self::constant(2);
     pub const VOID: Self = Self::constant(3);
     pub const EOF: Self = Self::constant(4);
-    /// What a variable holds before it has a value. Programs never get hold of it.
+    /// The content of a variable that has no value yet. Programs never see it.
     pub const UNBOUND: Self = Self::constant(5);
     pub const ZERO: Self = Self::from_bits(0);
 
@@ -107,13 +108,14 @@ impl<'gc> GcValue<'gc> {
             .then_some(self.0 as i64 >> PAYLOAD_SHIFT)
     }
 
-    /// Two fixnums, each scaled by the same power of two, which keeps their order.
+    /// The raw words of two fixnums. Each is its integer shifted left, so they can be compared,
+    /// added and subtracted without unpacking.
     #[inline(always)]
     pub fn scaled_fixnums(self, other: Self) -> Option<(i64, i64)> {
         ((self.0 | other.0) as u16 == 0).then_some((self.0 as i64, other.0 as i64))
     }
 
-    /// The sum, if the operands and it are fixnums.
+    /// The sum, if both operands and the result are fixnums.
     #[inline(always)]
     pub fn fixnum_add(self, other: Self) -> Option<Self> {
         let (left, right) = self.scaled_fixnums(other)?;
@@ -188,7 +190,7 @@ impl<'gc> GcValue<'gc> {
         is_object.then(|| unsafe { Gc::from_ptr(self.pointer()) })
     }
 
-    /// Where the value's object is, if it has one.
+    /// The address of the object that the value points to, if it points into the heap.
     pub fn address(self) -> Option<usize> {
         self.object().map(|object| Gc::as_ptr(object).addr())
     }
@@ -251,7 +253,8 @@ impl From<&'static Builtin> for GcValue<'_> {
     }
 }
 
-/// A handle to a pair. It wraps the whole word, so that a pair keeps one identity.
+/// A handle to a pair. It keeps the whole word, with `PLACED_BIT`, so that it converts back to an
+/// identical value.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Pair<'gc>(GcValue<'gc>);
@@ -289,7 +292,7 @@ impl<'gc> From<Pair<'gc>> for GcValue<'gc> {
     }
 }
 
-/// A type that some values are.
+/// A Rust type that a value can be converted to, if the value has the right Scheme type.
 pub(crate) trait Unpack<'gc>: Sized {
     /// What an error says was expected, such as "a pair".
     const EXPECTED: &'static str;
@@ -297,8 +300,9 @@ pub(crate) trait Unpack<'gc>: Sized {
     fn unpack(value: GcValue<'gc>) -> Option<Self>;
 }
 
-/// Declares each type of object: its variant of `View`, its handle, how that wraps a `Gc`, its type
-/// bits and its name in errors. The types after the lone semicolon are opaque: `View` only names them.
+/// Declares each type of object. A line gives the variant of `View`, the handle type, the struct
+/// that wraps the handle's `Gc` (after `in`), the type bits, and the type's name in errors. For the
+/// types after the lone semicolon, the variant of `View` carries no handle.
 macro_rules! objects {
     (
         $($variant:ident($handle:ty) $(in $wrapper:ident)? = $bits:expr, $expected:literal;)*
@@ -350,7 +354,7 @@ macro_rules! objects {
 
 macro_rules! conversions {
     ($($variant:ident($handle:ty) $(in $wrapper:ident)? = $bits:expr, $expected:literal;)*) => {
-        // Two types with the same bits would be unsound, and are an unreachable pattern here.
+        // Two types with the same bits would be unsound, so this match makes that a compile error.
         #[deny(unreachable_patterns)]
         #[allow(non_upper_case_globals)]
         const _: () = {
