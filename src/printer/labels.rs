@@ -118,7 +118,7 @@ impl<'gc> Labels<'gc> {
 /// A quick test that needs no table of visited objects. It walks `root` as a tree, and watches for
 /// a repeat by Brent's method. A cycle always gives `true`, and shared structure sometimes does.
 fn may_have_cycle<'gc>(root: GcValue<'gc>, budget: &mut Budget<'gc>) -> Outcome<'gc, bool> {
-    let mut landmark = root;
+    let mut checkpoint = root;
     let mut visited = 1_usize;
     let mut waiting = Vec::new();
     let mut current = Some((root, 0));
@@ -131,12 +131,12 @@ fn may_have_cycle<'gc>(root: GcValue<'gc>, budget: &mut Budget<'gc>) -> Outcome<
             current = Some((object, index + 1));
             continue;
         }
-        if next == landmark {
+        if next == checkpoint {
             return Ok(true);
         }
         visited += 1;
         if visited.is_power_of_two() {
-            landmark = next;
+            checkpoint = next;
         }
         if part(object, index + 1).is_some() {
             waiting.push((object, index + 1));

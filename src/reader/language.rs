@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::lexer::is_space;
 use super::mistake::excerpt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +18,6 @@ pub(crate) struct UnknownLanguage(String);
 /// Finds a `#lang` line that only line comments precede. It is replaced with spaces, so that later
 /// lines and columns are unchanged.
 pub(crate) fn take_language(text: &mut Cow<'_, str>) -> Result<Option<Language>, UnknownLanguage> {
-    let is_space = |character: char| character.is_whitespace() || character == '\u{FEFF}';
     let mut rest = text.trim_start_matches(is_space);
     while [";", "#!/", "#! "]
         .iter()

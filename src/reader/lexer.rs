@@ -93,7 +93,7 @@ impl Token {
 
 /// Whether `character` separates tokens. A byte-order mark does, because concatenating files can
 /// leave one in the middle.
-fn is_space(character: char) -> bool {
+pub(super) fn is_space(character: char) -> bool {
     character.is_whitespace() || character == '\u{FEFF}'
 }
 

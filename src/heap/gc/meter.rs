@@ -137,9 +137,9 @@ impl<'gc> Context<'gc> {
     #[inline]
     pub fn reserve(self, bytes: usize) -> Outcome<'gc, ()> {
         /// Smaller requests are left to the check between slices.
-        const TRIFLE: usize = 4096;
+        const UNCHECKED_BYTES: usize = 4096;
         let meter = &self.state.meter;
-        if bytes > TRIFLE {
+        if bytes > UNCHECKED_BYTES {
             if bytes > meter.heap_limit {
                 return Err(Stop::HeapExhausted.into());
             }

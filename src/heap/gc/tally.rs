@@ -13,7 +13,7 @@ use gc_arena::{Collect, Gc, GcWeak};
 /// The size of the header that gc-arena adds to each object.
 const HEADER_BYTES: usize = 16;
 /// Allocators round sizes up to a multiple of this.
-const GRAIN: usize = 16;
+const SIZE_GRANULARITY: usize = 16;
 /// Objects of this size or more are recorded by address, so that one traced twice counts once.
 const LARGE: usize = 4096;
 
@@ -35,7 +35,7 @@ pub(crate) trait Object<'gc>: Collect<'gc> + Sized + 'gc {
 
     #[inline(always)]
     fn bytes(&self) -> usize {
-        (HEADER_BYTES + size_of::<Self>()).next_multiple_of(GRAIN) + self.owned_bytes()
+        (HEADER_BYTES + size_of::<Self>()).next_multiple_of(SIZE_GRANULARITY) + self.owned_bytes()
     }
 }
 

@@ -112,7 +112,7 @@ impl<'gc> Unpack<'gc> for Pair<'gc> {
 #[derive(Clone)]
 pub(crate) struct Pairs<'gc> {
     rest: GcValue<'gc>,
-    landmark: GcValue<'gc>,
+    checkpoint: GcValue<'gc>,
     count: usize,
 }
 
@@ -129,10 +129,13 @@ impl<'gc> Iterator for Pairs<'gc> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Pair<'gc>> {
-        let pair = self.rest.as_pair().filter(|_| self.rest != self.landmark)?;
+        let pair = self
+            .rest
+            .as_pair()
+            .filter(|_| self.rest != self.checkpoint)?;
         self.count += 1;
         if self.count & (self.count - 1) == 0 {
-            self.landmark = self.rest;
+            self.checkpoint = self.rest;
         }
         self.rest = pair.cdr();
         Some(pair)
@@ -168,7 +171,7 @@ impl<'gc> GcValue<'gc> {
     pub fn pairs(self) -> Pairs<'gc> {
         Pairs {
             rest: self,
-            landmark: GcValue::NULL,
+            checkpoint: GcValue::NULL,
             count: 0,
         }
     }

@@ -102,11 +102,11 @@ impl<'gc> RecordProcedure<'gc> {
             }
             _ => None,
         };
-        result.ok_or_else(|| self.refusal(given).by(self.name.name()))
+        result.ok_or_else(|| self.argument_error(given).by(self.name.name()))
     }
 
     #[cold]
-    fn refusal(&self, given: &[GcValue<'gc>]) -> Throw<'gc> {
+    fn argument_error(&self, given: &[GcValue<'gc>]) -> Throw<'gc> {
         if !self.arity().accepts(given.len()) {
             return Arity::mismatch(&[self.arity()], "argument", given.len());
         }

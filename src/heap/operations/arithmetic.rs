@@ -89,6 +89,19 @@ fn sum<'gc>(
     Ok(cx.number(cx.lengthy(bytes, &*left, &*right, operation)?))
 }
 
+/// The slow path of multiplication and division.
+#[inline(always)]
+fn product<'gc, R: Send + 'static>(
+    cx: Context<'gc>,
+    left: GcValue<'gc>,
+    right: GcValue<'gc>,
+    operation: fn(&Number, &Number) -> R,
+) -> Outcome<'gc, R> {
+    let (left, right) = (number(left, 1)?, number(right, 2)?);
+    reserve_operands(cx, left.heap_bytes(), right.heap_bytes())?;
+    cx.lengthy(smaller_bytes(&left, &right), &*left, &*right, operation)
+}
+
 #[inline(never)]
 pub(crate) fn add<'gc>(cx: Context<'gc>, left: GcValue<'gc>, right: GcValue<'gc>) -> Outcome<'gc> {
     let quick = left
@@ -115,12 +128,10 @@ pub(crate) fn multiply<'gc>(
     right: GcValue<'gc>,
 ) -> Outcome<'gc> {
     let quick = left.fixnum_multiply(right);
-    if let Some(product) = quick.or_else(|| floats(left, right).map(|(x, y)| (x * y).into())) {
-        return Ok(product);
+    if let Some(result) = quick.or_else(|| floats(left, right).map(|(x, y)| (x * y).into())) {
+        return Ok(result);
     }
-    let (left, right) = (number(left, 1)?, number(right, 2)?);
-    reserve_operands(cx, left.heap_bytes(), right.heap_bytes())?;
-    Ok(cx.number(cx.lengthy(smaller_bytes(&left, &right), &*left, &*right, Number::times)?))
+    Ok(cx.number(product(cx, left, right, Number::times)?))
 }
 
 #[inline(never)]
@@ -132,14 +143,7 @@ pub(crate) fn divide<'gc>(
     if let Some((dividend, divisor)) = floats(left, right) {
         return Ok((dividend / divisor).into());
     }
-    let (left, right) = (number(left, 1)?, number(right, 2)?);
-    reserve_operands(cx, left.heap_bytes(), right.heap_bytes())?;
-    Ok(cx.number(cx.lengthy(
-        smaller_bytes(&left, &right),
-        &*left,
-        &*right,
-        Number::divided_by,
-    )??))
+    Ok(cx.number(product(cx, left, right, Number::divided_by)??))
 }
 
 /// Implements `=` for two numbers.

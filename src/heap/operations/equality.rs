@@ -6,9 +6,9 @@ use hashbrown::HashMap;
 use crate::heap::{BoxedNumber, Bytevector, Context, GcValue, Outcome, Vector};
 
 /// How many elements are compared without checking for cycles, before checking resumes.
-const TRUSTED_ELEMENTS: usize = 1000;
+const FAST_PHASE_ELEMENTS: usize = 1000;
 /// Checking for cycles pauses again after this many unseen pairs of containers in a row.
-const NEW_CONTAINERS_FOR_TRUST: usize = 20;
+const SLOW_PHASE_MERGES: usize = 20;
 
 #[inline]
 pub(crate) fn eqv<'gc>(left: GcValue<'gc>, right: GcValue<'gc>) -> bool {
@@ -42,7 +42,7 @@ pub(crate) fn is_equal_only_to_itself(value: GcValue<'_>) -> bool {
 }
 
 #[inline]
-fn is_container(value: GcValue<'_>) -> bool {
+pub(super) fn is_container(value: GcValue<'_>) -> bool {
     value.as_pair().is_some() || value.as_vector().is_some()
 }
 
@@ -80,7 +80,7 @@ enum Pending<'gc> {
 struct Comparison<'gc> {
     cx: Context<'gc>,
     pending: Vec<Pending<'gc>>,
-    trusted_elements: usize,
+    fast_elements_left: usize,
     new_containers: usize,
     /// A union-find forest of the containers that are taken to be equal. Roots have no entry.
     parents: Option<HashMap<GcValue<'gc>, GcValue<'gc>>>,
@@ -91,7 +91,7 @@ impl<'gc> Comparison<'gc> {
         Self {
             cx,
             pending: Vec::new(),
-            trusted_elements: TRUSTED_ELEMENTS,
+            fast_elements_left: FAST_PHASE_ELEMENTS,
             new_containers: 0,
             parents: None,
         }
@@ -178,9 +178,9 @@ impl<'gc> Comparison<'gc> {
         len: usize,
     ) -> Outcome<'gc, bool> {
         self.cx.work(1)?;
-        let should_enter = match self.trusted_elements.checked_sub(len) {
+        let should_enter = match self.fast_elements_left.checked_sub(len) {
             Some(remaining) => {
-                self.trusted_elements = remaining;
+                self.fast_elements_left = remaining;
                 true
             }
             None => self.merge(left, right),
@@ -201,9 +201,9 @@ impl<'gc> Comparison<'gc> {
         }
         parents.insert(left, right);
         self.new_containers += 1;
-        if self.new_containers == NEW_CONTAINERS_FOR_TRUST {
+        if self.new_containers == SLOW_PHASE_MERGES {
             self.new_containers = 0;
-            self.trusted_elements = TRUSTED_ELEMENTS;
+            self.fast_elements_left = FAST_PHASE_ELEMENTS;
         }
         true
     }

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use foldhash::fast::FixedState;
 use gc_arena::Gc;
 
-use crate::heap::equality::is_equal_only_to_itself;
+use crate::heap::equality::{is_container, is_equal_only_to_itself};
 use crate::heap::{BoxedNumber, Bytevector, Context, GcValue, Outcome};
 
 /// The most values of a structure that contribute to its hash code.
@@ -29,7 +29,7 @@ pub(crate) fn equal_hash<'gc>(cx: Context<'gc>, value: GcValue<'gc>) -> Outcome<
         return Ok(eqv_hash(value));
     }
     let mut hasher = new_hasher();
-    if value.as_pair().is_some() || value.as_vector().is_some() {
+    if is_container(value) {
         feed_prefix(cx, value, &mut hasher)?;
     } else {
         feed_leaf(cx, value, &mut hasher)?;

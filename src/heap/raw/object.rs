@@ -6,10 +6,10 @@ use gc_arena::{Collect, Gc, Mutation};
 use crate::heap::gc::tally::{self, Object};
 
 #[repr(transparent)]
-struct Weighed<T>(T);
+struct Measured<T>(T);
 
 // SAFETY: tracing is passed on to the only field, and the wrapper has no `Drop` of its own.
-unsafe impl<'gc, T: Object<'gc>> Collect<'gc> for Weighed<T> {
+unsafe impl<'gc, T: Object<'gc>> Collect<'gc> for Measured<T> {
     #[inline]
     fn trace<C: Trace<'gc>>(&self, tracer: &mut C) {
         tally::record(&self.0);
@@ -19,6 +19,6 @@ unsafe impl<'gc, T: Object<'gc>> Collect<'gc> for Weighed<T> {
 
 #[inline(always)]
 pub(crate) fn allocate<'gc, T: Object<'gc>>(mutation: &Mutation<'gc>, object: T) -> Gc<'gc, T> {
-    // SAFETY: `Weighed<T>` is a transparent wrapper of `T`.
-    unsafe { Gc::cast(Gc::new(mutation, Weighed(object))) }
+    // SAFETY: `Measured<T>` is a transparent wrapper of `T`.
+    unsafe { Gc::cast(Gc::new(mutation, Measured(object))) }
 }
