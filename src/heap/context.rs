@@ -160,6 +160,7 @@ impl<'gc> State<'gc> {
         ports: StandardPorts,
         catalog: &'static Catalog,
     ) -> Self {
+        raw::check_address_width();
         let parameter = |initial| {
             raw::allocate(
                 mutation,

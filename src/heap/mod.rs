@@ -16,6 +16,8 @@ mod objects;
 mod operations;
 mod raw;
 pub(crate) mod syntax;
+#[cfg(test)]
+pub(crate) mod testing;
 
 pub(crate) use context::{
     Access, BuiltinLibrary, Catalog, Context, Export, Settings, StandardPorts, State,

@@ -1,38 +1,11 @@
 //! The reader, with the printer to show what it made.
 
 use std::cell::Cell;
-use std::io;
 
 use super::*;
-use crate::heap::{Catalog, Meter, Settings, Source, StandardPorts, State};
-use crate::port::{Content, Port};
+use crate::heap::Source;
+use crate::heap::testing::with_context;
 use crate::printer::{self, Style};
-
-static NOTHING: Catalog = Catalog {
-    make: |_, _| None,
-    top_level_key: |_, _| None,
-    system_key: |_| None,
-    library: |_| None,
-};
-
-fn with_context(heap_limit: usize, test: impl for<'gc> FnOnce(Context<'gc>)) {
-    let ports = StandardPorts {
-        input: Port::host_input(Box::new(io::empty())),
-        output: Port::memory_output(Content::Text),
-        error: Port::memory_output(Content::Text),
-    };
-    type Root = gc_arena::Rootable![State<'_>];
-    let arena = gc_arena::Arena::<Root>::new(|mutation| {
-        State::new(
-            mutation,
-            Meter::new(heap_limit),
-            Settings::default(),
-            ports,
-            &NOTHING,
-        )
-    });
-    arena.mutate(|mutation, state| test(Context { mutation, state }));
-}
 
 fn datum<'gc>(cx: Context<'gc>, text: &str) -> GcValue<'gc> {
     read_text(cx, text).ok().flatten().expect(text).0

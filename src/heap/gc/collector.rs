@@ -11,6 +11,7 @@ use gc_arena::arena::{CollectionPhase, Root};
 use gc_arena::metrics::Pacing;
 use gc_arena::{Arena, Collect, Rootable};
 
+use crate::heap::raw::check_address_width;
 use crate::heap::{Context, Meter, PAIR_BYTES, State, Statistics, Stop, Surveyed, Tally};
 
 /// The least growth that starts a cycle. It is low enough that a small program's garbage stays in
@@ -241,6 +242,7 @@ where
     }
 
     fn end_cycle(&mut self) {
+        check_address_width();
         self.idle_since = None;
         let due_at = self.arena.mutate(|mutation, root| {
             let state = root.state();

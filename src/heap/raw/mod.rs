@@ -4,10 +4,18 @@
 //! invariant that their `unsafe` blocks rely on.
 #![allow(unsafe_code)]
 
+#[cfg(not(target_pointer_width = "64"))]
+compile_error!(
+    "Eva needs a 64-bit target: a value keeps type bits in the low three bits of an object's \
+     address, and the layout and sizes of objects assume 8-byte pointers"
+);
+
 mod object;
 mod row;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub(crate) use object::allocate;
 pub(crate) use row::{Row, RowHead};
-pub(crate) use value::{GcValue, Pair, Tag, Unpack, View, WeakValue};
+pub(crate) use value::{GcValue, Pair, Tag, Unpack, View, WeakValue, check_address_width};

@@ -11,7 +11,7 @@ use super::GcValue;
 use crate::heap::{Context, Object};
 
 /// The longest row whose values share its allocation.
-const INLINE_MAX: usize = 8;
+pub(super) const INLINE_MAX: usize = 8;
 
 /// The fixed part of a row.
 pub(crate) trait RowHead<'gc>: Collect<'gc> + 'gc {

@@ -66,6 +66,31 @@ const fn rare(n: u64) -> u64 {
     (FIRST_RARE_TAG + n / 8) | (n % 8) << PAYLOAD_SHIFT
 }
 
+/// Whether a value has room for `address`.
+pub(super) fn fits_in_payload(address: usize) -> bool {
+    address as u64 >> (u64::BITS - PAYLOAD_SHIFT) == 0
+}
+
+/// Panics if this process has addresses wider than 48 bits, which a value would silently truncate.
+///
+/// It samples a static, as builtins are statics, and a new allocation. A sample is enough because
+/// the width is a property of the platform and the allocator, not of one object: kernels with
+/// larger address spaces stay within 48 bits unless `mmap` is asked for more, and an allocator that
+/// tags the top byte tags nearly every pointer. So the check runs when a runtime is made and after
+/// each collection, and costs nothing per object. Only a host allocator that mixes low and high
+/// addresses could slip between samples; debug builds check every pointer.
+pub(crate) fn check_address_width() {
+    static IN_IMAGE: u64 = 0;
+    // Without `black_box` the optimiser could remove the allocation.
+    let allocated = std::hint::black_box(Box::new(0_u64));
+    for pointer in [&raw const IN_IMAGE, &raw const *allocated] {
+        assert!(
+            fits_in_payload(pointer.addr()),
+            "Eva needs addresses that fit in 48 bits, but this process has {pointer:p}"
+        );
+    }
+}
+
 impl<'gc> GcValue<'gc> {
     pub const FALSE: Self = Self::constant(0);
     pub const TRUE: Self = Self::constant(1);
@@ -173,9 +198,9 @@ impl<'gc> GcValue<'gc> {
     #[inline(always)]
     fn from_pointer<T>(pointer: *const T, type_bits: u64) -> Self {
         const { assert!(align_of::<T>() >= 8) };
-        let address = pointer.expose_provenance() as u64;
-        debug_assert!(address >> (64 - PAYLOAD_SHIFT) == 0);
-        Self::from_bits(address << PAYLOAD_SHIFT | type_bits)
+        let address = pointer.expose_provenance();
+        debug_assert!(fits_in_payload(address));
+        Self::from_bits((address as u64) << PAYLOAD_SHIFT | type_bits)
     }
 
     #[inline(always)]
