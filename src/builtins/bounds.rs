@@ -1,6 +1,7 @@
 //! Checking indices and ranges against the length of a sequence.
 //!
-//! Each `position` is that of the argument being checked, or of the first of two.
+//! Each `position` counts from 1, and says which argument an error should blame. For a start and an
+//! end, it is the position of the start.
 
 use std::ops::Range;
 
@@ -8,19 +9,19 @@ use super::declare::Index;
 use crate::heap::{Outcome, Throw};
 
 impl<'gc> Index<'gc> {
-    /// The error for this index into a sequence of `len` elements.
+    /// Returns the error that says this index is outside a sequence of `len` elements.
     #[cold]
     pub fn out_of_range(self, position: usize, len: usize) -> Throw<'gc> {
         Throw::out_of_range(position, self.value, Some(len))
     }
 
-    /// The index of one of `len` elements.
+    /// Returns this index, after checking that a sequence of `len` elements has it.
     #[inline]
     pub fn element(self, position: usize, len: usize) -> Outcome<'gc, usize> {
         Ok(self.span(position, 1, len)?.start)
     }
 
-    /// The `count` places from this index on, which must all be among `len`.
+    /// Returns the `count` indices that start at this one, after checking that all are below `len`.
     #[inline]
     pub fn span(self, position: usize, count: usize, len: usize) -> Outcome<'gc, Range<usize>> {
         match self.get.checked_add(count) {
@@ -30,7 +31,7 @@ impl<'gc> Index<'gc> {
     }
 }
 
-/// The part of `len` elements that an optional start and end select.
+/// Returns the range that an optional start and end select in a sequence of `len` elements.
 #[inline]
 pub(super) fn range<'gc>(
     position: usize,

@@ -10,12 +10,13 @@ use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 use super::declare::{Index, Rest, builtins};
 use crate::heap::{GcValue, Outcome, Throw};
 
-/// The result of a case mapping, unless it is several characters.
+/// Returns the one character of a case mapping, or `None` if the mapping has several.
 fn single(mut mapped: impl Iterator<Item = char>) -> Option<char> {
     mapped.next().filter(|_| mapped.next().is_none())
 }
 
-/// Unicode's simple case folding. Where the full folding is longer, that is the lower case.
+/// Applies Unicode's simple case folding. A character whose full folding is several characters
+/// folds to its lower case.
 fn fold_case(character: char) -> char {
     if character.is_ascii() {
         return character.to_ascii_lowercase();
@@ -30,7 +31,8 @@ fn is_digit(character: char) -> bool {
         || (!character.is_ascii() && character.general_category() == GeneralCategory::DecimalNumber)
 }
 
-/// Unicode lays out each set of digits in a run from zero to nine. Some runs adjoin.
+/// Finds the value of a digit by counting the digits just before it in Unicode, where each script's
+/// digits run from zero to nine. Some runs adjoin, so the count is taken modulo ten.
 fn digit_value(character: char) -> Option<i32> {
     let run = ('0'..=character)
         .rev()

@@ -1,4 +1,7 @@
-//! Control features (R7RS 6.10), and the dynamic state that the prelude keeps.
+//! Control features (R7RS 6.10).
+//!
+//! `dynamic-wind`, exception handlers and `parameterize` are written in the prelude. The `%`
+//! builtins here let it read and replace the three lists that hold their state.
 
 use gc_arena::Gc;
 

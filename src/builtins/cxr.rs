@@ -3,7 +3,7 @@
 use super::declare::builtins;
 use crate::heap::{GcValue, Outcome, Throw};
 
-/// Takes the field that each letter of `path` names, from the last letter to the first.
+/// Takes the car for each `a` of `path` and the cdr for each `d`, from the last letter to the first.
 #[inline(always)]
 fn follow<'gc>(start: GcValue<'gc>, path: &str) -> Outcome<'gc> {
     path.bytes().try_rfold(start, |value, letter| {

@@ -23,14 +23,14 @@ use std::ops::Deref;
 use crate::heap::{Characters, Context, GcValue, Outcome, Takes, Text, Throw, Unpack};
 use crate::number::{Number, Real};
 
-/// The type of a builtin's parameter.
+/// A type that a builtin's parameter may have. It takes its own value from the list of arguments.
 pub(crate) trait Parameter<'a, 'gc>: Sized {
     const TAKES: Takes;
 
     fn take(arguments: &'a [GcValue<'gc>], index: usize) -> Outcome<'gc, Self>;
 }
 
-/// The argument at `position`, which counts from 1, as a `T`.
+/// Converts `value` to a `T`, or fails blaming the argument at `position`, which counts from 1.
 #[inline(always)]
 pub(crate) fn expect<'gc, T: Unpack<'gc>>(value: GcValue<'gc>, position: usize) -> Outcome<'gc, T> {
     T::unpack(value).ok_or_else(|| Throw::wrong_type(position, T::EXPECTED, value))
@@ -57,16 +57,16 @@ impl<'gc, T: Unpack<'gc>> Parameter<'_, 'gc> for Option<T> {
     }
 }
 
-/// The remaining arguments.
+/// A parameter that takes all of the remaining arguments.
 #[derive(Clone, Copy)]
 pub(crate) struct Rest<'a, 'gc> {
     values: &'a [GcValue<'gc>],
-    /// The position of the first, counting from 1.
+    /// The position of the first of them in the call, counting from 1.
     pub position: usize,
 }
 
 impl<'gc> Rest<'_, 'gc> {
-    /// Each argument as a `T`.
+    /// Converts each argument to a `T`, in order.
     pub fn each<T: Unpack<'gc>>(self) -> impl Iterator<Item = Outcome<'gc, T>> {
         self.values
             .iter()
@@ -74,7 +74,7 @@ impl<'gc> Rest<'_, 'gc> {
             .map(|(&value, position)| expect(value, position))
     }
 
-    /// Whether `holds` of `first` and the next argument, and of each later two in a row. Every
+    /// Tells whether `holds` is true of every two neighbouring arguments, starting at `first`. Every
     /// argument's type is checked, even once the answer is known.
     #[inline]
     pub fn chain<T: Unpack<'gc> + Copy>(
@@ -130,7 +130,8 @@ impl<'gc> Unpack<'gc> for char {
     }
 }
 
-/// An index or a count. One too large for any object stands as `usize::MAX`.
+/// An argument that is an index or a count. `value` is the argument, kept for error messages, and
+/// `get` is its number, or `usize::MAX` if it is too large for any object.
 #[derive(Clone, Copy)]
 pub(crate) struct Index<'gc> {
     pub value: GcValue<'gc>,
@@ -154,7 +155,7 @@ impl<'gc> Unpack<'gc> for Index<'gc> {
     }
 }
 
-/// What a builtin's body may give.
+/// A Rust type that a builtin's body may return.
 pub(crate) trait IntoValue<'gc> {
     fn into_value(self, cx: Context<'gc>) -> GcValue<'gc>;
 }
@@ -173,7 +174,7 @@ impl From<()> for GcValue<'_> {
     }
 }
 
-/// `None` is `#f`.
+/// A builtin that returns `None` gives `#f` to Scheme.
 impl<'gc, T: Into<GcValue<'gc>>> From<Option<T>> for GcValue<'gc> {
     #[inline(always)]
     fn from(option: Option<T>) -> Self {
@@ -209,7 +210,7 @@ impl<'gc> IntoValue<'gc> for Characters {
     }
 }
 
-/// Declares this module's `BUILTINS`. A body of `= Control::Name;` is left to the VM.
+/// Declares a module's `BUILTINS`. A builtin with `= Control::Name;` for its body is run by the VM.
 macro_rules! builtins {
     ($(
         $(#[doc = $doc:literal])+

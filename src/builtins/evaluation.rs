@@ -1,7 +1,7 @@
 //! The primitive steps of `eval`, `load` and `import` (R7RS 6.12 and 5.6).
 //!
-//! Scheme code must run between the steps, so `prelude/scheme/eval.scm` strings them together. The
-//! jobs that are made here are advanced by `runtime::jobs`.
+//! Scheme code must run between the steps, so `prelude/scheme/eval.scm` strings them together. A
+//! job is the expansion and compilation of one form: it is made here, and run by `runtime::jobs`.
 
 use std::path::Path;
 

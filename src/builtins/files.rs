@@ -45,7 +45,7 @@ builtins! {
     "delete-file"(cx, path: Gc<Text>) { on_path(cx, path, fs::remove_file)? }
 }
 
-/// Every use of the file system goes through here, and so past the sandbox's check.
+/// Runs `operation` on `path` if the sandbox allows it. Every builtin here uses files through this.
 fn on_path<'gc, T>(
     cx: Context<'gc>,
     path: Gc<'gc, Text>,

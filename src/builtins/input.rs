@@ -98,12 +98,12 @@ builtins! {
     "eof-object?"(_, obj: GcValue) { obj == GcValue::EOF }
 }
 
-/// An open input port, read within the runtime's limits.
+/// Reads from an open input port, and counts the memory and steps against the runtime's limits.
 struct Feed<'gc, 'a> {
     cx: Context<'gc>,
     port: PortHandle<'gc>,
     input: &'a mut Input,
-    /// Why the input seemed to end. It overrides whatever was made of the part that came.
+    /// The error that cut a read short. It is raised in place of the result of that read.
     failure: Option<Throw<'gc>>,
 }
 
@@ -164,7 +164,8 @@ impl<'gc> Feed<'gc, '_> {
         GcValue::EOF
     }
 
-    /// Converts the next `len` bytes, and consumes them if that succeeds. None at all is the end.
+    /// Converts the next `len` bytes, and consumes them if that succeeds. A `len` of zero gives the
+    /// end-of-file object.
     #[inline]
     fn take(&mut self, len: usize, convert: impl FnOnce(&[u8]) -> Outcome<'gc>) -> Outcome<'gc> {
         self.check()?;

@@ -1,4 +1,5 @@
-//! Macros and frames as values, and what the expander's output calls.
+//! Macros and local environments as values, and the `%` builtins that expanded code calls to
+//! define globals and to reach the variables of such an environment.
 
 use gc_arena::Gc;
 

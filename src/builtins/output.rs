@@ -100,8 +100,8 @@ builtins! {
     }
 }
 
-/// An open output port, written within the runtime's limits. It borrows the port only briefly, as
-/// the port may be part of what is printed.
+/// Writes to an open output port, and counts the memory and steps against the runtime's limits. It
+/// borrows the port for one write at a time, as the port may be part of the value being printed.
 #[derive(Clone, Copy)]
 struct Outlet<'gc> {
     cx: Context<'gc>,
@@ -109,7 +109,7 @@ struct Outlet<'gc> {
 }
 
 impl<'gc> Outlet<'gc> {
-    /// The port argument at `position`, or else the current output port.
+    /// Writes to the port argument at `position`, or else to the current output port.
     #[inline]
     fn new(
         cx: Context<'gc>,
@@ -163,7 +163,8 @@ impl<'gc> Outlet<'gc> {
     fn put(self, bytes: &[u8]) -> Outcome<'gc, ()> {
         self.with_output(|output| {
             let growth = output.growth(bytes.len());
-            // A stream's buffer is small, and what it has passed on could not be written again.
+            // A builtin that is refused memory runs again after a collection. A stream cannot take
+            // back what it has written, and its buffer is small, so only a memory port reserves.
             if growth > 0 && output.accumulated().is_some() {
                 self.cx.reserve(growth)?;
             }
@@ -183,7 +184,8 @@ impl<'gc> Outlet<'gc> {
         })
     }
 
-    /// If `produce` fails, a port over memory is left as it was, ready for another try.
+    /// Writes each piece that `produce` emits. If that fails, a memory port is left as it was, so
+    /// that the builtin can run again after a collection.
     fn put_pieces(
         self,
         produce: impl FnOnce(Emit<'_, 'gc>) -> Outcome<'gc, ()>,

@@ -4,7 +4,7 @@ use super::declare::{Index, Rest, builtins, expect};
 use crate::heap::equality::{equal, eqv, is_equal_only_to_itself};
 use crate::heap::{Context, GcValue, List, Outcome, PAIR_BYTES, Pair, Throw, Unpack};
 
-/// A copy of the pairs of `list`, which is not a ring, that ends in `tail`.
+/// Copies the pairs of `list`, which must not be circular, and makes `tail` the last cdr.
 fn copy_onto<'gc>(cx: Context<'gc>, list: GcValue<'gc>, tail: GcValue<'gc>) -> GcValue<'gc> {
     let mut items = list.pairs().map(Pair::car);
     let Some(first) = items.next().map(|item| Pair::new(cx, item, tail)) else {
@@ -18,7 +18,7 @@ fn copy_onto<'gc>(cx: Context<'gc>, list: GcValue<'gc>, tail: GcValue<'gc>) -> G
     first.into()
 }
 
-/// How many pairs a walk along `list` passes, and where it ends: at a pair only in a ring.
+/// Counts the pairs of `list`, and returns its last cdr too. That is a pair if `list` is circular.
 fn walk<'gc>(cx: Context<'gc>, list: GcValue<'gc>) -> Outcome<'gc, (usize, GcValue<'gc>)> {
     let mut pairs = list.pairs();
     let count = pairs.by_ref().count();
@@ -26,9 +26,9 @@ fn walk<'gc>(cx: Context<'gc>, list: GcValue<'gc>) -> Outcome<'gc, (usize, GcVal
     Ok((count, pairs.rest()))
 }
 
-/// What follows the first `index` pairs of `list`.
+/// Returns what follows the first `index` pairs of `list`.
 fn tail<'gc>(cx: Context<'gc>, list: GcValue<'gc>, index: Index<'gc>) -> Outcome<'gc> {
-    /// A ring never runs out, so the walk pays as it goes.
+    /// A circular list never ends, so steps are counted during the walk, after this many pairs.
     const STRIDE: usize = 64;
     (0..index.get).try_fold(list, |rest, passed| {
         if passed % STRIDE == STRIDE - 1 {
@@ -56,7 +56,7 @@ fn too_short<'gc>(list: GcValue<'gc>, index: Index<'gc>) -> Throw<'gc> {
     }
 }
 
-/// The first thing that `select` finds in a pair of `list`, which is the second argument.
+/// Calls `select` on each pair of `list` until it returns a result. Errors blame argument 2.
 #[inline(always)]
 fn search<'gc>(
     cx: Context<'gc>,
@@ -101,7 +101,7 @@ fn associate<'gc>(
     })
 }
 
-/// A test for being `equal?` to `obj`.
+/// Returns a function that tells whether a value is `equal?` to `obj`.
 #[inline(always)]
 fn equal_to<'gc>(
     cx: Context<'gc>,

@@ -91,7 +91,7 @@ fn is_port(value: GcValue<'_>, test: impl Fn(&Port) -> bool) -> bool {
         .is_some_and(|port| test(&port.0.borrow()))
 }
 
-/// Refuses a `value` that does not suit `parameter`, if that is one of the current ports.
+/// Fails if `parameter` is one of the current ports and `value` is not a port of its direction.
 pub(super) fn check_current_port<'gc>(
     cx: Context<'gc>,
     parameter: Gc<'gc, Parameter<'gc>>,
@@ -110,7 +110,7 @@ pub(super) fn check_current_port<'gc>(
     Err(Throw::other(refusal, &[value]).by("parameterize"))
 }
 
-/// The argument at `position`, which must be a port that passes `test`.
+/// Returns `value` as a port that passes `test`, or fails blaming the argument at `position`.
 #[inline]
 pub(super) fn port_that<'gc>(
     value: GcValue<'gc>,
@@ -156,7 +156,7 @@ fn close<'gc>(cx: Context<'gc>, port: PortHandle<'gc>) -> Outcome<'gc, ()> {
         .map_err(|error| stream_fault(cx, port, &error))
 }
 
-/// Called before input is awaited or an error is written, so that things appear in order.
+/// Flushes standard output, so that it appears before an error message or a wait for input.
 pub(crate) fn flush_standard_output(cx: Context<'_>) -> Outcome<'_, ()> {
     let Some(port) = cx.state.current_output_port.initial.unpack::<PortHandle>() else {
         return Ok(());
@@ -185,7 +185,7 @@ pub(crate) fn stream_fault<'gc>(
     file_fault(error, port.into())
 }
 
-/// The system's own words, without its error number.
+/// Makes a file error from the operating system's message, without its error number.
 #[cold]
 pub(super) fn file_fault<'gc>(error: &io::Error, culprit: GcValue<'gc>) -> Throw<'gc> {
     let text = error.to_string();

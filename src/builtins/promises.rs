@@ -53,7 +53,7 @@ builtins! {
             _ if matches!(promise.state.get(), PromiseState::Done(_)) => {}
             None => store!(cx, promise => Promise.state = PromiseState::Done(result)),
             Some(next) if Gc::ptr_eq(next, promise) => {}
-            // The first promise takes over, so a chain of any length is forced in constant space.
+            // `promise` takes over the state of `next`, so a long chain is forced in constant space.
             Some(next) => {
                 store!(cx, promise => Promise.state = next.state.get());
                 if !matches!(next.state.get(), PromiseState::Done(_)) {
@@ -71,7 +71,7 @@ fn promise<'gc>(cx: Context<'gc>, state: PromiseState<'gc>, is_argument: bool) -
     })
 }
 
-/// The promise that does the work of `promise`.
+/// Follows the forwarding from `promise` to the promise that holds its state.
 fn owner<'gc>(cx: Context<'gc>, promise: Handle<'gc>) -> Handle<'gc> {
     let mut owner = promise;
     while let PromiseState::Forwarded(next) = owner.state.get() {

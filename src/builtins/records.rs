@@ -1,4 +1,4 @@
-//! What `define-record-type` (R7RS 5.5) expands into calls of.
+//! The builtins that the expansion of `define-record-type` (R7RS 5.5) calls.
 
 use gc_arena::Gc;
 

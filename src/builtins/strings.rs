@@ -10,7 +10,7 @@ use crate::heap::{
     Characters, Context, GcValue, List, Outcome, PAIR_BYTES, Text, Throw, is_narrow,
 };
 
-/// A string of the `count` values, or `None` if one of them is not a character.
+/// Makes a string of the `count` values, or returns `None` if one of them is not a character.
 pub(super) fn collect_characters<'gc>(
     cx: Context<'gc>,
     count: usize,
@@ -56,7 +56,7 @@ fn append<'gc>(cx: Context<'gc>, strings: Rest<'_, 'gc>) -> Outcome<'gc, Charact
     Ok(Characters::Narrow(joined.into()))
 }
 
-/// Makes room in a narrow string for any character.
+/// Converts a string from one byte for each character to four, so that it can hold any character.
 #[cold]
 fn widen<'gc>(cx: Context<'gc>, characters: &mut Characters) -> Outcome<'gc, ()> {
     let narrow_bytes = characters.bytes();

@@ -5,7 +5,7 @@ use gc_arena::Gc;
 use super::declare::{Rest, builtins};
 use crate::heap::{Context, GcValue, Outcome, Symbol, Text, Throw};
 
-/// Pays for the name of a symbol, in UTF-8, that is made from `text`.
+/// Reserves the memory for a symbol whose name is `text`, which it stores in UTF-8.
 fn reserve_name<'gc>(cx: Context<'gc>, text: &Text) -> Outcome<'gc, ()> {
     cx.reserve_each(text.characters().bytes(), 2)
 }

@@ -10,7 +10,7 @@ use gc_arena::Gc;
 use super::declare::builtins;
 use crate::heap::{Context, GcValue, Outcome, Text, Throw};
 
-/// A count of microseconds stays a fixnum for four years.
+/// A jiffy is a microsecond, so that a count of jiffies stays a fixnum for four years.
 const JIFFIES_PER_SECOND: i32 = 1_000_000;
 /// How far atomic time has been ahead of UTC since 2017.
 const LEAP_SECONDS: f64 = 37.0;

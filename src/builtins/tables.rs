@@ -1,4 +1,5 @@
-//! The native half of SRFI 69. The prelude has the procedures that may call a program's own.
+//! The part of hash tables (SRFI 69) that is written in Rust. The procedures that may have to call
+//! a program's own hash or equality procedure are in the prelude.
 
 use std::hash::Hasher;
 

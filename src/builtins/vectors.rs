@@ -9,7 +9,7 @@ use super::declare::{Index, Rest, builtins};
 use super::strings::collect_characters;
 use crate::heap::{Context, GcValue, List, Mutability, Outcome, PAIR_BYTES, Text, Throw, Vector};
 
-/// `vector`, which is the first argument, unless it is a constant.
+/// Returns `vector`, or fails blaming argument 1 if it is a constant.
 #[inline]
 fn mutable(vector: Vector<'_>) -> Outcome<'_, Vector<'_>> {
     match vector.head() {

@@ -1,9 +1,10 @@
-//! Instructions as text.
+//! Shows a procedure's instructions as text, for people and for tests of the compiler.
 
 use super::{Chunk, Operand};
 
 impl Chunk {
-    /// One line for each instruction. `describe` shows the operands that index a table.
+    /// Returns a line for each instruction. `describe` gives the text for an operand that is an
+    /// index into a table, as only the caller can see the tables.
     pub fn disassemble(&self, describe: impl Fn(Operand) -> String) -> String {
         let mut listing = String::new();
         for (pc, instruction) in self.instructions.iter().enumerate() {

@@ -1,11 +1,12 @@
-//! Instructions that do the work of two: the pairs that were run most often over a suite of programs.
+//! Fused instructions, each of which does the work of two that often run one after the other.
 //!
-//! The second instruction of a pair stays where it is. So jumps and tables are unchanged, and where
-//! the VM meets anything unusual it runs the two halves one by one.
+//! A fused instruction replaces the first of its pair, and the second stays where it is. So no jump
+//! target moves, and in an unusual case the VM can run the two halves one by one.
 
 use super::Instruction::{self, *};
 use super::{BuiltinIndex, Src};
 
+/// Replaces the first instruction of each pair that has a fused form.
 pub(crate) fn fuse(instructions: &mut [Instruction]) {
     for pc in 1..instructions.len() {
         if let Some(fused) = fused(instructions[pc - 1], instructions[pc]) {
@@ -43,7 +44,7 @@ fn fused(first: Instruction, second: Instruction) -> Option<Instruction> {
 }
 
 impl Instruction {
-    /// What was in its place before `fuse`.
+    /// Returns the instruction that `fuse` replaced by this one, or this one if it is not fused.
     pub fn first_half(self) -> Self {
         match self {
             MoveLoop { dst, src, .. } => Move { dst, src },

@@ -1,4 +1,8 @@
 //! The instruction set, and what can be learned from instructions alone.
+//!
+//! `instruction` specifies each instruction, and `operand` the types of their operands. The
+//! compiler makes a `Chunk` of them for each procedure, and the VM runs it. Nothing here knows of
+//! the arena: an instruction refers to a Scheme value only by its index in a table.
 
 mod disassemble;
 mod fusion;
@@ -19,8 +23,8 @@ pub(crate) use operand::{
 /// How many registers an instruction can name: the range of its one-byte operands.
 pub(crate) const WINDOW: usize = 256;
 
-/// How many registers a frame larger than the window sets aside for far operands, after `r0`.
-/// No instruction names more.
+/// How many registers, after `r0`, a frame larger than the window sets aside. A register beyond the
+/// window is copied through one of them, and no instruction names more registers than this.
 pub(crate) const SCRATCH_REGISTERS: u32 = 3;
 
 /// Where a running procedure keeps a value.
@@ -31,7 +35,7 @@ pub(crate) enum FrameLocation {
     Constant(ConstantIndex),
 }
 
-/// One way into a procedure. Only `case-lambda` makes more than one.
+/// Where a procedure starts for a certain count of arguments. Only `case-lambda` has several.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Entry {
     pub required: u32,

@@ -43,16 +43,21 @@ indices! {
     Dst(u8) as Dst;
     /// A register that the instruction reads.
     Src(u8) as Src;
-    /// The first of a run of registers.
+    /// The first of several consecutive registers, such as the arguments of a call.
     Base(u8) as Base;
-    /// Any register of a frame, inside the window or beyond it.
+    /// Any register of a frame, including those too high for a one-byte operand to name.
     Slot(u32) as Slot;
     /// The index of an instruction.
     Pc(u32) as Target;
+    /// An index into the procedure's constants.
     ConstantIndex(u32) as Constant;
+    /// An index into the globals that the procedure uses.
     GlobalIndex(u32) as Global;
+    /// An index into the builtins that the procedure calls.
     BuiltinIndex(u32) as Builtin;
+    /// An index into the procedure's inner lambdas.
     LambdaIndex(u32) as Lambda;
+    /// An index into the variables that the running closure has captured.
     CaptureIndex(u32) as Capture;
 }
 

@@ -23,7 +23,8 @@ fn fold<'gc>(
         .try_fold(first, |result, next| operation(cx, result, next?.0))
 }
 
-/// Combines the operands. `identity` is only for none: adding it would lose the sign of -0.0.
+/// Combines the operands, or returns `identity` if there are none. Starting from `identity` would
+/// lose the sign of -0.0.
 #[inline(always)]
 fn reduce<'gc>(
     cx: Context<'gc>,
@@ -63,7 +64,7 @@ fn fold_quotients<'gc>(
     }
 }
 
-/// The eva dialect's division of exact integers.
+/// Divides two exact integers and drops the remainder, as `/` does in the `eva` dialect.
 fn divide_truncating<'gc>(
     cx: Context<'gc>,
     left: GcValue<'gc>,

@@ -28,7 +28,7 @@ fn combine<'gc>(
         })
 }
 
-/// The shift, if neither it nor its operands need more than a machine word.
+/// Shifts `integer` by `count`, or returns `None` if the operands or the result exceed an `i64`.
 fn small_shift(integer: &Real, count: &Real) -> Option<i64> {
     match (integer, count) {
         (&Real::Small(integer), &Real::Small(count @ ..0)) => {

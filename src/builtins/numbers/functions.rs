@@ -8,7 +8,8 @@ use crate::heap::arithmetic::{reserve_operands, reserve_product};
 use crate::heap::{Context, GcValue, Outcome};
 use crate::number::{Number, Real};
 
-/// Applies `on_float` to a float in `domain`, where the result is real, and else `on_number`.
+/// Applies `on_float` to a float in `domain`, where the function is real, and `on_number` to any
+/// other number.
 #[inline(always)]
 fn evaluate<'gc>(
     cx: Context<'gc>,
@@ -30,7 +31,8 @@ fn evaluate<'gc>(
     )?))
 }
 
-/// A float holds any fixnum exactly, and its root is whole only if the fixnum is a square.
+/// Takes the square root of a fixnum that is not negative. A float holds any fixnum exactly, and
+/// its root is whole only if the fixnum is a perfect square.
 fn fixnum_sqrt(value: GcValue<'_>) -> Option<GcValue<'_>> {
     let root = (value.as_fixnum().filter(|&integer| integer >= 0)? as f64).sqrt();
     let whole = root as i32;

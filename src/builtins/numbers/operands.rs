@@ -1,7 +1,7 @@
 //! The types of numeric parameters.
 //!
-//! `Cow<Number>` and `Cow<Real>` are ready for the tower. `Numeric` and `RealNumeric` are only
-//! checked, which is cheaper where a fast path is likely.
+//! `Cow<Number>` and `Cow<Real>` convert an argument to a type of `crate::number`. `Numeric` and
+//! `RealNumeric` only check its type, which is cheaper when it is likely to be a fixnum or a float.
 
 use std::borrow::Cow;
 
@@ -23,7 +23,7 @@ impl<'gc> Unpack<'gc> for Cow<'gc, Real> {
     }
 }
 
-/// Declares a value that is a fixnum, a float, or a boxed number that passes a test.
+/// Declares a parameter type for a fixnum, a float, or a boxed number that passes a test.
 macro_rules! checked_value {
     ($name:ident, $expected:literal, $test:expr) => {
         #[derive(Clone, Copy)]
@@ -49,7 +49,7 @@ checked_value!(RealNumeric, "a real number", |boxed| boxed
     .as_real()
     .is_some());
 
-/// Declares a real number that passes a test.
+/// Declares a parameter type for a real number that passes a test.
 macro_rules! checked_real {
     ($name:ident, $expected:literal, $test:path) => {
         pub(super) struct $name<'gc>(pub Cow<'gc, Real>);

@@ -71,7 +71,7 @@ builtins! {
 
     /// Returns the simplest rational number that differs from `x` by no more than `y`.
     "rationalize"(cx, x: Cow<Real>, y: Cow<Real>) {
-        // There is a division for each term of a continued fraction.
+        // The cost is quadratic, as there is a division for each term of a continued fraction.
         let bytes = x.heap_bytes() + y.heap_bytes();
         cx.reserve(bytes)?;
         cx.scan(bytes.saturating_mul(bytes))?;

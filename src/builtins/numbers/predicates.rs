@@ -44,7 +44,8 @@ fn ordered<'gc>(
     })
 }
 
-/// The argument that stands in the `wanted` order to all the others, which `choose` also finds.
+/// Returns the least or the greatest argument, as `wanted` says. `choose` picks between two that
+/// are not both fixnums or both ordinary floats.
 #[inline]
 fn extreme<'gc>(
     cx: Context<'gc>,

@@ -23,7 +23,7 @@ builtins! {
     }
 }
 
-/// SplitMix64, seeded by the system on first use.
+/// Returns the next output of the SplitMix64 generator, which the system seeds on first use.
 fn next_word(cx: Context<'_>) -> u64 {
     let state = match cx.state.random_state.get() {
         0 => RandomState::new().hash_one(()),
@@ -35,7 +35,7 @@ fn next_word(cx: Context<'_>) -> u64 {
     mixed ^ mixed >> 31
 }
 
-/// Draws that are too large are thrown away, as a remainder would favour small results.
+/// Draws numbers until one is below `bound`. Taking a remainder would favour the small results.
 fn word_below(cx: Context<'_>, bound: u64) -> u64 {
     let mask = bound.next_power_of_two() - 1;
     loop {
@@ -63,6 +63,6 @@ fn big_below<'gc>(cx: Context<'gc>, bound: &UBig) -> Outcome<'gc, UBig> {
 fn float_below(cx: Context<'_>, bound: f64) -> f64 {
     const STEPS: u64 = 1 << f64::MANTISSA_DIGITS;
     let fraction = word_below(cx, STEPS) as f64 / STEPS as f64;
-    // Rounding could otherwise reach a tiny bound.
+    // The product can round up to `bound` itself when that is tiny.
     (fraction * bound).min(bound.next_down())
 }

@@ -19,10 +19,10 @@ fn radix_or_ten(radix: Option<Index<'_>>) -> Outcome<'_, u32> {
     }
 }
 
-/// Inlined, so that a constant radix needs no division.
+/// Writes the digits of `integer`. It is inlined, so that a constant radix needs no division.
 #[inline(always)]
 fn small_integer_text(integer: i64, radix: u64) -> Characters {
-    // Filled with signs, so that a negative number has only to start one place earlier.
+    // The buffer is full of minus signs, so a negative number just starts one place earlier.
     let mut buffer = [b'-'; i64::BITS as usize + 1];
     let mut start = buffer.len();
     let mut rest = integer.unsigned_abs();
