@@ -4,6 +4,7 @@
 //! machine's load falls on all of them. Tables go to standard output, progress to standard error.
 
 mod eva_only;
+mod instructions;
 mod loading;
 mod measure;
 mod memory;
@@ -27,7 +28,7 @@ use crate::suite::Suite;
 #[command(bin_name = "cargo bench --")]
 struct Options {
     /// Run only the benchmarks whose section/name contains one of these; the sections are
-    /// programs, pauses, memory, startup, loading and eva-only
+    /// programs, pauses, memory, startup, loading, eva-only and instructions
     #[arg(value_name = "NAME")]
     filters: Vec<String>,
 
@@ -38,6 +39,10 @@ struct Options {
     /// The binary to measure
     #[arg(long, value_name = "PATH", env = "EVA_BINARY", default_value = env!("CARGO_BIN_EXE_eva"))]
     eva: PathBuf,
+
+    /// Another binary of Eva, whose instructions are counted beside those of the first
+    #[arg(long, value_name = "PATH")]
+    baseline: Option<PathBuf>,
 
     /// Passed by `cargo bench`, and not by `cargo test --all-targets`
     #[arg(long, hide = true)]
@@ -66,5 +71,7 @@ fn run(options: Options) -> io::Result<()> {
     startup::report(&mut suite)?;
     loading::report(&mut suite)?;
     eva_only::report(&mut suite);
+    let baseline = options.baseline.map(path::absolute).transpose()?;
+    instructions::report(&mut suite, &eva, baseline.as_deref())?;
     suite.finish()
 }

@@ -41,13 +41,18 @@ pub fn ratios(title: &str, schemes: &[Scheme], rows: &[Row], metric: Metric) {
         let ratios = figures[1..].iter().map(|&peer| ratio(figures[0], peer));
         (row.name.clone(), ratios.collect())
     };
-    let mut lines: Vec<Line> = rows.iter().map(line).collect();
-    if lines.len() > 1 {
-        let mean = |peer: usize| geometric_mean(lines.iter().filter_map(|line| line.1[peer]));
-        let means = (0..peers.len()).map(mean).collect();
+    let lines = with_geometric_means(rows.iter().map(line).collect());
+    print(title, &peers, &lines);
+}
+
+/// Adds a line with the mean of each column, if there are several lines.
+pub fn with_geometric_means(mut lines: Vec<Line>) -> Vec<Line> {
+    if let [(_, first), _, ..] = &lines[..] {
+        let mean = |column: usize| geometric_mean(lines.iter().filter_map(|line| line.1[column]));
+        let means = (0..first.len()).map(mean).collect();
         lines.push(("**geometric mean** of those that ran".to_owned(), means));
     }
-    print(title, &peers, &lines);
+    lines
 }
 
 /// Prints a table, unless it would be empty.
