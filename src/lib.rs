@@ -32,6 +32,7 @@ pub use api::{
     HostFunction, Interrupter, IntoScheme, Location, Progress, Rest, Runtime, Script, TraceEntry,
     Value,
 };
+pub use heap::{Note, Setting};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -169,7 +169,7 @@ fn the_sandbox_closes_every_route() {
     ];
     for attempt in attempts {
         let error = eva.run(attempt).expect_err(attempt);
-        assert!(error.message().contains("--sandbox"), "{attempt}: {error}");
+        assert!(error.is_refusal(), "{attempt}: {error}");
     }
     assert_eq!(
         eva.run("%open-source").unwrap_err().kind(),

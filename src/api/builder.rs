@@ -3,12 +3,13 @@
 use std::fmt;
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use gc_arena::{Arena, Gc};
 
 use super::handle::Handles;
 use super::{Root, Runtime};
-use crate::heap::{Access, Heap, Meter, Settings, StandardPorts, State, Stress};
+use crate::heap::{Access, Heap, Meter, Note, Settings, StandardPorts, State, Stress};
 use crate::port::{Content, Flushing, Port};
 use crate::runtime::catalog;
 use crate::vm::Machine;
@@ -96,7 +97,7 @@ impl Default for Builder {
 }
 
 impl Builder {
-    /// Chooses the dialect. The default is [`Dialect::Eva`], with a note on the error output the
+    /// Chooses the dialect. The default is [`Dialect::Eva`], with a [note](Self::on_note) the
     /// first time that `/` drops a remainder.
     pub fn dialect(mut self, dialect: Dialect) -> Self {
         self.dialect = Some(dialect);
@@ -230,6 +231,13 @@ impl Builder {
     pub fn error_output(mut self, output: impl Write + 'static) -> Self {
         self.ports.error = Port::host_output(Box::new(output), Flushing::Always);
         self.has_error_output = true;
+        self
+    }
+
+    /// Gives the runtime's notes and warnings to `handler`. By default each is a line on the error
+    /// output.
+    pub fn on_note(mut self, handler: impl Fn(Note<'_>) + 'static) -> Self {
+        self.settings.note_handler = Some(Rc::new(handler));
         self
     }
 

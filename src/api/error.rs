@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use gc_arena::Gc;
 
-use crate::heap::{self, Condition, ConditionKind, GcValue, Place, Stop};
+use crate::heap::{self, Condition, ConditionKind, GcValue, Place, Setting, Stop};
 use crate::printer::{Style, abbreviated};
 use crate::vm::{Call, Machine};
 
@@ -107,6 +107,7 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     message: String,
+    setting: Option<Setting>,
     hint: Option<String>,
     location: Option<Location>,
     trace: Vec<TraceEntry>,
@@ -138,6 +139,7 @@ impl Error {
         Self(Box::new(Details {
             kind,
             message,
+            setting: None,
             hint: None,
             location: None,
             trace: Vec::new(),
@@ -198,6 +200,27 @@ impl Error {
         &self.0.message
     }
 
+    /// The limit or the permission that caused the error. The message names no flag or method, so
+    /// a host can use this to tell its users what to change.
+    pub fn setting(&self) -> Option<Setting> {
+        self.0.setting
+    }
+
+    /// Whether the sandbox refused the script a file, an environment variable or `exit`.
+    /// [`setting`](Self::setting) says which. A script cannot forge such an error.
+    ///
+    /// ```
+    /// let error = eva::Runtime::new().run(r#"(open-input-file "notes")"#).unwrap_err();
+    /// assert!(error.is_refusal());
+    /// assert_eq!(error.setting(), Some(eva::Setting::AllowFiles));
+    /// ```
+    pub fn is_refusal(&self) -> bool {
+        matches!(
+            self.0.setting,
+            Some(Setting::AllowFiles | Setting::AllowEnvironment | Setting::AllowExit)
+        )
+    }
+
     /// A suggestion for fixing the error, such as the name that a misspelled one is closest to.
     pub fn hint(&self) -> Option<&str> {
         self.0.hint.as_deref()
@@ -220,14 +243,10 @@ impl Error {
 
     pub(super) fn of_stop(stop: Stop) -> Self {
         match stop {
-            Stop::HeapExhausted => Self::new(
-                ErrorKind::HeapLimit,
-                "the heap limit is reached (--max-heap)",
-            ),
-            Stop::StepsExhausted => Self::new(
-                ErrorKind::StepLimit,
-                "the step limit is reached (--max-steps)",
-            ),
+            Stop::HeapExhausted => Self::new(ErrorKind::HeapLimit, "the heap limit is reached")
+                .due_to(Some(Setting::MaxHeap)),
+            Stop::StepsExhausted => Self::new(ErrorKind::StepLimit, "the step limit is reached")
+                .due_to(Some(Setting::MaxSteps)),
             Stop::Interrupted => Self::new(ErrorKind::Interrupted, "interrupted"),
             Stop::OutputClosed => Self::new(ErrorKind::OutputClosed, "the output is closed"),
             Stop::Exit(status) => Self::new(
@@ -259,7 +278,9 @@ impl Error {
         if irritants.next().is_some() {
             message += " ...";
         }
-        let mut error = Self::new(condition.kind.into(), message).at(condition.place);
+        let mut error = Self::new(condition.kind.into(), message)
+            .at(condition.place)
+            .due_to(condition.setting);
         let cause = condition.cause.unpack::<Gc<heap::HostObject>>();
         error.0.source = cause.and_then(|cause| cause.payload.downcast_ref().cloned());
         error
@@ -268,6 +289,11 @@ impl Error {
     /// Sets the error's location to `place`, unless it already has one.
     pub(super) fn at(mut self, place: Option<Place<'_>>) -> Self {
         self.0.location = self.0.location.take().or_else(|| place.map(Location::of));
+        self
+    }
+
+    fn due_to(mut self, setting: Option<Setting>) -> Self {
+        self.0.setting = setting;
         self
     }
 

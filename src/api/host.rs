@@ -140,6 +140,7 @@ impl<'gc> Root<'gc> {
         Throw::object(
             cx.alloc(Condition {
                 kind,
+                setting: None,
                 message,
                 irritants: GcValue::NULL,
                 place: None,

@@ -9,8 +9,8 @@ use super::declare::{Index, Rest, builtins};
 use super::ports::check_current_port;
 use super::system::require_access;
 use crate::heap::{
-    Arity, Context, Control, DynamicState, GcValue, Outcome, Parameter, Stop, Symbol, Throw,
-    Values, View,
+    Arity, Context, Control, DynamicState, GcValue, Outcome, Parameter, Setting, Stop, Symbol,
+    Throw, Values, View,
 };
 
 builtins! {
@@ -83,12 +83,12 @@ builtins! {
 
     /// Fails in the name of `who`, unless the program may end the process.
     "%check-exit"(cx, who: Symbol) {
-        require_access(cx.settings().access.exit).map_err(|throw| throw.by(who.name()))?
+        require_access(cx.settings().access.exit, Setting::AllowExit).map_err(|throw| throw.by(who.name()))?
     }
 
     /// Ends the program with `status`, and runs no `after` thunk of `dynamic-wind`.
     "emergency-exit"(cx, status: Option<GcValue>) {
-        require_access(cx.settings().access.exit)?;
+        require_access(cx.settings().access.exit, Setting::AllowExit)?;
         Err::<(), _>(Stop::Exit(status.map_or(0, exit_code)))?
     }
 }

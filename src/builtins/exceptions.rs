@@ -13,6 +13,7 @@ builtins! {
     "error"(cx, message: Option<GcValue>, irritant: Rest) {
         let condition = Condition {
             kind: ConditionKind::User,
+            setting: None,
             message: message.unwrap_or_else(|| cx.string("")),
             irritants: cx.list(irritant.iter().copied()),
             place: None,

@@ -9,7 +9,7 @@ use gc_arena::Gc;
 use super::declare::builtins;
 use super::ports::{PortHandle, file_fault, new_port};
 use super::system::require_access;
-use crate::heap::{Context, Outcome, Symbol, Text};
+use crate::heap::{Context, Outcome, Setting, Symbol, Text};
 use crate::port::{Content, Port};
 
 /// `ENFILE` and `EMFILE`, which have these numbers on every Unix, and no `ErrorKind`.
@@ -51,7 +51,7 @@ fn on_path<'gc, T>(
     path: Gc<'gc, Text>,
     operation: impl FnOnce(PathBuf) -> io::Result<T>,
 ) -> Outcome<'gc, T> {
-    require_access(cx.settings().access.files)?;
+    require_access(cx.settings().access.files, Setting::AllowFiles)?;
     cx.reserve(path.characters().bytes())?;
     operation(path.to_string().into()).map_err(|error| {
         let fault = file_fault(&error, path.into());

@@ -8,7 +8,7 @@ use std::time::{Instant, UNIX_EPOCH};
 use gc_arena::Gc;
 
 use super::declare::builtins;
-use crate::heap::{Context, GcValue, Outcome, Text, Throw};
+use crate::heap::{Context, GcValue, Outcome, Setting, Text, Throw};
 
 /// A jiffy is a microsecond, so that a count of jiffies stays a fixnum for four years.
 const JIFFIES_PER_SECOND: i32 = 1_000_000;
@@ -24,14 +24,14 @@ builtins! {
 
     /// Returns the value of the environment variable `name`, or `#f`.
     "get-environment-variable"(cx, name: Gc<Text>) {
-        require_access(cx.settings().access.environment_variables)?;
+        require_access(cx.settings().access.environment_variables, Setting::AllowEnvironment)?;
         cx.reserve(name.characters().bytes())?;
         env::var_os(name.to_string()).map(|value| os_string(cx, &value))
     }
 
     /// Returns an association list of the environment variables and their values.
     "get-environment-variables"(cx) {
-        require_access(cx.settings().access.environment_variables)?;
+        require_access(cx.settings().access.environment_variables, Setting::AllowEnvironment)?;
         let entries = env::vars_os()
             .map(|(name, value)| cx.cons(os_string(cx, &name), os_string(cx, &value)));
         cx.list(entries.collect::<Vec<_>>())
@@ -50,14 +50,11 @@ builtins! {
     "runtime"(_) { EPOCH.elapsed().as_secs_f64() }
 }
 
-pub(super) fn require_access<'gc>(is_granted: bool) -> Outcome<'gc, ()> {
-    if is_granted {
-        Ok(())
-    } else {
-        Err(Throw::other(
-            "not available in the sandbox (--sandbox)",
-            &[],
-        ))
+/// Fails unless `is_granted`, which is the value of `setting`.
+pub(super) fn require_access<'gc>(is_granted: bool, setting: Setting) -> Outcome<'gc, ()> {
+    match is_granted {
+        true => Ok(()),
+        false => Err(Throw::other("not available in the sandbox", &[]).due_to(setting)),
     }
 }
 

@@ -7,6 +7,7 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, ValueEnum, ValueH
 use clap_complete::Shell;
 use eva::{Buffering, Builder, Dialect, Runtime};
 
+use super::advice::with_flag;
 use super::console;
 
 const EXAMPLES: &str = "\
@@ -172,6 +173,7 @@ impl Arguments {
                     .into_iter()
                     .chain(self.program_arguments.iter().cloned()),
             )
+            .on_note(|note| console::warn(&with_flag(note.message, note.setting)))
             .output(console::output(), buffering)
             .error_output(console::error_output());
         builder = if io::stdin().is_terminal() {

@@ -3,6 +3,7 @@
 //! It is built on the library's public API alone, so whatever it does, another host can do too.
 //! `run` evaluates the inputs in order, starts the REPL if one is wanted, and flushes all output.
 
+mod advice;
 mod allocator;
 mod arguments;
 mod commands;

@@ -5,6 +5,8 @@ use std::io::{self, IsTerminal, Write};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use eva::{Error, HeapStatistics, Location, TraceEntry};
 
+use super::advice::with_flag;
+
 pub fn show(error: &Error) {
     let is_coloured = io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
@@ -38,7 +40,7 @@ pub fn show_statistics(statistics: &HeapStatistics) {
 }
 
 pub fn render(error: &Error, renderer: Renderer) -> String {
-    let title = Level::ERROR.primary_title(error.message());
+    let title = Level::ERROR.primary_title(with_flag(error.message(), error.setting()));
     let mut groups = vec![title.elements(error.location().map(snippet))];
     let uses = error.trace().iter().filter(|entry| entry.is_expanding);
     let last_use = uses.filter_map(|entry| entry.location.as_ref()).next_back();

@@ -5,7 +5,6 @@
 //! Tables that only need to find objects hold them weakly, and are pruned after each collection.
 
 use std::cell::{Cell, RefCell, RefMut};
-use std::path::PathBuf;
 
 use gc_arena::{Collect, Gc, GcWeak, Lock, Mutation, RefLock};
 use hashbrown::HashMap;
@@ -13,7 +12,7 @@ use hashbrown::HashMap;
 use super::syntax::Unit;
 use super::{
     DynamicState, Environment, EnvironmentKind, GcValue, Global, Journal, Macro, Meter, Object,
-    Parameter, PortObject, Symbol, SymbolTable, buffer_bytes, edit, raw,
+    Parameter, PortObject, Settings, Symbol, SymbolTable, buffer_bytes, edit, raw,
 };
 use crate::port::Port;
 
@@ -23,29 +22,6 @@ use crate::port::Port;
 pub(crate) struct Context<'gc> {
     pub mutation: &'gc Mutation<'gc>,
     pub state: &'gc State<'gc>,
-}
-
-/// What a script may reach outside the runtime.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Access {
-    /// Covers file ports, `load`, `include` and libraries on disk.
-    pub files: bool,
-    pub environment_variables: bool,
-    pub exit: bool,
-}
-
-/// The choices that a runtime was built with.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Settings {
-    pub eva_dialect: bool,
-    pub lazy: bool,
-    pub unhygienic: bool,
-    pub fold_case: bool,
-    pub access: Access,
-    /// The folder of the program, where libraries are sought first.
-    pub program_folder: PathBuf,
-    pub library_path: Vec<PathBuf>,
-    pub command_line: Vec<String>,
 }
 
 /// Functions that look up the builtins, special forms, prelude and libraries that come with Eva.
@@ -213,22 +189,6 @@ impl<'gc> Context<'gc> {
     pub fn next_serial(self) -> u64 {
         self.state.serial.update(|serial| serial + 1);
         self.state.serial.get()
-    }
-
-    /// Writes a line to the runtime's error output, after what the program has written.
-    pub fn warn(self, line: &str) {
-        let State {
-            current_output_port,
-            current_error_port,
-            ..
-        } = self.state;
-        let ports = [current_output_port, current_error_port]
-            .map(|port| port.initial.unpack::<Gc<PortObject>>());
-        if let [Some(output), Some(error)] = ports {
-            // A warning that cannot be written is not worth stopping the program for.
-            _ = output.0.borrow_mut().flush();
-            _ = error.0.borrow_mut().write_str(&format!("{line}\n"));
-        }
     }
 
     /// Removes from the weak tables the entries whose objects the last cycle collected.

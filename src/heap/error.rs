@@ -8,7 +8,7 @@ use std::borrow::Cow;
 
 use gc_arena::{Collect, Gc};
 
-use super::{Builtin, Context, GcValue, Place, plain_objects};
+use super::{Builtin, Context, GcValue, Place, Setting, plain_objects};
 use crate::number::NumberError;
 
 /// The result of anything that can fail with a Scheme error.
@@ -46,7 +46,7 @@ pub(crate) enum Problem {
     Unbound,
     #[error("variable used before its definition:")]
     Uninitialized,
-    #[error("recursion is more than {0} calls deep (--max-depth)")]
+    #[error("recursion is more than {0} calls deep")]
     TooDeep(usize),
     #[error("{0}")]
     Number(NumberError),
@@ -111,6 +111,8 @@ pub(crate) struct Fault<'gc> {
     pub who: Option<String>,
     pub irritants: Vec<GcValue<'gc>>,
     pub place: Option<Place<'gc>>,
+    /// The option of the runtime's that would have let the work go on.
+    pub setting: Option<Setting>,
 }
 
 /// An error object.
@@ -118,6 +120,7 @@ pub(crate) struct Fault<'gc> {
 #[collect(no_drop)]
 pub(crate) struct Condition<'gc> {
     pub kind: ConditionKind,
+    pub setting: Option<Setting>,
     pub message: GcValue<'gc>,
     pub irritants: GcValue<'gc>,
     /// The place of the faulty text, when it is not the expression that raised the error.
@@ -136,6 +139,7 @@ impl<'gc> Fault<'gc> {
         };
         cx.alloc(Condition {
             kind: self.problem.kind(),
+            setting: self.setting,
             message: cx.string(&message),
             irritants: cx.list(self.irritants),
             place: self.place,
@@ -166,6 +170,7 @@ impl<'gc> Throw<'gc> {
             who: None,
             irritants: irritants.to_vec(),
             place: None,
+            setting: None,
         };
         Self(Box::new(Thrown::Fault(fault)))
     }
@@ -241,6 +246,15 @@ impl<'gc> Throw<'gc> {
     pub fn at(mut self, place: Option<Place<'gc>>) -> Self {
         if let Some(fault) = self.fault_mut() {
             fault.place = fault.place.or(place);
+        }
+        self
+    }
+
+    /// Records that `setting` is the reason, so that the host can say how to change it.
+    #[cold]
+    pub fn due_to(mut self, setting: Setting) -> Self {
+        if let Some(fault) = self.fault_mut() {
+            fault.setting = Some(setting);
         }
         self
     }

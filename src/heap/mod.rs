@@ -15,13 +15,12 @@ mod gc;
 mod objects;
 mod operations;
 mod raw;
+mod settings;
 pub(crate) mod syntax;
 #[cfg(test)]
 pub(crate) mod testing;
 
-pub(crate) use context::{
-    Access, BuiltinLibrary, Catalog, Context, Export, Settings, StandardPorts, State,
-};
+pub(crate) use context::{BuiltinLibrary, Catalog, Context, Export, StandardPorts, State};
 pub(crate) use error::{Condition, ConditionKind, Fault, Outcome, Problem, Stop, Throw, Thrown};
 pub(crate) use gc::{
     Heap, HeapRoot, Meter, Object, Statistics, Stress, Surveyed, Tally, buffer_bytes,
@@ -38,6 +37,8 @@ pub(crate) use objects::{
 };
 pub(crate) use operations::{arithmetic, equality, hashing};
 pub(crate) use raw::{GcValue, Pair, Row, RowHead, Tag, Unpack, View, WeakValue};
+pub(crate) use settings::{Access, Settings};
+pub use settings::{Note, Setting};
 pub(crate) use syntax::{Job, Macro};
 
 /// Stores into a `Lock` field of an object, behind its write barrier.

@@ -10,7 +10,7 @@ use super::{Exit, Machine, Next, StackFrame};
 use crate::bytecode::{FrameLocation, Pc, WINDOW};
 use crate::heap::{
     Code, Context, Continuation, DynamicState, FrameHead, GcValue, Outcome, Problem, SavedFrame,
-    Throw, VariableCell, buffer_bytes,
+    Setting, Throw, VariableCell, buffer_bytes,
 };
 
 /// How many registers the waiting calls may have on the stack.
@@ -48,7 +48,7 @@ impl<'gc> Machine<'gc> {
                 ..cx.state.dynamic.get()
             });
         }
-        Err(Throw::new(Problem::TooDeep(self.max_depth), &[]))
+        Err(Throw::new(Problem::TooDeep(self.max_depth), &[]).due_to(Setting::MaxDepth))
     }
 
     /// Has the running `code` wait at `pc` for a call whose frame starts at its register `offset`.

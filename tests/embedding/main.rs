@@ -1,6 +1,7 @@
 //! The library, as a host uses it.
 
 mod code;
+mod errors;
 mod functions;
 mod runtimes;
 mod serde_values;

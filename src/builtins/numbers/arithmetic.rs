@@ -5,11 +5,11 @@ use std::borrow::Cow;
 use super::operands::{ExactInteger, Numeric};
 use crate::builtins::declare::{Rest, builtins, expect};
 use crate::heap::arithmetic::{add, divide, multiply, reserve_operands, subtract};
-use crate::heap::{Context, GcValue, Outcome};
+use crate::heap::{Context, GcValue, Outcome, Setting};
 use crate::number::{Number, Real};
 
-const DIVISION_NOTE: &str = "note: / dropped a remainder, as it does on integers in the eva \
-    dialect; run with --dialect scheme for exact ratios, or --dialect eva to hide this note";
+const DIVISION_NOTE: &str =
+    "note: / dropped a remainder, as it does on integers in the eva dialect";
 
 /// Combines `first` with each of `rest` in turn.
 #[inline(always)]
@@ -79,7 +79,7 @@ fn divide_truncating<'gc>(
         crate::number::Real::truncate_div,
     )??;
     if !remainder.is_zero() && cx.state.division_note_due.replace(false) {
-        cx.warn(DIVISION_NOTE);
+        cx.warn_about(Setting::Dialect, DIVISION_NOTE);
     }
     Ok(cx.number(quotient.into()))
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use gc_arena::Gc;
 
 use super::{LibraryName, adopt_language, malformed};
-use crate::heap::{Context, Cursor, GcValue, Outcome, Place, Problem, Source, Throw};
+use crate::heap::{Context, Cursor, GcValue, Outcome, Place, Problem, Setting, Source, Throw};
 use crate::reader::{self, Language};
 
 fn folder_of(place: Option<Place<'_>>) -> Option<&Path> {
@@ -16,10 +16,10 @@ fn folder_of(place: Option<Place<'_>>) -> Option<&Path> {
 fn check_access<'gc>(cx: Context<'gc>) -> Outcome<'gc, ()> {
     match cx.settings().access.files {
         true => Ok(()),
-        false => Err(Throw::other(
-            "files are not available in the sandbox (--sandbox)",
-            &[],
-        )),
+        false => {
+            Err(Throw::other("files are not available in the sandbox", &[])
+                .due_to(Setting::AllowFiles))
+        }
     }
 }
 

@@ -4,8 +4,8 @@ use gc_arena::Gc;
 
 use super::{LibraryName, files, keyword_form, malformed};
 use crate::heap::{
-    BuiltinLibrary, Context, Environment, Export, GcValue, Global, List, Outcome, Problem, Symbol,
-    Throw, edit,
+    BuiltinLibrary, Context, Environment, Export, GcValue, Global, List, Outcome, Problem, Setting,
+    Symbol, Throw, edit,
 };
 use crate::reader;
 
@@ -101,13 +101,14 @@ fn read_definition<'gc>(
             .iter()
             .map(|path| path.display().to_string())
             .collect();
-        let message = match tried.is_empty() {
+        let missing =
+            |detail: &str| Throw::new(Problem::File(format!("no library {key}{detail}")), &[]);
+        return Err(match tried.is_empty() {
             true => {
-                format!("no library {key}, and files are not available in the sandbox (--sandbox)")
+                missing(", and files are not available in the sandbox").due_to(Setting::AllowFiles)
             }
-            false => format!("no library {key}; tried {}", tried.join(", ")),
-        };
-        return Err(Throw::new(Problem::File(message), &[]));
+            false => missing(&format!("; tried {}", tried.join(", "))),
+        });
     };
     let forms = files::read_all(cx, files::open_source(cx, path)?)?;
     let definition = forms

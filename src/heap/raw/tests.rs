@@ -80,6 +80,7 @@ fn every_type_of_object_unpacks_as_itself_and_as_no_other() {
                 operation: RecordOperation::Test,
             })),
             sample(cx.alloc(Condition {
+                setting: None,
                 kind: ConditionKind::User,
                 message: void,
                 irritants: void,

@@ -1,0 +1,109 @@
+//! The choices that a runtime is built with, and how a message points to one of them.
+//!
+//! No message of the library's names a flag or a method. An error or a note carries the `Setting`
+//! behind it, and each host, the `eva` command included, says how its users can change that.
+
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use gc_arena::{Collect, Gc};
+
+use super::{Context, PortObject};
+
+/// An option of the [`Builder`](crate::Builder)'s, as the reason for an error or a [`Note`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Collect)]
+#[collect(require_static)]
+#[non_exhaustive]
+pub enum Setting {
+    /// [`Builder::max_heap`](crate::Builder::max_heap).
+    MaxHeap,
+    /// [`Builder::max_depth`](crate::Builder::max_depth).
+    MaxDepth,
+    /// [`Builder::max_steps`](crate::Builder::max_steps).
+    MaxSteps,
+    /// [`Builder::allow_files`](crate::Builder::allow_files).
+    AllowFiles,
+    /// [`Builder::allow_environment`](crate::Builder::allow_environment).
+    AllowEnvironment,
+    /// [`Builder::allow_exit`](crate::Builder::allow_exit).
+    AllowExit,
+    /// [`Builder::dialect`](crate::Builder::dialect).
+    Dialect,
+}
+
+/// Something that a runtime tells its user, and that is no error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Note<'a> {
+    /// One line, which starts with `note:` or `warning:`.
+    pub message: &'a str,
+    /// The option that would change what the note describes.
+    pub setting: Option<Setting>,
+}
+
+pub(crate) type NoteHandler = Rc<dyn Fn(Note<'_>)>;
+
+/// What a script may reach outside the runtime.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Access {
+    /// Covers file ports, `load`, `include` and libraries on disk.
+    pub files: bool,
+    pub environment_variables: bool,
+    pub exit: bool,
+}
+
+/// The choices that a runtime was built with.
+#[derive(Clone, Default)]
+pub(crate) struct Settings {
+    pub eva_dialect: bool,
+    pub lazy: bool,
+    pub unhygienic: bool,
+    pub fold_case: bool,
+    pub access: Access,
+    /// The folder of the program, where libraries are sought first.
+    pub program_folder: PathBuf,
+    pub library_path: Vec<PathBuf>,
+    pub command_line: Vec<String>,
+    /// Takes the notes in place of the error output.
+    pub note_handler: Option<NoteHandler>,
+}
+
+impl Context<'_> {
+    /// Tells the user `message`, after what the program has written.
+    pub fn warn(self, message: &str) {
+        self.deliver(Note {
+            message,
+            setting: None,
+        });
+    }
+
+    /// Like `warn`, for something that `setting` would change.
+    pub fn warn_about(self, setting: Setting, message: &str) {
+        self.deliver(Note {
+            message,
+            setting: Some(setting),
+        });
+    }
+
+    fn deliver(self, note: Note<'_>) {
+        let ports = [
+            self.state.current_output_port,
+            self.state.current_error_port,
+        ]
+        .map(|port| port.initial.unpack::<Gc<PortObject>>());
+        let [Some(output), Some(error)] = ports else {
+            return;
+        };
+        // A note that cannot be written is not worth stopping the program for.
+        _ = output.0.borrow_mut().flush();
+        match &self.settings().note_handler {
+            Some(handler) => handler(note),
+            None => {
+                _ = error
+                    .0
+                    .borrow_mut()
+                    .write_str(&format!("{}\n", note.message))
+            }
+        }
+    }
+}
