@@ -27,30 +27,31 @@
 
 ;; A sorted list of the elements of the vector source from start to end.
 (define (%sort-ascending less? source start end)
-  (let ((size (- end start)))
-    (cond ((> size 2)
-           (let* ((middle (+ start (quotient size 2)))
-                  (left (%sort-descending less? source start middle)))
-             (%sort-merge-descending less? left (%sort-descending less? source middle end))))
-          ((= size 2)
-           (let ((a (vector-ref source start))
-                 (b (vector-ref source (+ start 1))))
-             (if (less? b a) (list b a) (list a b))))
-          ((= size 1) (list (vector-ref source start)))
-          (else '()))))
+  ;; The halves that wait are kept in a list, and not in calls, so the depth is constant. Each entry
+  ;; of waiting is the end of a right half that is yet to be sorted, or else the list of a left half
+  ;; that is sorted. The range in hand is sorted in ascending order if up? is true.
+  (let split ((start start) (end end) (up? #t) (waiting '()))
+    (let ((size (- end start)))
+      (if (> size 2)
+          (split start (+ start (quotient size 2)) (not up?) (cons end waiting))
+          (let merge ((sorted (%sort-few less? source start size up?)) (up? up?) (waiting waiting))
+            (cond ((null? waiting) sorted)
+                  ((pair? (car waiting))
+                   (merge (if up?
+                              (%sort-merge-ascending less? (car waiting) sorted)
+                              (%sort-merge-descending less? (car waiting) sorted))
+                          (not up?)
+                          (cdr waiting)))
+                  (else (split end (car waiting) up? (cons sorted (cdr waiting))))))))))
 
-;; The reverse of what %sort-ascending returns, for a range that is not empty.
-(define (%sort-descending less? source start end)
-  (let ((size (- end start)))
-    (cond ((> size 2)
-           (let* ((middle (+ start (quotient size 2)))
-                  (left (%sort-ascending less? source start middle)))
-             (%sort-merge-ascending less? left (%sort-ascending less? source middle end))))
-          ((= size 2)
-           (let ((a (vector-ref source start))
-                 (b (vector-ref source (+ start 1))))
-             (if (less? b a) (list a b) (list b a))))
-          (else (list (vector-ref source start))))))
+;; A list of at most two elements of source, in ascending order if up? is true, or else its reverse.
+(define (%sort-few less? source start size up?)
+  (cond ((= size 2)
+         (let ((a (vector-ref source start))
+               (b (vector-ref source (+ start 1))))
+           (if (if (less? b a) up? (not up?)) (list b a) (list a b))))
+        ((= size 1) (list (vector-ref source start)))
+        (else '())))
 
 ;; Merges two ascending lists into a descending one.
 (define (%sort-merge-ascending less? left right)

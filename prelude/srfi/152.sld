@@ -499,10 +499,9 @@
       (let ((end (size-of 'string-segment 1 text)))
         (%check-index 'string-segment 2 size)
         (when (= size 0) (%out-of-range 'string-segment 2 size))
-        (let loop ((start 0))
-          (if (< start end)
-              (cons (substring text start (min end (+ start size))) (loop (+ start size)))
-              '()))))
+        (%list-while ((start 0 (+ start size)))
+          (< start end)
+          (substring text start (min end (+ start size))))))
 
     ;; The fields of a range that is not empty, last first.
     (define (reversed-fields text delimiter limit start end)

@@ -22,9 +22,10 @@
             (else (loop (cdr rest)))))))
 
 (define (%hash-table-without entry bucket)
-  (if (eq? entry (car bucket))
-      (cdr bucket)
-      (cons (car bucket) (%hash-table-without entry (cdr bucket)))))
+  (%list-while ((rest bucket (cdr rest)))
+    (not (eq? entry (car rest)))
+    (car rest)
+    (cdr rest)))
 
 ;; Replaces the bucket for the hash value code. The change in size is counted from the bucket that
 ;; is stored at this moment, because the user's equivalence may have changed the table.

@@ -26,6 +26,27 @@ fn walk<'gc>(cx: Context<'gc>, list: GcValue<'gc>) -> Outcome<'gc, (usize, GcVal
     Ok((count, pairs.rest()))
 }
 
+/// Copies the elements of `list`, last first, into new pairs that end in `tail`.
+fn reverse_onto<'gc>(cx: Context<'gc>, list: List<'gc>, tail: GcValue<'gc>) -> Outcome<'gc> {
+    cx.reserve_each(list.len, PAIR_BYTES)?;
+    let items = list.iter();
+    Ok(items.fold(tail, |reversed, item| cx.cons(item, reversed)))
+}
+
+/// Reverses `list`, which must not be circular, in place, and makes `tail` the last cdr.
+fn relink_onto<'gc>(
+    cx: Context<'gc>,
+    mut list: GcValue<'gc>,
+    mut tail: GcValue<'gc>,
+) -> GcValue<'gc> {
+    while let Some(pair) = list.as_pair() {
+        list = pair.cdr();
+        pair.set_cdr(cx, tail);
+        tail = pair.into();
+    }
+    tail
+}
+
 /// Returns what follows the first `index` pairs of `list`.
 fn tail<'gc>(cx: Context<'gc>, list: GcValue<'gc>, index: Index<'gc>) -> Outcome<'gc> {
     /// A circular list never ends, so steps are counted during the walk, after this many pairs.
@@ -180,9 +201,19 @@ builtins! {
     }
 
     /// Returns a new list of the elements of `list`, last first.
-    "reverse"(cx, list: List) {
-        cx.reserve_each(list.len, PAIR_BYTES)?;
-        list.iter().fold(GcValue::NULL, |reversed, item| cx.cons(item, reversed))
+    "reverse"(cx, list: List) { reverse_onto(cx, list, GcValue::NULL)? }
+
+    /// Returns how many continuations have been captured so far.
+    "%continuations-made"(cx) { cx.integer(cx.state.meter.continuations.get()) }
+
+    /// Reverses `gathered` onto `tail`, in place if `%continuations-made` still returns `since`.
+    "%reverse-gathered"(cx, gathered: GcValue, tail: GcValue, since: GcValue) {
+        if since.as_fixnum() == Some(cx.state.meter.continuations.get()) {
+            // The caller has already paid a step for each pair.
+            relink_onto(cx, gathered, tail)
+        } else {
+            reverse_onto(cx, expect(gathered, 1)?, tail)?
+        }
     }
 
     /// Returns what is left of `list` after its first `k` elements.

@@ -20,6 +20,7 @@ const ESSENTIAL: &[&str] = sources!["scheme/eval"];
 const OTHERS: &[&str] = sources![
     "eva/sort",
     "internal/checks",
+    "internal/lists",
     "scheme/base/control",
     "scheme/base/exceptions",
     "scheme/base/io",

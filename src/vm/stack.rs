@@ -111,6 +111,7 @@ impl<'gc> Machine<'gc> {
     #[inline]
     pub(super) fn capture(&mut self, cx: Context<'gc>) -> Gc<'gc, Continuation<'gc>> {
         self.save_frames(cx, 0);
+        cx.state.meter.continuations.update(|count| count + 1);
         cx.alloc(Continuation {
             frames: self.saved,
             dynamic: cx.state.dynamic.get(),

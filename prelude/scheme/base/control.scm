@@ -98,13 +98,12 @@
       result)))
 
 (define (%convert-bindings bindings)
-  (if (null? bindings)
-      '()
-      (let* ((converter (%parameter-converter (caar bindings)))
-             (binding (if converter
-                          (cons (caar bindings) (converter (cdar bindings)))
-                          (car bindings))))
-        (cons binding (%convert-bindings (cdr bindings))))))
+  (%list-while ((rest bindings (cdr rest)))
+    (pair? rest)
+    (let ((converter (%parameter-converter (caar rest))))
+      (if converter
+          (cons (caar rest) (converter (cdar rest)))
+          (car rest)))))
 
 ;;> (exit [status])
 ;;> Runs the after thunks of dynamic-wind, and ends the program with status.

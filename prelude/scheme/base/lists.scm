@@ -1,6 +1,4 @@
 ;;; The procedures on lists that call other procedures (R7RS 6.4 and 6.10), and compose.
-;;;
-;;; Results are built without mutation, so a continuation may re-enter any of these.
 
 ;; Checks the arguments of map or for-each: no list is dotted, and at least one ends.
 (define (%check-traversal who proc lists)
@@ -12,18 +10,10 @@
           ((%ring? (car rest)) (loop (cdr rest) (+ position 1) one-ends?))
           (else (%wrong-type who position "a proper list" (car rest))))))
 
-;; Returns the first element of each list, or #f if any list is empty.
-(define (%traversal-heads lists)
-  (cond ((null? lists) '())
-        ((pair? (car lists))
-         (let ((others (%traversal-heads (cdr lists))))
-           (and others (cons (caar lists) others))))
-        (else #f)))
-
-(define (%traversal-tails lists)
-  (if (null? lists)
-      '()
-      (cons (cdar lists) (%traversal-tails (cdr lists)))))
+(define (%all-pairs? objects)
+  (let loop ((rest objects))
+    (or (null? rest)
+        (and (pair? (car rest)) (loop (cdr rest))))))
 
 ;;> (map proc list ...)
 ;;> Returns the list of the results of proc on the elements, taken in step.
@@ -32,27 +22,20 @@
     ((proc items)
      (unless (and (procedure? proc) (list? items))
        (%check-traversal 'map proc (list items)))
-     (let loop ((rest items))
-       (if (pair? rest)
-           (let ((result (proc (car rest))))
-             (cons result (loop (cdr rest))))
-           '())))
+     (%list-while ((rest items (cdr rest)))
+       (pair? rest)
+       (proc (car rest))))
     ((proc lefts rights)
      (unless (and (procedure? proc) (list? lefts) (list? rights))
        (%check-traversal 'map proc (list lefts rights)))
-     (let loop ((lefts lefts) (rights rights))
-       (if (and (pair? lefts) (pair? rights))
-           (let ((result (proc (car lefts) (car rights))))
-             (cons result (loop (cdr lefts) (cdr rights))))
-           '())))
+     (%list-while ((lefts lefts (cdr lefts)) (rights rights (cdr rights)))
+       (and (pair? lefts) (pair? rights))
+       (proc (car lefts) (car rights))))
     ((proc items . others)
      (%check-traversal 'map proc (cons items others))
-     (let loop ((lists (cons items others)))
-       (let ((heads (%traversal-heads lists)))
-         (if heads
-             (let ((result (apply proc heads)))
-               (cons result (loop (%traversal-tails lists))))
-             '()))))))
+     (%list-while ((lists (cons items others) (%list-cdrs lists)))
+       (%all-pairs? lists)
+       (apply proc (%list-cars lists))))))
 
 ;;> (for-each proc list ...)
 ;;> Calls proc on the elements, taken in step, from first to last.
@@ -75,10 +58,9 @@
     ((proc items . others)
      (%check-traversal 'for-each proc (cons items others))
      (let loop ((lists (cons items others)))
-       (let ((heads (%traversal-heads lists)))
-         (when heads
-           (apply proc heads)
-           (loop (%traversal-tails lists))))))))
+       (when (%all-pairs? lists)
+         (apply proc (%list-cars lists))
+         (loop (%list-cdrs lists)))))))
 
 ;; Returns the first tail of items whose first element satisfies found?, or #f. The list is checked
 ;; only as far as it is searched. A marker follows at half speed, and the search meets it again only
@@ -130,13 +112,15 @@
 ;;> (compose proc ...)
 ;;> Returns a procedure that calls the last proc, then each earlier one on the values so far.
 (define (compose . procs)
-  (let loop ((rest procs) (position 1))
-    (cond ((null? rest) values)
-          (else
-           (%check-procedure 'compose position (car rest))
-           (if (null? (cdr rest))
-               (car rest)
-               (let ((outer (car rest))
-                     (inner (loop (cdr rest) (+ position 1))))
-                 (lambda arguments
-                   (call-with-values (lambda () (apply inner arguments)) outer))))))))
+  (do ((rest procs (cdr rest))
+       (position 1 (+ position 1)))
+      ((null? rest))
+    (%check-procedure 'compose position (car rest)))
+  ;; Each composition calls the rest of the chain last, so a long chain runs in constant depth.
+  (if (null? procs)
+      values
+      (fold-left (lambda (outer inner)
+                   (lambda arguments
+                     (call-with-values (lambda () (apply inner arguments)) outer)))
+                 (car procs)
+                 (cdr procs))))

@@ -36,9 +36,9 @@
             (%sequences-caller proc string-ref source others)))
 
 (define (%results-by-index size call-at)
-  (do ((index 0 (+ index 1))
-       (results '() (cons (call-at index) results)))
-      ((= index size) (reverse results))))
+  (%list-while ((index 0 (+ index 1)))
+    (< index size)
+    (call-at index)))
 
 (define (%for-each-index size call-at)
   (let loop ((index 0))

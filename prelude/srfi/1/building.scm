@@ -17,21 +17,17 @@
     ((a tail) (cons a tail))
     ((a b tail) (cons a (cons b tail)))
     ((head . rest)
-     (let loop ((head head) (rest rest))
-       (if (pair? rest)
-           (cons head (loop (car rest) (cdr rest)))
-           head)))))
+     (%list-while ((head head (car rest)) (rest rest (cdr rest)))
+       (pair? rest)
+       head
+       head))))
 
 ;;> (list-tabulate count proc)
 ;;> Lists the results of proc on each index from 0 up to count.
 (define (list-tabulate count proc)
   (%check-index 'list-tabulate 1 count)
   (%check-procedure 'list-tabulate 2 proc)
-  (let loop ((i 0))
-    (if (< i count)
-        (let ((element (proc i)))
-          (cons element (loop (+ i 1))))
-        '())))
+  (%results-by-index count proc))
 
 ;;> (circular-list object1 object2 ...)
 ;;> Makes a list that repeats the objects without end.
@@ -196,10 +192,9 @@
 
 (define (%list-take who items count)
   (%check-index who 2 count)
-  (let loop ((rest items) (left count))
-    (cond ((= left 0) '())
-          ((pair? rest) (cons (car rest) (loop (cdr rest) (- left 1))))
-          (else (%list-too-short who items count)))))
+  (%list-while ((rest items (cdr rest)) (left count (- left 1)))
+    (> left 0)
+    (if (pair? rest) (car rest) (%list-too-short who items count))))
 
 (define (%list-drop who items count)
   (%check-index who 2 count)
@@ -315,19 +310,26 @@
   (%list-check-joinable lists (lambda (index object) (%wrong-type who 1 "a list of lists" lists))))
 
 (define (%list-join lists)
-  (cond ((null? lists) '())
-        ((null? (cdr lists)) (car lists))
-        (else (append (car lists) (%list-join (cdr lists))))))
+  (if (null? lists)
+      '()
+      (let ((backwards (reverse lists)))
+        (do ((rest (cdr backwards) (cdr rest))
+             (joined (car backwards) (append (car rest) joined)))
+            ((null? rest) joined)))))
 
 ;; Appends lists in place. The last pair of every list is found before any is changed, because the
 ;; same list may occur twice.
 (define (%list-join! lists)
-  (cond ((null? lists) '())
-        ((null? (cdr lists)) (car lists))
-        ((null? (car lists)) (%list-join! (cdr lists)))
-        (else (let ((end (last-pair (car lists))))
-                (set-cdr! end (%list-join! (cdr lists)))
-                (car lists)))))
+  (let find-ends ((rest lists) (fronts '()) (ends '()))
+    (cond ((null? rest) '())
+          ((null? (cdr rest))
+           (do ((fronts fronts (cdr fronts))
+                (ends ends (cdr ends))
+                (joined (car rest) (car fronts)))
+               ((null? fronts) joined)
+             (set-cdr! (car ends) joined)))
+          ((null? (car rest)) (find-ends (cdr rest) fronts ends))
+          (else (find-ends (cdr rest) (cons (car rest) fronts) (cons (last-pair (car rest)) ends))))))
 
 ;;> (append! list ...)
 ;;> Is like append, but may reuse the pairs of every list before the last.

@@ -5,13 +5,33 @@
 //! pay through `work`, `scan` or `reserve`, or no limit could stop it.
 
 use std::cell::Cell;
+use std::hash::Hash;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::heap::{Context, Outcome, Stop, Throw};
+use hashbrown::HashMap;
+
+use crate::heap::{Context, Outcome, Stop, Throw, buffer_bytes};
 
 /// How many bytes a builtin may allocate or scan for the price of one step.
 const BYTES_PER_STEP: usize = 64;
+
+/// A collection that keeps its elements in one allocation, which grows with it.
+pub(crate) trait Buffer {
+    fn allocated_bytes(&self) -> usize;
+}
+
+impl<T> Buffer for Vec<T> {
+    fn allocated_bytes(&self) -> usize {
+        buffer_bytes(self)
+    }
+}
+
+impl<K: Eq + Hash, V> Buffer for HashMap<K, V> {
+    fn allocated_bytes(&self) -> usize {
+        self.allocation_size()
+    }
+}
 
 /// What the collector has found and done.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,6 +59,9 @@ pub(crate) struct Meter {
     /// The value of `allocated` when the live size was last measured.
     pub(in crate::heap) allocated_when_measured: Cell<usize>,
     pub statistics: Cell<Statistics>,
+    /// How many continuations have been captured. While the count stays the same, no call that has
+    /// begun since can return twice.
+    pub continuations: Cell<i64>,
     pub heap_limit: usize,
     pub interrupt: Arc<AtomicBool>,
 }
@@ -53,6 +76,7 @@ impl Meter {
             allocated: Cell::new(0),
             allocated_when_measured: Cell::new(0),
             statistics: Cell::default(),
+            continuations: Cell::new(0),
             heap_limit,
             interrupt: Arc::default(),
         }
@@ -98,6 +122,15 @@ impl<'gc> Context<'gc> {
     pub fn charge(self, bytes: usize) {
         let allocated = &self.state.meter.allocated;
         allocated.set(allocated.get().wrapping_add(bytes));
+    }
+
+    /// Makes `change` to a buffer that an object owns, and counts any growth.
+    #[inline]
+    pub fn grow<B: Buffer, T>(self, buffer: &mut B, change: impl FnOnce(&mut B) -> T) -> T {
+        let before = buffer.allocated_bytes();
+        let result = change(buffer);
+        self.charge(buffer.allocated_bytes().saturating_sub(before));
+        result
     }
 
     /// Pays for work that grows with the input, before doing it or as it goes. Fails when the step

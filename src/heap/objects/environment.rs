@@ -131,6 +131,16 @@ impl<'gc> Environment<'gc> {
         global
     }
 
+    /// Lists `global`, which has just been given its first value.
+    pub(super) fn add_defined(
+        cx: Context<'gc>,
+        environment: Gc<'gc, Self>,
+        global: Gc<'gc, Global<'gc>>,
+    ) {
+        let defined = &mut edit!(cx, environment => Environment.names).defined;
+        cx.grow(defined, |defined| defined.insert(global.name, global));
+    }
+
     /// Binds `global` to the builtin or prelude definition that its name has in `environment`, if
     /// any.
     fn provide(cx: Context<'gc>, environment: Gc<'gc, Self>, global: Gc<'gc, Global<'gc>>) {

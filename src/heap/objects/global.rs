@@ -168,7 +168,7 @@ impl<'gc> Global<'gc> {
             if copies.len() == copies.capacity() {
                 copies.retain(|copy| !copy.is_dropped());
             }
-            copies.push(Gc::downgrade(global));
+            cx.grow(&mut *copies, |copies| copies.push(Gc::downgrade(global)));
         }
     }
 
@@ -181,9 +181,7 @@ impl<'gc> Global<'gc> {
         if old != GcValue::UNBOUND {
             global.unstable.set(true);
         } else if let Some(owner) = global.owner {
-            edit!(cx, owner => Environment.names)
-                .defined
-                .insert(global.name, global);
+            Environment::add_defined(cx, owner, global);
         }
         let relied_on = global.watched.replace(global.origin.get().is_some());
         if global.mentioned.get() && (relied_on || value.as_macro().is_some()) {
