@@ -115,8 +115,18 @@ const STANDARD: [(&str, &str); 16] = [
     ),
 ];
 
-const SRFIS: [u32; 20] = [
-    1, 2, 6, 8, 9, 11, 16, 23, 26, 27, 28, 39, 41, 64, 69, 111, 132, 133, 151, 152,
+const SRFIS: &[u32] = &[
+    1, 2, 6, 8, 9, 11, 16, 23, 26, 27, 28, 39, 41, 64, 69, 98, 111, 132, 133, 151, 152,
+];
+
+/// The libraries of R7RS-large, each with the SRFI that it is.
+const LARGE: &[(&str, u32)] = &[
+    ("(scheme bitwise)", 151),
+    ("(scheme box)", 111),
+    ("(scheme list)", 1),
+    ("(scheme sort)", 132),
+    ("(scheme stream)", 41),
+    ("(scheme vector)", 133),
 ];
 
 struct Library {
@@ -157,6 +167,7 @@ impl Library {
 fn listed_libraries(listing: &str) -> Vec<Library> {
     let entries = listing.split("\n(").skip(1);
     entries
+        .filter(|entry| !entry.contains(") = ("))
         .map(|entry| {
             let (name, exports) = entry.split_once('\n').unwrap();
             let lines = exports
@@ -249,6 +260,28 @@ fn each_srfi_is_a_library_and_a_feature() {
         let test = format!("(cond-expand ((and srfi-{number} (library {name})) #t) (else #f))");
         let found = eva.run(&test).unwrap();
         assert_eq!(eva.write(&found).unwrap(), "#t", "{name}");
+    }
+}
+
+#[test]
+fn a_library_of_r7rs_large_has_the_bindings_of_its_srfi() {
+    let libraries = built_in_libraries();
+    for (name, number) in LARGE {
+        let srfi = format!("(srfi {number})");
+        let srfi = libraries
+            .iter()
+            .find(|library| library.name == srfi)
+            .unwrap();
+        let mut eva = Runtime::new();
+        eva.run(&format!(
+            "(import (prefix {name} a:) (prefix {} b:))",
+            srfi.name
+        ))
+        .unwrap();
+        for export in &srfi.exports {
+            let is_same = eva.eval::<bool>(&format!("(eq? a:{export} b:{export})"));
+            assert!(is_same.unwrap(), "{export} in {name}");
+        }
     }
 }
 

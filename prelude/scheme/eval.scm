@@ -83,7 +83,8 @@
 ;; Loads the libraries that sets need, and binds their names in environment. loading lists the
 ;; definitions of the libraries whose imports led here, so that a cycle can be reported.
 (define (%import-sets who sets environment loading)
-  (do ((missing (%missing-library who sets loading) (%missing-library who sets loading)))
+  (do ((missing (%missing-library who environment sets loading)
+                (%missing-library who environment sets loading)))
       ((not missing))
     (%load-library (car missing) (cdr missing) loading))
   (%bind-imports! who environment sets))

@@ -21,7 +21,7 @@ builtins! {
     "interaction-environment"(cx) { cx.state.top_level }
 
     /// Returns the list of the features that `cond-expand` finds present.
-    "features"(cx) { cx.list(library::features().iter().map(|feature| cx.symbol(feature))) }
+    "features"(cx) { cx.list(library::features(cx).iter().map(|feature| cx.symbol(feature))) }
 
     /// Returns a job that evaluates `form`.
     "%form-job"(cx, form: GcValue, environment: Gc<Environment>, keeps_frame: GcValue) {
@@ -56,8 +56,8 @@ builtins! {
     }
 
     /// Finds an unloaded library that `sets` need, as `(definition . is-builtin)`, or returns `#f`.
-    "%missing-library"(cx, who: Symbol, sets: GcValue, loading: List) {
-        let missing = library::missing_library(cx, import_sets(sets)?, loading).map_err(|throw| throw.by(who.name()))?;
+    "%missing-library"(cx, who: Symbol, importer: Gc<Environment>, sets: GcValue, loading: List) {
+        let missing = library::missing_library(cx, &importer, import_sets(sets)?, loading).map_err(|throw| throw.by(who.name()))?;
         missing.map(|(definition, is_builtin)| cx.cons(definition, is_builtin.into()))
     }
 

@@ -35,7 +35,7 @@ pub(super) enum Referent<'gc> {
 }
 
 /// Searches the local blocks, then any captured frame, then the scope that an alias came from, and
-/// then the globals. A name of last resort applies only if the global is undefined.
+/// then the globals. A name of last resort applies only if the global is undefined or gives way.
 fn lookup<'gc>(cx: Context<'gc>, mut name: Symbol<'gc>, mut scope: Scope<'gc>) -> Meaning<'gc> {
     let mut through = None;
     let mut start = scope;
@@ -55,7 +55,7 @@ fn lookup<'gc>(cx: Context<'gc>, mut name: Symbol<'gc>, mut scope: Scope<'gc>) -
             (name, scope, start) = (alias.base, alias.scope, alias.scope);
         } else {
             let global = Environment::cell(cx, environment, name);
-            let is_known = global.is_bound() || global.declared.get();
+            let is_known = global.is_taken() || global.declared.get();
             return match if is_known {
                 None
             } else {
@@ -80,7 +80,7 @@ pub(super) fn same_binding<'gc>(
         (Meaning::Local(Macro(one), _), Meaning::Local(Macro(other), _)) => Gc::ptr_eq(one, other),
         (Meaning::Global(one), Meaning::Global(other)) => {
             Gc::ptr_eq(Global::original(one), Global::original(other))
-                || (one.name == other.name && !(one.is_bound() && other.is_bound()))
+                || (one.name == other.name && !(one.is_taken() && other.is_taken()))
         }
         _ => false,
     }
@@ -200,7 +200,7 @@ impl<'gc> Expander<'_, 'gc> {
     ) -> Outcome<'gc, Referent<'gc>> {
         let (key, through) = match self.meaning(name, scope) {
             Meaning::Global(global) => {
-                if !global.is_bound()
+                if !global.is_taken()
                     && name.as_alias().is_some()
                     && matches!(name.alias_global(), AliasGlobal::None)
                 {

@@ -24,10 +24,11 @@ pub(crate) struct Context<'gc> {
     pub state: &'gc State<'gc>,
 }
 
-/// Functions that look up the builtins, special forms, prelude and libraries that come with Eva.
-/// Higher layers supply them, so that the heap need not import those layers.
+/// What comes with Eva. Higher layers supply it, so that the heap need not import those layers.
 ///
-/// A system name, or key, is the name of a binding in the system environment.
+/// A system name, or key, is the name of a binding in the system environment. The *core* is
+/// the names and libraries of version 0.1.0. A top-level name or a library outside it *gives way* to
+/// the program's own, so that adding one changes no program that works.
 pub(crate) struct Catalog {
     /// Makes the value of a system name: a builtin, a special form or a definition of the prelude.
     pub make: for<'gc> fn(Context<'gc>, &str) -> Option<GcValue<'gc>>,
@@ -35,16 +36,52 @@ pub(crate) struct Catalog {
     pub top_level_key: fn(Context<'_>, &str) -> Option<&'static str>,
     /// Gives a static copy of the name, if it is a system name.
     pub system_key: fn(&str) -> Option<&'static str>,
-    /// Finds a library that comes with Eva, by its name as written.
-    pub library: fn(&str) -> Option<BuiltinLibrary>,
+    /// Tells whether a top-level name is in the core.
+    pub is_core_name: fn(&str) -> bool,
+    /// Where several libraries export a name, the one to suggest comes first.
+    pub libraries: &'static [BuiltinLibrary],
 }
 
-/// The definition of a library that comes with Eva.
-pub(crate) enum BuiltinLibrary {
-    /// Each exported name, with the system name behind it.
-    Exports(Vec<(&'static str, &'static str)>),
+/// A library that comes with Eva.
+pub(crate) struct BuiltinLibrary {
+    /// The name as it is written, such as `(scheme base)`.
+    pub name: &'static str,
+    pub is_core: bool,
+    pub contents: LibraryContents,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum LibraryContents {
+    /// System names, with a space between them. `name=key` exports `key` as `name`.
+    Exports(&'static str),
     /// A `define-library` form.
     Text(&'static str),
+    /// The name of the library that this one is another name for.
+    Alias(&'static str),
+}
+
+impl Catalog {
+    pub fn library(&self, name: &str) -> Option<&'static BuiltinLibrary> {
+        self.libraries.iter().find(|library| library.name == name)
+    }
+
+    /// The library that `library` is another name for, or else `library` itself.
+    pub fn original(&self, library: &'static BuiltinLibrary) -> &'static BuiltinLibrary {
+        match library.contents {
+            LibraryContents::Alias(other) => self.library(other).unwrap_or(library),
+            LibraryContents::Exports(_) | LibraryContents::Text(_) => library,
+        }
+    }
+}
+
+impl LibraryContents {
+    /// Lists each name in the `words` of an `Exports`, with the system name behind it.
+    pub fn keys(words: &'static str) -> impl Iterator<Item = (&'static str, &'static str)> {
+        words.split(' ').map(|word| {
+            let renaming = word.as_bytes().windows(2).position(|pair| pair == b"=%");
+            renaming.map_or((word, word), |at| (&word[..at], &word[at + 1..]))
+        })
+    }
 }
 
 /// The ports that a runtime starts with.

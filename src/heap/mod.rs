@@ -20,7 +20,9 @@ pub(crate) mod syntax;
 #[cfg(test)]
 pub(crate) mod testing;
 
-pub(crate) use context::{BuiltinLibrary, Catalog, Context, Export, StandardPorts, State};
+pub(crate) use context::{
+    BuiltinLibrary, Catalog, Context, Export, LibraryContents, StandardPorts, State,
+};
 pub(crate) use error::{Condition, ConditionKind, Fault, Outcome, Problem, Stop, Throw, Thrown};
 pub(crate) use gc::{
     Heap, HeapRoot, Meter, Object, Statistics, Stress, Surveyed, Tally, buffer_bytes,

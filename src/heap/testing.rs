@@ -9,7 +9,8 @@ static NOTHING: Catalog = Catalog {
     make: |_, _| None,
     top_level_key: |_, _| None,
     system_key: |_| None,
-    library: |_| None,
+    is_core_name: |_| false,
+    libraries: &[],
 };
 
 /// Runs `test` in a new heap that has no builtins.

@@ -1,24 +1,32 @@
 //! The index of the builtins, special forms, constants and libraries that come with Eva.
 //!
 //! A *system name* is the key of one such item. One that starts with `%` is internal, and programs
-//! see it only under an alias. The index is built once for the process and never changes; each
-//! runtime makes an item's value when it first needs it.
+//! see it only under an alias. The build script indexes the prelude and the libraries, and the
+//! items that are written in Rust are indexed once for the process. Each runtime makes an item's
+//! value when it first needs it.
 
 use std::sync::LazyLock;
 
 use hashbrown::HashMap;
 
+use super::names::SortedNames;
 use super::{jobs, prelude};
 use crate::builtins;
 use crate::expander::{self, SPECIAL_FORMS};
 use crate::heap::syntax::SpecialIndex;
-use crate::heap::{Builtin, BuiltinLibrary, Catalog, Context, Environment, GcValue};
+use crate::heap::{
+    Builtin, BuiltinLibrary, Catalog, Context, Environment, GcValue, LibraryContents,
+};
+
+// This has `LIBRARIES`, and `CORE_NAMES`, which are the top-level names that do not give way.
+include!(concat!(env!("OUT_DIR"), "/libraries.rs"));
 
 pub(crate) static CATALOG: Catalog = Catalog {
     make,
     top_level_key,
     system_key,
-    library,
+    is_core_name: |name| CORE_NAMES.position(name).is_some(),
+    libraries: LIBRARIES,
 };
 
 /// A built-in value that is not declared as a builtin, a special form or a prelude definition.
@@ -69,8 +77,8 @@ enum Item {
     Prelude(prelude::Definition),
 }
 
-static ITEMS: LazyLock<HashMap<&'static str, Item>> = LazyLock::new(|| {
-    let mut items = HashMap::with_capacity(1024);
+static RUST_ITEMS: LazyLock<HashMap<&'static str, Item>> = LazyLock::new(|| {
+    let mut items = HashMap::with_capacity(512);
     let builtins = builtins::all().chain(jobs::BUILTINS);
     items.extend(builtins.map(|builtin| (builtin.key, Item::Builtin(builtin))));
     items.extend(
@@ -84,14 +92,19 @@ static ITEMS: LazyLock<HashMap<&'static str, Item>> = LazyLock::new(|| {
             .iter()
             .map(|constant| (constant.name, Item::Constant(constant))),
     );
-    items.extend(
-        prelude::definitions().map(|definition| (definition.name, Item::Prelude(definition))),
-    );
     items
 });
 
+/// Finds the item for a system name, and a static copy of the name.
+fn find(key: &str) -> Option<(&'static str, Item)> {
+    match RUST_ITEMS.get_key_value(key) {
+        Some((&key, &item)) => Some((key, item)),
+        None => prelude::Definition::named(key).map(|found| (found.name, Item::Prelude(found))),
+    }
+}
+
 fn make<'gc>(cx: Context<'gc>, key: &str) -> Option<GcValue<'gc>> {
-    match *ITEMS.get(key)? {
+    match find(key)?.1 {
         Item::Builtin(builtin) => Some(builtin.into()),
         Item::Special(index) => Some(expander::special_form(cx, index)),
         Item::Constant(constant) => Some((constant.value)(cx)),
@@ -100,7 +113,7 @@ fn make<'gc>(cx: Context<'gc>, key: &str) -> Option<GcValue<'gc>> {
 }
 
 fn system_key(name: &str) -> Option<&'static str> {
-    ITEMS.get_key_value(name).map(|(key, _)| *key)
+    find(name).map(|(key, _)| key)
 }
 
 /// Top-level names that stand for a different system name. `ceil` is for programs written for
@@ -109,8 +122,10 @@ const ALIASES: [(&str, &str); 2] = [("ceil", "ceiling"), ("/", "%/")];
 
 /// Lists each name that a top level may see without an import, and the system name behind it.
 pub(crate) fn top_level_names() -> impl Iterator<Item = (&'static str, &'static str)> {
-    let keys = ITEMS.keys().filter(|key| !key.starts_with('%'));
-    keys.map(|&key| (key, key)).chain(ALIASES)
+    let keys = RUST_ITEMS.keys().copied().chain(prelude::names());
+    keys.filter(|key| !key.starts_with('%'))
+        .map(|key| (key, key))
+        .chain(ALIASES)
 }
 
 /// Whether this top level sees `name` without an import.
@@ -120,9 +135,7 @@ pub(crate) fn is_provided(cx: Context<'_>, name: &str) -> bool {
 
 /// Whether the top level lacks `name` only because the prelude is not loaded.
 pub(crate) fn is_left_out(cx: Context<'_>, name: &str) -> bool {
-    !name.starts_with('%')
-        && matches!(ITEMS.get(name), Some(Item::Prelude(_)))
-        && !is_provided(cx, name)
+    !name.starts_with('%') && prelude::Definition::named(name).is_some() && !is_provided(cx, name)
 }
 
 /// Visits the names that `environment` has defined or imported.
@@ -138,15 +151,12 @@ pub(crate) fn each_own_name(environment: &Environment<'_>, visit: impl FnMut(&st
 /// on whether the prelude is loaded.
 fn top_level_key(cx: Context<'_>, name: &str) -> Option<&'static str> {
     let alias = ALIASES.iter().find(|&&(alias, _)| alias == name);
-    match (
-        name,
-        ITEMS.get_key_value(alias.map_or(name, |&(_, key)| key))?,
-    ) {
+    match (name, find(alias.map_or(name, |&(_, key)| key))?) {
         ("/", _) if !cx.settings().eva_dialect => Some("/"),
         ("!=", _) if !cx.settings().eva_dialect => None,
         _ if name.starts_with('%') => None,
         (_, (_, Item::Prelude(definition)))
-            if !definition.is_essential && !cx.state.prelude_loaded.get() =>
+            if !definition.is_essential() && !cx.state.prelude_loaded.get() =>
         {
             None
         }
@@ -154,35 +164,48 @@ fn top_level_key(cx: Context<'_>, name: &str) -> Option<&'static str> {
     }
 }
 
-/// Finds the built-in library called `name`, such as `(scheme base)`.
-fn library(name: &str) -> Option<BuiltinLibrary> {
-    if let Some(&(_, text)) = prelude::LIBRARIES.iter().find(|(known, _)| *known == name) {
-        return Some(BuiltinLibrary::Text(text));
+/// Lists the names that `library` exports, unless it is only another name for a library.
+pub(crate) fn exported_names(library: &BuiltinLibrary) -> Vec<&'static str> {
+    match library.contents {
+        LibraryContents::Exports(words) => {
+            LibraryContents::keys(words).map(|(name, _)| name).collect()
+        }
+        LibraryContents::Text(text) => declared_exports(text),
+        LibraryContents::Alias(_) => Vec::new(),
     }
-    let mut lines = prelude::EXPORTS.lines();
-    lines.find(|&line| line == name)?;
-    let words = lines
-        .take_while(|line| line.starts_with(' '))
+}
+
+/// Lists the names that the library in `text` exports. The text must have one `export` declaration,
+/// with an `import` after it.
+fn declared_exports(text: &str) -> Vec<&str> {
+    let list = text
+        .split_once("(export")
+        .and_then(|(_, rest)| rest.split_once("(import"));
+    let mut words = list
+        .into_iter()
+        .flat_map(|(list, _)| list.lines())
+        .flat_map(|line| line.split(';').take(1))
         .flat_map(str::split_ascii_whitespace);
-    let export = |word: &'static str| {
-        word.find("=%")
-            .map_or((word, word), |at| (&word[..at], &word[at + 1..]))
+    let next = || match words.next()? {
+        "(rename" => words.nth(1),
+        word => Some(word),
     };
-    Some(BuiltinLibrary::Exports(words.map(export).collect()))
+    std::iter::from_fn(next)
+        .map(|word| word.trim_end_matches(')'))
+        .collect()
 }
 
 /// Finds the first of Eva's libraries that exports `name`.
 pub(crate) fn library_exporting(name: &str) -> Option<&'static str> {
-    prelude::library_names().find(|candidate| match library(candidate) {
-        Some(BuiltinLibrary::Exports(exports)) => exports.iter().any(|&(export, _)| export == name),
-        Some(BuiltinLibrary::Text(text)) => prelude::library_exports(text).contains(&name),
-        None => false,
-    })
+    let mut libraries = LIBRARIES.iter();
+    libraries
+        .find(|library| exported_names(library).contains(&name))
+        .map(|library| library.name)
 }
 
 /// Returns the signature and the one-line summary of a system name.
 pub(crate) fn documentation(key: &str) -> Option<(String, String)> {
-    Some(match *ITEMS.get(key)? {
+    Some(match find(key)?.1 {
         Item::Builtin(builtin) => (builtin.signature(), builtin.doc.into()),
         Item::Special(index) => (
             SPECIAL_FORMS[index.0].usage.into(),

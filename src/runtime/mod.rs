@@ -7,5 +7,6 @@
 pub(crate) mod catalog;
 pub(crate) mod driver;
 pub(crate) mod jobs;
-pub(crate) mod prelude;
+mod names;
+mod prelude;
 pub(crate) mod survey;

@@ -8,10 +8,11 @@ use hashbrown::HashMap;
 use crate::api::{Location, Runtime};
 use crate::heap::syntax::{Clause, Expression, Node, Tree, VariableId};
 use crate::heap::{
-    BuiltinLibrary, Code, Environment, GcValue, Global, RecordOperation, RecordProcedure, View,
+    BuiltinLibrary, Code, Environment, GcValue, Global, LibraryContents, RecordOperation,
+    RecordProcedure, View,
 };
 use crate::printer::{Style, abbreviated};
-use crate::runtime::{catalog, prelude};
+use crate::runtime::catalog::{self, CATALOG};
 
 /// How much of a variable's value is shown.
 const VALUE_CHARS: usize = 60;
@@ -39,9 +40,12 @@ pub fn reference() -> &'static [Documentation] {
 
 fn gather() -> Vec<Documentation> {
     let mut meanings = HashMap::<_, Vec<_>>::new();
-    for library in prelude::library_names() {
+    for library in CATALOG.libraries {
         for (name, lines) in exports(library) {
-            meanings.entry((name, lines)).or_default().push(library);
+            meanings
+                .entry((name, lines))
+                .or_default()
+                .push(library.name);
         }
     }
     for (name, key) in catalog::top_level_names() {
@@ -58,7 +62,10 @@ fn gather() -> Vec<Documentation> {
         .collect();
     let rank = |entry: &Documentation| {
         let first = entry.libraries.first();
-        prelude::library_names().position(|library| Some(&library) == first)
+        CATALOG
+            .libraries
+            .iter()
+            .position(|library| Some(&library.name) == first)
     };
     entries.sort_by(|one, other| {
         one.name
@@ -68,24 +75,50 @@ fn gather() -> Vec<Documentation> {
     entries
 }
 
-/// Lists each name that `library` exports, with its signature and summary.
-fn exports(library: &str) -> Vec<(&'static str, (String, String))> {
-    match (catalog::CATALOG.library)(library) {
-        Some(BuiltinLibrary::Exports(names)) => names
-            .into_iter()
+/// Lists each name that `library` exports, with its signature and summary. Another name for a
+/// library is left out, because it would only repeat that library.
+fn exports(library: &BuiltinLibrary) -> Vec<(&'static str, (String, String))> {
+    match library.contents {
+        LibraryContents::Exports(words) => LibraryContents::keys(words)
             .map(|(name, key)| (name, system_lines(name, key)))
             .collect(),
-        Some(BuiltinLibrary::Text(text)) => {
-            let own = prelude::library_documentation(text);
-            let lines = |name| match own.get(name) {
+        LibraryContents::Text(text) => {
+            let documented = documented_names(text);
+            let lines = |name| match documented.get(name) {
                 Some(&(signature, summary)) => (signature.into(), summary.into()),
                 None => system_lines(name, name),
             };
-            let names = prelude::library_exports(text).into_iter();
+            let names = catalog::exported_names(library).into_iter();
             names.map(|name| (name, lines(name))).collect()
         }
-        None => Vec::new(),
+        LibraryContents::Alias(_) => Vec::new(),
     }
+}
+
+/// Maps each name that the library in `text` documents with `;;>` lines to its signature and
+/// summary. For a name that it passes on, the lines come from a library that it imports.
+fn documented_names(text: &'static str) -> HashMap<&'static str, (&'static str, &'static str)> {
+    let imports = text
+        .split_once("(import")
+        .and_then(|(_, rest)| rest.split_once("(begin"));
+    let mut documented = HashMap::new();
+    for library in CATALOG.libraries {
+        if let LibraryContents::Text(imported) = library.contents
+            && imports.is_some_and(|(imports, _)| imports.contains(library.name))
+        {
+            documented.extend(documented_names(imported));
+        }
+    }
+    let mut lines = text
+        .lines()
+        .filter_map(|line| line.trim_start().strip_prefix(";;> "));
+    let next = || {
+        let (signature, sentence) = (lines.next()?, lines.next()?);
+        let name = signature.trim_start_matches('(').split([' ', ')']).next()?;
+        Some((name, (signature, sentence)))
+    };
+    documented.extend(std::iter::from_fn(next));
+    documented
 }
 
 /// Returns the signature and summary of the system name `key`, with `name` as its name in the

@@ -46,8 +46,10 @@ pub fn libraries() -> Vec<(String, Vec<String>)> {
     let mut libraries = Vec::new();
     let table = fs::read_to_string(prelude.join("exports.txt")).unwrap();
     for entry in table.split("\n(").skip(1) {
-        let (library, exports) = entry.split_once(')').unwrap();
-        libraries.push((format!("({library})"), names(exports)));
+        let (library, rest) = entry.split_once(')').unwrap();
+        // Another name for a library has no indented lines, and so no names of its own.
+        let exports = rest.lines().skip(1).filter(|line| line.starts_with(' '));
+        libraries.push((format!("({library})"), exports.flat_map(names).collect()));
     }
     for file in fs::read_dir(prelude.join("srfi")).unwrap() {
         let path = file.unwrap().path();

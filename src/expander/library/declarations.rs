@@ -2,6 +2,7 @@
 
 use gc_arena::Gc;
 
+use super::imports::built_in_key;
 use super::{LibraryName, choose_clause, include, keyword_form, malformed};
 use crate::expander::too_deep;
 use crate::heap::{Context, Environment, Export, GcValue, List, Outcome, Pair, Throw};
@@ -105,6 +106,10 @@ pub(crate) fn register<'gc>(
         .map(export)
         .collect::<Outcome<_>>()
         .map_err(|throw| throw.at(form.place()))?;
-    cx.registry_mut().libraries.insert(name.key(), exports);
+    let key = match environment.is_builtin() {
+        true => built_in_key(&name.key()),
+        false => name.key(),
+    };
+    cx.registry_mut().libraries.insert(key, exports);
     Ok(())
 }

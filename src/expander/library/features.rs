@@ -14,11 +14,8 @@ const LANGUAGE: &[&str] = &[
     "ratios",
     "eva",
 ];
-const SRFIS: &[u32] = &[
-    1, 2, 6, 8, 9, 11, 16, 23, 26, 27, 28, 39, 41, 64, 69, 111, 132, 133, 151, 152,
-];
 
-pub(crate) fn features() -> Vec<String> {
+pub(crate) fn features(cx: Context<'_>) -> Vec<String> {
     use std::env::consts::{ARCH, FAMILY, OS};
     let order = if cfg!(target_endian = "little") {
         "little-endian"
@@ -27,7 +24,10 @@ pub(crate) fn features() -> Vec<String> {
     };
     let machine = [FAMILY, OS, ARCH, order].map(|feature| feature.replace('_', "-"));
     let language = LANGUAGE.iter().map(|&feature| feature.to_owned());
-    let srfis = SRFIS.iter().map(|number| format!("srfi-{number}"));
+    let srfis = cx.state.catalog.libraries.iter().filter_map(|library| {
+        let number = library.name.strip_prefix("(srfi ")?.strip_suffix(')')?;
+        Some(format!("srfi-{number}"))
+    });
     let posix = cfg!(unix).then(|| "posix".to_owned());
     language
         .chain([concat!("eva-", env!("CARGO_PKG_VERSION")).to_owned()])
@@ -62,7 +62,7 @@ fn is_met<'gc>(cx: Context<'gc>, requirement: GcValue<'gc>, depth: u32) -> Outco
     }
     if let Some(feature) = requirement.as_symbol() {
         return Ok(
-            feature.name() == "else" || features().iter().any(|known| known == feature.name())
+            feature.name() == "else" || features(cx).iter().any(|known| known == feature.name())
         );
     }
     let any_is = |wanted: bool, operands: &[GcValue<'gc>]| {
@@ -84,7 +84,7 @@ fn is_met<'gc>(cx: Context<'gc>, requirement: GcValue<'gc>, depth: u32) -> Outco
             let library = LibraryName::parse(name)?;
             let key = library.key();
             Ok(cx.state.registry.borrow().libraries.contains_key(&key)
-                || (cx.state.catalog.library)(&key).is_some()
+                || cx.state.catalog.library(&key).is_some()
                 || files::library_paths(cx, &library, name.place())
                     .iter()
                     .any(|path| path.is_file()))

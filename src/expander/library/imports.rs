@@ -1,11 +1,13 @@
 //! Parses import sets, finds the libraries that they need, and binds the names that they import.
 
+use std::path::Path;
+
 use gc_arena::Gc;
 
 use super::{LibraryName, files, keyword_form, malformed};
 use crate::heap::{
-    BuiltinLibrary, Context, Environment, Export, GcValue, Global, List, Outcome, Problem, Setting,
-    Symbol, Throw, edit,
+    BuiltinLibrary, Context, Environment, Export, GcValue, Global, LibraryContents, List, Outcome,
+    Problem, Setting, Symbol, Throw, edit,
 };
 use crate::reader;
 
@@ -31,11 +33,18 @@ fn unwrap_set<'gc>(
     Ok((set, modifiers))
 }
 
-/// Finds the first library in `sets` that is not loaded. Returns its `define-library` form, and
-/// whether it is one of Eva's own. `loading` lists the definitions whose imports led here,
-/// innermost first, so that a cycle can be reported.
+/// The key in the registry for the exports of a built-in library. It is no library's name, so a
+/// program may have a library of the same name while Eva's other libraries still import this one.
+pub(super) fn built_in_key(name: &str) -> String {
+    format!("built-in {name}")
+}
+
+/// Finds the first library in `sets` that `importer` needs and that is not loaded. Returns its
+/// `define-library` form, and whether it is one of Eva's own. `loading` lists the definitions whose
+/// imports led here, innermost first, so that a cycle can be reported.
 pub(crate) fn missing_library<'gc>(
     cx: Context<'gc>,
+    importer: &Environment<'gc>,
     sets: List<'gc>,
     loading: List<'gc>,
 ) -> Outcome<'gc, Option<(GcValue<'gc>, bool)>> {
@@ -43,39 +52,80 @@ pub(crate) fn missing_library<'gc>(
         let (name, _) = unwrap_set(cx, set)?;
         let library = LibraryName::parse(name)?;
         let key = library.key();
-        if cx.state.registry.borrow().libraries.contains_key(&key) {
+        if !importer.is_builtin() && is_registered(cx, &key) {
             continue;
         }
-        let mut chain: Vec<_> = loading.iter().filter_map(defined_name).collect();
-        if let Some(start) = chain.iter().position(|waiting| *waiting == key) {
-            chain.truncate(start + 1);
-            chain.reverse();
-            let message = format!(
-                "libraries import each other in a cycle: {} -> {key}",
-                chain.join(" -> ")
-            );
-            return Err(Throw::syntax(message, &[]).at(name.place()));
+        let at_name = |throw: Throw<'gc>| throw.at(name.place());
+        let cycle = cycle_through(&key, loading);
+        let Some(built_in) = cx.state.catalog.library(&key) else {
+            if let Some(cycle) = cycle {
+                let message = format!("libraries import each other in a cycle: {cycle}");
+                return Err(at_name(Throw::syntax(message, &[])));
+            }
+            let definition = read_definition(cx, &library, name).map_err(at_name)?;
+            return Ok(Some((definition, false)));
+        };
+        if !built_in.is_core && !importer.is_builtin() && cycle.is_none() {
+            let paths = files::library_paths(cx, &library, name.place());
+            if let Some(path) = paths.iter().find(|path| path.is_file())
+                && let Some(definition) = definition_in(cx, path, &key).map_err(at_name)?
+            {
+                return Ok(Some((definition, false)));
+            }
         }
-        match (cx.state.catalog.library)(&key) {
-            Some(BuiltinLibrary::Exports(names)) => {
-                let exports = names
-                    .into_iter()
-                    .map(|(name, key)| (cx.intern(name), Export::System(key)))
-                    .collect();
-                cx.registry_mut().libraries.insert(key, exports);
-            }
-            Some(BuiltinLibrary::Text(text)) => {
-                return Ok(reader::read_text(cx, text)?.map(|(form, _)| (form, true)));
-            }
-            None => {
-                return Ok(Some((
-                    read_definition(cx, &library, name).map_err(|throw| throw.at(name.place()))?,
-                    false,
-                )));
-            }
+        if let Some(definition) = unloaded_built_in(cx, built_in)? {
+            return Ok(Some((definition, true)));
         }
     }
     Ok(None)
+}
+
+fn is_registered(cx: Context<'_>, key: &str) -> bool {
+    cx.state.registry.borrow().libraries.contains_key(key)
+}
+
+/// Describes the cycle that importing the library `key` would close, if it is among `loading`.
+fn cycle_through(key: &str, loading: List<'_>) -> Option<String> {
+    let mut chain: Vec<_> = loading.iter().filter_map(defined_name).collect();
+    chain.truncate(chain.iter().position(|waiting| waiting == key)? + 1);
+    chain.reverse();
+    Some(format!("{} -> {key}", chain.join(" -> ")))
+}
+
+/// Returns the `define-library` form of `library` if that has yet to run. A library that only gives
+/// out system names is loaded at once.
+fn unloaded_built_in<'gc>(
+    cx: Context<'gc>,
+    library: &'static BuiltinLibrary,
+) -> Outcome<'gc, Option<GcValue<'gc>>> {
+    let library = cx.state.catalog.original(library);
+    let key = built_in_key(library.name);
+    match library.contents {
+        _ if is_registered(cx, &key) => Ok(None),
+        LibraryContents::Text(text) => Ok(reader::read_text(cx, text)?.map(|(form, _)| form)),
+        LibraryContents::Exports(words) => {
+            let exports = LibraryContents::keys(words)
+                .map(|(name, key)| (cx.intern(name), Export::System(key)))
+                .collect();
+            cx.registry_mut().libraries.insert(key, exports);
+            Ok(None)
+        }
+        LibraryContents::Alias(_) => Ok(None),
+    }
+}
+
+/// The exports of the loaded library that `importer` knows as `key`.
+fn exports_of<'gc>(cx: Context<'gc>, importer: &Environment<'gc>, key: &str) -> Exports<'gc> {
+    let (catalog, registry) = (cx.state.catalog, cx.state.registry.borrow());
+    let own = registry
+        .libraries
+        .get(key)
+        .filter(|_| !importer.is_builtin());
+    let built_in = || {
+        let library = catalog.original(catalog.library(key)?);
+        registry.libraries.get(&built_in_key(library.name))
+    };
+    own.or_else(built_in).cloned().unwrap_or_default()
 }
 
 fn defined_name(definition: GcValue<'_>) -> Option<String> {
@@ -110,16 +160,22 @@ fn read_definition<'gc>(
             false => missing(&format!("; tried {}", tried.join(", "))),
         });
     };
-    let forms = files::read_all(cx, files::open_source(cx, path)?)?;
-    let definition = forms
-        .into_iter()
-        .find(|&form| defined_name(form).as_ref() == Some(&key));
-    definition.ok_or_else(|| {
+    definition_in(cx, path, &key)?.ok_or_else(|| {
         Throw::syntax(
             format!("{} does not define the library {key}", path.display()),
             &[],
         )
     })
+}
+
+/// Finds the `define-library` form for the library `key` in the file at `path`.
+fn definition_in<'gc>(
+    cx: Context<'gc>,
+    path: &Path,
+    key: &str,
+) -> Outcome<'gc, Option<GcValue<'gc>>> {
+    let mut forms = files::read_all(cx, files::open_source(cx, path)?)?.into_iter();
+    Ok(forms.find(|&form| defined_name(form).as_deref() == Some(key)))
 }
 
 /// Binds the names that `sets` import, from libraries that are already loaded. If any set has an
@@ -133,14 +189,7 @@ pub(crate) fn bind_imports<'gc>(
     for set in sets.iter() {
         let (name, modifiers) = unwrap_set(cx, set)?;
         let key = LibraryName::parse(name)?.key();
-        let mut exports = cx
-            .state
-            .registry
-            .borrow()
-            .libraries
-            .get(&key)
-            .cloned()
-            .unwrap_or_default();
+        let mut exports = exports_of(cx, &environment, &key);
         for modifier in modifiers {
             modify(cx, &mut exports, modifier).map_err(|throw| throw.at(modifier.place()))?;
         }

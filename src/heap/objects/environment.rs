@@ -162,7 +162,13 @@ impl<'gc> Environment<'gc> {
             }
             EnvironmentKind::BuiltinLibrary | EnvironmentKind::Closed => promised,
         };
-        if let Some(key) = key {
+        let Some(key) = key else {
+            return;
+        };
+        let is_unasked = environment.kind == EnvironmentKind::TopLevel && promised.is_none();
+        if is_unasked && !(catalog.is_core_name)(name) {
+            Global::offer(cx, global, cx.system_global(key));
+        } else {
             Global::import(cx, global, cx.system_global(key));
         }
     }

@@ -29,6 +29,8 @@ pub(crate) struct Global<'gc> {
     pub unstable: Cell<bool>,
     /// Whether a definition of this global has been expanded, though perhaps not run.
     pub declared: Cell<bool>,
+    /// Whether the value is only Eva's offer, which a binding of the program's own replaces.
+    gives_way: Cell<bool>,
     pub name: Symbol<'gc>,
     /// The environment that lists this global once it is defined. A global that a renamed
     /// identifier holds has none.
@@ -63,6 +65,7 @@ impl<'gc> Global<'gc> {
             mentioned: Cell::new(false),
             unstable: Cell::new(false),
             declared: Cell::new(false),
+            gives_way: Cell::new(false),
             name,
             owner,
             origin: Lock::new(None),
@@ -80,9 +83,21 @@ impl<'gc> Global<'gc> {
         self.value() != GcValue::UNBOUND
     }
 
-    /// The value, if the global is defined and has never been changed.
+    /// Whether the top level has this name from outside the core, and the program has not imported,
+    /// defined or assigned it. The program may have its own meaning for the name, and that must
+    /// work as it would if the global were undefined.
+    pub fn gives_way(&self) -> bool {
+        self.gives_way.get()
+    }
+
+    /// Whether the global is defined, and does not give way.
+    pub fn is_taken(&self) -> bool {
+        self.is_bound() && !self.gives_way()
+    }
+
+    /// The value, if code may assume it: the global is taken and has never been changed.
     pub fn stable_value(&self) -> Option<GcValue<'gc>> {
-        (self.is_bound() && !self.unstable.get()).then(|| self.value())
+        (self.is_taken() && !self.unstable.get()).then(|| self.value())
     }
 
     /// Whether this global belongs to the system environment, and so never changes.
@@ -138,6 +153,7 @@ impl<'gc> Global<'gc> {
     /// Implements `define`: detaches `global` from its origin, and updates it and its copies.
     #[cold]
     pub fn define(cx: Context<'gc>, global: Gc<'gc, Self>, value: GcValue<'gc>) {
+        Self::withdraw_offer(cx, global);
         store!(cx, global => Global.origin = None);
         Self::update(cx, global, value);
         let mut copies = edit!(cx, global => Global.copies);
@@ -156,8 +172,10 @@ impl<'gc> Global<'gc> {
     pub fn import(cx: Context<'gc>, global: Gc<'gc, Self>, origin: Gc<'gc, Self>) {
         let origin = Self::original(origin);
         if Gc::ptr_eq(Self::original(global), origin) {
+            global.gives_way.set(false);
             return;
         }
+        Self::withdraw_offer(cx, global);
         store!(cx, global => Global.origin = Some(origin));
         Self::update(cx, global, origin.value());
         // Watching sends an assignment through `define`, which detaches the copy from its origin.
@@ -169,6 +187,20 @@ impl<'gc> Global<'gc> {
                 copies.retain(|copy| !copy.is_dropped());
             }
             cx.grow(&mut *copies, |copies| copies.push(Gc::downgrade(global)));
+        }
+    }
+
+    /// Makes `global` a copy of `origin` that gives way.
+    pub fn offer(cx: Context<'gc>, global: Gc<'gc, Self>, origin: Gc<'gc, Self>) {
+        Self::import(cx, global, origin);
+        global.gives_way.set(true);
+    }
+
+    /// Empties `global` if it gives way, so that the value which follows counts as its first, and
+    /// code may assume it.
+    fn withdraw_offer(cx: Context<'gc>, global: Gc<'gc, Self>) {
+        if global.gives_way.replace(false) {
+            store!(cx, global => Global.value = GcValue::UNBOUND);
         }
     }
 
