@@ -52,6 +52,10 @@ reclaimed! {
     records: "(define-record-type node (node next) node? (next next next!))" "(let ((n (node #f))) (next! n n) n)";
     record_types: "" "(let () (define-record-type node (node next) node? (next next next!)) (let ((n (node #f))) (next! n (list n node)) n))";
     hash_tables: "" "(let ((t (make-hash-table eq?))) (hash-table-set! t t t) t)";
+    long_vectors: "" "(let ((v (make-vector 2000 (list i)))) (vector-set! v 1999 v) v)";
+    ephemerons: "" "(let* ((key (list i)) (e (make-ephemeron key (vector key)))) (set-car! key e) key)";
+    entries_of_a_weak_table_that_lives: "(define t (make-key-weak-eqv-hash-table))"
+        "(let ((key (list i))) (hash-table-set! t key (vector key)) key)";
     closures: "" "(letrec ((a (lambda () (list b i))) (b (lambda () a))) a)";
     cells: "" "(let ((self #f)) (set! self (lambda () self)) self)";
     procedural_macros: "" "(letrec ((m (macro (lambda () (list quote m))))) (m))";

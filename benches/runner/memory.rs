@@ -6,7 +6,15 @@ use crate::suite::{Suite, source_path};
 use crate::table::{self, MEGABYTES, PRINTED};
 
 /// The live data that `pauses.scm` can build.
-const LIVE_DATA: [&str; 3] = ["live-pairs", "deep-stack", "huge-vector"];
+const LIVE_DATA: [&str; 7] = [
+    "live-pairs",
+    "deep-stack",
+    "huge-vector",
+    "growing-table",
+    "shrinking-table",
+    "weak-table",
+    "symbols",
+];
 
 pub fn report(suite: &mut Suite) -> io::Result<()> {
     let mut rows = Vec::new();

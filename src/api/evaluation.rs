@@ -160,15 +160,11 @@ impl Runtime {
             match event {
                 Event::Ended(outcome) => break outcome,
                 Event::Host(call) => failure = self.call_host(call).err(),
-                Event::Heap(HeapRequest::CollectSome) => {
-                    if let Err(stop) = self.heap.pay() {
-                        break Err(
-                            self.enter(|_, root| Error::of_stop(stop).with_trace(&root.machine))
-                        );
+                Event::Heap(request) => {
+                    if let Err(error) = self.serve(request) {
+                        break Err(self.enter(|_, root| error.with_trace(&root.machine)));
                     }
                 }
-                Event::Heap(HeapRequest::CollectAll) => self.heap.collect_all(),
-                Event::Heap(HeapRequest::Survey(question)) => self.survey(question),
             }
         };
         self.enter(|cx, root| root.make_idle(cx));
@@ -176,6 +172,14 @@ impl Runtime {
             self.passed_on = None;
         }
         outcome
+    }
+
+    fn serve(&mut self, request: HeapRequest) -> Result<(), Error> {
+        match request {
+            HeapRequest::CollectSome => self.heap.pay().map_err(Error::of_stop),
+            HeapRequest::CollectAll => self.heap.collect_for_program().map_err(Error::of_stop),
+            HeapRequest::Survey(question) => self.survey(question),
+        }
     }
 }
 

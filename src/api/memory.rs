@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::Runtime;
-use crate::heap::{Statistics, references};
+use super::{Error, Root, Runtime};
+use crate::heap::{NamedRoot, Path, Statistics, references};
 use crate::runtime::survey::{self, Question};
 
 /// What the collector has found and done.
@@ -69,21 +69,38 @@ impl Runtime {
     }
 
     /// Surveys the heap, and gives the waiting machine the answer to `question`.
-    pub(super) fn survey(&mut self, question: Question) {
-        let objects = self.heap.survey();
-        self.enter(|cx, root| {
-            // A program's own variables make the most useful path, so they come first.
-            let roots = || {
-                let stack = [references(&root.machine), references(&root.waiting)].concat();
-                vec![
-                    ("top-level", references(&cx.state.top_level)),
-                    ("stack", stack),
-                    ("host", references(&root.handles)),
-                    ("runtime", references(cx.state)),
-                ]
-            };
-            let answer = survey::answer(cx, question, &objects, roots);
-            root.machine.answer(answer);
-        });
+    pub(super) fn survey(&mut self, question: Question) -> Result<(), Error> {
+        match question {
+            Question::Census => {
+                let rows = self.heap.census().map_err(Error::of_stop)?;
+                self.enter(|cx, root| root.machine.answer(survey::census_list(cx, &rows)));
+                Ok(())
+            }
+            Question::Retainers(address) => {
+                let path = self.path_to(address)?;
+                self.attempt(|cx, root| {
+                    let list = path.as_ref().map(|path| survey::path_list(cx, path));
+                    root.machine.answer(list.transpose()?.into());
+                    Ok(())
+                })
+            }
+        }
     }
+
+    /// Finds a shortest path from a root to the object at `address`, if there is such an object.
+    pub(crate) fn path_to(&mut self, address: Option<usize>) -> Result<Option<Path>, Error> {
+        let path = address.map_or(Ok(None), |address| self.heap.path_to(address, named_roots));
+        path.map_err(Error::of_stop)
+    }
+}
+
+/// A program's own variables make the most useful path, so they come first.
+fn named_roots(root: &Root<'_>) -> Vec<NamedRoot> {
+    let stack = [references(&root.machine), references(&root.waiting)].concat();
+    vec![
+        ("top-level", references(&root.state.top_level)),
+        ("stack", stack),
+        ("host", references(&root.handles)),
+        ("runtime", references(&*root.state)),
+    ]
 }

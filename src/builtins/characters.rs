@@ -17,7 +17,7 @@ fn single(mut mapped: impl Iterator<Item = char>) -> Option<char> {
 
 /// Applies Unicode's simple case folding. A character whose full folding is several characters
 /// folds to its lower case.
-fn fold_case(character: char) -> char {
+pub(super) fn fold_case(character: char) -> char {
     if character.is_ascii() {
         return character.to_ascii_lowercase();
     }

@@ -1,9 +1,9 @@
-//! Weak boxes, and looking at the heap.
+//! Weak boxes, ephemerons (SRFI 124), and looking at the heap.
 
 use gc_arena::Gc;
 
 use super::declare::builtins;
-use crate::heap::{Control, GcValue, Statistics, WeakBox, WeakValue};
+use crate::heap::{Control, Ephemeron, GcValue, Statistics, WeakBox, WeakValue};
 
 builtins! {
     /// Reclaims everything that is unreachable now.
@@ -17,6 +17,26 @@ builtins! {
 
     /// Returns what `weak-box` holds, or `default` or `#f` if that has been reclaimed.
     "weak-box-value"(cx, weak_box: Gc<WeakBox>, default: Option<GcValue>) { weak_box.0.upgrade(cx.mutation).or(default) }
+
+    /// Returns an ephemeron, which keeps `datum` alive only as long as something else keeps `key`.
+    "make-ephemeron"(cx, key: GcValue, datum: GcValue) { Ephemeron::new(cx, key, datum) }
+
+    /// Tells whether `obj` is an ephemeron.
+    "ephemeron?"(_, obj: GcValue) { obj.unpack::<Gc<Ephemeron>>().is_some() }
+
+    /// Tells whether the key of `ephemeron` has been reclaimed.
+    "ephemeron-broken?"(cx, ephemeron: Gc<Ephemeron>) { ephemeron.contents(cx).is_none() }
+
+    /// Returns the key of `ephemeron`, or `#f` if it is broken.
+    "ephemeron-key"(cx, ephemeron: Gc<Ephemeron>) { ephemeron.contents(cx).map(|(key, _)| key) }
+
+    /// Returns the datum of `ephemeron`, or `#f` if it is broken.
+    "ephemeron-datum"(cx, ephemeron: Gc<Ephemeron>) {
+        ephemeron.contents(cx).map(|(_, datum)| datum)
+    }
+
+    /// Does nothing, but keeps `key` alive until it is called.
+    "reference-barrier"(_, key: GcValue) { _ = key; }
 
     /// Returns an association list of what the collector found in its last cycle, and has done.
     "gc-stats"(cx) {

@@ -1,14 +1,17 @@
 //! The part of hash tables (SRFI 69) that is written in Rust. The procedures that may have to call
 //! a program's own hash or equality procedure are in the prelude.
 
+use std::borrow::Cow;
 use std::hash::Hasher;
 
 use caseless::Caseless;
 use gc_arena::Gc;
 
+use super::characters::fold_case;
 use super::declare::{Index, builtins};
-use crate::heap::hashing::{equal_hash, eqv_hash, new_hasher};
-use crate::heap::{GcValue, Outcome, PAIR_BYTES, Symbol, Table, TableKind, Text, Throw};
+use crate::heap::hashing::{equal_hash, eqv_hash, hash_of, new_hasher};
+use crate::heap::{GcValue, Key, KeyPolicy, Outcome, Symbol, Table, TableKind, Text, Throw};
+use crate::number::Number;
 
 /// Keeps a hash code well inside the fixnums, so that programs can combine codes cheaply.
 const CODE_BITS: u32 = 32;
@@ -21,15 +24,21 @@ fn code_below(hash: u64, bound: Option<Index<'_>>) -> Outcome<'_, usize> {
     })
 }
 
+/// A key of a custom table, whose hash function has given `code` for it.
+fn coded<'gc>(code: GcValue<'gc>, value: GcValue<'gc>) -> Key<'gc> {
+    let hash = eqv_hash(code).into();
+    Key { value, hash }
+}
+
 builtins! {
     /// Tells whether `obj` is a hash table.
     "hash-table?"(_, obj: GcValue) { obj.unpack::<Gc<Table>>().is_some() }
 
     /// Returns the procedure that compares the keys of `table`.
-    "hash-table-equivalence-function"(_, table: Gc<Table>) { table.equivalence }
+    "hash-table-equivalence-function"(_, table: Gc<Table>) { table.policy.equivalence }
 
     /// Returns the procedure that hashes the keys of `table`.
-    "hash-table-hash-function"(_, table: Gc<Table>) { table.hash_function }
+    "hash-table-hash-function"(_, table: Gc<Table>) { table.policy.hash_function }
 
     /// Returns a hash code below `bound` that is the same for `equal?` objects.
     "hash"(cx, obj: GcValue, bound: Option<Index>) { code_below(equal_hash(cx, obj)?, bound)? }
@@ -53,48 +62,87 @@ builtins! {
     /// Returns a hash code below `bound` that is the same for `eqv?` objects.
     "hash-by-identity"(_, obj: GcValue, bound: Option<Index>) { code_below(eqv_hash(obj), bound)? }
 
+    /// Returns a hash code below `bound` that is the same for `=` numbers.
+    #[shown_as("number-hash")]
+    "%number-hash"(cx, z: Cow<Number>, bound: Option<Index>) {
+        cx.scan(z.heap_bytes() / size_of::<GcValue>())?;
+        let mut hasher = new_hasher();
+        z.hash_value(&mut hasher);
+        code_below(hasher.finish(), bound)?
+    }
+
+    /// Returns a hash code below `bound` that is the same for `char-ci=?` characters.
+    #[shown_as("char-ci-hash")]
+    "%char-ci-hash"(_, char: char, bound: Option<Index>) {
+        code_below(hash_of(fold_case(char)), bound)?
+    }
+
     /// Returns an empty table of the `kind` eqv, equal or custom.
-    "%make-table"(cx, kind: Symbol, equivalence: GcValue, hash: GcValue) {
+    "%make-table"(cx, kind: Symbol, equivalence: GcValue, hash_function: GcValue, weak: GcValue) {
         let kind = match kind.name() {
             "eqv" => TableKind::Eqv,
             "equal" => TableKind::Equal,
             "custom" => TableKind::Custom,
             _ => return Err(Throw::wrong_type(1, "eqv, equal or custom", kind.into())),
         };
-        Table::new(cx, kind, equivalence, hash)
+        let is_weak = weak != GcValue::FALSE;
+        Table::new(cx, KeyPolicy { kind, is_weak, equivalence, hash_function })
     }
 
-    /// Tells whether `table` holds buckets for a program's own equivalence.
-    "%table-custom?"(_, table: Gc<Table>) { table.kind == TableKind::Custom }
+    /// Tells whether `obj` is a table that hashes and compares its keys without the prelude's help.
+    "%native-table?"(_, obj: GcValue) {
+        obj.unpack::<Gc<Table>>().is_some_and(|table| table.policy.kind != TableKind::Custom)
+    }
 
-    /// Returns the value for `key`, or `default` if there is none.
+    /// Tells whether `table` holds its keys weakly.
+    "%table-weak?"(_, table: Gc<Table>) { table.policy.is_weak }
+
+    /// Returns the value for `key` in a native `table`, or `default` if there is none.
     "%table-ref"(cx, table: Gc<Table>, key: GcValue, default: GcValue) {
-        table.get(cx, key)?.unwrap_or(default)
+        table.get(cx, table.key(cx, key)?)?.unwrap_or(default)
     }
 
-    /// Makes `value` the value for `key`.
+    /// Makes `value` the value for `key` in a native `table`.
     "%table-set!"(cx, table: Gc<Table>, key: GcValue, value: GcValue) {
-        Table::insert(cx, table, key, value)?
+        Table::insert(cx, table, table.key(cx, key)?, value)?
     }
 
-    /// Removes the entry for `key`, if there is one.
-    "%table-delete!"(cx, table: Gc<Table>, key: GcValue) { Table::remove(cx, table, key)? }
+    /// Removes the entry for `key` from a native `table`, if there is one.
+    "%table-delete!"(cx, table: Gc<Table>, key: GcValue) { table.remove(cx, table.key(cx, key)?)? }
 
-    /// Returns the number of keys in `table`.
+    /// Lists the keys of a custom `table` that may have been stored with the hash code `code`.
+    "%table-coded-keys"(cx, table: Gc<Table>, code: GcValue) {
+        let mut keys = GcValue::NULL;
+        table.each_key_with(cx, eqv_hash(code).into(), |key| keys = cx.cons(key, keys));
+        keys
+    }
+
+    /// Is like `%table-ref`, for the very `key` that a custom `table` has stored with `code`.
+    "%table-coded-ref"(cx, table: Gc<Table>, code: GcValue, key: GcValue, default: GcValue) {
+        table.get(cx, coded(code, key))?.unwrap_or(default)
+    }
+
+    /// Is like `%table-set!`, for a custom `table`.
+    "%table-coded-set!"(cx, table: Gc<Table>, code: GcValue, key: GcValue, value: GcValue) {
+        Table::insert(cx, table, coded(code, key), value)?
+    }
+
+    /// Is like `%table-delete!`, for a custom `table`.
+    "%table-coded-delete!"(cx, table: Gc<Table>, code: GcValue, key: GcValue) {
+        table.remove(cx, coded(code, key))?
+    }
+
+    /// Returns the number of entries in `table`.
     "%table-count"(_, table: Gc<Table>) { table.len() }
 
-    /// Lists the entries of `table` as new pairs.
-    "%table->alist"(cx, table: Gc<Table>) {
-        cx.reserve_each(table.len(), 2 * PAIR_BYTES)?;
-        cx.list(table.iter().map(|(key, value)| cx.cons(key, value)))
+    /// Returns the entries that `table` has now, for `%table-count` and `%table-entry` to read.
+    "%table-snapshot"(cx, table: Gc<Table>) { table.snapshot(cx) }
+
+    /// Returns entry `k` of `table` as a new pair, or `#f` if its key has been reclaimed.
+    "%table-entry"(cx, table: Gc<Table>, k: Index) {
+        table.entry(cx, k.get).map(|(key, value)| cx.cons(key, value))
     }
 
     /// Returns a new table that is like `table`.
     "%table-copy"(cx, table: Gc<Table>) { table.copy(cx)? }
-
-    /// Returns the number of entries in the buckets of a custom `table`.
-    "%table-custom-size"(_, table: Gc<Table>) { table.custom_size.get() }
-
-    /// Records the number of entries in the buckets of a custom `table`.
-    "%table-custom-size-set!"(_, table: Gc<Table>, size: Index) { table.custom_size.set(size.get) }
 }

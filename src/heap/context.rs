@@ -11,8 +11,8 @@ use hashbrown::HashMap;
 
 use super::syntax::Unit;
 use super::{
-    DynamicState, Environment, EnvironmentKind, GcValue, Global, Journal, Macro, Meter, Object,
-    Parameter, PortObject, Settings, Symbol, SymbolTable, buffer_bytes, edit, raw,
+    DynamicState, Environment, EnvironmentKind, EphemeronList, GcValue, Global, Journal, Macro,
+    Meter, Object, Parameter, PortObject, Settings, Symbol, SymbolTable, buffer_bytes, edit, raw,
 };
 use crate::port::Port;
 
@@ -119,7 +119,8 @@ pub(crate) struct State<'gc> {
     /// The environment of the builtins and the prelude.
     pub system: Gc<'gc, Environment<'gc>>,
     pub top_level: Gc<'gc, Environment<'gc>>,
-    pub(super) symbols: Gc<'gc, RefLock<SymbolTable<'gc>>>,
+    pub(super) symbols: Gc<'gc, SymbolTable<'gc>>,
+    pub(super) ephemerons: EphemeronList<'gc>,
     pub registry: Gc<'gc, RefLock<Registry<'gc>>>,
 }
 
@@ -201,7 +202,8 @@ impl<'gc> State<'gc> {
             current_source: parameter(GcValue::FALSE),
             system: raw::allocate(mutation, Environment::new(EnvironmentKind::System)),
             top_level: raw::allocate(mutation, Environment::new(EnvironmentKind::TopLevel)),
-            symbols: raw::allocate(mutation, RefLock::default()),
+            symbols: raw::allocate(mutation, SymbolTable::default()),
+            ephemerons: EphemeronList::default(),
             registry: raw::allocate(mutation, RefLock::default()),
         }
     }
@@ -234,7 +236,6 @@ impl<'gc> Context<'gc> {
             list.retain(is_needed);
             list.shrink_to_fit();
         }
-        self.state.symbols.borrow_mut(self.mutation).forget_dead();
         edit!(self, self.state.top_level => Environment.names).forget_dead(self);
         let mut registry = self.registry_mut();
         keep(&mut registry.units, |unit| !unit.is_dropped());

@@ -1,14 +1,16 @@
 //! Values, every type of object, and the collector that reclaims them.
 //!
 //! `raw` packs a value into a word, `objects` and `syntax` define what a value can point to,
-//! `operations` compares, hashes and adds values, and `gc` decides when to collect. The heap holds
-//! code as data but never runs it, so it imports nothing from the expander, the compiler or the VM.
+//! `containers` hold the contents of big objects, `operations` compares, hashes and adds values, and
+//! `gc` decides when to collect. The heap holds code as data but never runs it, so it imports nothing
+//! from the expander, the compiler or the VM.
 //!
 //! Every object lives in one gc-arena arena. The collector runs only while the arena is not
 //! entered, so a `GcValue<'gc>` needs no rooting and cannot outlive one entry. Allocate with
 //! `Context::alloc`, which counts the bytes, and change a field with `store!` or `edit!`, which run
 //! the write barrier.
 
+mod containers;
 mod context;
 mod error;
 mod gc;
@@ -25,17 +27,18 @@ pub(crate) use context::{
 };
 pub(crate) use error::{Condition, ConditionKind, Fault, Outcome, Problem, Stop, Throw, Thrown};
 pub(crate) use gc::{
-    Heap, HeapRoot, Meter, Object, Statistics, Stress, Surveyed, Tally, buffer_bytes,
-    plain_objects, references,
+    CensusRow, Description, Heap, HeapRoot, Meter, NamedRoot, Object, Path, Statistics, Stress,
+    buffer_bytes, plain_objects, references,
 };
 pub(crate) use objects::{
     AliasGlobal, Arity, Barrier, Body, BoxedNumber, Builtin, Bytevector, CapturedFrame, Characters,
     CheckedCall, Closure, Code, Continuation, Control, Cursor, DynamicState, Environment,
-    EnvironmentKind, Excerpt, FrameHead, FrameVariable, Global, HostObject, Journal, Landing, List,
-    Mark, Mutability, Native, OpenCalls, PAIR_BYTES, PairFields, Parameter, Place, PlacedPair,
-    PortObject, Promise, PromiseState, Record, RecordOperation, RecordProcedure, RecordType,
-    SavedFrame, Source, Splice, SpliceIndex, Subject, Symbol, SymbolTable, Table, TableKind,
-    Tables, Takes, Text, Values, VariableCell, VariableRange, Vector, WeakBox, is_narrow,
+    EnvironmentKind, Ephemeron, EphemeronList, Excerpt, FrameHead, FrameVariable, Global,
+    HostObject, Journal, Key, KeyPolicy, Landing, List, Mark, Mutability, Native, OpenCalls,
+    PAIR_BYTES, PairFields, Parameter, Place, PlacedPair, PortObject, Promise, PromiseState,
+    Record, RecordOperation, RecordProcedure, RecordType, SavedFrame, Source, Splice, SpliceIndex,
+    Subject, Symbol, SymbolTable, Table, TableKind, Tables, Takes, Text, Values, VariableCell,
+    VariableRange, Vector, WeakBox, is_narrow,
 };
 pub(crate) use operations::{arithmetic, equality, hashing};
 pub(crate) use raw::{GcValue, Pair, Row, RowHead, Tag, Unpack, View, WeakValue};

@@ -95,6 +95,14 @@ impl Real {
             Real::Float(x) => identity_bits(*x).hash(state),
         }
     }
+
+    /// Hashes as a float any number that is equal to one.
+    fn hash_value(&self, state: &mut impl Hasher) {
+        // Adding zero turns -0.0 into 0.0.
+        let float = Real::Float(self.to_f64() + 0.0);
+        let is_float = !self.is_exact() || float.compare(self) == Some(Ordering::Equal);
+        if is_float { &float } else { self }.hash_eqv(state);
+    }
 }
 
 /// The bits by which `eqv?` compares floats. The two zeros differ, but all NaNs are the same, since
@@ -122,6 +130,12 @@ impl Number {
         if let Number::Complex(z) = self {
             z.im.hash_eqv(state);
         }
+    }
+
+    /// Numbers that are `=` hash alike.
+    pub(crate) fn hash_value(&self, state: &mut impl Hasher) {
+        self.real_part().hash_value(state);
+        self.imag_part().hash_value(state);
     }
 
     pub(crate) fn is_zero(&self) -> bool {

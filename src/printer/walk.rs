@@ -190,6 +190,7 @@ impl<'s, 'gc, S: Sink> Walk<'s, 'gc, S> {
             View::Environment => sink.put("#<environment>"),
             View::Table => sink.put("#<hash-table>"),
             View::WeakBox => sink.put("#<weak-box>"),
+            View::Ephemeron => sink.put("#<ephemeron>"),
             View::Cell | View::Global => sink.put("#<variable>"),
             View::Job => sink.put("#<expansion>"),
             View::Cursor => sink.put("#<source>"),

@@ -5,10 +5,12 @@
 mod inspect;
 mod reference;
 mod repl;
+mod retention;
 mod saving;
 mod tokens;
 
 pub use inspect::{allows_files, built_in};
 pub use reference::{Documentation, describe, reference};
+pub use retention::why_alive;
 pub use saving::definitions;
 pub use tokens::{Token, TokenKind, tokens};

@@ -18,6 +18,14 @@ type Id = usize;
 struct Edge {
     wrapper: usize,
     target: Option<Id>,
+    /// If there is one, the edge holds its target only as long as the guard's key is alive.
+    guard: Option<Guard>,
+}
+
+#[derive(Clone, Copy)]
+struct Guard {
+    kind: usize,
+    key: Id,
 }
 
 struct Node {
@@ -29,6 +37,7 @@ struct Graph {
     eva: Runtime,
     kinds: usize,
     wrappers: usize,
+    guards: usize,
     nodes: Vec<Node>,
     roots: [Option<Id>; ROOTS],
     handles: [Option<Value>; ROOTS],
@@ -47,6 +56,7 @@ fn run(choices: &mut Unstructured) -> Result<()> {
     let mut graph = Graph {
         kinds: eva.eval("(vector-length kinds)").unwrap(),
         wrappers: eva.eval("(vector-length wrappers)").unwrap(),
+        guards: eva.eval("(vector-length guards)").unwrap(),
         eva,
         nodes: Vec::new(),
         roots: [None; ROOTS],
@@ -71,6 +81,12 @@ fn literal(id: Option<Id>) -> String {
     id.map_or("#f".into(), |id| id.to_string())
 }
 
+fn guard_literal(guard: Option<Guard>) -> String {
+    guard.map_or("#f".into(), |Guard { kind, key }| {
+        format!("'({kind} . {key})")
+    })
+}
+
 impl Graph {
     fn change(&mut self, choices: &mut Unstructured) -> Result<()> {
         let live = self.ids(true);
@@ -92,11 +108,24 @@ impl Graph {
                 let slot = if is_taken { 1 - slot } else { slot };
                 let wrapper = choices.choose_index(self.wrappers)?;
                 let (target, text) = self.target(&live, choices)?;
-                let kind = self.nodes[id].kind;
-                self.assert(&format!("(store! {id} {kind} {slot} {wrapper} {text})"));
-                self.nodes[id].edges[slot] = Edge { wrapper, target };
+                let guard = match choices.ratio(1, 3)? {
+                    true => Some(Guard {
+                        kind: choices.choose_index(self.guards)?,
+                        key: *choices.choose(&live)?,
+                    }),
+                    false => None,
+                };
+                let (kind, guard_text) = (self.nodes[id].kind, guard_literal(guard));
+                self.assert(&format!(
+                    "(store! {id} {kind} {slot} {wrapper} {guard_text} {text})"
+                ));
+                self.nodes[id].edges[slot] = Edge {
+                    wrapper,
+                    target,
+                    guard,
+                };
             }
-            22..=25 => self.check_contents(*choices.choose(&live)?),
+            22..=25 => self.check_contents(*choices.choose(&live)?, &live, false),
             26..=29 => self.assert(&format!("(churn {})", choices.int_in_range(0..=60)?)),
             30 => {
                 self.finish_cycles();
@@ -137,10 +166,12 @@ impl Graph {
     fn ids(&self, reachable: bool) -> Vec<Id> {
         let mut reached = vec![false; self.nodes.len()];
         let mut pending: Vec<Id> = self.roots.iter().flatten().copied().collect();
-        while let Some(id) = pending.pop() {
-            if !std::mem::replace(&mut reached[id], true) {
-                pending.extend(self.nodes[id].edges.iter().filter_map(|edge| edge.target));
-            }
+        while !pending.is_empty() {
+            pending.drain(..).for_each(|id| reached[id] = true);
+            let holders = self.nodes.iter().zip(&reached).filter(|(_, is)| **is);
+            let edges = holders.flat_map(|(node, _)| node.edges);
+            let open = edges.filter(|edge| edge.guard.is_none_or(|guard| reached[guard.key]));
+            pending.extend(open.filter_map(|edge| edge.target.filter(|&id| !reached[id])));
         }
         (0..self.nodes.len())
             .filter(|&id| reached[id] == reachable)
@@ -173,13 +204,17 @@ impl Graph {
         assert!(lost.is_empty(), "the live nodes {lost:?} were reclaimed");
     }
 
-    fn check_contents(&mut self, id: Id) {
+    /// A guard whose key is not `live` must be broken once the garbage has been collected.
+    fn check_contents(&mut self, id: Id, live: &[Id], is_collected: bool) {
         let Node { kind, edges } = self.nodes[id];
-        for (slot, Edge { wrapper, target }) in edges.into_iter().enumerate() {
-            self.assert(&format!(
-                "(holds? {id} {kind} {slot} {wrapper} {})",
-                literal(target)
-            ));
+        for (slot, edge) in edges.into_iter().enumerate() {
+            let (place, guard) = (format!("{id} {kind} {slot}"), guard_literal(edge.guard));
+            if edge.guard.is_none_or(|guard| live.contains(&guard.key)) {
+                let (wrapper, target) = (edge.wrapper, literal(edge.target));
+                self.assert(&format!("(holds? {place} {wrapper} {guard} {target})"));
+            } else if is_collected {
+                self.assert(&format!("(broken? {place} {guard})"));
+            }
         }
     }
 
@@ -187,8 +222,9 @@ impl Graph {
         self.check_live();
         let kept = self.pick("kept", self.ids(false));
         assert!(kept.is_empty(), "the dead nodes {kept:?} were kept");
-        self.ids(true)
-            .into_iter()
-            .for_each(|id| self.check_contents(id));
+        let live = self.ids(true);
+        for &id in &live {
+            self.check_contents(id, &live, true);
+        }
     }
 }

@@ -2,12 +2,12 @@
 
 use std::time::Instant;
 
-use eva::Value;
+use eva::{Value, tooling};
 
 use super::{Outcome, Request};
 
-/// How many objects are shown at each end of a long path from a root.
-const PATH_END: usize = 15;
+/// The count and the bytes of each type of object, the most bytes first.
+pub(super) type Census = Vec<(String, [i64; 2])>;
 
 pub(super) fn time(mut request: Request<'_>) -> Outcome {
     let (before, start) = (request.runtime.heap_statistics(), Instant::now());
@@ -26,43 +26,54 @@ pub(super) fn time(mut request: Request<'_>) -> Outcome {
 }
 
 pub(super) fn heap(mut request: Request<'_>) -> Outcome {
-    let rows: Vec<(Value, usize, usize)> = request.call("heap-census", ())?;
-    let line =
-        |kind: &str, count: usize, bytes: usize| format!("{kind:18}{count:>12}{bytes:>14}\n");
-    let mut table = format!("{:18}{:>12}{:>14}\n", "type", "count", "bytes");
-    let (mut total_count, mut total_bytes) = (0, 0);
-    for (kind, count, bytes) in rows {
-        table += &line(&request.runtime.write(&kind)?, count, bytes);
-        (total_count, total_bytes) = (total_count + count, total_bytes + bytes);
+    let mut census = Census::new();
+    for (kind, count, bytes) in request.call::<Vec<(Value, i64, i64)>>("heap-census", ())? {
+        census.push((request.runtime.write(&kind)?, [count, bytes]));
     }
-    table += &line("total", total_count, total_bytes);
+    let table = census_table(&census, request.last_census.as_ref());
+    *request.last_census = Some(census);
     request.say(&table)
+}
+
+/// Lays out `census`, with its changes since the `last` one if there was one.
+fn census_table(census: &Census, last: Option<&Census>) -> String {
+    const TOTAL: &str = "total";
+    let figures = |census: &Census, kind: &str| {
+        let rows = census.iter().filter(|row| row.0 == kind || kind == TOTAL);
+        rows.fold([0, 0], |sum, (_, row)| [sum[0] + row[0], sum[1] + row[1]])
+    };
+    let line = |kind: &str, [count, bytes, more_count, more_bytes]: [String; 4]| {
+        let line = format!("{kind:18}{count:>12}{bytes:>14}{more_count:>14}{more_bytes:>14}");
+        format!("{}\n", line.trim_end())
+    };
+    let heading = match last {
+        Some(_) => ["count", "bytes", "count change", "bytes change"],
+        None => ["count", "bytes", "", ""],
+    };
+    let mut table = line("type", heading.map(String::from));
+    let is_gone = |row: &&(String, _)| figures(census, &row.0) == [0, 0];
+    let gone = last.into_iter().flatten().filter(is_gone);
+    let kinds = census.iter().chain(gone).map(|(kind, _)| kind.as_str());
+    for kind in kinds.chain([TOTAL]) {
+        let now = figures(census, kind);
+        let before = last.map_or(now, |last| figures(last, kind));
+        let change = |column: usize| match now[column] - before[column] {
+            0 => String::new(),
+            change => format!("{change:+}"),
+        };
+        table += &line(
+            kind,
+            [now[0].to_string(), now[1].to_string(), change(0), change(1)],
+        );
+    }
+    table
 }
 
 pub(super) fn why(mut request: Request<'_>) -> Outcome {
     let value = request.evaluate(request.operands)?;
-    let Some(objects) = request.call::<Option<Vec<Value>>>("retainers", [value])? else {
+    let lines = tooling::why_alive(request.runtime, value)?;
+    if lines.is_empty() {
         return request.say("Nothing keeps it alive, or it takes no room in the heap.");
-    };
-    let mut path = Vec::new();
-    for object in objects {
-        path.push(
-            request
-                .runtime
-                .write(&object)?
-                .trim_matches(['(', ')'])
-                .to_owned(),
-        );
     }
-    let step = |run: &[String]| match run.len() {
-        1 => run[0].clone(),
-        count => format!("{} ({count} times)", run[0]),
-    };
-    let mut steps: Vec<_> = path.chunk_by(PartialEq::eq).map(step).collect();
-    if steps.len() > 2 * PATH_END + 1 {
-        let middle = PATH_END..steps.len() - PATH_END;
-        let note = format!("({} more steps)", middle.len());
-        steps.splice(middle, [note]);
-    }
-    request.say(&steps.join("\n  -> "))
+    request.say(&lines.join("\n  -> "))
 }

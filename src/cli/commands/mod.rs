@@ -41,6 +41,7 @@ struct Request<'a> {
     runtime: &'a mut Runtime,
     operands: &'a str,
     confirm: &'a mut dyn FnMut(&str) -> bool,
+    last_census: &'a mut Option<measure::Census>,
 }
 
 type Outcome<T = Flow> = Result<T, Fault>;
@@ -65,7 +66,7 @@ const COMMANDS: &[Command] = commands! {
     ",time" "EXPR" "Evaluate, and show the time, allocation and collections" => measure::time;
     ",expand" "FORM" "Show what a use of a macro expands into" => expand;
     ",disassemble" "PROC" "Show the instructions of a procedure" => disassemble;
-    ",heap" "" "Count what is alive, by type" => measure::heap;
+    ",heap" "" "Count what is alive, by type, and what has grown" => measure::heap;
     ",why" "EXPR" "Show what keeps a value alive" => measure::why;
     ",graph" "EXPR FILE" "Write a diagram of a value, for Graphviz" => files::graph;
     ",load" "FILE" "Evaluate a file at the top level" => files::load;
@@ -75,7 +76,10 @@ const COMMANDS: &[Command] = commands! {
 
 /// Runs commands.
 #[derive(Default)]
-pub struct Commands {}
+pub struct Commands {
+    /// What the last `,heap` found.
+    last_census: Option<measure::Census>,
+}
 
 impl Commands {
     /// Lists the names of the commands, such as `,help`.
@@ -115,6 +119,7 @@ impl Commands {
                 runtime,
                 operands: operands.trim_start(),
                 confirm,
+                last_census: &mut self.last_census,
             }),
             false => Err(Fault::Usage),
         };

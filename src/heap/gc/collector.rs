@@ -8,11 +8,13 @@
 use std::time::Instant;
 
 use gc_arena::arena::{CollectionPhase, Root};
-use gc_arena::metrics::Pacing;
 use gc_arena::{Arena, Collect, Rootable};
 
-use crate::heap::raw::check_address_width;
-use crate::heap::{Context, Meter, PAIR_BYTES, State, Statistics, Stop, Surveyed, Tally};
+use super::budget::{Budget, PACING, allow_visits};
+use super::forgetting::Forgetting;
+use super::marking::Marking;
+use crate::heap::raw::{Marker, check_address_width};
+use crate::heap::{Context, Meter, PAIR_BYTES, State, Statistics, Stop};
 
 /// The least growth that starts a cycle. It is low enough that a small program's garbage stays in
 /// the CPU's cache.
@@ -29,10 +31,14 @@ const SMALL_GROWTH_FACTOR: usize = 6;
 const BYTES_PER_VISIT: usize = 4;
 /// The bytes allocated between steps, enough to make a step worth its fixed cost.
 const STEP_BYTES: usize = 32 << 10;
-/// The most objects that a step visits, unless the program is outrunning the collector.
-const MAX_VISITS: usize = 16_000;
-/// A heap of at most this many objects is collected in one step.
+/// The most visits in a step, unless the program is outrunning the collector.
+pub(super) const MAX_VISITS: usize = 16_000;
+/// A heap of at most this many objects and bytes is collected in one step.
 const SMALL_HEAP_OBJECTS: usize = 60_000;
+const SMALL_HEAP_BYTES: usize = 8 << 20;
+
+/// Decides, between the steps of a full collection, whether to give it up.
+type Check = fn(&Meter) -> Result<(), Stop>;
 
 /// A testing mode that runs the collector at every safe point, to expose bugs.
 #[derive(Clone, Copy)]
@@ -57,7 +63,8 @@ pub(crate) trait HeapRoot<'gc>: Collect<'gc> + Sized {
 
 /// An arena, with the state that paces its collection.
 pub(crate) struct Heap<R: for<'gc> Rootable<'gc>> {
-    tally: Tally,
+    pub(super) marking: Marking,
+    forgetting: Forgetting,
     /// The collector has done the work owed for allocation up to this count of bytes.
     paid_up_to: usize,
     /// The count of allocated bytes at which the collector next has work to do.
@@ -73,20 +80,12 @@ where
     for<'gc> Root<'gc, R>: HeapRoot<'gc>,
 {
     pub fn new(arena: Arena<R>, stress: Option<Stress>) -> Self {
-        // With these factors, the arena's debt is the number of objects to visit.
-        arena.metrics().set_pacing(Pacing {
-            sleep_factor: 0.0,
-            min_sleep: 0,
-            mark_factor: 0.0,
-            trace_factor: 1.0,
-            keep_factor: 1.0,
-            drop_factor: 0.0,
-            free_factor: 1.0,
-        });
+        arena.metrics().set_pacing(PACING);
         let due_at = if stress.is_some() { 0 } else { MIN_GROWTH };
         Self {
             arena,
-            tally: Tally::default(),
+            marking: Marking::default(),
+            forgetting: Forgetting::default(),
             paid_up_to: 0,
             due_at,
             idle_since: None,
@@ -114,14 +113,13 @@ where
             && size <= limit
         {
             let objects = (allocated - self.paid_up_to) / PAIR_BYTES;
-            self.timed(|heap| heap.step(objects + usize::from(extra)));
+            self.timed(|heap| heap.step(Budget::Visits(objects + usize::from(extra))));
             (self.paid_up_to, self.due_at) = (allocated, allocated + 1);
             return Ok(());
         }
-        let is_asleep = self.arena.collection_phase() == CollectionPhase::Sleeping;
-        let is_small = self.arena.metrics().total_gc_count() <= SMALL_HEAP_OBJECTS;
-        if self.stress.is_some() || size > limit || (is_asleep && is_small) {
-            self.collect_all();
+        let is_asleep = self.is_asleep();
+        if self.stress.is_some() || size > limit || (is_asleep && self.is_small()) {
+            self.collect_unless(Meter::check)?;
             let is_over = self.meter(|meter| meter.heap_bytes()) > limit;
             return if is_over {
                 Err(Stop::HeapExhausted)
@@ -138,98 +136,111 @@ where
         let visits = owed.min(MAX_VISITS).max(owed.saturating_sub(tolerated));
         self.paid_up_to += visits * BYTES_PER_VISIT;
         self.due_at = self.paid_up_to + STEP_BYTES;
-        self.timed(|heap| heap.step(visits));
+        self.timed(|heap| heap.step(Budget::Visits(visits)));
         Ok(())
     }
 
     /// Does one step while no program is running, so it is not counted as a pause. Returns whether
-    /// the step ended a cycle that began after the last allocation, which leaves nothing to
-    /// collect.
+    /// the step ended a cycle that began after the last allocation, and left nothing to collect.
     pub fn idle_step(&mut self) -> bool {
         let allocated = self.meter(|meter| meter.allocated.get());
-        if self.arena.collection_phase() == CollectionPhase::Sleeping {
+        if self.is_asleep() {
             self.idle_since = Some(allocated);
         }
-        // If a program resumes during this cycle, it owes work only for what it allocates from
-        // here.
-        self.paid_up_to = allocated;
-        self.due_at = allocated + if self.stress.is_some() { 1 } else { STEP_BYTES };
+        self.cancel_debt();
         let is_fresh = self.idle_since == Some(allocated);
-        self.step(MAX_VISITS);
-        is_fresh && self.arena.collection_phase() == CollectionPhase::Sleeping
-    }
-
-    fn step(&mut self, visits: usize) {
-        let metrics = self.arena.metrics();
-        // The debt reads as zero when it is slightly overpaid, which a few more visits make up for.
-        metrics.adjust_debt((visits + 2) as f64 - metrics.allocation_debt());
-        if self.arena.collection_phase() == CollectionPhase::Sweeping {
-            self.arena.cycle_debt();
-            if self.arena.collection_phase() == CollectionPhase::Sleeping {
-                self.end_cycle();
-            }
-            return;
-        }
-        self.arena.mutate_root(|_, root| root.scrub());
-        let arena = &mut self.arena;
-        if self.tally.measure(|| {
-            arena
-                .mark_debt()
-                .map(|marked| marked.start_sweeping())
-                .is_some()
-        }) {
-            self.end_marking();
-        }
+        self.step(Budget::Visits(MAX_VISITS));
+        is_fresh && self.is_asleep() && !self.forgetting.has_left_shells
     }
 
     /// Reclaims everything that is unreachable now.
     pub fn collect_all(&mut self) {
+        _ = self.collect_unless(|_| Ok(()));
+    }
+
+    /// Like `collect_all`, at the program's request: it takes steps, and can be interrupted.
+    pub fn collect_for_program(&mut self) -> Result<(), Stop> {
+        self.collect_unless(Meter::check)?;
+        self.meter(Meter::pay_for_collection);
+        Ok(())
+    }
+
+    fn collect_unless(&mut self, check: Check) -> Result<(), Stop> {
         self.timed(|heap| {
-            heap.abandon_cycle();
-            heap.whole_cycle();
-        });
-    }
-
-    /// Collects all garbage, and describes every object that survives.
-    pub fn survey(&mut self) -> Vec<Surveyed> {
-        self.collect_all();
-        let arena = &mut self.arena;
-        let objects = self.tally.survey(|| arena.finish_cycle());
-        self.end_marking();
-        self.end_cycle();
-        objects
-    }
-
-    /// Finishes any cycle that is under way. That cycle may have marked objects that have since
-    /// died, so it cannot count as a full collection.
-    fn abandon_cycle(&mut self) {
-        match self.arena.collection_phase() {
-            CollectionPhase::Sleeping => {}
-            CollectionPhase::Sweeping => {
-                self.arena.finish_cycle();
-                self.end_cycle();
+            // A cycle that is under way may have marked objects that have since died.
+            if !heap.is_asleep() {
+                heap.finish_cycle(check)?;
             }
-            CollectionPhase::Marking | CollectionPhase::Marked => self.whole_cycle(),
+            heap.finish_cycle(check)
+        })
+    }
+
+    /// Runs the cycle that is under way, or else a new one, to its end. If `check` fails first, the
+    /// cycle goes on in steps like any other.
+    pub(super) fn finish_cycle(&mut self, check: Check) -> Result<(), Stop> {
+        self.cancel_debt();
+        if self.is_small() {
+            self.step(Budget::Unlimited);
+            return Ok(());
+        }
+        loop {
+            self.step(Budget::Visits(MAX_VISITS));
+            if self.is_asleep() {
+                return Ok(());
+            }
+            self.meter(check)?;
         }
     }
 
-    fn whole_cycle(&mut self) {
-        self.arena.mutate_root(|_, root| root.scrub());
-        let arena = &mut self.arena;
-        self.tally.measure(|| {
-            if let Some(marked) = arena.finish_marking() {
-                marked.start_sweeping();
+    /// Makes a program that resumes during this cycle owe work only for what it allocates from now.
+    pub(super) fn cancel_debt(&mut self) {
+        self.paid_up_to = self.meter(|meter| meter.allocated.get());
+        self.due_at = self.paid_up_to + if self.stress.is_some() { 1 } else { STEP_BYTES };
+    }
+
+    fn is_asleep(&self) -> bool {
+        self.arena.collection_phase() == CollectionPhase::Sleeping
+    }
+
+    fn is_small(&self) -> bool {
+        self.arena.metrics().total_gc_count() <= SMALL_HEAP_OBJECTS
+            && self.meter(Meter::heap_bytes) <= SMALL_HEAP_BYTES
+    }
+
+    /// Works on the cycle until the budget is spent or the cycle ends.
+    fn step(&mut self, mut budget: Budget) {
+        if self.arena.collection_phase() != CollectionPhase::Sweeping {
+            self.arena.mutate_root(|_, root| root.scrub());
+            let mut marker = Marker::new(&mut self.arena);
+            if !self.marking.advance(&mut marker, &mut budget, None) {
+                return;
             }
+            self.end_marking();
+        }
+        self.arena.mutate(|mutation, root| {
+            let state = root.state();
+            self.forgetting
+                .advance(Context { mutation, state }, &mut budget);
         });
-        self.end_marking();
-        // Sweeping drops the host's objects, which may collect other heaps, so it is not measured.
-        self.arena.finish_cycle();
-        self.end_cycle();
+        match budget {
+            Budget::Visits(0) => return,
+            Budget::Visits(visits) => {
+                allow_visits(self.arena.metrics(), visits);
+                self.arena.cycle_debt();
+            }
+            Budget::Unlimited => self.arena.finish_cycle(),
+        }
+        if self.is_asleep() {
+            self.end_cycle();
+        }
     }
 
     fn end_marking(&mut self) {
-        let Tally { bytes, objects, .. } = std::mem::take(&mut self.tally);
-        self.arena.mutate(|_, root| {
+        if let Some(marked) = self.arena.finish_marking() {
+            marked.start_sweeping();
+        }
+        let Marking { bytes, objects, .. } = std::mem::take(&mut self.marking);
+        self.forgetting = self.arena.mutate(|_, root| {
             let meter = &root.state().meter;
             let live_bytes = bytes + root.owned_bytes();
             meter.statistics.update(|old| Statistics {
@@ -238,6 +249,7 @@ where
                 ..old
             });
             meter.allocated_when_measured.set(meter.allocated.get());
+            Forgetting::begin(root.state())
         });
     }
 
@@ -271,9 +283,9 @@ where
         };
     }
 
-    fn timed(&mut self, work: impl FnOnce(&mut Self)) {
+    fn timed<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let start = Instant::now();
-        work(self);
+        let result = work(self);
         let pause = start.elapsed();
         self.meter(|meter| {
             meter.statistics.update(|old| Statistics {
@@ -282,5 +294,6 @@ where
                 ..old
             });
         });
+        result
     }
 }

@@ -93,6 +93,13 @@ impl Meter {
         self.fuel.set(fuel);
     }
 
+    /// Takes the steps for a collection that the program has asked for, and that has just ended.
+    pub(super) fn pay_for_collection(&self) {
+        let steps = self.statistics.get().live_bytes / BYTES_PER_STEP;
+        self.fuel
+            .update(|fuel| fuel.saturating_sub_unsigned(steps as u64));
+    }
+
     /// An upper bound on the live size, exact just after a full collection.
     pub fn heap_bytes(&self) -> usize {
         let since = self

@@ -1,13 +1,23 @@
 //! Decides when to collect, and counts the bytes and steps that a program uses.
 //!
-//! gc-arena does the marking and sweeping. `collector` paces it, `tally` measures what it marks,
-//! and `meter` holds the counts and their limits. The limits work only if every allocation is
-//! counted, through `Context::alloc` or `Context::charge`.
+//! gc-arena does the tracing and sweeping, and `collector` paces it. A cycle has three phases, each
+//! done in steps of a `budget`: `marking`, with the `ephemerons`; `forgetting`; and sweeping.
+//! `survey` answers questions about what is alive, and `meter` holds the counts and their limits.
+//! The limits work only if every allocation is counted, through `Context::alloc` or
+//! `Context::charge`.
 
+mod budget;
 mod collector;
+mod ephemerons;
+mod forgetting;
+mod marking;
 mod meter;
-pub(super) mod tally;
+mod object;
+mod survey;
 
+pub(super) use budget::{allow_visits, visits_for};
 pub(crate) use collector::{Heap, HeapRoot, Stress};
 pub(crate) use meter::{Meter, Statistics};
-pub(crate) use tally::{Object, Surveyed, Tally, buffer_bytes, plain_objects, references};
+pub(super) use object::{AnyObject, ConditionalReference};
+pub(crate) use object::{Object, buffer_bytes, plain_objects, references};
+pub(crate) use survey::{CensusRow, Description, NamedRoot, Path};

@@ -5,9 +5,10 @@
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
-use gc_arena::{Collect, Gc, GcWeak, Lock, RefLock};
-use hashbrown::{DefaultHashBuilder, HashTable};
+use gc_arena::{Collect, Gc, GcWeak, Lock};
+use hashbrown::DefaultHashBuilder;
 
+use crate::heap::containers::{HashCode, Hashed, Item, Store};
 use crate::heap::syntax::Scope;
 use crate::heap::{Context, GcValue, Global, Object, store};
 
@@ -135,51 +136,75 @@ impl Hash for Symbol<'_> {
     }
 }
 
+/// A symbol in the table, with the hash code of its name.
+#[derive(Clone, Copy, Default, Collect)]
+#[collect(no_drop)]
+struct Interned<'gc> {
+    symbol: Option<GcWeak<'gc, SymbolData<'gc>>>,
+    hash: HashCode,
+}
+
+impl<'gc> Interned<'gc> {
+    fn upgrade(self, cx: Context<'gc>) -> Option<Symbol<'gc>> {
+        self.symbol?.upgrade(cx.mutation).map(Symbol)
+    }
+}
+
+impl<'gc> Item<'gc> for Interned<'gc> {
+    const KIND: &'static str = SymbolTable::KIND;
+}
+
+impl<'gc> Hashed<'gc> for Interned<'gc> {
+    fn hash(&self) -> HashCode {
+        self.hash
+    }
+}
+
 #[derive(Default, Collect)]
 #[collect(no_drop)]
 pub(crate) struct SymbolTable<'gc> {
-    entries: HashTable<(u64, GcWeak<'gc, SymbolData<'gc>>)>,
+    entries: Store<'gc, Interned<'gc>>,
     #[collect(require_static)]
     hasher: DefaultHashBuilder,
 }
 
-impl<'gc> Object<'gc> for RefLock<SymbolTable<'gc>> {
+impl<'gc> Object<'gc> for SymbolTable<'gc> {
     const KIND: &'static str = "symbol-table";
 
     fn owned_bytes(&self) -> usize {
-        self.borrow().entries.allocation_size()
+        self.entries.owned_bytes()
     }
 }
 
-impl SymbolTable<'_> {
-    pub(in crate::heap) fn forget_dead(&mut self) {
-        self.entries.retain(|(_, symbol)| !symbol.is_dropped());
-        if self.entries.len() < self.entries.capacity() / 8 {
-            self.entries.shrink_to_fit(|&(hash, _)| hash);
-        }
+impl<'gc> SymbolTable<'gc> {
+    pub(in crate::heap) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Removes the symbol at `position` if it is dead, and returns about how many bytes that frees.
+    pub(in crate::heap) fn forget_if_dead(
+        &self,
+        cx: Context<'gc>,
+        position: usize,
+    ) -> Option<usize> {
+        let is_dead = self.entries.get(position).upgrade(cx).is_none();
+        is_dead.then(|| self.entries.swap_remove(cx, position))
     }
 }
 
 impl<'gc> Context<'gc> {
     pub fn intern(self, name: &str) -> Symbol<'gc> {
-        let table = self.state.symbols.borrow();
-        let hash = table.hasher.hash_one(name);
-        let candidates = table
-            .entries
-            .iter_hash(hash)
-            .filter(|entry| entry.0 == hash);
-        let mut alive =
-            candidates.filter_map(|(_, symbol)| symbol.upgrade(self.mutation).map(Symbol));
-        if let Some(symbol) = alive.find(|symbol| symbol.name() == name) {
-            return symbol;
-        }
-        drop(table);
-        let symbol = Symbol::uninterned(self, name);
-        let mut table = self.state.symbols.borrow_mut(self.mutation);
-        table
-            .entries
-            .insert_unique(hash, (hash, Gc::downgrade(symbol.0)), |&(hash, _)| hash);
-        symbol
+        let SymbolTable { entries, hasher } = &*self.state.symbols;
+        let hash = hasher.hash_one(name).into();
+        let known = entries.find_map(hash, |_, entry| {
+            entry.upgrade(self).filter(|symbol| symbol.name() == name)
+        });
+        known.unwrap_or_else(|| {
+            let new = Symbol::uninterned(self, name);
+            let symbol = Some(Gc::downgrade(new.0));
+            entries.push(self, Interned { symbol, hash });
+            new
+        })
     }
 
     pub fn symbol(self, name: &str) -> GcValue<'gc> {

@@ -1,21 +1,17 @@
 //! Hash tables.
 //!
-//! The entries are stored side by side in a row, and a separate index finds them by hash. So their
-//! order depends only on the table's insertions and removals, never on addresses, and storing one
-//! entry does not make the collector trace them all again.
+//! The entries are in a `Store`, so their order depends only on the table's insertions and removals,
+//! never on addresses. A table with weak keys holds each key and value in an ephemeron.
 
-use std::cell::{Cell, RefCell};
+use gc_arena::{Collect, Gc};
 
-use gc_arena::{Collect, Gc, Lock};
-use hashbrown::HashTable;
-
+use crate::heap::containers::{HashCode, Hashed, Item, Position, Store};
 use crate::heap::equality::{equal, eqv};
 use crate::heap::hashing::{equal_hash, eqv_hash};
-use crate::heap::{Context, GcValue, Object, Outcome, Row, RowHead, buffer_bytes, store};
+use crate::heap::{BoxedNumber, Context, Ephemeron, GcValue, Object, Outcome, Stop};
 
-const MIN_CAPACITY: usize = 4;
-/// The size of an entry: a key, a value, a hash, and about two slots of the index.
-const ENTRY_BYTES: usize = 5 * size_of::<GcValue>();
+/// About what an entry of a weak table takes, with its ephemeron and its share of the index.
+const WEAK_ENTRY_BYTES: usize = 96;
 
 /// How a table compares its keys.
 #[derive(Clone, Copy, PartialEq, Eq, Collect)]
@@ -23,216 +19,236 @@ const ENTRY_BYTES: usize = 5 * size_of::<GcValue>();
 pub(crate) enum TableKind {
     Eqv,
     Equal,
-    /// The program supplies the procedures. The prelude then uses the table to map hash codes,
-    /// compared by `eqv?`, to buckets of entries.
+    /// The program supplies the procedures, which only the prelude can call. It works out a key's
+    /// hash code and picks the equivalent key among those stored with that code. The table then
+    /// finds the entry by `eqv?`.
     Custom,
 }
 
-/// The head of the row of entries, in which each key is followed by its value.
+/// What a table does with its keys.
 #[derive(Clone, Copy, Collect)]
-#[collect(require_static)]
-struct Entries;
-
-impl RowHead<'_> for Entries {
-    const KIND: &'static str = "hash-table-entries";
+#[collect(no_drop)]
+pub(crate) struct KeyPolicy<'gc> {
+    pub kind: TableKind,
+    /// Whether an entry is dropped when nothing else keeps its key alive.
+    pub is_weak: bool,
+    pub equivalence: GcValue<'gc>,
+    pub hash_function: GcValue<'gc>,
 }
 
-/// The index from a hash to the positions of the entries that have it.
-#[derive(Clone, Default)]
-struct Lookup {
-    /// The hash of each key when it was stored, so that mutating a key cannot corrupt the table.
-    hashes: Vec<u64>,
-    positions: HashTable<usize>,
+/// A key, with its hash code in some table.
+#[derive(Clone, Copy)]
+pub(crate) struct Key<'gc> {
+    pub value: GcValue<'gc>,
+    pub hash: HashCode,
 }
 
-impl Lookup {
-    fn push(&mut self, hash: u64) {
-        let Self { hashes, positions } = self;
-        positions.insert_unique(hash, hashes.len(), |&position| hashes[position]);
-        hashes.push(hash);
-    }
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+struct Entry<'gc> {
+    /// `UNBOUND` if the entry is weak, and then `value` is its ephemeron.
+    key: GcValue<'gc>,
+    value: GcValue<'gc>,
+    hash: HashCode,
+}
 
-    /// Forgets the entry at `position`, and lets the last entry take its place.
-    fn swap_remove(&mut self, position: usize) {
-        let Self { hashes, positions } = self;
-        let hash = hashes.swap_remove(position);
-        if let Ok(entry) = positions.find_entry(hash, |&other| other == position) {
-            entry.remove();
-        }
-        if let Some(&moved_hash) = hashes.get(position)
-            && let Some(moved) = positions.find_mut(moved_hash, |&other| other == hashes.len())
-        {
-            *moved = position;
+impl Default for Entry<'_> {
+    fn default() -> Self {
+        Self {
+            key: GcValue::UNBOUND,
+            value: GcValue::UNBOUND,
+            hash: HashCode::default(),
         }
     }
+}
 
-    fn resize(&mut self, capacity: usize) {
-        let Self { hashes, positions } = self;
-        let additional = capacity - hashes.len();
-        hashes.shrink_to(capacity);
-        hashes.reserve_exact(additional);
-        positions.shrink_to(capacity, |&position| hashes[position]);
-        positions.reserve(additional, |&position| hashes[position]);
+impl<'gc> Item<'gc> for Entry<'gc> {
+    const KIND: &'static str = Table::KIND;
+}
+
+impl<'gc> Hashed<'gc> for Entry<'gc> {
+    fn hash(&self) -> HashCode {
+        self.hash
     }
+}
+
+impl<'gc> Entry<'gc> {
+    /// The key and the value, unless the key has been reclaimed.
+    #[inline]
+    fn contents(self, cx: Context<'gc>) -> Option<(GcValue<'gc>, GcValue<'gc>)> {
+        if self.key == GcValue::UNBOUND {
+            std::hint::cold_path();
+            return self.value.unpack::<Gc<Ephemeron>>()?.contents(cx);
+        }
+        Some((self.key, self.value))
+    }
+}
+
+/// An entry that a search has found.
+struct Found<'gc> {
+    position: usize,
+    key: GcValue<'gc>,
+    value: GcValue<'gc>,
 }
 
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Table<'gc> {
-    pub kind: TableKind,
-    pub equivalence: GcValue<'gc>,
-    pub hash_function: GcValue<'gc>,
-    /// How many entries the buckets of a custom table hold.
-    pub custom_size: Cell<usize>,
-    entries: Lock<Row<'gc, Entries>>,
-    #[collect(require_static)]
-    lookup: RefCell<Lookup>,
+    pub policy: KeyPolicy<'gc>,
+    entries: Store<'gc, Entry<'gc>>,
 }
 
 impl<'gc> Object<'gc> for Table<'gc> {
     const KIND: &'static str = "hash-table";
 
     fn owned_bytes(&self) -> usize {
-        let lookup = self.lookup.borrow();
-        buffer_bytes(&lookup.hashes) + lookup.positions.allocation_size()
+        self.entries.owned_bytes()
     }
 }
 
 impl<'gc> Table<'gc> {
-    pub fn new(
-        cx: Context<'gc>,
-        kind: TableKind,
-        equivalence: GcValue<'gc>,
-        hash_function: GcValue<'gc>,
-    ) -> Gc<'gc, Self> {
-        cx.alloc(Self {
-            kind,
-            equivalence,
-            hash_function,
-            custom_size: Cell::new(0),
-            entries: Lock::new(Row::from_slice(cx, Entries, &[])),
-            lookup: RefCell::default(),
-        })
+    pub fn new(cx: Context<'gc>, policy: KeyPolicy<'gc>) -> Gc<'gc, Self> {
+        let entries = Store::default();
+        cx.alloc(Self { policy, entries })
     }
 
+    /// The number of entries. It includes any whose keys the collector is about to forget.
     pub fn len(&self) -> usize {
-        self.lookup.borrow().hashes.len()
+        self.entries.len()
     }
 
-    /// Each key with its value.
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (GcValue<'gc>, GcValue<'gc>)> {
-        (0..self.len()).map(|position| self.entry(position))
+    /// The key and the value of the entry at `position`, unless there is none or its key is gone.
+    pub fn entry(&self, cx: Context<'gc>, position: usize) -> Option<(GcValue<'gc>, GcValue<'gc>)> {
+        self.entries.get(position).contents(cx)
+    }
+
+    /// Hashes `value`. The table must not be custom.
+    #[inline]
+    pub fn key(&self, cx: Context<'gc>, value: GcValue<'gc>) -> Outcome<'gc, Key<'gc>> {
+        let hash = match self.policy.kind {
+            TableKind::Equal => equal_hash(cx, value)?.into(),
+            TableKind::Eqv | TableKind::Custom => eqv_hash(value).into(),
+        };
+        Ok(Key { value, hash })
+    }
+
+    /// Calls `visit` with each key that was stored with `hash`.
+    pub fn each_key_with(
+        &self,
+        cx: Context<'gc>,
+        hash: HashCode,
+        mut visit: impl FnMut(GcValue<'gc>),
+    ) {
+        self.entries.find_map(hash, |_, entry| {
+            visit(entry.contents(cx)?.0);
+            None::<()>
+        });
     }
 
     #[inline]
-    pub fn get(&self, cx: Context<'gc>, key: GcValue<'gc>) -> Outcome<'gc, Option<GcValue<'gc>>> {
-        let position = self.find(cx, key, self.hash(cx, key)?)?;
-        Ok(position.map(|position| self.entry(position).1))
+    pub fn get(&self, cx: Context<'gc>, key: Key<'gc>) -> Outcome<'gc, Option<GcValue<'gc>>> {
+        Ok(self.find(cx, key)?.map(|found| found.value))
     }
 
     pub fn insert(
         cx: Context<'gc>,
         table: Gc<'gc, Self>,
-        key: GcValue<'gc>,
+        key: Key<'gc>,
         value: GcValue<'gc>,
     ) -> Outcome<'gc, ()> {
-        let hash = table.hash(cx, key)?;
-        if let Some(position) = table.find(cx, key, hash)? {
-            table.set_entry(cx, position, (table.entry(position).0, value));
-            return Ok(());
+        let entry = |stored| Self::make_entry(cx, table, stored, value, key.hash);
+        match table.find(cx, key)? {
+            Some(found) => table.entries.set(cx, found.position, entry(found.key)),
+            None if table.len() == Position::LIMIT => return Err(Stop::HeapExhausted.into()),
+            None => table.entries.push(cx, entry(key.value)),
         }
-        let len = table.len();
-        if len == table.capacity() {
-            let capacity = (2 * len).max(MIN_CAPACITY);
-            cx.reserve_each(capacity, ENTRY_BYTES)?;
-            Self::resize(cx, table, capacity);
-        }
-        table.lookup.borrow_mut().push(hash);
-        table.set_entry(cx, len, (key, value));
         Ok(())
     }
 
-    pub fn remove(cx: Context<'gc>, table: Gc<'gc, Self>, key: GcValue<'gc>) -> Outcome<'gc, ()> {
-        let Some(position) = table.find(cx, key, table.hash(cx, key)?)? else {
-            return Ok(());
-        };
-        table.lookup.borrow_mut().swap_remove(position);
-        let len = table.len();
-        table.set_entry(cx, position, table.entry(len));
-        table.set_entry(cx, len, (GcValue::VOID, GcValue::VOID));
-        if len >= MIN_CAPACITY && len < table.capacity() / 8 {
-            Self::resize(cx, table, 2 * len);
+    pub fn remove(&self, cx: Context<'gc>, key: Key<'gc>) -> Outcome<'gc, ()> {
+        if let Some(found) = self.find(cx, key)? {
+            self.entries.swap_remove(cx, found.position);
         }
         Ok(())
+    }
+
+    /// Removes the entry that holds a broken `ephemeron`, and returns about how many bytes that
+    /// frees.
+    pub(super) fn forget(
+        &self,
+        cx: Context<'gc>,
+        ephemeron: Gc<'gc, Ephemeron<'gc>>,
+        hash: HashCode,
+    ) -> usize {
+        let position = self.entries.find_map(hash, |position, entry| {
+            (entry.value == ephemeron.into()).then_some(position)
+        });
+        position.map_or(0, |position| self.entries.swap_remove(cx, position))
     }
 
     pub fn copy(&self, cx: Context<'gc>) -> Outcome<'gc, Gc<'gc, Self>> {
-        cx.reserve_each(self.capacity(), ENTRY_BYTES)?;
-        Ok(cx.alloc(Self {
-            custom_size: self.custom_size.clone(),
-            entries: Lock::new(self.copy_entries(cx, self.capacity())),
-            lookup: self.lookup.clone(),
-            ..*self
-        }))
-    }
-
-    #[inline]
-    fn hash(&self, cx: Context<'gc>, key: GcValue<'gc>) -> Outcome<'gc, u64> {
-        match self.kind {
-            TableKind::Equal => equal_hash(cx, key),
-            TableKind::Eqv | TableKind::Custom => Ok(eqv_hash(key)),
+        let policy = self.policy;
+        if !policy.is_weak {
+            cx.reserve(self.owned_bytes())?;
+            let entries = self.entries.copy();
+            return Ok(cx.alloc(Self { policy, entries }));
         }
-    }
-
-    #[inline]
-    fn find(&self, cx: Context<'gc>, key: GcValue<'gc>, hash: u64) -> Outcome<'gc, Option<usize>> {
-        let lookup = self.lookup.borrow();
-        for &position in lookup.positions.iter_hash(hash) {
-            let (candidate, _) = self.entry(position);
-            if eqv(candidate, key)
-                || (self.kind == TableKind::Equal
-                    && lookup.hashes[position] == hash
-                    && equal(cx, candidate, key)?)
-            {
-                return Ok(Some(position));
+        // An ephemeron belongs to one table, so the copy needs its own.
+        cx.reserve_each(self.len(), WEAK_ENTRY_BYTES)?;
+        let copy = Self::new(cx, policy);
+        for entry in (0..self.len()).map(|position| self.entries.get(position)) {
+            cx.work(1)?;
+            if let Some((key, value)) = entry.contents(cx) {
+                let entry = Self::make_entry(cx, copy, key, value, entry.hash);
+                copy.entries.push(cx, entry);
             }
         }
-        Ok(None)
+        Ok(copy)
     }
 
-    fn capacity(&self) -> usize {
-        self.entries.get().len() / 2
-    }
-
-    #[inline]
-    fn entry(&self, position: usize) -> (GcValue<'gc>, GcValue<'gc>) {
-        let slots = self.entries.get().slots();
-        (slots[2 * position].get(), slots[2 * position + 1].get())
-    }
-
-    #[inline]
-    fn set_entry(
-        &self,
-        cx: Context<'gc>,
-        position: usize,
-        (key, value): (GcValue<'gc>, GcValue<'gc>),
-    ) {
-        let entries = self.entries.get();
-        entries.set(cx, 2 * position, key);
-        entries.set(cx, 2 * position + 1, value);
-    }
-
-    fn copy_entries(&self, cx: Context<'gc>, capacity: usize) -> Row<'gc, Entries> {
-        let entries = self.entries.get();
-        Row::from_fn(cx, Entries, 2 * capacity, |index| {
-            entries.get(index).unwrap_or(GcValue::VOID)
+    /// The entries as they are now, in constant time. Only `len` and `entry` work on the result.
+    pub fn snapshot(&self, cx: Context<'gc>) -> Gc<'gc, Self> {
+        cx.alloc(Self {
+            policy: self.policy,
+            entries: self.entries.snapshot(),
         })
     }
 
-    fn resize(cx: Context<'gc>, table: Gc<'gc, Self>, capacity: usize) {
-        let bytes_before = table.owned_bytes();
-        table.lookup.borrow_mut().resize(capacity);
-        cx.charge(table.owned_bytes().saturating_sub(bytes_before));
-        store!(cx, table => Table.entries = table.copy_entries(cx, capacity));
+    #[inline]
+    fn find(&self, cx: Context<'gc>, sought: Key<'gc>) -> Outcome<'gc, Option<Found<'gc>>> {
+        let found = self.entries.find_map(sought.hash, |position, entry| {
+            let (key, value) = entry.contents(cx)?;
+            let is_match = match self.policy.kind {
+                TableKind::Equal => equal(cx, key, sought.value),
+                TableKind::Eqv | TableKind::Custom => Ok(eqv(key, sought.value)),
+            };
+            let found = Found {
+                position,
+                key,
+                value,
+            };
+            is_match.map(|yes| yes.then_some(found)).transpose()
+        });
+        found.transpose()
+    }
+
+    #[inline]
+    fn make_entry(
+        cx: Context<'gc>,
+        table: Gc<'gc, Self>,
+        key: GcValue<'gc>,
+        value: GcValue<'gc>,
+        hash: HashCode,
+    ) -> Entry<'gc> {
+        // A program can always make a number again, so a number is never a weak key.
+        let can_die = || key.address().is_some() && key.unpack::<Gc<BoxedNumber>>().is_none();
+        if table.policy.is_weak && can_die() {
+            return Entry {
+                key: GcValue::UNBOUND,
+                value: Ephemeron::of_entry(cx, key, value, Some(table), hash).into(),
+                hash,
+            };
+        }
+        Entry { key, value, hash }
     }
 }

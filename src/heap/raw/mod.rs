@@ -1,7 +1,8 @@
-//! The only `unsafe` code of the library: packing values into a word, and laying out objects.
+//! The only `unsafe` code of the library: packing values into a word, laying out objects, and
+//! watching them being marked.
 //!
-//! Everything exported from here is safe to use in any way. `value` and `row` each open with the
-//! invariant that their `unsafe` blocks rely on.
+//! Everything exported from here is safe to use in any way. `value`, `row` and `marker` each open
+//! with the invariant that their `unsafe` blocks rely on.
 #![allow(unsafe_code)]
 
 #[cfg(not(target_pointer_width = "64"))]
@@ -10,12 +11,16 @@ compile_error!(
      address, and the layout and sizes of objects assume 8-byte pointers"
 );
 
+mod forward_lock;
+mod marker;
 mod object;
 mod row;
 #[cfg(test)]
 mod tests;
 mod value;
 
+pub(super) use forward_lock::ForwardLock;
+pub(super) use marker::{Batch, LARGE_BYTES, Marker};
 pub(crate) use object::allocate;
 pub(crate) use row::{Row, RowHead};
 pub(crate) use value::{GcValue, Pair, Tag, Unpack, View, WeakValue, check_address_width};

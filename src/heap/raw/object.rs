@@ -1,9 +1,10 @@
-//! Allocation. Every object is wrapped so that marking it also adds its size to the tally.
+//! Allocation. Every object is wrapped so that marking it also reports it to the `Marker`.
 
 use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc, Mutation};
 
-use crate::heap::gc::tally::{self, Object};
+use super::marker;
+use crate::heap::Object;
 
 #[repr(transparent)]
 struct Measured<T>(T);
@@ -12,7 +13,7 @@ struct Measured<T>(T);
 unsafe impl<'gc, T: Object<'gc>> Collect<'gc> for Measured<T> {
     #[inline]
     fn trace<C: Trace<'gc>>(&self, tracer: &mut C) {
-        tally::record(&self.0);
+        marker::report(&self.0);
         tracer.trace(&self.0);
     }
 }

@@ -1,17 +1,23 @@
 //! A row is an object made of a fixed head followed by any number of values. Vectors, records and
-//! closures are rows. A short row takes one allocation, and a long one keeps its values in a box.
+//! closures are rows. A short row takes one allocation, and a longer one keeps its values in a box.
 //!
 //! gc-arena allocates only sized types, so each short length is a type of its own. All of them
 //! begin with the same `Header`, whose length never changes and tells what follows it.
+//!
+//! gc-arena also traces an object in one step. So a very long row does not trace its own values. It
+//! holds a chain of small `Span` objects, each of which traces a few hundred of them.
 
 use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc, Lock, barrier::Write};
 
-use super::GcValue;
+use super::{ForwardLock, GcValue};
+use crate::heap::gc::visits_for;
 use crate::heap::{Context, Object};
 
 /// The longest row whose values share its allocation.
 pub(super) const INLINE_MAX: usize = 8;
+/// The most values that are traced in one step.
+pub(super) const SPAN_MAX: usize = 512;
 
 /// The fixed part of a row.
 pub(crate) trait RowHead<'gc>: Collect<'gc> + 'gc {
@@ -30,7 +36,7 @@ pub(super) struct Header<H> {
     len: usize,
 }
 
-/// A row as it is allocated. `Slots` is an array, or a boxed slice if the row is long.
+/// A row as it is allocated. `Slots` is an array, a boxed slice or `Spanned`, by the row's length.
 #[derive(Collect)]
 #[collect(no_drop)]
 #[repr(C)]
@@ -41,21 +47,94 @@ struct Whole<H, Slots> {
 
 type Slot<'gc> = Lock<GcValue<'gc>>;
 
-impl<'gc, H: RowHead<'gc>, Slots: Collect<'gc> + 'gc> Object<'gc> for Whole<H, Slots> {
+/// The ways in which a row can keep its values.
+trait Storage<'gc>: Collect<'gc> + 'gc {
+    /// The values that are outside the row's allocation, and that the row itself traces and counts.
+    #[inline(always)]
+    fn boxed(&self) -> &[Slot<'gc>] {
+        &[]
+    }
+}
+
+impl<'gc, const LEN: usize> Storage<'gc> for [Slot<'gc>; LEN] {}
+
+impl<'gc> Storage<'gc> for Box<[Slot<'gc>]> {
+    #[inline]
+    fn boxed(&self) -> &[Slot<'gc>] {
+        self
+    }
+}
+
+impl<'gc, H: RowHead<'gc>> Storage<'gc> for Spanned<'gc, H> {}
+
+impl<'gc, H: RowHead<'gc>, Slots: Storage<'gc>> Object<'gc> for Whole<H, Slots> {
     const KIND: &'static str = H::KIND;
 
     #[inline]
     fn owned_bytes(&self) -> usize {
-        let len = self.header.len;
-        if len > INLINE_MAX {
-            len * size_of::<GcValue>()
-        } else {
-            0
-        }
+        size_of_val(self.slots.boxed())
+    }
+
+    #[inline]
+    fn extra_visits(&self) -> usize {
+        visits_for(self.slots.boxed())
     }
 
     fn label(&self) -> Option<String> {
         self.header.head.label()
+    }
+}
+
+/// The values of a row that is longer than `SPAN_MAX`.
+#[repr(C)]
+struct Spanned<'gc, H> {
+    slots: Box<[Slot<'gc>]>,
+    first_span: ForwardLock<Option<Gc<'gc, Span<'gc, H>>>>,
+}
+
+// SAFETY: `Row::spanned` covers all of the slots with spans, which trace them, before the collector
+// can run.
+unsafe impl<'gc, H: RowHead<'gc>> Collect<'gc> for Spanned<'gc, H> {
+    fn trace<C: Trace<'gc>>(&self, tracer: &mut C) {
+        tracer.trace(&self.first_span);
+    }
+}
+
+/// Traces and counts the values of `row` from `start` on, up to `SPAN_MAX` of them.
+struct Span<'gc, H> {
+    row: Row<'gc, H>,
+    start: usize,
+    next: Option<Gc<'gc, Self>>,
+}
+
+impl<'gc, H: RowHead<'gc>> Span<'gc, H> {
+    fn slots(&self) -> &'gc [Slot<'gc>] {
+        let rest = &self.row.slots()[self.start..];
+        &rest[..rest.len().min(SPAN_MAX)]
+    }
+}
+
+// SAFETY: both handles are traced.
+unsafe impl<'gc, H: RowHead<'gc>> Collect<'gc> for Span<'gc, H> {
+    fn trace<C: Trace<'gc>>(&self, tracer: &mut C) {
+        tracer.trace(&self.row);
+        // The collector takes the newest of its pending objects first. With the next span below the
+        // values, it never has more than one span's values pending.
+        tracer.trace(&self.next);
+        tracer.trace(self.slots());
+    }
+}
+
+impl<'gc, H: RowHead<'gc>> Object<'gc> for Span<'gc, H> {
+    const KIND: &'static str = H::KIND;
+    const IS_PART: bool = true;
+
+    fn owned_bytes(&self) -> usize {
+        size_of_val(self.slots())
+    }
+
+    fn extra_visits(&self) -> usize {
+        1 + visits_for(self.slots())
     }
 }
 
@@ -93,7 +172,7 @@ impl<'gc, H: RowHead<'gc>> Row<'gc, H> {
             ($($len:literal)*) => {
                 match len {
                     $($len => Self::whole(cx, header, std::array::from_fn::<_, $len, _>(slot)),)*
-                    _ => Self::whole(cx, header, (0..len).map(slot).collect::<Box<[Slot]>>()),
+                    _ => Self::boxed(cx, header, (0..len).map(slot).collect()),
                 }
             };
         }
@@ -106,8 +185,31 @@ impl<'gc, H: RowHead<'gc>> Row<'gc, H> {
         Self::from_fn(cx, head, values.len(), |index| values[index])
     }
 
+    fn boxed(cx: Context<'gc>, header: Header<H>, slots: Box<[Slot<'gc>]>) -> Self {
+        if slots.len() <= SPAN_MAX {
+            Self::whole(cx, header, slots)
+        } else {
+            Self::spanned(cx, header, slots)
+        }
+    }
+
+    #[cold]
+    fn spanned(cx: Context<'gc>, header: Header<H>, slots: Box<[Slot<'gc>]>) -> Self {
+        let first_span = ForwardLock::new(None);
+        let slots = Spanned::<H> { slots, first_span };
+        let whole = cx.alloc(Whole { header, slots });
+        // SAFETY: `Whole` is `repr(C)` and begins with the header.
+        let row = Self(unsafe { Gc::cast(whole) });
+        let starts = (0..row.len()).step_by(SPAN_MAX);
+        let first = starts.rfold(None, |next, start| {
+            Some(cx.alloc(Span { row, start, next }))
+        });
+        whole.slots.first_span.set(cx.mutation, first);
+        row
+    }
+
     #[inline(always)]
-    fn whole<Slots: Collect<'gc> + 'gc>(cx: Context<'gc>, header: Header<H>, slots: Slots) -> Self {
+    fn whole<Slots: Storage<'gc>>(cx: Context<'gc>, header: Header<H>, slots: Slots) -> Self {
         // SAFETY: `Whole` is `repr(C)` and begins with the header.
         Self(unsafe { Gc::cast(cx.alloc(Whole { header, slots })) })
     }
@@ -131,9 +233,9 @@ impl<'gc, H: RowHead<'gc>> Row<'gc, H> {
     pub fn slots(self) -> &'gc [Slot<'gc>] {
         let len = self.len();
         // SAFETY: `from_fn` chose between `len` inline slots and a box by this same test, and put
-        // them directly after the header, whose size is a multiple of their alignment. The pointer
-        // covers the whole allocation, which lives for `'gc`, and neither the length nor the box
-        // ever changes.
+        // them directly after the header, whose size is a multiple of their alignment. `Spanned`
+        // begins with its box. The pointer covers the whole allocation, which lives for `'gc`, and
+        // neither the length nor the box ever changes.
         unsafe {
             let after_header = Gc::as_ptr(self.0).add(1);
             if len <= INLINE_MAX {
@@ -153,9 +255,11 @@ impl<'gc, H: RowHead<'gc>> Row<'gc, H> {
     #[inline(always)]
     pub fn set(self, cx: Context<'gc>, index: usize, value: GcValue<'gc>) -> Option<()> {
         let slot = self.slots().get(index)?;
-        // A forward barrier marks only the new value, so the collector need not trace a long row
-        // again.
-        value.forward_barrier(cx.mutation, Gc::erase(self.0));
+        // A forward barrier marks only the new value, so the collector need not trace the row again.
+        // A row's colour does not tell whether a span has been traced, so then it marks the value
+        // whatever the colour.
+        let tracer = (self.len() <= SPAN_MAX).then(|| Gc::erase(self.0));
+        value.forward_barrier(cx.mutation, tracer);
         // SAFETY: the barrier for this value and this row has just been run.
         unsafe { slot.as_cell().set(value) };
         Some(())

@@ -6,16 +6,16 @@ use std::rc::Rc;
 
 use gc_arena::{Gc, Lock, RefLock};
 
-use super::row::INLINE_MAX;
+use super::row::{INLINE_MAX, SPAN_MAX};
 use super::value::fits_in_payload;
 use super::{GcValue, Pair, Unpack, View, WeakValue};
 use crate::heap::syntax::{SpecialIndex, Transformer, Unit};
 use crate::heap::testing::with_context;
 use crate::heap::{
     Barrier, BoxedNumber, Bytevector, Closure, Code, Condition, ConditionKind, Continuation,
-    Cursor, DynamicState, Global, HostObject, Job, Macro, Mutability, Place, PortObject, Promise,
-    PromiseState, Record, RecordOperation, RecordProcedure, RecordType, Source, Table, TableKind,
-    Text, Values, VariableCell, Vector, WeakBox, references,
+    Cursor, DynamicState, Ephemeron, Global, HostObject, Job, KeyPolicy, Macro, Mutability, Place,
+    PortObject, Promise, PromiseState, Record, RecordOperation, RecordProcedure, RecordType,
+    Source, Table, TableKind, Text, Values, VariableCell, Vector, WeakBox, references,
 };
 use crate::runtime::catalog::CATALOG;
 
@@ -112,7 +112,16 @@ fn every_type_of_object_unpacks_as_itself_and_as_no_other() {
                 is_argument: false,
             })),
             sample(cx.state.current_source),
-            sample(Table::new(cx, TableKind::Eqv, void, void)),
+            sample(Table::new(
+                cx,
+                KeyPolicy {
+                    kind: TableKind::Eqv,
+                    is_weak: false,
+                    equivalence: void,
+                    hash_function: void,
+                },
+            )),
+            sample(Ephemeron::new(cx, void, void)),
             sample(cx.state.top_level),
             sample(cx.alloc(WeakBox(WeakValue::new(void)))),
             sample(Global::unbound(cx, name, None)),
@@ -224,9 +233,9 @@ fn floats_keep_their_bits_and_all_nans_become_one() {
 }
 
 #[test]
-fn rows_hold_their_values_on_both_sides_of_the_inline_length() {
+fn rows_hold_their_values_in_every_layout() {
     with_context(usize::MAX, |cx| {
-        for len in (0..=INLINE_MAX + 2).chain([1000]) {
+        for len in (0..=INLINE_MAX + 2).chain([SPAN_MAX, SPAN_MAX + 1, 3 * SPAN_MAX]) {
             let mut values: Vec<_> = (0..len as i64).map(fixnum).collect();
             let row = Vector::from_slice(cx, Mutability::Constant, &values);
             assert!(row.iter().eq(values.iter().copied()));

@@ -17,16 +17,18 @@
 //! A pointer's tag is only ever set by the `From` conversions here, from a handle of the matching
 //! type and the same `'gc`. That is what makes unpacking sound.
 
+use std::cell::Cell;
 use std::marker::PhantomData;
 
 use gc_arena::collect::Trace;
-use gc_arena::{Collect, Gc, GcWeak, Mutation};
+use gc_arena::{Collect, Finalization, Gc, GcWeak, Mutation};
 
 use super::Row;
 use crate::heap::{
     BoxedNumber, Builtin, Bytevector, Closure, Condition, Continuation, Cursor, Environment,
-    Global, HostObject, Job, Macro, PairFields, Parameter, PlacedPair, PortObject, Promise, Record,
-    RecordProcedure, RecordType, Symbol, Table, Text, Values, VariableCell, Vector, WeakBox,
+    Ephemeron, Global, HostObject, Job, Macro, PairFields, Parameter, PlacedPair, PortObject,
+    Promise, Record, RecordProcedure, RecordType, Symbol, Table, Text, Values, VariableCell,
+    Vector, WeakBox,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -221,9 +223,9 @@ impl<'gc> GcValue<'gc> {
     }
 
     #[inline(always)]
-    pub(super) fn forward_barrier(self, mutation: &Mutation<'gc>, parent: Gc<'gc, ()>) {
+    pub(super) fn forward_barrier(self, mutation: &Mutation<'gc>, parent: Option<Gc<'gc, ()>>) {
         if let Some(child) = self.object() {
-            mutation.forward_barrier(Some(parent), child);
+            mutation.forward_barrier(parent, child);
         }
     }
 }
@@ -445,28 +447,60 @@ objects! {
     Global(Gc<'gc, Global<'gc>>) = rare(13), "a global variable";
     Job(Gc<'gc, Job<'gc>>) = rare(14), "an expansion";
     Cursor(Gc<'gc, Cursor<'gc>>) = rare(15), "a source file";
+    Ephemeron(Gc<'gc, Ephemeron<'gc>>) = rare(17), "an ephemeron";
 }
 
 /// A value that does not keep its object alive.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
-pub(crate) struct WeakValue<'gc> {
-    bits: u64,
-    object: Option<GcWeak<'gc, ()>>,
+pub(crate) struct WeakValue<'gc>(Cell<GcValue<'gc>>);
+
+// SAFETY: the object is traced weakly, the value is given out only if the object is alive, and the
+// only change is to a value that has no object.
+unsafe impl<'gc> Collect<'gc> for WeakValue<'gc> {
+    #[inline]
+    fn trace<C: Trace<'gc>>(&self, tracer: &mut C) {
+        tracer.trace(&self.object());
+    }
 }
 
 impl<'gc> WeakValue<'gc> {
     pub fn new(value: GcValue<'gc>) -> Self {
-        Self {
-            bits: value.0,
-            object: value.object().map(Gc::downgrade),
-        }
+        Self(Cell::new(value))
     }
 
-    pub fn upgrade(self, mutation: &Mutation<'gc>) -> Option<GcValue<'gc>> {
-        let is_alive = self
-            .object
-            .is_none_or(|object| object.upgrade(mutation).is_some());
-        is_alive.then_some(GcValue::from_bits(self.bits))
+    #[inline]
+    fn object(&self) -> Option<GcWeak<'gc, ()>> {
+        self.0.get().object().map(Gc::downgrade)
+    }
+
+    /// The value, unless its object has been reclaimed or this has been cleared.
+    #[inline]
+    pub fn upgrade(&self, mutation: &Mutation<'gc>) -> Option<GcValue<'gc>> {
+        let is_alive = match self.object() {
+            Some(object) => object.upgrade(mutation).is_some(),
+            None => self.0.get() != GcValue::UNBOUND,
+        };
+        is_alive.then(|| self.0.get())
+    }
+
+    /// Lets go of the object. Until then gc-arena keeps its shell, even if it has been reclaimed.
+    pub fn clear(&self) {
+        self.0.set(GcValue::UNBOUND);
+    }
+
+    pub fn address(&self) -> Option<usize> {
+        self.0.get().address()
+    }
+
+    /// Whether this refers to an object that marking has not reached.
+    pub fn is_unmarked(&self, finalization: &Finalization<'gc>) -> bool {
+        self.object()
+            .is_some_and(|object| object.is_dead(finalization))
+    }
+
+    /// Marks the object, so that it survives this cycle.
+    pub fn revive(&self, finalization: &Finalization<'gc>) {
+        if let Some(object) = self.object() {
+            object.resurrect(finalization);
+        }
     }
 }

@@ -40,6 +40,59 @@
 (list (hash-table-size saved) (entries saved)) ; => (3 ((1 . 1) (2 . 2) (3 . 13)))
 (hash-table-ref (alist->hash-table '((7 . a)) = (lambda (n bound) (modulo n bound))) 7) ; => a
 
+;; Given and default hash functions
+(define hashed '())
+(define (noting key) (set! hashed (cons key hashed)) 0)
+(for-each (lambda (same?) (hash-table-set! (make-hash-table same? noting) "k" 1))
+          (list equal? eqv? eq? string=?))
+hashed ; => ("k" "k" "k" "k")
+(define (finds same? stored sought)
+  (let ((table (alist->hash-table (map list stored) same?)))
+    (map (lambda (key) (hash-table-exists? table key)) sought)))
+(finds = (list 1 1/2 0.0 (expt 2 70) 1/3 2+3i +inf.0)
+       (list 1.0 0.5 -0.0 0 (expt 2.0 70) 1/3 2.0+3.0i 1.0+0.0i +inf.0))
+; => (#t #t #t #t #t #t #t #t #t)
+(finds = (list (expt 2 70) 1/3) (list (+ (expt 2 70) 1) (inexact 1/3))) ; => (#f #f)
+(finds char-ci=? '(#\a #\Σ) '(#\A #\σ #\ς #\b)) ; => (#t #t #t #f)
+((hash-table-hash-function (make-hash-table =)) 5 1) ; => 0
+
+;; A walk sees the entries that the table had when it began, even if it is re-entered.
+(define (numbered count) (alist->hash-table (map (lambda (n) (cons n n)) (iota count))))
+(define walked (numbered 300))
+(hash-table-fold walked
+                 (lambda (key value sum)
+                   (hash-table-delete! walked (- 299 key))
+                   (hash-table-set! walked (+ key 1) 0)
+                   (+ sum value))
+                 0)
+; => 44850
+(let ((table (numbered 3)) (again #f) (results '()))
+  (let ((keys (hash-table-fold table
+                               (lambda (key value keys)
+                                 (call/cc (lambda (k) (when (= key 1) (set! again k))))
+                                 (hash-table-delete! table key)
+                                 (cons key keys))
+                               '())))
+    (set! results (cons keys results))
+    (if (null? (cdr results)) (again #f) results)))
+; => ((2 1 0) (2 1 0))
+
+;; The whole of a key is hashed, and sharing and cycles make no difference.
+(define (differ? a b) (not (= (hash a) (hash b))))
+(define (ending-in last) (append (make-list 300 0) (list last)))
+(define (ring items) (let ((copy (list-copy items))) (set-cdr! (last-pair copy) copy) copy))
+(differ? (ending-in 1) (ending-in 2)) ; => #t
+(differ? (list->vector (ending-in "a")) (list->vector (ending-in "b"))) ; => #t
+(differ? (ring (ending-in 1)) (ring (ending-in 2))) ; => #t
+(differ? (ring (ending-in 1)) (ring (cons 0 (ending-in 1)))) ; => #t
+(differ? (ring '(0 1 1)) (ring '(0 1 0))) ; => #t
+(differ? (ring '(1 2)) (cons 1 (ring '(2 1 2 1)))) ; => #f
+(define (tree depth) (if (= depth 0) (string #\x) (cons (tree (- depth 1)) (tree (- depth 1)))))
+(define (shared depth) (if (= depth 0) "x" (let ((half (shared (- depth 1)))) (cons half half))))
+(differ? (tree 7) (shared 7)) ; => #f
+(differ? (shared 200) (shared 201)) ; => #t
+(differ? (ring (list (shared 7))) (ring (list (tree 7) (shared 7)))) ; => #f
+
 (list (hash '(1) 1) (hash-by-identity 'a 1) (string-hash "a" 1)) ; => (0 0 0)
 (= (string-ci-hash "a") (string-ci-hash "A")) ; => #t
 
