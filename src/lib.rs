@@ -29,8 +29,8 @@ pub use api::Piece;
 pub use api::Serde;
 pub use api::{
     BoxError, Buffering, Builder, Datum, Dialect, Error, ErrorKind, FromScheme, HeapStatistics,
-    HostFunction, Interrupter, IntoScheme, Location, Progress, Rest, Runtime, Script, TraceEntry,
-    Value,
+    HostFunction, HostType, Interrupter, IntoScheme, Location, Object, Progress, Rest, Resumer,
+    Runtime, Script, Slot, Suspension, TraceEntry, Value, suspend,
 };
 pub use heap::{Note, Setting};
 

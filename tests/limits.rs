@@ -1,6 +1,6 @@
 //! Limits hold, no handler outlasts them, and the runtime goes on with its definitions.
 
-use eva::{Builder, Dialect, ErrorKind, Runtime};
+use eva::{Builder, Dialect, ErrorKind, Runtime, Setting};
 
 fn written(eva: &mut Runtime, source: &str) -> String {
     let value = eva
@@ -9,7 +9,7 @@ fn written(eva: &mut Runtime, source: &str) -> String {
     eva.write(&value).unwrap()
 }
 
-fn stops(builder: impl Fn() -> Builder, kind: ErrorKind, flag: &str, sources: &[&str]) {
+fn stops(builder: impl Fn() -> Builder, kind: ErrorKind, setting: Setting, sources: &[&str]) {
     for source in sources {
         let mut eva = builder()
             .dialect(Dialect::Scheme)
@@ -20,7 +20,7 @@ fn stops(builder: impl Fn() -> Builder, kind: ErrorKind, flag: &str, sources: &[
             .run(&format!("(guard (e (#t 'caught)) {source})"))
             .expect_err(source);
         assert_eq!(error.kind(), kind, "{source}: {error}");
-        assert!(error.message().contains(flag), "{error}");
+        assert_eq!(error.setting(), Some(setting), "{error}");
         assert_eq!(
             written(
                 &mut eva,
@@ -53,7 +53,7 @@ fn steps() {
     stops(
         || Runtime::builder().max_steps(300_000),
         ErrorKind::StepLimit,
-        "--max-steps",
+        Setting::MaxSteps,
         &sources,
     );
 }
@@ -79,7 +79,7 @@ fn heap() {
     stops(
         || Runtime::builder().max_heap(4 << 20),
         ErrorKind::HeapLimit,
-        "--max-heap",
+        Setting::MaxHeap,
         &sources,
     );
 }

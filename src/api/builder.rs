@@ -8,7 +8,10 @@ use std::rc::Rc;
 use gc_arena::{Arena, Gc};
 
 use super::handle::Handles;
-use super::{Root, Runtime};
+use super::interrupt::Sleeper;
+use super::nesting::Nesting;
+use super::passing::Passing;
+use super::{BoxError, Root, Runtime};
 use crate::heap::{Access, Heap, Meter, Note, Settings, StandardPorts, State, Stress};
 use crate::port::{Content, Flushing, Port};
 use crate::runtime::catalog;
@@ -131,6 +134,33 @@ impl Builder {
     /// Adds a folder in which libraries are sought.
     pub fn library_path(mut self, folder: impl Into<PathBuf>) -> Self {
         self.settings.library_path.push(folder.into());
+        self
+    }
+
+    /// Has `supply` asked for the source of a library, before any file is sought and even if files are
+    /// not allowed. It gets the parts of the name, and gives the text of the `define-library`, or
+    /// `None` if it has no such library. Its error is raised as a file error.
+    ///
+    /// ```
+    /// let mut eva = eva::Runtime::builder()
+    ///     .library_sources(|name| Ok(match name {
+    ///         ["shop", "tax"] => Some("
+    ///             (define-library (shop tax) (export rate) (import (scheme base))
+    ///               (begin (define rate 19)))".into()),
+    ///         _ => None,
+    ///     }))
+    ///     .build();
+    /// assert_eq!(eva.eval::<u8>("(import (shop tax)) rate")?, 19);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
+    ///
+    /// The script chooses the name, whose parts may be any text, such as `..`. `supply` may be asked
+    /// for one library more than once.
+    pub fn library_sources(
+        mut self,
+        supply: impl Fn(&[&str]) -> Result<Option<String>, BoxError> + 'static,
+    ) -> Self {
+        self.settings.library_supplier = Some(Rc::new(supply));
         self
     }
 
@@ -260,7 +290,11 @@ impl Builder {
                 state: Gc::new(mutation, state),
                 machine: Machine::new(self.max_depth),
                 waiting: Vec::new(),
+                spare: None,
+                passing: Passing::default(),
                 handles: Handles::default(),
+                #[cfg(feature = "serde")]
+                layout_marker: None,
             }
         });
         Runtime {
@@ -273,7 +307,8 @@ impl Builder {
             },
             entries_fold_case,
             conversion_budget: None,
-            passed_on: None,
+            nesting: Nesting::default(),
+            sleeper: Sleeper::default(),
         }
     }
 }

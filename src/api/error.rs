@@ -8,6 +8,9 @@ use std::sync::Arc;
 
 use gc_arena::Gc;
 
+use super::Datum;
+use super::passing::Ticket;
+use super::raised::Raised;
 use crate::heap::{self, Condition, ConditionKind, GcValue, Place, Setting, Stop};
 use crate::printer::{Style, abbreviated};
 use crate::vm::{Call, Machine};
@@ -113,8 +116,8 @@ struct Details {
     trace: Vec<TraceEntry>,
     omitted_calls: usize,
     source: Option<Cause>,
-    /// A serial number that ties this error to the raised object that `PassedOn` keeps.
-    raised: Option<u64>,
+    raised: Option<Raised>,
+    ticket: Option<Ticket>,
 }
 
 /// Any error of the host's.
@@ -146,6 +149,7 @@ impl Error {
             omitted_calls: 0,
             source: None,
             raised: None,
+            ticket: None,
         }))
     }
 
@@ -162,16 +166,31 @@ impl Error {
         )
     }
 
-    pub(super) fn cause(&self) -> Option<Cause> {
-        self.0.source.clone()
+    /// The `source` for the error that this one causes in a script: the host's own error if there is
+    /// one behind this, and otherwise this one.
+    pub(super) fn into_cause(self) -> Cause {
+        self.0
+            .source
+            .clone()
+            .unwrap_or_else(|| Cause(Arc::new(self)))
     }
 
-    pub(super) fn raised(&self) -> Option<u64> {
-        self.0.raised
+    pub(super) fn ticket(&self) -> Option<&Ticket> {
+        self.0.ticket.as_ref()
     }
 
-    pub(super) fn set_raised(&mut self, serial: u64) {
-        self.0.raised = Some(serial);
+    pub(super) fn with_ticket(mut self, ticket: Ticket) -> Self {
+        self.0.ticket = Some(ticket);
+        self
+    }
+
+    /// Whether this is of a kind that no script can catch.
+    pub(super) fn is_stop(&self) -> bool {
+        use ErrorKind::{Exit, HeapLimit, Interrupted, OutputClosed, StepLimit};
+        matches!(
+            self.kind(),
+            HeapLimit | StepLimit | Interrupted | OutputClosed | Exit(_)
+        )
     }
 
     /// Takes the location and hint of `inner`, an error that a host function passed on, and puts
@@ -198,6 +217,30 @@ impl Error {
     /// What went wrong, with no control characters but line ends and tabs.
     pub fn message(&self) -> &str {
         &self.0.message
+    }
+
+    /// A copy of the object that the script raised, unless that is an error object.
+    ///
+    /// A part that is not plain data, such as a procedure or a ratio, becomes a symbol of the text
+    /// that `write` gives for it. An object that is circular, or larger than about 64 kB, gives `None`.
+    ///
+    /// ```
+    /// let error = eva::Runtime::new().run("(raise '(denied 403))").unwrap_err();
+    /// assert_eq!(error.raised(), Some(eva::sexp!((denied 403))));
+    /// ```
+    pub fn raised(&self) -> Option<Datum> {
+        self.0.raised.as_ref()?.object()
+    }
+
+    /// The irritants of an error object, copied as for [`raised`](Self::raised). For anything else
+    /// the list is empty.
+    ///
+    /// ```
+    /// let error = eva::Runtime::new().run(r#"(error "denied:" 403)"#).unwrap_err();
+    /// assert_eq!(error.irritants(), [eva::Datum::Integer(403)]);
+    /// ```
+    pub fn irritants(&self) -> Vec<Datum> {
+        self.0.raised.as_ref().map_or(Vec::new(), Raised::irritants)
     }
 
     /// The limit or the permission that caused the error. The message names no flag or method, so
@@ -257,6 +300,12 @@ impl Error {
     }
 
     pub(super) fn of_raised(object: GcValue<'_>) -> Self {
+        let mut error = Self::describing(object);
+        error.0.raised = Raised::copy_of(object);
+        error
+    }
+
+    fn describing(object: GcValue<'_>) -> Self {
         let written = |value| abbreviated(value, Style::Write, VALUE_CHARS);
         let Some(condition) = object.unpack::<Gc<Condition>>() else {
             return Self::new(

@@ -1,15 +1,16 @@
-//! Evaluating on the host's behalf, within its limits.
+//! Working in the heap and running the machine on the host's behalf, within its limits.
 //!
 //! `runtime::driver` runs the machine inside the arena. The loop here does what can be done only
-//! outside the arena: it collects, and calls the host's functions. Whether an evaluation ends with
-//! a value or an error, it leaves the machine idle and ready for the next.
+//! outside the arena: it collects, and calls the host's functions.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::rc::Rc;
+use std::task::Waker;
 
-use super::host::{HostCall, PassedOn};
+use super::convert::Staged;
+use super::host::{Awaited, Called, Function, HostResult};
+use super::passing::Origin;
 use super::{Error, Root, Runtime, Value};
-use crate::heap::{Context, DynamicState, GcValue, Throw, Thrown};
+use crate::heap::{Context, GcValue, Stop, Throw, Thrown};
 use crate::runtime::driver::{self, HeapRequest, Pace, Yield};
 
 /// Why work inside the arena has failed.
@@ -30,148 +31,172 @@ impl From<Error> for Failure<'_> {
     }
 }
 
-/// How far [`Runtime::run_for`] has got.
-#[derive(Debug)]
-pub enum Progress {
-    /// The steps are used up, and there is more to do.
-    Paused,
-    /// The script has ended, with this value.
-    Finished(Value),
+/// How long an evaluation may run before it is put aside.
+#[derive(Clone, Copy)]
+pub(super) struct Turn<'a> {
+    /// The count of steps at which it pauses.
+    pub pause_at: u64,
+    /// What to wake when a host function that it waits for is ready. Without one it cannot wait.
+    pub waker: Option<&'a Waker>,
 }
 
-/// Stops a runtime's evaluation, from any thread.
-#[derive(Clone, Debug)]
-pub struct Interrupter(Arc<AtomicBool>);
-
-impl Interrupter {
-    /// Makes the evaluation that is running, or else the next, fail with
-    /// [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted).
-    pub fn interrupt(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-
-    /// Withdraws a request that no evaluation has seen.
-    pub fn clear(&self) {
-        self.0.store(false, Ordering::Relaxed);
-    }
+impl Turn<'_> {
+    pub const TO_THE_END: Self = Self {
+        pause_at: u64::MAX,
+        waker: None,
+    };
 }
 
 /// How a run of the machine ends, when it does not fail.
-pub(crate) enum Driven {
-    Finished(Value),
-    /// The steps are used up. `Machine::restore` resumes the evaluation from this value.
-    Suspended(Value),
+pub(super) enum Driven {
+    Finished(Staged),
+    Suspended(Box<Suspended>),
+}
+
+/// An evaluation that has been put aside.
+pub(super) struct Suspended {
+    /// `Machine::restore` resumes from this value.
+    pub saved: Value,
+    /// The host function whose result the evaluation needs, unless it has only used up its turn.
+    pub awaited: Option<Awaited>,
 }
 
 /// A `Yield` of the driver's, in a form that can leave the arena.
 enum Event {
     Ended(Result<Driven, Error>),
-    Host(HostCall),
+    Host(Rc<Function>),
     Heap(HeapRequest),
 }
 
 impl Runtime {
-    /// Does `work`, which runs no Scheme code, inside the arena. If it runs short of something that
-    /// garbage may be holding, this collects and tries once more, so `work` must be safe to repeat.
+    /// Does `work`, which runs no Scheme code, inside the arena, and then gives the collector its due
+    /// for what that allocated. If `work` runs short of something that garbage may be holding, this
+    /// collects and tries once more, so `work` must be safe to repeat.
     pub(crate) fn attempt<T>(
         &mut self,
         mut work: impl for<'gc> FnMut(Context<'gc>, &mut Root<'gc>) -> Result<T, Failure<'gc>>,
     ) -> Result<T, Error> {
-        let mut has_collected = false;
-        loop {
+        let (allocated, mut has_collected) = (self.allocated(), false);
+        let outcome = loop {
             let outcome = self.enter(|cx, root| match work(cx, root) {
                 Ok(result) => Some(Ok(result)),
-                Err(Failure::Host(error)) => Some(Err(error)),
+                Err(Failure::Host(error)) => Some(Err(Refusal::Error(error))),
                 Err(Failure::Scheme(throw))
                     if matches!(*throw.0, Thrown::Retry(_)) && !has_collected =>
                 {
                     None
                 }
-                Err(Failure::Scheme(throw)) => Some(Err(error_of(cx, throw))),
+                Err(Failure::Scheme(throw)) => Some(Err(Refusal::of(cx, throw))),
             });
             if let Some(outcome) = outcome {
-                return outcome;
+                break outcome;
             }
             self.heap.collect_all();
             has_collected = true;
+        };
+        // Work that allocates nothing always succeeds, so that a host can empty a full heap.
+        let paid = if self.allocated() == allocated {
+            Ok(())
+        } else {
+            self.pay()
+        };
+        match (outcome, paid) {
+            (Ok(result), Ok(())) => Ok(result),
+            (Err(Refusal::Error(error)), _) => Err(error),
+            (Err(Refusal::Stop(stop)), _) | (Ok(_), Err(stop)) => Err(self.error_of_stop(stop)),
         }
     }
 
-    /// Returns a handle that stops this runtime's evaluations. While one exists, an operation on
-    /// huge numbers runs on a thread of its own, so that it can be abandoned.
-    ///
-    /// ```
-    /// let mut eva = eva::Runtime::new();
-    /// let interrupter = eva.interrupter();
-    /// std::thread::spawn(move || interrupter.interrupt());
-    /// let error = eva.run("(let forever () (forever))").unwrap_err();
-    /// assert_eq!(error.kind(), eva::ErrorKind::Interrupted);
-    /// # Ok::<(), eva::Error>(())
-    /// ```
-    pub fn interrupter(&self) -> Interrupter {
-        Interrupter(self.heap.meter(|meter| meter.interrupt.clone()))
+    /// Like `attempt`, for copying the host's data into the heap. Outside any evaluation that takes no
+    /// steps, and leaves an interrupt for the evaluation that it is meant for.
+    pub(super) fn attempt_copy<T>(
+        &mut self,
+        mut work: impl for<'gc> FnMut(Context<'gc>, &mut Root<'gc>) -> Result<T, Failure<'gc>>,
+    ) -> Result<T, Error> {
+        let is_metered = self.nesting.depth > 0;
+        self.attempt(|cx, root| match is_metered {
+            true => work(cx, root),
+            false => cx.unmetered(|| work(cx, root)),
+        })
     }
 
-    pub(crate) fn steps(&self) -> u64 {
+    fn allocated(&self) -> usize {
+        self.heap.meter(|meter| meter.allocated.get())
+    }
+
+    /// Lets the collector work if it is due, and fails if the heap is over its limit.
+    #[inline]
+    pub(super) fn pay(&mut self) -> Result<(), Stop> {
+        match self.allocated() >= self.heap.due_at() {
+            true => self.heap.pay(),
+            false => Ok(()),
+        }
+    }
+
+    /// Makes the error for a `stop` that the host's own work has met. A host function may recover from
+    /// it, or return it to stop its caller. An interrupt stops the caller in either case.
+    #[cold]
+    pub(super) fn error_of_stop(&mut self, stop: Stop) -> Error {
+        let error = Error::of_stop(stop);
+        if self.nesting.depth == 0 {
+            return error;
+        }
+        if stop == Stop::Interrupted {
+            self.nesting.stop = Some(error.clone());
+        }
+        self.enter(|_, root| root.passing.issue(error, Origin::Stop(stop)))
+    }
+
+    pub(super) fn steps(&self) -> u64 {
         self.heap.meter(|meter| meter.steps())
     }
 
-    /// Whether a host function is running, so that any new evaluation is nested in another.
-    pub(crate) fn is_nested(&self) -> bool {
-        self.heap.arena.mutate(|_, root| !root.waiting.is_empty())
-    }
-
-    /// Does `work` under the step limit, of which `taken` steps are already used. Inside a host
-    /// function, the limit of the outer evaluation stays in force.
-    pub(crate) fn limited<T>(&mut self, taken: u64, work: impl FnOnce(&mut Self) -> T) -> T {
-        let Some(max_steps) = self.max_steps.filter(|_| !self.is_nested()) else {
-            return work(self);
-        };
-        let limit = self.steps().saturating_add(max_steps.saturating_sub(taken));
-        let outer = self.heap.meter(|meter| meter.step_limit.replace(limit));
-        let result = work(self);
-        self.heap.meter(|meter| meter.step_limit.set(outer));
-        result
-    }
-
-    /// Runs the call that `Machine::start` has set up, until it ends.
-    pub(crate) fn drive(&mut self) -> Result<Value, Error> {
-        let (Driven::Finished(value) | Driven::Suspended(value)) = self.drive_until(u64::MAX)?;
-        Ok(value)
-    }
-
-    /// Runs the machine until it ends, or the count of steps reaches `pause_at`.
-    pub(super) fn drive_until(&mut self, pause_at: u64) -> Result<Driven, Error> {
-        let mut failure = None;
-        let outcome = loop {
+    /// Runs the machine, inside an `evaluation`, until it ends or its `turn` does. If the machine is
+    /// waiting for a host function, `result` is what that gave.
+    pub(super) fn drive(
+        &mut self,
+        turn: Turn<'_>,
+        mut result: Option<HostResult>,
+    ) -> Result<Driven, Error> {
+        loop {
+            if let Some(stop) = self.nesting.stop.clone() {
+                return Err(self.with_trace(stop.clone()).after(&stop));
+            }
             let pace = Pace {
                 slice_fuel: self.slice_fuel,
                 collector_due_at: self.heap.due_at(),
-                pause_at,
+                pause_at: turn.pause_at,
             };
-            let mut passed_on = self.passed_on.take();
             let event = self.enter(|cx, root| {
-                let throw = failure.take().map(|(name, error): (Box<str>, _)| {
-                    root.throw_of(cx, &name, error, &mut passed_on)
-                });
-                root.run(cx, pace, throw, &mut passed_on)
+                let throw = result.take().and_then(|result| root.receive(cx, result));
+                root.run(cx, pace, throw)
             });
-            self.passed_on = passed_on;
             match event {
-                Event::Ended(outcome) => break outcome,
-                Event::Host(call) => failure = self.call_host(call).err(),
+                Event::Ended(outcome) => return outcome,
+                Event::Host(function) => match self.call_host(function, turn.waker) {
+                    Called::Returned(returned) => result = Some(returned),
+                    Called::Awaited(awaited) => return Ok(self.suspend_for(awaited)),
+                },
                 Event::Heap(request) => {
                     if let Err(error) = self.serve(request) {
-                        break Err(self.enter(|_, root| error.with_trace(&root.machine)));
+                        return Err(self.with_trace(error));
                     }
                 }
             }
-        };
-        self.enter(|cx, root| root.make_idle(cx));
-        if !self.is_nested() {
-            self.passed_on = None;
         }
-        outcome
+    }
+
+    fn with_trace(&mut self, error: Error) -> Error {
+        self.enter(|_, root| error.with_trace(&root.machine))
+    }
+
+    fn suspend_for(&mut self, awaited: Awaited) -> Driven {
+        self.enter(|cx, root| {
+            // This lets go of the arguments, and the function's result will replace it.
+            root.machine.answer(GcValue::VOID);
+            let saved = root.machine.suspend(cx);
+            root.suspended(saved, Some(awaited))
+        })
     }
 
     fn serve(&mut self, request: HeapRequest) -> Result<(), Error> {
@@ -183,50 +208,40 @@ impl Runtime {
     }
 }
 
-fn error_of<'gc>(cx: Context<'gc>, throw: Throw<'gc>) -> Error {
-    match *throw.0 {
-        Thrown::Fault(fault) => Error::of_raised(fault.into_condition(cx).into()),
-        Thrown::Object(object) => Error::of_raised(object),
-        Thrown::Stop(stop) => Error::of_stop(stop),
-        Thrown::Retry(inner) => error_of(cx, inner),
+/// A `Failure`, in a form that can leave the arena.
+enum Refusal {
+    Error(Error),
+    Stop(Stop),
+}
+
+impl Refusal {
+    fn of<'gc>(cx: Context<'gc>, throw: Throw<'gc>) -> Self {
+        match *throw.0 {
+            Thrown::Fault(fault) => Self::Error(Error::of_raised(fault.into_condition(cx).into())),
+            Thrown::Object(object) => Self::Error(Error::of_raised(object)),
+            Thrown::Stop(stop) => Self::Stop(stop),
+            Thrown::Retry(inner) => Self::of(cx, inner),
+        }
     }
 }
 
 impl<'gc> Root<'gc> {
-    /// Empties the machine and the dynamic state. Inside a host function, the parameter bindings of
-    /// the waiting evaluation are kept.
-    pub(crate) fn make_idle(&mut self, cx: Context<'gc>) {
-        self.machine.reset();
-        let bindings = self
-            .waiting
-            .last()
-            .map_or(GcValue::NULL, |outer| outer.dynamic.bindings);
-        cx.set_dynamic(DynamicState {
-            bindings,
-            ..DynamicState::EMPTY
-        });
-    }
-
     /// Runs the machine until it must leave the arena, and puts the reason in terms that can leave
     /// the arena too: handles and errors.
-    fn run(
-        &mut self,
-        cx: Context<'gc>,
-        pace: Pace,
-        throw: Option<Throw<'gc>>,
-        passed_on: &mut Option<PassedOn>,
-    ) -> Event {
-        match driver::run(cx, &mut self.machine, pace, throw) {
-            Yield::Finished(value) => Event::Ended(Ok(Driven::Finished(self.handles.hold(value)))),
-            Yield::Suspended(saved) => {
-                Event::Ended(Ok(Driven::Suspended(self.handles.hold(saved))))
-            }
-            Yield::Uncaught(object) => Event::Ended(Err(self.uncaught(cx, object, passed_on))),
-            Yield::Stopped(stop) => {
-                Event::Ended(Err(Error::of_stop(stop).with_trace(&self.machine)))
-            }
-            Yield::Host(function) => Event::Host(self.begin_host_call(cx, function)),
-            Yield::Heap(request) => Event::Heap(request),
-        }
+    #[inline]
+    fn run(&mut self, cx: Context<'gc>, pace: Pace, throw: Option<Throw<'gc>>) -> Event {
+        Event::Ended(match driver::run(cx, &mut self.machine, pace, throw) {
+            Yield::Host(function) => return Event::Host(Function::of(function)),
+            Yield::Heap(request) => return Event::Heap(request),
+            Yield::Finished(value) => Ok(Driven::Finished(Staged::of(value, &mut self.handles))),
+            Yield::Suspended(saved) => Ok(self.suspended(saved, None)),
+            Yield::Uncaught(object) => Err(self.uncaught(cx, object)),
+            Yield::Stopped(stop) => Err(Error::of_stop(stop).with_trace(&self.machine)),
+        })
+    }
+
+    fn suspended(&mut self, saved: GcValue<'gc>, awaited: Option<Awaited>) -> Driven {
+        let saved = self.handles.hold(saved);
+        Driven::Suspended(Box::new(Suspended { saved, awaited }))
     }
 }

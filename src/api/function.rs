@@ -3,10 +3,12 @@
 //! A closure's parameter types give the procedure's arity and convert its arguments. `host` makes
 //! the call itself.
 
+use std::any::Any;
 use std::rc::Rc;
 
-use super::host::Function;
-use super::{Error, ErrorKind, FromScheme, IntoScheme, Runtime, Value};
+use super::convert::Staged;
+use super::host::{Conclusion, Function, Returned};
+use super::{BoxError, Error, ErrorKind, FromScheme, IntoScheme, Runtime, Value, lending};
 use crate::heap::{Arity, HostObject};
 
 /// Collects the remaining arguments, when it is the last parameter of a host function.
@@ -16,12 +18,18 @@ pub struct Rest<T>(pub Vec<T>);
 /// A closure that can be a procedure: see [`Runtime::define_procedure`].
 ///
 /// `Signature` only tells the implementations apart, and is always inferred.
+#[diagnostic::on_unimplemented(
+    note = "a host function is a `'static` `Fn` whose parameters are `FromScheme`, after any `&mut Runtime` and `&mut` state",
+    note = "it returns an `IntoScheme` type, or a `'static` future of one"
+)]
 pub trait HostFunction<Signature>: sealed::Callable<Signature> {}
 
 impl<Signature, F: sealed::Callable<Signature>> HostFunction<Signature> for F {}
 
 mod sealed {
-    use super::{Error, Runtime, Value};
+    use std::marker::PhantomData;
+
+    use super::{Error, Returned, Runtime};
 
     /// The least and the greatest number of arguments that a parameter takes.
     pub type Counts = (usize, usize);
@@ -29,86 +37,149 @@ mod sealed {
     pub trait Parameter: Sized {
         const COUNTS: Counts;
 
-        fn take(runtime: &mut Runtime, arguments: &[Value], index: usize) -> Result<Self, Error>;
+        /// Converts the machine's argument at `index`, or those from there on.
+        fn take(runtime: &mut Runtime, index: usize) -> Result<Self, Error>;
+    }
+
+    /// What a host function may return. `Timing` is `Now`, `Later` or `LaterOrFailure`.
+    pub trait Reply<Timing> {
+        fn reply(self, runtime: &mut Runtime) -> Result<Returned, Error>;
     }
 
     pub trait Callable<Signature>: 'static {
         const PARAMETERS: &[Counts];
 
-        fn invoke(&self, runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Error>;
+        fn invoke(&self, runtime: &mut Runtime) -> Result<Returned, Error>;
     }
 
-    /// Marks a signature whose first parameter is the runtime.
-    pub struct WithRuntime;
+    pub struct Now;
+    pub struct Later;
+    pub struct LaterOrFailure;
+
+    /// Marks a signature whose first parameter is a `&mut S`: the runtime, or else lent state.
+    pub struct Borrowing<S>(PhantomData<S>);
+    /// Marks a signature whose first two parameters are the runtime and lent state.
+    pub struct BorrowingBoth<S>(PhantomData<S>);
 }
 
-use sealed::{Callable, Counts, Parameter, WithRuntime};
+use sealed::{
+    Borrowing, BorrowingBoth, Callable, Counts, Later, LaterOrFailure, Now, Parameter, Reply,
+};
 
-/// Converts the argument at `index`, and names its position in any error about its type.
-fn argument<T: FromScheme>(runtime: &mut Runtime, value: &Value, index: usize) -> Result<T, Error> {
-    runtime
-        .convert(value)
-        .map_err(|error| match error.message().strip_prefix("expected ") {
-            Some(rest) if error.kind() == ErrorKind::WrongType => Error::new(
-                error.kind(),
-                format!("argument {} must be {rest}", index + 1),
-            ),
-            None if error.kind() == ErrorKind::WrongType => Error::new(
-                error.kind(),
-                format!("argument {}: {}", index + 1, error.message()),
-            ),
-            _ => error,
-        })
+/// Names the position of the argument at `index` in an `error` about its type.
+#[cold]
+fn about_argument(error: Error, index: usize) -> Error {
+    let position = index + 1;
+    let message = match error.message().strip_prefix("expected ") {
+        _ if error.kind() != ErrorKind::WrongType => return error,
+        Some(rest) => format!("argument {position} must be {rest}"),
+        None => format!("argument {position}: {}", error.message()),
+    };
+    Error::new(ErrorKind::WrongType, message)
 }
 
 impl<T: FromScheme> Parameter for T {
     const COUNTS: Counts = (!T::IS_OPTIONAL as usize, 1);
 
-    fn take(runtime: &mut Runtime, arguments: &[Value], index: usize) -> Result<Self, Error> {
-        let value = arguments
-            .get(index)
-            .cloned()
-            .map_or_else(|| runtime.value(()), Ok)?;
-        argument(runtime, &value, index)
+    #[inline]
+    fn take(runtime: &mut Runtime, index: usize) -> Result<Self, Error> {
+        let staged = runtime.enter(|_, root| match root.machine.arguments().get(index) {
+            Some(&argument) => Staged::of(argument, &mut root.handles),
+            None => Staged::VOID,
+        });
+        runtime
+            .unstage(staged)
+            .map_err(|error| about_argument(error, index))
     }
 }
 
 impl<T: FromScheme> Parameter for Rest<T> {
     const COUNTS: Counts = (0, usize::MAX);
 
-    fn take(runtime: &mut Runtime, arguments: &[Value], first: usize) -> Result<Self, Error> {
-        let rest = arguments.iter().enumerate().skip(first);
+    fn take(runtime: &mut Runtime, first: usize) -> Result<Self, Error> {
+        let count = runtime.enter(|_, root| root.machine.arguments().len());
         runtime
             .within_budget(|runtime| {
-                rest.map(|(index, value)| argument(runtime, value, index))
-                    .collect::<Result<_, _>>()
+                (first..count)
+                    .map(|index| T::take(runtime, index))
+                    .collect()
             })
             .map(Rest)
     }
 }
 
+impl<R: IntoScheme> Reply<Now> for R {
+    #[inline]
+    fn reply(self, runtime: &mut Runtime) -> Result<Returned, Error> {
+        self.stage(runtime).map(Returned::Now)
+    }
+}
+
+impl<F: Future<Output: IntoScheme> + 'static> Reply<Later> for F {
+    fn reply(self, _: &mut Runtime) -> Result<Returned, Error> {
+        Ok(Returned::Later(Box::pin(async {
+            let output = self.await;
+            Box::new(|runtime: &mut Runtime| output.stage(runtime)) as Conclusion
+        })))
+    }
+}
+
+impl<F: Reply<Later>, E: Into<BoxError>> Reply<LaterOrFailure> for Result<F, E> {
+    fn reply(self, runtime: &mut Runtime) -> Result<Returned, Error> {
+        self.map_err(Error::host)?.reply(runtime)
+    }
+}
+
+/// Calls `action` with the runtime if `S` is that type, and otherwise with the `S` that is lent to it.
+/// The two cannot be implementations of their own, because `Runtime` is one of the types `S`.
+#[inline]
+fn with_borrowed<S: Any, R>(
+    runtime: &mut Runtime,
+    action: impl FnOnce(&mut S) -> R,
+) -> Result<R, Error> {
+    match (runtime as &mut dyn Any).downcast_mut() {
+        Some(runtime) => Ok(action(runtime)),
+        None => lending::borrow(runtime.borrower(), action),
+    }
+}
+
 macro_rules! callable {
     ($($parameter:ident $index:tt)*) => {
-        impl<F, R: IntoScheme, $($parameter: Parameter),*> Callable<($($parameter,)*)> for F
+        impl<F, T, R: Reply<T>, $($parameter: Parameter),*> Callable<((), T, $($parameter,)*)> for F
         where
             F: Fn($($parameter),*) -> R + 'static,
         {
             const PARAMETERS: &[Counts] = &[$($parameter::COUNTS),*];
 
-            fn invoke(&self, runtime: &mut Runtime, _arguments: &[Value]) -> Result<Value, Error> {
-                self($($parameter::take(runtime, _arguments, $index)?),*).into_scheme(runtime)
+            #[inline]
+            fn invoke(&self, runtime: &mut Runtime) -> Result<Returned, Error> {
+                self($($parameter::take(runtime, $index)?),*).reply(runtime)
             }
         }
 
-        impl<F, R: IntoScheme, $($parameter: Parameter),*> Callable<(WithRuntime, $($parameter,)*)> for F
+        impl<F, S: Any, T, R: Reply<T>, $($parameter: Parameter),*> Callable<(Borrowing<S>, T, $($parameter,)*)> for F
         where
-            F: Fn(&mut Runtime, $($parameter),*) -> R + 'static,
+            F: Fn(&mut S, $($parameter),*) -> R + 'static,
         {
             const PARAMETERS: &[Counts] = &[$($parameter::COUNTS),*];
 
-            fn invoke(&self, runtime: &mut Runtime, _arguments: &[Value]) -> Result<Value, Error> {
-                let _taken = ($($parameter::take(runtime, _arguments, $index)?,)*);
-                self(runtime, $(_taken.$index),*).into_scheme(runtime)
+            #[inline]
+            fn invoke(&self, runtime: &mut Runtime) -> Result<Returned, Error> {
+                let _taken = ($($parameter::take(runtime, $index)?,)*);
+                with_borrowed(runtime, |state| self(state, $(_taken.$index),*))?.reply(runtime)
+            }
+        }
+
+        impl<F, S: Any, T, R: Reply<T>, $($parameter: Parameter),*> Callable<(BorrowingBoth<S>, T, $($parameter,)*)> for F
+        where
+            F: Fn(&mut Runtime, &mut S, $($parameter),*) -> R + 'static,
+        {
+            const PARAMETERS: &[Counts] = &[$($parameter::COUNTS),*];
+
+            #[inline]
+            fn invoke(&self, runtime: &mut Runtime) -> Result<Returned, Error> {
+                let _taken = ($($parameter::take(runtime, $index)?,)*);
+                lending::borrow(runtime.borrower(), |state| self(runtime, state, $(_taken.$index),*))?.reply(runtime)
             }
         }
     };
@@ -130,7 +201,13 @@ impl Runtime {
     /// Its parameters are up to eight [`FromScheme`] types. Those at the end that are an `Option` may
     /// be left out, and a last [`Rest`] takes any number. Arguments are counted and checked for it.
     /// Its result is any [`IntoScheme`] type, and an `Err` is raised as an error that Scheme code can
-    /// catch. To call back into Scheme, it takes `&mut Runtime` first.
+    /// catch. To call back into Scheme, it takes `&mut Runtime` first. To use state that is
+    /// [lent](Self::lend), it takes a `&mut` to that next.
+    ///
+    /// It may be `async`, or return any other `'static` future, such as a
+    /// [`Suspension`](crate::Suspension), or a `Result` of one. Its script then waits for the output.
+    /// Only a script that is run in slices, or as a future, can wait: elsewhere, a future that is not
+    /// ready at once raises an error.
     ///
     /// ```
     /// use eva::{Error, Rest, Runtime, Value};
@@ -176,18 +253,20 @@ impl Runtime {
                 .iter()
                 .fold(0_usize, |sum, &(_, most)| sum.saturating_add(most)),
         };
-        let payload = Rc::new(Function(Box::new(move |runtime, arguments| {
-            function.invoke(runtime, arguments)
-        })));
-        self.enter(|cx, root| {
-            root.handles.hold(
-                cx.alloc(HostObject {
-                    name: name.into(),
-                    arity: Some(arity),
-                    payload,
-                })
-                .into(),
-            )
-        })
+        let payload = Rc::new(Function {
+            name: name.into(),
+            body: Box::new(move |runtime| function.invoke(runtime)),
+        });
+        let procedure = self.enter(|cx, root| {
+            let object = HostObject {
+                arity: Some(arity),
+                declared_bytes: size_of::<F>().into(),
+                ..HostObject::new(name.to_owned(), payload)
+            };
+            root.handles.hold(cx.alloc(object).into())
+        });
+        // This method cannot fail, so a heap over its limit is left for later work to report.
+        _ = self.pay();
+        procedure
     }
 }

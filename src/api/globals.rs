@@ -1,8 +1,8 @@
-//! Globals, calls, macros and libraries, from the host's side.
+//! Globals, macros and libraries, from the host's side.
 
 use super::{BoxError, Datum, Error, ErrorKind, FromScheme, IntoScheme, Rest, Runtime, Value};
 use crate::heap::syntax::Transformer;
-use crate::heap::{Environment, Export, GcValue, Global, Macro, Problem, Throw};
+use crate::heap::{Environment, Export, Global, Macro, Problem, Throw};
 
 impl Runtime {
     /// Returns the value of the top-level variable `name`.
@@ -32,7 +32,7 @@ impl Runtime {
     }
 
     fn bind(&mut self, name: &str, value: &Value) -> Result<(), Error> {
-        self.enter(|cx, root| {
+        self.attempt(|cx, root| {
             Global::define(
                 cx,
                 Environment::cell(cx, cx.state.top_level, cx.intern(name)),
@@ -40,57 +40,6 @@ impl Runtime {
             );
             Ok(())
         })
-    }
-
-    /// Calls `procedure`. The `arguments` are `()`, a tuple, or anything else that becomes a list.
-    ///
-    /// ```
-    /// let mut eva = eva::Runtime::new();
-    /// let divide = eva.get("floor/")?;
-    /// assert_eq!(eva.call::<(i32, i32)>(&divide, (7, 2))?, (3, 1));
-    /// # Ok::<(), eva::Error>(())
-    /// ```
-    pub fn call<T: FromScheme>(
-        &mut self,
-        procedure: &Value,
-        arguments: impl IntoScheme,
-    ) -> Result<T, Error> {
-        let arguments = self.value(arguments)?;
-        self.attempt(|cx, root| {
-            let given = root.handles.get(&arguments)?;
-            let list = if given == GcValue::VOID {
-                GcValue::NULL
-            } else {
-                given
-            };
-            let call = cx.cons(root.handles.get(procedure)?, list).to_vec();
-            let call =
-                call.ok_or_else(|| Throw::wrong_type(2, "a list of arguments", given).by("call"))?;
-            if call.iter().any(|part| part.as_macro().is_some()) {
-                cx.escape();
-            }
-            root.machine.start(&call);
-            Ok(())
-        })?;
-        drop(arguments);
-        let outcome = self.limited(0, Self::drive);
-        let flushed = if self.is_nested() {
-            Ok(())
-        } else {
-            self.flush_output()
-        };
-        let value = outcome?;
-        flushed.and_then(|()| self.convert(&value))
-    }
-
-    /// Calls one of Eva's own procedures, even if the top level has redefined its name.
-    pub(super) fn call_system<T: FromScheme>(
-        &mut self,
-        key: &str,
-        arguments: impl IntoScheme,
-    ) -> Result<T, Error> {
-        let procedure = self.enter(|cx, root| root.handles.hold(cx.system(key)));
-        self.call(&procedure, arguments)
     }
 
     /// Evaluates `code` at the top level, with no text in between: see [`sexp!`](crate::sexp).
@@ -151,7 +100,7 @@ impl Runtime {
                 runtime.code(&transformer(&operands).map_err(Error::host)?)
             },
         );
-        self.enter(|cx, root| {
+        self.attempt(|cx, root| {
             let transformer = Transformer::Procedure(root.handles.get(&procedure)?);
             Ok(root
                 .handles
@@ -176,7 +125,7 @@ impl Runtime {
         if name.is_empty() {
             return Err(Error::new(ErrorKind::Syntax, "a library needs a name"));
         }
-        self.enter(|cx, root| {
+        self.attempt(|cx, root| {
             let export = |&(name, value): &(&str, &Value)| {
                 let global = Global::unbound(cx, cx.intern(name), None);
                 Global::define(cx, global, root.handles.get(value)?);

@@ -69,6 +69,7 @@ impl<'gc> Handles<'gc> {
         }))
     }
 
+    #[inline]
     pub fn get(&self, handle: &Value) -> Result<GcValue<'gc>, Error> {
         match Rc::ptr_eq(&handle.0.released, &self.released) {
             true => Ok(self.slots[handle.0.slot]),

@@ -1,208 +1,154 @@
 //! Calls from Scheme to host functions.
 //!
-//! A host function runs outside the arena, and may evaluate more Scheme code. The calling machine
-//! is set aside in `Root::waiting` and a fresh one takes its place, so no machine is ever
-//! re-entered. The caller's machine is put back whether the function returns, fails or panics.
+//! A host function runs outside the arena, while the machine that called it keeps the arguments. It
+//! gives a result at once, or a future for which its script waits. `nesting` deals with the Scheme
+//! code that it evaluates, and `passing` with the errors that it returns.
 
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::pin::Pin;
 use std::rc::Rc;
+use std::task::{self, Poll, Waker};
 
-use gc_arena::{Collect, Gc};
+use gc_arena::Gc;
 
-use super::{Error, ErrorKind, Root, Runtime, Value};
-use crate::deep::deep;
-use crate::heap::{
-    Condition, ConditionKind, Context, DynamicState, GcValue, HostObject, Stop, Throw,
-};
-use crate::vm::Machine;
+use super::convert::Staged;
+use super::{Error, ErrorKind, Root, Runtime};
+use crate::heap::{Context, HostObject, Problem, Throw};
 
 /// How many host functions may be waiting for Scheme code at once. Each takes native stack.
 const MAX_NESTING: usize = 200;
 
-type Body = dyn Fn(&mut Runtime, &[Value]) -> Result<Value, Error>;
+type Body = dyn Fn(&mut Runtime) -> Result<Returned, Error>;
 
 /// The payload of a host object that is a procedure.
-pub(super) struct Function(pub Box<Body>);
-
-/// An evaluation that is set aside until a host function returns.
-#[derive(Collect)]
-#[collect(no_drop)]
-pub(super) struct WaitingEvaluation<'gc> {
-    pub machine: Machine<'gc>,
-    pub dynamic: DynamicState<'gc>,
+pub(super) struct Function {
+    pub name: Box<str>,
+    /// Takes the arguments from the machine, and calls the host's closure.
+    pub body: Box<Body>,
 }
 
-/// A call of a host function, with all that is needed to make it outside the arena.
-pub(super) struct HostCall {
-    name: Box<str>,
-    function: Option<Rc<Function>>,
-    arguments: Vec<Value>,
-    nesting: usize,
-}
-
-/// The object last raised out of Scheme code that a host function called. An `Error` cannot hold
-/// the object, so it is kept here, to be raised again if the host function returns that error.
-pub(super) struct PassedOn {
-    object: Value,
-    error: Error,
-}
-
-impl<'gc> Root<'gc> {
-    /// Sets the machine aside for a call of `function`. Code that the function evaluates sees the
-    /// caller's parameter bindings but not its handlers, so an error goes to the function first.
-    pub(super) fn begin_host_call(
-        &mut self,
-        cx: Context<'gc>,
-        function: Gc<'gc, HostObject>,
-    ) -> HostCall {
-        let arguments = self
-            .machine
-            .arguments()
-            .iter()
-            .map(|&argument| self.handles.hold(argument))
-            .collect();
-        let inner = self.machine.inner(cx);
-        self.waiting.push(WaitingEvaluation {
-            machine: std::mem::replace(&mut self.machine, inner),
-            dynamic: cx.state.dynamic.get(),
-        });
-        self.make_idle(cx);
-        HostCall {
-            name: function.name.clone(),
-            function: function.payload.clone().downcast().ok(),
-            arguments,
-            nesting: self.waiting.len(),
-        }
+impl Function {
+    #[inline]
+    pub fn of(procedure: Gc<'_, HostObject<'_>>) -> Rc<Self> {
+        let function = procedure.payload.clone().downcast();
+        function.expect("only `Runtime::procedure` makes a host object with an arity")
     }
+}
 
-    /// Makes the error for a raised `object` that no handler took. Inside a host function, the
-    /// object is also kept in `passed_on`.
-    pub(super) fn uncaught(
-        &mut self,
-        cx: Context<'gc>,
-        object: GcValue<'gc>,
-        passed_on: &mut Option<PassedOn>,
-    ) -> Error {
-        let hint = super::hint::hint(cx, object, &self.machine);
-        let mut error = Error::of_raised(object)
-            .with_hint(hint)
-            .with_trace(&self.machine);
-        if let Some(inner) = passed_on.take().filter(|inner| {
-            self.handles
-                .get(&inner.object)
-                .is_ok_and(|held| held == object)
-        }) {
-            error = error.after(&inner.error);
-        }
-        if !self.waiting.is_empty() {
-            error.set_raised(cx.next_serial());
-            *passed_on = Some(PassedOn {
-                object: self.handles.hold(object),
-                error: error.clone(),
-            });
-        }
-        error
-    }
+/// What a host function gives when it does not fail.
+pub enum Returned {
+    Now(Staged),
+    Later(Pin<Box<dyn Future<Output = Conclusion>>>),
+}
 
-    /// Turns the `error` that the host function `name` returned into what is raised in its caller.
-    pub(super) fn throw_of(
-        &self,
-        cx: Context<'gc>,
-        name: &str,
-        error: Error,
-        passed_on: &mut Option<PassedOn>,
-    ) -> Throw<'gc> {
-        passed_on.take_if(|kept| kept.error.raised() != error.raised());
-        if let Some(object) = passed_on
-            .as_ref()
-            .and_then(|kept| self.handles.get(&kept.object).ok())
-        {
-            return Throw::object(object);
-        }
-        let kind = match error.kind() {
-            ErrorKind::HeapLimit => return Stop::HeapExhausted.into(),
-            ErrorKind::StepLimit => return Stop::StepsExhausted.into(),
-            ErrorKind::Interrupted => return Stop::Interrupted.into(),
-            ErrorKind::OutputClosed => return Stop::OutputClosed.into(),
-            ErrorKind::Exit(status) => return Stop::Exit(status).into(),
-            ErrorKind::WrongType => ConditionKind::WrongType,
-            ErrorKind::DepthLimit => ConditionKind::TooDeep,
-            _ => ConditionKind::Host,
+/// Converts the output of a host function's future, which has no access to the runtime itself.
+pub type Conclusion = Box<dyn FnOnce(&mut Runtime) -> Result<Staged, Error>>;
+
+/// The end of a call of a host function, for the machine that made it.
+pub(super) enum HostResult {
+    Value(Staged, Rc<Function>),
+    Error(Error, Rc<Function>),
+    TooDeep(Rc<Function>),
+}
+
+/// A call of a host function whose future is not ready.
+pub(super) struct Awaited {
+    function: Rc<Function>,
+    future: Pin<Box<dyn Future<Output = Conclusion>>>,
+}
+
+/// A call of a host function whose result only needs converting.
+pub(super) struct Concluded {
+    function: Rc<Function>,
+    conclusion: Conclusion,
+}
+
+pub(super) enum Called {
+    Returned(HostResult),
+    Awaited(Awaited),
+}
+
+impl Awaited {
+    /// Polls the future, and gives this back if it is not ready. With no `waker` the evaluation cannot
+    /// wait, so the call fails instead.
+    pub fn poll(mut self, waker: Option<&Waker>) -> Result<Concluded, Self> {
+        let mut context = task::Context::from_waker(waker.unwrap_or(Waker::noop()));
+        let conclusion = match self.future.as_mut().poll(&mut context) {
+            Poll::Ready(conclusion) => conclusion,
+            Poll::Pending if waker.is_some() => return Err(self),
+            Poll::Pending => Box::new(|_: &mut Runtime| {
+                let message =
+                    "cannot wait here, because the host is not running this code in slices";
+                Err(Error::new(ErrorKind::Host, message))
+            }),
         };
-        let cause = error.cause().map(|cause| {
-            cx.alloc(HostObject {
-                name: "error".into(),
-                arity: None,
-                payload: Rc::new(cause),
-            })
-        });
-        let message = cx.string(&format!("{name}: {}", error.message()));
-        Throw::object(
-            cx.alloc(Condition {
-                kind,
-                setting: None,
-                message,
-                irritants: GcValue::NULL,
-                place: None,
-                cause: cause.into(),
-            })
-            .into(),
-        )
+        Ok(Concluded {
+            function: self.function,
+            conclusion,
+        })
     }
 }
 
 impl Runtime {
-    /// Calls a host function, and gives its result to the waiting machine. On failure, returns the
-    /// function's name and its error.
-    pub(super) fn call_host(&mut self, call: HostCall) -> Result<(), (Box<str>, Error)> {
-        let HostCall {
-            name,
-            function,
-            arguments,
-            nesting,
-        } = call;
-        let outer_budget = self.conversion_budget.take();
-        let outcome = catch_unwind(AssertUnwindSafe(|| {
-            match function.filter(|_| nesting <= MAX_NESTING) {
-                Some(function) => deep(|| (function.0)(self, &arguments)),
-                None => Err(Error::new(
-                    ErrorKind::DepthLimit,
-                    format!("recursion through the host is more than {MAX_NESTING} calls deep"),
-                )),
-            }
-        }));
-        self.conversion_budget = outer_budget;
-        self.enter(|cx, root| {
-            if let Some(WaitingEvaluation { machine, dynamic }) = root.waiting.pop() {
-                root.machine = machine;
-                cx.set_dynamic(dynamic);
-            }
-        });
-        let result = outcome.unwrap_or_else(|panic| {
-            self.abandon_evaluation();
-            resume_unwind(panic)
-        });
-        let answered = result.and_then(|value| {
-            self.enter(|_, root| {
-                root.handles
-                    .get(&value)
-                    .map(|value| root.machine.answer(value))
-            })
-        });
-        if answered.is_ok() {
-            self.passed_on = None;
+    /// Calls the host function for which the machine has stopped.
+    #[inline]
+    pub(super) fn call_host(&mut self, function: Rc<Function>, waker: Option<&Waker>) -> Called {
+        if self.nesting.depth > MAX_NESTING {
+            return Called::Returned(HostResult::TooDeep(function));
         }
-        answered.map_err(|error| (name, error))
+        self.nesting.begin_host_call();
+        Called::Returned(match (function.body)(self) {
+            Ok(Returned::Now(value)) => HostResult::Value(value, function),
+            Err(error) => HostResult::Error(error, function),
+            // A script that must stop does not wait first.
+            Ok(Returned::Later(_)) if let Err(stop) = self.check_not_stopped() => {
+                HostResult::Error(stop, function)
+            }
+            Ok(Returned::Later(future)) => match (Awaited { function, future }).poll(waker) {
+                Ok(concluded) => self.conclude(concluded),
+                Err(awaited) => return Called::Awaited(awaited),
+            },
+        })
     }
 
-    /// Leaves the runtime as if the evaluation had failed, before a panic unwinds through it.
-    fn abandon_evaluation(&mut self) {
-        (self.passed_on, self.conversion_budget) = (None, None);
-        self.enter(|cx, root| {
-            root.make_idle(cx);
-            if root.waiting.is_empty() {
-                cx.state.meter.step_limit.set(u64::MAX);
+    pub(super) fn conclude(
+        &mut self,
+        Concluded {
+            function,
+            conclusion,
+        }: Concluded,
+    ) -> HostResult {
+        self.nesting.begin_host_call();
+        match conclusion(self) {
+            Ok(value) => HostResult::Value(value, function),
+            Err(error) => HostResult::Error(error, function),
+        }
+    }
+}
+
+impl<'gc> Root<'gc> {
+    /// Gives the machine a host function's `result`, or returns what it must throw.
+    #[inline]
+    pub(super) fn receive(&mut self, cx: Context<'gc>, result: HostResult) -> Option<Throw<'gc>> {
+        let (error, function) = match result {
+            HostResult::Value(value, function) => match value.to_value(cx, &self.handles) {
+                Ok(value) => {
+                    self.machine.answer(value);
+                    self.passing.note_success();
+                    return None;
+                }
+                Err(error) => (error, function),
+            },
+            HostResult::Error(error, function) => (error, function),
+            HostResult::TooDeep(function) => {
+                return Some(
+                    Throw::new(Problem::TooDeepInHost(MAX_NESTING), &[]).by(&function.name),
+                );
             }
-        });
+        };
+        // A limit that has been passed comes first, whatever the function has made of it.
+        Some(match cx.state.meter.check() {
+            Ok(()) => self.passing.throw_of(cx, &function.name, error),
+            Err(stop) => stop.into(),
+        })
     }
 }

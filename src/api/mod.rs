@@ -4,21 +4,31 @@
 //! and the modules under it, but not `tooling`. No pointer into the heap ever reaches the host: a
 //! `Value` is a handle to a slot in `Root`, so the collector may run between any two calls.
 
+mod asynchronous;
 mod builder;
+mod call;
 mod convert;
 mod datum;
 mod error;
 mod evaluation;
+mod forms;
 mod function;
 mod globals;
 mod handle;
 mod hint;
 mod host;
+mod interrupt;
+mod lending;
 mod memory;
+mod nesting;
+mod object;
+mod passing;
+mod raised;
 mod script;
 #[cfg(feature = "serde")]
 mod serde;
 mod streams;
+mod suspension;
 
 use std::fmt;
 
@@ -33,14 +43,16 @@ pub use datum::Datum;
 #[doc(hidden)]
 pub use datum::Piece;
 pub use error::{BoxError, Error, ErrorKind, Location, TraceEntry};
-pub use evaluation::{Interrupter, Progress};
 pub use function::{HostFunction, Rest};
 pub use handle::Value;
+pub use interrupt::Interrupter;
 pub use memory::HeapStatistics;
-pub use script::Script;
+pub use object::{HostType, Object, Slot};
+pub use script::{Progress, Script};
 #[cfg(feature = "serde")]
 pub use serde::Serde;
 pub(crate) use streams::initial_port;
+pub use suspension::{Resumer, Suspension, suspend};
 
 /// A Scheme system: a heap, a top level and a machine. Runtimes share nothing. Each stays on the
 /// thread that made it, and any number of threads can have their own.
@@ -52,7 +64,8 @@ pub struct Runtime {
     entries_fold_case: bool,
     /// The remaining budget of the conversion in progress, if there is one.
     conversion_budget: Option<convert::Budget>,
-    passed_on: Option<host::PassedOn>,
+    nesting: nesting::Nesting,
+    sleeper: interrupt::Sleeper,
 }
 
 /// The root of the arena. An object stays alive only if it can be reached from here.
@@ -62,8 +75,14 @@ pub(crate) struct Root<'gc> {
     state: Gc<'gc, State<'gc>>,
     pub machine: Machine<'gc>,
     /// The evaluations that are waiting for a host function to return, outermost first.
-    waiting: Vec<host::WaitingEvaluation<'gc>>,
+    waiting: Vec<nesting::WaitingEvaluation<'gc>>,
+    /// The machine of the last nested evaluation, kept so that the next need not allocate a stack.
+    spare: Option<Machine<'gc>>,
+    passing: passing::Passing<'gc>,
     pub handles: handle::Handles<'gc>,
+    /// The source that marks the layouts of the lists that serde has written.
+    #[cfg(feature = "serde")]
+    layout_marker: Option<Gc<'gc, crate::heap::Source>>,
 }
 
 impl<'gc> HeapRoot<'gc> for Root<'gc> {
@@ -76,6 +95,8 @@ impl<'gc> HeapRoot<'gc> for Root<'gc> {
         self.waiting
             .iter_mut()
             .for_each(|waiting| waiting.machine.scrub());
+        self.spare = None;
+        self.passing.scrub();
         self.handles.scrub();
     }
 
@@ -100,6 +121,7 @@ impl Runtime {
     }
 
     /// Enters the arena. Nothing is collected until `action` returns.
+    #[inline(always)]
     pub(crate) fn enter<T>(
         &mut self,
         action: impl for<'gc> FnOnce(Context<'gc>, &mut Root<'gc>) -> T,

@@ -1,83 +1,84 @@
-//! Evaluating source text, one form at a time.
+//! Scripts: source text or a call, which the host evaluates all at once or in slices.
 //!
 //! A form is read only after the one before it has run. A paused `Script` holds its own suspended
 //! evaluation, so the machine is free for other work until the script is resumed.
 
-use std::borrow::Cow;
+use std::fmt;
 use std::path::Path;
+use std::task::Waker;
 
-use gc_arena::Gc;
-
-use super::evaluation::{Driven, Failure};
-use super::{Error, ErrorKind, FromScheme, Progress, Root, Runtime, Value};
-use crate::expander::{self, library};
-use crate::heap::{self, Context, Cursor, Environment, EnvironmentKind, Source};
-use crate::reader;
+use super::call::Arguments;
+use super::convert::Staged;
+use super::evaluation::{Driven, Suspended, Turn};
+use super::forms::Forms;
+use super::{Error, FromScheme, IntoScheme, Runtime, Value};
+use crate::heap::Stop;
 
 /// Resuming takes a few steps of its own, so a shorter slice might never get further.
 const MIN_SLICE_STEPS: u64 = 16;
 
-/// Source text, and how far it has been evaluated.
-#[derive(Debug)]
+/// Source text or a call, and how far it has been evaluated.
 pub struct Script {
-    cursor: Value,
-    /// Where the forms are evaluated. For a file, this is not known until its first form is read.
-    environment: Option<Value>,
-    /// Where the form that was read last starts.
-    form_offset: u32,
-    /// The saved evaluation of a form that was paused part of the way through.
-    suspended: Option<Value>,
+    work: Work,
+    /// The evaluation that was put aside part of the way through.
+    suspended: Option<Box<Suspended>>,
     steps_taken: u64,
-    is_entry: bool,
 }
 
-impl<'gc> Root<'gc> {
-    fn script(
-        &mut self,
-        cursor: Gc<'gc, Cursor<'gc>>,
-        environment: Option<Gc<'gc, Environment<'gc>>>,
-    ) -> Script {
-        Script {
-            cursor: self.handles.hold(cursor.into()),
-            environment: environment.map(|environment| self.handles.hold(environment.into())),
-            form_offset: 0,
+/// What a script evaluates.
+enum Work {
+    Forms(Forms),
+    /// A procedure, and the list of its arguments until the call starts.
+    Call(Value, Option<Value>),
+}
+
+/// How far [`Runtime::run_for`] has got.
+#[derive(Debug)]
+pub enum Progress {
+    /// There is more to do: the steps are used up, or the script [is waiting](Script::is_waiting).
+    Paused,
+    /// The script has ended, with this value.
+    Finished(Value),
+}
+
+impl Script {
+    pub(super) fn of(forms: Forms) -> Self {
+        Self::new(Work::Forms(forms))
+    }
+
+    fn new(work: Work) -> Self {
+        Self {
+            work,
             suspended: None,
             steps_taken: 0,
-            is_entry: false,
         }
     }
 
-    fn cursor(&self, script: &Script) -> Result<Gc<'gc, Cursor<'gc>>, Error> {
-        self.handles
-            .get(&script.cursor)?
-            .unpack()
-            .ok_or_else(|| Error::new(ErrorKind::WrongType, "not a script"))
+    /// Whether the script's last slice ended in a host function that had no result yet: see
+    /// [`suspend`](crate::suspend).
+    pub fn is_waiting(&self) -> bool {
+        self.suspended
+            .as_ref()
+            .is_some_and(|suspended| suspended.awaited.is_some())
     }
 }
 
-fn cursor_on<'gc>(
-    cx: Context<'gc>,
-    name: &str,
-    first_line: usize,
-    text: &str,
-) -> Result<Gc<'gc, Cursor<'gc>>, Failure<'gc>> {
-    if u32::try_from(text.len()).is_err() {
-        return Err(Error::new(ErrorKind::Read, reader::DecodeError::TooLarge.to_string()).into());
+impl fmt::Debug for Script {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Script")
+            .field("steps_taken", &self.steps_taken)
+            .field("is_waiting", &self.is_waiting())
+            .finish_non_exhaustive()
     }
-    cx.reserve(text.len())?;
-    let mut text = Cow::Borrowed(text);
-    let language = reader::take_language(&mut text)
-        .map_err(|error| Error::new(ErrorKind::Read, format!("cannot read {name}: {error}")))?;
-    if let Some(language) = language {
-        library::adopt_language(cx, language);
-    }
-    let source = cx.alloc(Source {
-        name: name.into(),
-        path: None,
-        first_line,
-        text: text.into(),
-    });
-    Ok(Cursor::at_start(cx, source))
+}
+
+/// How one form of a script, or its call, has fared in a turn.
+enum Advanced {
+    Finished(Staged),
+    Suspended,
+    /// The script had nothing left to evaluate.
+    Exhausted,
 }
 
 impl Runtime {
@@ -107,58 +108,34 @@ impl Runtime {
         self.finish(&mut script)
     }
 
-    /// Makes a script that evaluates `text` at the top level. Errors give `name` as its source.
-    pub fn open_text(&mut self, name: &str, text: &str) -> Result<Script, Error> {
-        self.attempt(|cx, root| {
-            Ok(root.script(cursor_on(cx, name, 1, text)?, Some(cx.state.top_level)))
-        })
-    }
-
-    /// Makes a script of one entry of a REPL, which starts on line `first_line` of all that has
-    /// been entered. Each of its forms has the whole step limit.
-    pub fn open_entry(
+    /// Makes a script that calls `procedure`, with `arguments` as [`call`](Self::call) takes them.
+    /// Nothing runs until the script does.
+    ///
+    /// ```
+    /// use eva::{Progress, Runtime};
+    ///
+    /// let mut eva = Runtime::new();
+    /// let count = eva.run("(lambda (n) (do ((i 0 (+ i 1))) ((= i n) i)))")?;
+    /// let mut script = eva.open_call(&count, (50_000,))?;
+    /// assert!(matches!(eva.run_for(&mut script, 1000)?, Progress::Paused));
+    /// let value = eva.finish(&mut script)?;
+    /// assert_eq!(eva.convert::<u32>(&value)?, 50_000);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
+    pub fn open_call(
         &mut self,
-        name: &str,
-        first_line: usize,
-        text: &str,
+        procedure: &Value,
+        arguments: impl IntoScheme,
     ) -> Result<Script, Error> {
-        let fold_case = self.entries_fold_case;
-        self.attempt(|cx, root| {
-            let cursor = cursor_on(cx, name, first_line, text)?;
-            cursor.fold_case.set(fold_case);
-            Ok(Script {
-                is_entry: true,
-                ..root.script(cursor, Some(cx.state.top_level))
-            })
-        })
-    }
-
-    /// Makes a script of the file at `path`. If its first form is an `import`, it is an R7RS
-    /// program and sees just the names that it imports. Otherwise it is evaluated at the top level.
-    pub fn open_file(&mut self, path: impl AsRef<Path>) -> Result<Script, Error> {
-        let path = path.as_ref();
-        self.attempt(|cx, root| {
-            let cursor = library::open_top_level_source(cx, path)?;
-            cx.state.settings.borrow_mut().program_folder = path.parent().unwrap_or(path).into();
-            Ok(root.script(cursor, None))
-        })
-    }
-
-    /// Like [`open_file`](Self::open_file), for the contents of a file.
-    pub fn open_bytes(&mut self, name: &str, bytes: Vec<u8>) -> Result<Script, Error> {
-        let decoded = reader::decode_source(bytes)
-            .map_err(|error| Error::new(ErrorKind::File, format!("cannot read {name}: {error}")))?;
-        self.attempt(|cx, root| {
-            let cursor = cursor_on(cx, name, 1, &decoded.text)?;
-            library::warn_of_encoding(cx, name, &decoded);
-            Ok(root.script(cursor, None))
-        })
+        let list = self.value(arguments)?;
+        self.attempt(|_, root| root.listed_call(procedure, &list).map(drop))?;
+        Ok(Script::new(Work::Call(procedure.clone(), Some(list))))
     }
 
     /// Evaluates the rest of `script`, gives the value of its last form, and flushes the output.
     pub fn finish(&mut self, script: &mut Script) -> Result<Value, Error> {
         loop {
-            if let Progress::Finished(value) = self.run_for(script, u64::MAX)? {
+            if let Progress::Finished(value) = self.take_turn(script, Turn::TO_THE_END)? {
                 return Ok(value);
             }
         }
@@ -184,21 +161,43 @@ impl Runtime {
     /// # Ok::<(), eva::Error>(())
     /// ```
     pub fn run_for(&mut self, script: &mut Script, steps: u64) -> Result<Progress, Error> {
-        let pause_at = self.steps().saturating_add(steps.max(MIN_SLICE_STEPS));
-        let mut last = None;
-        // The value of one form is dropped before the next runs, so that it can be collected.
-        while let Some(driven) = self.advance(script, pause_at, || last = None)? {
-            match driven {
-                Driven::Finished(value) => last = Some(value),
-                Driven::Suspended(form) => {
-                    script.suspended = Some(form);
+        self.run_slice(script, steps, Waker::noop())
+    }
+
+    /// Like `run_for`. If the script waits for a host function, `waker` is woken when that is ready.
+    pub(super) fn run_slice(
+        &mut self,
+        script: &mut Script,
+        steps: u64,
+        waker: &Waker,
+    ) -> Result<Progress, Error> {
+        let turn = Turn {
+            pause_at: self.steps().saturating_add(steps.max(MIN_SLICE_STEPS)),
+            waker: Some(waker),
+        };
+        self.take_turn(script, turn)
+    }
+
+    fn take_turn(&mut self, script: &mut Script, turn: Turn<'_>) -> Result<Progress, Error> {
+        // The stop belongs to the host function's caller, so the script is left as it is.
+        self.check_not_stopped()?;
+        let mut last = Staged::VOID;
+        loop {
+            // The value of one form is dropped before the next runs, so that it can be collected.
+            match self.advance(script, turn, || last = Staged::VOID)? {
+                Advanced::Finished(value) => last = value,
+                Advanced::Suspended => {
+                    if script.is_waiting() {
+                        self.flush_if_needed()?;
+                    }
                     return Ok(Progress::Paused);
+                }
+                Advanced::Exhausted => {
+                    self.flush_output()?;
+                    return Ok(Progress::Finished(self.hold(last)));
                 }
             }
         }
-        self.flush_output()?;
-        last.map_or_else(|| self.value(()), Ok)
-            .map(Progress::Finished)
     }
 
     /// Evaluates the next form of `script`, if it has one. After an error, the next call goes on
@@ -212,100 +211,94 @@ impl Runtime {
     /// # Ok::<(), eva::Error>(())
     /// ```
     pub fn run_next(&mut self, script: &mut Script) -> Option<Result<Value, Error>> {
-        let driven = self.advance(script, u64::MAX, || ()).transpose()?;
-        Some(driven.map(|(Driven::Finished(value) | Driven::Suspended(value))| value))
+        match self.advance(script, Turn::TO_THE_END, || ()) {
+            Ok(Advanced::Finished(value)) => Some(Ok(self.hold(value))),
+            Ok(Advanced::Suspended | Advanced::Exhausted) => None,
+            Err(error) => Some(Err(error)),
+        }
     }
 
-    /// Resumes the suspended form, or else calls `on_start` and runs the next form. Returns `None`
-    /// at the end of the script.
+    /// Resumes the suspended evaluation, or else starts the next one and calls `on_start`.
     fn advance(
         &mut self,
         script: &mut Script,
-        pause_at: u64,
+        turn: Turn<'_>,
         on_start: impl FnOnce(),
-    ) -> Result<Option<Driven>, Error> {
-        self.enter(|_, root| root.cursor(script).map(drop))?;
+    ) -> Result<Advanced, Error> {
+        let (Work::Forms(Forms { cursor: handle, .. }) | Work::Call(handle, _)) = &script.work;
+        self.enter(|_, root| root.handles.get(handle).map(drop))?;
         let steps_before = self.steps();
-        let outcome = self.limited(script.steps_taken, |runtime| {
-            match script.suspended.take() {
-                Some(form) => runtime.enter(|cx, root| {
-                    root.handles
-                        .get(&form)
-                        .map(|form| _ = root.machine.restore(cx, form))
-                })?,
-                None if runtime.start_next(script)? => on_start(),
-                None => return Ok(None),
+        let outcome = self.evaluation(script.steps_taken, |runtime| {
+            if let Some(suspended) = script.suspended.take() {
+                return runtime.resume(suspended, turn).map(Some);
             }
-            runtime.drive_until(pause_at).map(Some)
+            if !runtime.start_next(&mut script.work)? {
+                return Ok(None);
+            }
+            on_start();
+            runtime.drive(turn, None).map(Some)
         });
         script.steps_taken += self.steps() - steps_before;
+        let advanced = match outcome {
+            Ok(Some(Driven::Suspended(suspended))) => {
+                script.suspended = Some(suspended);
+                return Ok(Advanced::Suspended);
+            }
+            Ok(Some(Driven::Finished(value))) => Ok(Advanced::Finished(value)),
+            Ok(None) => Ok(Advanced::Exhausted),
+            Err(error) => Err(self.report(script, error)),
+        };
         // Each form of a REPL's entry has the whole step limit.
-        if script.is_entry && !matches!(outcome, Ok(Some(Driven::Suspended(_)))) {
+        if matches!(script.work, Work::Forms(Forms { is_entry: true, .. })) {
             script.steps_taken = 0;
         }
-        outcome.map_err(|error| self.report(script, error))
+        advanced
     }
 
-    /// Reads the next form and sets the machine up to evaluate it. Returns whether there was one.
-    fn start_next(&mut self, script: &mut Script) -> Result<bool, Error> {
-        let mut fold_case = self.entries_fold_case;
-        let started = self.attempt(|cx, root| {
-            let cursor = root.cursor(script)?;
-            let next = reader::read_source(cx, cursor);
-            fold_case = cursor.fold_case.get();
-            let Some((form, place)) = next? else {
-                return Ok(false);
-            };
-            let environment = match &script.environment {
-                Some(environment) => root
-                    .handles
-                    .get(environment)?
-                    .unpack()
-                    .unwrap_or(cx.state.top_level),
-                None if form
-                    .as_pair()
-                    .is_some_and(|form| form.car() == cx.symbol("import")) =>
-                {
-                    program_environment(cx)
-                }
-                None => cx.state.top_level,
-            };
-            script
-                .environment
-                .get_or_insert_with(|| root.handles.hold(environment.into()));
-            cx.bind_parameter(cx.state.current_source, cursor.into());
-            root.machine.start(&[
-                cx.system("%run"),
-                expander::form_job(cx, form, environment, Some(place)).into(),
-            ]);
-            script.form_offset = place.offset;
-            Ok(true)
-        });
-        if script.is_entry {
-            self.entries_fold_case = fold_case;
+    /// Sets the machine up for the next part of `work`. Returns whether there was one.
+    fn start_next(&mut self, work: &mut Work) -> Result<bool, Error> {
+        match work {
+            Work::Forms(forms) => self.start_next_form(forms),
+            Work::Call(procedure, list) => match list.take() {
+                Some(list) => self
+                    .start_call(procedure, Arguments::List(list))
+                    .map(|()| true),
+                None => Ok(false),
+            },
         }
-        started
+    }
+
+    fn resume(&mut self, mut suspended: Box<Suspended>, turn: Turn<'_>) -> Result<Driven, Error> {
+        let mut concluded = None;
+        match suspended.awaited.take() {
+            Some(_) if self.take_interrupt() => {
+                self.nesting.stop = Some(Error::of_stop(Stop::Interrupted))
+            }
+            Some(awaited) => match awaited.poll(turn.waker) {
+                Ok(ready) => concluded = Some(ready),
+                Err(awaited) => {
+                    suspended.awaited = Some(awaited);
+                    return Ok(Driven::Suspended(suspended));
+                }
+            },
+            None => {}
+        }
+        self.enter(|cx, root| {
+            let saved = root.handles.get(&suspended.saved);
+            saved.map(|saved| _ = root.machine.restore(cx, saved))
+        })?;
+        drop(suspended);
+        let result = concluded.map(|concluded| self.conclude(concluded));
+        self.drive(turn, result)
     }
 
     /// Flushes the output, and gives `error` the current form's location if it has none of its own.
     fn report(&mut self, script: &Script, error: Error) -> Error {
         // The error matters more than a failure to write what came before it.
         _ = self.flush_output();
-        self.enter(|_, root| {
-            let place = root.cursor(script).ok().map(|cursor| heap::Place {
-                source: cursor.source,
-                offset: script.form_offset,
-            });
-            error.at(place)
-        })
+        match &script.work {
+            Work::Forms(forms) => self.locate(forms, error),
+            Work::Call(..) => error,
+        }
     }
-}
-
-/// Makes the environment of an R7RS program, which starts with no name but `import`.
-fn program_environment(cx: Context<'_>) -> Gc<'_, Environment<'_>> {
-    let environment = cx.alloc(Environment::new(EnvironmentKind::Closed));
-    heap::edit!(cx, environment => Environment.names)
-        .promised
-        .insert("import".into(), "import");
-    environment
 }

@@ -17,7 +17,9 @@ fn put<'gc>(cx: Context<'gc>, text: &str) -> Outcome<'gc, ()> {
     let Some(port) = initial_port(cx.state.current_output_port) else {
         return Ok(());
     };
+    let before = port.0.borrow().owned_bytes();
     let written = port.0.borrow_mut().write_str(text);
+    cx.charge(port.0.borrow().owned_bytes().saturating_sub(before));
     written.map_err(|error| stream_fault(cx, port, &error))
 }
 
@@ -44,7 +46,7 @@ impl Runtime {
     pub fn take_output(&mut self) -> String {
         self.enter(|cx, _| {
             let port = initial_port(cx.state.current_output_port)?;
-            let taken = port.0.borrow_mut().output()?.take_accumulated()?;
+            let taken = port.0.borrow_mut().take_accumulated()?;
             Some(String::from_utf8_lossy(&taken).into_owned())
         })
         .unwrap_or_default()
@@ -53,6 +55,20 @@ impl Runtime {
     /// Writes out the output's buffer.
     pub fn flush_output(&mut self) -> Result<(), Error> {
         self.attempt(|cx, _| Ok(flush_standard_output(cx)?))
+    }
+
+    /// Like `flush_output`, but leaves the host's stream alone if there is nothing to write.
+    #[inline]
+    pub(super) fn flush_if_needed(&mut self) -> Result<(), Error> {
+        let is_needed = self.enter(|cx, _| {
+            initial_port(cx.state.current_output_port)
+                .is_some_and(|port| port.0.borrow().needs_flush())
+        });
+        if is_needed {
+            self.flush_output()
+        } else {
+            Ok(())
+        }
     }
 
     /// Writes what is in the buffers of the files that scripts have left open. Dropping the runtime

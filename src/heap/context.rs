@@ -11,8 +11,9 @@ use hashbrown::HashMap;
 
 use super::syntax::Unit;
 use super::{
-    DynamicState, Environment, EnvironmentKind, EphemeronList, GcValue, Global, Journal, Macro,
-    Meter, Object, Parameter, PortObject, Settings, Symbol, SymbolTable, buffer_bytes, edit, raw,
+    DynamicState, Environment, EnvironmentKind, EphemeronList, GcValue, Global, HostObject,
+    Journal, Macro, Meter, Object, Parameter, PortObject, Settings, Symbol, SymbolTable,
+    buffer_bytes, edit, raw,
 };
 use crate::port::Port;
 
@@ -143,6 +144,8 @@ pub(crate) struct Registry<'gc> {
     pub expanded_macros: Vec<GcWeak<'gc, Macro<'gc>>>,
     /// The output files, which are flushed when the program exits.
     pub output_files: Vec<GcWeak<'gc, PortObject>>,
+    /// The object that stands for each `Rc` of the host's, by the address of its contents.
+    pub host_objects: HashMap<usize, GcWeak<'gc, HostObject<'gc>>>,
     /// The exports of each library, by its name as written.
     pub libraries: HashMap<String, Vec<(Symbol<'gc>, Export<'gc>)>>,
     pub journal: Journal<'gc>,
@@ -156,13 +159,18 @@ impl<'gc> Object<'gc> for RefLock<Registry<'gc>> {
             units,
             expanded_macros,
             output_files,
+            host_objects,
             libraries,
             journal,
         } = &*self.borrow();
         let exports = libraries.values().map(buffer_bytes).sum::<usize>();
         let lists =
             buffer_bytes(units) + buffer_bytes(expanded_macros) + buffer_bytes(output_files);
-        lists + libraries.allocation_size() + journal.allocation_size() + exports
+        lists
+            + host_objects.allocation_size()
+            + libraries.allocation_size()
+            + journal.allocation_size()
+            + exports
     }
 }
 
@@ -240,6 +248,10 @@ impl<'gc> Context<'gc> {
         let mut registry = self.registry_mut();
         keep(&mut registry.units, |unit| !unit.is_dropped());
         keep(&mut registry.output_files, |port| !port.is_dropped());
+        registry
+            .host_objects
+            .retain(|_, object| !object.is_dropped());
+        registry.host_objects.shrink_to_fit();
         keep(&mut registry.expanded_macros, |expanded| {
             expanded
                 .upgrade(self.mutation)

@@ -48,6 +48,8 @@ pub(crate) enum Problem {
     Uninitialized,
     #[error("recursion is more than {0} calls deep")]
     TooDeep(usize),
+    #[error("recursion through the host is more than {0} calls deep")]
+    TooDeepInHost(usize),
     #[error("{0}")]
     Number(NumberError),
     /// The reader met text that is not a datum.
@@ -93,7 +95,7 @@ impl Problem {
             Self::OutOfRange { .. } => ConditionKind::OutOfRange,
             Self::WrongCount { .. } => ConditionKind::WrongCount,
             Self::Unbound | Self::Uninitialized => ConditionKind::Unbound,
-            Self::TooDeep(_) => ConditionKind::TooDeep,
+            Self::TooDeep(_) | Self::TooDeepInHost(_) => ConditionKind::TooDeep,
             Self::Number(_) => ConditionKind::Arithmetic,
             Self::Read(_) => ConditionKind::Read,
             Self::Unfinished(_) => ConditionKind::Unfinished,

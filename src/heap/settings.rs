@@ -3,6 +3,7 @@
 //! No message of the library's names a flag or a method. An error or a note carries the `Setting`
 //! behind it, and each host, the `eva` command included, says how its users can change that.
 
+use std::error::Error;
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -43,6 +44,10 @@ pub struct Note<'a> {
 
 pub(crate) type NoteHandler = Rc<dyn Fn(Note<'_>)>;
 
+/// Gives the source of the library whose name has these parts, if the host has one.
+pub(crate) type LibrarySupplier =
+    Rc<dyn Fn(&[&str]) -> Result<Option<String>, Box<dyn Error + Send + Sync>>>;
+
 /// What a script may reach outside the runtime.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Access {
@@ -66,6 +71,7 @@ pub(crate) struct Settings {
     pub command_line: Vec<String>,
     /// Takes the notes in place of the error output.
     pub note_handler: Option<NoteHandler>,
+    pub library_supplier: Option<LibrarySupplier>,
 }
 
 impl Context<'_> {

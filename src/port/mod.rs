@@ -115,6 +115,20 @@ impl Port {
         }
     }
 
+    /// Empties a memory port, open or closed, and returns what it held.
+    pub fn take_accumulated(&mut self) -> Option<Vec<u8>> {
+        match &mut self.channel {
+            Channel::Output(output) => output.take_accumulated(),
+            Channel::Input(_) => None,
+        }
+    }
+
+    /// Whether some output has yet to reach the port's stream.
+    #[inline]
+    pub fn needs_flush(&self) -> bool {
+        matches!(&self.channel, Channel::Output(output) if output.needs_flush())
+    }
+
     /// Closes the port, even if flushing its last output fails.
     pub fn close(&mut self) -> io::Result<()> {
         self.is_open = false;

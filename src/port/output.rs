@@ -67,6 +67,11 @@ impl Output {
         Ok(())
     }
 
+    #[inline]
+    pub(super) fn needs_flush(&self) -> bool {
+        !self.buffer.is_empty() && self.stream.is_some()
+    }
+
     pub fn flush(&mut self) -> io::Result<()> {
         self.flush_with(&[])
     }

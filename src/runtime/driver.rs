@@ -33,7 +33,7 @@ pub(crate) enum Yield<'gc> {
     /// Something that no handler can catch, such as a limit, has ended the evaluation.
     Stopped(Stop),
     /// The machine waits for the result of this host function.
-    Host(Gc<'gc, HostObject>),
+    Host(Gc<'gc, HostObject<'gc>>),
     /// The machine can go on once this request has been served.
     Heap(HeapRequest),
 }
@@ -61,13 +61,15 @@ pub(crate) fn run<'gc>(
             None if meter.allocated.get() >= pace.collector_due_at => {
                 return Yield::Heap(HeapRequest::CollectSome);
             }
+            // The limits come before the pause, or a script in short slices would never meet them.
+            None if let Err(stop) = meter.check() => return Yield::Stopped(stop),
             None if meter.steps() >= pace.pause_at => return Yield::Suspended(machine.suspend(cx)),
-            None => meter.check().map_or_else(Exit::Stopped, |()| {
-                meter.begin_slice(
-                    (pace.pause_at - meter.steps() - 1).min(pace.slice_fuel as u64) as i64,
-                );
+            None => {
+                // A slice ends one step after its fuel does.
+                let last_step = meter.step_limit.get().min(pace.pause_at - 1);
+                meter.begin_slice((last_step - meter.steps()).min(pace.slice_fuel as u64) as i64);
                 machine.run(cx)
-            }),
+            }
         };
         let job = match exit {
             Exit::Paused => Ok(None),

@@ -70,15 +70,14 @@ impl Runtime {
                 if closure.code().is_stale()
                     && let Some(job) = jobs::refresh(cx, closure)?
                 {
-                    root.machine.start(&[cx.system("%run"), job.into()]);
-                    return Ok(None);
+                    return Ok(Err(root.handles.hold(job.into())));
                 }
-                Ok(Some(listing(closure.code())))
+                Ok(Ok(listing(closure.code())))
             })?;
             match listing {
-                Some(listing) => return Ok(listing),
-                None => self.drive()?,
-            };
+                Ok(listing) => return Ok(listing),
+                Err(job) => self.call_system("%run", (job,))?,
+            }
         }
     }
 }

@@ -36,7 +36,7 @@ pub(crate) enum Exit<'gc> {
     /// This macro has reached the call that this code checks at this instruction.
     Expand(Gc<'gc, Macro<'gc>>, Gc<'gc, Code<'gc>>, Pc),
     /// `answer` with what this function of the host's makes of the `arguments`.
-    Host(Gc<'gc, HostObject>),
+    Host(Gc<'gc, HostObject<'gc>>),
     /// `answer` with a census of the heap.
     Census,
     /// `answer` with what keeps this value alive.
@@ -107,11 +107,13 @@ impl<'gc> Machine<'gc> {
     }
 
     /// A machine for what a function of the host's evaluates, while this one waits for it.
-    pub fn inner(&self, cx: Context<'gc>) -> Self {
-        Self {
-            barrier: Barrier(cx.next_serial()),
-            ..Self::new(self.max_depth)
-        }
+    pub fn inner(&self) -> Self {
+        Self::new(self.max_depth)
+    }
+
+    /// Sets which continuations the next evaluation may resume: those captured with `barrier`.
+    pub fn set_barrier(&mut self, barrier: Barrier) {
+        self.barrier = barrier;
     }
 
     /// Those of the call that is being made.
@@ -132,14 +134,13 @@ impl<'gc> Machine<'gc> {
         cx.cons(self.capture(cx).into(), call)
     }
 
-    /// Goes on with what `suspend` gave.
+    /// Goes on with what `suspend` gave. The evaluation keeps the barrier that it began with, so its
+    /// own continuations work wherever the host resumes it.
     pub fn restore(&mut self, cx: Context<'gc>, suspended: GcValue<'gc>) -> Option<()> {
         let suspended = suspended.as_pair()?;
-        self.resume(
-            cx,
-            &*suspended.car().unpack::<Gc<Continuation>>()?,
-            GcValue::VOID,
-        );
+        let continuation = suspended.car().unpack::<Gc<Continuation>>()?;
+        self.barrier = continuation.barrier;
+        self.resume(cx, &continuation, GcValue::VOID);
         self.replace_call(&suspended.cdr().to_vec()?);
         Some(())
     }

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use eva::{Runtime, Setting};
+use eva::{Datum, Runtime, Setting, sexp};
 
 #[test]
 fn an_error_gives_its_setting_and_names_no_flag() {
@@ -53,4 +53,32 @@ fn a_note_gives_its_setting_and_names_no_flag() {
         .build();
     eva.run("(/ 7 2) (/ 9 2)").unwrap();
     assert_eq!(notes.take(), [(false, Some(Setting::Dialect))]);
+}
+
+#[test]
+fn the_raised_object_is_data_that_outlasts_its_runtime() {
+    let error_of = |text: &str| crate::with_via(Runtime::new()).run(text).unwrap_err();
+    let symbol = |name: &str| Datum::Symbol(name.into());
+    for (text, raised) in [
+        ("(raise '(denied 403))", Some(sexp!((denied 403)))),
+        (
+            "(via (lambda () (raise-continuable '#(\"a\" (b . 1.5)))))",
+            Some(sexp!(["a"(b.1.5)])),
+        ),
+        (
+            "(raise (list car 1/2))",
+            Some(Datum::List(vec![symbol("#<procedure car>"), symbol("1/2")])),
+        ),
+        ("(raise '#0=(1 . #0#))", None),
+        ("(raise '#0=(#0#))", None),
+        ("(raise (make-string 100000))", None),
+        ("(error \"denied\" 403)", None),
+    ] {
+        assert_eq!(error_of(text).raised(), raised, "{text}");
+    }
+    assert_eq!(
+        error_of("(error \"denied\" 403 'now)").irritants(),
+        [403.into(), symbol("now")]
+    );
+    assert_eq!(error_of("(raise '(denied 403))").irritants(), []);
 }

@@ -64,6 +64,34 @@ fn a_raised_object_passes_through_to_an_outer_guard() {
 }
 
 #[test]
+fn a_raised_object_outlasts_the_functions_other_calls() {
+    let mut eva = with_via(Runtime::builder().gc_stress(true).build());
+    eva.define_procedure(
+        "protect",
+        |eva: &mut Runtime, body: Value, clean_up: Value| {
+            let outcome = eva.call::<Value>(&body, ());
+            _ = eva.call::<Value>(&clean_up, ());
+            outcome
+        },
+    )
+    .unwrap();
+    eva.run("(define ball (list 1)) (define (throw) (raise ball))")
+        .unwrap();
+    for clean_up in [
+        "(via list)",
+        "(raise 'other)",
+        "(via car)",
+        "(protect throw list)",
+    ] {
+        let text = format!("(guard (e (#t (eq? e ball))) (protect throw (lambda () {clean_up})))");
+        assert_eq!(shown(&mut eva, &text), "#t", "{clean_up}");
+    }
+    let text = "(define (fail) (car 0) 0)\n(guard (e ((via (lambda () #f)) 0)) (via fail))";
+    let error = failure(&mut eva, text, ErrorKind::WrongType);
+    assert_eq!(error.location().unwrap().to_string(), "<text>:1:16");
+}
+
+#[test]
 fn a_function_may_handle_the_error_of_its_callback() {
     let mut eva = Runtime::new();
     eva.define_procedure("fails?", |eva: &mut Runtime, thunk: Value| {

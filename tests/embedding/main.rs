@@ -3,9 +3,13 @@
 mod code;
 mod errors;
 mod functions;
+mod lending;
+mod objects;
 mod runtimes;
 mod serde_values;
 mod slices;
+mod stops;
+mod suspension;
 mod values;
 
 use eva::{Error, ErrorKind, Runtime, Value};

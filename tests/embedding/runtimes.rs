@@ -104,3 +104,52 @@ fn the_builder_sets_the_modes() {
         ErrorKind::Unbound,
     );
 }
+
+#[test]
+fn captured_output_outlasts_the_closing_of_its_port() {
+    let mut eva = Runtime::builder().capture_output().build();
+    eva.run("(display 'kept) (close-port (current-output-port))")
+        .unwrap();
+    assert_eq!(
+        (eva.take_output(), eva.take_output()),
+        ("kept".into(), String::new())
+    );
+}
+
+#[test]
+fn a_sandbox_imports_the_libraries_that_the_host_supplies() {
+    let builder = Runtime::builder().library_sources(|name| {
+        let rest = match name {
+            ["app", "1"] => {
+                "(export two) (import (scheme base) (app one)) (begin (define two (+ one 1)))"
+            }
+            ["app", "one"] => "(export one) (import (scheme base)) (begin (define one 1))",
+            ["app", "faulty"] => "(import (scheme base))\n(begin (car 0))",
+            ["app", "loop"] => "(import (app loop))",
+            ["app", "nosy"] => "(include \"Cargo.toml\")",
+            ["app", "lost"] => return Err("the store is down".into()),
+            ["scheme", "base"] => "",
+            _ => return Ok(None),
+        };
+        Ok(Some(format!(
+            "(define-library ({}) {rest})",
+            name.join(" ")
+        )))
+    });
+    let mut eva = builder.build();
+    let has = |name| format!("(cond-expand ((library (app {name})) 'yes) (else 'no))");
+    assert_eq!(
+        [shown(&mut eva, &has("1")), shown(&mut eva, &has("2"))],
+        ["yes", "no"]
+    );
+    assert_eq!(shown(&mut eva, "(import (app 1)) two"), "2");
+    let error = failure(&mut eva, "(import (app faulty))", ErrorKind::WrongType);
+    assert_eq!(error.location().unwrap().to_string(), "(app faulty):2:8");
+    failure(&mut eva, "(import (app loop))", ErrorKind::Syntax);
+    assert!(eva.run("(import (app nosy))").unwrap_err().is_refusal());
+    let error = failure(&mut eva, "(import (app lost))", ErrorKind::File);
+    assert_eq!(
+        error.message(),
+        "import: cannot read (app lost): the store is down"
+    );
+}

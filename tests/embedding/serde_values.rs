@@ -147,3 +147,166 @@ fn deep_and_circular_data_are_refused() {
     let error = Runtime::new().value(Serde(Endless)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::WrongType);
 }
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Tree {
+    Leaf,
+    Size(u8),
+    Wrap(Box<Tree>),
+    Both(Box<Tree>, Box<Tree>),
+    Many(Vec<Tree>),
+    Named { left: Vec<Tree> },
+    Maybe { right: Option<Box<Tree>> },
+    Holds(Holder),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Holder {
+    trees: Vec<Tree>,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "type", rename_all = "kebab-case")]
+enum Tagged {
+    Plant { tree: Tree, count: u8 },
+    Forest(Holder),
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Flat {
+    id: u8,
+    #[serde(flatten)]
+    holder: Holder,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+enum Untagged {
+    Tree(Tree),
+    Trees(Vec<Tree>),
+}
+
+fn tree(rng: &mut fastrand::Rng, depth: u8) -> Tree {
+    let kind = if depth == 0 { rng.u8(..2) } else { rng.u8(..8) };
+    let (count, mut child) = (rng.usize(..3), || tree(rng, depth - 1));
+    match kind {
+        0 => Tree::Leaf,
+        1 => Tree::Size(depth),
+        2 => Tree::Wrap(child().into()),
+        3 => Tree::Both(child().into(), child().into()),
+        4 => Tree::Many((0..count).map(|_| child()).collect()),
+        5 => Tree::Named {
+            left: (0..count).map(|_| child()).collect(),
+        },
+        6 => Tree::Maybe {
+            right: (count > 0).then(|| child().into()),
+        },
+        _ => Tree::Holds(Holder {
+            trees: (0..count).map(|_| child()).collect(),
+        }),
+    }
+}
+
+#[test]
+fn variants_with_data_are_read_back_where_serde_copies() {
+    let rng = &mut fastrand::Rng::with_seed(1);
+    for _ in 0..200 {
+        let trees = vec![tree(rng, 4), tree(rng, 2)];
+        let holder = Holder {
+            trees: trees.clone(),
+        };
+        round_trip(Tagged::Plant {
+            tree: tree(rng, 4),
+            count: 1,
+        });
+        round_trip(Tagged::Forest(holder.clone()));
+        round_trip(Flat { id: 1, holder });
+        round_trip([Untagged::Trees(trees), Untagged::Tree(tree(rng, 4))]);
+    }
+}
+
+#[test]
+fn variants_that_a_script_writes_are_read_where_serde_copies() {
+    #[track_caller]
+    fn through_text<T: Serialize + DeserializeOwned + PartialEq + Debug + 'static>(data: T) {
+        let mut eva = Runtime::new();
+        eva.set("data", Serde(&data)).unwrap();
+        let copy = "(let copy ((x data)) (if (pair? x) (cons (copy (car x)) (copy (cdr x))) x))";
+        assert_eq!(eva.eval::<Serde<T>>(copy).unwrap().0, data);
+    }
+
+    let rng = &mut fastrand::Rng::with_seed(2);
+    for _ in 0..200 {
+        through_text(Tagged::Plant {
+            tree: tree(rng, 2),
+            count: 1,
+        });
+        through_text(Untagged::Tree(tree(rng, 2)));
+    }
+    let plant = |_| Tagged::Plant {
+        tree: tree(rng, 1),
+        count: 1,
+    };
+    through_text((0..1000).map(plant).collect::<Vec<_>>());
+    let trees = vec![
+        Tree::Size(1),
+        Tree::Named {
+            left: vec![Tree::Leaf, Tree::Size(2)],
+        },
+    ];
+    let flat = Flat {
+        id: 7,
+        holder: Holder { trees },
+    };
+    assert_eq!(
+        read("'((id . 7) (trees (size 1) (named (left leaf (size 2)))))"),
+        Ok(flat)
+    );
+}
+
+#[test]
+fn an_error_names_the_path_to_the_field() {
+    fn message<T: DeserializeOwned + Debug>(text: &str) -> String {
+        Runtime::new()
+            .eval::<Serde<T>>(text)
+            .unwrap_err()
+            .message()
+            .into()
+    }
+
+    for (message, start) in [
+        (
+            message::<Drawing>("'((shapes dot (square (side . -1))))"),
+            "at shapes[1].square.side: expected an exact",
+        ),
+        (
+            message::<Drawing>("'((shapes (square)))"),
+            "at shapes[0].square: missing field `side`",
+        ),
+        (
+            message::<Drawing>("'((shapes dot blob))"),
+            "at shapes[1]: unknown variant `blob`",
+        ),
+        (
+            message::<Vec<Tagged>>("'(((type . plant) (tree size 1) (count . \"x\")))"),
+            "at [0].count: invalid type: string",
+        ),
+        (
+            message::<Flat>("'((id . 1) (trees leaf (size 300)))"),
+            "at trees[1].size: invalid value: integer `300`",
+        ),
+        (
+            message::<Flat>("'((id . 1) (trees leaf blob))"),
+            "at trees[1]: unknown variant `blob`",
+        ),
+    ] {
+        assert!(message.starts_with(start), "{message}");
+    }
+    let busy = std::cell::RefCell::new(0);
+    let _borrowed = busy.borrow_mut();
+    let error = Runtime::new()
+        .value(Serde(BTreeMap::from([("cells", [&busy])])))
+        .unwrap_err();
+    assert!(error.message().starts_with("at cells[0]: "), "{error}");
+}

@@ -1,5 +1,6 @@
 //! Pausing, resuming and interrupting.
 
+use std::cell::RefCell;
 use std::sync::mpsc;
 use std::thread;
 
@@ -58,9 +59,95 @@ fn a_dropped_script_frees_its_state() {
 #[test]
 fn the_step_limit_covers_all_of_a_scripts_slices() {
     let mut eva = Runtime::builder().max_steps(100_000).build();
-    let mut script = eva.open_text("script", "(let loop () (loop))").unwrap();
-    let error = (0..12).find_map(|_| eva.run_for(&mut script, 10_000).err());
-    assert_eq!(error.unwrap().kind(), ErrorKind::StepLimit);
+    let spin = eva.run("(define (spin) (spin)) spin").unwrap();
+    for steps in [16, 100, 2048, 2049, 10_000] {
+        for mut script in
+            [eva.open_text("script", "(spin)"), eva.open_call(&spin, ())].map(Result::unwrap)
+        {
+            let (slices, error) = (1..20_000_u64)
+                .find_map(|slices| Some((slices, eva.run_for(&mut script, steps).err()?)))
+                .unwrap();
+            assert_eq!(error.kind(), ErrorKind::StepLimit);
+            assert!(
+                slices.abs_diff(100_000 / steps) <= 100_000 / steps / 10 + 1,
+                "{slices} of {steps}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_step_limit_below_one_slice_holds() {
+    let mut eva = Runtime::builder().max_steps(500).build();
+    let count = eva
+        .run("(lambda (n) (do ((i 0 (+ i 1))) ((= i n) i)))")
+        .unwrap();
+    assert_eq!(eva.call::<u32>(&count, (400,)).unwrap(), 400);
+    assert_eq!(
+        eva.call::<u32>(&count, (600,)).unwrap_err().kind(),
+        ErrorKind::StepLimit
+    );
+}
+
+#[test]
+fn a_call_runs_in_slices_and_only_once() {
+    let mut eva = Runtime::builder().gc_stress(true).capture_output().build();
+    let count = eva
+        .run("(lambda (n name) (display name) (do ((i 0 (+ i 1))) ((= i n) i)))")
+        .unwrap();
+    let mut script = eva.open_call(&count, (100, "once")).unwrap();
+    assert_eq!(eva.take_output(), "");
+    assert!(matches!(eva.run_for(&mut script, 50), Ok(Progress::Paused)));
+    let values = [(); 2].map(|()| {
+        eva.finish(&mut script)
+            .and_then(|value| eva.write(&value))
+            .unwrap()
+    });
+    assert_eq!(
+        (values, eva.take_output()),
+        (["100".into(), "#<void>".into()], "once".into())
+    );
+    assert_eq!(
+        eva.open_call(&count, 5).unwrap_err().kind(),
+        ErrorKind::WrongType
+    );
+    assert_eq!(
+        Runtime::new().open_call(&count, ()).unwrap_err().kind(),
+        ErrorKind::WrongRuntime
+    );
+    assert_eq!(
+        Runtime::new().finish(&mut script).unwrap_err().kind(),
+        ErrorKind::WrongRuntime
+    );
+}
+
+/// Defines `(tick)`, which gives a slice to the script `text`, and says how that went.
+fn with_guest(mut eva: Runtime, text: &str) -> Runtime {
+    let guest = RefCell::new(eva.open_text("guest", text).unwrap());
+    eva.define_procedure("tick", move |eva: &mut Runtime| {
+        match eva.run_for(&mut guest.borrow_mut(), 100) {
+            Ok(Progress::Paused) => Ok(None),
+            Ok(Progress::Finished(value)) => eva.write(&value).map(Some),
+            Err(error) => Ok(Some(format!("{:?}", error.kind()))),
+        }
+    })
+    .unwrap();
+    eva
+}
+
+#[test]
+fn a_script_that_a_function_runs_keeps_its_continuations_and_its_own_limit() {
+    for (text, outcome) in [
+        (
+            "(guard (e (#t e)) (do ((i 0 (+ i 1))) ((= i 500) (raise 'caught))))",
+            "caught",
+        ),
+        ("(let spin () (spin))", "StepLimit"),
+    ] {
+        let mut eva = with_guest(Runtime::builder().max_steps(5000).build(), text);
+        let first = (0..100).find_map(|_| eva.eval::<Option<String>>("(tick)").unwrap());
+        assert_eq!(first.as_deref(), Some(outcome));
+    }
 }
 
 #[test]
@@ -87,6 +174,7 @@ fn another_thread_interrupts_whatever_the_handlers() {
 fn an_interrupt_waits_for_an_evaluation_unless_it_is_cleared() {
     let mut eva = Runtime::new();
     eva.interrupter().interrupt();
+    eva.set("long", "k".repeat(1 << 20)).unwrap();
     failure(&mut eva, "1", ErrorKind::Interrupted);
     eva.interrupter().interrupt();
     eva.interrupter().clear();

@@ -30,7 +30,7 @@ fn refuses<T: FromScheme>(texts: &[&str]) {
 }
 
 #[test]
-fn numbers_convert_exactly_or_not_at_all() {
+fn integers_convert_exactly_and_reals_to_the_nearest_float() {
     round_trip(&[
         i64::MIN,
         -(1 << 47) - 1,
@@ -46,8 +46,18 @@ fn numbers_convert_exactly_or_not_at_all() {
     refuses::<u8>(&["256", "-1", "1.0", "1/2", "1+i", "#\\a"]);
     refuses::<i64>(&["(expt 2 63)"]);
     refuses::<u128>(&["(expt 2 128)"]);
-    refuses::<f64>(&["(+ (expt 2 53) 1)", "1/3", "(expt 10 400)"]);
-    refuses::<f32>(&["0.1", "1e300"]);
+    refuses::<f64>(&["1+i", "(expt 10 400)"]);
+    refuses::<f32>(&["1e300", "(expt 10 40)"]);
+    let mut eva = Runtime::new();
+    let doubles: (f64, f64) = eva.eval("(list 1/60 (+ (expt 2 53) 1))").unwrap();
+    assert_eq!(doubles, (1.0 / 60.0, 2_f64.powi(53)));
+    // By way of an `f64`, the last would be a tie, and would round down.
+    let singles: [f32; 4] = [0.1, 1.0 / 60.0, f32::INFINITY, 2_f32.powi(70).next_up()];
+    let text = "(list 0.1 1/60 +inf.0 (+ (expt 2 70) (expt 2 46) 1))";
+    assert_eq!(eva.eval::<Vec<f32>>(text).unwrap(), singles);
+    eva.define_procedure("single", |x: f32| x).unwrap();
+    assert_eq!(eva.eval::<f32>("(single 0.1)").unwrap(), 0.1);
+    assert!(eva.run("(single 1e300)").is_err());
     assert!(Runtime::new().eval::<f32>("+nan.0").unwrap().is_nan());
 }
 
@@ -109,6 +119,52 @@ fn an_object_is_dropped_when_it_is_collected() {
     eva.set("object", object.clone()).unwrap();
     drop(eva);
     assert_eq!(Rc::strong_count(&object), 1);
+}
+
+#[test]
+fn clones_of_an_rc_are_one_object() {
+    let (mut eva, object) = (Runtime::new(), Rc::new(5_u8));
+    eva.set("first", object.clone()).unwrap();
+    eva.run("(define table (make-hash-table eqv?)) (hash-table-set! table first 'found)")
+        .unwrap();
+    eva.collect_garbage();
+    eva.set("second", object.clone()).unwrap();
+    eva.set("other", Rc::new(5_u8)).unwrap();
+    let text = "(list (eq? first second) (eqv? first other) (hash-table-ref table second))";
+    assert_eq!(shown(&mut eva, text), "(#t #f found)");
+}
+
+#[test]
+fn what_the_host_makes_drives_the_collector() {
+    const LIMIT: usize = 1 << 20;
+    type Make = fn(&mut Runtime, usize);
+    let makers: [Make; 8] = [
+        |eva, _| eva.set("x", "k".repeat(1000)).unwrap(),
+        |eva, _| eva.set("x", vec![1; 30]).unwrap(),
+        |eva, _| eva.set("x", Rc::new([0_u8; 1000])).unwrap(),
+        |eva, _| eva.set("x", Datum::Bytevector(vec![0; 1000])).unwrap(),
+        |eva, _| drop(eva.procedure(&"p".repeat(1000), || 0)),
+        |eva, _| drop(eva.open_text("script", &" ".repeat(1000)).unwrap()),
+        |eva, index| drop(eva.get::<()>(&format!("{index:1000}")).unwrap_err()),
+        |eva, _| {
+            eva.print(&"k".repeat(1000)).unwrap();
+            eva.take_output();
+        },
+    ];
+    for (which, make) in makers.into_iter().enumerate() {
+        let mut eva = Runtime::builder().max_heap(LIMIT).capture_output().build();
+        let memory =
+            allocation_counter::measure(|| (0..10_000).for_each(|index| make(&mut eva, index)));
+        assert!(memory.bytes_max < 2 * LIMIT as u64, "{which}: {memory:?}");
+    }
+}
+
+#[test]
+fn values_that_the_host_keeps_meet_the_heap_limit() {
+    let mut eva = Runtime::builder().max_heap(1 << 20).build();
+    let kept: Result<Vec<_>, _> = (0..10_000).map(|_| eva.value("k".repeat(1000))).collect();
+    assert_eq!(kept.unwrap_err().kind(), ErrorKind::HeapLimit);
+    assert_eq!(shown(&mut eva, "(length (iota 5000))"), "5000");
 }
 
 #[test]

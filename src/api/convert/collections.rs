@@ -5,9 +5,10 @@ use std::hash::{BuildHasher, Hash};
 
 use gc_arena::Gc;
 
-use super::mismatch;
+use super::{Staged, mismatch};
+use crate::api::call::Arguments;
 use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
-use crate::heap::{List, PAIR_BYTES, Table, Values, View};
+use crate::heap::{GcValue, List, PAIR_BYTES, Table, Values, View};
 
 /// An estimate of the bytes that one element takes on the host's side.
 const ELEMENT_BYTES: usize = 16;
@@ -16,15 +17,19 @@ impl Runtime {
     fn list(&mut self, items: impl IntoIterator<Item = impl IntoScheme>) -> Result<Value, Error> {
         let items = items
             .into_iter()
-            .map(|item| item.into_scheme(self))
+            .map(|item| item.stage(self))
             .collect::<Result<Vec<_>, _>>()?;
-        self.attempt(|cx, root| {
+        self.list_of(&items)
+    }
+
+    fn list_of(&mut self, items: &[Staged]) -> Result<Value, Error> {
+        self.attempt_copy(|cx, root| {
             cx.reserve_each(items.len(), PAIR_BYTES)?;
-            let items = items
-                .iter()
-                .map(|item| root.handles.get(item))
-                .collect::<Result<Vec<_>, _>>()?;
-            Ok(root.handles.hold(cx.list(items)))
+            let list = items.iter().try_rfold(GcValue::NULL, |rest, item| {
+                item.to_value(cx, &root.handles)
+                    .map(|item| cx.cons(item, rest))
+            })?;
+            Ok(root.handles.hold(list))
         })
     }
 
@@ -73,7 +78,7 @@ impl Runtime {
     ) -> Result<Value, Error> {
         let entries = entries.into_iter().map(|(key, value)| {
             let (key, value) = (self.value(key)?, self.value(value)?);
-            self.enter(|cx, root| {
+            self.attempt(|cx, root| {
                 Ok(root
                     .handles
                     .hold(cx.cons(root.handles.get(&key)?, root.handles.get(&value)?)))
@@ -143,8 +148,14 @@ macro_rules! tuples {
     ($(($($type:ident $index:tt)*))*) => {$(
         impl<$($type: IntoScheme),*> IntoScheme for ($($type,)*) {
             fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-                let elements = [$(runtime.value(self.$index)?),*];
-                runtime.list(elements)
+                let elements = [$(self.$index.stage(runtime)?),*];
+                runtime.list_of(&elements)
+            }
+
+            #[inline]
+            fn pass_to(self, procedure: &Value, runtime: &mut Runtime) -> Result<Staged, Error> {
+                let mut arguments = [$(self.$index.stage(runtime)?),*];
+                runtime.call_with(procedure, Arguments::Each(&mut arguments))
             }
         }
 

@@ -7,15 +7,19 @@
 mod collections;
 mod opaque;
 mod scalars;
+mod staged;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
+use super::call::Arguments;
 use super::{BoxError, Error, ErrorKind, Runtime, Value};
 use crate::deep::deep;
 use crate::heap::{Context, GcValue, Outcome, Stop};
 use crate::printer::{Style, abbreviated};
 
 pub(super) use collections::each_tuple;
+pub(super) use opaque::short_type_name;
+pub(super) use staged::{Scalar, Staged};
 
 /// How many characters of a value an error message shows.
 const SHOWN_CHARS: usize = 200;
@@ -41,11 +45,32 @@ pub(super) struct Budget {
 /// | `Option` | the value, or `#f` |
 /// | `Result` | the value, or an error that is raised |
 /// | `HashMap`, `BTreeMap` | a hash table |
-/// | `Rc<T>` | an opaque object, dropped when it is collected |
+/// | `Rc<T>` | an opaque object, dropped when it is collected; clones give the same object |
+/// | a [`HostType`](crate::HostType), [`Object`](crate::Object) | an object with a name, a size and slots |
 /// | [`Datum`](crate::Datum), [`Value`] | what it stands for |
 pub trait IntoScheme {
     /// Makes the value in `runtime`.
     fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error>;
+
+    /// Like `into_scheme`, but makes no handle for a scalar.
+    #[doc(hidden)]
+    #[inline]
+    fn stage(self, runtime: &mut Runtime) -> Result<Staged, Error>
+    where
+        Self: Sized,
+    {
+        self.into_scheme(runtime).map(Staged::Held)
+    }
+
+    /// Calls `procedure` with this as its arguments. A tuple does so without making a list.
+    #[doc(hidden)]
+    fn pass_to(self, procedure: &Value, runtime: &mut Runtime) -> Result<Staged, Error>
+    where
+        Self: Sized,
+    {
+        let list = self.into_scheme(runtime)?;
+        runtime.call_with(procedure, Arguments::List(list))
+    }
 }
 
 /// A type that some Scheme values can become.
@@ -53,8 +78,8 @@ pub trait IntoScheme {
 /// Each type accepts the values that [`IntoScheme`] makes of it. Also, `()` accepts anything; a
 /// `Vec` or a tuple accepts a vector, a bytevector or multiple values; a tuple of two accepts a
 /// dotted pair; a map accepts an association list; a `String` accepts a symbol; and void becomes
-/// `None`. `Option<bool>` takes `#f` as `Some(false)`. A number is converted only if the type holds
-/// it exactly.
+/// `None`. `Option<bool>` takes `#f` as `Some(false)`. An integer type takes only an exact integer that
+/// it holds. A float type takes any real number in its range, and rounds it to the nearest.
 ///
 /// ```
 /// use eva::{Error, FromScheme, Runtime, Value};
@@ -84,6 +109,13 @@ pub trait FromScheme: Sized {
 
     /// Converts `value`, or fails with [`ErrorKind::WrongType`].
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error>;
+
+    /// Converts `scalar` with no handle. If this gives `None`, `from_scheme` decides.
+    #[doc(hidden)]
+    #[inline]
+    fn from_scalar(_scalar: Scalar) -> Option<Self> {
+        None
+    }
 }
 
 impl Runtime {
@@ -136,10 +168,10 @@ impl Runtime {
     /// Charges `bytes` to the conversion in progress, and fails if its budget is used up.
     pub(super) fn spend_budget(&mut self, bytes: usize) -> Result<(), Error> {
         if let Some(budget) = &mut self.conversion_budget {
-            budget.bytes = budget
-                .bytes
-                .checked_sub(bytes)
-                .ok_or_else(|| Error::of_stop(Stop::HeapExhausted))?;
+            match budget.bytes.checked_sub(bytes) {
+                Some(left) => budget.bytes = left,
+                None => return Err(self.error_of_stop(Stop::HeapExhausted)),
+            }
         }
         Ok(())
     }
@@ -149,7 +181,7 @@ impl Runtime {
         &mut self,
         make: impl for<'gc> Fn(Context<'gc>) -> Outcome<'gc>,
     ) -> Result<Value, Error> {
-        self.attempt(|cx, root| Ok(root.handles.hold(make(cx)?)))
+        self.attempt_copy(|cx, root| Ok(root.handles.hold(make(cx)?)))
     }
 
     /// Applies `take` to the value behind a handle. If it gives `None`, the error says that the
@@ -217,6 +249,14 @@ impl<T: IntoScheme> IntoScheme for Option<T> {
             None => runtime.value(false),
         }
     }
+
+    #[inline]
+    fn stage(self, runtime: &mut Runtime) -> Result<Staged, Error> {
+        match self {
+            Some(value) => value.stage(runtime),
+            None => false.stage(runtime),
+        }
+    }
 }
 
 impl<T: FromScheme> FromScheme for Option<T> {
@@ -229,10 +269,24 @@ impl<T: FromScheme> FromScheme for Option<T> {
             .then(|| runtime.convert(value))
             .transpose()
     }
+
+    #[inline]
+    fn from_scalar(scalar: Scalar) -> Option<Self> {
+        match scalar {
+            Scalar::Void => Some(None),
+            Scalar::Boolean(false) if !T::TAKES_FALSE => Some(None),
+            _ => T::from_scalar(scalar).map(Some),
+        }
+    }
 }
 
 impl<T: IntoScheme, E: Into<BoxError>> IntoScheme for Result<T, E> {
     fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
         runtime.value(self.map_err(Error::host)?)
+    }
+
+    #[inline]
+    fn stage(self, runtime: &mut Runtime) -> Result<Staged, Error> {
+        self.map_err(Error::host)?.stage(runtime)
     }
 }

@@ -9,22 +9,14 @@ use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::heap::HostObject;
 
 /// The name of `T`, without the paths of the types in it.
-fn short_type_name<T>() -> String {
+pub(in crate::api) fn short_type_name<T>() -> String {
     let parts = type_name::<T>().split_inclusive(['<', '>', ',', ' ', '(', ')', '[', ']']);
     parts.filter_map(|part| part.rsplit("::").next()).collect()
 }
 
 impl<T: Any> IntoScheme for Rc<T> {
     fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-        runtime.make(|cx| {
-            Ok(cx
-                .alloc(HostObject {
-                    name: short_type_name::<T>().into(),
-                    arity: None,
-                    payload: self.clone(),
-                })
-                .into())
-        })
+        runtime.make(|cx| Ok(HostObject::shared(cx, self.clone(), short_type_name::<T>).into()))
     }
 }
 

@@ -4,34 +4,56 @@ use std::borrow::Cow;
 
 use dashu_int::IBig;
 
+use super::{Scalar, Staged};
+use crate::api::call::Arguments;
 use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::heap::{GcValue, View};
 use crate::number::{Number, Real};
 use crate::reader::string_bytes;
 
+impl IntoScheme for () {
+    fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
+        Ok(runtime.hold(Staged::VOID))
+    }
+
+    #[inline]
+    fn stage(self, _: &mut Runtime) -> Result<Staged, Error> {
+        Ok(Staged::VOID)
+    }
+
+    #[inline]
+    fn pass_to(self, procedure: &Value, runtime: &mut Runtime) -> Result<Staged, Error> {
+        runtime.call_with(procedure, Arguments::Each(&mut []))
+    }
+}
+
 impl FromScheme for () {
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
         runtime.take(value, String::new, |_| Some(()))
     }
+
+    #[inline]
+    fn from_scalar(_: Scalar) -> Option<Self> {
+        Some(())
+    }
 }
 
 macro_rules! immediates {
-    ($($type:ty),*) => {$(
+    ($($type:ty: $variant:ident),*) => {$(
         impl IntoScheme for $type {
             fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-                runtime.make(|_| Ok(self.into()))
+                self.stage(runtime).map(|staged| runtime.hold(staged))
+            }
+
+            #[inline]
+            fn stage(self, _: &mut Runtime) -> Result<Staged, Error> {
+                Ok(Staged::Scalar(Scalar::$variant(self.into())))
             }
         }
     )*};
 }
 
-immediates!((), bool, char, f64);
-
-impl IntoScheme for f32 {
-    fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-        runtime.value(f64::from(self))
-    }
-}
+immediates!(bool: Boolean, char: Char, f32: Float, f64: Float);
 
 impl FromScheme for bool {
     const TAKES_FALSE: bool = true;
@@ -43,45 +65,65 @@ impl FromScheme for bool {
             |value| matches!(value.view(), View::Boolean(_)).then(|| value.is_true()),
         )
     }
+
+    #[inline]
+    fn from_scalar(scalar: Scalar) -> Option<Self> {
+        if let Scalar::Boolean(truth) = scalar {
+            Some(truth)
+        } else {
+            None
+        }
+    }
 }
 
 impl FromScheme for char {
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
         runtime.take(value, || "a character".into(), |value| value.as_char())
     }
-}
 
-fn exact_float(value: GcValue<'_>) -> Option<f64> {
-    use dashu_base::Approximation::Exact;
-    match value.unpack::<Cow<Number>>()?.as_real()? {
-        Real::Float(float) => Some(*float),
-        Real::Small(integer) if let Exact(float) = IBig::from(*integer).to_f64() => Some(float),
-        Real::Big(integer) if let Exact(float) = integer.to_f64() => Some(float),
-        Real::Ratio(ratio) if let Exact(float) = ratio.to_f64() => Some(float),
-        _ => None,
+    #[inline]
+    fn from_scalar(scalar: Scalar) -> Option<Self> {
+        if let Scalar::Char(character) = scalar {
+            Some(character)
+        } else {
+            None
+        }
     }
 }
 
-impl FromScheme for f64 {
-    fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        runtime.take(
-            value,
-            || "a real number that an f64 holds exactly".into(),
-            exact_float,
-        )
-    }
+/// Each kind of number is rounded straight to the type, because rounding twice can miss the nearest.
+/// A finite number is never made infinite.
+macro_rules! floats {
+    ($($type:ident $nearest:ident),*) => {$(
+        impl FromScheme for $type {
+            fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
+                let expected = || format!("a real number in the range of {}", stringify!($type));
+                runtime.take(value, expected, |value: GcValue| {
+                    let nearest = match value.unpack::<Cow<Number>>()?.as_real()? {
+                        &Real::Float(float) => return Self::from_scalar(Scalar::Float(float)),
+                        &Real::Small(integer) => integer as $type,
+                        Real::Big(integer) => integer.$nearest().value(),
+                        Real::Ratio(ratio) => ratio.$nearest().value(),
+                    };
+                    nearest.is_finite().then_some(nearest)
+                })
+            }
+
+            #[inline]
+            fn from_scalar(scalar: Scalar) -> Option<Self> {
+                match scalar {
+                    Scalar::Integer(integer) => Some(integer as $type),
+                    Scalar::Float(float) => {
+                        Some(float as $type).filter(|nearest| nearest.is_finite() == float.is_finite())
+                    }
+                    _ => None,
+                }
+            }
+        }
+    )*};
 }
 
-impl FromScheme for f32 {
-    fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        let fits = |&float: &f64| float.is_nan() || f64::from(float as f32) == float;
-        runtime.take(
-            value,
-            || "a real number that an f32 holds exactly".into(),
-            |value| Some(exact_float(value).filter(fits)? as f32),
-        )
-    }
-}
+floats!(f32 to_f32, f64 to_f64);
 
 macro_rules! integers {
     ($($type:ty),*) => {$(
@@ -89,16 +131,29 @@ macro_rules! integers {
             fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
                 runtime.make(|cx| Ok(cx.number(Real::from(IBig::from(self)).into())))
             }
+
+            #[inline]
+            fn stage(self, runtime: &mut Runtime) -> Result<Staged, Error> {
+                match i64::try_from(self).ok() {
+                    Some(integer) => Ok(Staged::Scalar(Scalar::Integer(integer))),
+                    None => self.into_scheme(runtime).map(Staged::Held),
+                }
+            }
         }
 
         impl FromScheme for $type {
             fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
                 let expected = || format!("an exact integer that fits in {}", stringify!($type));
                 runtime.take(value, expected, |value| match value.unpack::<Cow<Number>>()?.as_real()? {
-                    Real::Small(integer) => IBig::from(*integer).try_into().ok(),
+                    &Real::Small(integer) => Self::from_scalar(Scalar::Integer(integer)),
                     Real::Big(integer) => integer.try_into().ok(),
                     Real::Ratio(_) | Real::Float(_) => None,
                 })
+            }
+
+            #[inline]
+            fn from_scalar(scalar: Scalar) -> Option<Self> {
+                if let Scalar::Integer(integer) = scalar { integer.try_into().ok() } else { None }
             }
         }
     )*};

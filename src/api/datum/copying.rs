@@ -3,17 +3,16 @@
 //! When a datum is copied as code, each `Datum::Literal` in it is quoted, so that the host's data
 //! is never evaluated.
 
-use std::borrow::Cow;
-
 use dashu_int::IBig;
 
 use crate::api::convert::{MAX_DEPTH, mismatch, note_if_macro};
 use crate::api::evaluation::Failure;
 use crate::api::handle::Handles;
+use crate::api::raised::as_i128;
 use crate::api::{Datum, Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::deep::deep;
-use crate::heap::{self, Context, GcValue, Mutability, PAIR_BYTES, Stop, Vector, View};
-use crate::number::{Number, Real};
+use crate::heap::{self, Context, GcValue, Mutability, PAIR_BYTES, Stop, Throw, Vector, View};
+use crate::number::Real;
 use crate::reader::string_bytes;
 
 /// How many quasiquotations enclose a part of some code. It is `None` inside plain data.
@@ -99,10 +98,10 @@ struct Copier<'a, 'gc> {
 }
 
 impl<'gc> Copier<'_, 'gc> {
-    fn copy(&mut self, value: GcValue<'gc>, depth: usize) -> Result<Datum, Error> {
+    fn copy(&mut self, value: GcValue<'gc>, depth: usize) -> Result<Datum, Failure<'gc>> {
         self.bytes += size_of::<Datum>();
         if self.bytes > self.cx.state.meter.heap_limit {
-            return Err(Error::of_stop(Stop::HeapExhausted));
+            return Err(Throw::from(Stop::HeapExhausted).into());
         }
         let refusal = || {
             mismatch(
@@ -111,7 +110,7 @@ impl<'gc> Copier<'_, 'gc> {
             )
         };
         if depth > MAX_DEPTH {
-            return Err(refusal());
+            return Err(refusal().into());
         }
         let datum = match value.view() {
             View::Void => Datum::Void,
@@ -130,21 +129,11 @@ impl<'gc> Copier<'_, 'gc> {
                 let items = self.copy_each(pairs.by_ref().map(heap::Pair::car), depth)?;
                 match pairs.rest() {
                     end if end.is_null() => Datum::List(items),
-                    end if end.as_pair().is_some() => return Err(refusal()),
+                    end if end.as_pair().is_some() => return Err(refusal().into()),
                     end => Datum::Dotted(items, Box::new(self.copy(end, depth + 1)?)),
                 }
             }
-            _ => match value
-                .unpack::<Cow<Number>>()
-                .as_deref()
-                .and_then(Number::as_real)
-            {
-                Some(&Real::Small(integer)) => integer.into(),
-                Some(Real::Big(integer)) if let Ok(integer) = i128::try_from(integer) => {
-                    integer.into()
-                }
-                _ => self.handles.hold(value).into(),
-            },
+            _ => as_i128(value).map_or_else(|| self.handles.hold(value).into(), Datum::Integer),
         };
         self.bytes += match &datum {
             Datum::String(text) | Datum::Symbol(text) => text.len(),
@@ -158,7 +147,7 @@ impl<'gc> Copier<'_, 'gc> {
         &mut self,
         items: impl Iterator<Item = GcValue<'gc>>,
         depth: usize,
-    ) -> Result<Vec<Datum>, Error> {
+    ) -> Result<Vec<Datum>, Failure<'gc>> {
         items
             .map(|item| deep(|| self.copy(item, depth + 1)))
             .collect()
@@ -168,13 +157,16 @@ impl<'gc> Copier<'_, 'gc> {
 impl Runtime {
     /// Copies `code` into the heap as a form to evaluate.
     pub(in crate::api) fn code(&mut self, code: &Datum) -> Result<Value, Error> {
-        self.attempt(|cx, root| Ok(root.handles.hold(code.build(cx, &root.handles, Some(0))?)))
+        self.attempt_copy(|cx, root| {
+            Ok(root.handles.hold(code.build(cx, &root.handles, Some(0))?))
+        })
     }
 }
 
 impl IntoScheme for &Datum {
     fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-        runtime.attempt(|cx, root| Ok(root.handles.hold(self.build(cx, &root.handles, None)?)))
+        runtime
+            .attempt_copy(|cx, root| Ok(root.handles.hold(self.build(cx, &root.handles, None)?)))
     }
 }
 
@@ -186,7 +178,7 @@ impl IntoScheme for Datum {
 
 impl FromScheme for Datum {
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        let (datum, bytes) = runtime.enter(|cx, root| {
+        let (datum, bytes) = runtime.attempt(|cx, root| {
             let value = root.handles.get(value)?;
             let mut copier = Copier {
                 cx,

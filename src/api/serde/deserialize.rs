@@ -1,16 +1,19 @@
 //! Scheme values as serde's data model. The Rust type decides what a list stands for.
 
-use crate::heap::GcValue;
 use std::borrow::Cow;
 use std::collections::HashSet;
 use std::fmt::Display;
 use std::vec;
 
 use gc_arena::Gc;
-use serde::de::{self, DeserializeSeed, Visitor};
+use serde::de::{self, DeserializeSeed, Unexpected, Visitor};
 
+use super::layout::{self, Candidates, Layout};
+use super::path::Step;
+use super::reading::{Ambiguity, Reading};
+use crate::api::convert::mismatch;
 use crate::api::{Error, ErrorKind, FromScheme, Runtime, Value};
-use crate::heap::{Table, View};
+use crate::heap::{GcValue, Source, Table, View};
 use crate::number::{Number, Real};
 
 impl de::Error for Error {
@@ -20,8 +23,20 @@ impl de::Error for Error {
 }
 
 pub(super) struct Deserializer<'a> {
-    pub runtime: &'a mut Runtime,
-    pub value: &'a Value,
+    cursor: Cursor<'a>,
+    value: &'a Value,
+    /// How to read the value, if it is the tail of a variant.
+    layout: Option<Layout>,
+}
+
+/// Where a reading has got to.
+struct Cursor<'a> {
+    runtime: &'a mut Runtime,
+    reading: &'a mut Reading,
+    /// The length of the path to here.
+    depth: usize,
+    /// Whether the Rust type has said what it expects, all the way to here.
+    is_typed: bool,
 }
 
 /// What a Scheme value is read as, when the Rust type does not say what it expects.
@@ -35,25 +50,21 @@ enum Shape {
     Char,
     Text,
     Bytes,
-    Sequence,
-    Map,
+    Compound(Layout),
+    Ambiguous(Ambiguity),
 }
 
 impl Shape {
-    fn of(value: GcValue<'_>) -> Option<Self> {
-        let is_field = |item: &GcValue| {
-            item.as_pair()
-                .is_some_and(|pair| pair.car().as_symbol().is_some())
-        };
+    fn of<'gc>(value: GcValue<'gc>, marker: Option<Gc<'gc, Source>>) -> Option<Self> {
         Some(match value.view() {
             View::Void => Self::Unit,
             View::Boolean(_) => Self::Boolean,
             View::Char(_) => Self::Char,
             View::String(_) | View::Symbol(_) => Self::Text,
             View::Bytevector(_) => Self::Bytes,
-            View::Pair(_) if value.to_vec()?.iter().all(is_field) => Self::Map,
-            View::Null | View::Pair(_) | View::Vector(_) => Self::Sequence,
-            _ if value.unpack::<Gc<Table>>().is_some() => Self::Map,
+            View::Null | View::Pair(_) => Self::of_list(value, marker)?,
+            View::Vector(_) => Self::Compound(Layout::Sequence),
+            _ if value.unpack::<Gc<Table>>().is_some() => Self::Compound(Layout::Fields),
             _ => match value.unpack::<Cow<Number>>()?.as_real()? {
                 Real::Small(_) => Self::Signed,
                 Real::Big(integer) if u64::try_from(integer).is_ok() => Self::Unsigned,
@@ -62,16 +73,67 @@ impl Shape {
             },
         })
     }
+
+    fn of_list<'gc>(list: GcValue<'gc>, marker: Option<Gc<'gc, Source>>) -> Option<Self> {
+        let items = list.to_vec()?;
+        let candidates = Candidates::of(&items);
+        Some(
+            match (layout::marked(list, marker, candidates), candidates.all) {
+                (Some(layout), _) | (None, &[layout]) => Self::Compound(layout),
+                (None, _) => {
+                    let first = items
+                        .first()
+                        .map(|first| first.as_pair().map_or(*first, |entry| entry.car()));
+                    let name = first
+                        .and_then(GcValue::as_symbol)
+                        .map_or("", |name| name.name());
+                    Self::Ambiguous((name.into(), candidates))
+                }
+            },
+        )
+    }
 }
 
-impl Deserializer<'_> {
-    /// Every recursion passes through here, so that its depth is bounded.
+impl Cursor<'_> {
+    /// Reads `value`, which is reached from here by `step`. Every recursion passes through here, so
+    /// that its depth is bounded.
     fn descend<T>(
-        self,
-        visit: impl FnOnce(Deserializer<'_>) -> Result<T, Error>,
+        &mut self,
+        step: Option<Step>,
+        value: &Value,
+        read: impl FnOnce(Deserializer<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let Self { runtime, value } = self;
-        runtime.within_budget(|runtime| visit(Deserializer { runtime, value }))
+        let depth = self.reading.visit(self.depth, step, self.is_typed);
+        let result = self.runtime.within_budget(|runtime| {
+            read(Deserializer {
+                cursor: Cursor {
+                    runtime,
+                    reading: self.reading,
+                    depth,
+                    is_typed: self.is_typed,
+                },
+                value,
+                layout: None,
+            })
+        })?;
+        self.reading.leave(self.depth);
+        Ok(result)
+    }
+}
+
+impl<'a> Deserializer<'a> {
+    pub fn new(runtime: &'a mut Runtime, reading: &'a mut Reading, value: &'a Value) -> Self {
+        let cursor = Cursor {
+            runtime,
+            reading,
+            depth: 0,
+            is_typed: true,
+        };
+        Self {
+            cursor,
+            value,
+            layout: None,
+        }
     }
 
     fn sequence<'de, V: Visitor<'de>>(
@@ -79,17 +141,65 @@ impl Deserializer<'_> {
         count: Option<usize>,
         visitor: V,
     ) -> Result<V::Value, Error> {
-        visitor.visit_seq(Parts {
-            parts: self.runtime.elements(self.value, count)?.into_iter(),
-            runtime: self.runtime,
+        visitor.visit_seq(Elements {
+            elements: self
+                .cursor
+                .runtime
+                .elements(self.value, count)?
+                .into_iter()
+                .enumerate(),
+            cursor: self.cursor,
         })
+    }
+
+    /// Returns the name of a variant, and the list of what follows it.
+    fn name_and_tail(&mut self) -> Result<(Value, Value), Error> {
+        self.cursor.runtime.enter(|_, root| {
+            let value = root.handles.get(self.value)?;
+            let (name, tail) = value
+                .as_pair()
+                .map_or((value, GcValue::NULL), |pair| (pair.car(), pair.cdr()));
+            Ok((root.handles.hold(name), root.handles.hold(tail)))
+        })
+    }
+
+    /// Where serde does not know the type, it takes a variant as a map of one entry.
+    fn compound<'de, V: Visitor<'de>>(
+        mut self,
+        layout: Layout,
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        let tail_layout = match layout {
+            Layout::Sequence => return self.sequence(None, visitor),
+            Layout::Fields => return de::Deserializer::deserialize_map(self, visitor),
+            Layout::NewtypeVariant => None,
+            Layout::TupleVariant => Some(Layout::Sequence),
+            Layout::StructVariant => Some(Layout::Fields),
+        };
+        let (name, mut contents) = self.name_and_tail()?;
+        if tail_layout.is_none() {
+            (contents,) = self.cursor.runtime.convert(&contents)?;
+        }
+        visitor.visit_map(Entries {
+            cursor: self.cursor,
+            entries: vec![(name, contents)].into_iter(),
+            current: None,
+            layout: tail_layout,
+        })
+    }
+
+    /// Converts an atom for which serde knows no type.
+    fn atom<T: FromScheme>(self, describe: impl FnOnce(&T) -> Unexpected<'_>) -> Result<T, Error> {
+        let atom = T::from_scheme(self.value, self.cursor.runtime)?;
+        self.cursor.reading.note_copied(describe(&atom));
+        Ok(atom)
     }
 }
 
 macro_rules! scalars {
     ($($method:ident $visit:ident),*) => {$(
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-            visitor.$visit(FromScheme::from_scheme(self.value, self.runtime)?)
+            visitor.$visit(FromScheme::from_scheme(self.value, self.cursor.runtime)?)
         }
     )*};
 }
@@ -109,36 +219,50 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
         deserialize_bytes visit_byte_buf, deserialize_byte_buf visit_byte_buf
     }
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        match self
-            .runtime
-            .take(self.value, || "plain data".into(), Shape::of)?
-        {
+    fn deserialize_any<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value, Error> {
+        self.cursor.is_typed = false;
+        let shape = match self.layout {
+            Some(layout) => Shape::Compound(layout),
+            None => self.cursor.runtime.enter(|_, root| {
+                let value = root.handles.get(self.value)?;
+                Shape::of(value, root.layout_marker).ok_or_else(|| mismatch("plain data", value))
+            })?,
+        };
+        match shape {
             Shape::Unit => visitor.visit_unit(),
-            Shape::Boolean => self.deserialize_bool(visitor),
-            Shape::Signed => self.deserialize_i64(visitor),
-            Shape::Unsigned => self.deserialize_u64(visitor),
+            Shape::Boolean => visitor.visit_bool(self.atom(|&truth| Unexpected::Bool(truth))?),
+            Shape::Signed => visitor.visit_i64(self.atom(|&integer| Unexpected::Signed(integer))?),
+            Shape::Unsigned => {
+                visitor.visit_u64(self.atom(|&integer| Unexpected::Unsigned(integer))?)
+            }
             Shape::Wide => self.deserialize_i128(visitor),
-            Shape::Float => self.deserialize_f64(visitor),
-            Shape::Char => self.deserialize_char(visitor),
-            Shape::Text => self.deserialize_string(visitor),
+            Shape::Float => visitor.visit_f64(self.atom(|&float| Unexpected::Float(float))?),
+            Shape::Char => visitor.visit_char(self.atom(|&character| Unexpected::Char(character))?),
+            Shape::Text => visitor.visit_string(self.atom(|text: &String| Unexpected::Str(text))?),
             Shape::Bytes => self.deserialize_bytes(visitor),
-            Shape::Sequence => self.deserialize_seq(visitor),
-            Shape::Map => self.deserialize_map(visitor),
+            Shape::Compound(layout) => self.compound(layout, visitor),
+            Shape::Ambiguous(ambiguity) => {
+                self.cursor
+                    .runtime
+                    .spend_budget(size_of::<Ambiguity>() + ambiguity.0.len())?;
+                let layout = self.cursor.reading.choose(ambiguity);
+                self.compound(layout, visitor)
+            }
         }
     }
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        match self.runtime.take(self.value, String::new, |value| {
-            Some(value == GcValue::VOID)
-        })? {
+    fn deserialize_option<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value, Error> {
+        let is_void = |value: GcValue| Some(value == GcValue::VOID);
+        match self.cursor.runtime.take(self.value, String::new, is_void)? {
             true => visitor.visit_none(),
-            false => self.descend(|inner| visitor.visit_some(inner)),
+            false => self
+                .cursor
+                .descend(None, self.value, |inner| visitor.visit_some(inner)),
         }
     }
 
     fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        self.runtime.convert::<()>(self.value)?;
+        self.cursor.runtime.convert::<()>(self.value)?;
         visitor.visit_unit()
     }
 
@@ -155,11 +279,13 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
     }
 
     fn deserialize_newtype_struct<V: Visitor<'de>>(
-        self,
+        mut self,
         _: &str,
         visitor: V,
     ) -> Result<V::Value, Error> {
-        self.descend(|inner| visitor.visit_newtype_struct(inner))
+        self.cursor.descend(None, self.value, |inner| {
+            visitor.visit_newtype_struct(inner)
+        })
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
@@ -184,20 +310,22 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        let Self { runtime, value } = self;
-        let entries: Vec<(Value, Value)> = runtime.entries(value)?;
+        let runtime = &mut *self.cursor.runtime;
+        let all: Vec<(Value, Value)> = runtime.entries(self.value)?;
         // As for `assoc`, the first entry for a key hides the others.
-        let (mut seen, mut parts) = (HashSet::new(), Vec::new());
-        for (key, value) in entries.into_iter().rev() {
+        let (mut seen, mut entries) = (HashSet::new(), Vec::new());
+        for (key, value) in all.into_iter().rev() {
             let written = runtime.write(&key)?;
             runtime.spend_budget(written.len())?;
             if seen.insert(written) {
-                parts.extend([key, value]);
+                entries.push((key, value));
             }
         }
-        visitor.visit_map(Parts {
-            runtime,
-            parts: parts.into_iter(),
+        visitor.visit_map(Entries {
+            cursor: self.cursor,
+            entries: entries.into_iter(),
+            current: None,
+            layout: None,
         })
     }
 
@@ -211,110 +339,135 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
-        self,
+        mut self,
         _: &str,
         _: &[&str],
         visitor: V,
     ) -> Result<V::Value, Error> {
-        let (name, fields) = self.runtime.enter(|_, root| {
-            let value = root.handles.get(self.value)?;
-            let (name, fields) = value
-                .as_pair()
-                .map_or((value, GcValue::NULL), |pair| (pair.car(), pair.cdr()));
-            Ok::<_, Error>((root.handles.hold(name), root.handles.hold(fields)))
-        })?;
+        let (name, tail) = self.name_and_tail()?;
         visitor.visit_enum(Variant {
+            cursor: self.cursor,
             name,
-            fields: Deserializer {
-                runtime: self.runtime,
-                value: &fields,
-            },
+            tail,
         })
     }
 }
 
-/// The parts of a compound value that are still to be read. For a map, keys and values alternate.
-struct Parts<'a> {
-    runtime: &'a mut Runtime,
-    parts: vec::IntoIter<Value>,
+/// The elements of a sequence that are still to be read.
+struct Elements<'a> {
+    cursor: Cursor<'a>,
+    elements: std::iter::Enumerate<vec::IntoIter<Value>>,
 }
 
-fn part<'de, S: DeserializeSeed<'de>>(
-    runtime: &mut Runtime,
-    value: &Value,
-    seed: S,
-) -> Result<S::Value, Error> {
-    Deserializer { runtime, value }.descend(|inner| seed.deserialize(inner))
-}
-
-impl<'de> de::SeqAccess<'de> for Parts<'_> {
+impl<'de> de::SeqAccess<'de> for Elements<'_> {
     type Error = Error;
 
     fn next_element_seed<S: DeserializeSeed<'de>>(
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, Error> {
-        self.parts
-            .next()
-            .map(|value| part(self.runtime, &value, seed))
-            .transpose()
+        let Some((index, element)) = self.elements.next() else {
+            return Ok(None);
+        };
+        let step = Some(Step::Index(index));
+        self.cursor
+            .descend(step, &element, |inner| seed.deserialize(inner))
+            .map(Some)
     }
 
     fn size_hint(&self) -> Option<usize> {
-        Some(self.parts.len())
+        Some(self.elements.len())
     }
 }
 
-impl<'de> de::MapAccess<'de> for Parts<'_> {
+/// The entries of a map that are still to be read.
+struct Entries<'a> {
+    cursor: Cursor<'a>,
+    entries: vec::IntoIter<(Value, Value)>,
+    /// The entry whose key has been read.
+    current: Option<(Value, Value)>,
+    /// How to read the values, if that is known.
+    layout: Option<Layout>,
+}
+
+impl<'de> de::MapAccess<'de> for Entries<'_> {
     type Error = Error;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, Error> {
-        de::SeqAccess::next_element_seed(self, seed)
+        self.current = self.entries.next();
+        let Some((key, _)) = &self.current else {
+            return Ok(None);
+        };
+        self.cursor
+            .descend(None, key, |inner| seed.deserialize(inner))
+            .map(Some)
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Error> {
-        self.next_key_seed(seed)?
-            .ok_or_else(|| de::Error::custom("the map has no more values"))
+        let Some((key, value)) = self.current.take() else {
+            return Err(de::Error::custom("the map has no more values"));
+        };
+        let layout = self.layout;
+        self.cursor.descend(Some(Step::Key(key)), &value, |inner| {
+            seed.deserialize(Deserializer { layout, ..inner })
+        })
     }
 }
 
 struct Variant<'a> {
+    cursor: Cursor<'a>,
     name: Value,
-    fields: Deserializer<'a>,
+    /// The list of what follows the name.
+    tail: Value,
 }
 
-impl<'de, 'a> de::EnumAccess<'de> for Variant<'a> {
-    type Error = Error;
-    type Variant = Deserializer<'a>;
-
-    fn variant_seed<S: DeserializeSeed<'de>>(
-        self,
-        seed: S,
-    ) -> Result<(S::Value, Deserializer<'a>), Error> {
-        Ok((part(self.fields.runtime, &self.name, seed)?, self.fields))
+impl Variant<'_> {
+    fn read_tail<T>(
+        mut self,
+        read: impl FnOnce(Deserializer<'_>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        self.cursor
+            .descend(Some(Step::Key(self.name)), &self.tail, read)
     }
 }
 
-impl<'de> de::VariantAccess<'de> for Deserializer<'_> {
+impl<'de> de::EnumAccess<'de> for Variant<'_> {
+    type Error = Error;
+    type Variant = Self;
+
+    fn variant_seed<S: DeserializeSeed<'de>>(mut self, seed: S) -> Result<(S::Value, Self), Error> {
+        let variant = self
+            .cursor
+            .descend(None, &self.name, |inner| seed.deserialize(inner))?;
+        Ok((variant, self))
+    }
+}
+
+impl<'de> de::VariantAccess<'de> for Variant<'_> {
     type Error = Error;
 
     fn unit_variant(self) -> Result<(), Error> {
-        self.runtime.elements(self.value, Some(0)).map(drop)
+        self.read_tail(|tail| tail.cursor.runtime.elements(tail.value, Some(0)).map(drop))
     }
 
     fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value, Error> {
-        let (value,) = self.runtime.convert(self.value)?;
-        part(self.runtime, &value, seed)
+        self.read_tail(|tail| {
+            let (value,) = tail.cursor.runtime.convert(tail.value)?;
+            seed.deserialize(Deserializer {
+                value: &value,
+                ..tail
+            })
+        })
     }
 
     fn tuple_variant<V: Visitor<'de>>(self, count: usize, visitor: V) -> Result<V::Value, Error> {
-        self.sequence(Some(count), visitor)
+        self.read_tail(|tail| tail.sequence(Some(count), visitor))
     }
 
     fn struct_variant<V: Visitor<'de>>(self, _: &[&str], visitor: V) -> Result<V::Value, Error> {
-        de::Deserializer::deserialize_map(self, visitor)
+        self.read_tail(|tail| de::Deserializer::deserialize_map(tail, visitor))
     }
 }

@@ -1,6 +1,9 @@
 //! Conversions for any type that serde knows.
 
 mod deserialize;
+mod layout;
+mod path;
+mod reading;
 mod serialize;
 
 use serde::Serialize;
@@ -18,8 +21,11 @@ use super::{Error, FromScheme, IntoScheme, Runtime, Value};
 /// | serde's bytes | a bytevector |
 /// | anything else | as for [`IntoScheme`] and [`FromScheme`] |
 ///
-/// Where `T` does not say what it expects, as in an untagged enum, a list of pairs that all start with
-/// a symbol is taken for a map.
+/// An error names the path to the part at fault, as in `at shapes[2].side: expected ...`.
+///
+/// Under `tag`, `flatten` and `untagged`, serde does not say what it expects. A list that Eva wrote is
+/// then read as what it was. Any other is read plainly: as a map if it is made of pairs that all start
+/// with a symbol, and otherwise as a sequence. If `T` refuses that, the list is tried as a variant.
 ///
 /// ```
 /// use eva::{Runtime, Serde};
@@ -46,6 +52,6 @@ impl<T: Serialize> IntoScheme for Serde<T> {
 
 impl<T: DeserializeOwned> FromScheme for Serde<T> {
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        T::deserialize(deserialize::Deserializer { runtime, value }).map(Self)
+        reading::from_value(runtime, value).map(Self)
     }
 }

@@ -4,7 +4,10 @@ use std::fmt::Display;
 
 use serde::ser::{self, Serialize};
 
+use super::layout::{self, Layout};
+use super::path::{Step, locate};
 use crate::api::{Datum, Error, ErrorKind, Runtime, Value};
+use crate::heap::PAIR_BYTES;
 
 type Made = Result<Value, Error>;
 
@@ -15,46 +18,82 @@ impl ser::Error for Error {
 }
 
 pub(super) fn to_value<T: Serialize + ?Sized>(runtime: &mut Runtime, value: &T) -> Made {
-    runtime.within_budget(|runtime| value.serialize(Serializer(runtime)))
+    let mut path = Vec::new();
+    let mut serializer = Serializer {
+        runtime,
+        path: &mut path,
+    };
+    let made = serializer.descend(None, value);
+    made.map_err(|error| locate(runtime, &path, error))
 }
 
 fn symbol(name: &str) -> Datum {
     Datum::Symbol(name.into())
 }
 
-struct Serializer<'a>(&'a mut Runtime);
+struct Serializer<'a> {
+    runtime: &'a mut Runtime,
+    /// The way to the part that is being written. After a failure it leads to the part at fault.
+    path: &'a mut Vec<Step>,
+}
 
 /// The parts of a compound value that have been serialized so far. For a map, keys and values
 /// alternate.
 struct Parts<'a> {
-    runtime: &'a mut Runtime,
-    parts: Vec<Datum>,
+    serializer: Serializer<'a>,
+    layout: Layout,
+    is_variant: bool,
+    parts: Vec<Value>,
 }
 
 impl<'a> Serializer<'a> {
-    fn begin(self, variant: Option<&str>) -> Result<Parts<'a>, Error> {
+    /// Writes `value`, which is reached from here by `step`. Every recursion passes through here, so
+    /// that its depth is bounded.
+    fn descend<T: Serialize + ?Sized>(&mut self, step: Option<Step>, value: &T) -> Made {
+        let (depth, path) = (self.path.len(), &mut *self.path);
+        path.extend(step);
+        let made = self
+            .runtime
+            .within_budget(|runtime| value.serialize(Serializer { runtime, path }))?;
+        self.path.truncate(depth);
+        Ok(made)
+    }
+
+    fn begin(self, layout: Layout, variant: Option<&'static str>) -> Result<Parts<'a>, Error> {
+        self.path.extend(variant.map(Step::Name));
+        let name = variant
+            .map(|name| self.runtime.value(symbol(name)))
+            .transpose()?;
         Ok(Parts {
-            runtime: self.0,
-            parts: variant.map(symbol).into_iter().collect(),
+            serializer: self,
+            layout,
+            is_variant: name.is_some(),
+            parts: name.into_iter().collect(),
         })
     }
 }
 
 impl Parts<'_> {
-    fn push<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Error> {
-        self.parts.push(to_value(self.runtime, value)?.into());
+    fn push<T: Serialize + ?Sized>(&mut self, step: Option<Step>, value: &T) -> Result<(), Error> {
+        self.parts.push(self.serializer.descend(step, value)?);
         Ok(())
     }
 
     fn into_list(self) -> Made {
-        self.runtime.value(Datum::List(self.parts))
+        self.serializer.runtime.attempt_copy(|cx, root| {
+            cx.reserve_each(self.parts.len(), PAIR_BYTES)?;
+            let items = self.parts.iter().map(|part| root.handles.get(part));
+            let items = items.collect::<Result<Vec<_>, _>>()?;
+            let list = layout::list_with(cx, &mut root.layout_marker, &items, self.layout);
+            Ok(root.handles.hold(list))
+        })
     }
 }
 
 macro_rules! scalars {
     ($($method:ident $type:ty),*) => {$(
         fn $method(self, value: $type) -> Made {
-            self.0.value(value)
+            self.runtime.value(value)
         }
     )*};
 }
@@ -78,83 +117,83 @@ impl<'a> ser::Serializer for Serializer<'a> {
     }
 
     fn serialize_bytes(self, bytes: &[u8]) -> Made {
-        self.0.value(Datum::Bytevector(bytes.into()))
+        self.runtime.value(Datum::Bytevector(bytes.into()))
     }
 
     fn serialize_none(self) -> Made {
-        self.0.value(())
+        self.runtime.value(())
     }
 
-    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Made {
-        to_value(self.0, value)
+    fn serialize_some<T: Serialize + ?Sized>(mut self, value: &T) -> Made {
+        self.descend(None, value)
     }
 
     fn serialize_unit(self) -> Made {
-        self.0.value(())
+        self.runtime.value(())
     }
 
     fn serialize_unit_struct(self, _: &str) -> Made {
-        self.0.value(())
+        self.runtime.value(())
     }
 
     fn serialize_unit_variant(self, _: &str, _: u32, variant: &str) -> Made {
-        self.0.value(symbol(variant))
+        self.runtime.value(symbol(variant))
     }
 
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &str, value: &T) -> Made {
-        to_value(self.0, value)
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(mut self, _: &str, value: &T) -> Made {
+        self.descend(None, value)
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(
         self,
         _: &str,
         _: u32,
-        variant: &str,
+        variant: &'static str,
         value: &T,
     ) -> Made {
-        let mut parts = self.begin(Some(variant))?;
-        parts.push(value)?;
+        let mut parts = self.begin(Layout::NewtypeVariant, Some(variant))?;
+        parts.push(None, value)?;
         parts.into_list()
     }
 
     fn serialize_seq(self, _: Option<usize>) -> Result<Parts<'a>, Error> {
-        self.begin(None)
+        self.begin(Layout::Sequence, None)
     }
 
     fn serialize_tuple(self, _: usize) -> Result<Parts<'a>, Error> {
-        self.begin(None)
+        self.begin(Layout::Sequence, None)
     }
 
     fn serialize_tuple_struct(self, _: &str, _: usize) -> Result<Parts<'a>, Error> {
-        self.begin(None)
+        self.begin(Layout::Sequence, None)
     }
 
     fn serialize_tuple_variant(
         self,
         _: &str,
         _: u32,
-        variant: &str,
+        variant: &'static str,
         _: usize,
     ) -> Result<Parts<'a>, Error> {
-        self.begin(Some(variant))
+        self.begin(Layout::TupleVariant, Some(variant))
     }
 
     fn serialize_map(self, _: Option<usize>) -> Result<Parts<'a>, Error> {
-        self.begin(None)
+        self.begin(Layout::Fields, None)
     }
 
     fn serialize_struct(self, _: &str, _: usize) -> Result<Parts<'a>, Error> {
-        self.begin(None)
+        self.begin(Layout::Fields, None)
     }
 
     fn serialize_struct_variant(
         self,
         _: &str,
         _: u32,
-        variant: &str,
+        variant: &'static str,
         _: usize,
     ) -> Result<Parts<'a>, Error> {
-        self.begin(Some(variant))
+        self.begin(Layout::StructVariant, Some(variant))
     }
 }
 
@@ -165,7 +204,8 @@ macro_rules! lists {
             type Error = Error;
 
             fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Error> {
-                self.push(value)
+                let index = self.parts.len() - usize::from(self.is_variant);
+                self.push(Some(Step::Index(index)), value)
             }
 
             fn end(self) -> Made {
@@ -186,9 +226,10 @@ macro_rules! association_lists {
             type Ok = Value;
             type Error = Error;
 
-            fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) -> Result<(), Error> {
-                let value = to_value(self.runtime, value)?;
-                self.parts.push(Datum::Dotted(vec![symbol(name)], Box::new(value.into())));
+            fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<(), Error> {
+                let value = self.serializer.descend(Some(Step::Name(name)), value)?;
+                let entry = Datum::Dotted(vec![symbol(name)], Box::new(value.into()));
+                self.parts.push(self.serializer.runtime.value(entry)?);
                 Ok(())
             }
 
@@ -206,16 +247,17 @@ impl ser::SerializeMap for Parts<'_> {
     type Error = Error;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), Error> {
-        self.push(key)
+        self.push(None, key)
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Error> {
-        self.push(value)
+        self.push(self.parts.last().cloned().map(Step::Key), value)
     }
 
     fn end(self) -> Made {
         let (entries, _) = self.parts.as_chunks();
-        self.runtime
+        self.serializer
+            .runtime
             .table(entries.iter().map(|[key, value]| (key, value)))
     }
 }

@@ -1,6 +1,6 @@
 //! The features that Eva has, and the requirements of `cond-expand` that test them.
 
-use super::{LibraryName, files, keyword_form, malformed};
+use super::{LibraryName, files, keyword_form, malformed, supplied};
 use crate::deep::deep;
 use crate::expander::{MAX_DEPTH, too_deep};
 use crate::heap::{Context, GcValue, List, Outcome, Pair};
@@ -85,6 +85,7 @@ fn is_met<'gc>(cx: Context<'gc>, requirement: GcValue<'gc>, depth: u32) -> Outco
             let key = library.key();
             Ok(cx.state.registry.borrow().libraries.contains_key(&key)
                 || cx.state.catalog.library(&key).is_some()
+                || supplied::open(cx, &library)?.is_some()
                 || files::library_paths(cx, &library, name.place())
                     .iter()
                     .any(|path| path.is_file()))

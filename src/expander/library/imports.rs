@@ -1,13 +1,11 @@
 //! Parses import sets, finds the libraries that they need, and binds the names that they import.
 
-use std::path::Path;
-
 use gc_arena::Gc;
 
-use super::{LibraryName, files, keyword_form, malformed};
+use super::{LibraryName, files, keyword_form, malformed, supplied};
 use crate::heap::{
-    BuiltinLibrary, Context, Environment, Export, GcValue, Global, LibraryContents, List, Outcome,
-    Problem, Setting, Symbol, Throw, edit,
+    BuiltinLibrary, Context, Cursor, Environment, Export, GcValue, Global, LibraryContents, List,
+    Outcome, Problem, Setting, Symbol, Throw, edit,
 };
 use crate::reader;
 
@@ -65,13 +63,13 @@ pub(crate) fn missing_library<'gc>(
             let definition = read_definition(cx, &library, name).map_err(at_name)?;
             return Ok(Some((definition, false)));
         };
-        if !built_in.is_core && !importer.is_builtin() && cycle.is_none() {
-            let paths = files::library_paths(cx, &library, name.place());
-            if let Some(path) = paths.iter().find(|path| path.is_file())
-                && let Some(definition) = definition_in(cx, path, &key).map_err(at_name)?
-            {
-                return Ok(Some((definition, false)));
-            }
+        if !built_in.is_core
+            && !importer.is_builtin()
+            && cycle.is_none()
+            && let Some(source) = open_library(cx, &library, name).map_err(at_name)?
+            && let Some(definition) = definition_in(cx, source, &key).map_err(at_name)?
+        {
+            return Ok(Some((definition, false)));
         }
         if let Some(definition) = unloaded_built_in(cx, built_in)? {
             return Ok(Some((definition, true)));
@@ -142,12 +140,9 @@ fn read_definition<'gc>(
     library: &LibraryName,
     name: GcValue<'gc>,
 ) -> Outcome<'gc> {
-    let (key, paths) = (
-        library.key(),
-        files::library_paths(cx, library, name.place()),
-    );
-    let Some(path) = paths.iter().find(|path| path.is_file()) else {
-        let tried: Vec<_> = paths
+    let key = library.key();
+    let Some(source) = open_library(cx, library, name)? else {
+        let tried: Vec<_> = files::library_paths(cx, library, name.place())
             .iter()
             .map(|path| path.display().to_string())
             .collect();
@@ -160,21 +155,36 @@ fn read_definition<'gc>(
             false => missing(&format!("; tried {}", tried.join(", "))),
         });
     };
-    definition_in(cx, path, &key)?.ok_or_else(|| {
+    definition_in(cx, source, &key)?.ok_or_else(|| {
         Throw::syntax(
-            format!("{} does not define the library {key}", path.display()),
+            format!("{} does not define the library {key}", source.source.name),
             &[],
         )
     })
 }
 
-/// Finds the `define-library` form for the library `key` in the file at `path`.
+/// Opens the source that the host supplies for `library`, or else its file. `name` is its name in the
+/// import set.
+fn open_library<'gc>(
+    cx: Context<'gc>,
+    library: &LibraryName,
+    name: GcValue<'gc>,
+) -> Outcome<'gc, Option<Gc<'gc, Cursor<'gc>>>> {
+    if let Some(source) = supplied::open(cx, library)? {
+        return Ok(Some(source));
+    }
+    let paths = files::library_paths(cx, library, name.place());
+    let path = paths.iter().find(|path| path.is_file());
+    path.map(|path| files::open_source(cx, path)).transpose()
+}
+
+/// Finds the `define-library` form for the library `key` in `source`.
 fn definition_in<'gc>(
     cx: Context<'gc>,
-    path: &Path,
+    source: Gc<'gc, Cursor<'gc>>,
     key: &str,
 ) -> Outcome<'gc, Option<GcValue<'gc>>> {
-    let mut forms = files::read_all(cx, files::open_source(cx, path)?)?.into_iter();
+    let mut forms = files::read_all(cx, source)?.into_iter();
     Ok(forms.find(|&form| defined_name(form).as_deref() == Some(key)))
 }
 

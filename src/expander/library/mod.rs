@@ -8,6 +8,7 @@ mod features;
 mod files;
 mod imports;
 mod language;
+mod supplied;
 
 use crate::heap::{GcValue, Outcome, Throw, View};
 

@@ -1,27 +1,81 @@
 //! Data and functions that belong to the host, the Rust program that embeds Eva.
 
 use std::any::Any;
+use std::borrow::Cow;
+use std::cell::Cell;
 use std::rc::Rc;
 
-use gc_arena::Collect;
+use gc_arena::{Collect, Gc};
 
-use crate::heap::{Arity, Object};
+use crate::heap::{Arity, Context, Object, Vector};
 
 /// A Rust value of the host's, which is dropped when the object is collected.
 #[derive(Collect)]
-#[collect(require_static)]
-pub(crate) struct HostObject {
-    /// The name that the printer shows: that of the procedure, or else of the Rust type.
-    pub name: Box<str>,
-    /// Present if the object is a procedure. The VM leaves the arena to call it.
+#[collect(no_drop)]
+pub(crate) struct HostObject<'gc> {
+    /// The name that the printer shows: that of the procedure, or else of the type.
+    #[collect(require_static)]
+    pub name: Cow<'static, str>,
+    /// Present if the object is a procedure.
+    #[collect(require_static)]
     pub arity: Option<Arity>,
+    #[collect(require_static)]
     pub payload: Rc<dyn Any>,
+    /// The size of the payload's own buffers, as the host last declared it. The collector never
+    /// asks the payload, which may be borrowed.
+    pub declared_bytes: Cell<usize>,
+    /// The Scheme values that the object holds for the host.
+    pub slots: Option<Vector<'gc>>,
 }
 
-impl Object<'_> for HostObject {
+impl<'gc> HostObject<'gc> {
+    /// An object that is no procedure, and has no slots.
+    pub fn new(name: impl Into<Cow<'static, str>>, payload: Rc<dyn Any>) -> Self {
+        Self {
+            name: name.into(),
+            arity: None,
+            payload,
+            declared_bytes: Cell::new(0),
+            slots: None,
+        }
+    }
+
+    /// Returns the one object for `payload`, and makes it if none is alive. A live object keeps its
+    /// payload allocated, so the address cannot have passed to another.
+    pub fn shared(
+        cx: Context<'gc>,
+        payload: Rc<dyn Any>,
+        name: impl FnOnce() -> String,
+    ) -> Gc<'gc, Self> {
+        let address = Rc::as_ptr(&payload).addr();
+        let known = cx
+            .state
+            .registry
+            .borrow()
+            .host_objects
+            .get(&address)
+            .copied();
+        known
+            .and_then(|known| known.upgrade(cx.mutation))
+            .unwrap_or_else(|| {
+                let object = cx.alloc(Self::new(name(), payload));
+                let table = &mut cx.registry_mut().host_objects;
+                let before = table.allocation_size();
+                table.insert(address, Gc::downgrade(object));
+                cx.charge(table.allocation_size().saturating_sub(before));
+                object
+            })
+    }
+}
+
+impl<'gc> Object<'gc> for HostObject<'gc> {
     const KIND: &'static str = "host-object";
 
     fn owned_bytes(&self) -> usize {
-        self.name.len() + size_of_val(&*self.payload)
+        self.name.len() + size_of_val(&*self.payload) + self.declared_bytes.get()
+    }
+
+    fn label(&self) -> Option<String> {
+        Some(self.name.to_string())
     }
 }

@@ -94,11 +94,7 @@ fn every_type_of_object_unpacks_as_itself_and_as_no_other() {
                     .unpack::<Gc<PortObject>>()
                     .unwrap(),
             ),
-            sample(cx.alloc(HostObject {
-                name: "host".into(),
-                arity: None,
-                payload: Rc::new(()),
-            })),
+            sample(cx.alloc(HostObject::new("host", Rc::new(())))),
             sample(cx.alloc(VariableCell {
                 value: Lock::new(void),
             })),

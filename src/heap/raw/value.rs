@@ -435,7 +435,7 @@ objects! {
     RecordProcedure(Gc<'gc, RecordProcedure<'gc>>) = rare(7), "a record procedure";
     Condition(Gc<'gc, Condition<'gc>>) = rare(8), "an error object";
     Port(Gc<'gc, PortObject>) = rare(9), "a port";
-    Host(Gc<'gc, HostObject>) = rare(16), "a host object";
+    Host(Gc<'gc, HostObject<'gc>>) = rare(16), "a host object";
     ;
     Cell(Gc<'gc, VariableCell<'gc>>) = Tag::Cell, "a variable";
     Continuation(Gc<'gc, Continuation<'gc>>) = rare(2), "a continuation";

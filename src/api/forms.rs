@@ -1,0 +1,185 @@
+//! Opening source text as a script, and reading its forms one at a time.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use gc_arena::Gc;
+
+use super::evaluation::Failure;
+use super::{Error, ErrorKind, Root, Runtime, Script, Value};
+use crate::expander::{self, library};
+use crate::heap::{self, Context, Cursor, Environment, EnvironmentKind, Source};
+use crate::reader;
+
+/// Source text, and how far it has been read.
+pub(super) struct Forms {
+    pub cursor: Value,
+    /// Where the forms are evaluated. For a file, this is not known until its first form is read.
+    environment: Option<Value>,
+    /// Where the form that was read last starts.
+    form_offset: u32,
+    /// Whether the text is an entry of a REPL.
+    pub is_entry: bool,
+}
+
+impl<'gc> Root<'gc> {
+    fn forms(
+        &mut self,
+        cursor: Gc<'gc, Cursor<'gc>>,
+        environment: Option<Gc<'gc, Environment<'gc>>>,
+    ) -> Forms {
+        Forms {
+            cursor: self.handles.hold(cursor.into()),
+            environment: environment.map(|environment| self.handles.hold(environment.into())),
+            form_offset: 0,
+            is_entry: false,
+        }
+    }
+
+    fn cursor(&self, forms: &Forms) -> Result<Gc<'gc, Cursor<'gc>>, Error> {
+        self.handles
+            .get(&forms.cursor)?
+            .unpack()
+            .ok_or_else(|| Error::new(ErrorKind::WrongType, "not a script"))
+    }
+}
+
+fn cursor_on<'gc>(
+    cx: Context<'gc>,
+    name: &str,
+    first_line: usize,
+    text: &str,
+) -> Result<Gc<'gc, Cursor<'gc>>, Failure<'gc>> {
+    if u32::try_from(text.len()).is_err() {
+        return Err(Error::new(ErrorKind::Read, reader::DecodeError::TooLarge.to_string()).into());
+    }
+    cx.reserve(text.len())?;
+    let mut text = Cow::Borrowed(text);
+    let language = reader::take_language(&mut text)
+        .map_err(|error| Error::new(ErrorKind::Read, format!("cannot read {name}: {error}")))?;
+    if let Some(language) = language {
+        library::adopt_language(cx, language);
+    }
+    let source = cx.alloc(Source {
+        name: name.into(),
+        path: None,
+        first_line,
+        text: text.into(),
+    });
+    Ok(Cursor::at_start(cx, source))
+}
+
+impl Runtime {
+    /// Makes a script that evaluates `text` at the top level. Errors give `name` as its source.
+    pub fn open_text(&mut self, name: &str, text: &str) -> Result<Script, Error> {
+        self.attempt_copy(|cx, root| {
+            Ok(Script::of(root.forms(
+                cursor_on(cx, name, 1, text)?,
+                Some(cx.state.top_level),
+            )))
+        })
+    }
+
+    /// Makes a script of one entry of a REPL, which starts on line `first_line` of all that has
+    /// been entered. Each of its forms has the whole step limit.
+    pub fn open_entry(
+        &mut self,
+        name: &str,
+        first_line: usize,
+        text: &str,
+    ) -> Result<Script, Error> {
+        let fold_case = self.entries_fold_case;
+        self.attempt_copy(|cx, root| {
+            let cursor = cursor_on(cx, name, first_line, text)?;
+            cursor.fold_case.set(fold_case);
+            let forms = Forms {
+                is_entry: true,
+                ..root.forms(cursor, Some(cx.state.top_level))
+            };
+            Ok(Script::of(forms))
+        })
+    }
+
+    /// Makes a script of the file at `path`. If its first form is an `import`, it is an R7RS
+    /// program and sees just the names that it imports. Otherwise it is evaluated at the top level.
+    pub fn open_file(&mut self, path: impl AsRef<Path>) -> Result<Script, Error> {
+        let path = path.as_ref();
+        self.attempt_copy(|cx, root| {
+            let cursor = library::open_top_level_source(cx, path)?;
+            cx.state.settings.borrow_mut().program_folder = path.parent().unwrap_or(path).into();
+            Ok(Script::of(root.forms(cursor, None)))
+        })
+    }
+
+    /// Like [`open_file`](Self::open_file), for the contents of a file.
+    pub fn open_bytes(&mut self, name: &str, bytes: Vec<u8>) -> Result<Script, Error> {
+        let decoded = reader::decode_source(bytes)
+            .map_err(|error| Error::new(ErrorKind::File, format!("cannot read {name}: {error}")))?;
+        self.attempt_copy(|cx, root| {
+            let cursor = cursor_on(cx, name, 1, &decoded.text)?;
+            library::warn_of_encoding(cx, name, &decoded);
+            Ok(Script::of(root.forms(cursor, None)))
+        })
+    }
+
+    /// Reads the next form and sets the machine up to evaluate it. Returns whether there was one.
+    pub(super) fn start_next_form(&mut self, forms: &mut Forms) -> Result<bool, Error> {
+        let mut fold_case = self.entries_fold_case;
+        let started = self.attempt(|cx, root| {
+            let cursor = root.cursor(forms)?;
+            let next = reader::read_source(cx, cursor);
+            fold_case = cursor.fold_case.get();
+            let Some((form, place)) = next? else {
+                return Ok(false);
+            };
+            let environment = match &forms.environment {
+                Some(environment) => root
+                    .handles
+                    .get(environment)?
+                    .unpack()
+                    .unwrap_or(cx.state.top_level),
+                None if form
+                    .as_pair()
+                    .is_some_and(|form| form.car() == cx.symbol("import")) =>
+                {
+                    program_environment(cx)
+                }
+                None => cx.state.top_level,
+            };
+            forms
+                .environment
+                .get_or_insert_with(|| root.handles.hold(environment.into()));
+            cx.bind_parameter(cx.state.current_source, cursor.into());
+            root.machine.start(&[
+                cx.system("%run"),
+                expander::form_job(cx, form, environment, Some(place)).into(),
+            ]);
+            forms.form_offset = place.offset;
+            Ok(true)
+        });
+        if forms.is_entry {
+            self.entries_fold_case = fold_case;
+        }
+        started
+    }
+
+    /// Gives `error` the location of the form that was read last, if it has none of its own.
+    pub(super) fn locate(&mut self, forms: &Forms, error: Error) -> Error {
+        self.enter(|_, root| {
+            let place = root.cursor(forms).ok().map(|cursor| heap::Place {
+                source: cursor.source,
+                offset: forms.form_offset,
+            });
+            error.at(place)
+        })
+    }
+}
+
+/// Makes the environment of an R7RS program, which starts with no name but `import`.
+fn program_environment(cx: Context<'_>) -> Gc<'_, Environment<'_>> {
+    let environment = cx.alloc(Environment::new(EnvironmentKind::Closed));
+    heap::edit!(cx, environment => Environment.names)
+        .promised
+        .insert("import".into(), "import");
+    environment
+}

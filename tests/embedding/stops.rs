@@ -1,0 +1,108 @@
+//! Limits, interrupts and `exit`, when a host function stands between them and the host.
+
+use std::error::Error as _;
+
+use eva::{Error, ErrorKind, Runtime, Value};
+
+use crate::{failure, shown, with_via};
+
+fn limited() -> Runtime {
+    let builder = Runtime::builder().max_steps(200_000).max_heap(2 << 20);
+    let mut eva = with_via(builder.capture_output().build());
+    let interrupter = eva.interrupter();
+    eva.define_procedure("interrupt!", move || interrupter.interrupt())
+        .unwrap();
+    eva
+}
+
+const STOPS: [(&str, ErrorKind); 4] = [
+    ("(exit 3)", ErrorKind::Exit(3)),
+    (
+        "(begin (interrupt!) (display 'late))",
+        ErrorKind::Interrupted,
+    ),
+    ("(let spin () (spin))", ErrorKind::StepLimit),
+    ("(make-vector 1000000)", ErrorKind::HeapLimit),
+];
+
+#[test]
+fn a_stop_holds_whatever_a_function_does_with_it() {
+    let mut eva = limited();
+    let ignore = |eva: &mut Runtime, thunk: Value| eva.call::<()>(&thunk, ()).is_ok();
+    let replace =
+        |eva: &mut Runtime, thunk: Value| eva.call::<()>(&thunk, ()).map_err(|_| "failed");
+    let go_on = |eva: &mut Runtime, thunk: Value| {
+        _ = eva.call::<()>(&thunk, ());
+        _ = eva.run("(display 'more)");
+        let display = eva.get("display").unwrap();
+        eva.call::<()>(&display, ("more",))
+    };
+    let wait = |eva: &mut Runtime, thunk: Value| {
+        _ = eva.call::<()>(&thunk, ());
+        std::future::pending::<()>()
+    };
+    eva.define_procedure("ignore", ignore).unwrap();
+    eva.define_procedure("replace", replace).unwrap();
+    eva.define_procedure("go-on", go_on).unwrap();
+    eva.define_procedure("wait", wait).unwrap();
+    for (stop, kind) in STOPS {
+        for function in ["ignore", "replace", "go-on", "wait"] {
+            let call = format!("({function} (lambda () {stop}))");
+            for text in [
+                call.clone(),
+                format!("(guard (e (#t (display 'caught))) {call} (display 'after))"),
+                format!("(begin (ignore (lambda () {call} (display 'inner))) (display 'outer))"),
+            ] {
+                let mut script = eva.open_text("script", &text).unwrap();
+                assert_eq!(
+                    eva.run_for(&mut script, u64::MAX).unwrap_err().kind(),
+                    kind,
+                    "{text}"
+                );
+                assert_eq!(eva.take_output(), "", "{text}");
+                assert_eq!(shown(&mut eva, "(via list)"), "()");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_stop_from_elsewhere_is_an_ordinary_error() {
+    let deep = ("(let dive () (via dive))", ErrorKind::DepthLimit);
+    for (stop, kind) in STOPS.into_iter().chain([deep]) {
+        let mut eva = limited();
+        let earlier = eva.run(stop).unwrap_err();
+        eva.define_procedure("earlier", move || Err::<(), _>(earlier.clone()))
+            .unwrap();
+        eva.define_procedure("other", move || limited().run(stop))
+            .unwrap();
+        for call in ["(other)", "(via other)", "(earlier)"] {
+            assert_eq!(
+                shown(
+                    &mut eva,
+                    &format!("(guard (e (#t (error-object? e))) {call})")
+                ),
+                "#t"
+            );
+            let error = failure(&mut eva, call, ErrorKind::Host);
+            let source = error.source().unwrap().downcast_ref::<Error>();
+            assert_eq!(
+                (source.map(Error::kind), error.setting()),
+                (Some(kind), None)
+            );
+        }
+    }
+}
+
+#[test]
+fn a_function_may_recover_from_making_too_large_a_value() {
+    let mut eva = limited();
+    let huge = || "k".repeat(4 << 20);
+    eva.define_procedure("huge", huge).unwrap();
+    eva.define_procedure("modest", move |eva: &mut Runtime| {
+        eva.value(huge()).or_else(|_| eva.value(1))
+    })
+    .unwrap();
+    failure(&mut eva, "(guard (e (#t 0)) (huge))", ErrorKind::HeapLimit);
+    assert_eq!(shown(&mut eva, "(modest)"), "1");
+}
