@@ -3,19 +3,22 @@
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::{Complex, Number, NumberError, Real};
+use super::wide::Wide;
+use super::wide_complex::WideComplex;
+use super::{Number, NumberError, Real};
 
 /// Defines a binary method that works in the simplest type that holds both operands.
 macro_rules! ring_operation {
     ($name:ident, $checked:ident, $operator:tt) => {
         #[inline]
         pub(crate) fn $name(&self, other: &Real) -> Real {
-            if let (Real::Small(a), Real::Small(b)) = (self, other)
-                && let Some(result) = a.$checked(*b)
-            {
-                return Real::Small(result);
+            match (self, other) {
+                (Real::Small(a), Real::Small(b)) if let Some(result) = a.$checked(*b) => {
+                    Real::Small(result)
+                }
+                (Real::Float(a), Real::Float(b)) => Real::Float(a $operator b),
+                _ => self.combine(other, |a, b| a $operator b, |a, b| a $operator b, |a, b| a $operator b),
             }
-            self.combine(other, |a, b| a $operator b, |a, b| a $operator b, |a, b| a $operator b)
         }
     };
 }
@@ -30,7 +33,7 @@ impl Real {
         other: &Real,
         on_integers: impl Fn(&IBig, &IBig) -> IBig,
         on_ratios: impl Fn(&RBig, &RBig) -> RBig,
-        on_floats: impl Fn(f64, f64) -> f64,
+        on_floats: impl Fn(Wide, Wide) -> Wide,
     ) -> Real {
         if let (Ok(a), Ok(b)) = (self.to_big(), other.to_big()) {
             on_integers(&a, &b).into()
@@ -40,7 +43,7 @@ impl Real {
         {
             on_ratios(&a, &b).into()
         } else {
-            on_floats(self.to_f64(), other.to_f64()).into()
+            on_floats(self.into(), other.into()).into()
         }
     }
 
@@ -49,8 +52,9 @@ impl Real {
         match (self, divisor) {
             (_, Real::Small(0)) => Err(NumberError::DivisionByZero),
             (Real::Small(a), Real::Small(b)) if a.checked_rem(*b) == Some(0) => Ok((a / b).into()),
+            (Real::Float(a), Real::Float(b)) => Ok((a / b).into()),
             (Real::Float(_), _) | (_, Real::Float(_)) => {
-                Ok((self.to_f64() / divisor.to_f64()).into())
+                Ok((Wide::from(self) / divisor.into()).into())
             }
             _ => Ok((&*self.to_ratio()? / &*divisor.to_ratio()?).into()),
         }
@@ -101,6 +105,9 @@ impl Number {
             (Number::Real(x), Number::Complex(z)) | (Number::Complex(z), Number::Real(x)) => {
                 Number::rectangular(z.re.times(x), z.im.times(x))
             }
+            _ if !(self.is_exact() && other.is_exact()) => {
+                (WideComplex::from(self) * other.into()).into()
+            }
             (Number::Complex(a), Number::Complex(b)) => Number::rectangular(
                 a.re.times(&b.re).minus(&a.im.times(&b.im)),
                 a.re.times(&b.im).plus(&a.im.times(&b.re)),
@@ -115,25 +122,13 @@ impl Number {
                 z.re.divided_by(x)?,
                 z.im.divided_by(x)?,
             )),
-            (_, Number::Complex(z)) => self.divided_by_complex(z),
+            (_, Number::Complex(z)) if self.is_exact() && divisor.is_exact() => {
+                let conjugate = Number::rectangular(z.re.clone(), z.im.negated());
+                self.times(&conjugate)
+                    .divided_by(&z.squared_magnitude().into())
+            }
+            (_, Number::Complex(_)) => Ok((WideComplex::from(self) / divisor.into()).into()),
         }
-    }
-
-    /// Divides by Smith's method, which avoids needless overflow by squaring neither part of the
-    /// divisor.
-    fn divided_by_complex(&self, divisor: &Complex) -> Result<Number, NumberError> {
-        let (a, b) = self.parts();
-        let Complex { re: c, im: d } = divisor;
-        let (re, im, scale) = if c.abs().compare(&d.abs()).is_some_and(|order| order.is_ge()) {
-            let slope = d.divided_by(c)?;
-            let scale = c.plus(&d.times(&slope));
-            (a.plus(&b.times(&slope)), b.minus(&a.times(&slope)), scale)
-        } else {
-            let slope = c.divided_by(d)?;
-            let scale = d.plus(&c.times(&slope));
-            (a.times(&slope).plus(b), b.times(&slope).minus(a), scale)
-        };
-        Number::rectangular(re, im).divided_by(&scale.into())
     }
 
     pub(crate) fn negated(&self) -> Number {

@@ -2,8 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use num_complex::Complex64;
-
+use super::wide::Wide;
+use super::wide_complex::WideComplex;
 use super::{Complex, Number, NumberError, Real};
 
 impl Number {
@@ -24,7 +24,7 @@ impl Number {
         if matches!(magnitude, Real::Small(0)) || matches!(angle, Real::Small(0)) {
             return magnitude.clone().into();
         }
-        Number::from_floats(Complex64::from_polar(magnitude.to_f64(), angle.to_f64()))
+        WideComplex::polar(magnitude.into(), angle.sin_cos()).into()
     }
 
     pub(crate) fn real_part(&self) -> &Real {
@@ -39,7 +39,7 @@ impl Number {
         match self {
             Number::Real(x) => x.abs(),
             Number::Complex(z) if self.is_exact() => z.squared_magnitude().sqrt_of_abs(),
-            Number::Complex(_) => self.to_floats().norm().into(),
+            Number::Complex(z) => z.re.to_f64().hypot(z.im.to_f64()).into(),
         }
     }
 
@@ -55,14 +55,6 @@ impl Number {
             Number::Real(x) => (x, &NO_IMAGINARY_PART),
             Number::Complex(z) => (&z.re, &z.im),
         }
-    }
-
-    pub(super) fn to_floats(&self) -> Complex64 {
-        Complex64::new(self.real_part().to_f64(), self.imag_part().to_f64())
-    }
-
-    pub(super) fn from_floats(z: Complex64) -> Number {
-        Number::rectangular(z.re.into(), z.im.into())
     }
 }
 
@@ -80,15 +72,7 @@ impl Real {
             (Real::Small(0), _) if x.is_positive() => return Ok(Real::ZERO),
             (Real::Small(0), _) if x.is_negative() => PI,
             (Real::Float(y), Real::Small(0)) if *y == 0.0 => FRAC_PI_2.copysign(*y),
-            _ if self.is_exact()
-                && x.is_exact()
-                && (self.is_beyond_floats() || x.is_beyond_floats()) =>
-            {
-                let scale = self.abs().max(&x.abs());
-                let (y, x) = (self.divided_by(&scale)?, x.divided_by(&scale)?);
-                y.to_f64().atan2(x.to_f64())
-            }
-            _ => self.to_f64().atan2(x.to_f64()),
+            _ => Wide::from(self).atan2(x.into()).to_f64(),
         };
         Ok(angle.into())
     }

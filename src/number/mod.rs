@@ -3,11 +3,13 @@
 //!
 //! Every number has exactly one representation, so the variant alone tells whether it is exact, an
 //! exact integer or real. The `From` conversions and [`Number::rectangular`] maintain this. An
-//! operation with an inexact operand has an inexact result.
+//! operation with an inexact operand has an inexact result. Its intermediate results are `wide` floats,
+//! so it overflows or underflows only if the result itself does.
 //!
 //! Powers, shifts and exact literals can be vastly larger than their inputs. Their size is
 //! estimated first, so that they fail with [`NumberError::TooLarge`] instead of exhausting memory.
 
+mod angle;
 mod arithmetic;
 mod bits;
 mod compare;
@@ -21,6 +23,8 @@ mod rational;
 #[cfg(test)]
 mod tests;
 mod transcendental;
+mod wide;
+mod wide_complex;
 
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;

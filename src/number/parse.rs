@@ -193,7 +193,10 @@ impl Parser {
             Shape::Real(x) => Ok(self.real(x)?.into()),
             Shape::Rectangular(re, im) => Ok(Number::rectangular(self.real(re)?, self.real(im)?)),
             Shape::Polar(magnitude, angle) => {
-                let number = Number::polar(&self.real(magnitude)?, &self.real(angle)?);
+                // The sine of a huge exact angle is slow, and reading cannot be interrupted.
+                let angle = self.real(angle)?;
+                let is_large = angle.is_large_angle();
+                let number = Number::polar(&self.real(magnitude)?, &angle.inexact_if(is_large));
                 if self.wants_exact() {
                     number.to_exact()
                 } else {

@@ -1,5 +1,6 @@
 //! Roots and powers, exact whenever the operands and the true result are.
 
+use std::cmp::Ordering;
 use std::f64::consts::PI;
 
 use dashu_base::{BitTest, EstimatedLog2, SquareRoot, UnsignedAbs};
@@ -7,10 +8,14 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use super::exactness::MAX_LOSSLESS_INTEGER;
+use super::wide::Wide;
+use super::wide_complex::WideComplex;
 use super::{Complex, MAX_RESULT_BYTES, Number, NumberError, Real};
 
 /// The bits of a root that are computed before rounding, comfortably more than a float holds.
 const ROOT_BITS: usize = 64;
+/// A power above this would show the error of rounding an exact base to a float.
+const LARGE_POWER: f64 = 1024.0;
 
 impl Number {
     /// The root with a positive real part, or else with a non-negative imaginary part.
@@ -19,11 +24,13 @@ impl Number {
             Number::Real(x) if x.is_negative() => Number::rectangular(Real::ZERO, x.sqrt_of_abs()),
             Number::Real(x) if x.is_zero() => self.clone(),
             Number::Real(x) => x.sqrt_of_abs().into(),
-            Number::Complex(z) => match algebraic_sqrt(z, &self.magnitude()) {
-                Some(root) => root,
-                None if self.is_exact() => self.log().times(&0.5.into()).exp(),
-                None => Number::from_floats(self.to_floats().sqrt()),
-            },
+            Number::Complex(z) if let Some(root) = exact_sqrt(z) => root,
+            Number::Complex(z) => {
+                // R7RS puts the root above the real axis on both sides of the cut, unlike IEEE 754.
+                let is_on_cut = z.re.is_negative() && z.im.is_zero();
+                let im = if is_on_cut { &Real::ZERO } else { &z.im };
+                WideComplex::new(&z.re, im).sqrt().into()
+            }
         }
     }
 
@@ -42,11 +49,14 @@ impl Number {
                 return Ok(base.inexact_power(power));
             }
             if power.is_integer() {
-                return self.to_inexact().integer_power(&power.to_exact()?);
+                return self.inexact_integer_power(&power.to_exact()?);
             }
         }
-        if !self.is_zero() {
-            Ok(self.log().times(exponent).exp())
+        if matches!(self, Number::Real(Real::Small(1))) && exponent.is_exact() {
+            Ok(self.clone())
+        } else if !self.is_zero() {
+            let WideComplex { re, im } = self.wide_log().times_keeping_zero(exponent.into());
+            Ok(WideComplex::polar(re.exp(), im.sin_cos()).into())
         } else if exponent.is_zero() {
             Ok(1.0.into())
         } else if exponent.real_part().is_positive() {
@@ -82,8 +92,10 @@ impl Number {
     }
 
     fn integer_power(&self, power: &Real) -> Result<Number, NumberError> {
-        if let Number::Real(base @ Real::Float(_)) = self {
-            return Ok(base.inexact_power(power));
+        match self {
+            Number::Real(base @ Real::Float(_)) => return Ok(base.inexact_power(power)),
+            _ if !self.is_exact() => return self.inexact_integer_power(power),
+            _ => {}
         }
         if self.expt_bytes(&power.clone().into()) > MAX_RESULT_BYTES {
             return Err(NumberError::TooLarge);
@@ -100,7 +112,7 @@ impl Number {
                 base.pow(count).into()
             }
             (Number::Real(base), Ok(count)) => base.to_big()?.pow(count).into(),
-            _ => self.repeated_product(&count),
+            _ => repeated_product(self, &count, Number::times).unwrap_or(Real::ONE.into()),
         };
         if power.is_negative() {
             Number::from(Real::ONE).divided_by(&product)
@@ -109,16 +121,18 @@ impl Number {
         }
     }
 
-    fn repeated_product(&self, count: &UBig) -> Number {
-        let one = Number::from(Real::ONE.inexact_if(!self.is_exact()));
-        (0..count.bit_len()).rev().fold(one, |product, position| {
-            let square = product.times(&product);
-            if count.bit(position) {
-                square.times(self)
-            } else {
-                square
-            }
-        })
+    /// Raises a complex number to an exact integer power, with an inexact result.
+    fn inexact_integer_power(&self, power: &Real) -> Result<Number, NumberError> {
+        let count = (&*power.to_big()?).unsigned_abs();
+        Ok(
+            match repeated_product(&WideComplex::from(self), &count, |a, b| *a * *b) {
+                None => 1.0.into(),
+                Some(product) if power.is_negative() => {
+                    (WideComplex::new(1.0, 0.0) / product).into()
+                }
+                Some(product) => product.into(),
+            },
+        )
     }
 
     /// The principal root of the given degree, if it is exact.
@@ -157,19 +171,35 @@ impl Real {
     }
 
     fn inexact_power(&self, power: &Real) -> Number {
-        let (base, exponent) = (self.to_f64(), power.to_f64());
-        let magnitude = if self.is_beyond_floats() {
-            (self.log2_of_abs() * exponent).exp2()
-        } else {
-            base.abs().powf(exponent)
-        };
+        let magnitude = self.power_of_abs(power);
         // Parity comes from `power` itself, as a large odd integer rounds to an even float.
         match power.is_odd() {
-            Ok(true) => magnitude.copysign(base).into(),
+            Ok(true) => Wide::from(magnitude).copysign(self.into()).into(),
             Err(_) if self.is_negative() && power.is_rational() => {
-                Number::polar(&magnitude.into(), &(PI * (exponent % 2.0)).into())
+                let whole_turns = power
+                    .divided_by(&Real::TWO)
+                    .unwrap_or(Real::ZERO)
+                    .truncate();
+                let half_turns = power.minus(&whole_turns.times(&Real::TWO));
+                let angle = Wide::from(PI) * (&half_turns).into();
+                WideComplex::polar(magnitude.into(), angle.sin_cos()).into()
             }
             _ => magnitude.into(),
+        }
+    }
+
+    fn power_of_abs(&self, power: &Real) -> f64 {
+        let is_amplified = self.is_ratio_near_one()
+            && power.to_f64().abs() > LARGE_POWER
+            && self.compare(&self.to_inexact()) != Some(Ordering::Equal);
+        if is_amplified || power.is_beyond_floats() {
+            (self.ln_of_abs() * power.into()).exp().to_f64()
+        } else if self.is_beyond_floats()
+            && let Ok(power) = power.to_exact()
+        {
+            Wide::from(self).abs().pow(&power)
+        } else {
+            self.to_f64().abs().powf(power.to_f64())
         }
     }
 
@@ -185,14 +215,25 @@ impl Real {
     }
 }
 
-/// The square root by the half-angle formula, arranged so that no subtraction loses precision.
-/// Returns `None` for zero and on overflow.
-fn algebraic_sqrt(z: &Complex, magnitude: &Real) -> Option<Number> {
-    let mean = magnitude.plus(&z.re.abs()).divided_by(&Real::TWO).ok()?;
-    let larger = mean.sqrt_of_abs();
-    if larger.is_zero() || !larger.is_rational() {
-        return None;
-    }
+/// Multiplies `count` copies of `base` by repeated squaring. Returns `None` if `count` is zero.
+fn repeated_product<T: Clone>(base: &T, count: &UBig, times: impl Fn(&T, &T) -> T) -> Option<T> {
+    let lower_bits = (0..count.bit_len().checked_sub(1)?).rev();
+    Some(lower_bits.fold(base.clone(), |product, position| {
+        let square = times(&product, &product);
+        match count.bit(position) {
+            true => times(&square, base),
+            false => square,
+        }
+    }))
+}
+
+/// The square root by the half-angle formula, if it is exact.
+fn exact_sqrt(z: &Complex) -> Option<Number> {
+    let exact_root = |x: Real| Some(x.sqrt_of_abs()).filter(Real::is_exact);
+    let magnitude =
+        z.re.is_exact()
+            .then(|| exact_root(z.squared_magnitude()))??;
+    let larger = exact_root(magnitude.plus(&z.re.abs()).divided_by(&Real::TWO).ok()?)?;
     let smaller = z.im.abs().divided_by(&larger.times(&Real::TWO)).ok()?;
     let (re, im) = if z.re.is_negative() {
         (smaller, larger)

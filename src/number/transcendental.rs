@@ -1,75 +1,93 @@
 //! Exponentials, logarithms and trigonometry. A real argument gives a real result if there is one.
+//!
+//! Each part of a complex result is accurate by itself, however small it is beside the other. On a
+//! branch cut, the sign of a zero part chooses the side. An exact zero has no sign, so it gets the
+//! side that the formulas of R7RS give. The inverse functions follow Kahan's formulas.
 
-use std::f64::consts::{FRAC_PI_2, LN_2};
+use std::f64::consts::FRAC_PI_2;
 
-use dashu_base::{BitTest, UnsignedAbs};
-use dashu_int::UBig;
-use num_complex::Complex64;
+use super::wide::Wide;
+use super::wide_complex::WideComplex;
+use super::{Complex, Number, NumberError, Real};
 
-use super::{Number, NumberError, Real};
+/// Nearer to 1 than this, rounding a ratio to a float loses digits that its arccosine shows.
+const NEAR_ONE: f64 = 0.999;
 
 impl Number {
     pub(crate) fn exp(&self) -> Number {
-        self.evaluate((0, 1), f64::exp, Complex64::exp)
+        let on_complex = |z: &Complex| WideComplex::polar(Wide::from(&z.re).exp(), z.im.sin_cos());
+        self.evaluate((0, 1), |x| x.to_f64().exp(), on_complex)
     }
 
     pub(crate) fn sin(&self) -> Number {
-        self.evaluate((0, 0), f64::sin, Complex64::sin)
+        self.evaluate((0, 0), |x| x.sin_cos().0.to_f64(), Complex::sin)
     }
 
     pub(crate) fn cos(&self) -> Number {
-        self.evaluate((0, 1), f64::cos, Complex64::cos)
+        self.evaluate((0, 1), |x| x.sin_cos().1.to_f64(), Complex::cos)
     }
 
     pub(crate) fn tan(&self) -> Number {
-        self.evaluate((0, 0), f64::tan, complex_tan)
+        self.evaluate((0, 0), Real::tan, Complex::tan)
     }
 
     pub(crate) fn asin(&self) -> Number {
-        match self.arcsine_on_branch_cut() {
-            Some(arcsine) => Number::from_floats(arcsine),
-            None => self.evaluate((0, 0), f64::asin, Complex64::asin),
-        }
+        self.evaluate_arc((0, 0), f64::asin, Complex::asin)
     }
 
     pub(crate) fn acos(&self) -> Number {
-        match self.arcsine_on_branch_cut() {
-            Some(arcsine) => Number::from_floats(FRAC_PI_2 - arcsine),
-            None => self.evaluate((1, 0), f64::acos, Complex64::acos),
-        }
+        self.evaluate_arc((1, 0), f64::acos, Complex::acos)
     }
 
     pub(crate) fn atan(&self) -> Number {
-        self.evaluate((0, 0), f64::atan, Complex64::atan)
+        self.evaluate((0, 0), |x| x.to_f64().atan(), Complex::atan)
     }
 
     /// The natural logarithm.
     pub(crate) fn log(&self) -> Number {
-        let re = match self {
-            Number::Real(Real::Small(1)) => return Real::ZERO.into(),
-            Number::Real(x) if !x.to_f64().is_sign_negative() || self.is_nan() => {
-                return x.ln_of_abs().into();
-            }
-            Number::Real(x) => x.ln_of_abs(),
-            Number::Complex(z) if self.is_exact() => z.squared_magnitude().ln_of_abs() / 2.0,
-            Number::Complex(_) => self.magnitude().ln_of_abs(),
-        };
-        Number::rectangular(re.into(), self.angle())
+        match self {
+            Number::Real(Real::Small(1)) => Real::ZERO.into(),
+            Number::Real(x) if self.has_real_log() => x.ln_of_abs().into(),
+            _ => self.wide_log().into(),
+        }
     }
 
     /// Scheme's `log` of two arguments.
     pub(crate) fn log_base(&self, base: &Number) -> Result<Number, NumberError> {
+        let (log, base_log) = (self.wide_log(), base.wide_log());
         // A quotient of logarithms would miss whole answers: (log 1000 10) would fall short of 3.
         if let (Number::Real(x), Number::Real(base)) = (self, base)
             && x.is_positive()
+            && !x.is_ratio_near_one()
         {
             match base.to_f64() {
-                2.0 => return Ok(x.log2_of_abs().into()),
-                10.0 if !x.is_beyond_floats() => return Ok(x.to_f64().log10().into()),
+                2.0 => return Ok(Wide::from(x).log2().into()),
+                10.0 => return Ok(Wide::from(x).log10().into()),
                 _ => {}
             }
         }
-        self.log().divided_by(&base.log())
+        match (self.has_real_log(), base.has_real_log()) {
+            _ if matches!(base, Number::Real(Real::Small(1))) => Err(NumberError::DivisionByZero),
+            (true, true) => Ok((log.re / base_log.re).into()),
+            (false, true) => {
+                Ok(WideComplex::new(log.re / base_log.re, log.im / base_log.re).into())
+            }
+            (_, false) => Ok((log / base_log).into()),
+        }
+    }
+
+    fn has_real_log(&self) -> bool {
+        let is_signed = |x: &Real| x.is_negative() || x.is_zero() && x.to_f64().is_sign_negative();
+        self.as_real().is_some_and(|x| !is_signed(x))
+    }
+
+    pub(super) fn wide_log(&self) -> WideComplex {
+        let ln_of_magnitude = match self {
+            Number::Real(x) => x.ln_of_abs(),
+            Number::Complex(z) => z.ln_of_magnitude(),
+        };
+        let WideComplex { re, im } = self.into();
+        WideComplex::new(ln_of_magnitude, im.atan2(re))
     }
 
     /// Applies a transcendental function. The result is inexact, except that the exact argument
@@ -77,68 +95,158 @@ impl Number {
     fn evaluate(
         &self,
         (exact_point, exact_value): (i64, i64),
-        on_real: fn(f64) -> f64,
-        on_complex: fn(Complex64) -> Complex64,
+        on_real: impl Fn(&Real) -> f64,
+        on_complex: impl Fn(&Complex) -> WideComplex,
     ) -> Number {
         match self {
             Number::Real(Real::Small(n)) if *n == exact_point => exact_value.into(),
-            Number::Real(x) => on_real(x.to_f64()).into(),
-            Number::Complex(_) => Number::from_floats(on_complex(self.to_floats())),
+            Number::Real(x) => on_real(x).into(),
+            Number::Complex(z) => on_complex(z).into(),
         }
     }
 
-    /// The arcsine of a real outside [-1, 1], on the side of the cut that R7RS's formula picks.
-    fn arcsine_on_branch_cut(&self) -> Option<Complex64> {
-        let real = self.as_real()?;
-        let x = real.to_f64();
-        (x.abs() > 1.0).then(|| {
-            let height = if real.is_beyond_floats() {
-                real.ln_of_abs() + LN_2
-            } else {
-                x.abs().acosh()
-            };
-            Complex64::new(FRAC_PI_2, -height) * x.signum()
-        })
+    /// Like `evaluate`, for the arcsine or arccosine, whose cuts are the reals outside [-1, 1].
+    fn evaluate_arc(
+        &self,
+        exact: (i64, i64),
+        on_float: fn(f64) -> f64,
+        on_complex: fn(&Real, Wide) -> WideComplex,
+    ) -> Number {
+        match self {
+            Number::Real(x) if x.abs().minus(&Real::ONE).is_positive() => {
+                on_complex(x, Wide::from(0.0).copysign(-Wide::from(x))).into()
+            }
+            Number::Real(x @ Real::Ratio(_)) if x.to_f64().abs() > NEAR_ONE => {
+                on_complex(x, 0.0.into()).re.into()
+            }
+            _ => self.evaluate(
+                exact,
+                |x| on_float(x.to_f64()),
+                |z| on_complex(&z.re, (&z.im).into()),
+            ),
+        }
     }
 }
 
 impl Real {
-    fn ln_of_abs(&self) -> f64 {
-        let rounded = self.to_f64().abs();
-        if self.is_beyond_floats() {
-            self.log2_of_abs() * LN_2
-        } else if matches!(self, Real::Ratio(_)) && (0.5..2.0).contains(&rounded) {
-            // Near 1 the answer lies in the digits that rounding drops.
-            self.abs().minus(&Real::ONE).to_f64().ln_1p()
+    fn tan(&self) -> f64 {
+        if self.is_large_angle() {
+            let (sin, cos) = self.sin_cos();
+            return (sin / cos).to_f64();
+        }
+        self.to_f64().tan()
+    }
+
+    /// Whether this is a ratio whose logarithm lies in the digits that rounding would drop.
+    pub(super) fn is_ratio_near_one(&self) -> bool {
+        matches!(self, Real::Ratio(_)) && (self.to_f64().abs() - 1.0).abs() < 0.25
+    }
+
+    pub(super) fn ln_of_abs(&self) -> Wide {
+        if matches!(self, Real::Ratio(_)) && (0.5..2.0).contains(&self.to_f64().abs()) {
+            return Wide::from(&self.abs().minus(&Real::ONE)).ln_1p();
+        }
+        Wide::from(self).abs().ln().into()
+    }
+
+    /// Returns `1 - self` and `1 + self`. An exact number is rounded only after the subtraction.
+    fn one_minus_and_plus(&self) -> (Wide, Wide) {
+        (
+            Wide::from(&Real::ONE.minus(self)),
+            Wide::from(&Real::ONE.plus(self)),
+        )
+    }
+}
+
+impl Complex {
+    fn ln_of_magnitude(&self) -> Wide {
+        let half = Wide::from(0.5);
+        let (&Real::Float(x), &Real::Float(y)) = (&self.re, &self.im) else {
+            return self.squared_magnitude().ln_of_abs() * half;
+        };
+        let magnitude = Wide::from(x).hypot(y.into());
+        if !(0.71..1.41).contains(&magnitude.to_f64()) {
+            return magnitude.ln().into();
+        }
+        // Near the unit circle the answer lies in the digits that squaring rounds away, so those
+        // are recovered with fused multiplications.
+        let (larger, smaller) = (x.abs().max(y.abs()), x.abs().min(y.abs()));
+        let lost = |part: f64| part.mul_add(part, -(part * part));
+        let excess = Wide::from(larger * larger - 1.0) + Wide::from(smaller) * smaller.into();
+        let lost_of_smaller = if (smaller * smaller).is_normal() {
+            lost(smaller)
         } else {
-            rounded.ln()
-        }
+            0.0
+        };
+        (excess + lost(larger).into() + lost_of_smaller.into()).ln_1p() * half
     }
 
-    pub(super) fn log2_of_abs(&self) -> f64 {
-        if self.is_beyond_floats()
-            && let Ok(ratio) = self.to_ratio()
-        {
-            let (top, top_shift) = leading_bits(&ratio.numerator().unsigned_abs());
-            let (bottom, bottom_shift) = leading_bits(ratio.denominator());
-            return (top / bottom).log2() + (top_shift - bottom_shift);
-        }
-        self.to_f64().abs().log2()
+    fn sin(&self) -> WideComplex {
+        let ((sin, cos), (sinh, cosh)) = (self.re.sin_cos(), Wide::from(&self.im).sinh_cosh());
+        WideComplex::new(sin.times_keeping_zero(cosh), cos.times_keeping_zero(sinh))
     }
-}
 
-/// Splits `n` into a float and the power of two that scales it.
-fn leading_bits(n: &UBig) -> (f64, f64) {
-    let shift = n.bit_len().saturating_sub(u64::BITS as usize);
-    ((n >> shift).to_f64().value(), shift as f64)
-}
+    fn cos(&self) -> WideComplex {
+        let ((sin, cos), (sinh, cosh)) = (self.re.sin_cos(), Wide::from(&self.im).sinh_cosh());
+        WideComplex::new(cos.times_keeping_zero(cosh), -sin.times_keeping_zero(sinh))
+    }
 
-/// The complex tangent. Far from the real axis the usual formula divides one infinity by another,
-/// so the limit is used there.
-fn complex_tan(z: Complex64) -> Complex64 {
-    if (2.0 * z.im).cosh().is_infinite() {
-        Complex64::new(0.0, z.im.signum())
-    } else {
-        z.tan()
+    fn tan(&self) -> WideComplex {
+        let ((sin, cos), (sinh, cosh)) = (self.re.sin_cos(), Wide::from(&self.im).sinh_cosh());
+        // Far from the real axis the limit is used, as the formula may divide two infinities.
+        if cosh.to_f64().is_infinite() {
+            let [zero, one] = [0.0, 1.0].map(Wide::from);
+            return WideComplex::new(zero.copysign(sin * cos), one.copysign(sinh));
+        }
+        let scale = cos * cos + sinh * sinh;
+        let over_scale = |x: Wide| if x.is_zero() { x } else { x / scale };
+        WideComplex::new(over_scale(sin * cos), over_scale(sinh * cosh))
+    }
+
+    /// The square roots of `1 - z` and `1 + z`, where `z` has the parts `x` and `y`.
+    fn roots_beside_one(x: &Real, y: Wide) -> (WideComplex, WideComplex) {
+        let (below, above) = x.one_minus_and_plus();
+        (
+            WideComplex::new(below, -y).sqrt(),
+            WideComplex::new(above, y).sqrt(),
+        )
+    }
+
+    fn asin(x: &Real, y: Wide) -> WideComplex {
+        let z = WideComplex::new(x, y);
+        if z.is_infinite() {
+            return WideComplex::new(z.re.atan2(y.abs()), Wide::from(f64::INFINITY).copysign(y));
+        }
+        let (a, b) = Self::roots_beside_one(x, y);
+        WideComplex::new(
+            z.re.atan2(a.re * b.re - a.im * b.im),
+            (a.re * b.im - a.im * b.re).asinh(),
+        )
+    }
+
+    fn acos(x: &Real, y: Wide) -> WideComplex {
+        let z = WideComplex::new(x, y);
+        if z.is_infinite() {
+            return WideComplex::new(y.abs().atan2(z.re), Wide::from(f64::INFINITY).copysign(-y));
+        }
+        let (a, b) = Self::roots_beside_one(x, y);
+        let half_angle = a.re.atan2(b.re);
+        WideComplex::new(half_angle + half_angle, (b.re * a.im - b.im * a.re).asinh())
+    }
+
+    fn atan(&self) -> WideComplex {
+        let z @ WideComplex { re: x, im: y } = WideComplex::new(&self.re, &self.im);
+        if z.is_infinite() {
+            let [right_angle, zero] = [FRAC_PI_2, 0.0].map(Wide::from);
+            return WideComplex::new(right_angle.copysign(x), zero.copysign(y));
+        }
+        let (below, above) = self.im.abs().one_minus_and_plus();
+        let is_on_cut = matches!(self.re, Real::Small(0)) && below.is_negative();
+        let x = if is_on_cut { x.copysign(y) } else { x };
+        let ratio = y.abs() * 4.0.into() / (below * below + x * x);
+        WideComplex::new(
+            (x + x).atan2(below * above - x * x) * 0.5.into(),
+            (ratio.ln_1p() * 0.25.into()).copysign(y),
+        )
     }
 }

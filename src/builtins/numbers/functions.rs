@@ -9,7 +9,7 @@ use crate::heap::{Context, GcValue, Outcome};
 use crate::number::{Number, Real};
 
 /// Applies `on_float` to a float in `domain`, where the function is real, and `on_number` to any
-/// other number.
+/// other number. `bytes` estimates the memory that `on_number` works in.
 #[inline(always)]
 fn evaluate<'gc>(
     cx: Context<'gc>,
@@ -17,18 +17,19 @@ fn evaluate<'gc>(
     domain: impl RangeBounds<f64>,
     on_float: impl Fn(f64) -> f64,
     on_number: fn(&Number) -> Number,
+    bytes: fn(&Number) -> usize,
 ) -> Outcome<'gc> {
     if let Some(float) = value.as_float().filter(|float| domain.contains(float)) {
         return Ok(on_float(float).into());
     }
     let number = expect::<Cow<Number>>(value, 1)?;
-    reserve_product(cx, number.heap_bytes())?;
-    Ok(cx.number(cx.lengthy(
-        number.heap_bytes(),
-        &*number,
-        &on_number,
-        |number, function| function(number),
-    )?))
+    let bytes = bytes(&number);
+    reserve_product(cx, bytes)?;
+    Ok(
+        cx.number(cx.lengthy(bytes, &*number, &on_number, |number, function| {
+            function(number)
+        })?),
+    )
 }
 
 /// Takes the square root of a fixnum that is not negative. A float holds any fixnum exactly, and
@@ -50,12 +51,12 @@ fn fixnum_power<'gc>(base: GcValue<'gc>, exponent: GcValue<'gc>) -> Option<i64> 
 
 builtins! {
     /// Returns e to the power `z`.
-    "exp"(cx, z: GcValue) { evaluate(cx, z, .., f64::exp, Number::exp)? }
+    "exp"(cx, z: GcValue) { evaluate(cx, z, .., f64::exp, Number::exp, Number::sine_bytes)? }
 
     /// Returns the logarithm of `z` to `base`, which is e unless given.
     "log"(cx, z: GcValue, base: Option<GcValue>) {
         let Some(base) = base else {
-            return evaluate(cx, z, f64::MIN_POSITIVE.., f64::ln, Number::log);
+            return evaluate(cx, z, f64::MIN_POSITIVE.., f64::ln, Number::log, Number::heap_bytes);
         };
         let (z, base): (Cow<Number>, Cow<Number>) = (expect(z, 1)?, expect(base, 2)?);
         reserve_product(cx, z.heap_bytes() + base.heap_bytes())?;
@@ -63,24 +64,24 @@ builtins! {
     }
 
     /// Returns the sine of `z` radians.
-    "sin"(cx, z: GcValue) { evaluate(cx, z, .., f64::sin, Number::sin)? }
+    "sin"(cx, z: GcValue) { evaluate(cx, z, .., f64::sin, Number::sin, Number::sine_bytes)? }
 
     /// Returns the cosine of `z` radians.
-    "cos"(cx, z: GcValue) { evaluate(cx, z, .., f64::cos, Number::cos)? }
+    "cos"(cx, z: GcValue) { evaluate(cx, z, .., f64::cos, Number::cos, Number::sine_bytes)? }
 
     /// Returns the tangent of `z` radians.
-    "tan"(cx, z: GcValue) { evaluate(cx, z, .., f64::tan, Number::tan)? }
+    "tan"(cx, z: GcValue) { evaluate(cx, z, .., f64::tan, Number::tan, Number::sine_bytes)? }
 
     /// Returns the angle whose sine is `z`.
-    "asin"(cx, z: GcValue) { evaluate(cx, z, -1.0..=1.0, f64::asin, Number::asin)? }
+    "asin"(cx, z: GcValue) { evaluate(cx, z, -1.0..=1.0, f64::asin, Number::asin, Number::heap_bytes)? }
 
     /// Returns the angle whose cosine is `z`.
-    "acos"(cx, z: GcValue) { evaluate(cx, z, -1.0..=1.0, f64::acos, Number::acos)? }
+    "acos"(cx, z: GcValue) { evaluate(cx, z, -1.0..=1.0, f64::acos, Number::acos, Number::heap_bytes)? }
 
     /// Returns the angle whose tangent is `y`, or the angle of the point (`x`, `y`).
     "atan"(cx, y: GcValue, x: Option<GcValue>) {
         let Some(x) = x else {
-            return evaluate(cx, y, .., f64::atan, Number::atan);
+            return evaluate(cx, y, .., f64::atan, Number::atan, Number::heap_bytes);
         };
         let (y, x): (Cow<Real>, Cow<Real>) = (expect(y, 1)?, expect(x, 2)?);
         reserve_operands(cx, y.heap_bytes(), x.heap_bytes())?;
@@ -91,7 +92,7 @@ builtins! {
     "sqrt"(cx, z: GcValue) {
         match fixnum_sqrt(z) {
             Some(root) => root,
-            None => evaluate(cx, z, 0.0.., f64::sqrt, Number::sqrt)?,
+            None => evaluate(cx, z, 0.0.., f64::sqrt, Number::sqrt, Number::heap_bytes)?,
         }
     }
 

@@ -109,8 +109,9 @@ builtins! {
 
     /// Returns the complex number with this magnitude and angle.
     "make-polar"(cx, magnitude: Cow<Real>, angle: Cow<Real>) {
-        cx.reserve(magnitude.heap_bytes() + angle.heap_bytes())?;
-        Number::polar(&magnitude, &angle)
+        cx.reserve(magnitude.heap_bytes())?;
+        reserve_product(cx, angle.sine_bytes())?;
+        cx.lengthy(angle.sine_bytes(), &*magnitude, &*angle, Number::polar)?
     }
 
     /// Returns the real part of `z`.
