@@ -230,9 +230,18 @@ impl Builder {
 
     /// Like [`input`](Self::input), for input that a person types: `char-ready?` is then true only
     /// when a character has already arrived.
-    pub fn interactive_input(mut self, input: impl Read + 'static) -> Self {
-        self = self.input(input);
-        self.ports.input.set_interactive(true);
+    pub fn interactive_input(self, input: impl Read + 'static) -> Self {
+        self.polled_input(input, || false)
+    }
+
+    /// Like [`input`](Self::input), for input that may keep a reader waiting, such as a pipe.
+    /// `char-ready?` and `u8-ready?` ask `is_ready` whether a read of `input` would return at once.
+    pub fn polled_input(
+        mut self,
+        input: impl Read + 'static,
+        mut is_ready: impl FnMut() -> bool + 'static,
+    ) -> Self {
+        self.ports.input = Port::polled_input(Box::new(input), move || is_ready().into());
         self
     }
 

@@ -2,13 +2,15 @@
 
 use std::borrow::Cow;
 use std::path::Path;
+use std::sync::Arc;
 
 use gc_arena::Gc;
 
 use super::evaluation::Failure;
-use super::{Error, ErrorKind, Root, Runtime, Script, Value};
+use super::{Error, ErrorKind, Root, Runtime, Script, Value, initial_port};
 use crate::expander::{self, library};
-use crate::heap::{self, Context, Cursor, Environment, EnvironmentKind, Source};
+use crate::heap::{self, Context, Cursor, Environment, EnvironmentKind, GcValue, Outcome, Source};
+use crate::port::Input;
 use crate::reader;
 
 /// Source text, and how far it has been read.
@@ -20,6 +22,39 @@ pub(super) struct Forms {
     form_offset: u32,
     /// Whether the text is an entry of a REPL.
     pub is_entry: bool,
+    /// A copy of the text, if forms may read the rest of it from the input port.
+    input_text: Option<Arc<str>>,
+}
+
+impl Forms {
+    /// Reads the next form. If the text is shared with the input port, this skips what the last form
+    /// has read from there, and lends the port what follows the new form.
+    fn read<'gc>(
+        &self,
+        cx: Context<'gc>,
+        cursor: Gc<'gc, Cursor<'gc>>,
+    ) -> Outcome<'gc, Option<(GcValue<'gc>, heap::Place<'gc>)>> {
+        let (Some(text), Some(port)) =
+            (&self.input_text, initial_port(cx.state.current_input_port))
+        else {
+            return reader::read_source(cx, cursor);
+        };
+        if let Some(unread) = port.0.borrow_mut().input().and_then(Input::end_loan) {
+            cursor
+                .offset
+                .set(text.ceil_char_boundary(text.len().saturating_sub(unread)));
+        }
+        let form = reader::read_source(cx, cursor)?;
+        let end = cursor.offset.get();
+        if text
+            .get(end..)
+            .is_some_and(|rest| !reader::is_blank_line(rest))
+            && let Some(input) = port.0.borrow_mut().input()
+        {
+            input.lend(text.clone(), end);
+        }
+        Ok(form)
+    }
 }
 
 impl<'gc> Root<'gc> {
@@ -33,6 +68,7 @@ impl<'gc> Root<'gc> {
             environment: environment.map(|environment| self.handles.hold(environment.into())),
             form_offset: 0,
             is_entry: false,
+            input_text: None,
         }
     }
 
@@ -88,12 +124,35 @@ impl Runtime {
         first_line: usize,
         text: &str,
     ) -> Result<Script, Error> {
+        self.entry(name, first_line, text, false)
+    }
+
+    /// Like [`open_entry`](Self::open_entry), for the text that [`read_entry`](Self::read_entry)
+    /// has just returned. A form that reads from the input then starts right after itself, as in
+    /// `(read) apple`, unless the rest of its line is blank.
+    pub fn open_input_entry(
+        &mut self,
+        name: &str,
+        first_line: usize,
+        text: &str,
+    ) -> Result<Script, Error> {
+        self.entry(name, first_line, text, true)
+    }
+
+    fn entry(
+        &mut self,
+        name: &str,
+        first_line: usize,
+        text: &str,
+        is_from_input: bool,
+    ) -> Result<Script, Error> {
         let fold_case = self.entries_fold_case;
         self.attempt_copy(|cx, root| {
             let cursor = cursor_on(cx, name, first_line, text)?;
             cursor.fold_case.set(fold_case);
             let forms = Forms {
                 is_entry: true,
+                input_text: is_from_input.then(|| (*cursor.source.text).into()),
                 ..root.forms(cursor, Some(cx.state.top_level))
             };
             Ok(Script::of(forms))
@@ -106,7 +165,7 @@ impl Runtime {
         let path = path.as_ref();
         self.attempt_copy(|cx, root| {
             let cursor = library::open_top_level_source(cx, path)?;
-            cx.state.settings.borrow_mut().program_folder = path.parent().unwrap_or(path).into();
+            cx.state.settings.borrow_mut().program = path.into();
             Ok(Script::of(root.forms(cursor, None)))
         })
     }
@@ -127,7 +186,7 @@ impl Runtime {
         let mut fold_case = self.entries_fold_case;
         let started = self.attempt(|cx, root| {
             let cursor = root.cursor(forms)?;
-            let next = reader::read_source(cx, cursor);
+            let next = forms.read(cx, cursor);
             fold_case = cursor.fold_case.get();
             let Some((form, place)) = next? else {
                 return Ok(false);

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use gc_arena::Gc;
 
@@ -10,7 +10,7 @@ use super::declare::builtins;
 use super::ports::{PortHandle, file_fault, new_port};
 use super::system::require_access;
 use crate::heap::{Context, Outcome, Setting, Symbol, Text};
-use crate::port::{Content, Port};
+use crate::port::{Content, Port, native_path};
 
 /// `ENFILE` and `EMFILE`, which have these numbers on every Unix, and no `ErrorKind`.
 const OUT_OF_DESCRIPTORS: [i32; 2] = [23, 24];
@@ -53,7 +53,7 @@ fn on_path<'gc, T>(
 ) -> Outcome<'gc, T> {
     require_access(cx.settings().access.files, Setting::AllowFiles)?;
     cx.reserve(path.characters().bytes())?;
-    operation(path.to_string().into()).map_err(|error| {
+    operation(native_path(Path::new(""), &path.to_string())).map_err(|error| {
         let fault = file_fault(&error, path.into());
         match error.raw_os_error() {
             Some(code) if OUT_OF_DESCRIPTORS.contains(&code) => fault.unless_collecting_helps(),

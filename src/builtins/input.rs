@@ -11,7 +11,7 @@ use super::ports::{
     flush_standard_output, port_that, stream_fault,
 };
 use crate::heap::{Bytevector, Context, GcValue, Outcome, Throw};
-use crate::port::{Content, Input, Lookahead, Port};
+use crate::port::{Content, Input, Lookahead, Port, Readiness};
 use crate::reader::{Reading, read_ahead};
 
 builtins! {
@@ -45,7 +45,7 @@ builtins! {
         Feed::run(cx, port, 2, Content::Text, |feed| feed.string(count.get))?
     }
 
-    /// Returns `#t` if reading a character from `port` would not wait for typing.
+    /// Returns `#t` if reading a character from `port` would not wait.
     "char-ready?"(cx, port: Option<GcValue>) {
         Feed::run(cx, port, 1, Content::Text, |feed| feed.is_ready())?
     }
@@ -64,7 +64,7 @@ builtins! {
         })?
     }
 
-    /// Returns `#t` if reading a byte from `port` would not wait for typing.
+    /// Returns `#t` if reading a byte from `port` would not wait.
     "u8-ready?"(cx, port: Option<GcValue>) {
         Feed::run(cx, port, 1, Content::Bytes, |feed| feed.is_ready())?
     }
@@ -103,6 +103,7 @@ struct Feed<'gc, 'a> {
     cx: Context<'gc>,
     port: PortHandle<'gc>,
     input: &'a mut Input,
+    content: Content,
     /// The error that cut a read short. It is raised in place of the result of that read.
     failure: Option<Throw<'gc>>,
 }
@@ -126,10 +127,12 @@ impl<'gc> Feed<'gc, '_> {
         let port = port_that(port, position, expected, is_fit)?;
         let mut borrowed = port.0.borrow_mut();
         let input = borrowed.input().ok_or_else(|| closed_fault(port))?;
+        input.take_up_loan();
         let mut feed = Feed {
             cx,
             port,
             input,
+            content,
             failure: None,
         };
         let outcome = read(&mut feed);
@@ -142,20 +145,37 @@ impl<'gc> Feed<'gc, '_> {
         self.failure.take().map_or(Ok(()), Err)
     }
 
-    fn fill(&mut self) -> Outcome<'gc, bool> {
-        let cx = self.cx;
-        if cx.state.current_input_port.initial == self.port.into() {
-            flush_standard_output(cx)?;
+    /// Flushes the standard output if this is the standard input, as its writer may be waiting to
+    /// see a prompt.
+    fn show_prompt(&self) -> Outcome<'gc, ()> {
+        match self.cx.state.current_input_port.initial == self.port.into() {
+            true => flush_standard_output(self.cx),
+            false => Ok(()),
         }
-        let growth = self.input.growth();
+    }
+
+    /// Waits for more bytes, and tells whether there were any.
+    fn fill(&mut self) -> Outcome<'gc, bool> {
+        self.show_prompt()?;
+        loop {
+            if let Some(has_more) = self.try_fill()? {
+                return Ok(has_more);
+            }
+        }
+    }
+
+    /// Like `fill`, but reads only once. Returns `None` if that read must be repeated.
+    fn try_fill(&mut self) -> Outcome<'gc, Option<bool>> {
+        let (cx, growth) = (self.cx, self.input.growth());
         cx.reserve(growth)?;
         cx.charge(growth);
-        loop {
-            match self.input.fill() {
-                Ok(has_more) => return cx.work(1).map(|()| has_more),
-                Err(error) if error.kind() == ErrorKind::Interrupted => cx.state.meter.check()?,
-                Err(error) => return Err(stream_fault(cx, self.port, &error)),
+        match self.input.fill(self.content) {
+            Ok(has_more) => cx.work(1).map(|()| Some(has_more)),
+            Err(error) if error.kind() == ErrorKind::Interrupted => {
+                cx.state.meter.check()?;
+                Ok(None)
             }
+            Err(error) => Err(stream_fault(cx, self.port, &error)),
         }
     }
 
@@ -228,7 +248,14 @@ impl<'gc> Feed<'gc, '_> {
     }
 
     fn is_ready(&mut self) -> Outcome<'gc> {
-        Ok(self.input.is_ready().into())
+        while !self.input.has_next(self.content) && self.input.can_fill() {
+            match self.input.readiness() {
+                Readiness::Ready => _ = self.try_fill()?,
+                Readiness::Waiting => return self.show_prompt().map(|()| false.into()),
+                Readiness::Unknown => break,
+            }
+        }
+        Ok(true.into())
     }
 }
 

@@ -65,8 +65,8 @@ pub(crate) struct Settings {
     pub unhygienic: bool,
     pub fold_case: bool,
     pub access: Access,
-    /// The folder of the program, where libraries are sought first.
-    pub program_folder: PathBuf,
+    /// The file of the program. Libraries are sought beside it first.
+    pub program: PathBuf,
     pub library_path: Vec<PathBuf>,
     pub command_line: Vec<String>,
     /// Takes the notes in place of the error output.

@@ -4,12 +4,24 @@
 //! read that runs out of memory can be repeated after a collection.
 
 use std::io::{self, Read};
+use std::sync::Arc;
 
-use super::{capacity_for, make_room};
+use super::stream::{Readiness, Stream};
+use super::text_stream::TextStream;
+use super::{Content, capacity_for, make_room};
 
 /// Reads start small, so that a file that is only glanced at holds little memory.
 const FIRST_READ_BYTES: usize = 512;
 const LARGEST_READ_BYTES: usize = 64 * 1024;
+
+/// The part of a REPL's entry that follows the form being evaluated. The REPL took it from this
+/// port, and lends it back so that the form can read it.
+enum Loan {
+    /// Nothing has been read yet. The loan is the text from this offset on.
+    Offered(Arc<str>, usize),
+    /// The loan has been put back into the buffer, and ends at this index.
+    Buffered(usize),
+}
 
 #[derive(Default)]
 pub(crate) struct Input {
@@ -17,13 +29,15 @@ pub(crate) struct Input {
     /// How much of the buffer has been consumed.
     position: usize,
     /// The source of more bytes, or `None` if the buffer holds the whole input.
-    stream: Option<Box<dyn Read>>,
+    stream: Option<Box<dyn Stream>>,
+    /// Whether the stream has been read. If the first read is of text, a byte-order mark counts.
+    has_started: bool,
     /// How many bytes the next `fill` asks the stream for.
     read_bytes: usize,
     /// Whether the stream has reported an end of file that the program has not yet read.
     end_is_pending: bool,
     lines_read: usize,
-    pub(super) is_interactive: bool,
+    loan: Option<Loan>,
     /// What the last `#!fold-case` or `#!no-fold-case` asked for.
     pub fold_case: Option<bool>,
 }
@@ -36,7 +50,7 @@ impl Input {
         }
     }
 
-    pub(super) fn from_stream(stream: Box<dyn Read>) -> Self {
+    pub(super) fn from_stream(stream: Box<dyn Stream>) -> Self {
         Self {
             stream: Some(stream),
             read_bytes: FIRST_READ_BYTES,
@@ -51,8 +65,7 @@ impl Input {
 
     #[inline]
     pub fn consume(&mut self, count: usize) {
-        let consumed = &self.buffered()[..count];
-        self.lines_read += consumed.iter().filter(|&&byte| byte == b'\n').count();
+        self.lines_read += line_feeds(&self.buffered()[..count]);
         self.position += count;
     }
 
@@ -67,9 +80,18 @@ impl Input {
         self.stream.is_some() && !self.end_is_pending
     }
 
-    /// Whether a read would go ahead without waiting for a person.
-    pub fn is_ready(&self) -> bool {
-        !(self.is_interactive && self.can_fill() && self.buffered().is_empty())
+    /// Whether the buffer holds a byte, or for text, all the bytes of a character.
+    pub fn has_next(&self, content: Content) -> bool {
+        let next = &self.buffered()[..self.buffered().len().min(size_of::<char>())];
+        let is_cut_short = str::from_utf8(next)
+            .is_err_and(|error| error.valid_up_to() == 0 && error.error_len().is_none());
+        !(next.is_empty() || content == Content::Text && is_cut_short)
+    }
+
+    /// Whether the next `fill` would wait.
+    pub fn readiness(&mut self) -> Readiness {
+        let stream = self.stream.as_mut();
+        stream.map_or(Readiness::Ready, |stream| stream.readiness())
     }
 
     /// How many bytes the next `fill` will allocate.
@@ -77,13 +99,22 @@ impl Input {
         capacity_for(self.buffered().len() + self.read_bytes, self.capacity()) - self.capacity()
     }
 
-    /// Reads from the stream once, and returns whether any bytes arrived.
-    pub fn fill(&mut self) -> io::Result<bool> {
+    /// Reads from the stream once, for a reader of `content`, and returns whether any bytes arrived.
+    pub fn fill(&mut self, content: Content) -> io::Result<bool> {
+        if !std::mem::replace(&mut self.has_started, true)
+            && content == Content::Text
+            && let Some(stream) = self.stream.take()
+        {
+            self.stream = Some(Box::new(TextStream::new(stream)));
+        }
         let Some(stream) = self.stream.as_mut().filter(|_| !self.end_is_pending) else {
             return Ok(false);
         };
         if self.position > 0 {
             self.buffer.drain(..self.position);
+            if let Some(Loan::Buffered(end)) = &mut self.loan {
+                *end = end.saturating_sub(self.position);
+            }
             self.position = 0;
             // One long line must not keep its memory for the life of the port.
             self.buffer
@@ -103,7 +134,7 @@ impl Input {
         Ok(count > 0)
     }
 
-    pub(super) fn read_line(&mut self) -> io::Result<Option<String>> {
+    pub(super) fn read_line(&mut self) -> io::Result<Option<Vec<u8>>> {
         let mut len = 0;
         loop {
             let rest = &self.buffered()[len..];
@@ -112,7 +143,7 @@ impl Input {
                 break;
             }
             len += rest.len();
-            if !self.fill()? {
+            if !self.fill(Content::Text)? {
                 break;
             }
         }
@@ -120,9 +151,36 @@ impl Input {
             self.consume_end();
             return Ok(None);
         }
-        let line = String::from_utf8_lossy(&self.buffered()[..len]).into_owned();
+        let line = self.buffered()[..len].to_vec();
         self.consume(len);
         Ok(Some(line))
+    }
+
+    /// Lets the next read start with `entry[start..]`, which must have come from this port.
+    pub fn lend(&mut self, entry: Arc<str>, start: usize) {
+        self.loan = Some(Loan::Offered(entry, start));
+    }
+
+    /// Puts what has been lent in front of the buffer. It must be called before each read.
+    #[inline]
+    pub fn take_up_loan(&mut self) {
+        if let Some(Loan::Offered(entry, start)) = &self.loan {
+            let lent = &entry.as_bytes()[*start..];
+            self.lines_read = self.lines_read.saturating_sub(line_feeds(lent));
+            self.buffer.splice(..self.position, lent.iter().copied());
+            (self.position, self.loan) = (0, Some(Loan::Buffered(lent.len())));
+        }
+    }
+
+    /// Takes back what has been lent. If there has been a read since, returns how many of the lent
+    /// bytes are still unread.
+    pub fn end_loan(&mut self) -> Option<usize> {
+        let Loan::Buffered(end) = self.loan.take()? else {
+            return None;
+        };
+        let unread = end.saturating_sub(self.position);
+        self.consume(unread);
+        Some(unread)
     }
 
     pub(super) fn lines_read(&self) -> usize {
@@ -139,4 +197,9 @@ impl Input {
             ..Self::default()
         };
     }
+}
+
+#[inline]
+fn line_feeds(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte == b'\n').count()
 }

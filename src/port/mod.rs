@@ -6,8 +6,11 @@
 mod input;
 mod lookahead;
 mod output;
+mod path;
+mod stream;
 #[cfg(test)]
 mod tests;
+mod text_stream;
 
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -15,6 +18,9 @@ use std::io::{self, Read, Write};
 pub(crate) use input::Input;
 pub(crate) use lookahead::Lookahead;
 pub(crate) use output::{Flushing, Output};
+pub(crate) use path::native_path;
+pub(crate) use stream::Readiness;
+use stream::{FileStream, HostStream};
 
 /// Whether a port is textual or binary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +60,7 @@ impl Port {
 
     pub fn file_input(file: File, content: Content) -> Self {
         Self::open(
-            Channel::Input(Input::from_stream(Box::new(file))),
+            Channel::Input(Input::from_stream(Box::new(FileStream::new(file)))),
             Some(content),
         )
     }
@@ -64,7 +70,16 @@ impl Port {
         Self::open(Channel::Output(output), Some(content))
     }
 
-    pub fn host_input(stream: Box<dyn Read>) -> Self {
+    pub fn host_input(reader: Box<dyn Read>) -> Self {
+        Self::polled_input(reader, || Readiness::Unknown)
+    }
+
+    /// Like `host_input`, with a function that tells whether a read would wait.
+    pub fn polled_input(
+        reader: Box<dyn Read>,
+        readiness: impl FnMut() -> Readiness + 'static,
+    ) -> Self {
+        let stream = Box::new(HostStream { reader, readiness });
         Self::open(Channel::Input(Input::from_stream(stream)), None)
     }
 
@@ -151,17 +166,9 @@ impl Port {
         self.output().map_or(Ok(()), Output::flush)
     }
 
-    /// Records whether a person types this port's input. If so, only buffered input counts as
-    /// ready.
-    pub fn set_interactive(&mut self, is_interactive: bool) {
-        if let Some(input) = self.input() {
-            input.is_interactive = is_interactive;
-        }
-    }
-
     /// Reads the next line, with its line feed. Returns `None` at the end of input or if the port
     /// is closed.
-    pub fn read_line(&mut self) -> io::Result<Option<String>> {
+    pub fn read_line(&mut self) -> io::Result<Option<Vec<u8>>> {
         self.input().map_or(Ok(None), Input::read_line)
     }
 

@@ -30,10 +30,49 @@ impl Write for Screen {
 fn input_goes_on_after_an_end() {
     let pieces: [&[u8]; 5] = [b"a\xCE", b"\xBB\nb\xFF", b"", b"c\n", b""];
     let mut port = Port::host_input(Box::new(Typed(pieces.into())));
-    for expected in [Some("aλ\n"), Some("b\u{FFFD}"), None, Some("c\n"), None] {
+    for expected in [
+        Some("aλ\n".as_bytes()),
+        Some(b"b\xFF"),
+        None,
+        Some(b"c\n"),
+        None,
+    ] {
         assert_eq!(port.read_line().unwrap().as_deref(), expected);
     }
     assert_eq!(port.lines_read(), 2);
+}
+
+/// Reads a line of a stream that gives one byte at a time.
+fn first_line(bytes: &'static [u8]) -> io::Result<Option<Vec<u8>>> {
+    let pieces = bytes.chunks(1).chain([&[][..]; 2]).collect();
+    let mut port = Port::host_input(Box::new(Typed(pieces)));
+    loop {
+        match port.read_line() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            line => return line,
+        }
+    }
+}
+
+#[test]
+fn a_byte_order_mark_counts_however_it_is_split() {
+    for (bytes, expected) in [
+        (&b"\xEF\xBB\xBFa\n"[..], "a\n".as_bytes()),
+        (b"\xEF\xBB\xBF\xEF\xBB\xBF\n", "\u{FEFF}\n".as_bytes()),
+        (b"\xEF\xBB\x80\n", "\u{FEC0}\n".as_bytes()),
+        (b"\xEF\xBB", b"\xEF\xBB"),
+        (b"\xFF\xFE\x3D\xD8\x00\xDE\n\0", "😀\n".as_bytes()),
+        (b"\xFE\xFF\0a", b"a"),
+    ] {
+        assert_eq!(first_line(bytes).unwrap().unwrap(), expected);
+    }
+    assert_eq!(first_line(b"\xEF\xBB\xBF").unwrap(), None);
+    for bytes in [&b"\xFF\xFEa\0b"[..], b"\xFF\xFE\x3D\xD8\n\0"] {
+        assert_eq!(
+            first_line(bytes).unwrap_err().to_string(),
+            "malformed UTF-16"
+        );
+    }
 }
 
 #[test]

@@ -19,7 +19,9 @@ use gc_arena::Gc;
 
 pub(crate) use atom::{CHARACTER_NAMES, MNEMONIC_ESCAPES, reads_as_symbol};
 use builder::Builder;
-pub(crate) use decode::{DecodeError, Decoded, decode_source, read_source_file};
+pub(crate) use decode::{
+    DecodeError, Decoded, comment_out_script_line, decode_8_bit, decode_source, read_source_file,
+};
 pub(crate) use entry::read_entry;
 pub(crate) use language::{Language, take_language};
 use parser::{Parser, Step};
@@ -106,6 +108,18 @@ pub(crate) fn is_unfinished(text: &str) -> bool {
                 parser = Parser::new(text, parser.lexer.offset(), false);
             }
         }
+    }
+}
+
+/// Whether `text` holds nothing but white space and a comment that runs to the end of its line.
+pub(crate) fn is_blank_line(text: &str) -> bool {
+    let rest = text.trim_start_matches(|next| next != '\n' && lexer::is_space(next));
+    match rest
+        .split_once('\n')
+        .filter(|_| rest.starts_with([';', '\n']))
+    {
+        Some((_, next_line)) => next_line.is_empty(),
+        None => rest.is_empty() || rest.starts_with(';'),
     }
 }
 

@@ -208,11 +208,8 @@ impl<L: Lookahead> Parser<L> {
     }
 
     fn directive(&mut self, token: Token) -> Result<(), Mistake> {
-        self.fold_case = match self.lexer.text(token).to_ascii_lowercase().as_str() {
-            "#!fold-case" => true,
-            "#!no-fold-case" => false,
-            _ => return Err(Flaw::UnknownSyntax(self.excerpt(token)).at(token.start)),
-        };
+        self.fold_case = folds_case(&self.lexer.text(token))
+            .ok_or_else(|| Flaw::UnknownSyntax(self.excerpt(token)).at(token.start))?;
         Ok(())
     }
 
@@ -241,5 +238,14 @@ impl<L: Lookahead> Parser<L> {
             _ => Flaw::EndsAfter(self.excerpt(token)),
         };
         flaw.at(token.start)
+    }
+}
+
+/// Whether `directive` turns the folding of case on or off, or `None` if it is no directive.
+pub(super) fn folds_case(directive: &str) -> Option<bool> {
+    match directive.to_ascii_lowercase().as_str() {
+        "#!fold-case" => Some(true),
+        "#!no-fold-case" => Some(false),
+        _ => None,
     }
 }

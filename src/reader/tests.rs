@@ -134,6 +134,16 @@ fn sources_decode_however_they_were_saved() {
         Err(DecodeError::Binary)
     ));
     assert!(matches!(
+        decode_source(b"(\0a\0)\0".into()),
+        Err(DecodeError::WideCharacters)
+    ));
+    for malformed in [&b"\xFF\xFE\r\0\n\0\0\xD8a\0"[..], b"\xFE\xFF\0\n\0"] {
+        assert!(matches!(
+            decode_source(malformed.into()),
+            Err(DecodeError::MalformedUtf16(2))
+        ));
+    }
+    assert!(matches!(
         read_source_file(".".as_ref()),
         Err(DecodeError::Folder)
     ));

@@ -2,9 +2,12 @@
 
 use std::io;
 
+use gc_arena::Gc;
+
 use crate::api::{Error, Runtime, Value, initial_port};
 use crate::builtins::{flush_standard_output, stream_fault};
-use crate::heap::{GcValue, Values};
+use crate::expander::library;
+use crate::heap::{Context, GcValue, Outcome, PortObject, Values};
 use crate::reader;
 
 impl Runtime {
@@ -33,27 +36,16 @@ impl Runtime {
             let Some(port) = initial_port(cx.state.current_input_port) else {
                 return Ok(None);
             };
+            port.0
+                .borrow_mut()
+                .input()
+                .and_then(|input| input.end_loan());
             let (first_line, mut failure) = (port.0.borrow().lines_read() + 1, None);
-            let next_line = || {
-                if port
-                    .0
-                    .borrow_mut()
-                    .input()
-                    .is_some_and(|input| !input.buffered().contains(&b'\n'))
-                {
-                    flush_standard_output(cx)?;
-                }
-                loop {
-                    match port.0.borrow_mut().read_line() {
-                        Err(error) if error.kind() == io::ErrorKind::Interrupted => {
-                            cx.state.meter.check()?;
-                        }
-                        line => return line.map_err(|error| stream_fault(cx, port, &error)),
-                    }
-                }
-            };
-            let entry =
-                reader::read_entry(|| next_line().map_err(|throw| failure = Some(throw)).ok()?);
+            let entry = reader::read_entry(|| {
+                next_line(cx, port)
+                    .map_err(|throw| failure = Some(throw))
+                    .ok()?
+            });
             failure.map_or(Ok(entry.map(|entry| (first_line, entry))), |throw| {
                 Err(throw.into())
             })
@@ -72,4 +64,32 @@ impl Runtime {
             Ok(shown.map(|value| root.handles.hold(value)).collect())
         })
     }
+}
+
+/// Reads a line of source from `port`, and decodes it as a file's lines are decoded.
+fn next_line<'gc>(cx: Context<'gc>, port: Gc<'gc, PortObject>) -> Outcome<'gc, Option<String>> {
+    let number = port.0.borrow().lines_read() + 1;
+    let may_wait = port
+        .0
+        .borrow_mut()
+        .input()
+        .is_some_and(|input| !input.buffered().contains(&b'\n'));
+    if may_wait {
+        flush_standard_output(cx)?;
+    }
+    let line = loop {
+        match port.0.borrow_mut().read_line() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => cx.state.meter.check()?,
+            line => break line.map_err(|error| stream_fault(cx, port, &error))?,
+        }
+    };
+    Ok(line.map(reader::decode_8_bit).map(|mut line| {
+        if line.is_windows_1252 {
+            library::warn_of_encoding(cx, &format!("line {number} of the input"), &line);
+        }
+        if number == 1 {
+            reader::comment_out_script_line(&mut line.text);
+        }
+        line.text
+    }))
 }

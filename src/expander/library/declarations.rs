@@ -4,7 +4,6 @@ use gc_arena::Gc;
 
 use super::imports::built_in_key;
 use super::{LibraryName, choose_clause, include, keyword_form, malformed};
-use crate::expander::too_deep;
 use crate::heap::{Context, Environment, Export, GcValue, List, Outcome, Pair, Throw};
 
 /// How deeply `include-library-declarations` and `cond-expand` may be nested.
@@ -42,7 +41,11 @@ impl<'gc> Declarations<'gc> {
         nesting: usize,
     ) -> Outcome<'gc, ()> {
         if nesting > MAX_NESTING {
-            return Err(too_deep());
+            let message = format!(
+                "library declarations are nested more than {MAX_NESTING} levels deep; \
+                 does a file include itself?"
+            );
+            return Err(Throw::syntax(message, &[]));
         }
         for &declaration in declarations {
             cx.work(1)?;

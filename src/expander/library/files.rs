@@ -7,10 +7,21 @@ use gc_arena::Gc;
 
 use super::{LibraryName, adopt_language, malformed};
 use crate::heap::{Context, Cursor, GcValue, Outcome, Place, Problem, Setting, Source, Throw};
+use crate::port::native_path;
 use crate::reader::{self, Language};
 
-fn folder_of(place: Option<Place<'_>>) -> Option<&Path> {
-    place?.source.as_ref().path.as_deref()?.parent()
+fn file_of(place: Option<Place<'_>>) -> Option<&Path> {
+    place?.source.as_ref().path.as_deref()
+}
+
+fn folder_of(file: &Path) -> PathBuf {
+    file.parent().unwrap_or(file).into()
+}
+
+/// If `file` is a symbolic link, returns the folder of the file that it leads to.
+fn folder_of_target(file: &Path) -> Option<PathBuf> {
+    let target = file.is_symlink().then(|| file.canonicalize())?;
+    Some(folder_of(&target.ok()?))
 }
 
 fn check_access<'gc>(cx: Context<'gc>) -> Outcome<'gc, ()> {
@@ -23,16 +34,25 @@ fn check_access<'gc>(cx: Context<'gc>) -> Outcome<'gc, ()> {
     }
 }
 
-/// Finds the file `name` beside the source of `place` or in the working directory, as given or with
-/// `.scm` added.
+/// Finds the file `name` beside the source of `place`, in the working directory, or beside the
+/// target of a source that is a symbolic link. It is tried as given and with `.scm` added.
 pub(crate) fn resolve_beside<'gc>(
     cx: Context<'gc>,
     name: &str,
     place: Option<Place<'gc>>,
 ) -> Outcome<'gc, PathBuf> {
     check_access(cx)?;
-    let folders = folder_of(place).into_iter().chain([Path::new("")]);
-    let paths = folders.flat_map(|folder| [folder.join(name), folder.join(format!("{name}.scm"))]);
+    let source = file_of(place);
+    let folders = [
+        source.map(folder_of),
+        Some(PathBuf::new()),
+        source.and_then(folder_of_target),
+    ];
+    let names = [name.to_owned(), format!("{name}.scm")];
+    let paths = folders
+        .iter()
+        .flatten()
+        .flat_map(|folder| names.each_ref().map(|name| native_path(folder, name)));
     // A file is preferred, but a folder is returned too, so that the error can say it is one.
     Ok(paths
         .filter(|path| path.exists())
@@ -130,13 +150,18 @@ pub(super) fn library_paths(
     if !settings.access.files {
         return Vec::new();
     }
-    let mut folders = vec![settings.program_folder.as_path()];
-    for folder in settings
+    let (program, importer) = (settings.program.as_path(), file_of(importer));
+    let mut folders = vec![folder_of(program)];
+    let others = settings
         .library_path
         .iter()
-        .map(PathBuf::as_path)
-        .chain(folder_of(importer))
-    {
+        .cloned()
+        .chain(importer.map(folder_of));
+    let targets = [program]
+        .into_iter()
+        .chain(importer)
+        .filter_map(folder_of_target);
+    for folder in others.chain(targets) {
         if !folders.contains(&folder) {
             folders.push(folder);
         }
