@@ -1,14 +1,18 @@
 //! The command line's options. The doc comments on `Arguments` are the text of `--help`.
 
+use std::env;
+use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, ValueEnum, ValueHint};
+use clap::error::ErrorKind;
+use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser, ValueEnum, ValueHint};
 use clap_complete::Shell;
 use eva::{Buffering, Builder, Dialect, Runtime};
 
 use super::advice::with_flag;
 use super::console;
+use super::script_hint::script_hint;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -17,6 +21,7 @@ Examples:
   eva lib.scm main.scm       run files, in order
   eva -i lib.scm             run a file, then start a REPL
   eva main.scm -- one two    pass arguments to (command-line)
+  eva --script main.scm -v   the same, for a #! line
   eva --transcript < a.scm   print each result and error as a comment
 
 In the REPL, ,help lists the commands and Ctrl-D leaves.";
@@ -44,7 +49,11 @@ pub struct Arguments {
         value_name = "EXPR",
         allow_hyphen_values = true
     )]
-    expressions: Vec<String>,
+    expressions: Vec<OsString>,
+
+    /// Run FILE, and pass all that follows it to (command-line)
+    #[arg(long, value_names = ["FILE", "ARGS"], num_args = 1.., allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
+    script: Vec<OsString>,
 
     /// Start a REPL after the files and expressions
     #[arg(short, long)]
@@ -108,24 +117,42 @@ pub struct Arguments {
 
     /// Arguments for (command-line)
     #[arg(last = true, value_name = "ARGS")]
-    program_arguments: Vec<String>,
+    program_arguments: Vec<OsString>,
 }
 
 /// Something to run.
 pub enum Input {
     File(PathBuf),
     Stdin,
-    Expression(String),
+    Expression(OsString),
 }
 
 impl Arguments {
     /// Parses the process's arguments, and lists its inputs in the order given. A bad argument ends
     /// the process.
     pub fn from_process() -> (Self, Vec<Input>) {
-        let matches = Self::command().get_matches();
+        let words = split_script_option(env::args_os());
+        let command = Self::command().mut_args(without_empty_variable);
+        let matches = command
+            .try_get_matches_from(&words)
+            .unwrap_or_else(|error| {
+                if error.kind() == ErrorKind::UnknownArgument
+                    && let Some(hint) = script_hint(&words[1..], true)
+                {
+                    _ = error.print();
+                    console::warn(&hint);
+                    std::process::exit(error.exit_code());
+                }
+                error.exit()
+            });
         let arguments = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         let inputs = arguments.inputs(&matches);
         (arguments, inputs)
+    }
+
+    /// Returns a pointer to `--script` if some of the files were probably meant as arguments.
+    pub fn script_hint(&self, has_failed: bool) -> Option<String> {
+        script_hint(&self.files, has_failed)
     }
 
     pub fn completion_script(shell: Shell) -> String {
@@ -136,24 +163,28 @@ impl Arguments {
 
     fn inputs(&self, matches: &ArgMatches) -> Vec<Input> {
         let positions = |id| matches.indices_of(id).into_iter().flatten();
-        let files = self.files.iter().map(|path| match path.as_os_str() == "-" {
+        let file = |path: PathBuf| match path.as_os_str() == "-" {
             true => Input::Stdin,
-            false => Input::File(path.clone()),
-        });
+            false => Input::File(path),
+        };
+        let files = self.files.iter().cloned().map(file);
+        let script = self.script.first().map(|path| file(path.into()));
         let expressions = self.expressions.iter().cloned().map(Input::Expression);
         let mut inputs: Vec<_> = positions("files")
             .zip(files)
             .chain(positions("expressions").zip(expressions))
+            .chain(positions("script").zip(script))
             .collect();
         inputs.sort_by_key(|&(position, _)| position);
         inputs.into_iter().map(|(_, input)| input).collect()
     }
 
     pub fn builder(&self) -> Builder {
-        let program = self
-            .files
-            .last()
-            .map_or("eva".into(), |path| path.display().to_string());
+        let program = self.files.last().map_or("eva".into(), OsString::from);
+        let command_line = match self.script.is_empty() {
+            true => [&[program], &self.program_arguments[..]].concat(),
+            false => self.script.clone(),
+        };
         let buffering = if io::stdout().is_terminal() {
             Buffering::Line
         } else {
@@ -167,23 +198,15 @@ impl Arguments {
             .allow_files(!self.sandbox)
             .allow_environment(!self.sandbox)
             .allow_exit(!self.sandbox)
-            .gc_stress(std::env::var_os("EVA_GC_STRESS").is_some_and(|value| value == "1"))
-            .command_line(
-                [program]
-                    .into_iter()
-                    .chain(self.program_arguments.iter().cloned()),
-            )
+            .gc_stress(env::var_os("EVA_GC_STRESS").is_some_and(|value| value == "1"))
+            .command_line(command_line.iter().map(|word| word.to_string_lossy()))
+            .polled_input(console::input(), console::is_input_ready)
             .on_note(|note| console::warn(&with_flag(note.message, note.setting)))
             .output(console::output(), buffering)
             .error_output(console::error_output());
-        builder = if io::stdin().is_terminal() {
-            builder.interactive_input(console::input())
-        } else {
-            builder.input(console::input())
-        };
-        let from_environment = std::env::var_os("EVA_PATH").unwrap_or_default();
-        let from_environment = std::env::split_paths(&from_environment)
-            .filter(|folder| !folder.as_os_str().is_empty());
+        let from_environment = env::var_os("EVA_PATH").unwrap_or_default();
+        let from_environment =
+            env::split_paths(&from_environment).filter(|folder| !folder.as_os_str().is_empty());
         builder = self
             .include
             .iter()
@@ -199,6 +222,35 @@ impl Arguments {
             None => builder,
         }
     }
+}
+
+/// Makes an option ignore its environment variable if that is empty.
+fn without_empty_variable(option: Arg) -> Arg {
+    match option.get_env().and_then(env::var_os) {
+        Some(value) if value.is_empty() => option.env(None),
+        _ => option,
+    }
+}
+
+/// Turns `--script=FILE` into two words. Otherwise clap would end the option at the file, and take
+/// the script's arguments for Eva's own.
+fn split_script_option(words: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let mut words: Vec<_> = words.collect();
+    let is_own = |word: &&OsString| *word != "--" && *word != "--script";
+    let option = words
+        .iter()
+        .take_while(is_own)
+        .enumerate()
+        .find_map(|(index, word)| {
+            Some((
+                index,
+                OsString::from(word.to_str()?.strip_prefix("--script=")?),
+            ))
+        });
+    if let Some((index, file)) = option {
+        words.splice(index..=index, ["--script".into(), file]);
+    }
+    words
 }
 
 fn parse_size(text: &str) -> Result<usize, String> {

@@ -4,11 +4,16 @@
 //! echo, so that a prompt or an error can start on a fresh one. Ctrl-C interrupts a wait for input.
 
 use std::io::{self, IsTerminal, Read, Write};
+#[cfg(unix)]
+use std::os::fd::AsFd;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use eva::{Error, Runtime};
+#[cfg(unix)]
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
 const DEFAULT_WIDTH: usize = 80;
+const DEFAULT_HEIGHT: usize = 24;
 
 static IS_LINE_OPEN: AtomicBool = AtomicBool::new(false);
 
@@ -33,6 +38,10 @@ pub fn width() -> usize {
     terminal_size::terminal_size().map_or(DEFAULT_WIDTH, |(width, _)| width.0.into())
 }
 
+pub fn height() -> usize {
+    terminal_size::terminal_size().map_or(DEFAULT_HEIGHT, |(_, height)| height.0.into())
+}
+
 pub fn warn(line: &str) {
     // If the error output is closed, there is nowhere to say so.
     _ = writeln!(error_output(), "{line}");
@@ -40,6 +49,31 @@ pub fn warn(line: &str) {
 
 pub fn input() -> impl Read {
     Watched::beside_output(Input, io::stdin())
+}
+
+/// Whether a read of the standard input would return at once.
+#[cfg(unix)]
+pub fn is_input_ready() -> bool {
+    is_readable(io::stdin())
+}
+
+#[cfg(not(unix))]
+pub fn is_input_ready() -> bool {
+    !io::stdin().is_terminal()
+}
+
+/// Keeps each Ctrl-C that has come so far from interrupting a later wait for input.
+pub fn forget_interrupts() {
+    #[cfg(unix)]
+    if let Some(mut bell) = super::interrupt::bell() {
+        while is_readable(bell) && bell.read_exact(&mut [0]).is_ok() {}
+    }
+}
+
+#[cfg(unix)]
+fn is_readable(source: impl AsFd) -> bool {
+    let mut sources = [PollFd::new(source.as_fd(), PollFlags::POLLIN)];
+    poll(&mut sources, PollTimeout::ZERO).is_ok_and(|count| count > 0)
 }
 
 pub fn output() -> impl Write {
@@ -98,15 +132,16 @@ struct Input;
 impl Read for Input {
     #[cfg(unix)]
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        use std::os::fd::AsFd;
-
-        use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
-
         let stdin = io::stdin();
         if let Some(mut bell) = super::interrupt::bell() {
             let mut sources =
                 [stdin.as_fd(), bell.as_fd()].map(|fd| PollFd::new(fd, PollFlags::POLLIN));
-            poll(&mut sources, PollTimeout::NONE)?;
+            // Another signal, such as that of a resize, is no reason to stop waiting.
+            while let Err(error) = poll(&mut sources, PollTimeout::NONE) {
+                if error != nix::errno::Errno::EINTR {
+                    return Err(error.into());
+                }
+            }
             if sources[1].any() == Some(true) {
                 bell.read_exact(&mut [0])?;
                 return Err(io::ErrorKind::Interrupted.into());

@@ -36,12 +36,27 @@ pub fn listen(interrupter: Interrupter, will_prompt: bool) {
             end_process();
         }
     };
+    // The handler gets a thread, which must never take the signal from the editor's.
+    accept_on_this_thread(false);
     let installed = match will_prompt {
         true => ctrlc::set_handler(handler),
         false => ctrlc::try_set_handler(handler),
     };
+    accept_on_this_thread(true);
     if installed.is_ok() {
         BELL.get_or_init(|| bell);
+    }
+}
+
+/// Sets whether this thread, and those that it starts, may be the one that receives `SIGINT`.
+pub fn accept_on_this_thread(accept: bool) {
+    #[cfg(unix)]
+    {
+        use nix::sys::signal::{SIGINT, SigSet};
+        _ = match accept {
+            true => SigSet::from(SIGINT).thread_unblock(),
+            false => SigSet::from(SIGINT).thread_block(),
+        };
     }
 }
 

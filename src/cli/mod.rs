@@ -13,7 +13,10 @@ mod idle;
 mod interrupt;
 mod repl;
 mod report;
+mod script_hint;
 
+use std::borrow::Cow;
+use std::ffi::OsStr;
 use std::io::{self, IsTerminal, Read};
 use std::process::ExitCode;
 
@@ -21,7 +24,7 @@ use arguments::{Arguments, Input};
 use eva::{Error, ErrorKind, Runtime};
 
 /// The status that the process ends with.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct Status(u8);
 
 impl Status {
@@ -55,7 +58,6 @@ pub fn run() -> ExitCode {
     let (arguments, inputs) = Arguments::from_process();
     let mut runtime = arguments.builder().build();
     let has_repl = arguments.interactive || inputs.is_empty();
-    editor::accept_resizes(false);
     interrupt::listen(runtime.interrupter(), has_repl && io::stdin().is_terminal());
     let outcome = match arguments.completions {
         Some(shell) => runtime
@@ -76,6 +78,10 @@ pub fn run() -> ExitCode {
     {
         status = error.into();
     }
+    let has_failed = outcome.is_err() && status != Status::SUCCESS && !interrupt::is_ending();
+    if let Some(hint) = arguments.script_hint(has_failed) {
+        console::warn(&hint);
+    }
     if arguments.gc_stats {
         report::show_statistics(&runtime.heap_statistics());
     }
@@ -90,7 +96,7 @@ pub fn run() -> ExitCode {
 fn run_input(runtime: &mut Runtime, input: &Input) -> Result<(), Status> {
     let mut script = match input {
         Input::Expression(text) => {
-            let mut script = runtime.open_text("<expression>", text)?;
+            let mut script = runtime.open_text("<expression>", &decoded(text))?;
             while let Some(value) = runtime.run_next(&mut script) {
                 for result in runtime.results(&value?)? {
                     runtime.print_value(&result)?;
@@ -107,6 +113,16 @@ fn run_input(runtime: &mut Runtime, input: &Input) -> Result<(), Status> {
     };
     runtime.finish(&mut script)?;
     Ok(())
+}
+
+/// Decodes an expression as a source file is decoded.
+fn decoded(expression: &OsStr) -> Cow<'_, str> {
+    expression.to_str().map(Cow::from).unwrap_or_else(|| {
+        console::warn("warning: an expression is not UTF-8, so it is read as Windows-1252");
+        encoding_rs::WINDOWS_1252
+            .decode_without_bom_handling(expression.as_encoded_bytes())
+            .0
+    })
 }
 
 /// Unlike `read_to_end`, this gives up on Ctrl-C.

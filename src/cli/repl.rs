@@ -110,7 +110,10 @@ impl Repl<'_> {
                 |question: &str| editor.is_some_and(|editor| editor.confirm(question));
             return self.commands.run(self.runtime, text, &mut confirm);
         }
-        let mut script = self.runtime.open_entry("<stdin>", first_line, text)?;
+        let mut script = match self.editor {
+            Some(_) => self.runtime.open_entry("<stdin>", first_line, text)?,
+            None => self.runtime.open_input_entry("<stdin>", first_line, text)?,
+        };
         while let Some(outcome) = self.runtime.run_next(&mut script) {
             match outcome.and_then(|value| self.show_results(&value)) {
                 Ok(()) => {}

@@ -97,3 +97,17 @@ fn a_dumb_terminal_still_takes_whole_forms() {
     let mut terminal = Terminal::repl(eva(home.path()).env("TERM", "dumb"));
     terminal.press("(+ 1\r2)\r").wait_for_end("2)\n3\neva>");
 }
+
+#[test]
+fn a_list_of_completions_fits_the_screen_and_holds_no_control_character() {
+    let (mut terminal, home) = repl();
+    for number in 0..1500 {
+        fs::write(home.path().join(format!("note-{number:04}")), "").unwrap();
+    }
+    fs::write(home.path().join("n\x1B[2J"), "").unwrap();
+    terminal
+        .press(",load n\t")
+        .wait_for_end("more)\neva> ,load note-");
+    assert!(terminal.text().starts_with("eva> ,load note-\nnote-0000"));
+    terminal.press(CTRL_C).wait_for_end("\neva>");
+}

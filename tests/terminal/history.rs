@@ -62,3 +62,39 @@ fn an_empty_setting_saves_nothing() {
     Terminal::repl(eva(home.path()).env("EVA_HISTORY", "")).enter("1");
     assert_eq!(fs::read_dir(home.path()).unwrap().count(), 0);
 }
+
+#[test]
+fn a_locked_file_is_read_at_once_and_written_when_it_is_free() {
+    let home = tempdir().unwrap();
+    let path = home.path().join("history");
+    fs::write(&path, "#eva-history 1\n'old\n").unwrap();
+    let holder = fs::File::open(&path).unwrap();
+    holder.lock().unwrap();
+    let mut terminal = Terminal::repl(eva(home.path()).env("EVA_HISTORY", "history"));
+    assert!(
+        terminal
+            .text()
+            .contains("another process has locked history")
+    );
+    assert_eq!(terminal.enter("1"), "1");
+    terminal
+        .press(UP)
+        .press(UP)
+        .press("\r")
+        .wait_for_end("\nold\neva>");
+    assert_eq!(fs::read_to_string(&path).unwrap(), "#eva-history 1\n'old\n");
+    holder.unlock().unwrap();
+    terminal.press(CTRL_D).wait_for_exit();
+    assert_eq!(
+        fs::read_to_string(&path).unwrap(),
+        "#eva-history 1\n'old\n1\n'old\n"
+    );
+}
+
+#[test]
+fn a_pipe_is_not_taken_for_a_history_file() {
+    let home = tempdir().unwrap();
+    let script = "mkfifo pipe; EVA_HISTORY=pipe exec $EVA";
+    let terminal = Terminal::repl(screen::shell(home.path(), script));
+    assert!(terminal.text().contains("it is not an ordinary file"));
+}

@@ -6,6 +6,7 @@ mod editing;
 mod history;
 mod running;
 mod screen;
+mod signals;
 
 use screen::{Terminal, eva};
 use tempfile::{TempDir, tempdir};

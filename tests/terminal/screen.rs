@@ -9,6 +9,9 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use nix::sys::signal::{Signal, killpg};
+use nix::sys::termios::{LocalFlags, tcgetattr};
+use nix::unistd::tcgetpgrp;
 use pty_process::Size;
 use pty_process::blocking::{Command, Pty};
 
@@ -26,8 +29,22 @@ pub struct Terminal {
 
 /// The binary, with `home` as its home and working folder.
 pub fn eva(home: &Path) -> Command {
-    let command = Command::new(env!("CARGO_BIN_EXE_eva")).current_dir(home);
-    command.env_clear().env("HOME", home).env("TERM", "xterm")
+    at_home(Command::new(env!("CARGO_BIN_EXE_eva")), home)
+}
+
+/// A shell that runs `script` with job control, and with the binary as `$EVA`.
+pub fn shell(home: &Path, script: &str) -> Command {
+    at_home(Command::new("/bin/sh").args(["-m", "-c", script]), home)
+        .env("PATH", "/bin:/usr/bin")
+        .env("EVA", env!("CARGO_BIN_EXE_eva"))
+}
+
+fn at_home(command: Command, home: &Path) -> Command {
+    command
+        .current_dir(home)
+        .env_clear()
+        .env("HOME", home)
+        .env("TERM", "xterm")
 }
 
 impl Terminal {
@@ -56,6 +73,18 @@ impl Terminal {
         let mut terminal = Self::start(command);
         terminal.wait_for_end("eva>");
         terminal
+    }
+
+    /// Sends `signal` to the job in the foreground.
+    pub fn send(&mut self, signal: Signal) -> &mut Self {
+        killpg(tcgetpgrp(&self.pty).unwrap(), signal).unwrap();
+        self
+    }
+
+    /// Whether the terminal is in its ordinary mode, where it gathers and echoes lines itself.
+    pub fn is_in_line_mode(&self) -> bool {
+        let flags = tcgetattr(&self.pty).unwrap().local_flags;
+        flags.contains(LocalFlags::ICANON | LocalFlags::ECHO)
     }
 
     pub fn id(&self) -> u32 {

@@ -4,15 +4,38 @@ use std::fs;
 use std::path::{Path, is_separator};
 
 use eva::tooling::{TokenKind, tokens};
-use rustyline::completion::Pair;
+use rustyline::completion::{Pair, longest_common_prefix};
+use unicode_width::UnicodeWidthStr;
 
 use super::is_command;
 use crate::cli::commands::Commands;
+use crate::cli::console;
+
+/// The most characters of a name that the list shows.
+const SHOWN_CHARACTERS: usize = 200;
 
 /// Returns the offset of the last word of `text`, and the completions that may replace that word.
 pub fn complete(text: &str, bound_names: impl FnOnce() -> Vec<String>) -> (usize, Vec<Pair>) {
     let (word, candidates) = candidates(text, bound_names);
-    (text.len() - word.len(), candidates)
+    (text.len() - word.len(), fitted_to_screen(candidates))
+}
+
+/// Replaces the candidates that do not fit on the screen with a count. rustyline would show them a
+/// page at a time, at a prompt that ignores Ctrl-C, and it panics if there are over 65,535.
+fn fitted_to_screen(mut candidates: Vec<Pair>) -> Vec<Pair> {
+    let more = |count: usize| format!("({count} more)");
+    let widths = candidates.iter().map(|pair| pair.display.width());
+    let width = widths.fold(more(candidates.len()).len(), usize::max);
+    let columns = (console::width() / (width + 2)).max(1);
+    let room = (columns * console::height().saturating_sub(2)).clamp(2, u16::MAX.into());
+    if candidates.len() > room {
+        let rest = candidates.split_off(room - 1);
+        candidates.push(Pair {
+            display: more(rest.len()),
+            replacement: longest_common_prefix(&rest).unwrap_or_default().into(),
+        });
+    }
+    candidates
 }
 
 fn candidates(text: &str, bound_names: impl FnOnce() -> Vec<String>) -> (&str, Vec<Pair>) {
@@ -50,9 +73,12 @@ fn candidates(text: &str, bound_names: impl FnOnce() -> Vec<String>) -> (&str, V
 }
 
 fn starting_with(word: &str, names: impl IntoIterator<Item = String>) -> (&str, Vec<Pair>) {
-    let names = names.into_iter().filter(|name| name.starts_with(word));
+    // A control character in a name would be obeyed by the terminal.
+    let names = names
+        .into_iter()
+        .filter(|name| name.starts_with(word) && !name.contains(char::is_control));
     let pairs = names.map(|name| Pair {
-        display: name.clone(),
+        display: name.chars().take(SHOWN_CHARACTERS).collect(),
         replacement: name,
     });
     (word, pairs.collect())

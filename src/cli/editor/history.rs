@@ -1,23 +1,43 @@
-//! The history file: a header, then a line for each entry. Every access holds its lock.
+//! The history file: a header, then a line for each entry. Every write holds its lock.
+//!
+//! Another process may hold the lock for any length of time, as when it has been stopped. So the
+//! wait for the lock is short, and entries that could not be written are kept for the next try.
 
-use std::env;
-use std::fs::{DirBuilder, File};
+use std::fs::{self, DirBuilder, File, TryLockError};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 #[cfg(unix)]
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+use std::{env, thread};
 
 const HEADER: &str = "#eva-history 1\n";
 /// The file is cut down to this many entries when it has twice as many.
 pub const KEPT_ENTRIES: usize = 10_000;
+/// How long to wait for the lock, unless the last wait was in vain.
+const LOCK_PATIENCE: Duration = Duration::from_millis(500);
+const LOCK_RETRY: Duration = Duration::from_millis(2);
 
-pub struct HistoryFile(PathBuf);
+pub struct HistoryFile {
+    path: PathBuf,
+    /// The lines of the entries that are yet to be written.
+    unsaved: String,
+    is_locked: bool,
+}
 
 impl HistoryFile {
+    fn at(path: PathBuf) -> Self {
+        Self {
+            path,
+            unsaved: String::new(),
+            is_locked: false,
+        }
+    }
+
     /// Finds the user's history file. Returns `None` if the user wants none, or has no home folder.
     pub fn of_user() -> Option<Self> {
         if let Some(path) = env::var_os("EVA_HISTORY") {
-            return (!path.is_empty()).then(|| Self(path.into()));
+            return (!path.is_empty() && path != "/dev/null").then(|| Self::at(path.into()));
         }
         let variable = if cfg!(windows) {
             "LOCALAPPDATA"
@@ -28,22 +48,27 @@ impl HistoryFile {
             .map(PathBuf::from)
             .filter(|folder| folder.is_absolute())
             .or_else(|| Some(env::home_dir()?.join(".local/state")))?;
-        Some(Self(folder.join("eva/history")))
+        Some(Self::at(folder.join("eva/history")))
     }
 
     pub fn path(&self) -> &Path {
-        &self.0
+        &self.path
+    }
+
+    /// Whether another process held the lock at the last access.
+    pub fn is_locked(&self) -> bool {
+        self.is_locked
     }
 
     /// The entries, oldest first.
-    pub fn load(&self) -> io::Result<Vec<String>> {
+    pub fn load(&mut self) -> io::Result<Vec<String>> {
         let mut file = self.open()?;
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes)?;
         let text = String::from_utf8_lossy(&bytes);
         let lines: Vec<_> = text.lines().collect();
         let kept = &lines[lines.len().saturating_sub(KEPT_ENTRIES)..];
-        if lines.len() >= 2 * KEPT_ENTRIES {
+        if lines.len() >= 2 * KEPT_ENTRIES && !self.is_locked {
             // The file is rewritten in place, since other processes may be waiting for its lock.
             // Until it is truncated, the newest entries are still at its end.
             let text = format!("{HEADER}{}\n", kept.join("\n"));
@@ -54,25 +79,42 @@ impl HistoryFile {
         Ok(kept.iter().map(|line| unescape(line)).collect())
     }
 
-    pub fn append(&self, entry: &str) -> io::Result<()> {
+    pub fn append(&mut self, entry: &str) -> io::Result<()> {
+        self.unsaved += &(escape(entry) + "\n");
+        self.save()
+    }
+
+    /// Writes the entries that are unsaved, unless another process holds the lock.
+    pub fn save(&mut self) -> io::Result<()> {
+        if self.unsaved.is_empty() {
+            return Ok(());
+        }
         let mut file = self.open()?;
+        if self.is_locked {
+            return Ok(());
+        }
         // A full disk may have left half a line.
         let mut last = [b'\n'];
         file.seek(SeekFrom::End(-1))?;
         let is_torn = file.read(&mut last)? == 1 && last != [b'\n'];
         let start = if is_torn { "\n" } else { "" };
-        file.write_all(format!("{start}{}\n", escape(entry)).as_bytes())
+        file.write_all(format!("{start}{}", std::mem::take(&mut self.unsaved)).as_bytes())
     }
 
-    /// Opens and locks the file, and reads past its header. A file of another format is left alone.
-    fn open(&self) -> io::Result<File> {
+    /// Opens the file, tries to lock it, and reads past its header. A file of another format is left
+    /// alone.
+    fn open(&mut self) -> io::Result<File> {
+        // A read of a pipe or a device might never end.
+        if fs::metadata(&self.path).is_ok_and(|metadata| !metadata.is_file()) {
+            return Err(io::Error::other("it is not an ordinary file"));
+        }
         let (mut folders, mut options) = (DirBuilder::new(), File::options());
         #[cfg(unix)]
         {
             folders.mode(0o700);
             options.mode(0o600);
         }
-        if let Some(folder) = self.0.parent() {
+        if let Some(folder) = self.path.parent() {
             folders.recursive(true).create(folder)?;
         }
         let mut file = options
@@ -80,16 +122,34 @@ impl HistoryFile {
             .write(true)
             .create(true)
             .truncate(false)
-            .open(&self.0)?;
-        file.lock()?;
+            .open(&self.path)?;
+        let patience = if self.is_locked {
+            Duration::ZERO
+        } else {
+            LOCK_PATIENCE
+        };
+        self.is_locked = !lock_within(&file, patience)?;
         let mut header = Vec::new();
         (&file).take(HEADER.len() as u64).read_to_end(&mut header)?;
-        if header.is_empty() {
+        if header.is_empty() && !self.is_locked {
             file.write_all(HEADER.as_bytes())?;
-        } else if header != HEADER.as_bytes() {
+        } else if !header.is_empty() && header != HEADER.as_bytes() {
             return Err(io::Error::other("it is not a history file of version 1"));
         }
         Ok(file)
+    }
+}
+
+/// Locks `file`, and tells whether that was done before `patience` ran out.
+fn lock_within(file: &File, patience: Duration) -> io::Result<bool> {
+    let deadline = Instant::now() + patience;
+    loop {
+        match file.try_lock() {
+            Ok(()) => return Ok(true),
+            Err(TryLockError::Error(error)) => return Err(error),
+            Err(TryLockError::WouldBlock) if Instant::now() >= deadline => return Ok(false),
+            Err(TryLockError::WouldBlock) => thread::sleep(LOCK_RETRY),
+        }
     }
 }
 
@@ -109,13 +169,11 @@ fn unescape(line: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use std::{fs, thread};
-
     use super::*;
 
-    fn with_file(test: impl FnOnce(&HistoryFile)) {
+    fn with_file(test: impl FnOnce(&mut HistoryFile)) {
         let folder = tempfile::tempdir().unwrap();
-        test(&HistoryFile(folder.path().join("history")));
+        test(&mut HistoryFile::at(folder.path().join("history")));
     }
 
     #[test]
@@ -141,7 +199,13 @@ mod tests {
         with_file(|file| {
             thread::scope(|scope| {
                 for name in ["one", "other"] {
-                    scope.spawn(move || (0..200).for_each(|_| file.append(name).unwrap()));
+                    let mut file = HistoryFile::at(file.path().into());
+                    scope.spawn(move || {
+                        (0..200).for_each(|_| file.append(name).unwrap());
+                        while file.is_locked() {
+                            file.save().unwrap();
+                        }
+                    });
                 }
             });
             let mut entries = file.load().unwrap();

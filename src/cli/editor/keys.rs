@@ -1,4 +1,4 @@
-//! The keys that indent.
+//! The keys that indent, and Ctrl-Z.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -6,6 +6,7 @@ use rustyline::{
     Cmd, ConditionalEventHandler, Event, EventContext, KeyCode, KeyEvent, Modifiers, RepeatCount,
 };
 
+use super::draft::{Draft, Pause};
 use super::indentation::next_indent;
 use super::is_unfinished;
 
@@ -15,13 +16,15 @@ pub struct Keys {
     /// How many typed spaces to ignore, because automatic indentation has already supplied them. A
     /// terminal may deliver a paste as if it were typed, and its lines must not be indented twice.
     spaces_supplied: AtomicUsize,
+    draft: Draft,
 }
 
 impl Keys {
-    pub fn new(margin: usize) -> Self {
+    pub fn new(margin: usize, draft: Draft) -> Self {
         Self {
             margin,
             spaces_supplied: AtomicUsize::new(0),
+            draft,
         }
     }
 
@@ -65,6 +68,12 @@ impl ConditionalEventHandler for Keys {
             }
             KeyEvent(KeyCode::Tab, Modifiers::NONE)
             | KeyEvent(KeyCode::Char('I'), Modifiers::CTRL) => self.fill_indent(before),
+            // rustyline's own suspension would redraw an entry of several lines over the shell's text.
+            KeyEvent(KeyCode::Char('Z'), Modifiers::CTRL) if cfg!(unix) => {
+                self.draft.record(context.line(), context.pos());
+                self.draft.pause(Pause::Suspend);
+                Some(Cmd::Interrupt)
+            }
             _ => None,
         }
     }

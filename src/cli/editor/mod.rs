@@ -4,13 +4,17 @@
 
 mod colour;
 mod completion;
+mod draft;
 mod history;
 mod indentation;
 mod keys;
+mod plain;
+#[cfg(unix)]
+mod signals;
 
 use std::borrow::Cow;
 use std::cell::Cell;
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, PipeReader, PipeWriter};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 
@@ -20,13 +24,15 @@ use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::Hinter;
 use rustyline::history::MemHistory;
-use rustyline::validate::{ValidationContext, ValidationResult, Validator};
+use rustyline::validate::Validator;
 use rustyline::{
-    Behavior, ColorMode, CompletionType, Config, Context, Event, EventHandler, Helper,
+    Behavior, ColorMode, CompletionType, Config, Context, Event, EventHandler, ExternalPrinter,
+    Helper,
 };
 
-use super::console;
 use super::idle::Chores;
+use super::{console, interrupt};
+use draft::{Draft, Pause, Text};
 use history::HistoryFile;
 
 /// What the REPL wants of the editor.
@@ -54,10 +60,13 @@ impl Editor {
         let (requests, inbox) = mpsc::channel();
         let (outbox, replies) = mpsc::channel();
         let terminal = Terminal::open(prompt, outbox).ok()?;
-        thread::Builder::new()
-            .spawn(|| terminal.serve(inbox))
-            .ok()?;
-        Some(Self { requests, replies })
+        // While it searches the history, rustyline notices `SIGINT` only on its own thread.
+        interrupt::accept_on_this_thread(false);
+        #[cfg(unix)]
+        signals::watch(terminal.draft.clone()).ok();
+        let started = thread::Builder::new().spawn(|| terminal.serve(inbox));
+        interrupt::accept_on_this_thread(started.is_err());
+        started.ok().map(|_| Self { requests, replies })
     }
 
     /// The next entry, or `None` when the person leaves.
@@ -81,20 +90,6 @@ impl Editor {
     }
 }
 
-/// Sets whether this thread, and those that it starts, receive the signal that the window has been
-/// resized. The editor notices a resize only if its own thread receives the signal.
-pub fn accept_resizes(accept: bool) {
-    #[cfg(unix)]
-    {
-        use nix::sys::signal::{SIGWINCH, SigSet};
-        let signals = SigSet::from(SIGWINCH);
-        _ = match accept {
-            true => signals.thread_unblock(),
-            false => signals.thread_block(),
-        };
-    }
-}
-
 pub fn is_command(entry: &str) -> bool {
     entry.trim_start().starts_with(',')
 }
@@ -109,6 +104,13 @@ struct Terminal {
     prompt: &'static str,
     history: Option<HistoryFile>,
     outbox: Sender<Reply>,
+    draft: Draft,
+    /// Two descriptors that are held while a program runs. rustyline needs two for each entry, and
+    /// the program may have taken all the others.
+    spare_descriptors: Option<(PipeReader, PipeWriter)>,
+    /// While this exists, rustyline waits for keys and signals together. Otherwise it misses a
+    /// signal that comes while it draws, or that another thread receives.
+    _printer: Option<Box<dyn ExternalPrinter + Send>>,
 }
 
 impl Terminal {
@@ -120,6 +122,7 @@ impl Terminal {
             .max_history_size(history::KEPT_ENTRIES)?
             .completion_type(CompletionType::List)
             .completion_show_all_if_ambiguous(true)
+            .completion_prompt_limit(usize::MAX)
             .color_mode(if is_coloured {
                 ColorMode::Enabled
             } else {
@@ -133,17 +136,29 @@ impl Terminal {
             .build();
         let memory = MemHistory::with_config(&config);
         let mut lines = rustyline::Editor::with_history(config, memory)?;
+        let (draft, spare_descriptors) = (Draft::new(), io::pipe()?);
+        #[cfg(unix)]
+        let can_select = signals::can_select_near(&spare_descriptors.0);
+        #[cfg(not(unix))]
+        let can_select = false;
+        let printer = can_select
+            .then(|| lines.create_external_printer().ok())
+            .flatten();
         lines.set_helper(Some(Assistant {
+            draft: draft.clone(),
             outbox: outbox.clone(),
             marks_bracket: true.into(),
         }));
-        let keys = keys::Keys::new(prompt.len());
+        let keys = keys::Keys::new(prompt.len(), draft.clone());
         lines.bind_sequence(Event::Any, EventHandler::Conditional(Box::new(keys)));
         let mut terminal = Self {
             lines,
             prompt,
             history: HistoryFile::of_user(),
             outbox,
+            draft,
+            spare_descriptors: Some(spare_descriptors),
+            _printer: printer.map(|printer| Box::new(printer) as _),
         };
         for entry in terminal.use_history(HistoryFile::load).unwrap_or_default() {
             terminal.lines.add_history_entry(entry)?;
@@ -152,15 +167,16 @@ impl Terminal {
     }
 
     fn serve(mut self, inbox: Receiver<Request>) -> Option<()> {
-        accept_resizes(true);
+        interrupt::accept_on_this_thread(true);
         loop {
             match inbox.recv().ok()? {
                 Request::Entry => {
-                    let reply = self.read_entry();
+                    let reply = self.with_spare_descriptors(Self::read_entry);
                     self.outbox.send(reply).ok()?;
                 }
                 Request::Confirmation(question, answer) => {
-                    let line = self.lines.readline(&format!("{question} [y/N] "));
+                    let prompt = format!("{question} [y/N] ");
+                    let line = self.with_spare_descriptors(|terminal| terminal.edit(&prompt));
                     let line = line.unwrap_or_default().trim().to_lowercase();
                     answer.send(line == "y" || line == "yes").ok()?;
                 }
@@ -168,9 +184,39 @@ impl Terminal {
         }
     }
 
+    fn with_spare_descriptors<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> T {
+        self.spare_descriptors = None;
+        let result = action(self);
+        self.spare_descriptors = io::pipe().ok();
+        result
+    }
+
+    /// Lets the person edit one text, across any suspensions of the process.
+    fn edit(&mut self, prompt: &str) -> rustyline::Result<String> {
+        if plain::is_plain_terminal() {
+            return plain::read_lines(prompt);
+        }
+        let mut text = Text::default();
+        loop {
+            #[cfg(unix)]
+            signals::wait_for_foreground();
+            let initial = (&*text.before_cursor, &*text.after_cursor);
+            let outcome = self.lines.readline_with_initial(prompt, initial);
+            text = self.draft.take();
+            match (outcome, text.pause) {
+                #[cfg(unix)]
+                (Err(ReadlineError::Interrupted), Some(Pause::Suspend)) => signals::suspend(),
+                // rustyline passes a signal on only if it comes right after Ctrl-V.
+                (Err(ReadlineError::Interrupted), Some(_)) | (Err(ReadlineError::Signal(_)), _) => {
+                }
+                (outcome, _) => return outcome,
+            }
+        }
+    }
+
     fn read_entry(&mut self) -> Reply {
         loop {
-            match self.lines.readline(self.prompt) {
+            match self.edit(self.prompt) {
                 Ok(text) if text.trim().is_empty() => {}
                 Ok(text) => {
                     let typed = text.trim_end();
@@ -185,15 +231,31 @@ impl Terminal {
                 Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
                     console::warn("error: the input is not UTF-8, so the entry is dropped");
                 }
-                Err(_) => return Reply::End,
+                Err(error) => {
+                    if !matches!(error, ReadlineError::Eof) {
+                        console::warn(&format!("error: cannot read the terminal: {error}"));
+                    }
+                    self.use_history(HistoryFile::save);
+                    return Reply::End;
+                }
             }
         }
     }
 
     /// Applies `action` to the history file. After a failure, the history is kept only in memory.
-    fn use_history<T>(&mut self, action: impl FnOnce(&HistoryFile) -> io::Result<T>) -> Option<T> {
-        let file = self.history.take()?;
-        let outcome = action(&file);
+    fn use_history<T>(
+        &mut self,
+        action: impl FnOnce(&mut HistoryFile) -> io::Result<T>,
+    ) -> Option<T> {
+        let mut file = self.history.take()?;
+        let was_locked = file.is_locked();
+        let outcome = action(&mut file);
+        if file.is_locked() && !was_locked {
+            console::warn(&format!(
+                "warning: another process has locked {}; entries will be saved once it is free",
+                file.path().display()
+            ));
+        }
         match &outcome {
             Ok(_) => self.history = Some(file),
             Err(error) => console::warn(&format!(
@@ -205,8 +267,9 @@ impl Terminal {
     }
 }
 
-/// The helper that rustyline calls to complete, colour and validate the text.
+/// The helper that rustyline calls to complete and colour the text.
 struct Assistant {
+    draft: Draft,
     outbox: Sender<Reply>,
     /// Whether to mark the matching bracket. It is false for an entry's last drawing, which stays
     /// on the screen.
@@ -217,17 +280,15 @@ impl Helper for Assistant {}
 
 impl Hinter for Assistant {
     type Hint = String;
-}
 
-/// Validation matters only on a terminal too simple for editing, where no key is bound.
-impl Validator for Assistant {
-    fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        Ok(match is_unfinished(context.input()) {
-            true => ValidationResult::Incomplete,
-            false => ValidationResult::Valid(None),
-        })
+    /// There are no hints, but rustyline asks for one whenever the text changes.
+    fn hint(&self, text: &str, cursor: usize, _: &Context) -> Option<String> {
+        self.draft.record(text, cursor);
+        None
     }
 }
+
+impl Validator for Assistant {}
 
 impl Highlighter for Assistant {
     fn highlight<'l>(&self, text: &'l str, cursor: usize) -> Cow<'l, str> {

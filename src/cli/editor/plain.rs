@@ -1,0 +1,47 @@
+//! Reading entries at a terminal that is too simple for editing, such as a buffer of Emacs.
+
+use std::io::{self, IsTerminal, Read, Write};
+
+use rustyline::error::ReadlineError;
+
+use super::is_unfinished;
+use crate::cli::console;
+
+/// The values of `TERM` for which rustyline does not edit. Its own fallback ignores Ctrl-C.
+const PLAIN_TERMINALS: [&str; 3] = ["dumb", "cons25", "emacs"];
+
+pub fn is_plain_terminal() -> bool {
+    std::env::var_os("TERM").is_some_and(|name| {
+        PLAIN_TERMINALS
+            .iter()
+            .any(|plain| name.eq_ignore_ascii_case(plain))
+    })
+}
+
+/// Shows `prompt`, and reads lines until they finish every form that they begin.
+pub fn read_lines(prompt: &str) -> rustyline::Result<String> {
+    console::forget_interrupts();
+    show(prompt)?;
+    let (mut input, mut entry, mut piece) = (console::input(), Vec::new(), [0; 4096]);
+    while !entry.ends_with(b"\n") || is_unfinished(&String::from_utf8_lossy(&entry)) {
+        match input.read(&mut piece) {
+            Ok(0) => return show("\n").and(Err(ReadlineError::Eof)),
+            Ok(len) => entry.extend(&piece[..len]),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {
+                return show("\n").and(Err(ReadlineError::Interrupted));
+            }
+            Err(error) => return Err(error.into()),
+        }
+    }
+    entry.pop();
+    String::from_utf8(entry).map_err(|_| io::ErrorKind::InvalidData.into())
+}
+
+fn show(text: &str) -> rustyline::Result<()> {
+    let mut screen: Box<dyn Write> = match io::stdout().is_terminal() {
+        true => Box::new(io::stdout()),
+        false => Box::new(io::stderr()),
+    };
+    screen.write_all(text.as_bytes())?;
+    Ok(screen.flush()?)
+}
