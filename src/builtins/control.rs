@@ -67,7 +67,7 @@ builtins! {
     "%set-bindings!"(cx, bindings: GcValue) { cx.set_dynamic(DynamicState { bindings, ..cx.state.dynamic.get() }) }
 
     /// Returns a new parameter.
-    "%make-parameter"(cx, initial: GcValue, converter: GcValue) { cx.alloc(Parameter { initial, converter }) }
+    "%make-parameter"(cx, initial: GcValue, converter: GcValue) { cx.alloc(Parameter::new(initial, converter)) }
 
     /// Returns the converter of `parameter`, or `#f`.
     "%parameter-converter"(_, parameter: GcValue) {
@@ -77,8 +77,14 @@ builtins! {
 
     /// Adds a binding to what `%bindings` returns.
     "%bind-parameter!"(cx, parameter: Gc<Parameter>, value: GcValue) {
-        check_current_port(cx, parameter, value)?;
+        check_current_port(cx, parameter, value).map_err(|throw| throw.by("parameterize"))?;
         cx.bind_parameter(parameter, value)
+    }
+
+    /// Makes `value`, which has been converted, the value of `parameter`.
+    "%store-parameter!"(cx, parameter: Gc<Parameter>, value: GcValue) {
+        check_current_port(cx, parameter, value).map_err(|throw| throw.by(cx.parameter_name(parameter)))?;
+        cx.set_parameter(parameter, value)
     }
 
     /// Fails in the name of `who`, unless the program may end the process.

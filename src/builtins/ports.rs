@@ -107,7 +107,7 @@ pub(super) fn check_current_port<'gc>(
     } else {
         return Ok(());
     };
-    Err(Throw::other(refusal, &[value]).by("parameterize"))
+    Err(Throw::other(refusal, &[value]))
 }
 
 /// Returns `value` as a port that passes `test`, or fails blaming the argument at `position`.

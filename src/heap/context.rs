@@ -183,15 +183,7 @@ impl<'gc> State<'gc> {
         catalog: &'static Catalog,
     ) -> Self {
         raw::check_address_width();
-        let parameter = |initial| {
-            raw::allocate(
-                mutation,
-                Parameter {
-                    initial,
-                    converter: GcValue::FALSE,
-                },
-            )
-        };
+        let parameter = |initial| raw::allocate(mutation, Parameter::new(initial, GcValue::FALSE));
         let current =
             |port| parameter(raw::allocate(mutation, PortObject(RefCell::new(port))).into());
         Self {

@@ -33,22 +33,14 @@ pub(super) fn call_directly<'gc>(
         return Some(procedure.call(cx, arguments));
     }
     callee.unpack().map(|parameter| match arguments.len() {
-        0 => Ok(cx.parameter_value(parameter)),
-        count => Err(Arity::mismatch(&[Arity::exactly(0)], "argument", count)
-            .by(parameter_name(cx, parameter))),
-    })
-}
-
-#[cold]
-fn parameter_name<'gc>(cx: Context<'gc>, parameter: Gc<'gc, Parameter<'gc>>) -> &'static str {
-    [
-        (cx.state.current_input_port, "current-input-port"),
-        (cx.state.current_output_port, "current-output-port"),
-        (cx.state.current_error_port, "current-error-port"),
-    ]
-    .into_iter()
-    .find(|&(current, _)| Gc::ptr_eq(current, parameter))
-    .map_or("parameter", |(_, name)| name)
+        0 => Some(Ok(cx.parameter_value(parameter))),
+        // Setting a parameter may call its converter.
+        1 => None,
+        count => {
+            let mismatch = Arity::mismatch(&[Arity { min: 0, max: 1 }], "argument", count);
+            Some(Err(mismatch.by(cx.parameter_name(parameter))))
+        }
+    })?
 }
 
 #[inline]
@@ -159,6 +151,8 @@ impl<'gc> Machine<'gc> {
         }) = callee.as_builtin()
         {
             return self.control(cx, control, count);
+        } else if callee.unpack::<Gc<Parameter>>().is_some() {
+            self.replace_call(&[cx.system("%set-parameter"), callee, arguments[0]]);
         } else if let Some(host) = callee.unpack::<Gc<HostObject>>()
             && let Some(arity) = host.arity
         {

@@ -73,13 +73,18 @@
   (apply (car call) (cdr call)))
 
 ;;> (make-parameter init [converter])
-;;> Returns a parameter, whose every value passes through converter.
+;;> Returns a parameter, whose every value passes through converter; one argument sets it.
 (define make-parameter
   (case-lambda
     ((init) (%make-parameter init #f))
     ((init converter)
      (%check-procedure 'make-parameter 2 converter)
      (%make-parameter (converter init) converter))))
+
+;; The VM calls this when a parameter is called with an argument.
+(define (%set-parameter parameter value)
+  (let ((converter (%parameter-converter parameter)))
+    (%store-parameter! parameter (if converter (converter value) value))))
 
 ;;> (parameterize ((parameter value) ...) body ...)
 ;;> Evaluates the body with the parameters bound to the values.

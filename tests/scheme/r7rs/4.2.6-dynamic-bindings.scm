@@ -33,3 +33,28 @@
 (parameterize ((current-output-port 5)) 1) ; error: parameterize: current-output-port must be an output port
 (parameterize ((current-error-port (open-input-string ""))) 1) ; error: current-error-port must be an output port
 (parameterize ((current-input-port (open-output-string))) 1) ; error: current-input-port must be an input port
+
+;; A call with one argument sets a parameter, through its converter.
+(define level (make-parameter 1 (lambda (n) (* n 10))))
+(level 2)
+(level) ; => 20
+(parameterize ((level 3)) (level 4) (level)) ; => 40
+(level) ; => 20
+(for-each level '(5 6))
+(level) ; => 60
+(level 'high) ; error: *
+(level) ; => 60
+(level 1 2) ; error: expected 0 to 1 arguments
+;; A continuation that comes back into parameterize finds the value that was set there.
+(let ((again #f) (seen '()))
+  (parameterize ((level 1))
+    (call/cc (lambda (k) (set! again k)))
+    (set! seen (cons (level) seen))
+    (level 2))
+  (if (null? (cdr seen)) (again #f) seen)) ; => (20 10)
+(let ((standard (current-output-port)) (port (open-output-string)))
+  (current-output-port port)
+  (display "kept")
+  (current-output-port standard)
+  (get-output-string port)) ; => "kept"
+(current-output-port 5) ; error: must be an output port
