@@ -1,8 +1,9 @@
-//! Makes the tables that the library would otherwise compute each time that it starts.
+//! Makes the tables that the library would otherwise compute each time that it runs.
 
 mod libraries;
 mod names;
 mod prelude;
+mod unicode;
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -12,6 +13,7 @@ fn main() -> io::Result<()> {
     let output = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     let files = files_under(Path::new("prelude"))?;
     fs::write(output.join("prelude.rs"), prelude::index(&files)?)?;
+    fs::write(output.join("unicode.rs"), unicode::classes())?;
     fs::write(output.join("libraries.rs"), libraries::index(&files)?)
 }
 

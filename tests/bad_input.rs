@@ -24,7 +24,10 @@ const RAISERS: &[&str] = &[
 
 /// These go on for as long as their predicate tells them to.
 #[rustfmt::skip]
-const UNFOLDERS: &[&str] = &["unfold", "unfold-right", "string-unfold", "string-unfold-right"];
+const UNFOLDERS: &[&str] = &[
+    "unfold", "unfold-right", "string-unfold", "string-unfold-right",
+    "char-set-unfold", "char-set-unfold!", "hash-table-unfold",
+];
 
 /// Their specifications let these go round a ring for ever.
 #[rustfmt::skip]

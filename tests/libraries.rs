@@ -116,13 +116,18 @@ const STANDARD: [(&str, &str); 16] = [
 ];
 
 const SRFIS: &[u32] = &[
-    1, 2, 6, 8, 9, 11, 16, 23, 26, 27, 28, 39, 41, 64, 69, 98, 111, 132, 133, 151, 152,
+    1, 2, 6, 8, 9, 11, 13, 14, 16, 23, 26, 27, 28, 38, 39, 41, 60, 64, 69, 95, 98, 111, 124, 125,
+    128, 132, 133, 151, 152,
 ];
 
 /// The libraries of R7RS-large, each with the SRFI that it is.
 const LARGE: &[(&str, u32)] = &[
     ("(scheme bitwise)", 151),
     ("(scheme box)", 111),
+    ("(scheme charset)", 14),
+    ("(scheme comparator)", 128),
+    ("(scheme ephemeron)", 124),
+    ("(scheme hash-table)", 125),
     ("(scheme list)", 1),
     ("(scheme sort)", 132),
     ("(scheme stream)", 41),
@@ -297,5 +302,22 @@ fn each_released_library_has_the_names_that_it_was_released_with() {
             .run(&format!("(import (only {} {names}))", library.name))
             .unwrap_or_else(|error| panic!("{}: {error}", library.name));
         library.check(&candidates);
+    }
+}
+
+#[test]
+fn the_standard_character_sets_agree_with_the_predicates_on_all_of_unicode() {
+    let mut eva = Runtime::new();
+    eva.run("(import (srfi 14))").unwrap();
+    for (set, predicate) in [
+        ("letter", "char-alphabetic?"),
+        ("digit", "char-numeric?"),
+        ("lower-case", "char-lower-case?"),
+        ("upper-case", "char-upper-case?"),
+        ("whitespace", "char-whitespace?"),
+    ] {
+        let test =
+            format!("(char-set= char-set:{set} (char-set-filter {predicate} char-set:full))");
+        assert!(eva.eval::<bool>(&test).unwrap(), "{set}");
     }
 }

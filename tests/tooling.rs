@@ -69,8 +69,8 @@ fn an_unbound_name_gets_a_hint() {
         ("(CAR '(1))", Some("did you mean car?")),
         ("(unbox 1)", Some("(import (srfi 111)) provides unbox")),
         (
-            "(bitwise-and 1)",
-            Some("(import (srfi 151)) provides bitwise-and"),
+            "(bit-count 1)",
+            Some("(import (srfi 151)) provides bit-count"),
         ),
         (
             "(eval '(sin 1) (environment '(scheme base)))",

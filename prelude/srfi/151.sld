@@ -1,11 +1,7 @@
 ;;; SRFI 151: bitwise operations on exact integers, in two's complement.
 
 (define-library (srfi 151)
-  (export (rename %bitwise-not bitwise-not)
-          (rename %bitwise-and bitwise-and)
-          (rename %bitwise-ior bitwise-ior)
-          (rename %bitwise-xor bitwise-xor)
-          (rename %arithmetic-shift arithmetic-shift)
+  (export bitwise-not bitwise-and bitwise-ior bitwise-xor arithmetic-shift
           (rename %bit-count bit-count)
           (rename %integer-length integer-length)
           bitwise-eqv bitwise-nand bitwise-nor
@@ -15,98 +11,16 @@
           bit-field-replace bit-field-replace-same bit-field-rotate bit-field-reverse
           bits->list list->bits bits->vector vector->bits bits
           bitwise-fold bitwise-for-each bitwise-unfold make-bitwise-generator)
-  (import (scheme base) (scheme case-lambda) (srfi 1))
+  (import (scheme base) (scheme case-lambda) (srfi 1)
+          (only (eva mit) bitwise-not bitwise-and bitwise-ior bitwise-xor arithmetic-shift
+                bitwise-eqv bitwise-nand bitwise-nor
+                bitwise-andc1 bitwise-andc2 bitwise-orc1 bitwise-orc2 bitwise-if))
   (begin
-    ;;> (bitwise-not i)
-    ;;> Returns i with every bit inverted.
-
-    ;;> (bitwise-and i ...)
-    ;;> Returns the bits that are set in all the integers.
-
-    ;;> (bitwise-ior i ...)
-    ;;> Returns the bits that are set in any of the integers.
-
-    ;;> (bitwise-xor i ...)
-    ;;> Returns the bits that are set in an odd number of the integers.
-
-    ;;> (arithmetic-shift i count)
-    ;;> Shifts i left by count bits, or right if count is negative.
-
     ;;> (bit-count i)
     ;;> Counts the one bits of i, or its zero bits if it is negative.
 
     ;;> (integer-length i)
     ;;> Returns the number of bits that i needs, not counting its sign.
-
-    (define (check-integer who position object)
-      (unless (exact-integer? object) (%wrong-type who position "an exact integer" object)))
-
-    (define (check-integers who i j)
-      (check-integer who 1 i)
-      (check-integer who 2 j))
-
-    ;; Checks that i, the first argument, is an integer, and that start and end are the bounds of a
-    ;; bit field. position is the number of the argument start.
-    (define (check-field who i position start end)
-      (check-integer who 1 i)
-      (%check-index who position start)
-      (%check-index who (+ position 1) end)
-      (when (< end start) (%out-of-range who (+ position 1) end)))
-
-    ;;; Whole integers
-
-    ;;> (bitwise-eqv i ...)
-    ;;> Returns the bits that are clear in an even number of the integers.
-    (define (bitwise-eqv . integers)
-      (let loop ((rest integers) (position 1) (result -1))
-        (cond ((null? rest) result)
-              (else (check-integer 'bitwise-eqv position (car rest))
-                    (loop (cdr rest)
-                          (+ position 1)
-                          (%bitwise-not (%bitwise-xor result (car rest))))))))
-
-    ;;> (bitwise-nand i j)
-    ;;> Returns the bits that are not set in both integers.
-    (define (bitwise-nand i j)
-      (check-integers 'bitwise-nand i j)
-      (%bitwise-not (%bitwise-and i j)))
-
-    ;;> (bitwise-nor i j)
-    ;;> Returns the bits that are set in neither integer.
-    (define (bitwise-nor i j)
-      (check-integers 'bitwise-nor i j)
-      (%bitwise-not (%bitwise-ior i j)))
-
-    ;;> (bitwise-andc1 i j)
-    ;;> Returns the bits that are clear in i and set in j.
-    (define (bitwise-andc1 i j)
-      (check-integers 'bitwise-andc1 i j)
-      (%bitwise-and (%bitwise-not i) j))
-
-    ;;> (bitwise-andc2 i j)
-    ;;> Returns the bits that are set in i and clear in j.
-    (define (bitwise-andc2 i j)
-      (check-integers 'bitwise-andc2 i j)
-      (%bitwise-and i (%bitwise-not j)))
-
-    ;;> (bitwise-orc1 i j)
-    ;;> Returns the bits that are clear in i or set in j.
-    (define (bitwise-orc1 i j)
-      (check-integers 'bitwise-orc1 i j)
-      (%bitwise-ior (%bitwise-not i) j))
-
-    ;;> (bitwise-orc2 i j)
-    ;;> Returns the bits that are set in i or clear in j.
-    (define (bitwise-orc2 i j)
-      (check-integers 'bitwise-orc2 i j)
-      (%bitwise-ior i (%bitwise-not j)))
-
-    ;;> (bitwise-if mask i j)
-    ;;> Takes each bit from i where mask is set, and from j where it is clear.
-    (define (bitwise-if mask i j)
-      (check-integers 'bitwise-if mask i)
-      (check-integer 'bitwise-if 3 j)
-      (%bitwise-xor j (%bitwise-and mask (%bitwise-xor i j))))
 
     ;;; Single bits
 
@@ -114,127 +28,127 @@
     ;;> Tells whether the bit of i at index is one, where bit 0 is the least significant.
     (define (bit-set? index i)
       (%check-index 'bit-set? 1 index)
-      (check-integer 'bit-set? 2 i)
-      (odd? (%arithmetic-shift i (- index))))
+      (%check-integer 'bit-set? 2 i)
+      (odd? (arithmetic-shift i (- index))))
 
     ;;> (copy-bit index i boolean)
     ;;> Returns i with the bit at index set for #t or cleared for #f.
     (define (copy-bit index i bit)
       (%check-index 'copy-bit 1 index)
-      (check-integer 'copy-bit 2 i)
-      (unless (boolean? bit) (%wrong-type 'copy-bit 3 "a boolean" bit))
+      (%check-integer 'copy-bit 2 i)
+      (%check-boolean 'copy-bit 3 bit)
       (if (eq? bit (bit-set? index i))
           i
-          (%bitwise-xor i (%arithmetic-shift 1 index))))
+          (bitwise-xor i (arithmetic-shift 1 index))))
 
     ;;> (bit-swap index1 index2 i)
     ;;> Returns i with the bits at the two indices exchanged.
     (define (bit-swap index1 index2 i)
       (%check-index 'bit-swap 1 index1)
       (%check-index 'bit-swap 2 index2)
-      (check-integer 'bit-swap 3 i)
+      (%check-integer 'bit-swap 3 i)
       (copy-bit index1 (copy-bit index2 i (bit-set? index1 i)) (bit-set? index2 i)))
 
     ;;> (any-bit-set? mask i)
     ;;> Tells whether i has any of the bits that are set in mask.
     (define (any-bit-set? mask i)
-      (check-integers 'any-bit-set? mask i)
-      (not (zero? (%bitwise-and mask i))))
+      (%check-integers 'any-bit-set? mask i)
+      (not (zero? (bitwise-and mask i))))
 
     ;;> (every-bit-set? mask i)
     ;;> Tells whether i has all the bits that are set in mask.
     (define (every-bit-set? mask i)
-      (check-integers 'every-bit-set? mask i)
-      (= mask (%bitwise-and mask i)))
+      (%check-integers 'every-bit-set? mask i)
+      (= mask (bitwise-and mask i)))
 
     ;;> (first-set-bit i)
     ;;> Returns the index of the lowest one bit of i, or -1 if i is zero.
     (define (first-set-bit i)
-      (check-integer 'first-set-bit 1 i)
-      (- (%integer-length (%bitwise-and i (- i))) 1))
+      (%check-integer 'first-set-bit 1 i)
+      (- (%integer-length (bitwise-and i (- i))) 1))
 
     ;;; Fields
 
     (define (ones width)
-      (- (%arithmetic-shift 1 width) 1))
+      (- (arithmetic-shift 1 width) 1))
 
     (define (extract i start end)
-      (let ((shifted (%arithmetic-shift i (- start)))
+      (let ((shifted (arithmetic-shift i (- start)))
             (width (- end start)))
         ;; A field may reach far beyond the integer, so make no mask that is not needed.
         (if (and (>= shifted 0) (<= (%integer-length shifted) width))
             shifted
-            (%bitwise-and shifted (ones width)))))
+            (bitwise-and shifted (ones width)))))
 
     ;; Returns i with the low bits of source in the field.
     (define (deposit i source start end)
-      (let ((changes (%bitwise-xor source (%arithmetic-shift i (- start)))))
-        (%bitwise-xor i (%arithmetic-shift (extract changes 0 (- end start)) start))))
+      (let ((changes (bitwise-xor source (arithmetic-shift i (- start)))))
+        (bitwise-xor i (arithmetic-shift (extract changes 0 (- end start)) start))))
 
     ;;> (bit-field i start end)
     ;;> Returns the bits of i from start up to end, shifted down to bit 0.
     (define (bit-field i start end)
-      (check-field 'bit-field i 2 start end)
+      (%check-bit-field 'bit-field i 2 start end)
       (extract i start end))
 
     ;;> (bit-field-any? i start end)
     ;;> Tells whether any bit of the field is set.
     (define (bit-field-any? i start end)
-      (check-field 'bit-field-any? i 2 start end)
+      (%check-bit-field 'bit-field-any? i 2 start end)
       (not (zero? (extract i start end))))
 
     ;;> (bit-field-every? i start end)
     ;;> Tells whether every bit of the field is set.
     (define (bit-field-every? i start end)
-      (check-field 'bit-field-every? i 2 start end)
-      (zero? (extract (%bitwise-not i) start end)))
+      (%check-bit-field 'bit-field-every? i 2 start end)
+      (zero? (extract (bitwise-not i) start end)))
 
     ;;> (bit-field-clear i start end)
     ;;> Returns i with every bit of the field cleared.
     (define (bit-field-clear i start end)
-      (check-field 'bit-field-clear i 2 start end)
+      (%check-bit-field 'bit-field-clear i 2 start end)
       (deposit i 0 start end))
 
     ;;> (bit-field-set i start end)
     ;;> Returns i with every bit of the field set.
     (define (bit-field-set i start end)
-      (check-field 'bit-field-set i 2 start end)
+      (%check-bit-field 'bit-field-set i 2 start end)
       (deposit i -1 start end))
 
     ;;> (bit-field-replace i source start end)
     ;;> Returns i with the lowest bits of source in the field.
     (define (bit-field-replace i source start end)
-      (check-field 'bit-field-replace i 3 start end)
-      (check-integer 'bit-field-replace 2 source)
+      (%check-bit-field 'bit-field-replace i 3 start end)
+      (%check-integer 'bit-field-replace 2 source)
       (deposit i source start end))
 
     ;;> (bit-field-replace-same i source start end)
     ;;> Returns i with the field taken from the same place in source.
     (define (bit-field-replace-same i source start end)
-      (check-field 'bit-field-replace-same i 3 start end)
-      (check-integer 'bit-field-replace-same 2 source)
-      (deposit i (%arithmetic-shift source (- start)) start end))
+      (%check-bit-field 'bit-field-replace-same i 3 start end)
+      (%check-integer 'bit-field-replace-same 2 source)
+      (deposit i (arithmetic-shift source (- start)) start end))
 
     ;;> (bit-field-rotate i count start end)
     ;;> Returns i with the field rotated by count bits towards its high end.
     (define (bit-field-rotate i count start end)
-      (check-field 'bit-field-rotate i 3 start end)
-      (check-integer 'bit-field-rotate 2 count)
+      (%check-bit-field 'bit-field-rotate i 3 start end)
+      (%check-integer 'bit-field-rotate 2 count)
       (if (= start end)
           i
           (let* ((width (- end start))
                  (count (modulo count width))
                  (field (extract i start end)))
             (deposit i
-                     (%bitwise-ior (%arithmetic-shift field count)
-                                   (%arithmetic-shift field (- count width)))
+                     (bitwise-ior (arithmetic-shift field count)
+                                  (arithmetic-shift field (- count width)))
                      start
                      end))))
 
     ;;> (bit-field-reverse i start end)
     ;;> Returns i with the bits of the field in reverse order.
     (define (bit-field-reverse i start end)
-      (check-field 'bit-field-reverse i 2 start end)
+      (%check-bit-field 'bit-field-reverse i 2 start end)
       (deposit i (high-first->integer (low-first (extract i start end) (- end start))) start end))
 
     ;;; Conversion. Going through binary text keeps it linear for big integers.
@@ -251,13 +165,13 @@
       (string->number (list->string (cons #\0 (map (lambda (flag) (if flag #\1 #\0)) flags))) 2))
 
     (define (unpack who i size)
-      (check-integer who 1 i)
+      (%check-integer who 1 i)
       (when (negative? i) (%out-of-range who 1 i))
       (%check-index who 2 size)
       (low-first i size))
 
     (define (size-of who position i)
-      (check-integer who position i)
+      (%check-integer who position i)
       (%integer-length i))
 
     (define (pack who expected argument flags)
@@ -293,9 +207,8 @@
     ;;> (bits boolean ...)
     ;;> Returns the integer whose bits, lowest first, are the arguments.
     (define (bits . flags)
-      (let ((index (list-index (lambda (flag) (not (boolean? flag))) flags)))
-        (when index (%wrong-type 'bits (+ index 1) "a boolean" (list-ref flags index)))
-        (high-first->integer (reverse flags))))
+      (%check-each %check-boolean 'bits 1 flags)
+      (high-first->integer (reverse flags)))
 
     ;;; Iteration
 

@@ -18,57 +18,18 @@
           string-concatenate string-concatenate-reverse string-join
           string-fold string-fold-right string-count string-filter string-remove
           string-replicate string-segment string-split)
-  (import (scheme base) (scheme case-lambda) (scheme char) (srfi 1))
+  (import (scheme base) (scheme case-lambda) (scheme char) (srfi 1)
+          (only (eva mit) string-pad-right))
   (begin
     ;;; Arguments
-
-    (define (size-of who position text)
-      (%check-string who position text)
-      (string-length text))
-
-    (define (option options default)
-      (if (pair? options) (car options) default))
-
-    (define (later options)
-      (if (pair? options) (cdr options) '()))
-
-    ;; Checks a string and the optional start and end in range, and returns the end.
-    (define (checked-end who position text range)
-      (let ((size (size-of who position text)))
-        (cond ((null? range) size)
-              ((pair? (later (cdr range)))
-               (error (string-append (symbol->string who) ": too many arguments")))
-              (else (let ((end (option (cdr range) size)))
-                      (%check-range who (car range) end size)
-                      end)))))
-
-    (define-syntax let-range
-      (syntax-rules ()
-        ((_ (start end) (who position text range) body ...)
-         (let* ((options range)
-                (end (checked-end who position text options))
-                (start (option options 0)))
-           body ...))))
 
     ;; Checks the arguments of a procedure that is called as (who text pred [start end]).
     (define-syntax let-search
       (syntax-rules ()
         ((_ (start end) (who text pred range) body ...)
-         (let-range (start end) (who 1 text range)
+         (%let-range (start end) (who 1 text range)
            (%check-procedure who 2 pred)
            body ...))))
-
-    ;; Checks the arguments of a procedure that is called as (who a b [start1 end1 start2 end2]),
-    ;; and calls proc with the four bounds.
-    (define (call-with-ranges who a b ranges proc)
-      (let ((second-range (later (later ranges))))
-        (let-range (start1 end1) (who 1 a (if (null? second-range) ranges (take ranges 2)))
-          (let-range (start2 end2) (who 2 b second-range)
-            (proc start1 end1 start2 end2)))))
-
-    (define (check-strings who texts)
-      (unless (and (list? texts) (every string? texts))
-        (%wrong-type who 1 "a list of strings" texts)))
 
     (define (check-grammar who grammar)
       (unless (memq grammar '(infix strict-infix prefix suffix))
@@ -79,26 +40,27 @@
     ;;> (string-null? string)
     ;;> Tells whether string has no characters.
     (define (string-null? text)
-      (= (size-of 'string-null? 1 text) 0))
+      (= (%string-size 'string-null? 1 text) 0))
 
     ;;> (string-every pred string [start [end]])
     ;;> Returns #f as soon as pred does, and otherwise its last result, or #t if there is none.
     (define (string-every pred text . range)
       (%check-procedure 'string-every 1 pred)
-      (let-range (start end) ('string-every 2 text range)
-        (let loop ((i start) (result #t))
-          (if (and result (< i end))
-              (loop (+ i 1) (pred (string-ref text i)))
-              result))))
+      (%let-range (start end) ('string-every 2 text range)
+        (let loop ((i start))
+          (cond ((= i end) #t)
+                ((= (+ i 1) end) (pred (string-ref text i)))
+                (else (and (pred (string-ref text i)) (loop (+ i 1))))))))
 
     ;;> (string-any pred string [start [end]])
     ;;> Returns the first true result of pred on the characters in the range, or #f.
     (define (string-any pred text . range)
       (%check-procedure 'string-any 1 pred)
-      (let-range (start end) ('string-any 2 text range)
+      (%let-range (start end) ('string-any 2 text range)
         (let loop ((i start))
-          (and (< i end)
-               (or (pred (string-ref text i)) (loop (+ i 1)))))))
+          (cond ((= i end) #f)
+                ((= (+ i 1) end) (pred (string-ref text i)))
+                (else (or (pred (string-ref text i)) (loop (+ i 1))))))))
 
     ;;; Constructors
 
@@ -164,7 +126,7 @@
 
     ;; How many characters remain when count are taken away.
     (define (remaining who text count)
-      (let ((size (size-of who 1 text)))
+      (let ((size (%string-size who 1 text)))
         (%check-index who 2 count)
         (when (> count size) (%out-of-range who 2 count))
         (- size count)))
@@ -191,26 +153,10 @@
     (define (string-drop-right text count)
       (substring text 0 (remaining 'string-drop-right text count)))
 
-    (define (pad who text size options left?)
-      (let-range (start end) (who 1 text (later options))
-        (%check-index who 2 size)
-        (let ((fill (option options #\space))
-              (kept (min size (- end start))))
-          (unless (char? fill) (%wrong-type who 3 "a character" fill))
-          (let ((padding (make-string (- size kept) fill)))
-            (if left?
-                (string-append padding (substring text (- end kept) end))
-                (string-append (substring text start (+ start kept)) padding))))))
-
     ;;> (string-pad string length [char [start [end]]])
     ;;> Brings the range to length by cutting it or adding char (default space) on the left.
     (define (string-pad text size . options)
-      (pad 'string-pad text size options #t))
-
-    ;;> (string-pad-right string length [char [start [end]]])
-    ;;> Brings the range to length by cutting it or adding char (default space) on the right.
-    (define (string-pad-right text size . options)
-      (pad 'string-pad-right text size options #f))
+      (%string-pad 'string-pad text size options #t))
 
     ;; Returns the index after the characters from start on for which pred has the given truth.
     (define (run-end text pred truth start end)
@@ -235,61 +181,48 @@
     ;;> (string-trim string [pred [start [end]]])
     ;;> Returns the range without the leading characters that satisfy pred (default whitespace).
     (define (string-trim text . options)
-      (trim 'string-trim text (option options char-whitespace?) (later options) #t #f))
+      (trim 'string-trim text (%option options char-whitespace?) (%later options) #t #f))
 
     ;;> (string-trim-right string [pred [start [end]]])
     ;;> Returns the range without the trailing characters that satisfy pred (default whitespace).
     (define (string-trim-right text . options)
-      (trim 'string-trim-right text (option options char-whitespace?) (later options) #f #t))
+      (trim 'string-trim-right text (%option options char-whitespace?) (%later options) #f #t))
 
     ;;> (string-trim-both string [pred [start [end]]])
     ;;> Trims the characters that satisfy pred (default whitespace) from both ends of the range.
     (define (string-trim-both text . options)
-      (trim 'string-trim-both text (option options char-whitespace?) (later options) #t #t))
+      (trim 'string-trim-both text (%option options char-whitespace?) (%later options) #t #t))
 
     ;;> (string-replace string1 string2 start1 end1 [start2 [end2]])
     ;;> Returns a copy of string1 with its range replaced by the range of string2.
     (define (string-replace text insert start1 end1 . range)
-      (%check-range 'string-replace start1 end1 (size-of 'string-replace 1 text))
-      (let-range (start2 end2) ('string-replace 2 insert range)
+      (%check-range 'string-replace start1 end1 (%string-size 'string-replace 1 text))
+      (%let-range (start2 end2) ('string-replace 2 insert range)
         (string-append (substring text 0 start1)
                        (substring insert start2 end2)
                        (string-copy text end1))))
 
     ;;; Prefixes and suffixes
 
-    ;; Calls (finish count size) with the length of the common prefix or suffix, and of a's range.
-    (define (compare-ends who a b ranges prefix? finish)
-      (call-with-ranges who a b ranges
-        (lambda (start1 end1 start2 end2)
-          (let ((limit (min (- end1 start1) (- end2 start2)))
-                (step (if prefix? 1 -1)))
-            (let loop ((i (if prefix? start1 (- end1 1)))
-                       (j (if prefix? start2 (- end2 1)))
-                       (count 0))
-              (if (and (< count limit) (char=? (string-ref a i) (string-ref b j)))
-                  (loop (+ i step) (+ j step) (+ count 1))
-                  (finish count (- end1 start1))))))))
-
     ;;> (string-prefix-length string1 string2 [start1 [end1 [start2 [end2]]]])
     ;;> Counts the characters that the two ranges have in common at their start.
     (define (string-prefix-length a b . ranges)
-      (compare-ends 'string-prefix-length a b ranges #t (lambda (count size) count)))
+      (%compare-prefixes 'string-prefix-length eq? a b ranges %count-only))
 
     ;;> (string-suffix-length string1 string2 [start1 [end1 [start2 [end2]]]])
     ;;> Counts the characters that the two ranges have in common at their end.
     (define (string-suffix-length a b . ranges)
-      (compare-ends 'string-suffix-length a b ranges #f (lambda (count size) count)))
+      (%compare-suffixes 'string-suffix-length eq? a b ranges %count-only))
 
     ;;> (string-prefix? prefix string [start1 [end1 [start2 [end2]]]])
     ;;> Tells whether string begins with prefix.
     (define (string-prefix? a b . ranges)
-      (compare-ends 'string-prefix? a b ranges #t =))
+      (%compare-prefixes 'string-prefix? eq? a b ranges =))
 
     ;;> (string-suffix? suffix string [start1 [end1 [start2 [end2]]]])
     ;;> Tells whether string ends with suffix.
     (define (string-suffix? a b . ranges)
-      (compare-ends 'string-suffix? a b ranges #f =))
+      (%compare-suffixes 'string-suffix? eq? a b ranges =))
 
     ;;; Searching
 
@@ -323,40 +256,17 @@
     (define (string-skip-right text pred . range)
       (last-index 'string-skip-right text pred range #f))
 
-    ;; Knuth-Morris-Pratt search, in either direction. Returns (scan text from past step), which
-    ;; gives the index that it reaches just after reading the whole of pattern, or #f.
-    (define (make-scanner pattern)
-      (let* ((size (string-length pattern))
-             ;; For each length of partial match, the next shorter one that ends in the same place.
-             (fallbacks (make-vector (+ size 1) 0)))
-        (define (extend matched char)
-          (cond ((char=? char (string-ref pattern matched)) (+ matched 1))
-                ((= matched 0) 0)
-                (else (extend (vector-ref fallbacks matched) char))))
-        (do ((i 1 (+ i 1)))
-            ((>= i size))
-          (vector-set! fallbacks (+ i 1) (extend (vector-ref fallbacks i) (string-ref pattern i))))
-        (lambda (text from past step)
-          (let loop ((i from) (matched 0))
-            (cond ((= matched size) i)
-                  ((= i past) #f)
-                  (else (loop (+ i step) (extend matched (string-ref text i)))))))))
-
     ;;> (string-contains string pattern [start1 [end1 [start2 [end2]]]])
     ;;> Returns the index in string at which pattern first occurs, or #f.
     (define (string-contains text pattern . ranges)
-      (call-with-ranges 'string-contains text pattern ranges
-        (lambda (start1 end1 start2 end2)
-          (let* ((scan (make-scanner (substring pattern start2 end2)))
-                 (after (scan text start1 end1 1)))
-            (and after (- after (- end2 start2)))))))
+      (%string-contains 'string-contains eq? text pattern ranges))
 
     ;;> (string-contains-right string pattern [start1 [end1 [start2 [end2]]]])
     ;;> Returns the index in string at which pattern last occurs, or #f.
     (define (string-contains-right text pattern . ranges)
-      (call-with-ranges 'string-contains-right text pattern ranges
+      (%call-with-ranges 'string-contains-right text pattern ranges
         (lambda (start1 end1 start2 end2)
-          (let* ((scan (make-scanner (reverse-list->string (string->list pattern start2 end2))))
+          (let* ((scan (%make-scanner (reverse-list->string (string->list pattern start2 end2)) eq?))
                  (before (scan text (- end1 1) (- start1 1) -1)))
             (and before (+ before 1))))))
 
@@ -402,21 +312,13 @@
     ;;> (string-concatenate strings)
     ;;> Appends the strings in a list.
     (define (string-concatenate texts)
-      (check-strings 'string-concatenate texts)
+      (%check-strings 'string-concatenate texts)
       (apply string-append texts))
 
     ;;> (string-concatenate-reverse strings [final [end]])
     ;;> Appends the strings in a list in reverse order, and then final up to end.
-    (define string-concatenate-reverse
-      (case-lambda
-        ((texts) (string-concatenate-reverse texts ""))
-        ((texts final)
-         (string-concatenate-reverse texts final (size-of 'string-concatenate-reverse 2 final)))
-        ((texts final end)
-         (check-strings 'string-concatenate-reverse texts)
-         (%check-range 'string-concatenate-reverse 0 end
-                       (size-of 'string-concatenate-reverse 2 final))
-         (apply string-append (append-reverse texts (list (substring final 0 end)))))))
+    (define (string-concatenate-reverse texts . options)
+      (%string-concatenate-reverse 'string-concatenate-reverse texts options))
 
     ;;> (string-join strings [delimiter [grammar]])
     ;;> Joins the strings with delimiter (default a space) as infix, strict-infix, prefix or suffix.
@@ -425,7 +327,7 @@
         ((texts) (string-join texts " " 'infix))
         ((texts delimiter) (string-join texts delimiter 'infix))
         ((texts delimiter grammar)
-         (check-strings 'string-join texts)
+         (%check-strings 'string-join texts)
          (%check-string 'string-join 2 delimiter)
          (check-grammar 'string-join grammar)
          (when (and (null? texts) (eq? grammar 'strict-infix))
@@ -433,7 +335,7 @@
          (let ((prefixed (fold-right (lambda (text rest) (cons* delimiter text rest))
                                      (if (eq? grammar 'suffix) (list delimiter) '())
                                      texts)))
-           (apply string-append (if (eq? grammar 'prefix) prefixed (later prefixed)))))))
+           (apply string-append (if (eq? grammar 'prefix) prefixed (%later prefixed)))))))
 
     ;;; Folding and filtering
 
@@ -441,7 +343,7 @@
     ;;> Combines the characters in the range from the left, calling (kons char state).
     (define (string-fold kons knil text . range)
       (%check-procedure 'string-fold 1 kons)
-      (let-range (start end) ('string-fold 3 text range)
+      (%let-range (start end) ('string-fold 3 text range)
         (do ((i start (+ i 1))
              (state knil (kons (string-ref text i) state)))
             ((= i end) state))))
@@ -450,7 +352,7 @@
     ;;> Combines the characters in the range from the right, calling (kons char state).
     (define (string-fold-right kons knil text . range)
       (%check-procedure 'string-fold-right 1 kons)
-      (let-range (start end) ('string-fold-right 3 text range)
+      (%let-range (start end) ('string-fold-right 3 text range)
         (do ((i (- end 1) (- i 1))
              (state knil (kons (string-ref text i) state)))
             ((< i start) state))))
@@ -465,7 +367,7 @@
 
     (define (sift who select pred text range)
       (%check-procedure who 1 pred)
-      (let-range (start end) (who 2 text range)
+      (%let-range (start end) (who 2 text range)
         (list->string (select pred (string->list text start end)))))
 
     ;;> (string-filter pred string [start [end]])
@@ -483,20 +385,13 @@
     ;;> (string-replicate string from to [start [end]])
     ;;> Returns the characters between from and to of the range repeated endlessly both ways.
     (define (string-replicate text from to . range)
-      (let-range (start end) ('string-replicate 1 text range)
-        (unless (exact-integer? from) (%wrong-type 'string-replicate 2 "an exact integer" from))
-        (unless (exact-integer? to) (%wrong-type 'string-replicate 3 "an exact integer" to))
-        (when (or (< to from) (and (= start end) (< from to)))
-          (%out-of-range 'string-replicate 3 to))
-        (let ((result (make-string (- to from))))
-          (do ((i from (+ i 1)))
-              ((= i to) result)
-            (string-set! result (- i from) (string-ref text (+ start (modulo i (- end start)))))))))
+      (%let-range (start end) ('string-replicate 1 text range)
+        (%string-replicate 'string-replicate 2 text from to start end)))
 
     ;;> (string-segment string length)
     ;;> Lists the consecutive pieces of string that have length, the last perhaps shorter.
     (define (string-segment text size)
-      (let ((end (size-of 'string-segment 1 text)))
+      (let ((end (%string-size 'string-segment 1 text)))
         (%check-index 'string-segment 2 size)
         (when (= size 0) (%out-of-range 'string-segment 2 size))
         (%list-while ((start 0 (+ start size)))
@@ -505,7 +400,7 @@
 
     ;; The fields of a range that is not empty, last first.
     (define (reversed-fields text delimiter limit start end)
-      (let ((scan (make-scanner delimiter))
+      (let ((scan (%make-scanner delimiter eq?))
             (size (string-length delimiter)))
         (let loop ((start start) (splits 0) (fields '()))
           (let ((after (cond ((eqv? splits limit) #f)
@@ -518,11 +413,11 @@
     ;;> (string-split string delimiter [grammar [limit [start [end]]]])
     ;;> Lists the fields between occurrences of the string delimiter, splitting at most limit times.
     (define (string-split text delimiter . options)
-      (let ((grammar (option options 'infix))
-            (limit (option (later options) #f)))
+      (let ((grammar (%option options 'infix))
+            (limit (%option (%later options) #f)))
         (define (drop-empty side fields)
           (if (and (eq? grammar side) (string-null? (car fields))) (cdr fields) fields))
-        (let-range (start end) ('string-split 1 text (later (later options)))
+        (%let-range (start end) ('string-split 1 text (%later (%later options)))
           (%check-string 'string-split 2 delimiter)
           (check-grammar 'string-split grammar)
           (when limit (%check-index 'string-split 4 limit))

@@ -7,6 +7,7 @@
 mod booleans;
 mod bounds;
 mod bytevectors;
+mod character_classes;
 mod characters;
 mod checks;
 mod control;
@@ -17,6 +18,7 @@ mod evaluation;
 mod exceptions;
 mod files;
 mod input;
+mod layout;
 mod macros;
 mod memory;
 mod numbers;
@@ -41,6 +43,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Builtin> {
     let sections = [
         booleans::BUILTINS,
         bytevectors::BUILTINS,
+        character_classes::BUILTINS,
         characters::BUILTINS,
         checks::BUILTINS,
         control::BUILTINS,
@@ -50,6 +53,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Builtin> {
         exceptions::BUILTINS,
         files::BUILTINS,
         input::BUILTINS,
+        layout::BUILTINS,
         macros::BUILTINS,
         memory::BUILTINS,
         output::BUILTINS,

@@ -48,6 +48,9 @@ builtins! {
 
     /// Returns the seconds since some moment in this run, as an inexact number.
     "runtime"(_) { EPOCH.elapsed().as_secs_f64() }
+
+    /// Returns the whole milliseconds since the start of 1970, not counting leap seconds.
+    "current-milliseconds"(cx) { cx.integer(UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as i64) }
 }
 
 /// Fails unless `is_granted`, which is the value of `setting`.

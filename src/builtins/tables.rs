@@ -143,6 +143,9 @@ builtins! {
         table.entry(cx, k.get).map(|(key, value)| cx.cons(key, value))
     }
 
+    /// Removes the last entry of `table`, and returns what `%table-entry` would for it.
+    "%table-pop!"(cx, table: Gc<Table>) { table.pop(cx).map(|(key, value)| cx.cons(key, value)) }
+
     /// Returns a new table that is like `table`.
     "%table-copy"(cx, table: Gc<Table>) { table.copy(cx)? }
 }

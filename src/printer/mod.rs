@@ -13,7 +13,7 @@ mod walk;
 
 pub(crate) use dot::write_dot;
 use labels::{Labels, Sharing};
-pub(crate) use pretty::pretty;
+pub(crate) use pretty::{pretty, pretty_up_to};
 pub(crate) use sink::Emit;
 use sink::{Bounded, Metered};
 use walk::{Task, Walk};

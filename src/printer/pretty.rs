@@ -9,7 +9,7 @@ use super::sink::{Bounded, Mark};
 use super::walk::{Task, Walk};
 use crate::heap::GcValue;
 
-/// The most characters of a value that are shown.
+/// The most characters of a value that a REPL shows.
 const MAX_CHARS: usize = 10_000;
 /// The operands of an operator wider than this go under it, not beside it.
 const MAX_OPERATOR_WIDTH: usize = 16;
@@ -39,13 +39,23 @@ struct Extent {
 }
 
 pub(crate) fn pretty(value: GcValue<'_>, width: usize, fold_case: bool) -> String {
-    let labels = Labels::find_nearby(value, Style::Write.labelled(), 4 * MAX_CHARS);
-    let mut sink = Bounded::new(MAX_CHARS);
+    pretty_up_to(value, width, fold_case, MAX_CHARS)
+}
+
+/// Lays out `value`, and cuts it after `max_chars` characters that are not indentation.
+pub(crate) fn pretty_up_to(
+    value: GcValue<'_>,
+    width: usize,
+    fold_case: bool,
+    max_chars: usize,
+) -> String {
+    let labels = Labels::find_nearby(value, Style::Write.labelled(), 4 * max_chars);
+    let mut sink = Bounded::new(max_chars);
     let walked = Walk::new(&mut sink, Style::Write, labels, fold_case).run(Task::Datum(value));
     let text = lay_out(&sink.text, &sink.marks, width);
     match walked {
         Ok(()) => text,
-        Err(_) => format!("{text}...\n; cut after {MAX_CHARS} characters; write shows all of it"),
+        Err(_) => format!("{text}...\n; cut after {max_chars} characters; write shows all of it"),
     }
 }
 
@@ -143,9 +153,11 @@ impl Group {
             "begin" | "case-lambda" => body_after(0),
             "let" if next != " (" && next != " ()" => body_after(2),
             "do" | "defmacro" if next != " (" || head == "do" => body_after(2),
-            "case" | "defmacro" | "guard" | "lambda" | "parameterize" | "syntax-rules"
-            | "unless" | "when" | "let" | "let*" | "letrec" | "letrec*" | "let-values"
-            | "let*-values" | "let-syntax" | "letrec-syntax" => body_after(1),
+            "case" | "defmacro" | "fluid-let" | "guard" | "lambda" | "named-lambda" | "λ"
+            | "parameterize" | "syntax-rules" | "unless" | "when" | "let" | "let*" | "letrec"
+            | "letrec*" | "let-values" | "let*-values" | "let-syntax" | "letrec-syntax" => {
+                body_after(1)
+            }
             _ if head.starts_with("define") => body_after(1),
             _ if is_operator && head.width() <= MAX_OPERATOR_WIDTH => {
                 Self::new(Breaks::After(1), column + head.width() + 1)

@@ -22,13 +22,19 @@ pub const SAMPLES: &[&str] = &[
     "(let ((port (open-input-string \"\"))) (close-port port) port)",
     "(alist->hash-table '((1 . 2)))", "(make-hash-table string=?)", "(delay 1)",
     "(streams:stream 1 2)", "streams:stream-null", "(make-random-source)", "(test-runner-null)",
+    "(char-set #\\a #\\λ)", "(make-default-comparator)",
 ];
 
 /// A sample that has one of these words needs the import beside it.
-pub const SAMPLE_IMPORTS: [(&str, &str); 3] = [
+pub const SAMPLE_IMPORTS: [(&str, &str); 5] = [
     ("streams:", "(import (prefix (srfi 41) streams:))"),
     ("random-source", "(import (srfi 27))"),
     ("test-runner", "(import (srfi 64))"),
+    ("char-set", "(import (only (srfi 14) char-set))"),
+    (
+        "comparator",
+        "(import (only (srfi 128) make-default-comparator))",
+    ),
 ];
 
 /// Each library, with the names that it exports.

@@ -1,4 +1,4 @@
-//! The core of SRFI 151: exact integers as strings of bits, in two's complement.
+//! The core of SRFI 151 and 60: exact integers as strings of bits, in two's complement.
 
 use super::operands::ExactInteger;
 use crate::builtins::declare::{Rest, builtins};
@@ -39,35 +39,56 @@ fn small_shift(integer: &Real, count: &Real) -> Option<i64> {
     }
 }
 
+#[inline(always)]
+fn shift<'gc>(cx: Context<'gc>, integer: &Real, count: &Real) -> Outcome<'gc> {
+    if let Some(shifted) = small_shift(integer, count) {
+        return Ok(cx.integer(shifted));
+    }
+    cx.reserve(integer.shift_bytes(count))?;
+    Ok(cx.number(integer.arithmetic_shift(count)?.into()))
+}
+
+#[inline(always)]
+fn invert<'gc>(cx: Context<'gc>, integer: &Real) -> Outcome<'gc, Real> {
+    cx.reserve(integer.heap_bytes())?;
+    Ok(integer.bitwise_not()?)
+}
+
 builtins! {
     /// Returns the bits that are set in all of the integers.
-    #[shown_as("bitwise-and")]
-    "%bitwise-and"(cx, i: Rest) { combine(cx, -1, i, |a, b| a & b, Real::bitwise_and)? }
+    "bitwise-and"(cx, i: Rest) { combine(cx, -1, i, |a, b| a & b, Real::bitwise_and)? }
 
     /// Returns the bits that are set in any of the integers.
-    #[shown_as("bitwise-ior")]
-    "%bitwise-ior"(cx, i: Rest) { combine(cx, 0, i, |a, b| a | b, Real::bitwise_or)? }
+    "bitwise-ior"(cx, i: Rest) { combine(cx, 0, i, |a, b| a | b, Real::bitwise_or)? }
 
     /// Returns the bits that are set in an odd number of the integers.
-    #[shown_as("bitwise-xor")]
-    "%bitwise-xor"(cx, i: Rest) { combine(cx, 0, i, |a, b| a ^ b, Real::bitwise_xor)? }
+    "bitwise-xor"(cx, i: Rest) { combine(cx, 0, i, |a, b| a ^ b, Real::bitwise_xor)? }
 
     /// Returns `i` with every bit inverted.
-    #[shown_as("bitwise-not")]
-    "%bitwise-not"(cx, i: ExactInteger) {
-        cx.reserve(i.0.heap_bytes())?;
-        i.0.bitwise_not()?
-    }
+    "bitwise-not"(cx, i: ExactInteger) { invert(cx, &i.0)? }
 
     /// Shifts `i` left by `count` bits, or right if `count` is negative.
-    #[shown_as("arithmetic-shift")]
-    "%arithmetic-shift"(cx, i: ExactInteger, count: ExactInteger) {
-        if let Some(shifted) = small_shift(&i.0, &count.0) {
-            return Ok(cx.integer(shifted));
-        }
-        cx.reserve(i.0.shift_bytes(&count.0))?;
-        i.0.arithmetic_shift(&count.0)?
-    }
+    "arithmetic-shift"(cx, i: ExactInteger, count: ExactInteger) { shift(cx, &i.0, &count.0)? }
+
+    /// Is like `bitwise-and`.
+    #[shown_as("logand")]
+    "%logand"(cx, i: Rest) { combine(cx, -1, i, |a, b| a & b, Real::bitwise_and)? }
+
+    /// Is like `bitwise-ior`.
+    #[shown_as("logior")]
+    "%logior"(cx, i: Rest) { combine(cx, 0, i, |a, b| a | b, Real::bitwise_or)? }
+
+    /// Is like `bitwise-xor`.
+    #[shown_as("logxor")]
+    "%logxor"(cx, i: Rest) { combine(cx, 0, i, |a, b| a ^ b, Real::bitwise_xor)? }
+
+    /// Is like `bitwise-not`.
+    #[shown_as("lognot")]
+    "%lognot"(cx, i: ExactInteger) { invert(cx, &i.0)? }
+
+    /// Is like `arithmetic-shift`.
+    #[shown_as("ash")]
+    "%ash"(cx, i: ExactInteger, count: ExactInteger) { shift(cx, &i.0, &count.0)? }
 
     /// Returns how many bits of `i` differ from its sign bit.
     #[shown_as("bit-count")]

@@ -172,6 +172,14 @@ impl<'gc> Table<'gc> {
         Ok(())
     }
 
+    /// Removes the last entry, if there is one, and returns what `entry` would for it.
+    pub fn pop(&self, cx: Context<'gc>) -> Option<(GcValue<'gc>, GcValue<'gc>)> {
+        let last = self.len().checked_sub(1)?;
+        let contents = self.entry(cx, last);
+        self.entries.swap_remove(cx, last);
+        contents
+    }
+
     /// Removes the entry that holds a broken `ephemeron`, and returns about how many bytes that
     /// frees.
     pub(super) fn forget(
