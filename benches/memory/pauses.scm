@@ -35,6 +35,8 @@
     (set-cdr! tail ring)
     (set! latest-ring ring)))
 
+(define (milliseconds jiffies) (/ (* 1000.0 jiffies) (jiffies-per-second)))
+
 ;; Also calls (work! n) in each turn, with n counting from 0 to at least least-rings.
 (define (longest-gap work!)
   (let ((first-cycle (cycles-ended)))
@@ -50,7 +52,7 @@
       (let* ((now (current-jiffy))
              (longest (max longest (- now before))))
         (if (enough? rings)
-            (/ (* 1000.0 longest) (jiffies-per-second))
+            (milliseconds longest)
             (loop (+ rings 1) now longest))))))
 
 (define (idle n) #f)
@@ -64,11 +66,20 @@
     (do ((rest pairs (cdr rest)) (sum 0 (+ sum (car rest))))
         ((null? rest) (check-sum sum live-pairs) gap))))
 
+;; The clock is also read in each call on the way down, and on the way back.
 (define (beside-stack)
-  (define gap #f)
+  (define gap 0)
+  (define before (current-jiffy))
+  (define (tick!)
+    (let ((now (current-jiffy)))
+      (set! gap (max gap (milliseconds (- now before))))
+      (set! before now)))
   (define (descend n)
-    (cond ((< n stack-depth) (+ n (descend (+ n 1))))
-          (else (set! gap (longest-gap idle)) 0)))
+    (tick!)
+    (cond ((< n stack-depth) (let ((sum (+ n (descend (+ n 1))))) (tick!) sum))
+          (else (set! gap (max gap (longest-gap idle)))
+                (set! before (current-jiffy))
+                0)))
   (check-sum (descend 0) stack-depth)
   gap)
 

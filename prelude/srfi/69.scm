@@ -49,14 +49,14 @@
 (define-syntax %hash-table-get
   (syntax-rules ()
     ((_ who table key default)
-     (if (%native-table? table)
-         (%table-ref table key default)
-         (%hash-table-custom-ref who table key default)))))
+     ;; No program can reach this constant, so no table holds it.
+     (let ((refusal '(refusal)) (t table) (k key) (d default))
+       (let ((value (%table-ref t k d refusal)))
+         (if (eq? value refusal) (%hash-table-custom-ref who t k d) value))))))
 
 (define-syntax %hash-table-get-or
   (syntax-rules ()
     ((_ who table key otherwise)
-     ;; No program can reach this constant, so no table holds it.
      (let* ((absent '(absent))
             (value (%hash-table-get who table key absent)))
        (if (eq? value absent) otherwise value)))))
@@ -64,9 +64,8 @@
 (define-syntax %hash-table-put!
   (syntax-rules ()
     ((_ who table key value)
-     (if (%native-table? table)
-         (%table-set! table key value)
-         (%hash-table-custom-set! who table key value)))))
+     (let ((t table) (k key) (v value))
+       (or (%table-set! t k v) (%hash-table-custom-set! who t k v))))))
 
 (define (%hash-table-missing who key)
   (error (string-append (symbol->string who) ": key not found:") key))
@@ -180,8 +179,7 @@
 ;;> (hash-table-delete! table key)
 ;;> Removes the entry for key, if there is one.
 (define (hash-table-delete! table key)
-  (if (%native-table? table)
-      (%table-delete! table key)
+  (or (%table-delete! table key)
       (%hash-table-custom-delete! 'hash-table-delete! table key)))
 
 ;;> (hash-table-exists? table key)

@@ -163,7 +163,7 @@ impl Runtime {
                 return Err(self.with_trace(stop.clone()).after(&stop));
             }
             let pace = Pace {
-                slice_fuel: self.slice_fuel,
+                slice_fuel: self.heap.slice_fuel(self.slice_fuel),
                 collector_due_at: self.heap.due_at(),
                 pause_at: turn.pause_at,
             };

@@ -24,6 +24,13 @@ fn code_below(hash: u64, bound: Option<Index<'_>>) -> Outcome<'_, usize> {
     })
 }
 
+/// `value`, if it is a table that hashes and compares its keys without the prelude's help.
+#[inline]
+fn native(value: GcValue<'_>) -> Option<Gc<'_, Table<'_>>> {
+    let table = value.unpack::<Gc<Table>>();
+    table.filter(|table| table.policy.kind != TableKind::Custom)
+}
+
 /// A key of a custom table, whose hash function has given `code` for it.
 fn coded<'gc>(code: GcValue<'gc>, value: GcValue<'gc>) -> Key<'gc> {
     let hash = eqv_hash(code).into();
@@ -89,26 +96,26 @@ builtins! {
         Table::new(cx, KeyPolicy { kind, is_weak, equivalence, hash_function })
     }
 
-    /// Tells whether `obj` is a table that hashes and compares its keys without the prelude's help.
-    "%native-table?"(_, obj: GcValue) {
-        obj.unpack::<Gc<Table>>().is_some_and(|table| table.policy.kind != TableKind::Custom)
-    }
-
     /// Tells whether `table` holds its keys weakly.
     "%table-weak?"(_, table: Gc<Table>) { table.policy.is_weak }
 
-    /// Returns the value for `key` in a native `table`, or `default` if there is none.
-    "%table-ref"(cx, table: Gc<Table>, key: GcValue, default: GcValue) {
-        table.get(cx, table.key(cx, key)?)?.unwrap_or(default)
+    /// Returns the value for `key`, or else `default`. Returns `refusal` if `table` is not native.
+    "%table-ref"(cx, table: GcValue, key: GcValue, default: GcValue, refusal: Option<GcValue>) {
+        match native(table) {
+            Some(table) => Some(table.get(cx, table.key(cx, key)?)?.unwrap_or(default)),
+            None => refusal,
+        }
     }
 
-    /// Makes `value` the value for `key` in a native `table`.
-    "%table-set!"(cx, table: Gc<Table>, key: GcValue, value: GcValue) {
-        Table::insert(cx, table, table.key(cx, key)?, value)?
+    /// Makes `value` the value for `key`, or returns `#f` if `table` is not native.
+    "%table-set!"(cx, table: GcValue, key: GcValue, value: GcValue) {
+        native(table).map(|table| Table::insert(cx, table, table.key(cx, key)?, value)).transpose()?
     }
 
-    /// Removes the entry for `key` from a native `table`, if there is one.
-    "%table-delete!"(cx, table: Gc<Table>, key: GcValue) { table.remove(cx, table.key(cx, key)?)? }
+    /// Removes any entry for `key`, or returns `#f` if `table` is not native.
+    "%table-delete!"(cx, table: GcValue, key: GcValue) {
+        native(table).map(|table| table.remove(cx, table.key(cx, key)?)).transpose()?
+    }
 
     /// Lists the keys of a custom `table` that may have been stored with the hash code `code`.
     "%table-coded-keys"(cx, table: Gc<Table>, code: GcValue) {

@@ -15,6 +15,7 @@ fn each_command_that_looks_shows_what_it_should() {
         (",expand (twice 1)", "(list 1 1)"),
         (",disassemble head", "Car"),
         (",heap", "\npair "),
+        (",heap", "bytes change"),
         (",why (car kept)", "kept"),
         (",nonsense", "error: there is no command ,nonsense"),
     ] {

@@ -77,3 +77,36 @@ pub(super) fn why(mut request: Request<'_>) -> Outcome {
     }
     request.say(&lines.join("\n  -> "))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Census, census_table};
+
+    #[test]
+    fn a_second_census_shows_what_has_changed() {
+        let census = |rows: [(&str, [i64; 2]); 3]| -> Census {
+            rows.map(|(kind, figures)| (kind.into(), figures)).into()
+        };
+        let first = census([("pair", [9, 288]), ("port", [1, 96]), ("record", [2, 64])]);
+        let second = census([("vector", [1, 800]), ("pair", [7, 224]), ("port", [1, 96])]);
+        let lines = |table: String| -> Vec<String> {
+            let squeeze = |line: &str| Vec::from_iter(line.split_whitespace()).join(" ");
+            table.lines().map(squeeze).collect()
+        };
+        assert_eq!(
+            lines(census_table(&first, None))[..2],
+            ["type count bytes", "pair 9 288"]
+        );
+        assert_eq!(
+            lines(census_table(&second, Some(&first))),
+            [
+                "type count bytes count change bytes change",
+                "vector 1 800 +1 +800",
+                "pair 7 224 -2 -64",
+                "port 1 96",
+                "record 0 0 -2 -64",
+                "total 9 1120 -3 +672",
+            ]
+        );
+    }
+}

@@ -3,7 +3,8 @@
 //! A cycle is one complete mark and sweep. It starts when the heap has grown by a share of its live
 //! size, in bytes. A small heap is collected at once. A larger one is collected in steps between
 //! slices, the stretches for which the VM runs inside the arena. Each step is in proportion to the
-//! bytes that the last slice allocated.
+//! bytes that the last slice allocated, up to a limit. Work beyond that limit is carried over as
+//! debt, and the program runs in short slices until the debt is paid.
 
 use std::time::Instant;
 
@@ -33,6 +34,8 @@ const BYTES_PER_VISIT: usize = 4;
 const STEP_BYTES: usize = 32 << 10;
 /// The most visits in a step, unless the program is outrunning the collector.
 pub(super) const MAX_VISITS: usize = 16_000;
+/// While there is debt, a slice has this many times less fuel.
+const SLOWDOWN: i64 = 8;
 /// A heap of at most this many objects and bytes is collected in one step.
 const SMALL_HEAP_OBJECTS: usize = 60_000;
 const SMALL_HEAP_BYTES: usize = 8 << 20;
@@ -67,6 +70,8 @@ pub(crate) struct Heap<R: for<'gc> Rootable<'gc>> {
     forgetting: Forgetting,
     /// The collector has done the work owed for allocation up to this count of bytes.
     paid_up_to: usize,
+    /// The allocated bytes that were still unpaid after the last step.
+    debt: usize,
     /// The count of allocated bytes at which the collector next has work to do.
     due_at: usize,
     /// The count of allocated bytes when `idle_step` began the cycle that is under way.
@@ -87,6 +92,7 @@ where
             marking: Marking::default(),
             forgetting: Forgetting::default(),
             paid_up_to: 0,
+            debt: 0,
             due_at,
             idle_since: None,
             stress,
@@ -96,6 +102,15 @@ where
     /// The count of allocated bytes at which `pay` has something to do.
     pub fn due_at(&self) -> usize {
         self.due_at
+    }
+
+    /// The fuel for the next slice, which is `usual` unless the collector has fallen behind.
+    pub fn slice_fuel(&self, usual: i64) -> i64 {
+        if self.debt > 0 {
+            usual / SLOWDOWN
+        } else {
+            usual
+        }
     }
 
     pub fn meter<T>(&self, read: impl FnOnce(&Meter) -> T) -> T {
@@ -130,12 +145,16 @@ where
         if is_asleep {
             self.paid_up_to = self.due_at - STEP_BYTES;
         }
-        let owed = (allocated - self.paid_up_to) / BYTES_PER_VISIT;
+        let owed = allocated - self.paid_up_to;
         let live = self.meter(|meter| meter.statistics.get().live_bytes);
-        let tolerated = (live / 4 + MIN_GROWTH) / BYTES_PER_VISIT;
-        let visits = owed.min(MAX_VISITS).max(owed.saturating_sub(tolerated));
-        self.paid_up_to += visits * BYTES_PER_VISIT;
-        self.due_at = self.paid_up_to + STEP_BYTES;
+        // One huge allocation is paid for in ordinary steps. But a debt that is already too large
+        // must not grow, so then the step also covers all that the last slice allocated.
+        let is_outrun = self.debt > live / 4 + MIN_GROWTH;
+        let surcharge = if is_outrun { owed - self.debt } else { 0 };
+        let paid = owed.min(MAX_VISITS * BYTES_PER_VISIT + surcharge);
+        (self.paid_up_to, self.debt) = (self.paid_up_to + paid, owed - paid);
+        self.due_at = allocated + if self.debt > 0 { 1 } else { STEP_BYTES };
+        let visits = paid / BYTES_PER_VISIT;
         self.timed(|heap| heap.step(Budget::Visits(visits)));
         Ok(())
     }
@@ -194,7 +213,7 @@ where
 
     /// Makes a program that resumes during this cycle owe work only for what it allocates from now.
     pub(super) fn cancel_debt(&mut self) {
-        self.paid_up_to = self.meter(|meter| meter.allocated.get());
+        (self.paid_up_to, self.debt) = (self.meter(|meter| meter.allocated.get()), 0);
         self.due_at = self.paid_up_to + if self.stress.is_some() { 1 } else { STEP_BYTES };
     }
 
@@ -255,7 +274,7 @@ where
 
     fn end_cycle(&mut self) {
         check_address_width();
-        self.idle_since = None;
+        (self.idle_since, self.debt) = (None, 0);
         let due_at = self.arena.mutate(|mutation, root| {
             let state = root.state();
             Context { mutation, state }.forget_dead();
@@ -274,7 +293,9 @@ where
             let growth =
                 (live / 100 * GROWTH_PERCENT + EXTRA_GROWTH).min(live * SMALL_GROWTH_FACTOR);
             let growth = growth.max(MIN_GROWTH).min(room);
-            meter.allocated_when_measured.get() + growth.max(STEP_BYTES)
+            // After a large heap has died, more than that may have been allocated during the sweep.
+            // The next cycle must not start in debt for it.
+            (meter.allocated_when_measured.get() + growth).max(meter.allocated.get() + STEP_BYTES)
         });
         self.due_at = if self.stress.is_some() {
             self.meter(|meter| meter.allocated.get() + 1)

@@ -18,7 +18,8 @@ use crate::heap::{Ephemeron, State};
 
 /// How many ephemerons are examined before tracing goes on.
 const BATCH_EPHEMERONS: usize = 64;
-const VISITS_PER_EPHEMERON: usize = 2;
+/// The cost of making an ephemeron wait, which takes a few misses of the cache.
+const VISITS_PER_WAIT: usize = 4;
 
 /// How far one cycle has got with the ephemerons.
 #[derive(Default)]
@@ -66,17 +67,23 @@ impl EphemeronScan {
             let Some(position) = self.take(rings) else {
                 return !has_revived;
             };
-            budget.spend(VISITS_PER_EPHEMERON);
+            budget.spend(1);
             let Some(ephemeron) = rings.ephemeron(position) else {
                 continue;
             };
             if !ephemeron.datum.is_unmarked(finalization) {
                 continue;
             }
-            if Gc::is_dead(finalization, ephemeron) {
-                self.wait(rings, position, Gc::as_ptr(ephemeron).addr());
-            } else if ephemeron.key.is_unmarked(finalization) {
-                self.wait(rings, position, ephemeron.key.address().unwrap_or_default());
+            let awaited = if Gc::is_dead(finalization, ephemeron) {
+                Some(Gc::as_ptr(ephemeron).addr())
+            } else {
+                let key = &ephemeron.key;
+                key.address().filter(|_| key.is_unmarked(finalization))
+            };
+            if let Some(address) = awaited {
+                budget.spend(VISITS_PER_WAIT);
+                ephemeron.link.set(position);
+                self.wait(rings, position, address);
             } else {
                 ephemeron.datum.revive(finalization);
                 has_revived = true;
@@ -85,7 +92,7 @@ impl EphemeronScan {
         false
     }
 
-    /// Takes the next ephemeron to examine, which is then alone in its ring.
+    /// Takes the next ephemeron to examine: one that has been woken, or else a new one.
     fn take(&mut self, rings: Rings<'_, '_>) -> Option<Position> {
         if let Some(woken) = self.woken {
             let taken = rings.ephemeron(woken)?.link.get();
@@ -99,10 +106,8 @@ impl EphemeronScan {
         })
     }
 
+    /// Makes the ephemeron at `position`, which is alone in its ring, wait for `address`.
     fn wait(&mut self, rings: Rings<'_, '_>, position: Position, address: usize) {
-        if let Some(ephemeron) = rings.ephemeron(position) {
-            ephemeron.link.set(position);
-        }
         let hash = HashCode::of(address);
         let ring = self.waiting.positions(hash).next();
         match ring {

@@ -7,7 +7,7 @@ use super::budget::Budget;
 use crate::heap::{Context, Ephemeron, State, Statistics};
 
 /// The cost of removing an item, which takes a few misses of the cache.
-const VISITS_PER_REMOVAL: usize = 4;
+const VISITS_PER_REMOVAL: usize = 6;
 
 /// How far one cycle has got with forgetting.
 #[derive(Default)]

@@ -13,7 +13,7 @@ use super::{AnyObject, HeapRoot};
 use crate::heap::raw::{Batch, LARGE_BYTES, Marker};
 
 /// How many objects are traced between two looks at the budget.
-const BATCH_OBJECTS: usize = 256;
+const BATCH_OBJECTS: usize = 128;
 
 /// Is shown each object that is marked.
 pub(super) type Observer<'o, 'a> = &'o mut dyn FnMut(&'a dyn AnyObject);

@@ -1,9 +1,10 @@
 //! Hash codes that agree with `eqv?` and `equal?`. Objects never move, so addresses may be hashed.
 //!
 //! Two structures are `equal?` if they unfold into the same tree, so a hash code must depend on that
-//! tree alone, and never on how its branches are shared. The code of a finite tree is made from the
-//! codes of its branches. Remembering the codes of large branches keeps the time linear in the size
-//! of the structure, however large the tree. For infinite trees, see `Walk::hash_cyclic`.
+//! tree alone, and never on how its branches are shared. A small tree is simply hashed in order. The
+//! code of a larger one is made from the codes of its branches, and remembering those of large
+//! branches keeps the time linear in the size of the structure, however large the tree. For infinite
+//! trees, see `Walk::hash_cyclic`.
 
 use std::collections::VecDeque;
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -15,6 +16,8 @@ use hashbrown::{HashMap, HashSet};
 use crate::heap::equality::{is_container, is_equal_only_to_itself};
 use crate::heap::{BoxedNumber, Bytevector, Context, GcValue, Outcome};
 
+/// The most values in a small tree. It also bounds the depth of `feed_small`'s recursion.
+const SMALL_TREE_VALUES: usize = 400;
 /// The code of a branch is remembered if working it out again would take this many values.
 const REMEMBERED_COST: usize = 64;
 /// How many containers at the top of an infinite tree are hashed in their places.
@@ -76,6 +79,12 @@ fn leaf_hash<'gc>(cx: Context<'gc>, leaf: GcValue<'gc>) -> Outcome<'gc, (u64, us
 }
 
 fn structure_hash<'gc>(cx: Context<'gc>, root: GcValue<'gc>) -> Outcome<'gc, u64> {
+    let (mut hasher, mut room) = (new_hasher(), SMALL_TREE_VALUES);
+    let is_small = feed_small(cx, root, &mut hasher, &mut room)?;
+    cx.scan(SMALL_TREE_VALUES - room)?;
+    if is_small {
+        return Ok(hasher.finish());
+    }
     let mut walk = Walk {
         cx,
         waiting: Vec::new(),
@@ -86,6 +95,42 @@ fn structure_hash<'gc>(cx: Context<'gc>, root: GcValue<'gc>) -> Outcome<'gc, u64
         Some(summary) => Ok(summary.hash),
         None => walk.hash_cyclic(root),
     }
+}
+
+/// Hashes the tree that `value` unfolds into, or gives `false` if it has more than `room` values.
+fn feed_small<'gc>(
+    cx: Context<'gc>,
+    mut value: GcValue<'gc>,
+    hasher: &mut impl Hasher,
+    room: &mut usize,
+) -> Outcome<'gc, bool> {
+    loop {
+        let Some(left) = room.checked_sub(1) else {
+            return Ok(false);
+        };
+        *room = left;
+        let Some(pair) = value.as_pair() else {
+            break;
+        };
+        hasher.write_u64(PAIR_SEED);
+        if !feed_small(cx, pair.car(), hasher, room)? {
+            return Ok(false);
+        }
+        value = pair.cdr();
+    }
+    if is_equal_only_to_itself(value) {
+        hasher.write_u64(value.identity());
+    } else if let Some(vector) = value.as_vector() {
+        hasher.write_usize(vector.len());
+        for element in vector.iter() {
+            if !feed_small(cx, element, hasher, room)? {
+                return Ok(false);
+            }
+        }
+    } else {
+        hasher.write_u64(leaf_hash(cx, value)?.0);
+    }
+    Ok(true)
 }
 
 /// Element `index` of a pair or a vector.

@@ -89,7 +89,7 @@ hashed ; => ("k" "k" "k" "k")
 (differ? (ring '(1 2)) (cons 1 (ring '(2 1 2 1)))) ; => #f
 (define (tree depth) (if (= depth 0) (string #\x) (cons (tree (- depth 1)) (tree (- depth 1)))))
 (define (shared depth) (if (= depth 0) "x" (let ((half (shared (- depth 1)))) (cons half half))))
-(differ? (tree 7) (shared 7)) ; => #f
+(list (differ? (tree 3) (shared 3)) (differ? (tree 9) (shared 9))) ; => (#f #f)
 (differ? (shared 200) (shared 201)) ; => #t
 (differ? (ring (list (shared 7))) (ring (list (tree 7) (shared 7)))) ; => #f
 
