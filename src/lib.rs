@@ -32,7 +32,7 @@ pub use api::{
     HostFunction, HostType, Interrupter, IntoScheme, Location, Object, Progress, Rest, Resumer,
     Runtime, Script, Slot, Suspension, TraceEntry, Value, suspend,
 };
-pub use heap::{Note, Setting};
+pub use heap::{KeepScopes, Note, Setting};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -62,12 +62,29 @@ fn only_assigned_variables_get_cells() {
 }
 
 #[test]
-fn open_calls_need_cells_only_after_a_macro_is_used_as_a_value() {
-    assert!(!has(
-        "(define mine if) (macro? if) (lambda (x) (lambda (f) (f)))",
-        "NewCell"
+fn a_variable_that_an_open_call_names_is_shared_only_if_two_hold_it() {
+    let moved = instructions("(lambda (x) (lambda (f) (f x)))");
+    assert!(moved.contains(&"Closure".into()) && !moved.contains(&"NewCell".into()));
+    assert!(has(
+        "(lambda (x) (cons (lambda (f) (f x)) x))",
+        "SharingClosure"
     ));
-    assert!(has("(list if) (lambda (x) (lambda (f) (f)))", "NewCell"));
+    assert!(!has(
+        "(lambda (x) (cons (lambda (f) (f)) x))",
+        "SharingClosure"
+    ));
+}
+
+#[test]
+fn a_variable_that_an_open_call_names_is_read_directly_until_a_call() {
+    assert!(!has("(lambda (f x) (if (< x 0) (f (- x 1)) x))", "CellRef"));
+    assert!(has("(lambda (f x) (+ (f x) x))", "CellRef"));
+}
+
+#[test]
+fn a_pure_local_defmacro_leaves_nothing_to_run() {
+    let source = "(lambda (x) (defmacro (twice e) `(* 2 ,e)) (twice x))";
+    assert_eq!(instructions(source), instructions("(lambda (x) (* 2 x))"));
 }
 
 #[test]

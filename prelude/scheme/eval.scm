@@ -44,12 +44,19 @@
      (%run (%form-job form environment #f)))
     ((form) (%run (%form-job form (interaction-environment) #f)))))
 
-;; The expander calls this in place of apply when the operator may be a macro. environment holds the
-;; variables in scope at the call, for the macro's expansion.
+;; Code calls this in place of apply when the operator may be a macro. environment holds the variables
+;; in scope at the call, for the macro's expansion.
 (define (%apply-in environment operator . operands)
-  (if (and (macro? operator) (pair? operands))
-      (eval (cons operator (apply apply list operands)) environment)
-      (apply apply operator operands)))
+  (cond ((null? operands) (apply operator))
+        ((macro? operator) (eval (cons operator (apply apply list operands)) environment))
+        ((and (eq? operator apply) (pair? (apply apply list operands)))
+         (apply %apply-in environment (apply apply list operands)))
+        (else (apply apply operator operands))))
+
+;; The VM uses this macro at an open call whose operator is apply, so that the call gets its scope.
+(define-syntax %passed-apply
+  (syntax-rules ()
+    ((_ operand ...) (apply operand ...))))
 
 ;; Evaluates a top-level list that starts with a definition, as the eva dialect allows. Returns the
 ;; values of its forms, without the voids.

@@ -12,7 +12,7 @@ use super::interrupt::Sleeper;
 use super::nesting::Nesting;
 use super::passing::Passing;
 use super::{BoxError, Root, Runtime};
-use crate::heap::{Access, Heap, Meter, Note, Settings, StandardPorts, State, Stress};
+use crate::heap::{Access, Heap, KeepScopes, Meter, Note, Settings, StandardPorts, State, Stress};
 use crate::port::{Content, Flushing, Port};
 use crate::runtime::catalog;
 use crate::vm::Machine;
@@ -119,6 +119,20 @@ impl Builder {
         self
     }
 
+    /// Sets when a call keeps the variables that it does not name, for the sake of a procedural macro
+    /// that may arrive there as a value.
+    ///
+    /// ```
+    /// let mut eva = eva::Runtime::builder().keep_scopes(eva::KeepScopes::Always).build();
+    /// eva.run("(define account (let ((balance 100)) (lambda (m) (m))))")?;
+    /// assert_eq!(eva.eval::<i32>("(account (macro (lambda () 'balance)))")?, 100);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
+    pub fn keep_scopes(mut self, when: KeepScopes) -> Self {
+        self.settings.keep_scopes = when;
+        self
+    }
+
     /// Reads symbols in lower case.
     pub fn fold_case(mut self, fold_case: bool) -> Self {
         self.settings.fold_case = fold_case;
@@ -173,6 +187,7 @@ impl Builder {
     /// Lets scripts use files, `load`, `include` and libraries on disk.
     pub fn allow_files(mut self, allow: bool) -> Self {
         self.settings.access.files = allow;
+        self.settings.access.sources = allow;
         self
     }
 

@@ -5,6 +5,8 @@ use std::mem;
 use super::convert::Staged;
 use super::evaluation::{Driven, Failure, Turn};
 use super::{Error, FromScheme, IntoScheme, Root, Runtime, Value};
+use crate::expander;
+use crate::heap::syntax::Role;
 use crate::heap::{GcValue, Throw};
 
 /// The length of the longest tuple that converts.
@@ -85,15 +87,23 @@ impl Runtime {
                 }
                 // Converting the arguments has already noted any macro among them.
                 if call[0].as_macro().is_some() {
-                    cx.escape();
+                    expander::note_value(cx, call[0], Role::Handed);
                 }
                 root.machine.start(&call[..=arguments.len()]);
                 Ok(())
             }),
             Arguments::List(list) => self.attempt(|cx, root| {
                 let call = root.listed_call(procedure, &list)?;
-                if call.iter().any(|part| part.as_macro().is_some()) {
-                    cx.escape();
+                for (index, &part) in call.iter().enumerate() {
+                    expander::note_value(
+                        cx,
+                        part,
+                        if index == 0 {
+                            Role::Handed
+                        } else {
+                            Role::Value
+                        },
+                    );
                 }
                 root.machine.start(&call);
                 Ok(())

@@ -240,5 +240,26 @@ fn program_environment(cx: Context<'_>) -> Gc<'_, Environment<'_>> {
     heap::edit!(cx, environment => Environment.names)
         .promised
         .insert("import".into(), "import");
+    cx.registry_mut().program = Some(Gc::downgrade(environment));
     environment
+}
+
+impl Runtime {
+    /// Applies `action` to the source of `script`, if it has one, and to whether that is evaluated at
+    /// the top level whatever its first form is.
+    pub(super) fn with_source<T>(
+        &mut self,
+        script: &Script,
+        action: impl FnOnce(&Source, bool) -> T,
+    ) -> Result<Option<T>, Error> {
+        let Some(forms) = script.forms() else {
+            return Ok(None);
+        };
+        self.enter(|_, root| {
+            Ok(Some(action(
+                &root.cursor(forms)?.source,
+                forms.environment.is_some(),
+            )))
+        })
+    }
 }

@@ -78,8 +78,8 @@ impl Runtime {
         self.bind(name, &made)
     }
 
-    /// Makes a macro as [`define_macro`](Self::define_macro) does, but binds it to no name. From
-    /// then on, code is compiled as in a program that uses macros as values.
+    /// Makes a macro as [`define_macro`](Self::define_macro) does, but binds it to no name. That
+    /// counts as using it as a value: see [`KeepScopes`](crate::KeepScopes).
     pub fn new_macro(
         &mut self,
         name: &str,

@@ -157,6 +157,7 @@ fn variables_around(tree: &Tree<'_>, target: NodeId) -> Vec<VariableId> {
             Expression::Constant(_)
             | Expression::Local(_)
             | Expression::LocalCell(_)
+            | Expression::Keep(_)
             | Expression::Global(_) => {}
             &Expression::SetLocal(_, value) | &Expression::SetGlobal(_, value) => {
                 enter(vec![value], Vec::new())

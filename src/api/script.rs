@@ -46,6 +46,13 @@ impl Script {
         Self::new(Work::Forms(forms))
     }
 
+    pub(super) fn forms(&self) -> Option<&Forms> {
+        match &self.work {
+            Work::Forms(forms) => Some(forms),
+            Work::Call(..) => None,
+        }
+    }
+
     fn new(work: Work) -> Self {
         Self {
             work,

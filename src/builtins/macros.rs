@@ -3,12 +3,13 @@
 
 use gc_arena::Gc;
 
-use super::declare::{Rest, builtins};
-use crate::heap::syntax::{Scope, Transformer};
+use super::declare::{Index, Rest, builtins};
+use crate::heap::syntax::{Scope, Transformer, VariableId, VariableKey};
 use crate::heap::{
-    CapturedFrame, Environment, FrameVariable, GcValue, Global, Macro, Problem, Throw,
+    CapturedFrame, Environment, FrameVariable, GcValue, Global, Macro, Problem, Symbol, Throw,
     VariableCell, store,
 };
+use crate::{expander, vm};
 
 builtins! {
     /// Returns a macro whose expansion is what `proc` makes of its operands.
@@ -22,6 +23,17 @@ builtins! {
         let name = proc.as_closure().and_then(|closure| closure.code().name);
         Macro::create(cx, name, Transformer::Procedure(proc))
     }
+
+    /// Records `home` as the library or program that has `made` a macro, and returns that macro.
+    "%made-in"(cx, made: GcValue, home: Gc<Environment>) {
+        if let Some(made) = made.as_macro().filter(|made| matches!(made.transformer, Transformer::Procedure(_))) {
+            store!(cx, made => Macro.home = made.home.get().or(Some(home)));
+        }
+        made
+    }
+
+    /// Tells whether `apply` may need the scope of its call when `obj` is its procedure.
+    "%takes-forms?"(_, obj: GcValue) { vm::needs_scope(obj) }
 
     /// Tells whether `obj` is a macro.
     "macro?"(_, obj: GcValue) { obj.as_macro().is_some() }
@@ -47,11 +59,20 @@ builtins! {
     /// Assigns a variable that is in a frame.
     "%cell-set!"(cx, cell: Gc<VariableCell>, value: GcValue) { store!(cx, cell => VariableCell.value = value) }
 
-    /// Returns an environment like `layout`, whose variables have these cells.
-    "%make-frame"(cx, layout: Gc<Environment>, cell: Rest) {
+    /// Tells whether a variable has been defined, given its cell or its value.
+    "%defined?"(_, content: GcValue) { VariableCell::value_of(content) != GcValue::UNBOUND }
+
+    /// Returns an environment like `layout`, whose variables have these cells or are in `shared`.
+    "%make-frame"(cx, layout: Gc<Environment>, shared: GcValue, cell: Rest) {
         let frame = layout.frame.as_ref().ok_or_else(|| Throw::wrong_type(1, "a frame", layout.into()))?;
         let variables = frame.variables.iter().zip(cell.iter()).map(|(variable, &content)| FrameVariable { content, ..*variable });
-        cx.alloc(Environment::of_frame(CapturedFrame { scope: frame.scope, variables: variables.collect() }))
+        cx.alloc(Environment::of_frame(CapturedFrame { scope: frame.scope, variables: variables.collect(), shared: shared.unpack() }))
+    }
+
+    /// Returns the cell or the value that `frame` has for the variable `name`, given the two parts of its key.
+    "%shared-variable"(_, frame: Gc<Environment>, tree: Index, variable: Index, name: Symbol) {
+        let key = VariableKey { tree: tree.get as u64, variable: VariableId(variable.get as u32) };
+        frame.frame.as_ref().and_then(|frame| frame.content(key)).ok_or_else(|| expander::not_at_hand("read", name))?
     }
 
     /// Returns the frame in `cache` that has the scope and the cells of `frame`, or else keeps `frame`.
@@ -60,7 +81,7 @@ builtins! {
         let (mut others, mut shared) = (GcValue::NULL, frame);
         for known in cache.value.get().pairs().filter_map(|pair| pair.car().unpack::<Gc<Environment>>()) {
             match known.frame.as_ref().filter(|old| old.scope.is(new.scope)) {
-                Some(old) if old.contents().eq(new.contents()) => shared = known,
+                Some(old) if new.agrees_with(old) => shared = known,
                 Some(_) => {}
                 None => others = cx.cons(known.into(), others),
             }

@@ -7,7 +7,7 @@ use super::Instruction::{self, *};
 use super::{BuiltinIndex, Src};
 
 /// Replaces the first instruction of each pair that has a fused form.
-pub(crate) fn fuse(instructions: &mut [Instruction]) {
+pub(super) fn fuse(instructions: &mut [Instruction]) {
     for pc in 1..instructions.len() {
         if let Some(fused) = fused(instructions[pc - 1], instructions[pc]) {
             instructions[pc - 1] = fused;
@@ -69,7 +69,8 @@ impl Instruction {
             Move { .. } | MoveTwo { .. } | Constant { .. } | Integer { .. }
             | Global { .. } | SetGlobal { .. } | Capture { .. } | LoadFar { .. }
             | StoreFar { .. } | OpenScratch { .. } | NewCell { .. } | CellRef { .. }
-            | SetCell { .. } | Closure { .. } | SetCapture { .. } | Jump { .. }
+            | SetCell { .. } | Closure { .. } | SharingClosure { .. }
+            | SetCapture { .. } | Jump { .. }
             | Loop { .. } | Branch { .. } | BranchNull { .. } | BranchTag { .. }
             | BranchEq { .. } | BranchEqConstant { .. } | BranchEqual { .. }
             | BranchLess { .. } | BranchAtMost { .. } | BranchEqualInteger { .. }

@@ -72,7 +72,8 @@ impl Instruction {
             Move { .. } | MoveTwo { .. } | Constant { .. } | Integer { .. }
             | Global { .. } | SetGlobal { .. } | Capture { .. } | LoadFar { .. }
             | StoreFar { .. } | OpenScratch { .. } | NewCell { .. } | CellRef { .. }
-            | SetCell { .. } | Closure { .. } | SetCapture { .. } | Branch { .. }
+            | SetCell { .. } | Closure { .. } | SharingClosure { .. }
+            | SetCapture { .. } | Branch { .. }
             | BranchNull { .. } | BranchTag { .. } | BranchEq { .. }
             | BranchEqConstant { .. } | BranchEqual { .. } | BranchLess { .. }
             | BranchAtMost { .. } | BranchEqualInteger { .. } | BranchLessInteger { .. }
@@ -127,6 +128,8 @@ instructions! {
     SetCell { cell: Src, src: Src }
     /// `dst = a new closure`, with the captures that the chunk lists for `lambda`
     Closure { dst: Dst, lambda: LambdaIndex }
+    /// `Closure`, after making the late cells that the chunk lists for `lambda`
+    SharingClosure { dst: Dst, lambda: LambdaIndex }
     /// `closure.captures[capture] = src`, to tie procedures that refer to each other
     SetCapture { closure: Src, src: Src, capture: CaptureIndex }
 

@@ -28,6 +28,15 @@ impl RegisterSet {
         }
     }
 
+    /// Adds the register that is needed to read `location`.
+    fn insert_location(&mut self, location: FrameLocation) {
+        match location {
+            FrameLocation::Register(slot) => self.insert(slot.index()),
+            FrameLocation::Capture(_) => self.insert(0),
+            FrameLocation::Constant(_) => {}
+        }
+    }
+
     fn remove(&mut self, register: usize) {
         if let Some(word) = self.0.get_mut(register / 64) {
             *word &= !(1 << (register % 64));
@@ -53,8 +62,12 @@ pub(crate) struct Liveness {
 }
 
 impl Liveness {
-    pub fn of(chunk: &Chunk) -> Self {
+    /// Analyses `chunk`, which is not fused yet. Each location of `kept` counts as read at its `Pc`.
+    pub fn of(chunk: &Chunk, kept: &[(Pc, FrameLocation)]) -> Self {
         let mut live = vec![RegisterSet::default(); chunk.instructions.len() + 1];
+        for &(pc, location) in kept {
+            live[pc.index()].insert_location(location);
+        }
         let mut jumps_to = vec![Vec::new(); live.len()];
         for (pc, instruction) in chunk.instructions.iter().enumerate() {
             instruction.for_each_operand(|operand| {
@@ -66,8 +79,9 @@ impl Liveness {
         // A set only grows, so each instruction comes up a bounded number of times.
         let mut pending: Vec<_> = (0..chunk.instructions.len()).collect();
         while let Some(pc) = pending.pop() {
-            let instruction = &chunk.instructions[pc].first_half();
-            let before = live_before(chunk, instruction, live_after(instruction, pc, &live));
+            let instruction = &chunk.instructions[pc];
+            let mut before = live_before(chunk, instruction, live_after(instruction, pc, &live));
+            before.merge(&live[pc]);
             if std::mem::replace(&mut live[pc], before) != before {
                 pending.extend(&jumps_to[pc]);
                 pending.extend(pc.checked_sub(1));
@@ -135,14 +149,9 @@ fn live_before(chunk: &Chunk, instruction: &Instruction, mut live: RegisterSet) 
         }
         CallFar { base, .. } => live.insert_run(base.index(), WINDOW),
         OpenScratch { count } => live.insert_run(1, count as usize),
-        Closure { lambda, .. } => {
-            for location in &chunk.captures[lambda.index()] {
-                match location {
-                    FrameLocation::Register(slot) => live.insert(slot.index()),
-                    FrameLocation::Capture(_) => live.insert(0),
-                    FrameLocation::Constant(_) => {}
-                }
-            }
+        Closure { lambda, .. } | SharingClosure { lambda, .. } => {
+            let locations = chunk.captures[lambda.index()].locations.iter();
+            locations.for_each(|&location| live.insert_location(location));
         }
         // These read only the registers that their operands name, which are added below.
         #[rustfmt::skip]

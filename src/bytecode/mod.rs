@@ -11,10 +11,11 @@ mod instruction;
 mod liveness;
 mod operand;
 
-pub(crate) use fusion::fuse;
+use liveness::Liveness;
+
 pub(crate) use inline::{Arithmetic, Inline, Predicate, Primitive};
 pub(crate) use instruction::Instruction;
-pub(crate) use liveness::{LiveRegisters, Liveness};
+pub(crate) use liveness::LiveRegisters;
 pub(crate) use operand::{
     Base, BuiltinIndex, CaptureIndex, ConstantIndex, Dst, GlobalIndex, LambdaIndex, NearConstant,
     Operand, Pc, Slot, Src,
@@ -55,16 +56,74 @@ pub(crate) struct Chunk {
     pub instructions: Box<[Instruction]>,
     pub entries: Box<[Entry]>,
     /// What each `Closure` instruction captures, by its `LambdaIndex`.
-    pub captures: Box<[Box<[FrameLocation]>]>,
+    pub captures: Box<[Captures]>,
     pub frame_size: u32,
+    pub liveness: Liveness,
+}
+
+/// Where a new closure gets its captured variables from.
+#[derive(Debug)]
+pub(crate) struct Captures {
+    pub locations: Box<[FrameLocation]>,
+    /// Those of `locations` that may hold a variable with no cell yet, which must get one first.
+    pub late: Box<[FrameLocation]>,
 }
 
 impl Chunk {
+    /// Finishes a procedure's code. Each location of `kept` counts as read at its `Pc`.
+    pub fn new(
+        instructions: Vec<Instruction>,
+        entries: Vec<Entry>,
+        captures: Vec<Captures>,
+        frame_size: u32,
+        kept: &[(Pc, FrameLocation)],
+    ) -> Self {
+        let mut chunk = Self {
+            instructions: instructions.into(),
+            entries: entries.into(),
+            captures: captures.into(),
+            frame_size,
+            liveness: Liveness::default(),
+        };
+        chunk.liveness = Liveness::of(&chunk, kept);
+        chunk.share_live_variables();
+        fusion::fuse(&mut chunk.instructions);
+        chunk
+    }
+
+    /// Picks the closures that share a late cell with their maker. A variable that the maker never
+    /// reads again simply moves into the closure, and needs no cell.
+    fn share_live_variables(&mut self) {
+        for (pc, instruction) in self.instructions.iter_mut().enumerate() {
+            let Instruction::Closure { dst, lambda } = *instruction else {
+                continue;
+            };
+            let (live, late) = (
+                self.liveness.before(Pc(pc as u32 + 1)),
+                &mut self.captures[lambda.index()].late,
+            );
+            let is_shared = |location: &FrameLocation| match *location {
+                FrameLocation::Register(slot) => {
+                    slot.index() != dst.index() && live.contains(slot.index())
+                }
+                FrameLocation::Capture(_) | FrameLocation::Constant(_) => true,
+            };
+            *late = late.iter().copied().filter(is_shared).collect();
+            if !late.is_empty() {
+                *instruction = Instruction::SharingClosure { dst, lambda };
+            }
+        }
+    }
+
     pub fn owned_bytes(&self) -> usize {
-        let captures = self.captures.iter().map(|list| size_of_val(&**list));
+        let captures = self
+            .captures
+            .iter()
+            .map(|list| size_of_val(&*list.locations) + size_of_val(&*list.late));
         size_of_val(&*self.instructions)
             + size_of_val(&*self.entries)
             + size_of_val(&*self.captures)
             + captures.sum::<usize>()
+            + self.liveness.owned_bytes()
     }
 }

@@ -11,6 +11,7 @@ pub fn with_flag(message: &str, setting: Option<Setting>) -> String {
         Some(Setting::AllowFiles | Setting::AllowEnvironment | Setting::AllowExit) => {
             " (--sandbox)"
         }
+        Some(Setting::KeepScopes) => " (--keep-scopes always)",
         Some(Setting::Dialect) => {
             "; run with --dialect scheme for exact ratios, or --dialect eva to hide this note"
         }

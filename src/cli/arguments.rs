@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser, ValueEnum, ValueHint};
 use clap_complete::Shell;
-use eva::{Buffering, Builder, Dialect, Runtime};
+use eva::{Buffering, Builder, Dialect, KeepScopes, Runtime};
 
 use super::advice::with_flag;
 use super::console;
@@ -32,6 +32,16 @@ enum DialectName {
     Eva,
     /// Standard Scheme: (/ 7 2) is 7/2
     Scheme,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum KeepScopesName {
+    /// Always, so that no macro is refused a variable
+    Always,
+    /// Once a macro that can name them is used as a value
+    Needed,
+    /// As needed; but piped, or with eval or load, once any macro is a value
+    Auto,
 }
 
 /// An R7RS Scheme interpreter with first-class macros
@@ -82,6 +92,15 @@ pub struct Arguments {
     /// Make your syntax-rules macros rename nothing
     #[arg(long, help_heading = "Modes")]
     unhygienic: bool,
+
+    /// When calls keep the variables that they do not name [default: auto]
+    #[arg(
+        long,
+        value_name = "WHEN",
+        env = "EVA_KEEP_SCOPES",
+        help_heading = "Modes"
+    )]
+    keep_scopes: Option<KeepScopesName>,
 
     /// Read symbols in lower case
     #[arg(long, help_heading = "Modes")]
@@ -179,7 +198,7 @@ impl Arguments {
         inputs.into_iter().map(|(_, input)| input).collect()
     }
 
-    pub fn builder(&self) -> Builder {
+    pub fn builder(&self, has_repl: bool) -> Builder {
         let program = self.files.last().map_or("eva".into(), OsString::from);
         let command_line = match self.script.is_empty() {
             true => [&[program], &self.program_arguments[..]].concat(),
@@ -216,6 +235,15 @@ impl Arguments {
         builder = self.max_heap.into_iter().fold(builder, Builder::max_heap);
         builder = self.max_depth.into_iter().fold(builder, Builder::max_depth);
         builder = self.max_steps.into_iter().fold(builder, Builder::max_steps);
+        builder = builder.keep_scopes(match self.keep_scopes {
+            Some(KeepScopesName::Always) => KeepScopes::Always,
+            Some(KeepScopesName::Needed) => KeepScopes::Needed,
+            // A person can act on a refusal, and wants a REPL that runs for weeks.
+            Some(KeepScopesName::Auto) | None if has_repl && io::stdin().is_terminal() => {
+                KeepScopes::Needed
+            }
+            Some(KeepScopesName::Auto) | None => KeepScopes::Auto,
+        });
         match self.dialect {
             Some(DialectName::Eva) => builder.dialect(Dialect::Eva),
             Some(DialectName::Scheme) => builder.dialect(Dialect::Scheme),

@@ -13,6 +13,7 @@ mod idle;
 mod interrupt;
 mod repl;
 mod report;
+mod scopes;
 mod script_hint;
 
 use std::borrow::Cow;
@@ -21,7 +22,7 @@ use std::io::{self, IsTerminal, Read};
 use std::process::ExitCode;
 
 use arguments::{Arguments, Input};
-use eva::{Error, ErrorKind, Runtime};
+use eva::{Error, ErrorKind, Runtime, Script};
 
 /// The status that the process ends with.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,21 +57,18 @@ impl From<Error> for Status {
 pub fn run() -> ExitCode {
     allocator::keep_free_memory();
     let (arguments, inputs) = Arguments::from_process();
-    let mut runtime = arguments.builder().build();
     let has_repl = arguments.interactive || inputs.is_empty();
+    let mut runtime = arguments.builder(has_repl).build();
     interrupt::listen(runtime.interrupter(), has_repl && io::stdin().is_terminal());
     let outcome = match arguments.completions {
         Some(shell) => runtime
             .print(&Arguments::completion_script(shell))
             .map(|()| Status::SUCCESS)
             .map_err(Status::from),
-        None => inputs
-            .iter()
-            .try_for_each(|input| run_input(&mut runtime, input))
-            .map(|()| match has_repl {
-                true => repl::run(&mut runtime, arguments.transcript),
-                false => Status::SUCCESS,
-            }),
+        None => run_inputs(&mut runtime, &inputs, has_repl).map(|()| match has_repl {
+            true => repl::run(&mut runtime, arguments.transcript),
+            false => Status::SUCCESS,
+        }),
     };
     let (Ok(mut status) | Err(mut status)) = outcome;
     if let Err(error) = runtime.flush_files().and_then(|()| runtime.flush_output())
@@ -93,25 +91,35 @@ pub fn run() -> ExitCode {
     status.0.into()
 }
 
-fn run_input(runtime: &mut Runtime, input: &Input) -> Result<(), Status> {
-    let mut script = match input {
-        Input::Expression(text) => {
-            let mut script = runtime.open_text("<expression>", &decoded(text))?;
-            while let Some(value) = runtime.run_next(&mut script) {
-                for result in runtime.results(&value?)? {
-                    runtime.print_value(&result)?;
-                    runtime.print("\n")?;
-                }
+fn run_inputs(runtime: &mut Runtime, inputs: &[Input], has_repl: bool) -> Result<(), Status> {
+    for (index, input) in inputs.iter().enumerate() {
+        let mut script = match input {
+            Input::Expression(text) => runtime.open_text("<expression>", &decoded(text))?,
+            Input::File(path) => runtime.open_file(path)?,
+            Input::Stdin => {
+                runtime.flush_output()?;
+                runtime.open_bytes("<stdin>", read_all_input()?)?
             }
-            return Ok(());
+        };
+        if index == 0 {
+            scopes::judge(runtime, &script, &inputs[1..], has_repl)?;
         }
-        Input::File(path) => runtime.open_file(path)?,
-        Input::Stdin => {
-            runtime.flush_output()?;
-            runtime.open_bytes("<stdin>", read_all_input()?)?
+        match input {
+            Input::Expression(_) => print_values(runtime, &mut script)?,
+            Input::File(_) | Input::Stdin => _ = runtime.finish(&mut script)?,
         }
-    };
-    runtime.finish(&mut script)?;
+    }
+    Ok(())
+}
+
+/// Runs `script`, and prints the value of each form.
+fn print_values(runtime: &mut Runtime, script: &mut Script) -> Result<(), Error> {
+    while let Some(value) = runtime.run_next(script) {
+        for result in runtime.results(&value?)? {
+            runtime.print_value(&result)?;
+            runtime.print("\n")?;
+        }
+    }
     Ok(())
 }
 

@@ -7,11 +7,11 @@ use std::collections::VecDeque;
 use std::io::{self, IsTerminal};
 
 use annotate_snippets::Renderer;
-use eva::{Error, ErrorKind, Runtime, Value};
+use eva::{Error, ErrorKind, Runtime, Value, tooling};
 
 use super::commands::{Commands, Flow};
 use super::editor::{Editor, is_command};
-use super::{Status, console, interrupt, report};
+use super::{Status, console, interrupt, report, scopes};
 
 const PROMPT: &str = "eva> ";
 const GREETING: &str = concat!(
@@ -66,6 +66,7 @@ impl Repl<'_> {
             }
         }
         while let Some(entry) = self.read()? {
+            let kept_scopes = tooling::keeps_every_variable(self.runtime);
             for part in parts(&entry) {
                 match self.evaluate(part) {
                     Ok(Flow::Continue) => {}
@@ -77,6 +78,13 @@ impl Repl<'_> {
                     }
                     Err(error) => self.report(error)?,
                 }
+            }
+            if !kept_scopes
+                && tooling::keeps_every_variable(self.runtime)
+                && io::stdin().is_terminal()
+            {
+                console::start_line(self.runtime)?;
+                console::warn(scopes::NOTICE);
             }
         }
         Ok(())

@@ -5,8 +5,8 @@ use gc_arena::Gc;
 use hashbrown::HashMap;
 
 use crate::bytecode::{
-    BuiltinIndex, Chunk, ConstantIndex, Dst, Entry, FrameLocation, GlobalIndex, Instruction,
-    LambdaIndex, Pc, SCRATCH_REGISTERS, Slot, Src, WINDOW, fuse,
+    BuiltinIndex, Captures, Chunk, ConstantIndex, Dst, Entry, FrameLocation, GlobalIndex,
+    Instruction, LambdaIndex, Pc, SCRATCH_REGISTERS, Slot, Src, WINDOW,
 };
 use crate::heap::{
     Builtin, Code, GcValue, Global, Mark, Native, OpenCalls, Place, Splice, SpliceIndex, Symbol,
@@ -16,7 +16,7 @@ use crate::heap::{
 /// How many jumps in a row are followed to shorten one.
 const MAX_THREADING: usize = 8;
 
-/// A place in the code. It stands in a `Pc` until the procedure is finished.
+/// A place in the code. Until the procedure is finished, an instruction's `Pc` holds a label's number.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Label(u32);
 
@@ -30,7 +30,7 @@ impl Label {
 pub(super) struct Assembler<'gc> {
     instructions: Vec<Instruction>,
     labels: Vec<Option<Pc>>,
-    /// Something points at the end of the code so far.
+    /// A label or a table points at the end of the code so far, so the last instruction must stay.
     end_is_labelled: bool,
     /// The frame is larger than the window, and has scratch registers.
     pub is_far: bool,
@@ -43,7 +43,9 @@ pub(super) struct Assembler<'gc> {
     global_indices: HashMap<GcValue<'gc>, GlobalIndex>,
     builtins: Vec<(Native, &'static Builtin)>,
     lambdas: Vec<Gc<'gc, Code<'gc>>>,
-    captures: Vec<Box<[FrameLocation]>>,
+    captures: Vec<Captures>,
+    /// The locations that count as read at an instruction, though it does not name them.
+    kept: Vec<(Pc, FrameLocation)>,
     marks: Vec<Mark<'gc>>,
     splices: Vec<Splice<'gc>>,
     /// The innermost procedure whose body is being put in place of its call.
@@ -67,7 +69,7 @@ impl<'gc> Assembler<'gc> {
         self.end_is_labelled = false;
     }
 
-    /// Says where the next instruction comes from.
+    /// Records the place in the source of the next instruction, for errors and traces.
     pub fn mark(
         &mut self,
         place: Option<Place<'gc>>,
@@ -122,18 +124,25 @@ impl<'gc> Assembler<'gc> {
         self.end_is_labelled = true;
     }
 
-    /// Where the next instruction will be, for a table that must not lose it to a merger.
+    /// Returns the `Pc` of the next instruction, which then is not merged with the one before it.
     pub fn fixed_pc(&mut self) -> Pc {
         self.end_is_labelled = true;
         self.pc()
     }
 
-    /// Where a label that has been placed is.
+    /// Makes `location` count as read by the next instruction, so that it is live up to there.
+    pub fn keep(&mut self, location: FrameLocation) {
+        let pc = self.fixed_pc();
+        self.kept.push((pc, location));
+    }
+
+    /// Returns the `Pc` of a label that has been placed.
     pub fn resolve(&self, label: Pc) -> Pc {
         self.labels[label.index()].unwrap_or_default()
     }
 
-    /// Every cycle has a jump backwards, so those burn the fuel.
+    /// Emits a jump, unless nothing can reach it. Every cycle has a jump backwards, so such a jump is a
+    /// `Loop`, which burns fuel.
     pub fn jump(&mut self, label: Label) {
         let target = label.target();
         if self.end_is_labelled
@@ -165,7 +174,8 @@ impl<'gc> Assembler<'gc> {
         !self.is_far && self.frame_size as usize > WINDOW
     }
 
-    /// Makes `slot` nameable, by way of the `nth` scratch register if it is far.
+    /// Returns an operand for `slot`. A slot beyond the window is first copied to the `nth` scratch
+    /// register.
     pub fn source(&mut self, slot: Slot, nth: u8) -> Src {
         u8::try_from(slot.0).map(Src).unwrap_or_else(|_| {
             self.emit(Instruction::LoadFar {
@@ -254,11 +264,7 @@ impl<'gc> Assembler<'gc> {
         }) as u32)
     }
 
-    pub fn lambda(
-        &mut self,
-        code: Gc<'gc, Code<'gc>>,
-        captures: Box<[FrameLocation]>,
-    ) -> LambdaIndex {
+    pub fn lambda(&mut self, code: Gc<'gc, Code<'gc>>, captures: Captures) -> LambdaIndex {
         self.lambdas.push(code);
         self.captures.push(captures);
         LambdaIndex(self.lambdas.len() as u32 - 1)
@@ -270,13 +276,13 @@ impl<'gc> Assembler<'gc> {
             *target = self.resolve(*target);
         }
         thread_jumps(&mut instructions);
-        fuse(&mut instructions);
-        let chunk = Chunk {
-            instructions: instructions.into(),
-            entries: entries.into(),
-            captures: self.captures.into(),
-            frame_size: self.frame_size,
-        };
+        let chunk = Chunk::new(
+            instructions,
+            entries,
+            self.captures,
+            self.frame_size,
+            &self.kept,
+        );
         let tables = Tables {
             constants: self.constants.into(),
             globals: self.globals.into(),
@@ -290,7 +296,7 @@ impl<'gc> Assembler<'gc> {
     }
 }
 
-/// Sends each jump to where the jumps that it leads to would.
+/// Shortens each jump that leads to another jump, or to a return.
 fn thread_jumps(instructions: &mut [Instruction]) {
     for pc in 0..instructions.len() {
         for _ in 0..MAX_THREADING {

@@ -1,17 +1,24 @@
-//! Call by need, as a rewrite of the tree.
+//! Implements `--lazy`, which is call by need, by rewriting the tree.
 //!
 //! An operand of a call that the program wrote becomes a hidden promise, and a parameter is forced
 //! where it is read. Eva's own procedures never see such a promise: a call that is known to be of
 //! one is left alone, and any other operator passes through `%strict`, which wraps them.
 
 use crate::heap::Context;
-use crate::heap::syntax::{Assumption, Clause, Expression, Lambda, LambdaId, Node, NodeId, Work};
+use crate::heap::syntax::{
+    Assumption, Clause, Expression, Lambda, LambdaId, Node, NodeId, Openness, SiteKind, Work,
+};
 
 pub(super) fn delay_arguments<'gc>(cx: Context<'gc>, work: &mut Work<'gc>) {
     let nodes = work.tree.node_ids();
     let mut rewriter = Rewriter {
         cx,
         is_passed_on: vec![false; nodes.len()],
+        has_frames: work
+            .tree
+            .sites
+            .iter()
+            .any(|site| matches!(site.kind, SiteKind::Frame)),
         work,
     };
     rewriter.delay_parameters();
@@ -22,16 +29,15 @@ pub(super) fn delay_arguments<'gc>(cx: Context<'gc>, work: &mut Work<'gc>) {
 struct Rewriter<'a, 'gc> {
     cx: Context<'gc>,
     work: &'a mut Work<'gc>,
-    /// By node: it is an operand or its value is unused, so a promise there is left as it is.
+    /// For each node, whether it is an operand or its value is unused. A promise there is not forced.
     is_passed_on: Vec<bool>,
+    /// The tree captures a frame, through which `eval` may assign any variable.
+    has_frames: bool,
 }
 
 impl<'gc> Rewriter<'_, 'gc> {
     fn node(&mut self, expression: Expression<'gc>) -> NodeId {
-        self.work.tree.add_node(Node {
-            expression,
-            place: None,
-        })
+        self.work.tree.add(expression)
     }
 
     fn system_call(&mut self, key: &str, operand: NodeId) -> NodeId {
@@ -48,14 +54,15 @@ impl<'gc> Rewriter<'_, 'gc> {
             body,
         }];
         let lambda = self.work.tree.add_lambda(Lambda {
-            name: None,
-            clauses,
+            is_delayed_operand: true,
+            ..Lambda::new(None, clauses)
         });
         let thunk = self.node(Expression::Lambda(lambda));
         self.system_call("%delay-argument", thunk)
     }
 
-    /// A list of remaining arguments is forced as a whole, when it is first needed.
+    /// Marks each parameter as one that may hold a promise. A rest list is forced as a whole, when it
+    /// is first needed.
     fn delay_parameters(&mut self) {
         for lambda in (0..self.work.tree.lambdas.len() as u32).map(LambdaId) {
             let mut clauses = std::mem::take(&mut self.work.tree[lambda].clauses);
@@ -81,7 +88,7 @@ impl<'gc> Rewriter<'_, 'gc> {
         let tree = &self.work.tree;
         let (mut parts, site) = match &tree[node].expression {
             Expression::Call(parts, site @ Some(_)) => (parts.clone(), *site),
-            // The first call of a named `let`.
+            // This is the first call of a named `let`, whose inits are operands too.
             Expression::Call(parts, None)
                 if let Expression::Local(callee) = tree[parts[0]].expression
                     && tree[callee].names_procedure
@@ -109,8 +116,16 @@ impl<'gc> Rewriter<'_, 'gc> {
             Expression::Lambda(_) => {}
             Expression::Local(variable)
                 if self.work.tree[variable].names_procedure
-                    && !self.work.tree[variable].assigned => {}
-            _ => parts[0] = self.system_call("%strict", parts[0]),
+                    && !self.work.tree[variable].assigned
+                    && !self.has_frames => {}
+            ref operator => {
+                if let (Expression::Local(_), Some(site)) = (operator, site)
+                    && !self.work.tree[site].is_open()
+                {
+                    self.work.tree[site].openness.set(Openness::Open);
+                }
+                parts[0] = self.system_call("%strict", parts[0]);
+            }
         }
         for operand in &mut parts[1..] {
             match self.work.tree[*operand].expression {

@@ -1,27 +1,31 @@
-//! From the core tree to bytecode.
+//! The compiler, which turns the core tree into bytecode.
 //!
-//! A finished expansion is sealed into a unit, which is compiled when it is first called, and again
-//! from the same tree when something that its code relied on has changed.
+//! A finished expansion is sealed into a unit. The unit is compiled when it is first called, and again
+//! from the same tree when something that its code relied on has changed. `exposure` decides what the
+//! open calls keep, `analysis` where each variable lives, and `codegen` emits the instructions.
+//!
+//! The compiler reads globals but runs no Scheme code. New code for a procedure always expects the
+//! same captured variables as the old, so it can replace that code in the closures that exist.
 
 mod analysis;
 mod assembler;
 mod codegen;
-mod frames;
+mod exposure;
 mod lazy;
 mod simplify;
 
 use gc_arena::Gc;
 
-use crate::heap::syntax::{CachedExpansion, LambdaId, Macro, MacroUse, Purpose, Unit, Work};
+use crate::expander;
+use crate::heap::syntax::{Exposure, LambdaId, Purpose, Unit, Work};
 use crate::heap::{Closure, Context, Outcome, Throw, edit};
 
-/// What compiling costs in steps, for each node.
+/// How many steps compiling counts for, for each node of the tree.
 const NODE_STEPS: usize = 2;
 
-/// The unit of a finished expansion, and what it was for.
+/// Makes the unit of a finished expansion, and also returns what the expansion was for.
 pub(crate) fn seal<'gc>(cx: Context<'gc>, mut work: Work<'gc>) -> (Unit<'gc>, Purpose<'gc>) {
     simplify::unwrap_bodies(&mut work.tree);
-    frames::share(cx, &mut work.tree);
     if cx.settings().lazy && !work.environment.is_builtin() {
         lazy::delay_arguments(cx, &mut work);
     } else {
@@ -32,24 +36,29 @@ pub(crate) fn seal<'gc>(cx: Context<'gc>, mut work: Work<'gc>) -> (Unit<'gc>, Pu
         environment,
         mut tree,
         assumptions,
+        falls_back,
+        origin,
         ..
     } = work;
     tree.nodes.shrink_to_fit();
     tree.variables.shrink_to_fit();
     tree.sites.shrink_to_fit();
+    tree.sightings.shrink_to_fit();
     let source = match purpose {
         Purpose::Procedure(source, _) | Purpose::Refresh(source, _) => Some(source),
-        Purpose::Form { .. } | Purpose::Use(_) => None,
+        Purpose::Form { .. } | Purpose::Use(_) | Purpose::Transformer { .. } => None,
     };
     let mut unit = Unit::new(environment, source);
-    unit.tree = Some(tree);
+    unit.tree = origin.map(|_| tree);
     unit.assumptions = assumptions.into_values().collect();
+    unit.is_form &= !matches!(purpose, Purpose::Transformer { .. });
     unit.runs_once = matches!(purpose, Purpose::Form { .. });
     unit.keeps_frame = matches!(purpose, Purpose::Form { keeps_frame: true });
+    unit.falls_back = falls_back;
     (unit, purpose)
 }
 
-/// Gives `closure` current code for its procedure of `unit`, which has a tree.
+/// Gives `closure` up-to-date code for its procedure of `unit`, which must have a tree.
 pub(crate) fn compile<'gc>(
     cx: Context<'gc>,
     unit: Gc<'gc, Unit<'gc>>,
@@ -64,54 +73,29 @@ pub(crate) fn compile<'gc>(
     if !unit.is_settled.replace(true) {
         simplify::settle_sites(tree);
     }
-    // An inner closure keeps its layout; the root has none to keep.
-    let escaped = match old.lambda {
-        LambdaId::ROOT => cx.state.escaped.get() && tree.has_open_calls(),
-        _ => old.escaped,
+    for &sighting in &tree.sightings {
+        expander::note_sighting(cx, sighting);
+    }
+    // An inner closure must keep the layout that it was made with. The root captures nothing.
+    let level = match old.lambda {
+        LambdaId::ROOT if unit.is_builtin => Exposure::Nothing,
+        LambdaId::ROOT => cx.exposure(),
+        _ => old.exposure,
     };
     let existing = || {
         let versions = unit.versions.borrow();
-        let code = versions[usize::from(escaped)].as_ref()?.codes[old.lambda.index()];
+        let code = versions[level as usize].as_ref()?.codes[old.lambda.index()];
         code.filter(|code| !code.is_stale())
     };
     if existing().is_none() {
-        let analysis = analysis::Analysis::of(cx, tree, escaped)?;
-        let version = codegen::generate(cx, unit, tree, &analysis);
-        edit!(cx, unit => Unit.versions)[usize::from(escaped)] = Some(version);
+        let (tree, kept) = exposure::expose(cx, tree, level)?;
+        let analysis = analysis::Analysis::of(cx, &tree, &kept)?;
+        let version = codegen::generate(cx, unit, (&tree, &analysis, &kept), level);
+        edit!(cx, unit => Unit.versions)[level as usize] = Some(version);
         if !unit.runs_once || analysis.procedures.len() > 1 {
             Unit::register(cx, unit);
         }
     }
     closure.set_code(cx, existing().ok_or_else(missing)?);
-    Ok(())
-}
-
-/// Compiles the expansion of a macro that reached a call, and keeps it for the next time.
-pub(crate) fn compile_use<'gc>(
-    cx: Context<'gc>,
-    unit: Unit<'gc>,
-    usage: &MacroUse<'gc>,
-) -> Outcome<'gc, ()> {
-    let borrowed = unit.tree.iter().flat_map(|tree| {
-        let parameters = &tree[LambdaId::ROOT].clauses[0].parameters;
-        parameters
-            .iter()
-            .map(|&parameter| usage.offered[&tree[parameter].key])
-    });
-    let arguments = borrowed.collect();
-    let procedure = unit.into_closure(cx);
-    compile(cx, procedure.code().unit, procedure)?;
-    let landing = usage
-        .call
-        .body_landing
-        .filter(|_| usage.defines)
-        .unwrap_or(usage.call.landing);
-    let expansion = CachedExpansion {
-        caller: Gc::downgrade(usage.caller),
-        procedure,
-        arguments,
-        landing,
-    };
-    Macro::remember(cx, usage.operator, usage.call.pc, expansion);
     Ok(())
 }

@@ -1,9 +1,11 @@
-//! Small rewrites that make a tree say plainly what it does.
+//! Small rewrites of a finished tree, after which the other passes have fewer cases to know.
 
 use crate::heap::GcValue;
-use crate::heap::syntax::{Clause, Expression, Node, Openness, Statement, Tree};
+use crate::heap::syntax::{
+    Clause, Expression, Node, NodeId, Openness, SiteId, SiteKind, Statement, Tree,
+};
 
-/// `(begin x)` becomes `x`.
+/// Turns `(begin x)` into `x`.
 pub(super) fn unwrap_bodies(tree: &mut Tree<'_>) {
     for node in tree.node_ids() {
         while let Expression::Body(statements) = &tree[node].expression
@@ -26,7 +28,7 @@ pub(super) fn unwrap_bodies(tree: &mut Tree<'_>) {
     }
 }
 
-/// `((lambda (x) body) init)` becomes `(let ((x init)) body)`.
+/// Turns `((lambda (x) body) init)` into `(let ((x init)) body)`.
 pub(super) fn bind_direct_calls(tree: &mut Tree<'_>) {
     for node in tree.node_ids() {
         if let Expression::Call(parts, _) = &tree[node].expression
@@ -50,20 +52,26 @@ pub(super) fn bind_direct_calls(tree: &mut Tree<'_>) {
 /// of local procedures that turned out to be assigned.
 pub(super) fn settle_sites(tree: &Tree<'_>) {
     for node in &tree.nodes {
-        let Expression::Call(parts, Some(site)) = &node.expression else {
-            continue;
-        };
-        let openness = &tree[*site].openness;
-        match (&tree[parts[0]].expression, openness.get()) {
-            (Expression::Global(global), Openness::Open)
-                if global.stable_value().is_some_and(GcValue::is_procedure) =>
-            {
-                openness.set(Openness::Known);
+        if let &Expression::Call(ref parts, Some(site)) = &node.expression {
+            settle(tree, site, parts[0]);
+            if let SiteKind::Apply(scope_site) = tree[site].kind {
+                settle(tree, scope_site, parts[1]);
             }
-            (&Expression::Local(variable), Openness::Known) if tree[variable].assigned => {
-                openness.set(Openness::Open)
-            }
-            _ => {}
         }
+    }
+}
+
+fn settle(tree: &Tree<'_>, site: SiteId, operator: NodeId) {
+    let openness = &tree[site].openness;
+    match (&tree[operator].expression, openness.get()) {
+        (Expression::Global(global), Openness::Open)
+            if global.stable_value().is_some_and(GcValue::is_procedure) =>
+        {
+            openness.set(Openness::Known);
+        }
+        (&Expression::Local(variable), Openness::Known) if tree[variable].assigned => {
+            openness.set(Openness::Open)
+        }
+        _ => {}
     }
 }

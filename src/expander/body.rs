@@ -2,36 +2,65 @@
 //!
 //! `scan_body` expands the head of each form far enough to tell whether it is a definition, and
 //! binds the names. Only then does `finish_body` queue the expressions, so that each of them sees
-//! every definition of the body.
+//! every definition of the body. `late_definitions` has what is special about the definitions that
+//! are made at run time.
 
 use gc_arena::Gc;
 
 use super::expression::Head;
 use super::forms::Behavior;
+use super::resolve::{Meaning, Referent};
 use super::syntax::Use;
 use super::{Expander, Step};
 use crate::heap::syntax::{
-    Binding, Block, BodyItem, BodyScan, Expression, Hole, ItemKind, NodeId, Purpose, RestOfBody,
-    Scope, Statement, Syntax, Task,
+    Binding, Block, BodyItem, BodyScan, Expression, Hole, ItemKind, NodeId, RestOfBody, Role,
+    Scope, Statement, Syntax, Task, Transformer,
 };
-use crate::heap::{GcValue, Outcome, Pair, Symbol};
+use crate::heap::{GcValue, Outcome, Symbol};
+
+/// What the scan has made of one form.
+enum Scanned<'gc> {
+    /// Other forms have taken its place among those that are unread.
+    Replaced,
+    Item(ItemKind<'gc>),
+    /// The form is this use of a procedural macro, with this transformer.
+    Procedural(Syntax<'gc>, GcValue<'gc>),
+    /// The form defines this name as the `(macro (lambda ...))` and the `lambda` in it.
+    LocalMacro(Symbol<'gc>, (Syntax<'gc>, Syntax<'gc>)),
+}
 
 impl<'gc> BodyScan<'gc> {
     pub(super) fn new(node: NodeId, outer: Syntax<'gc>, forms: &[Syntax<'gc>]) -> Box<Self> {
-        let unread = forms.iter().rev().copied().collect();
+        let unread = forms.iter().rev().map(|&form| Syntax {
+            is_provisional: false,
+            ..form
+        });
         Box::new(Self {
             node,
             outer,
             block: None,
-            unread,
+            unread: unread.collect(),
+            tails: Vec::new(),
             items: Vec::new(),
             continues: None,
-            continued: None,
+            has_joined: false,
+            operand_names: None,
+            defers_errors: false,
+            transformer_globals: Default::default(),
         })
     }
 
-    fn scope(&self) -> Scope<'gc> {
+    pub(super) fn scope(&self) -> Scope<'gc> {
         self.block.map_or(self.outer.scope, Scope::Local)
+    }
+
+    fn take_next(&mut self) -> Option<Syntax<'gc>> {
+        let next = self.unread.pop()?;
+        self.tails.truncate(self.unread.len());
+        Some(Syntax {
+            defers_errors: next.defers_errors || self.defers_errors,
+            ..next.within(self.scope())
+        })
     }
 }
 
@@ -41,135 +70,184 @@ impl<'gc> Expander<'_, 'gc> {
         &mut self,
         mut scan: Box<BodyScan<'gc>>,
     ) -> Outcome<'gc, Option<Step<'gc>>> {
-        let Some(next) = scan.unread.pop() else {
-            self.finish_body(&scan)?;
+        let Some(whole) = scan.take_next() else {
+            self.finish_body(&mut scan)?;
             return Ok(None);
         };
-        let whole = next.within(scan.scope());
-        let kind = match self.head(whole)? {
-            Head::Expanded(expansion) => {
-                scan.unread.push(expansion);
-                None
+        let kind = match self.scan_form(&mut scan, whole) {
+            Ok(Scanned::Replaced) => None,
+            Ok(Scanned::Item(kind)) => Some(kind),
+            Ok(Scanned::Procedural(usage, transformer)) => {
+                return self.request(Task::Body(scan), transformer, usage);
             }
-            Head::Procedural(operator, transformer) if !self.is_recursive(operator, whole) => {
-                return self.request(Task::Body(scan), transformer, whole);
+            Ok(Scanned::LocalMacro(name, forms)) => {
+                return self.compile_transformer(scan, name, forms).map(Some);
             }
-            Head::Special(usage) => match usage.special.behavior {
-                Behavior::Begin => {
-                    scan.unread.extend(usage.operands.iter().rev());
-                    None
-                }
-                Behavior::Define | Behavior::DefineSyntax => {
-                    Some(self.local_definition(&mut scan, &usage)?)
-                }
-                _ => Some(ItemKind::Expression),
-            },
-            Head::Procedural(..) | Head::Plain => Some(ItemKind::Expression),
+            Err(throw) => Some(ItemKind::Failure(self.unexpanded(throw, whole)?)),
         };
         scan.items.extend(kind.map(|kind| BodyItem { whole, kind }));
         self.work.tasks.push(Task::Body(scan));
         Ok(None)
     }
 
+    fn scan_form(
+        &mut self,
+        scan: &mut BodyScan<'gc>,
+        whole: Syntax<'gc>,
+    ) -> Outcome<'gc, Scanned<'gc>> {
+        match self.head(whole)? {
+            Head::Expanded(expansion) => scan.unread.push(expansion),
+            Head::Procedural(operator, transformer) if !self.is_recursive(operator, whole) => {
+                let meaning = whole.operator().and_then(|first| self.meaning_of(first));
+                let usage = Syntax {
+                    is_provisional: whole.is_provisional
+                        || matches!(meaning, Some(Meaning::Local(..))),
+                    ..whole
+                };
+                return Ok(Scanned::Procedural(usage, transformer));
+            }
+            Head::Special(usage) => match usage.special.behavior {
+                Behavior::Begin => scan.unread.extend(usage.operands.iter().rev()),
+                Behavior::Define | Behavior::DefineSyntax => {
+                    return self.local_definition(scan, &usage);
+                }
+                _ => return Ok(Scanned::Item(ItemKind::Expression)),
+            },
+            Head::Procedural(..) | Head::Plain => match whole.operator() {
+                Some(operator) if !self.is_builtin() => {
+                    match self.with_held_macro(scan, whole, operator) {
+                        Some(usage) => scan.unread.push(usage),
+                        None => return Ok(Scanned::Item(self.call_item(scan, whole, operator))),
+                    }
+                }
+                _ => return Ok(Scanned::Item(ItemKind::Expression)),
+            },
+        }
+        Ok(Scanned::Replaced)
+    }
+
+    /// The block for the body's definitions, which is made if there is none.
+    pub(super) fn block_of(&self, scan: &mut BodyScan<'gc>) -> Gc<'gc, Block<'gc>> {
+        let continues = scan.continues.and_then(|rest| rest.block);
+        *scan
+            .block
+            .get_or_insert_with(|| scan.outer.scope.extend_body(self.cx, continues))
+    }
+
     fn local_definition(
         &mut self,
         scan: &mut BodyScan<'gc>,
         usage: &Use<'gc>,
-    ) -> Outcome<'gc, ItemKind<'gc>> {
+    ) -> Outcome<'gc, Scanned<'gc>> {
         let (name, value) = self.parse_definition(usage)?;
-        self.continue_body(scan);
-        let block = *scan
-            .block
-            .get_or_insert_with(|| scan.outer.scope.extend(self.cx));
-        let value = value.within(Scope::Local(block));
+        self.note_late_definition(scan)?;
+        let block = self.block_of(scan);
+        let (value, earlier) = (value.within(Scope::Local(block)), block.get(name));
+        if scan.transformer_globals.contains(&name.plain())
+            || matches!(earlier, Some(Binding::Macro(local)) if matches!(local.transformer, Transformer::Procedure(_)))
+        {
+            self.give_up_local_macros();
+        }
         if matches!(usage.special.behavior, Behavior::DefineSyntax)
             && let Some(local) = self.static_macro(value, name)?
         {
             Block::bind(self.cx, block, name, Binding::Macro(local));
-            return Ok(ItemKind::MacroDefinition);
+            return Ok(Scanned::Item(ItemKind::MacroDefinition));
         }
-        if matches!(block.get(name), Some(Binding::Variable(_)))
-            || self.has_cell_in(scan.continued, name)
-        {
-            return Ok(ItemKind::Assignment { name, value });
-        }
-        let variable = self.new_variable(name);
-        self.work.tree[variable].names_procedure = self.is_lambda(value);
-        self.bind(block, name, variable);
-        Ok(ItemKind::Definition {
-            name,
-            variable,
-            value,
+        let existing = match earlier.and_then(Binding::variable) {
+            Some(key) => self.work.tree.variable_for(key),
+            None => self.variable_of_caller(scan, name)?,
+        };
+        Ok(match (existing, self.local_transformer(value)) {
+            (Some(variable), _) => Scanned::Item(ItemKind::Assignment {
+                name,
+                variable,
+                value,
+            }),
+            (None, Some(lambda)) => Scanned::LocalMacro(name, (value, lambda)),
+            (None, None) => Scanned::Item(self.new_definition(scan, name, value)),
         })
     }
 
-    /// Appends the rest of the caller's body to `scan`, because a macro that was used at run time
-    /// has made a definition that those forms must see. Does nothing for an ordinary body.
-    fn continue_body(&mut self, scan: &mut BodyScan<'gc>) {
-        let (Some(rest), Purpose::Use(usage)) = (scan.continues.take(), &mut self.work.purpose)
-        else {
-            return;
+    /// Binds `name` to a new variable of the body.
+    pub(super) fn new_definition(
+        &mut self,
+        scan: &mut BodyScan<'gc>,
+        name: Symbol<'gc>,
+        value: Syntax<'gc>,
+    ) -> ItemKind<'gc> {
+        let (block, variable) = (self.block_of(scan), self.new_variable(name));
+        let (is_lambda, key) = (self.is_lambda(value), self.work.tree[variable].key);
+        self.work.tree[variable].names_procedure = is_lambda;
+        let binding = if value.is_provisional && self.has_outer_binding(name, block.parent) {
+            self.provisional(name, variable, block.parent)
+        } else if !is_lambda && self.is_macro_call(value) {
+            Binding::MacroVariable(key)
+        } else {
+            Binding::Variable(key)
         };
-        usage.defines = true;
-        scan.continued = rest.block;
-        let forms = scan.outer.inner(rest.forms).elements().unwrap_or_default();
-        scan.unread.splice(..0, forms.into_iter().rev());
-    }
-
-    /// Whether the caller's body already defines `name` in a cell. Closures may share that cell, so
-    /// a new definition must assign it.
-    fn has_cell_in(&self, continued: Option<Gc<'gc, Block<'gc>>>, name: Symbol<'gc>) -> bool {
-        match (
-            continued.and_then(|block| block.get(name)),
-            &self.work.purpose,
-        ) {
-            (Some(Binding::Variable(key)), Purpose::Use(usage)) => {
-                usage.offered.get(&key).is_some_and(|&(_, is_cell)| is_cell)
-            }
-            _ => false,
+        Block::bind(self.cx, block, name, binding);
+        ItemKind::Definition {
+            name,
+            variable,
+            value,
         }
     }
 
     /// Turns the scanned items into statements, and queues their expressions for expansion.
-    fn finish_body(&mut self, scan: &BodyScan<'gc>) -> Outcome<'gc, ()> {
+    fn finish_body(&mut self, scan: &mut BodyScan<'gc>) -> Outcome<'gc, ()> {
+        let mut statements = self.declare_late_names(scan)?;
         let scope = scan.scope();
-        let mut rest = match self.is_builtin() {
-            true => GcValue::NULL,
-            false => self
-                .cx
-                .list(scan.items.iter().skip(1).map(|item| item.whole.form)),
+        let continued = scan.continues.and_then(|rest| rest.block);
+        let in_body = |rest| {
+            let block = scan.block.or(continued);
+            Some(RestOfBody { block, ..rest })
         };
-        let mut statements = Vec::with_capacity(scan.items.len());
+        statements.reserve(scan.items.len());
         for item in &scan.items {
             let whole = item.whole.within(scope);
-            let in_body = Some(RestOfBody {
-                forms: rest,
-                block: scan.block,
-            });
-            rest = rest.as_pair().map_or(rest, Pair::cdr);
             statements.push(match item.kind {
                 ItemKind::MacroDefinition => Statement::run(self.void()),
-                ItemKind::Expression => {
+                ItemKind::Failure(raise) => Statement::run(raise),
+                ItemKind::Expression => Statement::run(self.later(whole)),
+                ItemKind::Call { rest, .. } => {
+                    let in_body = in_body(rest);
                     Statement::run(self.later_with(whole, |hole| Hole { in_body, ..hole }))
                 }
-                ItemKind::Deferred => {
+                ItemKind::Deferred(rest) => {
                     let node = self.node_at(whole, Expression::Constant(GcValue::VOID));
-                    self.work.tasks.push(Task::Deferred(
-                        whole,
-                        Hole {
-                            in_body,
-                            ..Hole::new(node)
-                        },
-                    ));
+                    let hole = Hole {
+                        in_body: in_body(rest),
+                        ..Hole::new(node)
+                    };
+                    self.work.tasks.push(Task::Deferred(whole, hole));
                     Statement::run(node)
                 }
                 ItemKind::Definition {
                     name,
                     variable,
                     value,
-                } => Statement::define(variable, self.later_named(value.within(scope), name)),
-                ItemKind::Assignment { name, value } => {
-                    let assignment = self.assignment(name, value.within(scope))?;
+                } => {
+                    let provisional = match scan.block.and_then(|block| block.get(name)) {
+                        Some(Binding::Provisional(provisional)) => Some(provisional),
+                        _ => None,
+                    };
+                    // A procedure cannot be called before its own definition has run.
+                    let is_lambda = self.work.tree[variable].names_procedure;
+                    let defined = |is_now: bool| provisional.filter(|_| is_now).map(Task::Defined);
+                    self.work.tasks.extend(defined(is_lambda));
+                    let value = self.later_init(value.within(scope), name, scan.block);
+                    self.work.tasks.extend(defined(!is_lambda));
+                    Statement::define(variable, value)
+                }
+                ItemKind::Assignment {
+                    name,
+                    variable,
+                    value,
+                } => {
+                    let value = self.later_init(value.within(scope), name, scope.block());
+                    let assignment =
+                        self.store_in(name, Referent::Variable(variable), scope, value)?;
                     Statement::run(self.node_at(whole, assignment))
                 }
             });
@@ -177,5 +255,24 @@ impl<'gc> Expander<'_, 'gc> {
         let body = self.sequence(statements);
         self.fill(scan.node, body);
         Ok(())
+    }
+
+    /// Queues `value`, which is for the variable `name` of `block`, and returns the node that it
+    /// will fill.
+    pub(super) fn later_init(
+        &mut self,
+        value: Syntax<'gc>,
+        name: Symbol<'gc>,
+        block: Option<Gc<'gc, Block<'gc>>>,
+    ) -> NodeId {
+        let binding =
+            std::iter::successors(block, |block| block.continues).find_map(|block| block.get(name));
+        // Each use of such a variable is noted by itself.
+        let role = match binding {
+            Some(Binding::MacroVariable(_)) if self.is_macro_call(value) => Role::Applied,
+            _ => Role::Value,
+        };
+        let name = Some(name.plain());
+        self.later_with(value, |hole| Hole { name, role, ..hole })
     }
 }

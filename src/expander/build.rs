@@ -7,8 +7,8 @@ use gc_arena::Gc;
 
 use super::Expander;
 use crate::heap::syntax::{
-    Binding, Block, BodyScan, Clause, Expression, Hole, Lambda, Node, NodeId, Scope, Statement,
-    Syntax, Task, VariableId,
+    Binding, Block, BodyScan, Clause, Expression, Hole, Lambda, Node, NodeId, Role, Scope,
+    Statement, Syntax, Task, VariableId,
 };
 use crate::heap::{GcValue, Outcome, Symbol, Throw};
 
@@ -17,7 +17,7 @@ impl Hole<'_> {
         Self {
             node,
             name: None,
-            holds_macros: false,
+            role: Role::Value,
             in_body: None,
         }
     }
@@ -25,10 +25,7 @@ impl Hole<'_> {
 
 impl<'gc> Expander<'_, 'gc> {
     pub(super) fn node(&mut self, expression: Expression<'gc>) -> NodeId {
-        self.work.tree.add_node(Node {
-            expression,
-            place: None,
-        })
+        self.work.tree.add(expression)
     }
 
     pub(super) fn node_at(&mut self, syntax: Syntax<'gc>, expression: Expression<'gc>) -> NodeId {
@@ -69,14 +66,6 @@ impl<'gc> Expander<'_, 'gc> {
     /// Queues `syntax` for expansion, and returns the node that it will fill.
     pub(super) fn later(&mut self, syntax: Syntax<'gc>) -> NodeId {
         self.later_with(syntax, |hole| hole)
-    }
-
-    /// Like `later`, for an expression whose value is given to the variable `name`.
-    pub(super) fn later_named(&mut self, syntax: Syntax<'gc>, name: Symbol<'gc>) -> NodeId {
-        self.later_with(syntax, |hole| Hole {
-            name: Some(name.plain()),
-            ..hole
-        })
     }
 
     pub(super) fn later_with(
@@ -189,10 +178,7 @@ impl<'gc> Expander<'_, 'gc> {
     ) -> Expression<'gc> {
         let tree = &mut self.work.tree;
         tree[procedure].names_procedure = true;
-        let lambda = tree.add_lambda(Lambda {
-            name: Some(tree[procedure].name),
-            clauses: vec![clause],
-        });
+        let lambda = tree.add_lambda(Lambda::new(Some(tree[procedure].name), vec![clause]));
         let lambda = self.node_at(syntax, Expression::Lambda(lambda));
         let call = self.local_call(syntax, procedure, operands);
         Expression::Body([Statement::define(procedure, lambda), Statement::run(call)].into())

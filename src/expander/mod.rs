@@ -8,29 +8,43 @@
 //! Scheme code: to apply a procedural macro, it returns a `Step` that asks its caller to.
 //!
 //! Start reading at `top_level`, which begins a job, and then `expression`, `body` and `forms`.
+//! `reach` and `late_definitions` are about the macros that turn up only at run time.
 
 mod body;
 mod build;
+mod call;
 mod expression;
 mod forms;
+mod late_definitions;
 pub(crate) mod library;
+mod local_macros;
 mod procedural;
+mod reach;
 mod resolve;
 mod rules;
 mod syntax;
 mod top_level;
+mod variables;
+mod written;
 
 use gc_arena::Gc;
 
 use crate::heap::syntax::{
-    Assumption, Expression, Node, NodeId, Statement, Task, TopLevelForm, Work,
+    Assumption, Expression, Node, NodeId, Site, SiteKind, Statement, Syntax, Task, TopLevelForm,
+    Work,
 };
 use crate::heap::{Context, EnvironmentKind, GcValue, Global, Outcome, Throw, Thrown};
 
-pub(crate) use forms::{SPECIAL_FORMS, special_form};
+pub(crate) use forms::{SPECIAL_FORMS, apply_to_values, special_form};
 pub(crate) use procedural::resume;
+pub(crate) use reach::{note_sighting, note_value, reach};
+pub(crate) use resolve::not_at_hand;
 pub(crate) use rules::system_macro;
-pub(crate) use top_level::{Rewritten, form_job, rewrite, start_form, start_procedure, start_use};
+pub(crate) use top_level::{
+    Rewritten, form_job, handed_job, rewrite, start_form, start_procedure, start_use,
+};
+pub(crate) use variables::frame_call;
+pub(crate) use written::{each_symbol, named_variables};
 
 /// How deep forms may be nested, where each expansion of a macro counts as a level.
 const MAX_DEPTH: u32 = 200_000;
@@ -70,14 +84,19 @@ impl<'gc> Expander<'_, 'gc> {
     fn run(&mut self) -> Outcome<'gc, Step<'gc>> {
         while let Some(task) = self.work.tasks.pop() {
             self.cx.work(TASK_STEPS)?;
-            if let Some(step) = self.attempt(task)? {
+            let outcome = self.attempt(task);
+            let has_stopped =
+                matches!(&outcome, Err(throw) if !matches!(*throw.0, Thrown::Fault(_)));
+            if self.work.must_restart && !has_stopped {
+                self.restart()?;
+            } else if let Some(step) = outcome? {
                 return Ok(step);
             }
             if self.cx.state.meter.fuel.get() < 0 {
                 return Ok(Step::Paused);
             }
         }
-        self.borrow_all_if_open();
+        self.finish_borrowing();
         Ok(Step::Done)
     }
 
@@ -89,7 +108,11 @@ impl<'gc> Expander<'_, 'gc> {
             Task::Expression(syntax, hole) | Task::Deferred(syntax, hole) => {
                 (*syntax, Some(hole.node))
             }
-            Task::Body(scan) => (
+            Task::Defined(variable) => {
+                variable.is_pending.set(false);
+                return Ok(None);
+            }
+            Task::Body(scan) | Task::LocalMacro(scan, ..) => (
                 scan.unread.last().copied().unwrap_or(scan.outer),
                 Some(scan.node),
             ),
@@ -103,6 +126,10 @@ impl<'gc> Expander<'_, 'gc> {
             Task::Expression(syntax, hole) => self.expression(syntax, hole),
             Task::Deferred(syntax, hole) => self.deferred_call(syntax, hole).map(|()| None),
             Task::Body(scan) => self.scan_body(scan),
+            Task::LocalMacro(scan, name, value, transformer) => self
+                .define_local_macro(scan, name, value, transformer)
+                .map(|()| None),
+            Task::Defined(_) => Ok(None),
         };
         // The task pushed its parts in the order in which they must be done, but the stack pops the
         // last one first.
@@ -114,10 +141,24 @@ impl<'gc> Expander<'_, 'gc> {
         let Some(node) = node else {
             return Err(failure);
         };
-        let raise = self.failure(failure, syntax.defers_errors)?;
+        let raise = self.unexpanded(failure, syntax)?;
         self.work.tasks.truncate(older_tasks);
         self.fill(node, Expression::Body([Statement::run(raise)].into()));
         Ok(None)
+    }
+
+    /// Like `failure`, for the `error` of `syntax`. A macro may yet make code of that form, so the
+    /// node tells the compiler if such code could reach every variable.
+    fn unexpanded(&mut self, error: Throw<'gc>, syntax: Syntax<'gc>) -> Outcome<'gc, NodeId> {
+        let raise = self.failure(error.at(syntax.place).without_retry(), syntax.defers_errors)?;
+        if self.sight_written_macros(syntax)? {
+            let tree = &mut self.work.tree;
+            let site = tree.add_site(Site::new(SiteKind::Unexpanded, GcValue::NULL, syntax.scope));
+            if let Expression::Call(_, none) = &mut tree[raise].expression {
+                *none = Some(site);
+            }
+        }
+        Ok(raise)
     }
 
     /// Makes a node that raises `error` at run time if `defers_errors`, and otherwise fails with

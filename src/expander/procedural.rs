@@ -5,15 +5,17 @@
 //! keeps expanding into itself, the use is deferred: it is expanded only if the program reaches it.
 
 use gc_arena::Gc;
+use hashbrown::{HashMap, HashSet};
 
-use super::resolve::same_binding;
-use super::syntax::replace_aliases;
+use super::resolve::{is_free, is_private, same_binding};
+use super::syntax::{replace_aliases, replace_symbols};
+use super::written::each_symbol;
 use super::{Expander, Step};
 use crate::heap::syntax::{
-    BodyItem, Clause, Expression, Hole, ItemKind, Macro, PendingTransform, Purpose, RecursiveUse,
-    Statement, Syntax, Task, Work,
+    BodyItem, Capture, Clause, Contested, Expression, Hole, ItemKind, Macro, PendingTransform,
+    Purpose, RecursiveUse, Statement, Syntax, Task, Work,
 };
-use crate::heap::{GcValue, List, Outcome};
+use crate::heap::{Context, GcValue, List, Outcome, Symbol};
 
 /// A procedural macro that is used inside this many expansions is treated as recursive, since it
 /// may expand into itself without end.
@@ -22,38 +24,88 @@ const RECURSION_DEPTH: u16 = 64;
 /// Continues the waiting task with the transformer's `expansion`, or defers the macro's use if the
 /// transformer failed. Returns `None` if `work` is not waiting for `request`.
 pub(crate) fn resume<'gc>(
+    cx: Context<'gc>,
     work: &mut Work<'gc>,
     request: GcValue<'gc>,
-    expansion: Option<GcValue<'gc>>,
-) -> Option<()> {
-    let PendingTransform { task, usage, .. } =
-        *work.waiting.take_if(|waiting| waiting.request == request)?;
+    result: Option<GcValue<'gc>>,
+) -> Outcome<'gc, Option<()>> {
+    let Some(waiting) = work.waiting.take_if(|waiting| waiting.request == request) else {
+        return Ok(None);
+    };
+    let PendingTransform {
+        task,
+        usage,
+        contested,
+        ..
+    } = *waiting;
     let procedural_depth = usage.procedural_depth.saturating_add(1);
-    let expansion = expansion.map(|form| {
-        Syntax {
-            procedural_depth,
-            ..usage
+    let expansion = match result {
+        Some(form) => {
+            let form = allow_capture(cx, form, usage, &contested)?;
+            Some(
+                Syntax {
+                    procedural_depth,
+                    ..usage
+                }
+                .inner(form),
+            )
         }
-        .inner(form)
-    });
-    work.tasks.push(match (task, expansion) {
-        (Task::TopLevel(_), expansion) => Task::TopLevel(expansion?),
+        None => None,
+    };
+    let task = match (task, expansion) {
+        (Task::TopLevel(_), Some(expansion)) => Task::TopLevel(expansion),
+        (Task::TopLevel(_) | Task::Defined(_), _) => return Ok(None),
         (Task::Expression(_, hole) | Task::Deferred(_, hole), Some(expansion)) => {
             Task::Expression(expansion, hole)
         }
         (Task::Expression(_, hole) | Task::Deferred(_, hole), None) => Task::Deferred(usage, hole),
-        (Task::Body(mut scan), expansion) => {
-            match expansion {
-                Some(expansion) => scan.unread.push(expansion),
-                None => scan.items.push(BodyItem {
-                    whole: usage,
-                    kind: ItemKind::Deferred,
-                }),
-            }
+        (Task::Body(mut scan), Some(expansion)) => {
+            scan.unread.push(expansion);
             Task::Body(scan)
         }
+        (Task::Body(mut scan), None) => {
+            let kind = ItemKind::Deferred(Expander { cx, work }.rest_of_body(&mut scan, true));
+            scan.items.push(BodyItem { whole: usage, kind });
+            Task::Body(scan)
+        }
+        (Task::LocalMacro(scan, name, value, failed), _) => {
+            Task::LocalMacro(scan, name, value, result.unwrap_or(failed))
+        }
+    };
+    work.tasks.push(task);
+    Ok(Some(()))
+}
+
+/// Lets the bindings in `expansion` capture the `contested` aliases of their names, as they would
+/// if the code around `usage` had no variables of those names. This makes an anaphoric macro work in
+/// a template.
+fn allow_capture<'gc>(
+    cx: Context<'gc>,
+    expansion: GcValue<'gc>,
+    usage: Syntax<'gc>,
+    contested: &[Contested<'gc>],
+) -> Outcome<'gc> {
+    if contested.is_empty() {
+        return Ok(expansion);
+    }
+    let mut inserted = HashSet::new();
+    each_symbol(
+        cx,
+        expansion,
+        |_| false,
+        |name, _| _ = inserted.insert(name),
+    )?;
+    let scope = usage.scope.marked(cx, Capture::Allowed);
+    let replacements = contested.iter().map(|&Contested { alias, callers }| {
+        match inserted.contains(&alias.plain()) {
+            true => (alias, alias.renamed(cx, scope)),
+            false => (callers, alias.plain()),
+        }
     });
-    Some(())
+    let replacements: HashMap<_, _> = replacements.collect();
+    Ok(replace_aliases(cx, expansion, |alias| {
+        replacements.get(&alias).copied().unwrap_or(alias)
+    }))
 }
 
 impl<'gc> Expander<'_, 'gc> {
@@ -68,14 +120,9 @@ impl<'gc> Expander<'_, 'gc> {
         if operands.unpack::<List>().is_none() {
             return Err(usage.error("a use of a macro must be a proper list, but got"));
         }
+        let mut contested = Vec::new();
         if usage.renamed {
-            // A transformer compares symbols with `eq?`, so an alias is replaced by its plain
-            // symbol wherever the two have the same binding.
-            operands = replace_aliases(self.cx, operands, |alias| {
-                let is_same =
-                    same_binding(self.cx, (alias, usage.scope), (alias.plain(), usage.scope));
-                if is_same { alias.plain() } else { alias }
-            });
+            (operands, contested) = self.operands_for_transformer(operands, usage);
         }
         let request = self.cx.cons(transformer, operands);
         // A top-level form, or a use that the VM has reached, is about to run. Its expansion cannot
@@ -86,11 +133,45 @@ impl<'gc> Expander<'_, 'gc> {
             task,
             usage,
             request,
+            contested,
         }));
         Ok(Some(Step::Transform {
             request,
             may_fail: !is_reached,
         }))
+    }
+
+    /// A transformer compares symbols with `eq?`, so this replaces each alias in `operands` by its
+    /// plain symbol if the two have the same binding. Also lists the free aliases that differ.
+    fn operands_for_transformer(
+        &self,
+        operands: GcValue<'gc>,
+        usage: Syntax<'gc>,
+    ) -> (GcValue<'gc>, Vec<Contested<'gc>>) {
+        let (cx, scope) = (self.cx, usage.scope);
+        let (mut contested, mut renamed) = (Vec::new(), HashMap::<Symbol, Symbol>::new());
+        let mut is_same = HashSet::new();
+        replace_aliases(cx, operands, |alias| {
+            let plain = alias.plain();
+            if same_binding(cx, (alias, scope), (plain, scope)) && !is_private(cx, alias, scope) {
+                is_same.insert(alias);
+            } else if is_free(cx, alias, scope) {
+                let callers = *renamed
+                    .entry(plain)
+                    .or_insert_with(|| plain.renamed(cx, scope.marked(cx, Capture::Forbidden)));
+                contested.push(Contested { alias, callers });
+            }
+            alias
+        });
+        let operands = replace_symbols(cx, operands, !contested.is_empty(), |name| {
+            let name = if is_same.contains(&name) {
+                name.plain()
+            } else {
+                name
+            };
+            renamed.get(&name).copied().unwrap_or(name)
+        });
+        (operands, contested)
     }
 
     /// Whether `operator` has been found to expand into itself, at this use or an earlier one.

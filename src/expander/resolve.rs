@@ -8,13 +8,15 @@ use gc_arena::Gc;
 
 use super::Expander;
 use super::forms::SPECIAL_FORMS;
+use super::reach::reach;
+use crate::deep::deep;
 use crate::heap::syntax::{
-    Assumption, Binding, LambdaId, Macro, Ownership, Purpose, Scope, Syntax, Transformer,
-    VariableId, VariableKey,
+    Assumption, Binding, Capture, Exposure, Expression, LambdaId, Macro, Ownership, Purpose, Scope,
+    Syntax, Transformer, VariableId, VariableKey,
 };
 use crate::heap::{
-    AliasGlobal, CapturedFrame, Context, Environment, GcValue, Global, Outcome, Symbol, Throw,
-    VariableCell,
+    AliasGlobal, CapturedFrame, Context, Environment, GcValue, Global, KeepScopes, Outcome,
+    Setting, Symbol, Throw, VariableCell,
 };
 
 /// The binding that an identifier refers to.
@@ -26,6 +28,7 @@ pub(super) enum Meaning<'gc> {
 }
 
 /// Where the code that is being expanded finds the value of an identifier.
+#[derive(Clone, Copy)]
 pub(super) enum Referent<'gc> {
     Variable(VariableId),
     /// A variable of a captured frame, such as one that `the-environment` made.
@@ -36,12 +39,16 @@ pub(super) enum Referent<'gc> {
 
 /// Searches the local blocks, then any captured frame, then the scope that an alias came from, and
 /// then the globals. A name of last resort applies only if the global is undefined or gives way.
-fn lookup<'gc>(cx: Context<'gc>, mut name: Symbol<'gc>, mut scope: Scope<'gc>) -> Meaning<'gc> {
+pub(super) fn lookup<'gc>(
+    cx: Context<'gc>,
+    mut name: Symbol<'gc>,
+    mut scope: Scope<'gc>,
+) -> Meaning<'gc> {
     let mut through = None;
     let mut start = scope;
     loop {
-        if let Some(binding) = scope.find(cx, name) {
-            return Meaning::Local(binding, through);
+        if let Some(binding) = scope.find(cx, name).or_else(|| capturing(cx, name, scope)) {
+            return Meaning::Local(unless_only_guessed(cx, binding, scope), through);
         }
         let environment = scope.environment();
         if let Some(frame) = &environment.frame {
@@ -68,16 +75,85 @@ fn lookup<'gc>(cx: Context<'gc>, mut name: Symbol<'gc>, mut scope: Scope<'gc>) -
     }
 }
 
+/// If `name` is an alias that may be captured, the binding of its plain name that does so.
+fn capturing<'gc>(cx: Context<'gc>, name: Symbol<'gc>, scope: Scope<'gc>) -> Option<Binding<'gc>> {
+    let alias = name.as_alias()?;
+    if !alias.scope.has_mark(Capture::Allowed) {
+        return None;
+    }
+    let at_use = alias.scope.find(cx, name.plain());
+    let binding = scope.find(cx, name.plain())?;
+    (!at_use.is_some_and(|at_use| at_use.is(binding))).then_some(binding)
+}
+
+/// Returns `binding`, unless it is a provisional variable that was declared for an unbound name, and
+/// `scope` has that name as one of last resort.
+fn unless_only_guessed<'gc>(
+    cx: Context<'gc>,
+    binding: Binding<'gc>,
+    scope: Scope<'gc>,
+) -> Binding<'gc> {
+    if let Binding::Provisional(variable) = binding
+        && let Some(last_resort) = scope.find_last_resort(variable.name)
+        && let Meaning::Global(outer) = deep(|| lookup(cx, variable.name, variable.outer))
+        && !outer.is_taken()
+    {
+        return last_resort;
+    }
+    binding
+}
+
+/// Like `lookup`, but a provisional variable that may never be defined hides no keyword or literal.
+fn lookup_keyword<'gc>(cx: Context<'gc>, name: Symbol<'gc>, scope: Scope<'gc>) -> Meaning<'gc> {
+    let mut meaning = lookup(cx, name, scope);
+    while let Meaning::Local(Binding::Provisional(variable), _) = meaning
+        && variable.is_pending.get()
+    {
+        meaning = lookup(cx, variable.name, variable.outer);
+    }
+    meaning
+}
+
+/// Whether the alias `name` is free in `scope`, so that it means what its plain name does where the
+/// macro that first inserted it was defined.
+pub(super) fn is_free<'gc>(cx: Context<'gc>, mut name: Symbol<'gc>, mut scope: Scope<'gc>) -> bool {
+    while let Some(alias) = name.as_alias() {
+        if alias.scope.has_mark(Capture::Forbidden)
+            || scope.find(cx, name).is_some()
+            || matches!(name.alias_global(), AliasGlobal::Defined(_))
+        {
+            return false;
+        }
+        (name, scope) = (alias.base, alias.scope);
+    }
+    true
+}
+
+/// Whether `alias` stands for a global that its plain name does not reach in `scope`, as a library's
+/// own helper does in a program. A keyword such as `else` is known by its name, and does not count.
+pub(super) fn is_private<'gc>(cx: Context<'gc>, alias: Symbol<'gc>, scope: Scope<'gc>) -> bool {
+    let [own, plain] = [alias, alias.plain()].map(|name| lookup_keyword(cx, name, scope));
+    let (Meaning::Global(own), Meaning::Global(plain)) = (own, plain) else {
+        return false;
+    };
+    let is_keyword = own
+        .value()
+        .as_macro()
+        .is_some_and(|found| reach(cx, found) == Exposure::Nothing);
+    own.is_bound() && !is_keyword && !Gc::ptr_eq(Global::original(own), Global::original(plain))
+}
+
 /// Whether two identifiers, each in its scope, have the same binding.
 pub(super) fn same_binding<'gc>(
     cx: Context<'gc>,
     (one, one_scope): (Symbol<'gc>, Scope<'gc>),
     (other, other_scope): (Symbol<'gc>, Scope<'gc>),
 ) -> bool {
-    use Binding::{Macro, Variable};
-    match (lookup(cx, one, one_scope), lookup(cx, other, other_scope)) {
-        (Meaning::Local(Variable(one), _), Meaning::Local(Variable(other), _)) => one == other,
-        (Meaning::Local(Macro(one), _), Meaning::Local(Macro(other), _)) => Gc::ptr_eq(one, other),
+    match (
+        lookup_keyword(cx, one, one_scope),
+        lookup_keyword(cx, other, other_scope),
+    ) {
+        (Meaning::Local(one, _), Meaning::Local(other, _)) => one.is(other),
         (Meaning::Global(one), Meaning::Global(other)) => {
             Gc::ptr_eq(Global::original(one), Global::original(other))
                 || (one.name == other.name && !(one.is_taken() && other.is_taken()))
@@ -113,34 +189,72 @@ pub(super) fn is_pattern_keyword<'gc>(
         }
     };
     (name.name() == keyword || is_imported())
-        && matches!(lookup(cx, name, scope), Meaning::Global(_))
+        && matches!(lookup_keyword(cx, name, scope), Meaning::Global(_))
 }
 
 impl<'gc> Expander<'_, 'gc> {
     pub(super) fn meaning(&self, name: Symbol<'gc>, scope: Scope<'gc>) -> Meaning<'gc> {
-        lookup(self.cx, name, scope)
+        match lookup(self.cx, name, scope) {
+            Meaning::Global(global) if self.work.falls_back && name.as_alias().is_none() => {
+                Meaning::Global(self.or_top_level(global))
+            }
+            meaning => meaning,
+        }
+    }
+
+    /// If `global` is undefined, the defined global of its name in the program or the top level.
+    fn or_top_level(&self, global: Gc<'gc, Global<'gc>>) -> Gc<'gc, Global<'gc>> {
+        if global.is_bound() || global.declared.get() {
+            return global;
+        }
+        let (cx, program) = (self.cx, self.cx.state.registry.borrow().program);
+        let program = program.and_then(|program| program.upgrade(cx.mutation));
+        let environments = program.into_iter().chain([cx.state.top_level]);
+        let mut globals = environments.map(|other| Environment::cell(cx, other, global.name));
+        globals.find(|other| other.is_bound()).unwrap_or(global)
+    }
+
+    /// What `syntax` refers to, if it is an identifier.
+    pub(super) fn meaning_of(&self, syntax: Syntax<'gc>) -> Option<Meaning<'gc>> {
+        Some(self.meaning(syntax.form.as_symbol()?, syntax.scope))
     }
 
     /// The macro that `operator` is or names, if that is known at expansion. For a global macro,
     /// this records the assumption that the global keeps its value.
     pub(super) fn known_macro(&mut self, operator: Syntax<'gc>) -> Option<Gc<'gc, Macro<'gc>>> {
-        let Some(name) = operator.form.as_symbol() else {
-            return operator.form.as_macro();
-        };
-        match self.meaning(name, operator.scope) {
-            Meaning::Local(Binding::Variable(_), _) => None,
-            Meaning::Local(Binding::Macro(local), through) => {
+        self.macro_meant(operator, self.meaning_of(operator))
+    }
+
+    /// Like `known_macro`, given the `meaning` of `operator`.
+    pub(super) fn macro_meant(
+        &mut self,
+        operator: Syntax<'gc>,
+        meaning: Option<Meaning<'gc>>,
+    ) -> Option<Gc<'gc, Macro<'gc>>> {
+        match meaning {
+            None => operator.form.as_macro(),
+            Some(Meaning::Local(Binding::Macro(local), through)) => {
                 Some(self.closed_over(local, through))
             }
-            Meaning::Global(global) => {
-                let found = global
-                    .value()
-                    .as_macro()
-                    .filter(|_| !self.is_defining(global))?;
+            Some(Meaning::Local(..)) => None,
+            Some(Meaning::Global(global)) => {
+                let found = global.value().as_macro()?;
+                // A closure keeps its expansions, so it must not expand a macro that gives way.
+                let may_be_taken =
+                    operator.is_in_closure && self.cx.state.keeping.may_take(&global);
+                if may_be_taken || self.is_defining(global) || self.assigns(global) {
+                    return None;
+                }
                 self.assume(global, Assumption::Is(found.into()));
                 Some(found)
             }
         }
+    }
+
+    /// Whether the code that is being expanded is known to assign the macro in `global`.
+    pub(super) fn assigns(&self, global: Gc<'gc, Global<'gc>>) -> bool {
+        let mut assigned = self.work.assigned_macros.iter();
+        assigned.any(|&other| Gc::ptr_eq(other, global))
     }
 
     /// Whether the procedure being expanded is about to become the value of `global`.
@@ -155,13 +269,13 @@ impl<'gc> Expander<'_, 'gc> {
         local: Gc<'gc, Macro<'gc>>,
         through: Option<Gc<'gc, Environment<'gc>>>,
     ) -> Gc<'gc, Macro<'gc>> {
-        let frame = through.and_then(|environment| environment.as_ref().frame.as_ref());
-        let (Some(frame), Transformer::Rules(rules, scope)) = (frame, local.transformer) else {
+        let (Some(_), Transformer::Rules(rules, scope)) = (through, local.transformer) else {
             return local;
         };
         let frame = CapturedFrame {
             scope,
-            variables: frame.variables.clone(),
+            variables: Box::default(),
+            shared: through,
         };
         let scope = Scope::Global(self.cx.alloc(Environment::of_frame(frame)));
         Macro::create(self.cx, local.name.get(), Transformer::Rules(rules, scope))
@@ -172,11 +286,11 @@ impl<'gc> Expander<'_, 'gc> {
         let value = match syntax
             .form
             .as_symbol()
-            .map(|name| self.meaning(name, syntax.scope))
+            .map(|name| lookup_keyword(self.cx, name, syntax.scope))
         {
             None => syntax.form,
-            Some(Meaning::Local(Binding::Variable(_), _)) => return false,
             Some(Meaning::Local(Binding::Macro(local), _)) => local.into(),
+            Some(Meaning::Local(..)) => return false,
             Some(Meaning::Global(global)) if !global.is_bound() => {
                 return global.name.name() == keyword;
             }
@@ -187,18 +301,18 @@ impl<'gc> Expander<'_, 'gc> {
 
     /// Whether `syntax` is a use of the special form called `keyword`.
     pub(super) fn is_use_of(&self, syntax: Syntax<'gc>, keyword: &str) -> bool {
-        syntax
-            .form
-            .as_pair()
-            .is_some_and(|pair| self.is_keyword(syntax.element(pair), keyword))
+        let operator = syntax.operator();
+        operator.is_some_and(|operator| self.is_keyword(operator, keyword))
     }
 
+    /// Finds the value of `name`, which has this `meaning` in `scope`.
     pub(super) fn referent(
         &mut self,
         name: Symbol<'gc>,
+        meaning: Meaning<'gc>,
         scope: Scope<'gc>,
     ) -> Outcome<'gc, Referent<'gc>> {
-        let (key, through) = match self.meaning(name, scope) {
+        let (key, through) = match meaning {
             Meaning::Global(global) => {
                 if !global.is_taken()
                     && name.as_alias().is_some()
@@ -209,10 +323,19 @@ impl<'gc> Expander<'_, 'gc> {
                 return Ok(Referent::Global(global));
             }
             Meaning::Local(Binding::Macro(local), through) => {
+                if let Transformer::Procedure(_) = local.transformer {
+                    self.give_up_local_macros();
+                }
                 return Ok(Referent::Constant(self.closed_over(local, through).into()));
             }
-            Meaning::Local(Binding::Variable(key), through) => (key, through),
+            Meaning::Local(Binding::Provisional(variable), through) => (variable.key, through),
+            Meaning::Local(Binding::Variable(key) | Binding::MacroVariable(key), through) => {
+                (key, through)
+            }
         };
+        if let Purpose::Transformer { uses_locals } = &mut self.work.purpose {
+            *uses_locals |= key.tree != self.work.tree.serial;
+        }
         self.note_last_resort(name, scope);
         if let Some(variable) = through
             .is_none()
@@ -247,7 +370,8 @@ impl<'gc> Expander<'_, 'gc> {
     }
 
     /// This tree's variable for `key`. In the expansion of a macro at run time, a variable of the
-    /// caller is *borrowed* on first use: it becomes a parameter of the root procedure.
+    /// caller is *borrowed* on first use: it becomes a parameter of the root procedure, or else is
+    /// taken from the frame that the caller's scope shares.
     pub(super) fn variable(&mut self, key: VariableKey, name: Symbol<'gc>) -> Option<VariableId> {
         if let Some(variable) = self.work.tree.variable_for(key) {
             return Some(variable);
@@ -255,28 +379,64 @@ impl<'gc> Expander<'_, 'gc> {
         let Purpose::Use(usage) = &self.work.purpose else {
             return None;
         };
-        let &(_, is_cell) = usage.offered.get(&key)?;
-        let variable = self.new_variable(name);
-        let tree = &mut self.work.tree;
-        tree[variable].key = key;
-        tree[variable].ownership = if is_cell {
-            Ownership::BorrowedCell
-        } else {
-            Ownership::BorrowedValue
+        let offer = usage.offered.get(&key).copied();
+        let (is_cell, is_assigned) = match offer {
+            Some(offer) => (offer.is_cell, offer.is_assigned),
+            None => {
+                let content = usage.shared_frame?.frame.as_ref()?.content(key)?;
+                (content.unpack::<Gc<VariableCell>>().is_some(), false)
+            }
         };
-        tree[variable].delayed = self.cx.settings().lazy;
-        tree.borrowed.insert(key, variable);
-        tree[LambdaId::ROOT].clauses[0].parameters.push(variable);
+        let variable = self.new_variable(name);
+        let borrowed = &mut self.work.tree[variable];
+        borrowed.key = key;
+        borrowed.ownership = match is_cell {
+            true => Ownership::BorrowedCell,
+            false => Ownership::BorrowedValue,
+        };
+        borrowed.assigned = is_assigned;
+        borrowed.is_hidden = [VariableKey::SHARED_FRAME, VariableKey::FRAME_CACHE].contains(&key);
+        borrowed.delayed = self.cx.settings().lazy && !borrowed.is_hidden;
+        self.work.tree.borrowed.insert(key, variable);
+        match offer {
+            Some(_) => self.work.tree[LambdaId::ROOT].clauses[0]
+                .parameters
+                .push(variable),
+            None => self.fetch(variable, key, name)?,
+        }
         Some(variable)
     }
 
-    /// Borrows all of the caller's variables if the expansion has open calls, because a macro that
-    /// arrives at one of those calls may name any of them.
-    pub(super) fn borrow_all_if_open(&mut self) {
-        let Purpose::Use(usage) = &self.work.purpose else {
+    /// Has the expansion take `variable` from the shared frame when it starts.
+    fn fetch(&mut self, variable: VariableId, key: VariableKey, name: Symbol<'gc>) -> Option<()> {
+        let frame = self.variable(VariableKey::SHARED_FRAME, self.cx.intern("frame"))?;
+        let operands = [
+            self.node(Expression::Local(frame)),
+            self.constant(self.cx.integer(key.tree as i64)),
+            self.constant(self.cx.integer(key.variable.0.into())),
+            self.constant(name.plain().into()),
+        ];
+        let call = self.system_call("%shared-variable", &operands);
+        let node = self.node(call);
+        if let Purpose::Use(usage) = &mut self.work.purpose {
+            usage.fetched.push((variable, node));
+        }
+        Some(())
+    }
+
+    /// Completes the root procedure of an expansion at run time. If a macro may arrive at one of its
+    /// calls, it borrows all that its caller offers, since that macro may need any of it.
+    pub(super) fn finish_borrowing(&mut self) {
+        let Purpose::Use(usage) = &mut self.work.purpose else {
             return;
         };
-        if self.work.tree.has_open_calls() {
+        let (fetched, tree) = (std::mem::take(&mut usage.fetched), &mut self.work.tree);
+        if !fetched.is_empty() {
+            let body = Expression::Let(fetched.into(), tree[LambdaId::ROOT].clauses[0].body);
+            tree[LambdaId::ROOT].clauses[0].body = tree.add(body);
+        }
+        let keeps_always = self.cx.settings().keep_scopes == KeepScopes::Always;
+        if tree.may_meet_macros() || (keeps_always && !tree.sites.is_empty()) {
             let mut keys: Vec<_> = usage.offered.keys().copied().collect();
             keys.sort();
             let name = self.cx.intern("variable");
@@ -288,10 +448,10 @@ impl<'gc> Expander<'_, 'gc> {
 }
 
 /// The error for an expansion that needs a variable which the caller's code did not keep.
-pub(super) fn not_at_hand<'gc>(verb: &str, name: Symbol<'gc>) -> Throw<'gc> {
+pub(crate) fn not_at_hand<'gc>(verb: &str, name: Symbol<'gc>) -> Throw<'gc> {
     let message = format!(
-        "this code was running, or its closure was made, before the program first used a macro \
-         as a value, so an expansion here cannot {verb} the variable"
+        "this closure was made, or this call began, before the program used such a macro as a \
+         value, so unless scopes are always kept, an expansion here cannot {verb} the variable"
     );
-    Throw::syntax(message, &[name.into()])
+    Throw::syntax(message, &[name.into()]).due_to(Setting::KeepScopes)
 }

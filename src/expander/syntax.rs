@@ -17,6 +17,8 @@ impl<'gc> Syntax<'gc> {
             procedural_depth: 0,
             defers_errors: false,
             renamed: false,
+            is_in_closure: false,
+            is_provisional: false,
         }
     }
 
@@ -54,6 +56,11 @@ impl<'gc> Syntax<'gc> {
             ..self
         }
         .inner(pair.car())
+    }
+
+    /// The first element, if this is a pair.
+    pub(super) fn operator(self) -> Option<Self> {
+        self.form.as_pair().map(|pair| self.element(pair))
     }
 
     /// The elements, if this is a proper list.
@@ -132,11 +139,23 @@ impl<'gc> Use<'gc> {
 pub(super) fn replace_aliases<'gc>(
     cx: Context<'gc>,
     form: GcValue<'gc>,
+    replace: impl FnMut(Symbol<'gc>) -> Symbol<'gc>,
+) -> GcValue<'gc> {
+    replace_symbols(cx, form, false, replace)
+}
+
+/// Like `replace_aliases`, but if `includes_plain`, the other symbols are replaced too.
+pub(super) fn replace_symbols<'gc>(
+    cx: Context<'gc>,
+    form: GcValue<'gc>,
+    includes_plain: bool,
     mut replace: impl FnMut(Symbol<'gc>) -> Symbol<'gc>,
 ) -> GcValue<'gc> {
     let parts = |value: GcValue<'gc>| match value.view() {
         // A pair with a place came from the reader, so it contains no aliases.
-        View::Pair(pair) if pair.place().is_none() => Some(vec![pair.car(), pair.cdr()]),
+        View::Pair(pair) if includes_plain || pair.place().is_none() => {
+            Some(vec![pair.car(), pair.cdr()])
+        }
         View::Vector(vector) => Some(vector.iter().collect()),
         _ => None,
     };
@@ -146,7 +165,7 @@ pub(super) fn replace_aliases<'gc>(
     while let Some((value, parts_are_done)) = pending.pop() {
         if let Some(alias) = value
             .as_symbol()
-            .filter(|symbol| symbol.as_alias().is_some())
+            .filter(|symbol| includes_plain || symbol.as_alias().is_some())
         {
             results
                 .entry(value)

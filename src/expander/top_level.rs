@@ -11,46 +11,52 @@ use super::forms::Behavior;
 use super::syntax::Use;
 use super::{Expander, Step};
 use crate::heap::syntax::{
-    Binding, BodyScan, Clause, Expression, Hole, Job, Lambda, LambdaId, MacroUse, Node, NodeId,
-    ProcedureSource, Purpose, Scope, Site, Syntax, Task, TopLevelForm, Transformer, Tree, Work,
+    Binding, BodyScan, Clause, Expression, Hole, Job, Lambda, LambdaId, Macro, MacroUse, NodeId,
+    Origin, ProcedureSource, Purpose, Scope, Site, Syntax, Task, TopLevelForm, Transformer, Tree,
+    Work,
 };
 use crate::heap::{
     AliasGlobal, Closure, Context, Environment, GcValue, Global, Outcome, Pair, Place, Symbol,
 };
 
-/// The body of the root procedure, which is the first node that `new_work` adds.
+/// The body of the root procedure, which is the first node of a tree.
 const ROOT_BODY: NodeId = NodeId(0);
+
+fn new_tree(cx: Context<'_>) -> Tree<'_> {
+    let mut tree = Tree {
+        serial: cx.next_serial(),
+        ..Tree::default()
+    };
+    let clause = Clause {
+        parameters: Vec::new(),
+        variadic: false,
+        body: tree.add(Expression::Constant(GcValue::VOID)),
+    };
+    tree.add_lambda(Lambda::new(None, vec![clause]));
+    tree
+}
 
 fn new_work<'gc>(
     cx: Context<'gc>,
     purpose: Purpose<'gc>,
     environment: Gc<'gc, Environment<'gc>>,
 ) -> Work<'gc> {
-    let mut tree = Tree {
-        serial: cx.next_serial(),
-        ..Tree::default()
-    };
-    let body = tree.add_node(Node {
-        expression: Expression::Constant(GcValue::VOID),
-        place: None,
-    });
-    let clause = Clause {
-        parameters: Vec::new(),
-        variadic: false,
-        body,
-    };
-    tree.add_lambda(Lambda {
-        name: None,
-        clauses: vec![clause],
-    });
     Work {
+        // A transformer that is not pure is expanded a second time, so nesting must not multiply that.
+        expands_local_macros: !matches!(purpose, Purpose::Transformer { .. })
+            && !environment.is_builtin()
+            && !cx.settings().lazy,
         purpose,
         environment,
-        tree,
+        tree: new_tree(cx),
         tasks: Vec::new(),
         waiting: None,
         assumptions: Default::default(),
         recursive_macros: Vec::new(),
+        falls_back: false,
+        origin: None,
+        must_restart: false,
+        assigned_macros: Vec::new(),
     }
 }
 
@@ -58,14 +64,17 @@ pub(crate) fn start_form<'gc>(cx: Context<'gc>, form: TopLevelForm<'gc>) -> Work
     let TopLevelForm {
         syntax,
         keeps_frame,
+        falls_back,
     } = form;
-    let mut work = new_work(
-        cx,
-        Purpose::Form { keeps_frame },
-        syntax.scope.environment(),
-    );
-    work.tasks.push(Task::TopLevel(syntax));
-    work
+    Work {
+        tasks: vec![Task::TopLevel(syntax)],
+        falls_back,
+        ..new_work(
+            cx,
+            Purpose::Form { keeps_frame },
+            syntax.scope.environment(),
+        )
+    }
 }
 
 /// Makes the job that expands and runs `form`. A form that is loaded from a source has a `place`,
@@ -76,14 +85,43 @@ pub(crate) fn form_job<'gc>(
     environment: Gc<'gc, Environment<'gc>>,
     place: Option<Place<'gc>>,
 ) -> Gc<'gc, Job<'gc>> {
-    let syntax = Syntax::new(form, Scope::Global(environment), place);
-    Job::of_form(
-        cx,
-        TopLevelForm {
-            syntax,
-            keeps_frame: place.is_some(),
-        },
-    )
+    let form = TopLevelForm {
+        syntax: Syntax::new(form, Scope::Global(environment), place),
+        keeps_frame: place.is_some(),
+        falls_back: false,
+    };
+    Job::of_form(cx, form)
+}
+
+/// Makes the job for a use of `operator` that one of Eva's procedures, such as `map`, has made. It
+/// runs where the macro was made, and the program's top level supplies the names that are unbound
+/// there.
+pub(crate) fn handed_job<'gc>(
+    cx: Context<'gc>,
+    operator: Gc<'gc, Macro<'gc>>,
+    operands: GcValue<'gc>,
+) -> Gc<'gc, Job<'gc>> {
+    let home = match operator.transformer {
+        Transformer::Rules(_, scope) => Some(scope.top_level()),
+        Transformer::Special(_) | Transformer::Procedure(_) => operator.home.get(),
+    };
+    let program = cx.state.registry.borrow().program;
+    let program = program.and_then(|program| program.upgrade(cx.mutation));
+    let home = match home {
+        Some(home) if !home.is_builtin() => home,
+        None if matches!(operator.transformer, Transformer::Procedure(_)) => cx.state.top_level,
+        _ => program.unwrap_or(cx.state.top_level),
+    };
+    let form = TopLevelForm {
+        syntax: Syntax::new(
+            cx.cons(operator.into(), operands),
+            Scope::Global(home),
+            None,
+        ),
+        keeps_frame: false,
+        falls_back: true,
+    };
+    Job::of_form(cx, form)
 }
 
 /// What `macroexpand` does next with a form.
@@ -102,10 +140,14 @@ pub(crate) fn rewrite<'gc>(
 ) -> Outcome<'gc, Rewritten<'gc>> {
     let work = &mut new_work(cx, Purpose::Form { keeps_frame: false }, environment);
     let mut expander = Expander { cx, work };
-    let syntax = Syntax::new(form, Scope::Global(environment), None);
-    let operator = form
-        .as_pair()
-        .and_then(|pair| expander.known_macro(syntax.element(pair)));
+    let syntax = Syntax {
+        // Otherwise a macro that gives way would first be "expanded" into its own use.
+        defers_errors: true,
+        ..Syntax::new(form, Scope::Global(environment), None)
+    };
+    let operator = syntax
+        .operator()
+        .and_then(|operator| expander.known_macro(operator));
     if operator.is_none_or(|operator| matches!(operator.transformer, Transformer::Special(_))) {
         return Ok(Rewritten::NoFurther);
     }
@@ -122,20 +164,47 @@ pub(crate) fn start_procedure<'gc>(
     closure: Closure<'gc>,
     source: ProcedureSource<'gc>,
 ) -> Outcome<'gc, Work<'gc>> {
-    let environment = closure.code().unit.environment;
-    let mut work = new_work(cx, Purpose::Refresh(source, closure), environment);
-    let syntax = Syntax::new(source.clauses, Scope::Global(environment), source.place);
+    let unit = closure.code().unit;
+    let mut work = Work {
+        falls_back: unit.falls_back,
+        ..new_work(cx, Purpose::Refresh(source, closure), unit.environment)
+    };
+    let clauses = Syntax {
+        renamed: true,
+        ..Syntax::new(
+            source.clauses,
+            Scope::Global(unit.environment),
+            source.place,
+        )
+    };
     Expander {
         cx,
         work: &mut work,
     }
-    .root_procedure(
-        source,
-        Syntax {
-            renamed: true,
-            ..syntax
-        },
-    )?;
+    .begin(Origin::Procedure(source.name, clauses))?;
+    work.tasks.reverse();
+    Ok(work)
+}
+
+/// Starts to expand `lambda`, the transformer of the local macro `name`, as a tree of its own.
+pub(super) fn start_transformer<'gc>(
+    cx: Context<'gc>,
+    name: Symbol<'gc>,
+    lambda: Syntax<'gc>,
+) -> Outcome<'gc, Work<'gc>> {
+    let purpose = Purpose::Transformer { uses_locals: false };
+    let mut work = new_work(cx, purpose, lambda.scope.environment());
+    let clauses = Syntax {
+        recursive_use: None,
+        defers_errors: false,
+        is_in_closure: false,
+        ..lambda.inner(cx.list([lambda.after(1)]))
+    };
+    Expander {
+        cx,
+        work: &mut work,
+    }
+    .begin(Origin::Procedure(Some(name.plain()), clauses))?;
     work.tasks.reverse();
     Ok(work)
 }
@@ -145,7 +214,7 @@ pub(crate) fn start_use<'gc>(
     cx: Context<'gc>,
     usage: MacroUse<'gc>,
     site: &Site<'gc>,
-) -> Work<'gc> {
+) -> Outcome<'gc, Work<'gc>> {
     let form = cx.cons(
         usage.operator.into(),
         site.form.as_pair().map_or(GcValue::NULL, Pair::cdr),
@@ -155,32 +224,76 @@ pub(crate) fn start_use<'gc>(
         renamed: true,
         ..Syntax::new(form, site.scope, site.form.place().or(place))
     };
-    let continues = site.in_body.filter(|_| usage.call.body_landing.is_some());
-    let mut work = new_work(cx, Purpose::Use(Box::new(usage)), site.scope.environment());
-    work.tasks.push(match continues {
-        Some(_) => Task::Body(Box::new(BodyScan {
-            continues,
-            ..*BodyScan::new(ROOT_BODY, syntax, &[syntax])
-        })),
-        None => Task::Expression(syntax, Hole::new(ROOT_BODY)),
-    });
-    work
+    let origin = match site.in_body.filter(|_| usage.call.body_landing.is_some()) {
+        Some(rest) => Origin::Statement(syntax, rest),
+        None => Origin::Expression(syntax),
+    };
+    let mut work = Work {
+        falls_back: usage.caller.unit.falls_back,
+        ..new_work(cx, Purpose::Use(Box::new(usage)), site.scope.environment())
+    };
+    Expander {
+        cx,
+        work: &mut work,
+    }
+    .begin(origin)?;
+    Ok(work)
 }
 
 impl<'gc> Expander<'_, 'gc> {
+    /// Queues the tasks that make the root procedure from `origin`.
+    fn begin(&mut self, origin: Origin<'gc>) -> Outcome<'gc, ()> {
+        self.work.origin = Some(origin);
+        match origin {
+            Origin::Procedure(name, clauses) => {
+                self.work.tree[LambdaId::ROOT] = Lambda::new(name, self.clauses(clauses)?);
+            }
+            Origin::Expression(syntax) => {
+                let task = Task::Expression(syntax, Hole::new(ROOT_BODY));
+                self.work.tasks.push(task);
+            }
+            Origin::Statement(syntax, rest) => {
+                let mut scan = BodyScan::new(ROOT_BODY, syntax, &[]);
+                scan.continues = Some(rest);
+                scan.unread.push(Syntax {
+                    is_provisional: true,
+                    ..syntax
+                });
+                self.work.tasks.push(Task::Body(scan));
+            }
+        }
+        Ok(())
+    }
+
+    /// Drops the tree and begins again, with what has been learned about the macros that it uses.
+    pub(super) fn restart(&mut self) -> Outcome<'gc, ()> {
+        let work = &mut *self.work;
+        (work.tree, work.waiting, work.must_restart) = (new_tree(self.cx), None, false);
+        work.tasks.clear();
+        work.assumptions.clear();
+        if let Purpose::Use(usage) = &mut work.purpose {
+            usage.takes_rest = false;
+            usage.guards.clear();
+            usage.fetched.clear();
+        }
+        work.origin.map_or(Ok(()), |origin| self.begin(origin))?;
+        self.work.tasks.reverse();
+        Ok(())
+    }
+
     pub(super) fn top_level(&mut self, syntax: Syntax<'gc>) -> Outcome<'gc, Option<Step<'gc>>> {
         let next = match self.head(syntax)? {
-            Head::Expanded(expansion) => Task::TopLevel(expansion),
+            Head::Expanded(expansion) => expansion,
             Head::Procedural(_, transformer) => {
                 return self.request(Task::TopLevel(syntax), transformer, syntax);
             }
             Head::Special(usage) => return self.top_level_special(&usage),
             Head::Plain => match self.listed_program(syntax) {
-                Some(program) => Task::TopLevel(program),
-                None => Task::Expression(syntax, Hole::new(ROOT_BODY)),
+                Some(program) => program,
+                None => return self.begin(Origin::Expression(syntax)).map(|()| None),
             },
         };
-        self.work.tasks.push(next);
+        self.work.tasks.push(Task::TopLevel(next));
         Ok(None)
     }
 
@@ -190,10 +303,7 @@ impl<'gc> Expander<'_, 'gc> {
             Behavior::Define => {
                 let (name, value) = self.parse_definition(usage)?;
                 if self.is_in_frame(name, value.scope) {
-                    self.work
-                        .tasks
-                        .push(Task::Expression(usage.syntax, Hole::new(ROOT_BODY)));
-                    return Ok(None);
+                    return self.begin(Origin::Expression(usage.syntax)).map(|()| None);
                 }
                 (Some(name), value)
             }
@@ -202,12 +312,7 @@ impl<'gc> Expander<'_, 'gc> {
         let clauses = match value.after(1) {
             clause if self.is_use_of(value, "lambda") => self.cx.list([clause]),
             clauses if self.is_use_of(value, "case-lambda") => clauses,
-            _ => {
-                self.work
-                    .tasks
-                    .push(Task::Expression(usage.syntax, Hole::new(ROOT_BODY)));
-                return Ok(None);
-            }
+            _ => return self.begin(Origin::Expression(usage.syntax)).map(|()| None),
         };
         let source = ProcedureSource {
             name: defined.map(Symbol::plain),
@@ -217,24 +322,16 @@ impl<'gc> Expander<'_, 'gc> {
         let global = defined.map(|name| self.global_to_define(name, value.scope));
         self.work.purpose = Purpose::Procedure(source, global);
         self.work.assumptions.clear();
-        self.root_procedure(source, value)?;
-        Ok(None)
-    }
-
-    fn root_procedure(
-        &mut self,
-        source: ProcedureSource<'gc>,
-        outer: Syntax<'gc>,
-    ) -> Outcome<'gc, ()> {
-        let clauses = self.clauses(Syntax {
-            form: source.clauses,
-            ..outer
-        })?;
-        self.work.tree[LambdaId::ROOT] = Lambda {
-            name: source.name,
-            clauses,
+        // A procedure of one of Eva's libraries is expanded only if it is ever called.
+        if self.is_builtin() {
+            return Ok(None);
+        }
+        let clauses = Syntax {
+            form: clauses,
+            ..value
         };
-        Ok(())
+        self.begin(Origin::Procedure(source.name, clauses))
+            .map(|()| None)
     }
 
     /// Splits a top-level `begin` into forms that are expanded and run one at a time.
@@ -262,6 +359,7 @@ impl<'gc> Expander<'_, 'gc> {
                 .map(|&syntax| TopLevelForm {
                     syntax,
                     keeps_frame,
+                    falls_back: self.work.falls_back,
                 })
                 .collect(),
         ))

@@ -9,7 +9,7 @@ use std::cell::{Cell, RefCell, RefMut};
 use gc_arena::{Collect, Gc, GcWeak, Lock, Mutation, RefLock};
 use hashbrown::HashMap;
 
-use super::syntax::Unit;
+use super::syntax::{Keeping, Rehearsal, Unit};
 use super::{
     DynamicState, Environment, EnvironmentKind, EphemeronList, GcValue, Global, HostObject,
     Journal, Macro, Meter, Object, Parameter, PortObject, Settings, Symbol, SymbolTable,
@@ -101,8 +101,8 @@ pub(crate) struct State<'gc> {
     #[collect(require_static)]
     pub settings: RefCell<Settings>,
     pub catalog: &'static Catalog,
-    /// Whether the program has used a macro as a value, so that any operator might be one.
-    pub escaped: Cell<bool>,
+    #[collect(require_static)]
+    pub keeping: Keeping,
     /// Whether the top level sees the prelude's names.
     pub prelude_loaded: Cell<bool>,
     /// Whether the user has yet to be told, once, that a division dropped a remainder.
@@ -149,6 +149,10 @@ pub(crate) struct Registry<'gc> {
     /// The exports of each library, by its name as written.
     pub libraries: HashMap<String, Vec<(Symbol<'gc>, Export<'gc>)>>,
     pub journal: Journal<'gc>,
+    /// The environment of the R7RS program that was started last.
+    pub program: Option<GcWeak<'gc, Environment<'gc>>>,
+    /// What has been learned so far, if this runtime only rehearses a program.
+    pub rehearsal: Option<Box<Rehearsal<'gc>>>,
 }
 
 impl<'gc> Object<'gc> for RefLock<Registry<'gc>> {
@@ -162,6 +166,7 @@ impl<'gc> Object<'gc> for RefLock<Registry<'gc>> {
             host_objects,
             libraries,
             journal,
+            ..
         } = &*self.borrow();
         let exports = libraries.values().map(buffer_bytes).sum::<usize>();
         let lists =
@@ -190,7 +195,7 @@ impl<'gc> State<'gc> {
             meter,
             settings: RefCell::new(settings),
             catalog,
-            escaped: Cell::new(false),
+            keeping: Keeping::default(),
             prelude_loaded: Cell::new(true),
             division_note_due: Cell::new(false),
             random_state: Cell::new(0),

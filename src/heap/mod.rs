@@ -43,7 +43,7 @@ pub(crate) use objects::{
 pub(crate) use operations::{arithmetic, equality, hashing};
 pub(crate) use raw::{GcValue, Pair, Row, RowHead, Tag, Unpack, View, WeakValue};
 pub(crate) use settings::{Access, Settings};
-pub use settings::{Note, Setting};
+pub use settings::{KeepScopes, Note, Setting};
 pub(crate) use syntax::{Job, Macro};
 
 /// Stores into a `Lock` field of an object, behind its write barrier.

@@ -30,6 +30,23 @@ pub enum Setting {
     AllowExit,
     /// [`Builder::dialect`](crate::Builder::dialect).
     Dialect,
+    /// [`Builder::keep_scopes`](crate::Builder::keep_scopes).
+    KeepScopes,
+}
+
+/// When a call keeps the local variables that its operands do not name. A procedural macro that
+/// arrives there as a value may need them, but while they are kept they cannot be collected.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum KeepScopes {
+    /// Always, so that no expansion is ever refused a variable.
+    Always,
+    /// Once the program uses as a value a macro that can name them.
+    Needed,
+    /// As `Needed` for a [judged](crate::Runtime::judge) program that calls neither `eval` nor
+    /// `load`. Otherwise, once any macro is used as a value or a local `defmacro` is seen.
+    #[default]
+    Auto,
 }
 
 /// Something that a runtime tells its user, and that is no error.
@@ -51,7 +68,9 @@ pub(crate) type LibrarySupplier =
 /// What a script may reach outside the runtime.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Access {
-    /// Covers file ports, `load`, `include` and libraries on disk.
+    /// Covers `load`, `include` and libraries on disk.
+    pub sources: bool,
+    /// Covers file ports, and the procedures that test for a file or delete one.
     pub files: bool,
     pub environment_variables: bool,
     pub exit: bool,
@@ -64,6 +83,7 @@ pub(crate) struct Settings {
     pub lazy: bool,
     pub unhygienic: bool,
     pub fold_case: bool,
+    pub keep_scopes: KeepScopes,
     pub access: Access,
     /// The file of the program. Libraries are sought beside it first.
     pub program: PathBuf,

@@ -128,6 +128,15 @@ pub(crate) fn top_level_names() -> impl Iterator<Item = (&'static str, &'static 
         .chain(ALIASES)
 }
 
+/// Whether the system name `key` is a macro, other than a keyword such as `else`.
+pub(super) fn is_macro(key: &str) -> bool {
+    match find(key) {
+        Some((_, Item::Special(index))) => !SPECIAL_FORMS[index.0].is_auxiliary(),
+        Some((_, Item::Prelude(definition))) => definition.is_macro(),
+        _ => false,
+    }
+}
+
 /// Whether this top level sees `name` without an import.
 pub(crate) fn is_provided(cx: Context<'_>, name: &str) -> bool {
     top_level_key(cx, name).is_some()

@@ -6,8 +6,8 @@
 
 use gc_arena::Gc;
 
-use super::jobs;
 use super::survey::Question;
+use super::{jobs, macro_uses};
 use crate::heap::{Context, GcValue, HostObject, Stop, Throw};
 use crate::vm::{Exit, Machine};
 
@@ -85,7 +85,9 @@ pub(crate) fn run<'gc>(
                 return Yield::Heap(HeapRequest::Survey(Question::Retainers(value.address())));
             }
             Exit::Compile(closure) => jobs::refresh(cx, closure),
-            Exit::Expand(operator, caller, pc) => jobs::start_use(cx, operator, caller, pc),
+            Exit::Expand(operator, caller, pc) => {
+                macro_uses::start(cx, machine, operator, (caller, pc))
+            }
         };
         match job {
             Ok(None) => {}

@@ -6,16 +6,13 @@
 //! in this file runs Scheme code.
 
 use gc_arena::Gc;
-use hashbrown::HashMap;
 
+use super::{macro_uses, rehearsal};
 use crate::builtins::declare::builtins;
-use crate::bytecode::{FrameLocation, Pc};
 use crate::compiler;
 use crate::expander::{self, Step};
-use crate::heap::syntax::{LambdaId, MacroUse, Purpose, Work};
-use crate::heap::{
-    Closure, Code, Context, GcValue, Global, Job, Macro, Outcome, Pair, Problem, Throw, edit,
-};
+use crate::heap::syntax::{LambdaId, Purpose, Sighting, Unit, Work};
+use crate::heap::{Closure, Context, GcValue, Global, Job, Outcome, Pair, Throw, edit};
 
 builtins! {
     /// Works on `job`, and returns a pair of the next action for `%run` and its operand.
@@ -43,7 +40,7 @@ builtins! {
     "%deliver-expansion!"(cx, job: Gc<Job>, request: GcValue, result: GcValue) {
         let expansion = result.as_pair().map(Pair::car);
         let mut work = edit!(cx, job => Job.work);
-        work.as_mut().and_then(|work| expander::resume(work, request, expansion)).ok_or_else(reentered)?
+        expander::resume(cx, work.as_mut().ok_or_else(reentered)?, request, expansion).map_err(Throw::without_retry)?.ok_or_else(reentered)?
     }
 }
 
@@ -55,27 +52,63 @@ fn reentered<'gc>() -> Throw<'gc> {
 }
 
 /// Compiles or installs a finished expansion, as its `Purpose` asks. Returns the next action for
-/// `%run`, `call` or `return`, and the value that the action applies to.
+/// `%run`, `call`, `split` or `return`, and the value that the action applies to.
 fn finish<'gc>(cx: Context<'gc>, work: Work<'gc>) -> Outcome<'gc, (&'static str, GcValue<'gc>)> {
     let (unit, purpose) = compiler::seal(cx, work);
+    let is_rehearsed = !unit.is_builtin && cx.is_rehearsing();
     let value = match purpose {
-        Purpose::Form { .. } => return Ok(("call", unit.into_closure(cx).into())),
-        Purpose::Procedure(_, None) => unit.into_closure(cx).into(),
-        Purpose::Procedure(_, Some(global)) => {
+        Purpose::Form { .. } => {
+            let form = unit.into_closure(cx);
+            return Ok(
+                match is_rehearsed
+                    .then(|| rehearsal::note_form(cx, form))
+                    .transpose()?
+                    .flatten()
+                {
+                    Some(jobs) => ("split", cx.list(jobs.into_iter().map(GcValue::from))),
+                    None => ("call", form.into()),
+                },
+            );
+        }
+        Purpose::Procedure(_, global) => {
+            note_uses_early(cx, &unit);
+            let procedure = unit.into_closure(cx);
+            let Some(global) = global else {
+                return Ok(("return", procedure.into()));
+            };
+            if is_rehearsed {
+                rehearsal::note_procedure(cx, procedure, global);
+            }
             cx.note_definition(global);
-            Global::define(cx, global, unit.into_closure(cx).into());
+            Global::define(cx, global, procedure.into());
             GcValue::VOID
         }
+        Purpose::Transformer { uses_locals: true } => GcValue::FALSE,
+        Purpose::Transformer { uses_locals: false } => unit.into_closure(cx).into(),
         Purpose::Refresh(_, closure) => {
             compiler::compile(cx, cx.alloc(unit), closure).map(|()| GcValue::VOID)?
         }
-        Purpose::Use(usage) => compiler::compile_use(cx, unit, &usage).map(|()| GcValue::VOID)?,
+        Purpose::Use(usage) => macro_uses::finish(cx, unit, &usage).map(|()| GcValue::VOID)?,
     };
     Ok(("return", value))
 }
 
+/// Notes the macros that a new procedure uses as values, without waiting for its first call. The
+/// closures that later code makes before then can serve those macros too.
+fn note_uses_early<'gc>(cx: Context<'gc>, unit: &Unit<'gc>) {
+    // In a whole program the verdict has covered them, and a name may change before the call.
+    if cx.state.keeping.is_whole() {
+        return;
+    }
+    for &sighting in unit.tree.iter().flat_map(|tree| &tree.sightings) {
+        if !matches!(sighting, Sighting::Global(global, _) if global.gives_way()) {
+            expander::note_sighting(cx, sighting);
+        }
+    }
+}
+
 /// A job that `%run` must finish before the machine goes on, or `None` if the work is done.
-type JobToRun<'gc> = Outcome<'gc, Option<Gc<'gc, Job<'gc>>>>;
+pub(super) type JobToRun<'gc> = Outcome<'gc, Option<Gc<'gc, Job<'gc>>>>;
 
 /// Gives `closure` up-to-date code. If its source must be expanded first, returns the job that does
 /// so.
@@ -100,48 +133,4 @@ pub(crate) fn refresh<'gc>(cx: Context<'gc>, closure: Closure<'gc>) -> JobToRun<
         while !matches!(expander::advance(cx, &mut work)?, Step::Done) {}
         finish(cx, work).map(|_| None)
     })
-}
-
-/// Returns a job that expands a call as a use of the macro `operator`, which has turned up as the
-/// call's operator at run time. The call is the one that `caller` checks at `pc`.
-pub(super) fn start_use<'gc>(
-    cx: Context<'gc>,
-    operator: Gc<'gc, Macro<'gc>>,
-    caller: Gc<'gc, Code<'gc>>,
-    pc: Pc,
-) -> JobToRun<'gc> {
-    let (open, tree) = (&caller.tables.open, caller.unit.tree.as_ref());
-    let call = open
-        .calls
-        .binary_search_by_key(&pc, |call| call.pc)
-        .ok()
-        .map(|index| open.calls[index]);
-    let (call, tree) = call
-        .zip(tree)
-        .ok_or_else(|| Throw::new(Problem::NotCallable, &[operator.into()]))?;
-    // The expansion may use only variables that are live, since a dead register may have been
-    // cleared.
-    let live = caller.live_registers(pc);
-    let available = open.ranges.iter().filter(|range| {
-        range.extent.contains(&pc)
-            && match range.location {
-                FrameLocation::Register(slot) => live.contains(slot.index()),
-                FrameLocation::Capture(_) => live.contains(0),
-                FrameLocation::Constant(_) => true,
-            }
-    });
-    let offered: HashMap<_, _> = available
-        .map(|range| (range.key, (range.location, range.is_cell)))
-        .collect();
-    let usage = MacroUse {
-        operator,
-        caller,
-        call,
-        offered,
-        defines: false,
-    };
-    Ok(Some(Job::of_work(
-        cx,
-        expander::start_use(cx, usage, &tree[call.site]),
-    )))
 }

@@ -1,12 +1,16 @@
 //! The engine: what joins the machine, the expander and the compiler, and what comes with Eva.
 //!
 //! `driver` runs the machine, `jobs` compiles and expands for it, and `survey` answers its
-//! questions about the heap. `catalog` finds Eva's own names, some of which `prelude` defines in
+//! questions about the heap. `macro_uses` serves the macros that turn up at run time, and
+//! `screening` and `rehearsal` foresee them. `catalog` finds Eva's own names, some of which `prelude` defines in
 //! Scheme. All of this works inside the arena, and knows nothing of `api` or `tooling`.
 
 pub(crate) mod catalog;
 pub(crate) mod driver;
 pub(crate) mod jobs;
+mod macro_uses;
 mod names;
 mod prelude;
+pub(crate) mod rehearsal;
+pub(crate) mod screening;
 pub(crate) mod survey;

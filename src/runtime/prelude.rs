@@ -38,6 +38,10 @@ impl Definition {
         self.start < ESSENTIAL_END
     }
 
+    pub fn is_macro(self) -> bool {
+        SOURCE[self.start..].starts_with("(define-syntax")
+    }
+
     /// Returns the signature and the summary from the two `;;>` lines above the definition.
     pub fn documentation(self) -> Option<(String, String)> {
         let mut lines = SOURCE[..self.start]
@@ -61,7 +65,7 @@ impl Definition {
         let value = rest.cdr().as_pair()?.car();
         let clauses = match rest.car().as_pair() {
             Some(header) => cx.list([cx.cons(header.cdr(), rest.cdr())]),
-            None if text.starts_with("(define-syntax") => {
+            None if self.is_macro() => {
                 return cx
                     .unmetered(|| expander::system_macro(cx, name, value))
                     .map(GcValue::from);

@@ -7,10 +7,12 @@ mod reference;
 mod repl;
 mod retention;
 mod saving;
+mod scopes;
 mod tokens;
 
 pub use inspect::{allows_files, built_in};
 pub use reference::{Documentation, describe, reference};
 pub use retention::why_alive;
 pub use saving::definitions;
+pub use scopes::{Upcoming, judge_ahead, keeps_every_variable};
 pub use tokens::{Token, TokenKind, tokens};

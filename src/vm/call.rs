@@ -1,16 +1,19 @@
-//! Calling anything that can be called.
+//! Calls anything that can be called: closures, builtins, continuations, parameters and the host's
+//! functions. The callee is in `r0` of the new frame, and its arguments follow it.
 
 use gc_arena::Gc;
 
+use super::macros::{is_apply, needs_scope};
 use super::{Exit, Machine, Next, Stepped};
 use crate::bytecode::{Entry, FrameLocation, Pc};
+use crate::expander;
+use crate::heap::syntax::Transformer;
 use crate::heap::{
-    Arity, Body, Builtin, Closure, Code, Context, Continuation, Control, GcValue, HostObject,
-    Landing, List, Macro, Outcome, Parameter, Problem, RecordProcedure, Symbol, Throw, Unpack,
-    Values, VariableCell, View,
+    Arity, Body, Builtin, Closure, Code, Context, Continuation, Control, GcValue, HostObject, List,
+    Outcome, Parameter, Problem, RecordProcedure, Symbol, Throw, Unpack, Values,
 };
 
-/// The result of a procedure that needs no frame, if `callee` is one.
+/// Calls `callee` and returns the outcome, if it is a procedure that needs no frame.
 #[inline]
 pub(super) fn call_directly<'gc>(
     cx: Context<'gc>,
@@ -31,6 +34,9 @@ pub(super) fn call_directly<'gc>(
     }
     if let Some(procedure) = callee.unpack::<Gc<RecordProcedure>>() {
         return Some(procedure.call(cx, arguments));
+    }
+    if let Some(Transformer::Special(index)) = callee.as_macro().map(|found| found.transformer) {
+        return expander::apply_to_values(index, arguments).map(Ok);
     }
     callee.unpack().map(|parameter| match arguments.len() {
         0 => Some(Ok(cx.parameter_value(parameter))),
@@ -61,8 +67,8 @@ fn not_callable(callee: GcValue<'_>) -> Throw<'_> {
 }
 
 impl<'gc> Machine<'gc> {
-    /// The call instruction at `pc`, with `count` arguments after the register `offset`. What can go
-    /// wrong is found while the caller's frame is still there to give the place.
+    /// Runs the call instruction at `pc`, which has `count` arguments after the register `offset`. It
+    /// checks for errors first, while the caller's frame is still there to give their place.
     pub(super) fn begin_call(
         &mut self,
         cx: Context<'gc>,
@@ -100,10 +106,15 @@ impl<'gc> Machine<'gc> {
         }
         (self.stack[self.base], self.next) = (callee, Next::Call(count));
         self.caller_is_builtin = code.unit.is_builtin;
+        if is_apply(callee) && needs_scope(self.stack[self.base + 1]) {
+            self.apply_unexpected_macro(cx, &code, pc);
+            return self.step(cx);
+        }
         self.call(cx, count)
     }
 
-    /// `apply` checks this too, but by then the frame of a tail call has gone.
+    /// If `callee` is `apply`, checks that its last argument is a list. `apply` checks that too, but by
+    /// then a tail call has dropped the frame that gives the error's place.
     fn check_applied_list(
         &self,
         callee: GcValue<'gc>,
@@ -160,22 +171,12 @@ impl<'gc> Machine<'gc> {
                 true => Ok(Some(Exit::Host(host))),
                 false => Err(Arity::mismatch(&[arity], "argument", count).by(&host.name)),
             };
-        } else if callee.as_macro().is_some() {
-            // The operands have been evaluated, so the macro gets their values, quoted if need be.
-            let quote = cx.system("quote");
-            let operands = cx.list(arguments.iter().map(|&value| match value.view() {
-                View::Pair(_) | View::Symbol(_) | View::Vector(_) => cx.list([quote, value]),
-                _ => value,
-            }));
-            self.evaluate(cx, cx.cons(callee, operands));
+        } else if let Some(operator) = callee.as_macro() {
+            self.hand_values(cx, operator, count);
         } else {
             return Err(not_callable(callee));
         }
         Ok(None)
-    }
-
-    fn evaluate(&mut self, cx: Context<'gc>, form: GcValue<'gc>) {
-        self.replace_call(&[cx.system("eval"), form]);
     }
 
     fn enter(&mut self, cx: Context<'gc>, closure: Closure<'gc>, count: usize) -> Stepped<'gc> {
@@ -216,7 +217,7 @@ impl<'gc> Machine<'gc> {
                         self.stack[self.base + 1..self.base + count].iter().copied(),
                         last,
                     );
-                    self.evaluate(cx, form);
+                    self.replace_call(&[cx.system("eval"), form]);
                 } else {
                     self.stack
                         .copy_within(self.base + 1..self.base + count, self.base);
@@ -259,7 +260,8 @@ impl<'gc> Machine<'gc> {
         Ok(None)
     }
 
-    /// Calls `r0` with the rest of the first `kept` registers, and then `len` more `values`.
+    /// Prepares to call `r0`. Its arguments are the rest of the first `kept` registers, followed by the
+    /// `len` `values`.
     fn spread(&mut self, kept: usize, len: usize, values: impl Iterator<Item = GcValue<'gc>>) {
         self.make_room(kept + len);
         self.stack[self.base + kept..]
@@ -267,45 +269,6 @@ impl<'gc> Machine<'gc> {
             .zip(values)
             .for_each(|(register, value)| *register = value);
         self.next = Next::Call(kept - 1 + len);
-    }
-
-    /// Runs the expansion of `operator` in place of the call that `code` checks at `pc`.
-    pub(super) fn use_macro(
-        &mut self,
-        cx: Context<'gc>,
-        operator: Gc<'gc, Macro<'gc>>,
-        code: Gc<'gc, Code<'gc>>,
-        pc: Pc,
-    ) -> Stepped<'gc> {
-        cx.state.meter.fuel.update(|fuel| fuel - 1);
-        let run = operator.with_expansion(code, pc, |expansion| {
-            let (above, count) = (code.chunk.frame_size as usize, expansion.arguments.len());
-            self.make_room(above + count + 1);
-            let registers = &mut self.stack[self.base..];
-            registers[above] = expansion.procedure.into();
-            let inner = expansion.procedure.code();
-            let needs_cells = inner.is_stale() || !inner.tables.open.is_leaf;
-            for (index, &(location, is_cell)) in expansion.arguments.iter().enumerate() {
-                if let (FrameLocation::Register(slot), true) = (location, is_cell && needs_cells) {
-                    VariableCell::ensure(cx, &mut registers[slot.index()]);
-                }
-                registers[above + 1 + index] = read(&code, registers, location);
-            }
-            let from = self.base + above;
-            if let Landing::At { pc, result } = expansion.landing {
-                self.check_depth(cx)?;
-                self.push_frame(code, pc, result.index());
-            }
-            (0..=count).for_each(|index| self.stack[self.base + index] = self.stack[from + index]);
-            self.open_frame(cx, count + 1);
-            self.next = if inner.is_stale() {
-                Next::Call(count)
-            } else {
-                Next::Run(inner, Pc(0))
-            };
-            Ok(None)
-        });
-        run.unwrap_or(Ok(Some(Exit::Expand(operator, code, pc))))
     }
 }
 
@@ -327,7 +290,7 @@ pub(super) fn read<'gc>(
     }
 }
 
-/// The compiler names only captures that the running closure has.
+/// Reads a capture of `closure`. The compiler names only those that it has, so the default is unused.
 #[inline(always)]
 pub(super) fn captured<'gc>(closure: GcValue<'gc>, index: usize) -> GcValue<'gc> {
     closure

@@ -7,6 +7,7 @@
 use gc_arena::{Gc, Lock};
 
 use super::call::{call_directly, captured, read};
+use super::macros::{is_apply, make_cell, passed_apply};
 use super::step::blame;
 use super::{Machine, Next, StackFrame, Stepped};
 use crate::bytecode::Instruction::*;
@@ -27,7 +28,7 @@ fn both_floats<'gc>(left: GcValue<'gc>, right: GcValue<'gc>) -> Option<(f64, f64
     Some((left.as_float()?, right.as_float()?))
 }
 
-/// Two fixnums for which truncating and flooring division agree.
+/// Returns the operands if they are fixnums for which truncating and flooring division agree.
 #[inline(always)]
 fn naturals<'gc>(dividend: GcValue<'gc>, divisor: GcValue<'gc>) -> Option<(u64, u64)> {
     let (dividend, divisor) = (dividend.as_fixnum()?, divisor.as_fixnum()?);
@@ -56,10 +57,13 @@ fn call_builtin<'gc>(
     )
 }
 
+/// Why the inner loop has ended.
 enum Leave<'gc> {
     /// The fuel is used up; the next instruction has not begun.
     Pause,
+    /// `step` must run the instruction.
     Unusual,
+    /// The instruction has found this macro as the operator of a call.
     Macro(Gc<'gc, heap::Macro<'gc>>),
     /// The result is in `r0`, and the caller is not on the stack.
     Underflow,
@@ -119,7 +123,7 @@ impl<'gc> Machine<'gc> {
             macro_rules! branch {
                 ($test:expr, $when:expr, $target:expr) => {
                     if $test == $when {
-                        // Keeps this a branch: a conditional move would make the next fetch wait.
+                        // This keeps the branch, since a conditional move would make the next fetch wait.
                         std::hint::black_box(());
                         pc = $target.index();
                     }
@@ -187,6 +191,10 @@ impl<'gc> Machine<'gc> {
                             break 'run Leave::Macro(operator);
                         } else if operator == GcValue::UNBOUND {
                             unusual!();
+                        } else if is_apply(operator)
+                            && let Some(operator) = passed_apply(cx, &code, Pc(pc as u32 - 1))
+                        {
+                            break 'run Leave::Macro(operator);
                         }
                     }
                     r!($dst) = operator;
@@ -310,9 +318,7 @@ impl<'gc> Machine<'gc> {
                         .into()
                 }
                 CellRef { dst, cell, .. } => {
-                    let value = r!(cell)
-                        .unpack::<Gc<VariableCell>>()
-                        .map_or(r!(cell), |cell| cell.value.get());
+                    let value = VariableCell::value_of(r!(cell));
                     r!(dst) = usually!(Some(value).filter(|&value| value != GcValue::UNBOUND));
                 }
                 SetCell { cell, src } => {
@@ -320,6 +326,12 @@ impl<'gc> Machine<'gc> {
                 }
                 Closure { dst, lambda } => {
                     let closure = make_closure(cx, &code, lambda.index(), &stack[base..]);
+                    registers = usually!(window(stack, base));
+                    r!(dst) = closure;
+                }
+                SharingClosure { dst, lambda } => {
+                    let closure =
+                        make_sharing_closure(cx, &code, lambda.index(), &mut stack[base..]);
                     registers = usually!(window(stack, base));
                     r!(dst) = closure;
                 }
@@ -625,7 +637,7 @@ impl<'gc> Machine<'gc> {
                 }
                 CaptureCellRef { cell, dst, capture } => {
                     let content = captured(registers[0], capture.index());
-                    let value = usually!(content.unpack::<Gc<VariableCell>>()).value.get();
+                    let value = VariableCell::value_of(content);
                     (r!(cell), r!(dst)) = (
                         content,
                         usually!(Some(value).filter(|&value| value != GcValue::UNBOUND)),
@@ -658,11 +670,24 @@ fn make_closure<'gc>(
     registers: &[GcValue<'gc>],
 ) -> GcValue<'gc> {
     let (captures, inner) = (
-        &code.chunk.captures[lambda],
+        &code.chunk.captures[lambda].locations,
         Lock::new(code.tables.lambdas[lambda]),
     );
     heap::Closure::from_fn(cx, inner, captures.len(), |index| {
         read(code, registers, captures[index])
     })
     .into()
+}
+
+#[inline(never)]
+fn make_sharing_closure<'gc>(
+    cx: Context<'gc>,
+    code: &Code<'gc>,
+    lambda: usize,
+    registers: &mut [GcValue<'gc>],
+) -> GcValue<'gc> {
+    for &location in &code.chunk.captures[lambda].late {
+        make_cell(cx, registers, location);
+    }
+    make_closure(cx, code, lambda, registers)
 }

@@ -1,12 +1,15 @@
 //! The machine that runs bytecode.
 //!
-//! It runs for a slice of fuel and never re-enters itself. What it cannot do, such as compiling or
-//! collecting, it asks its driver for, and then carries on from where it was.
+//! The machine runs for a slice of fuel, and never re-enters itself. When it needs something that it
+//! cannot do, such as compiling or collecting, it returns an `Exit` to its driver, and later carries on
+//! from where it was. All of its state is in the arena, so the collector can run between slices.
 //!
-//! `dispatch` runs the usual case of each instruction, and leaves any other to `step`.
+//! `dispatch` runs the usual case of each instruction, and leaves any other to `step`. `call` has the
+//! calls that need more than a new frame, and `macros` those whose operator is a macro.
 
 mod call;
 mod dispatch;
+mod macros;
 mod stack;
 mod step;
 mod trace;
@@ -19,6 +22,7 @@ use crate::heap::{
     Stop, Throw, Thrown,
 };
 
+pub(crate) use macros::needs_scope;
 pub(crate) use trace::Call;
 
 /// Why the machine has stopped.
@@ -29,17 +33,17 @@ pub(crate) enum Exit<'gc> {
     /// Nothing handled this raised object. The stack is as it was then.
     Uncaught(GcValue<'gc>),
     Stopped(Stop),
-    /// Collect everything, and run on.
+    /// The driver should run a full collection, and then the machine again.
     Collect,
     /// This closure is about to be called, and needs new code.
     Compile(Closure<'gc>),
-    /// This macro has reached the call that this code checks at this instruction.
+    /// The operator that this code checks at this `Pc` is this macro, which needs an expansion there.
     Expand(Gc<'gc, Macro<'gc>>, Gc<'gc, Code<'gc>>, Pc),
-    /// `answer` with what this function of the host's makes of the `arguments`.
+    /// The driver should call this host function on the `arguments`, and `answer` with its result.
     Host(Gc<'gc, HostObject<'gc>>),
-    /// `answer` with a census of the heap.
+    /// The driver should `answer` with a census of the heap.
     Census,
-    /// `answer` with what keeps this value alive.
+    /// The driver should `answer` with a path of objects that keeps this value alive.
     Retainers(GcValue<'gc>),
 }
 
@@ -54,7 +58,7 @@ enum Next<'gc> {
     Return,
 }
 
-/// A call that waits for a result. That arrives in the `r0` of the frame above.
+/// A procedure that waits for the result of a call. The result arrives in the callee's `r0`.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 struct StackFrame<'gc> {
@@ -71,17 +75,18 @@ pub(crate) struct Machine<'gc> {
     /// The registers of the frames. While code runs, it has a whole window from `base` on.
     stack: Vec<GcValue<'gc>>,
     base: usize,
-    /// The first `height` are in use. The rest is room that needs no check of the depth.
+    /// The first `height` frames are in use. The others are within the depth limit, so a call that finds
+    /// one free need not check the depth.
     frames: Vec<StackFrame<'gc>>,
     height: usize,
-    /// The calls below those of `frames`.
+    /// The frames that have moved to the heap, which are below those of `frames`.
     saved: Option<SavedFrame<'gc>>,
     max_depth: usize,
-    /// Only continuations with this one can be resumed here.
+    /// This machine can resume only the continuations that have the same barrier.
     barrier: Barrier,
-    /// The depth has been reported as too great, and the handler has some more to run in.
+    /// The depth limit has been reported, and the error's handler may now go a little deeper.
     has_overflowed: bool,
-    /// The next thing has failed once, and the heap has been collected since.
+    /// The next instruction or call has failed once, and the heap has been collected since.
     is_retry: bool,
     /// The last call that an instruction began was made by Eva's own code.
     caller_is_builtin: bool,
@@ -106,7 +111,7 @@ impl<'gc> Machine<'gc> {
         }
     }
 
-    /// A machine for what a function of the host's evaluates, while this one waits for it.
+    /// Makes a machine for a host function to evaluate on, while this one waits for that function.
     pub fn inner(&self) -> Self {
         Self::new(self.max_depth)
     }
@@ -116,7 +121,7 @@ impl<'gc> Machine<'gc> {
         self.barrier = barrier;
     }
 
-    /// Those of the call that is being made.
+    /// The arguments of the call that is being made.
     pub fn arguments(&self) -> &[GcValue<'gc>] {
         match self.next {
             Next::Call(count) => &self.stack[self.base + 1..][..count],
@@ -124,7 +129,8 @@ impl<'gc> Machine<'gc> {
         }
     }
 
-    /// Moves what is running to the heap, as a list of a continuation and a call to make in it.
+    /// Moves the evaluation to the heap. Returns a list of a continuation, a procedure to call in that
+    /// continuation, and the procedure's arguments.
     pub fn suspend(&mut self, cx: Context<'gc>) -> GcValue<'gc> {
         if let Next::Run(code, pc) = self.next {
             self.push_frame(code, pc, code.chunk.frame_size as usize);
@@ -134,7 +140,7 @@ impl<'gc> Machine<'gc> {
         cx.cons(self.capture(cx).into(), call)
     }
 
-    /// Goes on with what `suspend` gave. The evaluation keeps the barrier that it began with, so its
+    /// Resumes the evaluation that `suspend` returned. It keeps the barrier that it began with, so its
     /// own continuations work wherever the host resumes it.
     pub fn restore(&mut self, cx: Context<'gc>, suspended: GcValue<'gc>) -> Option<()> {
         let suspended = suspended.as_pair()?;
@@ -152,7 +158,7 @@ impl<'gc> Machine<'gc> {
         self.answer(GcValue::VOID);
     }
 
-    /// Drops whatever was running, to call the first of `call` with the rest.
+    /// Drops whatever was running, and prepares to call the first value of `call` on the others.
     pub fn start(&mut self, call: &[GcValue<'gc>]) {
         self.reset();
         self.replace_call(call);
@@ -191,7 +197,7 @@ impl<'gc> Machine<'gc> {
         }
     }
 
-    /// Has the next thing fail with `throw`.
+    /// Raises `throw` in place of the next instruction, call or return.
     #[cold]
     pub fn throw(&mut self, cx: Context<'gc>, throw: Throw<'gc>) -> Option<Exit<'gc>> {
         let object = match *throw.0 {
@@ -206,7 +212,7 @@ impl<'gc> Machine<'gc> {
         if cx.state.dynamic.get().handlers.is_null() {
             return Some(Exit::Uncaught(object));
         }
-        // It never returns.
+        // `%raise` never returns, so the instruction that failed is not run again.
         let call = [cx.system("%raise"), object];
         match self.next {
             Next::Run(..) => self.call_first(cx, call),
@@ -215,7 +221,7 @@ impl<'gc> Machine<'gc> {
         None
     }
 
-    /// Calls a procedure with one argument, and then does what was to be done next.
+    /// Calls the first value of `call` on the second, and then goes on with what was to be done next.
     pub fn call_first(&mut self, cx: Context<'gc>, call: [GcValue<'gc>; 2]) {
         if let Next::Run(code, pc) = self.next {
             self.push_frame(code, pc, code.chunk.frame_size as usize);
@@ -229,7 +235,7 @@ impl<'gc> Machine<'gc> {
         ]);
     }
 
-    /// What is next, as a list of a procedure and its arguments, when no code is running.
+    /// Returns the next call or return as a list of a procedure and its arguments. No code may be running.
     fn pending_call(&self, cx: Context<'gc>) -> GcValue<'gc> {
         match self.next {
             Next::Call(count) => cx.list(self.stack[self.base..][..=count].iter().copied()),

@@ -6,16 +6,17 @@
 
 use gc_arena::Gc;
 
+use super::macros::make_late_cells;
 use super::{Exit, Machine, Next, StackFrame};
-use crate::bytecode::{FrameLocation, Pc, WINDOW};
+use crate::bytecode::{Pc, WINDOW};
 use crate::heap::{
     Code, Context, Continuation, DynamicState, FrameHead, GcValue, Outcome, Problem, SavedFrame,
-    Setting, Throw, VariableCell, buffer_bytes,
+    Setting, Throw, buffer_bytes,
 };
 
 /// How many registers the waiting calls may have on the stack.
 const STACK_LIMIT: usize = 32 << 10;
-/// How much deeper than the limit the handler of that error may go.
+/// How many calls past the depth limit the handler of the limit's error may go.
 const HEADROOM: usize = 10_000;
 /// The least that the stack and its list of frames grow by.
 const GROWTH: usize = 64;
@@ -25,7 +26,7 @@ impl<'gc> Machine<'gc> {
         self.saved.map_or(0, |frame| frame.head().depth as usize)
     }
 
-    /// Makes sure of `registers` from `base` on, and of a window.
+    /// Grows the stack so that it has `registers` registers from `base` on, and at least a whole window.
     #[inline]
     pub(super) fn make_room(&mut self, registers: usize) {
         let needed = self.base + registers.max(WINDOW);
@@ -51,7 +52,7 @@ impl<'gc> Machine<'gc> {
         Err(Throw::new(Problem::TooDeep(self.max_depth), &[]).due_to(Setting::MaxDepth))
     }
 
-    /// Has the running `code` wait at `pc` for a call whose frame starts at its register `offset`.
+    /// Saves the running `code`, to resume at `pc` after a call whose frame starts at register `offset`.
     pub(super) fn push_frame(&mut self, code: Gc<'gc, Code<'gc>>, pc: Pc, offset: usize) {
         let frame = StackFrame {
             code,
@@ -71,7 +72,7 @@ impl<'gc> Machine<'gc> {
     /// Makes room for a frame that begins with `registers` values.
     pub(super) fn open_frame(&mut self, cx: Context<'gc>, registers: usize) {
         self.make_room(registers);
-        // The bottom frame does not count: were it huge, each of its calls would move it.
+        // The bottom frame does not count, because if it were huge, each of its calls would move it.
         if self.base > STACK_LIMIT && self.base - self.end_of_frame(0) > STACK_LIMIT {
             self.save_frames(cx, registers);
         }
@@ -84,7 +85,7 @@ impl<'gc> Machine<'gc> {
                 (self.frames[index], self.saved_depth() as u32 + 1);
             let end = self.end_of_frame(index);
             let registers = &mut self.stack[base as usize..end];
-            if code.tables.open.keeps_every_variable {
+            if !code.tables.open.late_cells.is_empty() {
                 make_late_cells(cx, registers, &code, pc);
             }
             let live = code.live_registers(pc);
@@ -107,7 +108,7 @@ impl<'gc> Machine<'gc> {
         self.replace_frames(self.saved);
     }
 
-    /// The continuation of the call that is being made, whose arguments are lost.
+    /// Returns the continuation of the call that is being made. That call's arguments are overwritten.
     #[inline]
     pub(super) fn capture(&mut self, cx: Context<'gc>) -> Gc<'gc, Continuation<'gc>> {
         self.save_frames(cx, 0);
@@ -199,30 +200,6 @@ fn clear_dead<'gc>(registers: &mut [GcValue<'gc>], code: &Code<'gc>, pc: Pc) {
     for (index, register) in registers.iter_mut().enumerate() {
         if !live.contains(index) {
             *register = GcValue::VOID;
-        }
-    }
-}
-
-/// A saved frame can be resumed many times, and every copy must share the variables.
-#[cold]
-fn make_late_cells<'gc>(
-    cx: Context<'gc>,
-    registers: &mut [GcValue<'gc>],
-    code: &Code<'gc>,
-    pc: Pc,
-) {
-    for range in code
-        .tables
-        .open
-        .ranges
-        .iter()
-        // A variable that is bound just as the call returns is a new one each time.
-        .filter(|range| range.is_late && range.extent.start < pc && pc < range.extent.end)
-    {
-        if let FrameLocation::Register(slot) = range.location
-            && let Some(register) = registers.get_mut(slot.index())
-        {
-            VariableCell::ensure(cx, register);
         }
     }
 }

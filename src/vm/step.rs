@@ -21,7 +21,7 @@ fn bound<'gc>(code: &Code<'gc>, global: GlobalIndex) -> Outcome<'gc> {
     }
 }
 
-/// Words the failure of inlined arithmetic as its builtin would.
+/// Rewords the failure of the inlined arithmetic at `pc`, so that it names the builtin and the argument.
 #[cold]
 pub(super) fn blame<'gc>(code: &Code<'gc>, pc: Pc, mut throw: Throw<'gc>) -> Throw<'gc> {
     let Some((builtin, positions)) = code.mark(pc).and_then(|mark| mark.inlined) else {
@@ -379,7 +379,8 @@ fn operate<'gc>(
         // `first_half` returns no fused instruction.
         #[rustfmt::skip]
         Move { .. } | MoveTwo { .. } | Constant { .. } | Integer { .. } | NewCell { .. }
-        | SetCell { .. } | Closure { .. } | SetCapture { .. } | Jump { .. } | Loop { .. }
+        | SetCell { .. } | Closure { .. } | SharingClosure { .. }
+        | SetCapture { .. } | Jump { .. } | Loop { .. }
         | Branch { .. } | BranchNull { .. } | BranchTag { .. } | BranchEq { .. }
         | BranchEqConstant { .. } | Cons { .. } | Operator { .. } | OperatorCapture { .. }
         | Return { .. } | ReturnConstant { .. } | MoveLoop { .. } | AddIntegerLoop { .. }

@@ -1,4 +1,5 @@
-//! The calls that are waiting, for an error's report.
+//! Lists the calls that have not returned, for the trace of an error. Eva's own frames are left out, and
+//! spliced procedures are put back, so that the trace shows the program as it was written.
 
 use gc_arena::Gc;
 
@@ -20,9 +21,9 @@ pub(crate) struct Call<'gc> {
     /// How many times in a row the last `period` calls, up to this one, occur.
     pub count: usize,
     pub period: usize,
-    /// It is a macro's use, whose transformer is running.
+    /// The entry is for a macro's use, whose transformer is running.
     pub is_expanding: bool,
-    /// That use was met at run time, so the next frame is waiting at it too.
+    /// The macro was met at run time, so the next frame out is waiting at the same use.
     has_caller: bool,
     /// The code, if the place is in another procedure that was spliced into it.
     splice: Option<(Gc<'gc, Code<'gc>>, SpliceIndex)>,
@@ -69,7 +70,8 @@ impl<'gc> Call<'gc> {
         })
     }
 
-    /// A frame waits after its call, unless something was called before its next instruction.
+    /// Makes the entry for a frame that resumes at `pc`. Its call is the instruction before that, unless
+    /// the machine set the whole frame aside in order to call something first.
     fn of_waiting(
         code: Gc<'gc, Code<'gc>>,
         pc: Pc,
@@ -83,7 +85,7 @@ impl<'gc> Call<'gc> {
         )
     }
 
-    /// The calls that there would be had no procedure been spliced in.
+    /// Lists the calls that this frame would be if no procedure had been spliced into its code.
     fn unspliced(self) -> impl Iterator<Item = Self> {
         let splice = |(code, index): (Gc<'gc, Code<'gc>>, SpliceIndex)| {
             code.tables.splices[index.0 as usize]
@@ -143,7 +145,7 @@ struct Folder<'gc> {
 
 impl<'gc> Folder<'gc> {
     fn add(&mut self, call: Call<'gc>) {
-        // A turn of a cycle needs room until it is whole.
+        // The list may run past the limit by one period, because a repetition folds only once it is whole.
         if self.omitted > 0 || self.calls.len() >= self.limit + MAX_PERIOD {
             self.omitted += 1;
             return;
@@ -174,7 +176,7 @@ impl<'gc> Folder<'gc> {
 }
 
 impl<'gc> Machine<'gc> {
-    /// About the innermost `limit` calls, and how many more there are.
+    /// Returns roughly the innermost `limit` calls, and how many more there are.
     pub fn trace(&self, limit: usize) -> (Vec<Call<'gc>>, usize) {
         let mut folder = Folder {
             calls: Vec::new(),
@@ -194,7 +196,7 @@ impl<'gc> Machine<'gc> {
         (folder.calls, omitted)
     }
 
-    /// The program's calls, from the inside out.
+    /// Lists the program's calls, from the innermost outwards.
     pub fn calls(&self) -> impl Iterator<Item = Call<'gc>> {
         let running = match self.next {
             Next::Run(code, pc) => Call::of(code, pc, std::iter::empty()),

@@ -29,6 +29,15 @@ fn each_command_that_looks_shows_what_it_should() {
 }
 
 #[test]
+fn the_repl_says_once_when_it_starts_to_keep_scopes() {
+    let (mut terminal, _home) = repl();
+    let has_note = |shown: String| shown.contains("note: a macro that can name any variable");
+    assert!(!has_note(terminal.enter("(list (map and '(1) '(2)) if)")));
+    assert!(has_note(terminal.enter("(list (macro list))")));
+    assert!(!has_note(terminal.enter("(list defmacro)")));
+}
+
+#[test]
 fn graph_writes_a_file() {
     let (mut terminal, home) = repl();
     terminal.enter(",graph (list 'leaf) list.dot");

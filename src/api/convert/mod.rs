@@ -14,6 +14,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use super::call::Arguments;
 use super::{BoxError, Error, ErrorKind, Runtime, Value};
 use crate::deep::deep;
+use crate::expander;
+use crate::heap::syntax::Role;
 use crate::heap::{Context, GcValue, Outcome, Stop};
 use crate::printer::{Style, abbreviated};
 
@@ -210,15 +212,10 @@ pub(super) fn mismatch(expected: &str, value: GcValue<'_>) -> Error {
     )
 }
 
-/// Records that a macro has escaped as a value, if `value` is a macro or the builtin that makes
-/// one. The expander cannot see where the host puts it, so from here on any call may meet a macro.
+/// Notes that `value` is used as a value, in case it is a macro. The expander cannot see where the
+/// host puts it, so from here on any open call may meet it.
 pub(super) fn note_if_macro<'gc>(cx: Context<'gc>, value: GcValue<'gc>) {
-    let makes_macros = value
-        .as_builtin()
-        .is_some_and(|builtin| builtin.key == "macro");
-    if makes_macros || value.as_macro().is_some() {
-        cx.escape();
-    }
+    expander::note_value(cx, value, Role::Value);
 }
 
 impl IntoScheme for &Value {

@@ -1,20 +1,21 @@
-//! What each closure captures: the outer variables that it uses, and no others.
+//! Finds what each closure captures: the outer variables that it uses or that its calls keep, and no
+//! others. A variable that a closure does not capture can be collected while the closure lives.
 
 use hashbrown::HashSet;
 
-use super::{Analysis, Layout, Storage, address};
+use super::{Analysis, Layout, Storage};
+use crate::compiler::exposure::Kept;
 use crate::deep::deep;
-use crate::heap::syntax::{
-    Expression, LambdaId, NodeId, Ownership, Site, Statement, Tree, VariableId,
-};
+use crate::heap::syntax::{Expression, LambdaId, NodeId, Statement, Tree, VariableId};
 use crate::heap::{Context, Outcome};
 
-/// What one capture takes while it is compiled.
+/// How many bytes one capture takes during compilation.
 const CAPTURE_BYTES: usize = 32;
 
 pub(super) fn find<'gc>(
     cx: Context<'gc>,
     tree: &Tree<'gc>,
+    kept: &Kept<'gc>,
     analysis: &mut Analysis,
 ) -> Outcome<'gc, ()> {
     let mut walker = Walker {
@@ -24,38 +25,18 @@ pub(super) fn find<'gc>(
         levels: vec![None; tree.variables.len()],
         enclosing: Vec::new(),
         captured: HashSet::new(),
-        reached_blocks: HashSet::new(),
+        kept,
         layouts: tree.lambdas.iter().map(|_| Layout::default()).collect(),
         procedures: Vec::new(),
     };
     walker.lambda(LambdaId::ROOT, None)?;
     (analysis.layouts, analysis.procedures) = (walker.layouts, walker.procedures);
     find_constants(analysis);
-    find_late_cells(tree, analysis);
     Ok(())
 }
 
-fn find_late_cells(tree: &Tree<'_>, analysis: &mut Analysis) {
-    let Analysis {
-        storage,
-        layouts,
-        has_late_cells,
-        ..
-    } = analysis;
-    for (storage, variable) in storage.iter_mut().zip(&tree.variables) {
-        if *storage == Storage::Cell && !variable.assigned && variable.ownership == Ownership::Own {
-            *storage = Storage::LateCell;
-        }
-    }
-    for captured in layouts.iter().flat_map(|layout| &layout.captures) {
-        if storage[captured.index()] == Storage::LateCell {
-            storage[captured.index()] = Storage::Cell;
-        }
-    }
-    *has_late_cells = storage.contains(&Storage::LateCell);
-}
-
-/// A procedure that captures only procedures that capture nothing need not capture those either.
+/// Finds the local procedures that need only one closure, because they capture nothing but other such
+/// procedures. No closure needs to capture those.
 fn find_constants(analysis: &mut Analysis) {
     let Analysis {
         storage,
@@ -100,7 +81,7 @@ struct Walker<'a, 'gc> {
     levels: Vec<Option<usize>>,
     enclosing: Vec<LambdaId>,
     captured: HashSet<(LambdaId, VariableId)>,
-    reached_blocks: HashSet<(LambdaId, usize)>,
+    kept: &'a Kept<'gc>,
     layouts: Vec<Layout>,
     procedures: Vec<LambdaId>,
 }
@@ -168,6 +149,7 @@ impl<'gc> Walker<'_, 'gc> {
                     self.mention(variable).and_then(|()| self.visit(value))
                 }
                 &Expression::SetGlobal(_, value) => self.visit(value),
+                Expression::Keep(variables) => self.mention_each(variables),
                 &Expression::If(test, then, otherwise) => self.visit_each(&[test, then, otherwise]),
                 Expression::And(operands) | Expression::Or(operands) => self.visit_each(operands),
                 Expression::Let(bindings, body) => {
@@ -181,7 +163,8 @@ impl<'gc> Walker<'_, 'gc> {
                 &Expression::Lambda(lambda) => self.lambda(lambda, None),
                 Expression::Call(parts, site) => {
                     self.visit_each(parts)?;
-                    site.map_or(Ok(()), |site| self.site(&self.tree[site]))
+                    let call = site.and_then(|site| self.kept.call(site));
+                    call.map_or(Ok(()), |call| self.mention_each(&call.variables))
                 }
             }
         })
@@ -206,22 +189,9 @@ impl<'gc> Walker<'_, 'gc> {
         Ok(())
     }
 
-    fn site(&mut self, site: &Site<'gc>) -> Outcome<'gc, ()> {
-        let Some(&lambda) = self
-            .enclosing
-            .last()
-            .filter(|_| self.analysis.reaches_everything(site))
-        else {
-            return Ok(());
-        };
-        for block in site.scope.blocks() {
-            if !self.reached_blocks.insert((lambda, address(block))) {
-                break;
-            }
-            self.tree
-                .variables_of(&block)
-                .try_for_each(|variable| self.mention(variable))?;
-        }
-        Ok(())
+    fn mention_each(&mut self, variables: &[VariableId]) -> Outcome<'gc, ()> {
+        variables
+            .iter()
+            .try_for_each(|&variable| self.mention(variable))
     }
 }

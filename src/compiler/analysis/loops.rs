@@ -6,7 +6,8 @@ use std::ops::Range;
 use super::{Analysis, Storage};
 use crate::heap::syntax::{LambdaId, NodeId, VariableId};
 
-/// Making one procedure a loop may let another be one. Later rounds find too few to pay.
+/// How many times the candidates are tried. Making one procedure a loop may let another be one, but
+/// later rounds find too few to be worth their time.
 const ROUNDS: usize = 3;
 
 /// Where a value goes: a node that is not in tail position, or the body of a procedure.
@@ -17,7 +18,7 @@ pub(super) struct Destination(usize);
 pub(super) struct Candidate {
     pub variable: VariableId,
     pub lambda: LambdaId,
-    /// That of its body.
+    /// The destination of the procedure's own body.
     pub own: Destination,
     pub callers: Vec<Destination>,
     /// The destinations inside the body that defines it.
@@ -75,7 +76,7 @@ pub(super) fn find(mut calls: Calls, analysis: &mut Analysis) {
     for _ in 0..ROUNDS {
         loops.extend(candidates.extract_if(.., |candidate| calls.merge(candidate)));
     }
-    // The one that is entered first is usually merged last.
+    // The loop that is entered first is usually merged last, and its code is best placed first.
     for candidate in loops.into_iter().rev() {
         let destination = calls.resolve(candidate.own);
         let node = match candidate.in_scope.contains(&destination) {

@@ -1,33 +1,36 @@
-//! Where each variable and procedure lives.
+//! Decides where each variable and each local procedure lives.
 //!
-//! The result depends only on the tree and on whether macros have escaped, never on the values of
-//! globals. So new code always fits the closures that exist.
+//! The result depends only on the tree and on what its calls keep, never on the values of globals.
+//! So new code always fits the closures that exist.
 
 mod captures;
 mod loops;
 mod references;
 
-use gc_arena::Gc;
 use hashbrown::HashMap;
 
-use crate::heap::syntax::{Block, LambdaId, NodeId, Openness, Site, Statement, Tree, VariableId};
+use super::exposure::Kept;
+use crate::heap::syntax::{LambdaId, NodeId, Statement, Tree, VariableId};
 use crate::heap::{Context, Outcome};
 
+/// How a variable is held.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(super) enum Storage {
+    /// The variable never changes, so registers and closures hold copies of its value.
     Value,
-    /// It is assigned, so closures and continuations share its cell.
+    /// The variable is assigned, so closures and continuations share its cell.
     Cell,
-    /// Only a macro could assign it, and no closure has it. The VM makes its cell when an expansion
-    /// or a continuation is about to share it.
+    /// Only a macro could assign the variable. It is held as a bare value, in one register or one
+    /// closure, until an expansion, a continuation or another closure is about to share it. The VM
+    /// makes its cell then.
     LateCell,
-    /// It may be read before its definition, so its cell is made when its body begins.
+    /// The variable may be read before its definition, so its cell is made when its body begins.
     EarlyCell,
-    /// It names this procedure for good, which is made just before it is first needed.
+    /// The variable always names this procedure, whose closure is made when it is first needed.
     Closure(LambdaId),
-    /// Likewise, but the procedure captures nothing, so it is made once.
+    /// Like `Closure`, but the procedure captures nothing, so one closure serves every call.
     Constant(LambdaId),
-    /// All calls of its procedure return to one place, so they are jumps.
+    /// All calls of the variable's procedure return to one place, so they are compiled as jumps.
     Loop(LambdaId),
 }
 
@@ -48,33 +51,30 @@ impl Storage {
 #[derive(Default)]
 pub(super) struct Layout {
     pub captures: Vec<VariableId>,
-    /// The variable that names it, which it finds in `r0`.
+    /// The variable that names the procedure. It is not captured, since `r0` holds the closure.
     pub itself: Option<VariableId>,
 }
 
 #[derive(Default)]
 pub(super) struct Analysis {
-    pub escaped: bool,
     pub has_late_cells: bool,
     storage: Vec<Storage>,
-    /// The local procedures that are first needed by a statement, by the statement's value.
+    /// The local procedures that each statement is the first to need, keyed by the statement's node.
     needed_by: HashMap<NodeId, Vec<VariableId>>,
-    /// The loops that return where a node does.
+    /// For each node, the loops whose values go where that node's value goes.
     loops_at: HashMap<NodeId, Vec<LambdaId>>,
     layouts: Vec<Layout>,
-    /// The procedures that need code, each after those inside it.
+    /// The procedures that need code of their own. Each comes after those that are inside it.
     pub procedures: Vec<LambdaId>,
 }
 
 impl Analysis {
-    pub fn of<'gc>(cx: Context<'gc>, tree: &Tree<'gc>, escaped: bool) -> Outcome<'gc, Self> {
-        let mut analysis = Self {
-            escaped,
-            ..Self::default()
-        };
-        let calls = references::find(tree, &mut analysis);
+    pub fn of<'gc>(cx: Context<'gc>, tree: &Tree<'gc>, kept: &Kept<'gc>) -> Outcome<'gc, Self> {
+        let mut analysis = Self::default();
+        let calls = references::find(tree, kept, &mut analysis);
         loops::find(calls, &mut analysis);
-        captures::find(cx, tree, &mut analysis)?;
+        captures::find(cx, tree, kept, &mut analysis)?;
+        analysis.has_late_cells = analysis.storage.contains(&Storage::LateCell);
         Ok(analysis)
     }
 
@@ -106,17 +106,4 @@ impl Analysis {
             .defines
             .is_some_and(|variable| self.storage(variable).lambda().is_some())
     }
-
-    /// Whether the call counts as reading and assigning every variable in scope.
-    pub fn reaches_everything(&self, site: &Site<'_>) -> bool {
-        match site.openness.get() {
-            Openness::Known => false,
-            Openness::Open => self.escaped,
-            Openness::Deferred => true,
-        }
-    }
-}
-
-fn address(block: Gc<'_, Block<'_>>) -> usize {
-    Gc::as_ptr(block).addr()
 }

@@ -1,23 +1,22 @@
-//! How each variable is used: which need cells, and when each local procedure must be made.
-
-use hashbrown::HashSet;
+//! Finds how each variable is used. That tells which variables need cells, when each local procedure
+//! must be made, and which procedures might become loops.
 
 use super::loops::{Calls, Candidate, Destination};
-use super::{Analysis, Storage, address};
+use super::{Analysis, Storage};
+use crate::compiler::exposure::Kept;
 use crate::deep::deep;
 use crate::heap::syntax::{
-    Clause, Expression, LambdaId, NodeId, Ownership, Site, Statement, Tree, VariableId,
+    Clause, Expression, LambdaId, NodeId, Ownership, Statement, Tree, VariableId,
 };
 
-pub(super) fn find(tree: &Tree<'_>, analysis: &mut Analysis) -> Calls {
-    let storage = tree
-        .variables
-        .iter()
-        .map(|variable| match variable.ownership {
-            Ownership::BorrowedCell => Storage::Cell,
-            Ownership::Own if variable.assigned => Storage::Cell,
-            Ownership::Own | Ownership::BorrowedValue => Storage::Value,
-        });
+pub(super) fn find<'gc>(tree: &Tree<'gc>, kept: &Kept<'gc>, analysis: &mut Analysis) -> Calls {
+    let variables = tree.variables.iter().zip((0..).map(VariableId));
+    let storage = variables.map(|(variable, id)| match variable.ownership {
+        Ownership::BorrowedCell => Storage::Cell,
+        Ownership::Own if variable.assigned => Storage::Cell,
+        Ownership::Own if kept.is_exposed(id) => Storage::LateCell,
+        Ownership::Own | Ownership::BorrowedValue => Storage::Value,
+    });
     analysis.storage = storage.collect();
     let count = tree.variables.len();
     let mut walker = Walker {
@@ -25,7 +24,7 @@ pub(super) fn find(tree: &Tree<'_>, analysis: &mut Analysis) -> Calls {
         analysis,
         definitions: vec![None; count],
         bodies: Vec::new(),
-        reached_blocks: HashSet::new(),
+        kept,
         callers: vec![Some(Vec::new()); count],
         calls: Calls::default(),
     };
@@ -33,14 +32,16 @@ pub(super) fn find(tree: &Tree<'_>, analysis: &mut Analysis) -> Calls {
     walker.calls
 }
 
-/// A statement of a body that is being walked.
+/// Where a variable is defined: a body that is being walked, and the index of a statement in it.
 #[derive(Clone, Copy)]
 struct Definition {
     body: usize,
     statement: usize,
 }
 
+/// A body that is being walked.
 struct OpenBody {
+    /// The index of the statement that is being walked.
     current: usize,
     /// For each statement, the statements whose variables it mentions.
     mentions: Vec<Vec<usize>>,
@@ -51,7 +52,7 @@ struct Walker<'a, 'gc> {
     analysis: &'a mut Analysis,
     definitions: Vec<Option<Definition>>,
     bodies: Vec<OpenBody>,
-    reached_blocks: HashSet<usize>,
+    kept: &'a Kept<'gc>,
     /// For each variable, where its calls return and their numbers of operands; `None` if it is
     /// also used in another way.
     callers: Vec<Option<Vec<(Destination, usize)>>>,
@@ -66,7 +67,7 @@ impl<'gc> Walker<'_, 'gc> {
             .for_each(|clause| self.operand(clause.body));
     }
 
-    /// A node that is not in tail position.
+    /// Visits a node that is not in tail position, so that its value has a destination of its own.
     fn operand(&mut self, node: NodeId) {
         let destination = self.calls.new_destination(node);
         self.visit(node, destination);
@@ -75,9 +76,9 @@ impl<'gc> Walker<'_, 'gc> {
     fn visit(&mut self, node: NodeId, destination: Destination) {
         deep(|| match &self.tree[node].expression {
             Expression::Constant(_) | Expression::Global(_) => {}
-            &(Expression::Local(variable) | Expression::LocalCell(variable)) => {
-                self.mention(variable);
-                self.callers[variable.index()] = None;
+            &(Expression::Local(variable) | Expression::LocalCell(variable)) => self.read(variable),
+            Expression::Keep(variables) => {
+                variables.iter().for_each(|&variable| self.read(variable))
             }
             &Expression::SetLocal(variable, value) => {
                 self.mention(variable);
@@ -112,8 +113,10 @@ impl<'gc> Walker<'_, 'gc> {
                     self.operand(parts[0]);
                 }
                 parts[1..].iter().for_each(|&operand| self.operand(operand));
-                if let Some(site) = *site {
-                    self.site(&self.tree[site]);
+                if let Some(call) = site.and_then(|site| self.kept.call(site)) {
+                    call.variables
+                        .iter()
+                        .for_each(|&variable| self.read(variable));
                 }
             }
         });
@@ -126,29 +129,10 @@ impl<'gc> Walker<'_, 'gc> {
         }
     }
 
-    fn site(&mut self, site: &Site<'gc>) {
-        if !self.analysis.reaches_everything(site) {
-            return;
-        }
-        for block in site
-            .scope
-            .blocks()
-            .take_while(|&block| self.reached_blocks.insert(address(block)))
-        {
-            let variables = self.tree.variables_of(&block);
-            for variable in
-                variables.filter(|&variable| self.tree[variable].ownership == Ownership::Own)
-            {
-                self.analysis.storage[variable.index()] = match self.definitions[variable.index()] {
-                    Some(Definition { body, statement })
-                        if statement >= self.bodies[body].current =>
-                    {
-                        Storage::EarlyCell
-                    }
-                    _ => Storage::Cell,
-                };
-            }
-        }
+    /// Notes a use of `variable` that is not a call of it.
+    fn read(&mut self, variable: VariableId) {
+        self.mention(variable);
+        self.callers[variable.index()] = None;
     }
 
     fn body(&mut self, statements: &[Statement], destination: Destination) {
@@ -210,8 +194,8 @@ impl<'gc> Walker<'_, 'gc> {
         }
     }
 
-    /// Puts off each procedure until a statement needs it, by when what it captures usually exists.
-    /// What is needed before its definition has run gets a cell.
+    /// Puts off making each local procedure until a statement needs it. By then the variables that it
+    /// captures usually exist. A variable that is needed before its definition has run gets a cell.
     fn order(&mut self, statements: &[Statement], mentions: &[Vec<usize>]) {
         let mut is_waiting = vec![false; statements.len()];
         for (index, statement) in statements.iter().enumerate() {

@@ -1,4 +1,6 @@
-//! Calls, and the jumps that stand for some of them.
+//! Emits calls. A call becomes a jump, an inlined instruction or a spliced body where it can, and
+//! otherwise puts its operator and operands in a run of registers. If the operator may be a macro, the
+//! call checks it before it evaluates the operands.
 
 use super::{Generator, LoopHead, Target};
 use crate::bytecode::{
@@ -6,10 +8,11 @@ use crate::bytecode::{
     WINDOW,
 };
 use crate::compiler::analysis::Storage;
-use crate::heap::syntax::{Expression, LambdaId, NodeId, Openness, SiteId};
+use crate::heap::syntax::{Expression, LambdaId, NodeId, SiteId, SiteKind, VariableId};
 use crate::heap::{CheckedCall, Closure, EnvironmentKind, GcValue, Landing, View};
 
-/// Moves are planned for at most this many operands, as the planning takes the square of that.
+/// Operands are moved straight to their parameters' registers only if there are at most this many,
+/// because planning those moves takes quadratic time.
 const MAX_PLANNED: usize = 10;
 /// How deep an operand is searched for calls and for the registers that it reads.
 const MAX_SEARCH: usize = 4;
@@ -25,6 +28,7 @@ const TAIL_CALLERS: &[&str] = &[
     "%need",
 ];
 
+/// Where a call instruction can find its operator without a register of its own for it.
 #[derive(Clone, Copy)]
 enum Callee {
     Global(GlobalIndex),
@@ -95,15 +99,16 @@ impl<'gc> Generator<'_, 'gc> {
         self.makes_calls = true;
         let is_tail = target == Target::Return && !self.keeps_frame_for(operator);
         self.reclaim(target);
+        let apply = site.filter(|&site| {
+            self.splicing.is_empty() && matches!(self.tree[site].kind, SiteKind::Apply(_))
+        });
         let site =
             site.filter(|&site| self.splicing.is_empty() && self.may_be_macro(operator, site));
         let base = self.out.top;
         let is_near = base.index() + operands.len() < WINDOW;
         let (near_base, count) = (Base(base.0 as u8), operands.len() as u8);
-        // The VM may give a late cell to what is in a variable's register, so no operand goes there.
-        let can_overwrite = !self.out.is_far && !self.program.analysis.has_late_cells;
         let is_in_place =
-            is_tail && is_near && can_overwrite && self.passes_well_in_place(operands);
+            is_tail && is_near && !self.out.is_far && self.passes_well_in_place(operands);
         let mut check = None;
         let instruction = match self
             .fixed_callee(operator, operands, site)
@@ -152,7 +157,10 @@ impl<'gc> Generator<'_, 'gc> {
             }
         };
         self.out.mark(self.tree[node].place, None);
+        self.applies.extend(apply.map(|site| (self.out.pc(), site)));
         self.out.emit(instruction);
+        // A continuation that the call captures, or an expansion in its place, may make late cells.
+        self.plain = Default::default();
         if let Some(check) = check {
             self.land(check, (!is_tail).then_some(base));
         }
@@ -161,7 +169,7 @@ impl<'gc> Generator<'_, 'gc> {
         }
     }
 
-    /// Where to jump, if the call is of a loop, or is a procedure's tail call of itself.
+    /// Returns where to jump, if the call is of a loop or is a procedure's tail call of itself.
     fn loop_called(&self, operator: NodeId, count: usize, target: Target) -> Option<LoopHead> {
         let Expression::Local(variable) = self.tree[operator].expression else {
             return None;
@@ -174,7 +182,8 @@ impl<'gc> Generator<'_, 'gc> {
         is_jump.then(|| self.loops[&lambda])
     }
 
-    /// Whether the frame should stay, so that an error in what it calls has a place in the source.
+    /// Whether a call in tail position should keep the caller's frame all the same, so that an error in
+    /// the callee has a place in the source. That is safe if the callee makes no tail call itself.
     fn keeps_frame_for(&self, operator: NodeId) -> bool {
         let unit = self.program.unit;
         let makes_no_tail_call = |callee: GcValue<'gc>| {
@@ -195,7 +204,7 @@ impl<'gc> Generator<'_, 'gc> {
     }
 
     fn may_be_macro(&self, operator: NodeId, site: SiteId) -> bool {
-        self.tree[site].openness.get() != Openness::Known
+        self.tree[site].is_open()
             || match self.tree[operator].expression {
                 Expression::Local(variable) => self.analysis.storage(variable).is_cell(),
                 Expression::Constant(_) | Expression::Lambda(_) => false,
@@ -203,7 +212,8 @@ impl<'gc> Generator<'_, 'gc> {
             }
     }
 
-    /// Where the call instruction itself can find the operator, if it may as well be read last.
+    /// Returns where the call instruction itself can find the operator, if reading it after the operands
+    /// makes no difference.
     fn fixed_callee(
         &mut self,
         operator: NodeId,
@@ -213,7 +223,7 @@ impl<'gc> Generator<'_, 'gc> {
         match self.tree[operator].expression {
             Expression::Global(global) => {
                 let is_settled = global.value().is_procedure()
-                    && site.is_none_or(|site| self.tree[site].openness.get() == Openness::Known)
+                    && site.is_none_or(|site| !self.tree[site].is_open())
                     && operands
                         .iter()
                         .all(|&operand| self.is_harmless(operand, None, MAX_SEARCH));
@@ -237,7 +247,8 @@ impl<'gc> Generator<'_, 'gc> {
         }
     }
 
-    /// Evaluates the operator into a new register. If it may be a macro, gives the index of the check.
+    /// Evaluates the operator into a new register. If it may be a macro, checks it, and returns the
+    /// index of the `CheckedCall`.
     fn operator(&mut self, call: NodeId, operator: NodeId, site: Option<SiteId>) -> Option<usize> {
         let Some(site) = site else {
             self.fresh(operator);
@@ -273,12 +284,17 @@ impl<'gc> Generator<'_, 'gc> {
                 }
             };
         self.out.reserve_below(Slot(slot.0 + 1));
-        self.keeps_every_variable |= self.analysis.reaches_everything(&self.tree[site]);
+        let kept = self.program.kept.call(site);
+        self.keep(kept.map_or(&[], |call| &call.variables));
+        let key = |variable: Option<VariableId>| Some(self.tree[variable?].key);
         self.checked_calls.push(CheckedCall {
             pc: self.out.pc(),
             site,
             landing: Landing::Tail,
             body_landing: None,
+            exposure: kept.map(|call| call.exposure).unwrap_or_default(),
+            shared_frame: kept.and_then(|call| key(call.shared_frame)),
+            frame_cache: kept.and_then(|call| key(call.frame_cache)),
         });
         self.out.mark(place, None);
         self.out.write(slot, check);
@@ -361,7 +377,8 @@ impl<'gc> Generator<'_, 'gc> {
         operands.len() <= MAX_PLANNED && operands.iter().enumerate().map(saving).sum::<i32>() >= 0
     }
 
-    /// Puts the operands in the registers from `first` on, which they may read.
+    /// Evaluates the operands into the registers from `first` on. The operands may read those registers,
+    /// so a value waits elsewhere until its register is no longer needed.
     fn pass(&mut self, operands: &[NodeId], first: Slot) {
         self.out
             .reserve_below(Slot(first.0 + operands.len() as u32));
@@ -403,7 +420,8 @@ impl<'gc> Generator<'_, 'gc> {
         }
     }
 
-    /// Puts the value of `node` in `slot`, which it may read, if one last instruction can.
+    /// Evaluates `node` into `slot`, which `node` may read, if only its last instruction writes `slot`.
+    /// Otherwise emits nothing, and returns `None`.
     fn overwrite(&mut self, node: NodeId, slot: Slot) -> Option<()> {
         let Expression::Call(parts, _) = &self.tree[node].expression else {
             return self.load_atom(node, slot);

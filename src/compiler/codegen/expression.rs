@@ -1,10 +1,10 @@
-//! Code for each kind of expression.
+//! Emits the code for each kind of expression, and delivers its value to its `Target`.
 
 use super::{Generator, Target};
 use crate::bytecode::{Instruction, Slot};
 use crate::compiler::analysis::Storage;
 use crate::deep::deep;
-use crate::heap::syntax::{Expression, LambdaId, NodeId, Openness, Statement};
+use crate::heap::syntax::{Expression, LambdaId, NodeId, Statement};
 use crate::heap::{GcValue, Landing};
 
 impl<'gc> Generator<'_, 'gc> {
@@ -17,18 +17,20 @@ impl<'gc> Generator<'_, 'gc> {
         });
     }
 
-    /// A new register with the value of `node`.
+    /// Evaluates `node` into a new register.
     pub(super) fn fresh(&mut self, node: NodeId) -> Slot {
         let slot = self.out.allocate();
         self.expression(node, Target::Register(slot));
         slot
     }
 
-    /// Some register with the value of `node`.
+    /// Returns a register with the value of `node`, which is its variable's own if that will do.
     pub(super) fn operand(&mut self, node: NodeId) -> Slot {
         self.register_of(node).unwrap_or_else(|| self.fresh(node))
     }
 
+    /// Emits `node`, and then the `loops` that it jumps to.
+    ///
     /// ```text
     ///       node; jump end
     /// head: the loop's body; jump end
@@ -46,6 +48,7 @@ impl<'gc> Generator<'_, 'gc> {
             self.out.jump(end);
             self.loop_body(head, clause(lambda), target);
         }
+        self.plain = Default::default();
         self.out.place(end);
     }
 
@@ -76,7 +79,9 @@ impl<'gc> Generator<'_, 'gc> {
             &Expression::If(test, then, otherwise) => {
                 let (when_false, end) = (self.out.new_label(), self.out.new_label());
                 self.expression(test, Target::Branch(false, when_false));
+                let after_test = self.plain;
                 self.expression(then, target);
+                let after_then = std::mem::replace(&mut self.plain, after_test);
                 if target != Target::Discard
                     || !matches!(self.tree[otherwise].expression, Expression::Constant(_))
                 {
@@ -84,6 +89,7 @@ impl<'gc> Generator<'_, 'gc> {
                 }
                 self.out.place(when_false);
                 self.expression(otherwise, target);
+                self.plain.join(after_then);
                 self.out.place(end);
             }
             Expression::And(operands) => self.connective(operands, false, target),
@@ -93,6 +99,7 @@ impl<'gc> Generator<'_, 'gc> {
                 self.expression(*body, target);
             }
             Expression::Body(statements) => self.body(statements, target),
+            Expression::Keep(variables) => self.keep(variables),
             Expression::Call(parts, site) => self.call(node, parts, *site, target),
         }
     }
@@ -154,10 +161,10 @@ impl<'gc> Generator<'_, 'gc> {
         }
     }
 
-    /// `and` or `or`, which ends at the first operand whose truth is `decisive`.
+    /// Emits an `and` or an `or`, which ends at the first operand whose truth is `decisive`.
     fn connective(&mut self, operands: &[NodeId], decisive: bool, target: Target) {
         let (end, last) = (self.out.new_label(), operands.len() - 1);
-        // Where to go when the value is simply `decisive`.
+        // This labels the code that gives the boolean `decisive` itself, if any operand needs it.
         let mut decided = None;
         for &operand in &operands[..last] {
             match target {
@@ -190,15 +197,18 @@ impl<'gc> Generator<'_, 'gc> {
         self.out.place(end);
     }
 
-    /// A macro that reaches a statement may define, and then runs the rest of the body itself. So a
-    /// body with such a statement has an end that the expansion can return to.
+    /// Emits a body. A macro that arrives at a statement may make a definition, and its expansion then
+    /// runs the rest of the body. So a body with such a statement has an end for it to return to.
     fn body(&mut self, statements: &[Statement], target: Target) {
+        if !self.splicing.is_empty() {
+            return self.statements(statements, target);
+        }
         let sites =
             statements
                 .iter()
                 .filter_map(|statement| match self.tree[statement.value].expression {
                     Expression::Call(_, Some(site))
-                        if self.tree[site].openness.get() != Openness::Known =>
+                        if self.tree[site].is_open() || self.program.kept.call(site).is_some() =>
                     {
                         Some(site)
                     }
@@ -211,9 +221,6 @@ impl<'gc> Generator<'_, 'gc> {
                     .is_some_and(|rest| !rest.forms.is_null())
             })
             .collect();
-        if !self.splicing.is_empty() {
-            return self.statements(statements, target);
-        }
         if sites.is_empty() || target == Target::Return {
             self.body_landings
                 .extend(sites.into_iter().map(|site| (site, Landing::Tail)));
@@ -237,6 +244,7 @@ impl<'gc> Generator<'_, 'gc> {
         };
         self.scoped(|generator| generator.statements(statements, inner));
         self.out.place(end);
+        self.plain = Default::default();
         self.deliver(result, target);
     }
 

@@ -1,34 +1,45 @@
-//! Instructions for each procedure of a tree.
+//! Emits the instructions for each procedure of a tree.
+//!
+//! A `Generator` walks one procedure, and compiles each expression for a `Target` that says what
+//! becomes of its value. Registers are taken and freed like a stack. Only this pass looks at the
+//! values of globals, and it watches each one that it relies on.
 
 mod call;
 mod expression;
 mod inline;
+mod late_cells;
 mod splice;
 mod variables;
 
 use std::cell::RefCell;
+use std::ops::Range;
 
 use gc_arena::Gc;
 use hashbrown::HashMap;
 
 use super::analysis::Analysis;
 use super::assembler::{Assembler, Label};
-use crate::bytecode::{CaptureIndex, Entry, FrameLocation, Instruction, SCRATCH_REGISTERS, Slot};
-use crate::heap::syntax::{Clause, LambdaId, SiteId, Tree, Unit, VariableId, Version};
+use super::exposure::Kept;
+use crate::bytecode::{
+    CaptureIndex, Entry, FrameLocation, Instruction, Pc, SCRATCH_REGISTERS, Slot,
+};
+use crate::heap::syntax::{
+    Clause, Exposure, Expression, LambdaId, NodeId, SiteId, Tree, Unit, VariableId, Version,
+};
 use crate::heap::{CheckedCall, Closure, Code, Context, Global, Landing, OpenCalls, VariableRange};
 
 /// What becomes of an expression's value.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Target {
     Return,
-    /// A register that the expression does not read, and may use as it likes.
+    /// The value goes to this register, which the expression does not read and may use as it likes.
     Register(Slot),
     Discard,
-    /// Go to the label if the value's truth is as given, and otherwise on.
+    /// Control jumps to the label if the value's truth is as given, and otherwise falls through.
     Branch(bool, Label),
 }
 
-/// Code that calls reach by a jump.
+/// The start of a procedure whose calls are jumps, and the register of its first parameter.
 #[derive(Clone, Copy)]
 struct LoopHead {
     label: Label,
@@ -41,10 +52,14 @@ struct Program<'a, 'gc> {
     unit: Gc<'gc, Unit<'gc>>,
     tree: &'a Tree<'gc>,
     analysis: &'a Analysis,
+    kept: &'a Kept<'gc>,
+    exposure: Exposure,
+    /// This is filled in only for a tree with late cells.
+    later_operands: HashMap<NodeId, &'a [NodeId]>,
     codes: Vec<Option<Gc<'gc, Code<'gc>>>>,
     /// The one closure of each procedure that captures nothing.
     constant_closures: Vec<Option<Closure<'gc>>>,
-    /// That of the small procedures of other units.
+    /// The analysis for a small procedure of another unit, when its body is spliced in.
     plain_analysis: Analysis,
     borrowed_globals: RefCell<Vec<Gc<'gc, Global<'gc>>>>,
 }
@@ -52,8 +67,8 @@ struct Program<'a, 'gc> {
 pub(super) fn generate<'gc>(
     cx: Context<'gc>,
     unit: Gc<'gc, Unit<'gc>>,
-    tree: &Tree<'gc>,
-    analysis: &Analysis,
+    (tree, analysis, kept): (&Tree<'gc>, &Analysis, &Kept<'gc>),
+    exposure: Exposure,
 ) -> Version<'gc> {
     let count = tree.lambdas.len();
     let mut program = Program {
@@ -61,12 +76,18 @@ pub(super) fn generate<'gc>(
         unit,
         tree,
         analysis,
+        kept,
+        exposure,
+        later_operands: match analysis.has_late_cells {
+            true => late_cells::later_operands(tree),
+            false => HashMap::new(),
+        },
         codes: vec![None; count],
         constant_closures: vec![None; count],
         plain_analysis: Analysis::default(),
         borrowed_globals: RefCell::default(),
     };
-    // They may refer to each other, so they exist before their code does.
+    // The constant closures may refer to each other, so they are made before their code is.
     let mut placeholder = None;
     for &lambda in &analysis.procedures {
         if lambda != LambdaId::ROOT && analysis.layout(lambda).captures.is_empty() {
@@ -104,16 +125,19 @@ struct Generator<'a, 'gc> {
     locations: HashMap<VariableId, FrameLocation>,
     loops: HashMap<LambdaId, LoopHead>,
     ranges: Vec<VariableRange>,
-    /// The ranges whose scopes have not ended.
-    open_ranges: Vec<usize>,
-    /// Their landings have labels until the procedure is finished.
+    late_cells: Vec<(Slot, Range<Pc>)>,
+    /// The indices of the `ranges` whose scopes have not ended, each with its index in
+    /// `late_cells` if it has one.
+    open_ranges: Vec<(usize, Option<usize>)>,
+    plain: late_cells::PlainRegisters,
+    /// The landings of these calls hold labels until the procedure is finished.
     checked_calls: Vec<CheckedCall>,
-    /// Where the body that each of these calls is a statement of ends.
+    /// For each call that is a statement and may meet a macro, the end of its body.
     body_landings: HashMap<SiteId, Landing>,
-    keeps_every_variable: bool,
+    applies: Vec<(Pc, SiteId)>,
     makes_calls: bool,
     /// The procedures that are being spliced in, outermost first.
-    splicing: Vec<splice::Small<'gc>>,
+    splicing: Vec<splice::Small<'a, 'gc>>,
 }
 
 impl<'a, 'gc> Generator<'a, 'gc> {
@@ -128,10 +152,12 @@ impl<'a, 'gc> Generator<'a, 'gc> {
             locations: HashMap::new(),
             loops: HashMap::new(),
             ranges: Vec::new(),
+            late_cells: Vec::new(),
             open_ranges: Vec::new(),
+            plain: Default::default(),
             checked_calls: Vec::new(),
             body_landings: HashMap::new(),
-            keeps_every_variable: false,
+            applies: Vec::new(),
             makes_calls: false,
             splicing: Vec::new(),
         };
@@ -180,6 +206,8 @@ impl<'a, 'gc> Generator<'a, 'gc> {
 
     fn loop_body(&mut self, head: LoopHead, clause: &Clause, target: Target) {
         self.out.place(head.label);
+        // An earlier turn may have made a cell for any variable from outside the loop.
+        self.plain = Default::default();
         self.scoped(|generator| {
             for (&parameter, slot) in clause.parameters.iter().zip(head.first_parameter.0..) {
                 generator.bind(parameter, Slot(slot));
@@ -193,9 +221,12 @@ impl<'a, 'gc> Generator<'a, 'gc> {
         let (top, outer_ranges) = (self.out.top, self.open_ranges.len());
         let result = generate(self);
         while self.open_ranges.len() > outer_ranges
-            && let Some(range) = self.open_ranges.pop()
+            && let Some((range, late_cell)) = self.open_ranges.pop()
         {
             self.ranges[range].extent.end = self.scope_edge();
+            if let Some(late_cell) = late_cell {
+                self.late_cells[late_cell].1 = self.ranges[range].extent.clone();
+            }
         }
         self.out.top = top;
         result
@@ -216,19 +247,21 @@ impl<'a, 'gc> Generator<'a, 'gc> {
                 self.ranges.into()
             },
             calls: self.checked_calls.into(),
-            keeps_every_variable: self.keeps_every_variable,
+            late_cells: self.late_cells.into(),
+            applies: self.applies.into(),
             is_leaf: !self.makes_calls
                 && self.analysis.procedures.len() == 1
-                && self
-                    .tree
-                    .variables
-                    .iter()
-                    .all(|variable| !variable.assigned),
+                && !self.tree.nodes.iter().any(|node| {
+                    matches!(
+                        node.expression,
+                        Expression::SetLocal(..) | Expression::LocalCell(_)
+                    )
+                }),
         };
         let (chunk, tables) = self.out.finish(self.entries, open);
         let code = Code::stub(self.program.unit, self.tree[self.lambda].name);
         self.program
             .cx
-            .alloc(code.compiled(self.lambda, self.analysis.escaped, chunk, tables))
+            .alloc(code.compiled(self.lambda, self.program.exposure, chunk, tables))
     }
 }

@@ -1,4 +1,4 @@
-//! Putting the body of a small procedure in place of its call.
+//! Puts the body of a small procedure in place of its call.
 //!
 //! The body makes no closure and has no open call, so the layout of closures stays the same whether
 //! or not it is spliced. A change to the procedure, or to what it mentions, makes the code stale.
@@ -7,42 +7,39 @@ use gc_arena::Gc;
 
 use super::{Generator, Target};
 use crate::compiler::analysis::Storage;
+use crate::compiler::exposure::Kept;
+use crate::expander;
 use crate::heap::GcValue;
 use crate::heap::syntax::{
-    Clause, Expression, Lambda, LambdaId, NodeId, Openness, Tree, Unit, VariableId,
+    Clause, Expression, Lambda, LambdaId, NodeId, Openness, Site, SiteKind, Tree, Unit, VariableId,
 };
 
 /// How many nodes a small procedure has at most.
 const MAX_NODES: usize = 32;
-/// How many splices may be inside each other. Code grows by a power of this.
+/// How many splices may be inside each other. The code can grow exponentially with this.
 const MAX_NESTING: usize = 3;
 /// How many instructions a procedure may have before it gets no more splices.
 const MAX_INSTRUCTIONS: usize = 2000;
 
+/// A procedure that may be spliced.
 #[derive(Clone, Copy)]
-pub(super) struct Small<'gc> {
+pub(super) struct Small<'a, 'gc> {
     unit: Gc<'gc, Unit<'gc>>,
-    tree: &'gc Tree<'gc>,
+    tree: &'a Tree<'gc>,
     lambda: LambdaId,
 }
 
-impl<'gc> Small<'gc> {
-    fn new(unit: Gc<'gc, Unit<'gc>>, lambda: LambdaId) -> Option<Self> {
-        Some(Self {
-            unit,
-            tree: unit.as_ref().tree.as_ref()?,
-            lambda,
-        })
-    }
-
+impl<'gc> Small<'_, 'gc> {
     fn is(&self, unit: Gc<'gc, Unit<'gc>>, lambda: LambdaId) -> bool {
         Gc::ptr_eq(self.unit, unit) && self.lambda == lambda
     }
 }
 
-/// Walks a body, to see that it is small and plain.
+/// Walks a procedure's body, to see that it is small, makes no closure and can meet no macro.
 struct Inspector<'a, 'gc, F> {
     tree: &'a Tree<'gc>,
+    /// What the calls keep, if the body is in the tree that is being compiled.
+    kept: Option<&'a Kept<'gc>>,
     nodes_left: usize,
     bound: Vec<VariableId>,
     /// Whether the caller has a variable that the body does not bind.
@@ -57,6 +54,16 @@ impl<F: Fn(VariableId) -> bool> Inspector<'_, '_, F> {
 
     fn has(&self, variable: VariableId) -> bool {
         self.bound.contains(&variable) || (self.is_at_hand)(variable)
+    }
+
+    /// Whether the call at `site` may hand its scope to a macro or to `eval`.
+    fn needs_scope(&self, site: &Site<'_>, parts: &[NodeId]) -> bool {
+        match site.kind {
+            SiteKind::Call => site.openness.get() == Openness::Foreseen,
+            SiteKind::Apply(_) => !matches!(self.tree[parts[1]].expression,
+                Expression::Global(global) if global.stable_value().is_some_and(GcValue::is_procedure)),
+            SiteKind::AppliedScope | SiteKind::Frame | SiteKind::Unexpanded => true,
+        }
     }
 
     fn accepts_each(&mut self, nodes: &[NodeId]) -> bool {
@@ -74,7 +81,7 @@ impl<F: Fn(VariableId) -> bool> Inspector<'_, '_, F> {
             &Expression::Local(variable) => self.has(variable),
             &Expression::SetLocal(variable, value) => self.has(variable) && self.accepts(value),
             &Expression::SetGlobal(_, value) => self.accepts(value),
-            Expression::LocalCell(_) | Expression::Lambda(_) => false,
+            Expression::LocalCell(_) | Expression::Lambda(_) | Expression::Keep(_) => false,
             &Expression::If(test, then, otherwise) => self.accepts_each(&[test, then, otherwise]),
             Expression::And(operands) | Expression::Or(operands) => self.accepts_each(operands),
             Expression::Let(bindings, body) => {
@@ -88,11 +95,17 @@ impl<F: Fn(VariableId) -> bool> Inspector<'_, '_, F> {
                     && statement.defines.is_none_or(|variable| self.bind(variable))
             }),
             Expression::Call(parts, site) => {
+                let is_kept = self
+                    .kept
+                    .zip(*site)
+                    .is_some_and(|(kept, site)| kept.call(site).is_some());
+                let site = site.map(|site| &tree[site]);
                 let is_closed = match tree[parts[0]].expression {
+                    _ if is_kept || site.is_some_and(|site| self.needs_scope(site, parts)) => false,
                     Expression::Global(global) => {
                         global.stable_value().is_some_and(GcValue::is_procedure)
                     }
-                    _ => site.is_none_or(|site| tree[site].openness.get() == Openness::Known),
+                    _ => site.is_none_or(|site| !site.is_open()),
                 };
                 is_closed && self.accepts_each(parts)
             }
@@ -101,7 +114,7 @@ impl<F: Fn(VariableId) -> bool> Inspector<'_, '_, F> {
 }
 
 impl<'a, 'gc> Generator<'a, 'gc> {
-    pub(super) fn small_callee(&self, parts: &[NodeId]) -> Option<Small<'gc>> {
+    pub(super) fn small_callee(&self, parts: &[NodeId]) -> Option<Small<'a, 'gc>> {
         if self.splicing.len() >= MAX_NESTING
             || self.out.pc().index() > MAX_INSTRUCTIONS
             || self.out.is_far
@@ -119,11 +132,14 @@ impl<'a, 'gc> Generator<'a, 'gc> {
                 self.locations.contains_key(&other)
                     || matches!(self.analysis.storage(other), Storage::Constant(_))
             };
-            return Small::new(unit, lambda)
+            let tree = self.tree;
+            return Some(Small { unit, tree, lambda })
                 .filter(|small| self.is_spliceable(small, count, is_at_hand));
         }
-        // Code that is running keeps its splices, which a program that redefines as it runs would notice.
-        if unit.is_builtin
+        // Code that is running keeps its splices, so a program that redefines procedures as it runs
+        // would notice them.
+        if matches!(self.tree[parts[0]].expression, Expression::Global(global) if self.program.kept.names(global))
+            || unit.is_builtin
             || unit.runs_once
             || ["eval", "load"]
                 .iter()
@@ -137,7 +153,12 @@ impl<'a, 'gc> Generator<'a, 'gc> {
                 && !code.unit.is_builtin
                 && code.unit.is_current()
                 && code.unit.relies_on_stable_globals();
-            Small::new(code.unit, code.lambda).filter(|small| {
+            let small = Small {
+                unit: code.unit,
+                tree: code.unit.as_ref().tree.as_ref()?,
+                lambda: code.lambda,
+            };
+            Some(small).filter(|small| {
                 is_plain
                     && !Gc::ptr_eq(small.unit, unit)
                     && self.is_spliceable(small, count, |_| false)
@@ -147,7 +168,7 @@ impl<'a, 'gc> Generator<'a, 'gc> {
 
     fn is_spliceable(
         &self,
-        small: &Small<'gc>,
+        small: &Small<'a, 'gc>,
         count: usize,
         is_at_hand: impl Fn(VariableId) -> bool,
     ) -> bool {
@@ -168,6 +189,7 @@ impl<'a, 'gc> Generator<'a, 'gc> {
                 .any(|outer| outer.is(small.unit, small.lambda));
         let mut inspector = Inspector {
             tree: small.tree,
+            kept: std::ptr::eq(small.tree, self.program.tree).then_some(self.program.kept),
             nodes_left: MAX_NODES,
             bound: Vec::new(),
             is_at_hand,
@@ -184,15 +206,18 @@ impl<'a, 'gc> Generator<'a, 'gc> {
     pub(super) fn splice(
         &mut self,
         call: NodeId,
-        small: Small<'gc>,
+        small: Small<'a, 'gc>,
         operands: &[NodeId],
         target: Target,
     ) {
         let slots: Vec<_> = operands
             .iter()
-            .map(|&operand| self.operand(operand))
+            .map(|&operand| {
+                self.lasting_register_of(operand)
+                    .unwrap_or_else(|| self.fresh(operand))
+            })
             .collect();
-        let Lambda { name, clauses } = &small.tree[small.lambda];
+        let Lambda { name, clauses, .. } = &small.tree[small.lambda];
         let is_tail = target == Target::Return
             && !(self.program.unit.keeps_frame && self.lambda == LambdaId::ROOT);
         self.out.begin_splice(*name, self.tree[call].place, is_tail);
@@ -220,6 +245,10 @@ impl<'a, 'gc> Generator<'a, 'gc> {
 
     fn borrow_globals(&self, unit: Gc<'gc, Unit<'gc>>) {
         unit.watch_globals();
+        // The unit itself may never be compiled, which is when its sightings are usually noted.
+        for &sighting in unit.tree.iter().flat_map(|tree| &tree.sightings) {
+            expander::note_sighting(self.program.cx, sighting);
+        }
         self.program
             .borrowed_globals
             .borrow_mut()

@@ -1,7 +1,8 @@
-//! Binding, reading and capturing variables.
+//! Emits the code that binds, reads, assigns and captures local variables, and records where each
+//! variable is for the sake of expansions at run time.
 
 use super::Generator;
-use crate::bytecode::{CaptureIndex, FrameLocation, Instruction, Pc, Slot};
+use crate::bytecode::{CaptureIndex, Captures, FrameLocation, Instruction, Pc, Slot};
 use crate::compiler::analysis::Storage;
 use crate::heap::syntax::{Expression, LambdaId, NodeId, Ownership, Statement, VariableId};
 use crate::heap::{GcValue, Place, VariableRange};
@@ -9,12 +10,20 @@ use crate::heap::{GcValue, Place, VariableRange};
 impl<'gc> Generator<'_, 'gc> {
     /// Notes that `variable` is at `location` until the scope ends.
     pub(super) fn locate(&mut self, variable: VariableId, location: FrameLocation) {
-        self.open_ranges.push(self.ranges.len());
-        let start = self.scope_edge();
+        let (start, mut late_cell) = (self.scope_edge(), None);
+        if let (FrameLocation::Register(slot), Storage::LateCell) =
+            (location, self.analysis.storage(variable))
+        {
+            late_cell = Some(self.late_cells.len());
+            self.late_cells.push((slot, start..start));
+            self.plain.insert(slot);
+        }
+        self.open_ranges.push((self.ranges.len(), late_cell));
         self.add_range(variable, location, start);
     }
 
-    /// The VM goes by the extents of late cells, so those must be exact.
+    /// The `Pc` at which a scope begins or ends here. The VM makes late cells by their extents, so in a
+    /// tree that has any, the assembler must not move this point.
     pub(super) fn scope_edge(&mut self) -> Pc {
         if self.analysis.has_late_cells {
             self.out.fixed_pc()
@@ -30,12 +39,28 @@ impl<'gc> Generator<'_, 'gc> {
             key: self.tree[variable].key,
             location,
             is_cell,
-            is_late: self.analysis.storage(variable) == Storage::LateCell,
+            is_assigned: self.is_set_by_program(variable),
+            is_hidden: self.tree[variable].is_hidden,
             extent: start..Pc(u32::MAX),
         });
     }
 
-    /// Makes the value in `slot` that of `variable`.
+    /// Whether a `set!` assigns `variable`. The compiled tree also counts a capture in a frame.
+    fn is_set_by_program(&self, variable: VariableId) -> bool {
+        let original = self.program.unit.as_ref().tree.as_ref();
+        let original = original.and_then(|tree| tree.variables.get(variable.index()));
+        original.is_some_and(|variable| variable.assigned)
+    }
+
+    /// Makes `variables` count as read by the next instruction.
+    pub(super) fn keep(&mut self, variables: &[VariableId]) {
+        for &variable in variables {
+            let location = self.location(variable);
+            self.out.keep(location);
+        }
+    }
+
+    /// Binds `variable` to the value in `slot`, which becomes its register.
     pub(super) fn bind(&mut self, variable: VariableId, slot: Slot) {
         if matches!(
             self.analysis.storage(variable),
@@ -53,8 +78,10 @@ impl<'gc> Generator<'_, 'gc> {
     pub(super) fn define(&mut self, variable: VariableId, init: NodeId) {
         match self.analysis.storage(variable) {
             Storage::EarlyCell => self.assign(variable, init),
-            // Neither changes, so they can share a register.
-            Storage::Value if let Some(slot) = self.register_of(init) => self.bind(variable, slot),
+            // Neither variable changes, so the two can share a register.
+            Storage::Value if let Some(slot) = self.lasting_register_of(init) => {
+                self.bind(variable, slot)
+            }
             _ => {
                 let slot = self.fresh(init);
                 self.bind(variable, slot);
@@ -62,8 +89,8 @@ impl<'gc> Generator<'_, 'gc> {
         }
     }
 
-    /// Makes no cell until every init has its value: a continuation that returns into an init again
-    /// must get new variables.
+    /// Binds the variables of a `let`. No cell is made until every init has its value, because a
+    /// continuation that returns into an init again must get new variables.
     pub(super) fn define_together(&mut self, bindings: &[(VariableId, NodeId)]) {
         let mut waiting = Vec::new();
         for &(variable, init) in bindings {
@@ -96,8 +123,19 @@ impl<'gc> Generator<'_, 'gc> {
         self.locations[&variable]
     }
 
-    /// The register that already holds the value of `node`, if one does.
+    /// The register that already holds the value of `node`, and will until the expression around
+    /// `node` uses that value.
     pub(super) fn register_of(&self, node: NodeId) -> Option<Slot> {
+        match self.tree[node].expression {
+            Expression::Local(variable) if let Some(slot) = self.plain_register(variable) => {
+                self.stays_plain(node).then_some(slot)
+            }
+            _ => self.lasting_register_of(node),
+        }
+    }
+
+    /// The register that holds the value of `node` for as long as its variable is in scope.
+    pub(super) fn lasting_register_of(&self, node: NodeId) -> Option<Slot> {
         match self.tree[node].expression {
             Expression::Local(variable) if !self.analysis.storage(variable).is_cell() => {
                 self.variable_register(variable)
@@ -113,7 +151,7 @@ impl<'gc> Generator<'_, 'gc> {
         }
     }
 
-    /// A register with the cell of `variable`, or with its value if it has no cell.
+    /// Returns a register with the cell of `variable`, or with its value if it has no cell.
     fn content(&mut self, variable: VariableId) -> Slot {
         self.variable_register(variable).unwrap_or_else(|| {
             let slot = self.out.allocate();
@@ -140,7 +178,7 @@ impl<'gc> Generator<'_, 'gc> {
         slot: Slot,
         place: Option<Place<'gc>>,
     ) {
-        if !self.analysis.storage(variable).is_cell() {
+        if !self.analysis.storage(variable).is_cell() || self.plain_register(variable).is_some() {
             return self.load_content(variable, slot);
         }
         let cell = self.scoped(|generator| generator.content(variable));
@@ -153,7 +191,8 @@ impl<'gc> Generator<'_, 'gc> {
             .write(slot, |dst| Instruction::CellRef { dst, cell, name });
     }
 
-    /// Makes a closure in `slot`, and gives the captures that do not exist yet.
+    /// Makes a closure of `lambda` in `slot`. Returns the captures that must be set later, because they
+    /// are procedures that have not been made yet.
     pub(super) fn closure(
         &mut self,
         lambda: LambdaId,
@@ -176,7 +215,22 @@ impl<'gc> Generator<'_, 'gc> {
                         })
                     });
             let captures = captures.collect();
-            let lambda = self.out.lambda(code, captures);
+            let late = self.late_captures(lambda);
+            let late: Box<[_]> = late
+                .filter_map(|variable| self.locations.get(&variable).copied())
+                .collect();
+            for &location in &late {
+                if let FrameLocation::Register(shared) = location {
+                    self.plain.remove(shared);
+                }
+            }
+            let lambda = self.out.lambda(
+                code,
+                Captures {
+                    locations: captures,
+                    late,
+                },
+            );
             self.out
                 .write(slot, |dst| Instruction::Closure { dst, lambda });
         }

@@ -47,24 +47,31 @@ impl<'a, 'gc> Parts<'a, 'gc> {
 }
 
 impl<'gc> Expander<'_, 'gc> {
-    /// Makes the statement that initialises `variable`. In the `eva` dialect, an `init` that is a
-    /// `lambda` also sees the names of `siblings`, as names of last resort.
+    /// Makes the statement that initialises `variable`, which is `name` in the scope of `inner`. In
+    /// the `eva` dialect, an `init` that is a `lambda` also sees the names of `siblings`, as names of
+    /// last resort.
     fn init(
         &mut self,
-        variable: VariableId,
+        (name, variable): (Symbol<'gc>, VariableId),
+        inner: Syntax<'gc>,
         init: Syntax<'gc>,
         siblings: Option<Gc<'gc, Block<'gc>>>,
     ) -> Statement {
         let is_lambda = self.is_lambda(init);
         self.work.tree[variable].names_procedure = is_lambda;
+        let block = inner
+            .scope
+            .block()
+            .filter(|_| !is_lambda && self.is_macro_call(init));
+        if let Some(block) = block {
+            let binding = Binding::MacroVariable(self.work.tree[variable].key);
+            Block::bind(self.cx, block, name, binding);
+        }
         let siblings = siblings.filter(|_| is_lambda && self.is_eva());
         let scope = siblings.map_or(init.scope, |siblings| {
             init.scope.with_last_resort(self.cx, siblings)
         });
-        Statement::define(
-            variable,
-            self.later_named(init.within(scope), self.work.tree[variable].name),
-        )
+        Statement::define(variable, self.later_init(init.within(scope), name, block))
     }
 
     fn then_body(
@@ -91,10 +98,11 @@ pub(super) fn let_form<'gc>(
         return named_let(ex, usage, name);
     }
     let parts = Parts::of(usage, &usage.operands)?;
-    let (inner, variables) = ex.open_scope(usage.syntax, &parts.names(usage)?)?;
-    let pairs = variables.iter().zip(&parts.inits);
+    let names = parts.names(usage)?;
+    let (inner, variables) = ex.open_scope(usage.syntax, &names)?;
+    let pairs = names.into_iter().zip(variables).zip(&parts.inits);
     let inits: Vec<_> = pairs
-        .map(|(&variable, &init)| ex.init(variable, init, inner.scope.block()))
+        .map(|(target, &init)| ex.init(target, inner, init, inner.scope.block()))
         .collect();
     // Evaluating a `lambda` has no side effect, so those inits can move after the others, where
     // they can see the other variables.
@@ -140,7 +148,13 @@ pub(super) fn let_star<'gc>(
     for (name, init) in parts.names(usage)?.into_iter().zip(parts.inits) {
         let (next, variable) = ex.open_scope(inner, &[name])?;
         ex.bind(siblings, name, variable[0]);
-        inits.push(ex.init(variable[0], init.within(inner.scope), Some(siblings)));
+        ex.work.tree[variable[0]].is_sequential = true;
+        inits.push(ex.init(
+            (name, variable[0]),
+            next,
+            init.within(inner.scope),
+            Some(siblings),
+        ));
         inner = next;
     }
     ex.then_body(inits, inner, parts.body)
@@ -152,10 +166,11 @@ pub(super) fn letrec<'gc>(
     _: Hole<'gc>,
 ) -> Expanded<'gc> {
     let parts = Parts::of(usage, &usage.operands)?;
-    let (inner, variables) = ex.open_scope(usage.syntax, &parts.names(usage)?)?;
-    let pairs = variables.iter().zip(parts.inits);
+    let names = parts.names(usage)?;
+    let (inner, variables) = ex.open_scope(usage.syntax, &names)?;
+    let pairs = names.into_iter().zip(variables.clone()).zip(parts.inits);
     let mut inits: Vec<_> = pairs
-        .map(|(&variable, init)| ex.init(variable, init.within(inner.scope), None))
+        .map(|(target, init)| ex.init(target, inner, init.within(inner.scope), None))
         .collect();
     // `letrec` assigns after all its inits are evaluated, which a continuation can observe.
     if usage.special.name == "letrec" {
@@ -270,21 +285,17 @@ pub(super) fn let_syntax<'gc>(
 ) -> Expanded<'gc> {
     let parts = Parts::of(usage, &usage.operands)?;
     let block = usage.syntax.scope.extend(ex.cx);
-    let mut computed = Vec::new();
+    let (inner, mut computed) = (usage.syntax.within(Scope::Local(block)), Vec::new());
     for (name, transformer) in parts.names(usage)?.into_iter().zip(parts.inits) {
         if let Some(local) = ex.static_macro(transformer, name)? {
             Block::bind(ex.cx, block, name, Binding::Macro(local));
         } else {
             let variable = ex.new_variable(name);
             ex.bind(block, name, variable);
-            computed.push(ex.init(variable, transformer, None));
+            computed.push(ex.init((name, variable), inner, transformer, None));
         }
     }
-    ex.then_body(
-        computed,
-        usage.syntax.within(Scope::Local(block)),
-        parts.body,
-    )
+    ex.then_body(computed, inner, parts.body)
 }
 
 pub(super) fn letrec_syntax<'gc>(

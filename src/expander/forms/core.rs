@@ -5,7 +5,7 @@ use gc_arena::Gc;
 use crate::expander::expression::Head;
 use crate::expander::syntax::Use;
 use crate::expander::{Expander, MAX_DEPTH, rules, too_deep};
-use crate::heap::syntax::{Clause, Expression, Hole, Lambda, Macro, Scope, Syntax};
+use crate::heap::syntax::{Clause, Expression, Hole, Lambda, Macro, Role, Scope, Syntax};
 use crate::heap::{GcValue, Outcome, Pair, Symbol, Throw};
 
 pub(super) type Expanded<'gc> = Outcome<'gc, Expression<'gc>>;
@@ -18,7 +18,7 @@ pub(super) fn quote<'gc>(
     let [datum] = usage.operands[..] else {
         return Err(usage.malformed());
     };
-    Ok(ex.value(datum.datum(ex.cx), hole))
+    Ok(ex.value(datum.datum(ex.cx), hole.role))
 }
 
 pub(super) fn lambda<'gc>(
@@ -29,7 +29,12 @@ pub(super) fn lambda<'gc>(
     let [formals, _, ..] = usage.operands[..] else {
         return Err(usage.malformed());
     };
-    let clauses = vec![ex.clause(formals, &usage.operands[1..])?];
+    let in_closure = |&form| Syntax {
+        is_in_closure: true,
+        ..form
+    };
+    let body: Vec<_> = usage.operands[1..].iter().map(in_closure).collect();
+    let clauses = vec![ex.clause(formals, &body)?];
     Ok(procedure(ex, hole, clauses))
 }
 
@@ -40,6 +45,7 @@ pub(super) fn case_lambda<'gc>(
 ) -> Expanded<'gc> {
     let clauses = ex.clauses(Syntax {
         form: usage.syntax.after(1),
+        is_in_closure: true,
         ..usage.syntax
     })?;
     Ok(procedure(ex, hole, clauses))
@@ -51,8 +57,7 @@ fn procedure<'gc>(
     hole: Hole<'gc>,
     clauses: Vec<Clause>,
 ) -> Expression<'gc> {
-    let name = hole.name;
-    Expression::Lambda(ex.work.tree.add_lambda(Lambda { name, clauses }))
+    Expression::Lambda(ex.work.tree.add_lambda(Lambda::new(hole.name, clauses)))
 }
 
 pub(super) fn set<'gc>(
@@ -83,7 +88,7 @@ pub(super) fn syntax_rules<'gc>(
     hole: Hole<'gc>,
 ) -> Expanded<'gc> {
     let made = rules::parse(ex.cx, usage, hole.name)?;
-    Ok(ex.macro_value(made, usage.syntax, hole))
+    Ok(ex.macro_value(made, usage.syntax, hole.role))
 }
 
 pub(super) fn syntax_error<'gc>(
@@ -149,7 +154,7 @@ pub(super) fn global_definition<'gc>(
     let global = ex.constant(ex.global_to_define(name, value.scope).into());
     let value = ex.later_with(value, |hole| Hole {
         name: Some(name.plain()),
-        holds_macros: true,
+        role: Role::Alias,
         ..hole
     });
     Ok(ex.system_call("%define!", &[global, value]))

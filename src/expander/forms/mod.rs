@@ -41,6 +41,12 @@ pub(crate) struct SpecialForm {
     pub(super) behavior: Behavior,
 }
 
+impl SpecialForm {
+    pub fn is_auxiliary(&self) -> bool {
+        matches!(self.behavior, Behavior::Auxiliary)
+    }
+}
+
 macro_rules! special_forms {
     ($($(#[doc = $doc:literal])+ $name:literal, $usage:literal => $behavior:expr;)*) => {
         pub(crate) static SPECIAL_FORMS: &[SpecialForm] = {
@@ -139,6 +145,35 @@ special_forms! {
 pub(crate) fn special_form(cx: Context<'_>, index: SpecialIndex) -> GcValue<'_> {
     let name = cx.intern(SPECIAL_FORMS[index.0].name);
     Macro::create(cx, Some(name), Transformer::Special(index)).into()
+}
+
+/// The result of the special form `index` for operands that are already `values`, if the form only
+/// chooses among its operands. A procedure such as `map` can then apply it without expanding it.
+#[inline]
+pub(crate) fn apply_to_values<'gc>(
+    index: SpecialIndex,
+    values: &[GcValue<'gc>],
+) -> Option<GcValue<'gc>> {
+    let last_or = |values: &[GcValue<'gc>], none| values.last().copied().unwrap_or(none);
+    let first = |truth| {
+        values
+            .iter()
+            .copied()
+            .find(|value| value.is_true() == truth)
+    };
+    Some(match (SPECIAL_FORMS[index.0].name, values) {
+        ("and", _) => first(false).unwrap_or(last_or(values, GcValue::TRUE)),
+        ("or", _) => first(true).unwrap_or(GcValue::FALSE),
+        ("begin", _) => last_or(values, GcValue::VOID),
+        ("if", &[test, then] | &[test, then, _]) if test.is_true() => then,
+        ("if", [_, _, otherwise @ ..]) if otherwise.len() < 2 => last_or(otherwise, GcValue::VOID),
+        (name @ ("when" | "unless"), [test, body @ ..]) => match test.is_true() == (name == "when")
+        {
+            true => last_or(body, GcValue::VOID),
+            false => GcValue::VOID,
+        },
+        _ => return None,
+    })
 }
 
 impl<'gc> Expander<'_, 'gc> {

@@ -25,7 +25,7 @@ fn folder_of_target(file: &Path) -> Option<PathBuf> {
 }
 
 fn check_access<'gc>(cx: Context<'gc>) -> Outcome<'gc, ()> {
-    match cx.settings().access.files {
+    match cx.settings().access.sources {
         true => Ok(()),
         false => {
             Err(Throw::other("files are not available in the sandbox", &[])
@@ -147,7 +147,7 @@ pub(super) fn library_paths(
     importer: Option<Place<'_>>,
 ) -> Vec<PathBuf> {
     let settings = cx.settings();
-    if !settings.access.files {
+    if !settings.access.sources {
         return Vec::new();
     }
     let (program, importer) = (settings.program.as_path(), file_of(importer));

@@ -14,15 +14,22 @@ pub(crate) struct VariableCell<'gc> {
 plain_objects!(VariableCell<'gc>: "cell");
 
 impl<'gc> VariableCell<'gc> {
-    /// Moves the value in `register` into a new cell, unless the register already holds a cell.
+    /// Returns `content` if it is a cell, and otherwise a new cell that holds it.
     #[inline]
-    pub fn ensure(cx: Context<'gc>, register: &mut GcValue<'gc>) {
-        if register.unpack::<Gc<Self>>().is_none() {
-            *register = cx
-                .alloc(Self {
-                    value: Lock::new(*register),
-                })
-                .into();
+    pub fn around(cx: Context<'gc>, content: GcValue<'gc>) -> GcValue<'gc> {
+        match content.unpack::<Gc<Self>>() {
+            Some(_) => content,
+            None => {
+                let value = Lock::new(content);
+                cx.alloc(Self { value }).into()
+            }
         }
+    }
+
+    /// The value of a variable whose `content` is its cell, or its value if it has no cell yet.
+    #[inline(always)]
+    pub fn value_of(content: GcValue<'gc>) -> GcValue<'gc> {
+        let cell = content.unpack::<Gc<Self>>();
+        cell.map_or(content, |cell| cell.value.get())
     }
 }

@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use gc_arena::{Collect, Gc};
 
-use crate::bytecode::{Chunk, FrameLocation, LiveRegisters, Liveness, Pc, Slot};
-use crate::heap::syntax::{LambdaId, SiteId, Unit, VariableKey};
+use crate::bytecode::{Chunk, FrameLocation, LiveRegisters, Pc, Slot};
+use crate::heap::syntax::{Exposure, LambdaId, SiteId, Unit, VariableKey};
 use crate::heap::{Arity, Builtin, GcValue, Global, Native, Object, Place, Symbol};
 
 /// The source of an instruction that can fail, for error messages and stack traces.
@@ -58,6 +58,11 @@ pub(crate) struct CheckedCall {
     /// If the call is a statement of a body, the end of that body. An expansion that defines
     /// variables continues there.
     pub body_landing: Option<Landing>,
+    pub exposure: Exposure,
+    /// The variable for the frame that the call's scope shares, if it has one.
+    pub shared_frame: Option<VariableKey>,
+    /// The variable that lists the environments which the caller has given to `eval`.
+    pub frame_cache: Option<VariableKey>,
 }
 
 /// The location of a local variable while the instructions in `extent` run.
@@ -66,8 +71,9 @@ pub(crate) struct VariableRange {
     pub key: VariableKey,
     pub location: FrameLocation,
     pub is_cell: bool,
-    /// Whether the variable's register holds the bare value until something needs a cell for it.
-    pub is_late: bool,
+    pub is_assigned: bool,
+    /// Whether the variable is a temporary, which no identifier refers to.
+    pub is_hidden: bool,
     pub extent: Range<Pc>,
 }
 
@@ -77,10 +83,13 @@ pub(crate) struct OpenCalls {
     /// The calls are sorted by `pc`.
     pub calls: Box<[CheckedCall]>,
     pub ranges: Box<[VariableRange]>,
-    /// Whether every register counts as live, because an expansion may read any variable.
-    pub keeps_every_variable: bool,
-    /// Whether the code makes no calls and captures no variable. Run as an expansion, such code
-    /// does not need the caller's variables to be in cells.
+    /// The registers of the late cells, each with the instructions that it is in scope for. Such a
+    /// register holds its variable's bare value until something is about to share the variable.
+    pub late_cells: Box<[(Slot, Range<Pc>)]>,
+    /// The instructions that call `apply` with no check for a macro, each with its site.
+    pub applies: Box<[(Pc, SiteId)]>,
+    /// Whether the code makes no calls, and neither captures nor assigns a variable. Run as an
+    /// expansion, such code does not need the caller's variables to be in cells.
     pub is_leaf: bool,
 }
 
@@ -102,11 +111,9 @@ pub(crate) struct Code<'gc> {
     pub name: Option<Symbol<'gc>>,
     pub unit: Gc<'gc, Unit<'gc>>,
     pub lambda: LambdaId,
-    /// Whether the code was compiled for a program that uses macros as values, which changes what
-    /// its closures capture.
-    pub escaped: bool,
-    #[collect(require_static)]
-    liveness: Liveness,
+    /// The runtime's exposure when the code was compiled, on which the layout of its closures
+    /// depends.
+    pub exposure: Exposure,
 }
 
 /// What the instructions of a procedure refer to.
@@ -136,15 +143,14 @@ impl<'gc> Code<'gc> {
             name,
             unit,
             lambda: LambdaId::ROOT,
-            escaped: false,
-            liveness: Liveness::default(),
+            exposure: Exposure::Nothing,
         }
     }
 
     pub fn compiled(
         self,
         lambda: LambdaId,
-        escaped: bool,
+        exposure: Exposure,
         chunk: Chunk,
         tables: Tables<'gc>,
     ) -> Self {
@@ -153,15 +159,10 @@ impl<'gc> Code<'gc> {
         Self {
             quick_count,
             stale: Cell::new(false),
-            liveness: if tables.open.keeps_every_variable {
-                Liveness::default()
-            } else {
-                Liveness::of(&chunk)
-            },
             chunk,
             tables,
             lambda,
-            escaped,
+            exposure,
             ..self
         }
     }
@@ -187,9 +188,16 @@ impl<'gc> Code<'gc> {
         marks[..marks.partition_point(|mark| mark.pc <= pc)].last()
     }
 
+    /// The call that checks its operator at `pc`.
+    pub fn checked_call(&self, pc: Pc) -> Option<CheckedCall> {
+        let calls = &self.tables.open.calls;
+        let index = calls.binary_search_by_key(&pc, |call| call.pc);
+        index.ok().map(|index| calls[index])
+    }
+
     #[inline]
     pub fn live_registers(&self, pc: Pc) -> LiveRegisters<'_> {
-        self.liveness.before(pc)
+        self.chunk.liveness.before(pc)
     }
 
     pub fn arities(&self) -> Vec<Arity> {
@@ -226,7 +234,8 @@ impl<'gc> Object<'gc> for Code<'gc> {
             + size_of_val(&**splices)
             + size_of_val(&*open.calls)
             + size_of_val(&*open.ranges)
-            + self.liveness.owned_bytes()
+            + size_of_val(&*open.late_cells)
+            + size_of_val(&*open.applies)
     }
 
     fn label(&self) -> Option<String> {

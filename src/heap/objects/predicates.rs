@@ -2,7 +2,8 @@
 
 use gc_arena::Gc;
 
-use crate::heap::{GcValue, Macro, View};
+use crate::heap::syntax::LambdaId;
+use crate::heap::{GcValue, Macro, Symbol, View};
 
 impl<'gc> GcValue<'gc> {
     #[inline(always)]
@@ -27,6 +28,19 @@ impl<'gc> GcValue<'gc> {
             View::Host(object) => object.arity.is_some(),
             _ => false,
         }
+    }
+
+    /// The system name of a builtin, or the name of a procedure of the prelude or of a library that
+    /// comes with Eva.
+    pub fn builtin_name(self) -> Option<&'gc str> {
+        let Some(closure) = self.as_closure() else {
+            return self.as_builtin().map(|builtin| builtin.key);
+        };
+        let code = closure.code();
+        let name = code
+            .name
+            .filter(|_| code.unit.is_builtin && code.lambda == LambdaId::ROOT);
+        name.map(Symbol::name)
     }
 
     /// Whether it is a procedure that lazy code must give evaluated arguments.

@@ -4,11 +4,11 @@
 //! can pause while the collector works, or while the VM runs the transformer of a procedural macro.
 
 use gc_arena::{Collect, Gc, RefLock};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::{
-    Assumption, Block, Macro, NodeId, ProcedureSource, RestOfBody, Scope, Tree, VariableId,
-    VariableKey,
+    Assumption, Block, Macro, NodeId, ProcedureSource, Provisional, RestOfBody, Role, Scope, Tree,
+    VariableId, VariableKey,
 };
 use crate::bytecode::FrameLocation;
 use crate::heap::{
@@ -33,6 +33,8 @@ pub(crate) struct TopLevelForm<'gc> {
     pub syntax: Syntax<'gc>,
     /// The form makes no tail call, so that an error in what it calls has a place in the source.
     pub keeps_frame: bool,
+    /// Names that the form's environment lacks are sought in the program's top level.
+    pub falls_back: bool,
 }
 
 impl<'gc> Job<'gc> {
@@ -76,6 +78,28 @@ pub(crate) struct Work<'gc> {
     pub assumptions: HashMap<usize, (Gc<'gc, Global<'gc>>, Assumption<'gc>)>,
     /// Procedural macros that were found to keep expanding into themselves.
     pub recursive_macros: Vec<Gc<'gc, Macro<'gc>>>,
+    /// Names that `environment` lacks are sought in the program's top level.
+    pub falls_back: bool,
+    pub origin: Option<Origin<'gc>>,
+    /// The expansion has relied on a macro that it then found it cannot rely on, so it must begin
+    /// again from its `origin`.
+    pub must_restart: bool,
+    /// The globals that this code assigns. A macro that one of them holds is not expanded.
+    pub assigned_macros: Vec<Gc<'gc, Global<'gc>>>,
+    /// A local `defmacro` may be expanded along with its uses. This is turned off when one proves
+    /// to be more than called.
+    pub expands_local_macros: bool,
+}
+
+/// What the root procedure of a tree is made from.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) enum Origin<'gc> {
+    /// The form is the list of the procedure's clauses.
+    Procedure(Option<Symbol<'gc>>, Syntax<'gc>),
+    Expression(Syntax<'gc>),
+    /// A macro's use at run time, as a statement of its caller's body.
+    Statement(Syntax<'gc>, RestOfBody<'gc>),
 }
 
 impl<'gc> Work<'gc> {
@@ -106,6 +130,9 @@ pub(crate) enum Purpose<'gc> {
     Refresh(ProcedureSource<'gc>, Closure<'gc>),
     /// A call whose operator turned out, at run time, to be a macro.
     Use(Box<MacroUse<'gc>>),
+    /// The transformer of a local `defmacro`. Unless it uses a local variable, it can be called
+    /// while the body around it is expanded.
+    Transformer { uses_locals: bool },
 }
 
 /// The macro that the VM found as the operator of a call, and the code that made the call.
@@ -116,12 +143,30 @@ pub(crate) struct MacroUse<'gc> {
     pub caller: Gc<'gc, Code<'gc>>,
     #[collect(require_static)]
     pub call: CheckedCall,
-    /// The caller's variables that the expansion may use. Each has its location in the caller's
-    /// frame, and whether it is passed as a cell.
+    /// The caller's variables that the expansion may use.
     #[collect(require_static)]
-    pub offered: HashMap<VariableKey, (FrameLocation, bool)>,
-    /// The expansion is a definition, so the rest of the caller's body is compiled with it.
-    pub defines: bool,
+    pub offered: HashMap<VariableKey, Offer>,
+    /// The frame that has the caller's other variables, if its scope shares one.
+    pub shared_frame: Option<Gc<'gc, Environment<'gc>>>,
+    /// The variables that the expansion takes from `shared_frame`, each with the node that does so.
+    pub fetched: Vec<(VariableId, NodeId)>,
+    /// The offered variables that hold macros now, and that no `set!` assigns.
+    pub held_macros: HashMap<VariableKey, Gc<'gc, Macro<'gc>>>,
+    /// Those of `held_macros` that the expansion has treated as known.
+    pub guards: HashMap<VariableKey, Gc<'gc, Macro<'gc>>>,
+    /// The expansion is or may be a definition, so the rest of the caller's body is compiled with
+    /// it.
+    pub takes_rest: bool,
+}
+
+/// A variable that a caller can pass to an expansion.
+#[derive(Clone, Copy)]
+pub(crate) struct Offer {
+    pub location: FrameLocation,
+    /// The variable is passed as its cell, so the expansion can assign it.
+    pub is_cell: bool,
+    /// Some `set!` assigns the variable.
+    pub is_assigned: bool,
 }
 
 /// A form, with its scope, its place in the source, and how the expander came to it.
@@ -143,6 +188,11 @@ pub(crate) struct Syntax<'gc> {
     pub defers_errors: bool,
     /// The form may contain aliases, which are the identifiers that a hygienic macro has renamed.
     pub renamed: bool,
+    /// The form is inside a procedure other than the root, whose closures keep their expansions.
+    pub is_in_closure: bool,
+    /// The form is a statement that a passed macro or a local `defmacro` made, so a variable that it
+    /// defines is `Provisional`.
+    pub is_provisional: bool,
 }
 
 /// A use of a procedural macro that keeps expanding into itself. Its expansion becomes the body of
@@ -171,6 +221,10 @@ pub(crate) enum Task<'gc> {
     Deferred(Syntax<'gc>, Hole<'gc>),
     /// Looks at the next form of a body, to see whether it is a definition.
     Body(Box<BodyScan<'gc>>),
+    /// Finishes the definition of this name by a local `defmacro`, whose transformer is compiled.
+    LocalMacro(Box<BodyScan<'gc>>, Symbol<'gc>, Syntax<'gc>, GcValue<'gc>),
+    /// Notes that whatever is expanded from now on runs after this variable's definition.
+    Defined(Gc<'gc, Provisional<'gc>>),
 }
 
 /// A placeholder node that an expression will fill, with what is known about its position.
@@ -180,8 +234,7 @@ pub(crate) struct Hole<'gc> {
     pub node: NodeId,
     /// The name to give a procedure or macro that the expression makes.
     pub name: Option<Symbol<'gc>>,
-    /// A macro here does not count as used as a value, as in the operand of `macro?`.
-    pub holds_macros: bool,
+    pub role: Role,
     /// The statements that follow, if the expression is a statement of a body.
     pub in_body: Option<RestOfBody<'gc>>,
 }
@@ -196,12 +249,20 @@ pub(crate) struct BodyScan<'gc> {
     pub block: Option<Gc<'gc, Block<'gc>>>,
     /// A stack of the forms that are still to be scanned: the last is scanned next.
     pub unread: Vec<Syntax<'gc>>,
+    /// For each of the first few `unread` forms, a list of it and the forms that follow it.
+    pub tails: Vec<GcValue<'gc>>,
     pub items: Vec<BodyItem<'gc>>,
     /// For a macro that is used at run time as a statement, the rest of the caller's body. Those
     /// forms join this body if the macro expands into a definition.
     pub continues: Option<RestOfBody<'gc>>,
-    /// The definitions of the caller's body, once its remaining forms have joined this body.
-    pub continued: Option<Gc<'gc, Block<'gc>>>,
+    /// The forms of `continues` have joined this body.
+    pub has_joined: bool,
+    /// Once such a macro has made a definition, the names that the rest of the body has as operands.
+    pub operand_names: Option<HashSet<Symbol<'gc>>>,
+    /// An earlier statement may shadow a macro, so a syntax error counts only when it is reached.
+    pub defers_errors: bool,
+    /// The globals that the transformers of this body's local macros have relied on.
+    pub transformer_globals: HashSet<Symbol<'gc>>,
 }
 
 /// A statement of a body that has been scanned but not yet expanded.
@@ -216,9 +277,18 @@ pub(crate) struct BodyItem<'gc> {
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) enum ItemKind<'gc> {
+    /// A special form or an atom.
     Expression,
+    /// A call, which may turn out to be a use of a macro and define something.
+    Call {
+        rest: RestOfBody<'gc>,
+        /// The operator is a local variable that is known to hold a procedural macro.
+        holds_macro: bool,
+    },
     /// A use of a procedural macro that is to be expanded at run time.
-    Deferred,
+    Deferred(RestOfBody<'gc>),
+    /// The statement has a syntax error, which this node raises.
+    Failure(NodeId),
     /// The scan has bound the macro, so nothing is left to run.
     MacroDefinition,
     Definition {
@@ -229,6 +299,7 @@ pub(crate) enum ItemKind<'gc> {
     /// A second definition of a name, which assigns the variable that the first one made.
     Assignment {
         name: Symbol<'gc>,
+        variable: VariableId,
         value: Syntax<'gc>,
     },
 }
@@ -241,4 +312,16 @@ pub(crate) struct PendingTransform<'gc> {
     pub usage: Syntax<'gc>,
     /// The list `(transformer operand ...)` that the prelude was asked to apply.
     pub request: GcValue<'gc>,
+    pub contested: Vec<Contested<'gc>>,
+}
+
+/// A name among a procedural macro's operands that a template inserted, and that means something
+/// else at the macro's use.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Contested<'gc> {
+    pub alias: Symbol<'gc>,
+    /// The alias that stands for the plain name in the operands while the transformer runs. Any plain
+    /// name in its result is then one that it has inserted.
+    pub callers: Symbol<'gc>,
 }

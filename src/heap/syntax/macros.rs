@@ -3,12 +3,14 @@
 //! Special forms, `syntax-rules` macros and procedural macros are all `Macro` objects, so a program
 //! can bind or pass any of them. They differ in their `Transformer`.
 
-use gc_arena::{Collect, Gc, GcWeak, Lock, RefLock};
+use gc_arena::{Collect, Gc, GcWeak, Lock, RefLock, Static};
 use hashbrown::HashMap;
 
-use super::Scope;
+use super::{Exposure, Scope, SiteId, Unit, VariableKey};
 use crate::bytecode::{FrameLocation, Pc};
-use crate::heap::{Closure, Code, Context, GcValue, Landing, Object, Symbol, edit, store};
+use crate::heap::{
+    Closure, Code, Context, Environment, GcValue, Landing, Object, Symbol, edit, store,
+};
 
 #[derive(Collect)]
 #[collect(no_drop)]
@@ -16,10 +18,21 @@ pub(crate) struct Macro<'gc> {
     /// The name that the macro was first defined under.
     pub name: Lock<Option<Symbol<'gc>>>,
     pub transformer: Transformer<'gc>,
-    /// The compiled expansions for the calls that had this macro as their operator at run time,
-    /// keyed by the address of the caller's code and the call's `Pc`. An expansion may refer to its
-    /// macro, so a cache in the caller would keep the macro alive.
-    expansions: RefLock<HashMap<(usize, u32), CachedExpansion<'gc>>>,
+    /// The library or program that made a procedural macro, unless that is the top level.
+    pub home: Lock<Option<Gc<'gc, Environment<'gc>>>>,
+    /// An expansion may refer to its macro, so a cache in the caller would keep the macro alive.
+    cache: RefLock<Cache<'gc>>,
+}
+
+/// What a macro has expanded into at the calls that had it as their operator at run time.
+#[derive(Default, Collect)]
+#[collect(no_drop)]
+struct Cache<'gc> {
+    /// These are keyed by the address of the call's unit, and its site.
+    expansions: HashMap<(usize, SiteId), Expansion<'gc>>,
+    /// These are keyed by the address of the caller's code, and the call's `Pc`. When the caller is
+    /// compiled again, its calls need new links but keep their expansions.
+    links: HashMap<(usize, u32), Link<'gc>>,
 }
 
 #[derive(Clone, Copy, Collect)]
@@ -40,14 +53,30 @@ pub(crate) struct SpecialIndex(pub usize);
 
 /// The expansion of a macro at one call, compiled as a procedure whose parameters are the caller's
 /// variables.
+#[derive(Clone, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Expansion<'gc> {
+    pub caller: GcWeak<'gc, Unit<'gc>>,
+    pub procedure: Closure<'gc>,
+    /// What the call exposed. A call that exposes more may need another expansion.
+    pub exposure: Exposure,
+    /// The procedure also runs the rest of the caller's body.
+    pub takes_rest: bool,
+    /// The caller's variables that held these macros, which the expansion has treated as known.
+    pub guards: Box<[(VariableKey, Gc<'gc, Macro<'gc>>)]>,
+}
+
+/// How one piece of code calls an `Expansion`.
 #[derive(Collect)]
 #[collect(no_drop)]
-pub(crate) struct CachedExpansion<'gc> {
+pub(crate) struct Link<'gc> {
     pub caller: GcWeak<'gc, Code<'gc>>,
     pub procedure: Closure<'gc>,
     /// The location of each argument in the caller's frame, and whether it is passed as its cell.
     #[collect(require_static)]
     pub arguments: Box<[(FrameLocation, bool)]>,
+    /// The link holds only while each of these locations has its macro.
+    pub guards: Box<[(Static<FrameLocation>, Gc<'gc, Macro<'gc>>)]>,
     #[collect(require_static)]
     pub landing: Landing,
 }
@@ -56,7 +85,11 @@ impl<'gc> Object<'gc> for Macro<'gc> {
     const KIND: &'static str = "macro";
 
     fn owned_bytes(&self) -> usize {
-        self.expansions.borrow().allocation_size()
+        let Cache { expansions, links } = &*self.cache.borrow();
+        let lists = links
+            .values()
+            .map(|link| size_of_val(&*link.arguments) + 2 * size_of_val(&*link.guards));
+        expansions.allocation_size() + links.allocation_size() + lists.sum::<usize>()
     }
 
     fn label(&self) -> Option<String> {
@@ -73,7 +106,8 @@ impl<'gc> Macro<'gc> {
         cx.alloc(Self {
             name: Lock::new(name),
             transformer,
-            expansions: RefLock::default(),
+            home: Lock::new(None),
+            cache: RefLock::default(),
         })
     }
 
@@ -86,42 +120,61 @@ impl<'gc> Macro<'gc> {
         store!(cx, this => Macro.name = this.name.get().or(Some(name)));
     }
 
-    /// Applies `run` to the cached expansion for the call at `pc` of `caller`. Returns `None` if
-    /// there is none, or if a redefinition has outdated it.
+    /// Applies `run` to the link for the call at `pc` of `caller`. Returns `None` if there is none,
+    /// or if a redefinition has outdated its expansion.
     #[inline]
-    pub fn with_expansion<R>(
+    pub fn with_link<R>(
         &self,
         caller: Gc<'gc, Code<'gc>>,
         pc: Pc,
-        run: impl FnOnce(&CachedExpansion<'gc>) -> R,
+        run: impl FnOnce(&Link<'gc>) -> Option<R>,
     ) -> Option<R> {
-        let expansions = self.expansions.borrow();
-        let expansion = expansions.get(&(Gc::as_ptr(caller).addr(), pc.0))?;
-        let code = expansion.procedure.code();
-        (!code.is_stale() || code.unit.is_current()).then(|| run(expansion))
+        let cache = self.cache.borrow();
+        let link = cache.links.get(&(Gc::as_ptr(caller).addr(), pc.0))?;
+        is_usable(link.procedure).then(|| run(link))?
     }
 
-    /// Caches `expansion` for the call at `pc` of its caller.
+    /// The expansion for `site` of `unit`, unless a redefinition has outdated it.
+    pub fn expansion(&self, unit: Gc<'gc, Unit<'gc>>, site: SiteId) -> Option<Expansion<'gc>> {
+        let cache = self.cache.borrow();
+        let expansion = cache.expansions.get(&(Gc::as_ptr(unit).addr(), site))?;
+        is_usable(expansion.procedure).then(|| expansion.clone())
+    }
+
+    /// Caches `expansion` for `site`, and `link` for the call of it at `pc`.
     pub fn remember(
         cx: Context<'gc>,
         this: Gc<'gc, Self>,
-        pc: Pc,
-        expansion: CachedExpansion<'gc>,
+        (site, expansion): (SiteId, Expansion<'gc>),
+        (pc, link): (Pc, Link<'gc>),
     ) {
-        let mut expansions = edit!(cx, this => Macro.expansions);
+        let Cache { expansions, links } = &mut *edit!(cx, this => Macro.cache);
         if expansions.is_empty() {
             cx.registry_mut().expanded_macros.push(Gc::downgrade(this));
         }
-        expansions.insert((expansion.caller.as_ptr().addr(), pc.0), expansion);
+        cx.charge(
+            2 * (size_of_val(&expansion) + size_of_val(&link)) + size_of_val(&*link.arguments),
+        );
+        expansions.insert((expansion.caller.as_ptr().addr(), site), expansion);
+        links.insert((link.caller.as_ptr().addr(), pc.0), link);
     }
 
     /// Drops the expansions whose callers have been collected, and returns whether any remain.
     pub(in crate::heap) fn forget_dead(cx: Context<'gc>, this: Gc<'gc, Self>) -> bool {
-        let mut expansions = edit!(cx, this => Macro.expansions);
+        let Cache { expansions, links } = &mut *edit!(cx, this => Macro.cache);
         expansions.retain(|_, expansion| !expansion.caller.is_dropped());
         expansions.shrink_to_fit();
+        links.retain(|_, link| !link.caller.is_dropped());
+        links.shrink_to_fit();
         !expansions.is_empty()
     }
+}
+
+/// Whether the tree of the expansion `procedure` is still right.
+#[inline]
+fn is_usable(procedure: Closure<'_>) -> bool {
+    let code = procedure.code();
+    !code.is_stale() || code.unit.is_current()
 }
 
 /// A `syntax-rules` form, parsed.

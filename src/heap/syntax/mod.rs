@@ -5,23 +5,27 @@
 //! macros refer to scopes, and an expansion can pause. They use other heap objects and the operands
 //! of `bytecode`, but never the expander or the compiler, which hold the logic.
 
+mod exposure;
 mod job;
 mod macros;
+mod rehearsal;
 mod scope;
 mod tree;
 mod unit;
 
+pub(crate) use exposure::{Exposure, Keeping, Role, Sighting, Verdict};
 pub(crate) use job::{
-    BodyItem, BodyScan, Hole, ItemKind, Job, MacroUse, PendingTransform, Purpose, RecursiveUse,
-    Syntax, Task, TopLevelForm, Work,
+    BodyItem, BodyScan, Contested, Hole, ItemKind, Job, MacroUse, Offer, Origin, PendingTransform,
+    Purpose, RecursiveUse, Syntax, Task, TopLevelForm, Work,
 };
 pub(crate) use macros::{
-    CachedExpansion, Macro, Mention, Pattern, PatternElement, PatternId, PatternVariable, Rule,
+    Expansion, Link, Macro, Mention, Pattern, PatternElement, PatternId, PatternVariable, Rule,
     Rules, SpecialIndex, Template, TemplateElement, TemplateId, Transformer,
 };
-pub(crate) use scope::{Binding, Block, Scope};
+pub(crate) use rehearsal::Rehearsal;
+pub(crate) use scope::{Binding, Block, Capture, Provisional, Scope};
 pub(crate) use tree::{
     Clause, Expression, Lambda, LambdaId, Node, NodeId, Openness, Ownership, RestOfBody, Site,
-    SiteId, Statement, Tree, VariableId, VariableKey,
+    SiteId, SiteKind, Statement, Tree, VariableId, VariableKey,
 };
 pub(crate) use unit::{Assumption, ProcedureSource, Unit, Version};

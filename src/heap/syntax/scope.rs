@@ -7,11 +7,13 @@
 //! A *name of last resort* applies only where no other binding of the name does. The `eva` dialect
 //! uses such names to let the procedures of one `let` call each other.
 
+use std::cell::Cell;
+
 use gc_arena::{Collect, Gc, RefLock};
 use hashbrown::HashMap;
 
 use super::{Macro, VariableKey};
-use crate::heap::{Context, Environment, Object, Symbol, buffer_bytes, edit};
+use crate::heap::{Context, Environment, Object, Symbol, buffer_bytes, edit, plain_objects};
 
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
@@ -24,7 +26,51 @@ pub(crate) enum Scope<'gc> {
 #[collect(no_drop)]
 pub(crate) enum Binding<'gc> {
     Variable(VariableKey),
+    /// A variable that is initialised with `(macro f)`, so that a call of it is a use of a macro.
+    MacroVariable(VariableKey),
+    Provisional(Gc<'gc, Provisional<'gc>>),
     Macro(Gc<'gc, Macro<'gc>>),
+}
+
+impl Binding<'_> {
+    pub fn variable(self) -> Option<VariableKey> {
+        match self {
+            Self::Variable(key) | Self::MacroVariable(key) => Some(key),
+            Self::Provisional(provisional) => Some(provisional.key),
+            Self::Macro(_) => None,
+        }
+    }
+
+    pub fn is(self, other: Self) -> bool {
+        match (self, other) {
+            (Self::Macro(one), Self::Macro(other)) => Gc::ptr_eq(one, other),
+            _ => self.variable() == other.variable(),
+        }
+    }
+}
+
+/// A variable that a passed macro or a local `defmacro` defines. Until that definition has run, its
+/// name means what it does outside the body.
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Provisional<'gc> {
+    pub name: Symbol<'gc>,
+    pub key: VariableKey,
+    pub outer: Scope<'gc>,
+    /// The code that is being expanded may run before the definition.
+    pub is_pending: Cell<bool>,
+}
+
+plain_objects!(Provisional<'gc>: "scope");
+
+/// Whether the bindings that a procedural macro makes may capture an alias among its operands.
+#[derive(Clone, Copy, PartialEq, Eq, Collect)]
+#[collect(require_static)]
+pub(crate) enum Capture {
+    /// A binding of the alias's plain name, made inside the macro's use, binds the alias too.
+    Allowed,
+    /// The alias stands for a name that was written outside any template.
+    Forbidden,
 }
 
 /// The names that one form binds.
@@ -37,6 +83,11 @@ pub(crate) struct Block<'gc> {
     last_resort: Option<Gc<'gc, Block<'gc>>>,
     /// The block whose names are this block's names of last resort.
     lent: Option<Gc<'gc, Block<'gc>>>,
+    /// In the expansion of a macro at run time, the block of the caller's body that this one goes
+    /// on with.
+    pub continues: Option<Gc<'gc, Block<'gc>>>,
+    /// This is set in a block that binds nothing, and only marks the aliases whose scope it is.
+    pub capture: Option<Capture>,
     /// The length of the chain of blocks, counting this one.
     depth: u32,
     bindings: RefLock<Bindings<'gc>>,
@@ -76,7 +127,8 @@ impl<'gc> Object<'gc> for Block<'gc> {
 
 impl<'gc> Block<'gc> {
     pub fn bind(cx: Context<'gc>, block: Gc<'gc, Self>, name: Symbol<'gc>, binding: Binding<'gc>) {
-        let Bindings { list, index, .. } = &mut *edit!(cx, block => Block.bindings);
+        let Bindings { list, index, span } = &mut *edit!(cx, block => Block.bindings);
+        *span = None;
         cx.charge(size_of_val(&(name, binding)));
         list.push((name, binding));
         if list.len() > SHORT {
@@ -98,18 +150,9 @@ impl<'gc> Block<'gc> {
             .map(|entry| entry.1)
     }
 
-    pub fn variables(&self) -> Vec<VariableKey> {
-        let bindings = self.bindings.borrow();
-        let variables = bindings.list.iter().filter_map(|entry| match entry.1 {
-            Binding::Variable(key) => Some(key),
-            Binding::Macro(_) => None,
-        });
-        variables.collect()
-    }
-
     /// Looks up `name` in the span of `block`, which is built on first use, and also returns the
-    /// scope outside the span. The span cannot go out of date, because a body is scanned to its end
-    /// before any scope opens inside it.
+    /// scope outside the span. The enclosing blocks gain no more names, because a body is scanned
+    /// to its end before its expressions are expanded.
     fn search_span(
         cx: Context<'gc>,
         block: Gc<'gc, Self>,
@@ -145,6 +188,15 @@ impl<'gc> Scope<'gc> {
         }
     }
 
+    /// The top level, program or library that this scope is in, even by way of a captured frame.
+    pub fn top_level(self) -> Gc<'gc, Environment<'gc>> {
+        let mut environment = self.environment();
+        while let Some(frame) = &environment.frame {
+            environment = frame.scope.environment();
+        }
+        environment
+    }
+
     pub fn block(self) -> Option<Gc<'gc, Block<'gc>>> {
         match self {
             Self::Global(_) => None,
@@ -167,23 +219,54 @@ impl<'gc> Scope<'gc> {
 
     /// Makes an empty block inside this scope.
     pub fn extend(self, cx: Context<'gc>) -> Gc<'gc, Block<'gc>> {
-        self.new_block(cx, None)
+        cx.alloc(self.new_block())
+    }
+
+    /// Like `extend`, for the definitions that join those of the body whose block is `continues`.
+    pub fn extend_body(
+        self,
+        cx: Context<'gc>,
+        continues: Option<Gc<'gc, Block<'gc>>>,
+    ) -> Gc<'gc, Block<'gc>> {
+        cx.alloc(Block {
+            continues,
+            ..self.new_block()
+        })
     }
 
     /// Makes an inner scope in which the names of `lent` are names of last resort.
     pub fn with_last_resort(self, cx: Context<'gc>, lent: Gc<'gc, Block<'gc>>) -> Self {
-        Self::Local(self.new_block(cx, Some(lent)))
+        Self::Local(cx.alloc(Block {
+            lent: Some(lent),
+            ..self.new_block()
+        }))
     }
 
-    fn new_block(self, cx: Context<'gc>, lent: Option<Gc<'gc, Block<'gc>>>) -> Gc<'gc, Block<'gc>> {
-        cx.alloc(Block {
+    /// Whether this is a scope that `marked` has made with `capture`.
+    pub fn has_mark(self, capture: Capture) -> bool {
+        self.block()
+            .is_some_and(|block| block.capture == Some(capture))
+    }
+
+    /// Makes the scope for aliases among the operands of a procedural macro that is used in this scope.
+    pub fn marked(self, cx: Context<'gc>, capture: Capture) -> Self {
+        Self::Local(cx.alloc(Block {
+            capture: Some(capture),
+            ..self.new_block()
+        }))
+    }
+
+    fn new_block(self) -> Block<'gc> {
+        Block {
             parent: self,
             environment: self.environment(),
             last_resort: self.nearest_last_resort(),
-            lent,
+            lent: None,
+            continues: None,
+            capture: None,
             depth: self.block().map_or(1, |block| block.depth + 1),
             bindings: RefLock::default(),
-        })
+        }
     }
 
     fn nearest_last_resort(self) -> Option<Gc<'gc, Block<'gc>>> {

@@ -4,12 +4,12 @@
 //! Nodes refer to each other by index, so a tree of any depth is traced and dropped without
 //! recursion.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::ops::{Index, IndexMut};
 
 use gc_arena::{Collect, Gc};
 
-use super::{Block, Scope};
+use super::{Block, Exposure, Scope, Sighting};
 use crate::heap::{GcValue, Global, Place, Symbol, buffer_bytes};
 
 macro_rules! ids {
@@ -67,7 +67,21 @@ pub(crate) struct VariableKey {
     pub variable: VariableId,
 }
 
-#[derive(Default, Collect)]
+impl VariableKey {
+    /// Stands for the frame that a big scope shares, when an expansion borrows it from its caller.
+    /// No tree has the serial number 0.
+    pub const SHARED_FRAME: Self = Self {
+        tree: 0,
+        variable: VariableId(0),
+    };
+    /// Likewise, for the list of the environments that the caller has given to `eval` so far.
+    pub const FRAME_CACHE: Self = Self {
+        tree: 0,
+        variable: VariableId(1),
+    };
+}
+
+#[derive(Clone, Default, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Tree<'gc> {
     pub serial: u64,
@@ -75,11 +89,9 @@ pub(crate) struct Tree<'gc> {
     pub variables: Vec<Variable<'gc>>,
     pub lambdas: Vec<Lambda<'gc>>,
     pub sites: Vec<Site<'gc>>,
-    /// The calls of `%make-frame`, which capture the variables in scope for `eval` or a local
-    /// macro.
-    pub frames: Vec<NodeId>,
-    /// In the expansion of a macro at run time, the caller's variables that the root procedure
-    /// takes as arguments.
+    pub sightings: Vec<Sighting<'gc>>,
+    /// In the expansion of a macro at run time, the caller's variables that the expansion
+    /// uses.
     pub borrowed: hashbrown::HashMap<VariableKey, VariableId>,
 }
 
@@ -96,6 +108,7 @@ impl<'gc> Tree<'gc> {
             assigned: false,
             names_procedure: false,
             is_hidden: false,
+            is_sequential: false,
             delayed: false,
         })
     }
@@ -105,15 +118,12 @@ impl<'gc> Tree<'gc> {
         (0..self.nodes.len() as u32).map(NodeId)
     }
 
-    /// The variables that one block binds.
-    pub fn variables_of(
-        &self,
-        block: &Block<'gc>,
-    ) -> impl Iterator<Item = VariableId> + use<'_, 'gc> {
-        block
-            .variables()
-            .into_iter()
-            .filter_map(|key| self.variable_for(key))
+    /// Adds a node that has no place in the source.
+    pub fn add(&mut self, expression: Expression<'gc>) -> NodeId {
+        self.add_node(Node {
+            expression,
+            place: None,
+        })
     }
 
     /// This tree's variable for `key`, if it has one.
@@ -125,10 +135,41 @@ impl<'gc> Tree<'gc> {
         }
     }
 
-    pub fn has_open_calls(&self) -> bool {
+    /// Whether the tree's code depends on the runtime's `Exposure`.
+    pub fn may_meet_macros(&self) -> bool {
         self.sites
             .iter()
-            .any(|site| site.openness.get() != Openness::Known)
+            .any(|site| site.is_open() || !matches!(site.kind, SiteKind::Call))
+    }
+
+    /// The nodes that run when `root` does: those under it, but not those inside its `lambda`s.
+    pub fn nodes_outside_procedures(&self, root: NodeId) -> impl Iterator<Item = NodeId> {
+        let mut pending = vec![root];
+        std::iter::from_fn(move || {
+            let node = pending.pop()?;
+            match &self[node].expression {
+                &(Expression::SetLocal(_, value) | Expression::SetGlobal(_, value)) => {
+                    pending.push(value)
+                }
+                &Expression::If(test, then, otherwise) => pending.extend([test, then, otherwise]),
+                Expression::And(parts) | Expression::Or(parts) | Expression::Call(parts, _) => {
+                    pending.extend(parts)
+                }
+                Expression::Let(bindings, body) => {
+                    pending.extend(bindings.iter().map(|&(_, init)| init).chain([*body]))
+                }
+                Expression::Body(statements) => {
+                    pending.extend(statements.iter().map(|statement| statement.value))
+                }
+                Expression::Constant(_)
+                | Expression::Local(_)
+                | Expression::LocalCell(_)
+                | Expression::Global(_)
+                | Expression::Keep(_)
+                | Expression::Lambda(_) => {}
+            }
+            Some(node)
+        })
     }
 
     pub fn owned_bytes(&self) -> usize {
@@ -140,11 +181,12 @@ impl<'gc> Tree<'gc> {
             + buffer_bytes(&self.lambdas)
             + self.lambdas.len() * size_of::<Clause>()
             + buffer_bytes(&self.sites)
+            + buffer_bytes(&self.sightings)
             + self.borrowed.allocation_size()
     }
 }
 
-#[derive(Collect)]
+#[derive(Clone, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Node<'gc> {
     pub expression: Expression<'gc>,
@@ -173,6 +215,9 @@ pub(crate) enum Expression<'gc> {
     /// The operator, then the operands. A call that the program wrote has a `Site`; a call that the
     /// expander made up, or that is in the prelude, has none.
     Call(Box<[NodeId]>, Option<SiteId>),
+    /// A statement that does nothing, but counts as reading these variables. They are then still
+    /// there for an expansion that runs the rest of the body.
+    Keep(Box<[VariableId]>),
 }
 
 #[derive(Clone, Copy, Collect)]
@@ -193,7 +238,7 @@ pub(crate) enum Ownership {
     BorrowedValue,
 }
 
-#[derive(Collect)]
+#[derive(Clone, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Variable<'gc> {
     pub name: Symbol<'gc>,
@@ -204,15 +249,29 @@ pub(crate) struct Variable<'gc> {
     pub names_procedure: bool,
     /// The variable is a temporary of the expander's, which no identifier refers to.
     pub is_hidden: bool,
+    /// The variable is bound by `let*`, so it is in scope only after its statement in a `Body`.
+    pub is_sequential: bool,
     /// Under `--lazy`, the variable may hold an argument that has not been evaluated.
     pub delayed: bool,
 }
 
-#[derive(Collect)]
+#[derive(Clone, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Lambda<'gc> {
     pub name: Option<Symbol<'gc>>,
     pub clauses: Vec<Clause>,
+    /// The program did not write this procedure: it evaluates an operand under `--lazy`.
+    pub is_delayed_operand: bool,
+}
+
+impl<'gc> Lambda<'gc> {
+    pub fn new(name: Option<Symbol<'gc>>, clauses: Vec<Clause>) -> Self {
+        Self {
+            name,
+            clauses,
+            is_delayed_operand: false,
+        }
+    }
 }
 
 #[derive(Clone, Collect)]
@@ -230,22 +289,65 @@ pub(crate) struct Clause {
 pub(crate) enum Openness {
     /// The operator is a procedure, unless it is redefined.
     Known,
-    /// The operator may be a macro, so the call checks it before evaluating the operands.
+    /// The operator may be a macro, so the call checks it before evaluating the operands. If it is
+    /// a global that holds a procedure when the tree is first compiled, the call becomes `Known`.
     Open,
-    /// The operator is a procedural macro, which is to be expanded when the call runs.
-    Deferred,
+    /// Like `Open`, but the operator is expected to be a macro at some time, whatever it is now.
+    Foreseen,
+}
+
+#[derive(Clone, Copy, Collect)]
+#[collect(require_static)]
+pub(crate) enum SiteKind {
+    Call,
+    /// A call of `apply`, whose procedure may turn out to be a macro. That macro then runs in the
+    /// environment that the other site, an `AppliedScope`, gives.
+    Apply(SiteId),
+    /// A use of `the-environment` that is expanded only if an `apply` meets a macro.
+    AppliedScope,
+    /// A call of `%make-frame`, to which the compiler adds the variables in scope.
+    Frame,
+    /// A call of `raise`, in place of an operand of an open call that is no expression. A macro may
+    /// yet make code of the operand, and that code can reach every variable.
+    Unexpanded,
 }
 
 /// A call as it was written, in case its operator turns out to be a macro.
-#[derive(Collect)]
+#[derive(Clone, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Site<'gc> {
     pub form: GcValue<'gc>,
     pub scope: Scope<'gc>,
+    pub kind: SiteKind,
     /// This does not change after the tree is first compiled, because the layout of closures
     /// depends on it.
     pub openness: Cell<Openness>,
+    /// What the call exposes if it is open, even in a program that uses no macro as a value.
+    pub least: Exposure,
     pub in_body: Option<RestOfBody<'gc>>,
+    /// The local variables that the operands name as they are written. They are found only once,
+    /// because the program may change the form, and the layout of closures must stay as it is.
+    #[collect(require_static)]
+    pub written: OnceCell<Box<[VariableKey]>>,
+}
+
+impl<'gc> Site<'gc> {
+    /// Makes the site of a call whose operator is known.
+    pub fn new(kind: SiteKind, form: GcValue<'gc>, scope: Scope<'gc>) -> Self {
+        Self {
+            form,
+            scope,
+            kind,
+            openness: Cell::new(Openness::Known),
+            least: Exposure::Nothing,
+            in_body: None,
+            written: OnceCell::new(),
+        }
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.openness.get() != Openness::Known
+    }
 }
 
 /// The forms that follow a statement in its body. If the statement expands into a definition at run
@@ -253,9 +355,14 @@ pub(crate) struct Site<'gc> {
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct RestOfBody<'gc> {
+    /// The forms as they were written, since the definition may shadow a macro that they use.
     pub forms: GcValue<'gc>,
     /// The block that holds the body's own definitions.
     pub block: Option<Gc<'gc, Block<'gc>>>,
+    /// Of the variables of `block`, those with a lesser key are defined before the statement.
+    pub first_later: VariableKey,
+    /// The statement looks like a definition of a name that is now a macro.
+    pub may_shadow_macro: bool,
 }
 
 impl Clause {

@@ -8,7 +8,7 @@ use std::cell::Cell;
 
 use gc_arena::{Collect, Gc, RefLock};
 
-use super::{LambdaId, Tree};
+use super::{Exposure, Tree};
 use crate::heap::{
     Closure, Code, Context, Environment, GcValue, Global, Object, Place, Symbol, edit,
 };
@@ -60,8 +60,10 @@ pub(crate) struct Unit<'gc> {
     pub runs_once: bool,
     /// The root makes no tail call, so that an error in what it calls has a place in the source.
     pub keeps_frame: bool,
-    /// The code for before, and for after, the program first uses a macro as a value.
-    pub versions: RefLock<[Option<Version<'gc>>; 2]>,
+    /// Names that `environment` lacks are sought in the program's top level.
+    pub falls_back: bool,
+    /// The code for each `Exposure`. A closure keeps to the one that it was made under.
+    pub versions: RefLock<[Option<Version<'gc>>; Exposure::COUNT]>,
     /// The unit has been compiled, so the `Openness` of its calls is fixed.
     pub is_settled: Cell<bool>,
     registered: Cell<bool>,
@@ -95,6 +97,7 @@ impl<'gc> Unit<'gc> {
             is_form: source.is_none(),
             runs_once: false,
             keeps_frame: false,
+            falls_back: false,
             versions: RefLock::default(),
             is_settled: Cell::new(false),
             registered: Cell::new(false),
@@ -172,26 +175,5 @@ impl<'gc> Context<'gc> {
             }
             unit.registered.get()
         });
-    }
-
-    /// Records the *escape*: the program has used a macro as a value, so any open call may meet
-    /// one. Units with open calls are compiled again, to keep their variables for an expansion.
-    pub fn escape(self) {
-        if self.state.escaped.replace(true) {
-            return;
-        }
-        let registry = self.state.registry.borrow();
-        for unit in registry
-            .units
-            .iter()
-            .filter_map(|unit| unit.upgrade(self.mutation))
-        {
-            if unit.tree.as_ref().is_some_and(Tree::has_open_calls)
-                && let Some(version) = &unit.versions.borrow()[0]
-                && let Some(root) = version.codes[LambdaId::ROOT.index()]
-            {
-                root.make_stale();
-            }
-        }
     }
 }

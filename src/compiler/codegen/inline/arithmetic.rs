@@ -6,7 +6,7 @@ use crate::heap::syntax::NodeId;
 use crate::heap::{Builtin, Place};
 
 impl<'gc> Generator<'_, 'gc> {
-    /// `+`, `-` or `*`, two operands at a time, once all have been evaluated.
+    /// Emits `+`, `-` or `*`. It evaluates all of the operands, and then combines them two at a time.
     pub(super) fn arithmetic(
         &mut self,
         operation: Arithmetic,

@@ -37,7 +37,7 @@ pub(super) enum Test<'gc> {
     Eq(NodeId, NodeId),
     EqConstant(NodeId, GcValue<'gc>),
     Compare(Comparison, NodeId, NodeId),
-    /// With the position of the operand among the arguments.
+    /// The last field is the operand's position among the arguments, for an error message.
     CompareInteger(Comparison, NodeId, i8, u32),
 }
 

@@ -26,8 +26,8 @@ pub(super) enum Inlined<'gc> {
 }
 
 impl<'gc> Generator<'_, 'gc> {
-    /// What `choose` makes of the value of `node`, if that is known. The code is then made again
-    /// should the value change.
+    /// Applies `choose` to the value of `node`, if that is known. If `choose` gives a result, the code
+    /// is compiled again when the value changes.
     pub(super) fn rely_on<T>(
         &self,
         node: NodeId,
@@ -35,7 +35,7 @@ impl<'gc> Generator<'_, 'gc> {
     ) -> Option<T> {
         match self.tree[node].expression {
             Expression::Constant(value) => choose(value),
-            Expression::Global(global) => {
+            Expression::Global(global) if !self.program.kept.has_operand(global) => {
                 choose(global.stable_value()?).inspect(|_| global.watch())
             }
             _ => None,
@@ -44,7 +44,7 @@ impl<'gc> Generator<'_, 'gc> {
 
     pub(super) fn inlined(&self, parts: &[NodeId]) -> Option<Inlined<'gc>> {
         let count = parts.len() - 1;
-        // A run of operands must lie inside the window.
+        // An instruction can name a run of operands only inside the window of 256 registers.
         if count > MAX_OPERANDS || (count > 2 && self.out.is_far) {
             return None;
         }
@@ -114,7 +114,8 @@ impl<'gc> Generator<'_, 'gc> {
         self.out.sources(slots)
     }
 
-    /// Only the last instruction writes `result`, so the operands may read it.
+    /// Emits an inlined call that leaves its value in `result`, if that is wanted. Only the last
+    /// instruction writes `result`, so the operands may read that register.
     pub(super) fn inlined_value(
         &mut self,
         node: NodeId,

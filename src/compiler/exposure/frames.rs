@@ -1,0 +1,153 @@
+//! The frames that hold the variables of a scope: those for `eval`, and those that big scopes share.
+//!
+//! A closure around a call that exposes everything must reach every variable in scope. If each of a
+//! body's n procedures captured all n variables, they would take quadratic space. So once a scope has
+//! more than a few variables, their cells go into one *shared frame*, and closures capture only that.
+
+use super::walk::Walker;
+use crate::expander::frame_call;
+use crate::heap::GcValue;
+use crate::heap::syntax::{
+    Expression, LambdaId, NodeId, Ownership, Scope, VariableId, VariableKey,
+};
+
+/// At most this many variables are kept one by one.
+const MAX_UNSHARED: usize = 16;
+
+pub(super) struct SharedFrame {
+    /// The hidden variable that holds the frame.
+    pub variable: VariableId,
+    /// With the frames outside it, the frame has this many of the visible variables.
+    covered: usize,
+    /// A frame that nothing uses is never made.
+    is_used: bool,
+}
+
+/// The environments that one call of a procedure has captured so far. Capturing a scope again gives
+/// the same environment, so what `eval` has defined there is still there.
+pub(super) struct Cache {
+    /// The hidden variable that holds a list of the environments.
+    pub variable: VariableId,
+    is_used: bool,
+}
+
+impl<'gc> Walker<'_, 'gc> {
+    /// In an expansion at run time, starts with the frame that the caller's scope shares.
+    pub fn adopt_borrowed_frame(&mut self) {
+        let borrowed = self.tree.variable_for(VariableKey::SHARED_FRAME);
+        self.shared_frames
+            .extend(borrowed.map(|variable| SharedFrame {
+                variable,
+                covered: 0,
+                is_used: true,
+            }));
+    }
+
+    /// The visible variables that are in no shared frame.
+    fn unshared(&self) -> &[VariableId] {
+        let covered = self.shared_frames.last().map_or(0, |frame| frame.covered);
+        &self.visible[covered..]
+    }
+
+    /// Plans a frame for the variables that have none, and returns true, if they are too many.
+    pub fn open_shared_frame(&mut self) -> bool {
+        let is_needed = self.unshared().len() > MAX_UNSHARED;
+        if is_needed {
+            let variable = self.temporary("frame");
+            self.bound.insert(variable);
+            self.shared_frames.push(SharedFrame {
+                variable,
+                covered: self.visible.len(),
+                is_used: false,
+            });
+        }
+        is_needed
+    }
+
+    /// Ends the innermost shared frame. If it was used, returns its variable and the node that makes it.
+    pub fn close_shared_frame(&mut self) -> Option<(VariableId, NodeId)> {
+        let frame = self.shared_frames.pop()?;
+        self.bound.remove(&frame.variable);
+        self.visible.truncate(frame.covered);
+        let call = frame
+            .is_used
+            .then(|| self.new_frame(Scope::Global(self.cx.state.system)))?;
+        Some((frame.variable, self.tree.add(call)))
+    }
+
+    pub fn use_shared_frame(&mut self) -> Option<VariableId> {
+        let frame = self.shared_frames.last_mut()?;
+        frame.is_used = true;
+        self.mentions.push(frame.variable);
+        Some(frame.variable)
+    }
+
+    /// Makes the call that captures the visible variables, as an environment for `scope`.
+    fn new_frame(&mut self, scope: Scope<'gc>) -> Expression<'gc> {
+        let variables = self.unshared().to_vec();
+        self.mentions.extend(&variables);
+        self.kept.exposed.extend(&variables);
+        let shared = self.use_shared_frame();
+        let shared = shared.map(|frame| self.tree.add(Expression::Local(frame)));
+        frame_call(self.cx, &mut self.tree, scope, variables, shared)
+    }
+
+    /// Makes the expression for `(the-environment)` in `scope`.
+    pub fn frame(&mut self, scope: Scope<'gc>) -> Expression<'gc> {
+        let frame = self.new_frame(scope);
+        let Some(cache) = self.use_cache() else {
+            return frame;
+        };
+        self.tree[cache].assigned = true;
+        let parts = [
+            Expression::Constant(self.cx.system("%share-frame")),
+            Expression::LocalCell(cache),
+            frame,
+        ];
+        Expression::Call(parts.map(|part| self.tree.add(part)).into(), None)
+    }
+
+    /// Mentions all that an expansion needs in order to reach any variable.
+    pub fn mention_everything(&mut self) {
+        let variables = self.unshared().to_vec();
+        self.mentions.extend(variables);
+        self.use_shared_frame();
+        self.use_cache();
+    }
+
+    /// Begins a clause of `lambda`. The root of an expansion at run time goes on with the cache of
+    /// its caller, if it is offered one.
+    pub fn open_cache(&mut self, lambda: LambdaId) {
+        let borrowed = self.tree.variable_for(VariableKey::FRAME_CACHE);
+        let variable = match borrowed.filter(|_| lambda == LambdaId::ROOT) {
+            Some(borrowed) => borrowed,
+            None => self.temporary("frames"),
+        };
+        self.bound.insert(variable);
+        self.caches.push(Cache {
+            variable,
+            is_used: false,
+        });
+    }
+
+    /// Ends a clause, and returns its `body` with the cache bound around it if that was used.
+    pub fn close_cache(&mut self, body: NodeId) -> NodeId {
+        let Some(Cache { variable, is_used }) = self.caches.pop() else {
+            return body;
+        };
+        self.bound.remove(&variable);
+        if !is_used || self.tree[variable].ownership != Ownership::Own {
+            return body;
+        }
+        let empty = self.tree.add(Expression::Constant(GcValue::NULL));
+        self.tree
+            .add(Expression::Let([(variable, empty)].into(), body))
+    }
+
+    fn use_cache(&mut self) -> Option<VariableId> {
+        let cache = self.caches.last_mut()?;
+        cache.is_used = true;
+        self.mentions.push(cache.variable);
+        Some(cache.variable)
+    }
+}

@@ -1,0 +1,306 @@
+//! The definitions that a passed macro or a local `defmacro` makes in a body.
+//!
+//! Such a definition is found only when its statement runs, by when the body has been compiled. So
+//! the rest of the body *joins* the expansion: its forms are expanded again after the definition, and
+//! the result runs in their place. Until the definition has run, its name means what it does
+//! outside the body, which makes its variable `Provisional`.
+
+use std::cell::Cell;
+
+use gc_arena::Gc;
+use hashbrown::HashSet;
+
+use super::Expander;
+use super::resolve::{Meaning, not_at_hand};
+use super::written::{Position, each_symbol};
+use crate::heap::syntax::{
+    Assumption, Binding, Block, BodyScan, Exposure, ItemKind, Macro, Openness, Ownership,
+    Provisional, Purpose, RestOfBody, Scope, Statement, Syntax, Transformer, VariableId,
+    VariableKey,
+};
+use crate::heap::{GcValue, Outcome, Pair, Symbol};
+
+impl<'gc> Expander<'_, 'gc> {
+    /// Makes the item for the statement `whole`, which is a call of `operator`.
+    pub(super) fn call_item(
+        &mut self,
+        scan: &mut BodyScan<'gc>,
+        whole: Syntax<'gc>,
+        operator: Syntax<'gc>,
+    ) -> ItemKind<'gc> {
+        let meaning = self.meaning_of(operator);
+        let holds_macro = matches!(meaning, Some(Meaning::Local(Binding::MacroVariable(_), _)))
+            || self.held_macro(scan, operator).is_some();
+        let shadowed =
+            definable_name(whole.form).and_then(|name| self.macro_named(name, whole.scope));
+        let may_define = (shadowed.is_some() || scan.continues.is_some())
+            && self.callee(operator).openness != Openness::Known;
+        let may_shadow_macro = may_define && shadowed.is_some();
+        scan.defers_errors |= may_shadow_macro;
+        let rest = RestOfBody {
+            may_shadow_macro,
+            ..self.rest_of_body(scan, may_define)
+        };
+        ItemKind::Call { rest, holds_macro }
+    }
+
+    /// Describes the forms after the statement that was scanned last. If that statement `may_define`
+    /// and is part of an expansion at run time, the rest of the caller's body is among them.
+    pub(super) fn rest_of_body(
+        &mut self,
+        scan: &mut BodyScan<'gc>,
+        may_define: bool,
+    ) -> RestOfBody<'gc> {
+        // A call that exposes nothing may have dropped what the rest of its body needs.
+        if may_define
+            && matches!(&self.work.purpose, Purpose::Use(usage) if usage.call.exposure > Exposure::Nothing)
+        {
+            self.join_rest(scan);
+        }
+        let last_tail = |tails: &[GcValue<'gc>]| tails.last().copied().unwrap_or(GcValue::NULL);
+        while let Some(next) = scan.unread.get(scan.tails.len()) {
+            let tail = self.cx.cons(next.form, last_tail(&scan.tails));
+            scan.tails.push(tail);
+        }
+        let tree = &self.work.tree;
+        RestOfBody {
+            forms: last_tail(&scan.tails),
+            block: None,
+            first_later: VariableKey {
+                tree: tree.serial,
+                variable: VariableId(tree.variables.len() as u32),
+            },
+            may_shadow_macro: false,
+        }
+    }
+
+    /// Appends the rest of the caller's body to `scan`. Does nothing for an ordinary body.
+    fn join_rest(&mut self, scan: &mut BodyScan<'gc>) {
+        let (Some(rest), Purpose::Use(usage)) = (scan.continues, &mut self.work.purpose) else {
+            return;
+        };
+        if std::mem::replace(&mut scan.has_joined, true) {
+            return;
+        }
+        usage.takes_rest = true;
+        let forms = scan.outer.inner(rest.forms).elements().unwrap_or_default();
+        // The statements before one that is wrong have always run, so its error waits for them.
+        let forms = forms.into_iter().rev().map(|form| Syntax {
+            defers_errors: true,
+            ..form
+        });
+        scan.unread.splice(..0, forms);
+        scan.tails.clear();
+    }
+
+    /// Notes that `scan` has met a definition, which the rest of a caller's body must see.
+    pub(super) fn note_late_definition(&mut self, scan: &mut BodyScan<'gc>) -> Outcome<'gc, ()> {
+        if scan.continues.is_none() || scan.operand_names.is_some() {
+            return Ok(());
+        }
+        self.join_rest(scan);
+        let mut names = HashSet::new();
+        for statement in &scan.unread {
+            each_symbol(
+                self.cx,
+                statement.form,
+                |_| false,
+                |name, position| {
+                    if position == Position::Operand {
+                        names.insert(name);
+                    }
+                },
+            )?;
+        }
+        scan.operand_names = Some(names);
+        Ok(())
+    }
+
+    /// After a definition at run time, returns the caller's variable that `operator` names and the
+    /// macro that it holds, if nothing in the rest of the body can change that.
+    fn held_macro(
+        &self,
+        scan: &BodyScan<'gc>,
+        operator: Syntax<'gc>,
+    ) -> Option<(VariableKey, Gc<'gc, Macro<'gc>>)> {
+        let (Purpose::Use(usage), Some(operands)) = (&self.work.purpose, &scan.operand_names)
+        else {
+            return None;
+        };
+        let name = operator
+            .form
+            .as_symbol()
+            .filter(|name| !operands.contains(name))?;
+        let Meaning::Local(binding, None) = self.meaning(name, operator.scope) else {
+            return None;
+        };
+        let key = binding.variable()?;
+        Some((key, *usage.held_macros.get(&key)?))
+    }
+
+    /// Returns the statement `whole` with its `held_macro` in place of its `operator`, unless that
+    /// macro must wait for the statement to run. The definitions of the body then see each other.
+    pub(super) fn with_held_macro(
+        &mut self,
+        scan: &BodyScan<'gc>,
+        whole: Syntax<'gc>,
+        operator: Syntax<'gc>,
+    ) -> Option<Syntax<'gc>> {
+        let (key, held) = self.held_macro(scan, operator)?;
+        if let Transformer::Procedure(transformer) = held.transformer
+            && !self.assume_pure(transformer)
+        {
+            return None;
+        }
+        if let Purpose::Use(usage) = &mut self.work.purpose {
+            usage.guards.insert(key, held);
+        }
+        Some(Syntax {
+            is_provisional: true,
+            ..whole.inner(self.cx.cons(held.into(), whole.after(1)))
+        })
+    }
+
+    /// The variable that a definition of `name` must assign, because the caller's body has it.
+    pub(super) fn variable_of_caller(
+        &mut self,
+        scan: &BodyScan<'gc>,
+        name: Symbol<'gc>,
+    ) -> Outcome<'gc, Option<VariableId>> {
+        let Some((key, rest)) = key_in_caller(scan, name).zip(scan.continues) else {
+            return Ok(None);
+        };
+        match self.variable(key, name) {
+            Some(variable) if self.work.tree[variable].ownership == Ownership::BorrowedCell => {
+                Ok(Some(variable))
+            }
+            _ if key < rest.first_later => Err(not_at_hand("assign", name)),
+            // The caller defines the variable later, and nothing refers to it yet.
+            _ => Ok(None),
+        }
+    }
+
+    /// Whether `name` means anything in `scope`. If not, the tree relies on that.
+    pub(super) fn has_outer_binding(&mut self, name: Symbol<'gc>, scope: Scope<'gc>) -> bool {
+        match self.meaning(name, scope) {
+            Meaning::Global(global) if !global.is_bound() && !global.declared.get() => {
+                self.assume(global, Assumption::Is(GcValue::UNBOUND));
+                false
+            }
+            _ => true,
+        }
+    }
+
+    pub(super) fn provisional(
+        &self,
+        name: Symbol<'gc>,
+        variable: VariableId,
+        outer: Scope<'gc>,
+    ) -> Binding<'gc> {
+        Binding::Provisional(self.cx.alloc(Provisional {
+            name,
+            key: self.work.tree[variable].key,
+            outer,
+            is_pending: Cell::new(true),
+        }))
+    }
+
+    /// The provisional variable that `meaning` is, if the code that is being expanded may run before
+    /// its definition.
+    pub(super) fn pending(&self, meaning: Meaning<'gc>) -> Option<Gc<'gc, Provisional<'gc>>> {
+        let Meaning::Local(Binding::Provisional(variable), _) = meaning else {
+            return None;
+        };
+        (variable.is_pending.get() || variable.key.tree != self.work.tree.serial)
+            .then_some(variable)
+    }
+
+    /// Declares a provisional variable for each name that a procedural macro may define at run time,
+    /// and that an earlier statement has. Returns the statements that make their cells.
+    ///
+    /// Which names those are is a guess: the first operand of each use, and whatever is unbound. A
+    /// wrong guess does no harm, since a variable that is never defined stands for the outer binding.
+    pub(super) fn declare_late_names(
+        &mut self,
+        scan: &mut BodyScan<'gc>,
+    ) -> Outcome<'gc, Vec<Statement>> {
+        let is_late = |kind: &ItemKind<'gc>| {
+            matches!(
+                kind,
+                ItemKind::Call {
+                    holds_macro: true,
+                    ..
+                }
+            )
+        };
+        let Some(last) = scan.items.iter().rposition(|item| is_late(&item.kind)) else {
+            return Ok(Vec::new());
+        };
+        let uses = scan.items.iter().filter(|item| is_late(&item.kind));
+        let targets: HashSet<_> = uses
+            .filter_map(|item| definable_name(item.whole.form))
+            .collect();
+        let (mut names, mut seen) = (Vec::new(), HashSet::new());
+        for item in &scan.items[..last] {
+            let form = match item.kind {
+                ItemKind::Definition { value, .. } if self.is_macro_call(value) => continue,
+                _ => item.whole.form,
+            };
+            each_symbol(
+                self.cx,
+                form,
+                |_| false,
+                |name, position| {
+                    if position != Position::Quoted && seen.insert(name) {
+                        names.push(name);
+                    }
+                },
+            )?;
+        }
+        let mut statements = Vec::new();
+        for name in names {
+            let is_special =
+                |found: Gc<Macro>| matches!(found.transformer, Transformer::Special(_));
+            let may_be_defined = match self.meaning(name, scan.scope()) {
+                Meaning::Global(global) if !global.is_taken() => true,
+                _ => {
+                    targets.contains(&name)
+                        && !self.macro_named(name, scan.scope()).is_some_and(is_special)
+                }
+            };
+            let is_bound_here = scan.block.is_some_and(|block| block.get(name).is_some());
+            if may_be_defined && !is_bound_here && key_in_caller(scan, name).is_none() {
+                let (block, variable) = (self.block_of(scan), self.new_variable(name));
+                self.work.tree[variable].assigned = true;
+                let binding = self.provisional(name, variable, block.parent);
+                Block::bind(self.cx, block, name, binding);
+                statements.push(Statement::define(variable, self.constant(GcValue::UNBOUND)));
+            }
+        }
+        Ok(statements)
+    }
+
+    fn macro_named(&self, name: Symbol<'gc>, scope: Scope<'gc>) -> Option<Gc<'gc, Macro<'gc>>> {
+        match self.meaning(name, scope) {
+            Meaning::Global(global) => global.value().as_macro(),
+            Meaning::Local(Binding::Macro(local), _) => Some(local),
+            Meaning::Local(..) => None,
+        }
+    }
+}
+
+/// The variable called `name` in the caller's body that `scan` goes on with.
+fn key_in_caller<'gc>(scan: &BodyScan<'gc>, name: Symbol<'gc>) -> Option<VariableKey> {
+    let mut blocks = std::iter::successors(scan.continues?.block, |block| block.continues);
+    blocks.find_map(|block| block.get(name))?.variable()
+}
+
+/// The name that `form` would define if its operator were `define`.
+fn definable_name(form: GcValue<'_>) -> Option<Symbol<'_>> {
+    /// A list with more elements than this is taken for an expression, not for formals.
+    const MAX_FORMALS: usize = 64;
+    let target = form.as_pair()?.cdr().as_pair()?.car();
+    let mut parts = target.pairs().take(MAX_FORMALS).map(Pair::car);
+    let name = parts.next().unwrap_or(target).as_symbol()?;
+    (name.name() != "quote" && parts.all(|formal| formal.as_symbol().is_some())).then_some(name)
+}

@@ -1,0 +1,250 @@
+//! Decides how much a macro needs of the scope that it is used in, and what a program that uses it
+//! as a value must therefore keep.
+//!
+//! A special form or a hygienic macro can name only what its operands name. A procedural macro can
+//! name anything, and so can a template that leads to one, to `eval` or to `the-environment`.
+
+use gc_arena::Gc;
+use hashbrown::HashSet;
+
+use super::Expander;
+use super::forms::SPECIAL_FORMS;
+use super::resolve::{Meaning, lookup};
+use super::written::{Position, each_symbol};
+use crate::heap::syntax::{
+    Binding, Exposure, Macro, Role, Rule, Scope, Sighting, Syntax, Template, Transformer,
+};
+use crate::heap::{Context, GcValue, Outcome, Symbol};
+
+/// What a call must expose so that `start` can be expanded there.
+pub(crate) fn reach<'gc>(cx: Context<'gc>, start: Gc<'gc, Macro<'gc>>) -> Exposure {
+    if let Transformer::Special(index) = start.transformer
+        && SPECIAL_FORMS[index.0].is_auxiliary()
+    {
+        return Exposure::Nothing;
+    }
+    let (mut pending, mut seen) = (vec![start], HashSet::new());
+    while let Some(next) = pending.pop() {
+        let (rules, scope) = match next.transformer {
+            Transformer::Special(index) => match SPECIAL_FORMS[index.0].name {
+                "the-environment" | "include" | "include-ci" => return Exposure::All,
+                _ => continue,
+            },
+            Transformer::Rules(rules, scope) if rules.hygienic => (rules, scope),
+            Transformer::Rules(..) | Transformer::Procedure(_) => return Exposure::All,
+        };
+        if !seen.insert(Gc::as_ptr(rules)) {
+            continue;
+        }
+        for rule in &rules.rules {
+            for (index, &name) in rule.inserted.iter().enumerate() {
+                let Some(value) = value_named(cx, name, scope) else {
+                    continue;
+                };
+                match value.builtin_name() {
+                    Some("apply") if applies_only_procedures(cx, rule, index, scope) => {}
+                    Some("apply" | "eval" | "macro") => return Exposure::All,
+                    _ => pending.extend(value.as_macro()),
+                }
+            }
+        }
+    }
+    Exposure::Named
+}
+
+/// The macro or the global's value that `name` stands for. A local variable that holds a procedural
+/// macro is given as the procedure `macro`, which reaches as far.
+fn value_named<'gc>(
+    cx: Context<'gc>,
+    name: Symbol<'gc>,
+    scope: Scope<'gc>,
+) -> Option<GcValue<'gc>> {
+    match lookup(cx, name, scope) {
+        Meaning::Global(global) => Some(global.value()),
+        Meaning::Local(Binding::Macro(local), _) => Some(local.into()),
+        Meaning::Local(Binding::MacroVariable(_), _) => Some(cx.system("macro")),
+        Meaning::Local(Binding::Variable(_) | Binding::Provisional(_), _) => None,
+    }
+}
+
+/// Whether each `apply` in the template of `rule` is followed by the name of a global procedure.
+/// `apply` is the inserted identifier with that index.
+fn applies_only_procedures<'gc>(
+    cx: Context<'gc>,
+    rule: &Rule<'gc>,
+    apply: usize,
+    scope: Scope<'gc>,
+) -> bool {
+    let inserted = |template: &Template<'gc>| match *template {
+        Template::Inserted(index) => Some(index),
+        _ => None,
+    };
+    let is_safe_call = |template: &&Template<'gc>| {
+        let Template::List(elements, _) = template else {
+            return false;
+        };
+        let mut names = elements
+            .iter()
+            .map(|element| inserted(&rule.templates[element.template.0]));
+        names.next() == Some(Some(apply))
+            && names.next().flatten().is_some_and(|index| {
+                value_named(cx, rule.inserted[index], scope).is_some_and(GcValue::is_procedure)
+            })
+    };
+    let mentions = rule
+        .templates
+        .iter()
+        .filter(|template| inserted(template) == Some(apply));
+    mentions.count() == rule.templates.iter().filter(is_safe_call).count()
+}
+
+/// Whether `value` is a macro, or a procedure that can bring one into the program.
+pub(super) fn matters_as_value(value: GcValue<'_>) -> bool {
+    value.as_macro().is_some() || matches!(value.builtin_name(), Some("macro" | "eval" | "load"))
+}
+
+/// Makes the runtime keep what `sighting` calls for, with the globals as they are now.
+pub(crate) fn note_sighting<'gc>(cx: Context<'gc>, sighting: Sighting<'gc>) {
+    match sighting {
+        Sighting::Global(global, role) => note_value(cx, global.value(), role),
+        Sighting::Constant(value, role) => note_value(cx, value, role),
+        Sighting::Procedural(Role::Alias | Role::Asked) => {}
+        Sighting::Procedural(Role::Value) => cx.demand_exposure(Exposure::All),
+        // The expansion is code that nobody has seen yet, and it may pass a special form.
+        Sighting::Procedural(Role::Operator | Role::Handed | Role::Applied) => {
+            cx.demand_exposure(Exposure::Named)
+        }
+        Sighting::LocalMacro => cx.demand_exposure(Exposure::Nothing),
+    }
+}
+
+/// Makes the runtime keep what `value` needs, if it is a macro and has this `role`.
+pub(crate) fn note_value<'gc>(cx: Context<'gc>, value: GcValue<'gc>, role: Role) {
+    let Some(found) = value.as_macro() else {
+        return match (value.builtin_name(), role) {
+            (Some("macro"), Role::Alias | Role::Asked) => {}
+            (Some("macro"), _) => cx.demand_exposure(Exposure::All),
+            (Some("eval" | "load"), _) => cx.expect_more_code(),
+            _ => {}
+        };
+    };
+    cx.demand_exposure(match (role, found.transformer) {
+        (Role::Operator | Role::Alias | Role::Asked, _) => return,
+        (Role::Value, _) => reach(cx, found),
+        (Role::Handed, Transformer::Special(_)) => Exposure::Nothing,
+        (Role::Handed | Role::Applied, _) => Exposure::Named,
+    });
+}
+
+impl<'gc> Expander<'_, 'gc> {
+    /// Looks through `syntax`, which could not be expanded, for the macros that reach every
+    /// variable. Notes those that stand where values do, and returns whether there are any at all.
+    pub(super) fn sight_written_macros(&mut self, syntax: Syntax<'gc>) -> Outcome<'gc, bool> {
+        let (cx, mut names) = (self.cx, HashSet::new());
+        each_symbol(
+            cx,
+            syntax.form,
+            |_| false,
+            |name, position| {
+                if position != Position::Quoted {
+                    names.insert((name, position));
+                }
+            },
+        )?;
+        let mut reaches_all = false;
+        for (name, position) in names {
+            let Some(value) = value_named(cx, name, syntax.scope) else {
+                continue;
+            };
+            if value
+                .as_macro()
+                .is_some_and(|found| reach(cx, found) == Exposure::All)
+                || matches!(value.builtin_name(), Some("apply" | "eval" | "macro"))
+            {
+                reaches_all = true;
+                let is_value = position == Position::Operand;
+                self.value(
+                    value,
+                    if is_value {
+                        Role::Value
+                    } else {
+                        Role::Operator
+                    },
+                );
+            }
+        }
+        Ok(reaches_all)
+    }
+}
+
+/// For a procedure of Eva's that only calls one of its arguments, the position of that argument.
+pub(super) fn called_argument(name: &str) -> Option<usize> {
+    match name {
+        "any"
+        | "append-map"
+        | "append-map!"
+        | "apply"
+        | "break"
+        | "break!"
+        | "call/cc"
+        | "call-with-current-continuation"
+        | "count"
+        | "drop-while"
+        | "every"
+        | "filter"
+        | "filter!"
+        | "filter-map"
+        | "find"
+        | "find-tail"
+        | "fold"
+        | "fold-left"
+        | "fold-right"
+        | "for-each"
+        | "list-index"
+        | "list-sort"
+        | "map"
+        | "map!"
+        | "map-in-order"
+        | "pair-fold"
+        | "pair-fold-right"
+        | "pair-for-each"
+        | "partition"
+        | "partition!"
+        | "reduce"
+        | "reduce-right"
+        | "remove"
+        | "remove!"
+        | "span"
+        | "span!"
+        | "stream-filter"
+        | "stream-fold"
+        | "stream-for-each"
+        | "stream-map"
+        | "string-any"
+        | "string-every"
+        | "string-fold"
+        | "string-fold-right"
+        | "string-for-each"
+        | "string-map"
+        | "string-tabulate"
+        | "take-while"
+        | "take-while!"
+        | "vector-any"
+        | "vector-count"
+        | "vector-every"
+        | "vector-fold"
+        | "vector-fold-right"
+        | "vector-for-each"
+        | "vector-index"
+        | "vector-map"
+        | "vector-map!"
+        | "vector-sort"
+        | "with-exception-handler" => Some(1),
+        "call-with-values" | "delete-duplicates" | "hash-table-fold" | "hash-table-walk"
+        | "list-tabulate" | "merge-sort" | "sort" => Some(2),
+        "assoc" | "delete" | "hash-table-update!" | "hash-table-update!/default" | "member" => {
+            Some(3)
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,263 @@
+//! Judges a whole program by rehearsing it, in a sandboxed runtime of its own.
+//!
+//! Only the expander knows what a name means, so the rehearsal expands every form for real. But it
+//! runs only the *inert* ones: imports, and the definitions of procedures, macros and constants. Where
+//! any other form would run, the code so far is judged with the globals as they are then.
+
+use gc_arena::Gc;
+
+use super::jobs;
+use crate::expander;
+use crate::heap::syntax::{
+    Exposure, Expression, LambdaId, NodeId, Rehearsal, Role, Sighting, Tree, Verdict,
+};
+use crate::heap::{Closure, Context, GcValue, Global, Job, Outcome};
+
+/// The procedures that an inert form may call.
+const INERT_CALLS: [&str; 7] = [
+    "%define!",
+    "%define-library",
+    "%import",
+    "%made-in",
+    "%record-procedure",
+    "%record-type",
+    "macro",
+];
+
+/// Makes `cx`'s runtime one that only rehearses.
+pub(crate) fn begin(cx: Context<'_>) {
+    cx.registry_mut().rehearsal = Some(Box::default());
+    cx.adopt_verdict(Verdict::default());
+}
+
+/// Returns what the rehearsal has found.
+pub(crate) fn verdict(cx: Context<'_>) -> Verdict {
+    let keeping = &cx.state.keeping;
+    with_rehearsal(cx, |rehearsal| {
+        let mut verdict = std::mem::take(&mut rehearsal.verdict);
+        (verdict.demand, verdict.expects_more_code) = (keeping.demand(), !keeping.is_whole());
+        if verdict.demand > Exposure::Nothing || verdict.expects_more_code {
+            let called = rehearsal.assigned.intersection(&rehearsal.called);
+            for global in called.filter_map(|global| global.unpack::<Gc<Global>>()) {
+                verdict
+                    .later_macros
+                    .entry(global.name.name().into())
+                    .or_default();
+            }
+        }
+        verdict
+    })
+    .unwrap_or_default()
+}
+
+fn with_rehearsal<'gc, T>(
+    cx: Context<'gc>,
+    action: impl FnOnce(&mut Rehearsal<'gc>) -> T,
+) -> Option<T> {
+    // The action may use the registry too.
+    let mut rehearsal = cx.registry_mut().rehearsal.take()?;
+    let result = action(&mut rehearsal);
+    cx.registry_mut().rehearsal = Some(rehearsal);
+    Some(result)
+}
+
+/// Notes the top-level `procedure`, which is about to become the value of `global`.
+pub(super) fn note_procedure<'gc>(
+    cx: Context<'gc>,
+    procedure: Closure<'gc>,
+    global: Gc<'gc, Global<'gc>>,
+) {
+    with_rehearsal(cx, |rehearsal| {
+        rehearsal.note_change(global);
+        rehearsal.note_code(procedure);
+        rehearsal.code.push(procedure);
+    });
+}
+
+/// Notes the top-level `form`. Returns `None` if it is inert, and so should run. Otherwise returns the
+/// jobs to run in its place, which expand again the procedures whose macros have changed.
+pub(super) fn note_form<'gc>(
+    cx: Context<'gc>,
+    form: Closure<'gc>,
+) -> Outcome<'gc, Option<Vec<Gc<'gc, Job<'gc>>>>> {
+    let Some(tree) = tree_of(form) else {
+        return Ok(None);
+    };
+    let nodes: Vec<_> = tree
+        .nodes_outside_procedures(tree[LambdaId::ROOT].clauses[0].body)
+        .collect();
+    let is_inert = nodes.iter().all(|&node| is_inert(tree, node));
+    let jobs = with_rehearsal(cx, |rehearsal| {
+        rehearsal.note_code(form);
+        if tree.lambdas.len() > 1 {
+            rehearsal.code.push(form);
+        }
+        let targets: Vec<_> = nodes
+            .iter()
+            .filter_map(|&node| target(tree, node))
+            .collect();
+        if is_inert {
+            targets
+                .into_iter()
+                .for_each(|global| rehearsal.note_change(global));
+            if nodes
+                .iter()
+                .any(|&node| called_builtin(tree, node) == Some("%import"))
+            {
+                rehearsal.judged = 0;
+            }
+            return Ok(None);
+        }
+        let jobs = rehearsal.judge_code(cx)?;
+        // Nobody knows whether a macro that this form gives a name will get it.
+        rehearsal.judge(cx, tree, Role::Value);
+        for global in targets {
+            if global.is_bound() {
+                rehearsal.assigned.insert(Global::original(global).into());
+            }
+            rehearsal.note_change(global);
+            Global::define(cx, global, GcValue::VOID);
+        }
+        Ok(Some(jobs))
+    });
+    jobs.unwrap_or(Ok(None))
+}
+
+fn tree_of<'gc>(closure: Closure<'gc>) -> Option<&'gc Tree<'gc>> {
+    closure.code().unit.as_ref().tree.as_ref()
+}
+
+/// The name of the procedure of Eva's that `node` calls, if it does.
+fn called_builtin<'gc>(tree: &Tree<'gc>, node: NodeId) -> Option<&'gc str> {
+    let Expression::Call(parts, _) = &tree[node].expression else {
+        return None;
+    };
+    match tree[parts[0]].expression {
+        Expression::Constant(operator) => operator.builtin_name(),
+        Expression::Global(operator) => operator.value().builtin_name(),
+        _ => None,
+    }
+}
+
+fn is_inert(tree: &Tree<'_>, node: NodeId) -> bool {
+    match tree[node].expression {
+        Expression::Call(..) => {
+            called_builtin(tree, node).is_some_and(|name| INERT_CALLS.contains(&name))
+        }
+        Expression::If(..) | Expression::And(_) | Expression::Or(_) => false,
+        _ => true,
+    }
+}
+
+/// The global that `node` defines or assigns, if any.
+fn target<'gc>(tree: &Tree<'gc>, node: NodeId) -> Option<Gc<'gc, Global<'gc>>> {
+    match tree[node].expression {
+        Expression::SetGlobal(global, _) => Some(global),
+        // Only a call of `%define!` has a global as a constant.
+        Expression::Constant(constant) => constant.unpack(),
+        _ => None,
+    }
+}
+
+impl<'gc> Rehearsal<'gc> {
+    /// Notes the globals that the tree of `code` calls, and those that its procedures assign.
+    fn note_code(&mut self, code: Closure<'gc>) {
+        let Some(tree) = tree_of(code) else { return };
+        let has_procedures = tree.lambdas.len() > 1 || !code.code().unit.is_form;
+        for node in &tree.nodes {
+            match &node.expression {
+                &Expression::SetGlobal(global, _) if has_procedures => {
+                    self.assigned.insert(Global::original(global).into());
+                }
+                Expression::Call(parts, _) if has_procedures => {
+                    // The procedure of an `apply` is called too.
+                    let is_apply = matches!(tree[parts[0]].expression,
+                        Expression::Global(operator) if operator.value().builtin_name() == Some("apply"));
+                    for &part in parts.iter().take(1 + usize::from(is_apply)) {
+                        if let Expression::Global(global) = tree[part].expression {
+                            self.called.insert(Global::original(global).into());
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Notes that `global` is about to get a new value.
+    fn note_change(&mut self, global: Gc<'gc, Global<'gc>>) {
+        if global.value().as_macro().is_some() {
+            self.judged = 0;
+            if global.gives_way() {
+                self.verdict.taken_names.push(global.name.name().into());
+            }
+        }
+        let original = GcValue::from(Global::original(global));
+        if self.called.contains(&original) {
+            // The global may be about to part from the one that it was imported from.
+            self.called.insert(global.into());
+        }
+        self.changed.push(global);
+    }
+
+    /// Judges the code that may run from here on. Returns the jobs that expand the procedures which
+    /// are out of date. Those are judged when they are compiled.
+    fn judge_code(&mut self, cx: Context<'gc>) -> Outcome<'gc, Vec<Gc<'gc, Job<'gc>>>> {
+        for global in std::mem::take(&mut self.changed) {
+            let Some(defined) = global.value().as_macro() else {
+                continue;
+            };
+            self.judged = 0;
+            if self.called.contains(&GcValue::from(global)) {
+                let known = self
+                    .verdict
+                    .later_macros
+                    .entry(global.name.name().into())
+                    .or_default();
+                *known = expander::reach(cx, defined).max(*known);
+            }
+        }
+        if self.judged == 0 {
+            for &used in &self.macro_values {
+                expander::note_value(cx, used, Role::Value);
+            }
+        }
+        let mut refreshes = Vec::new();
+        for index in std::mem::replace(&mut self.judged, self.code.len())..self.code.len() {
+            let (code, unit) = (self.code[index], self.code[index].code().unit);
+            cx.work(1)?;
+            if unit.source.is_some() && !unit.is_current() {
+                refreshes.extend(jobs::refresh(cx, code)?);
+            } else if let Some(tree) = tree_of(code) {
+                self.judge(cx, tree, Role::Alias);
+            }
+        }
+        Ok(refreshes)
+    }
+
+    /// Notes the sightings in `tree`. A macro that it only gives a name counts as having `alias_role`.
+    fn judge(&mut self, cx: Context<'gc>, tree: &Tree<'gc>, alias_role: Role) {
+        let adjusted = |role| {
+            if role == Role::Alias {
+                alias_role
+            } else {
+                role
+            }
+        };
+        for &sighting in &tree.sightings {
+            let (value, role) = match sighting {
+                Sighting::Global(global, role) => (global.value(), adjusted(role)),
+                Sighting::Constant(value, role) => (value, adjusted(role)),
+                Sighting::Procedural(role) => {
+                    expander::note_sighting(cx, Sighting::Procedural(adjusted(role)));
+                    continue;
+                }
+                Sighting::LocalMacro => continue,
+            };
+            expander::note_value(cx, value, role);
+            if role == Role::Value && value.as_macro().is_some() {
+                self.macro_values.insert(value);
+            }
+        }
+    }
+}

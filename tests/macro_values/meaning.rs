@@ -1,0 +1,463 @@
+//! Each program runs at the top level, as an R7RS program and in a library; as a whole and entry by
+//! entry; and with and without an unrelated use of a macro as a value before it.
+
+use eva::{KeepScopes, Setting};
+
+use super::{builder, by_entries, whole};
+
+const IMPORT: &str = "(import (scheme base) (scheme eval) (scheme cxr) (srfi 1) (eva))";
+const UNRELATED: [&str; 3] = [
+    "",
+    "(define unrelated (list and))",
+    "(define unrelated (list defmacro))",
+];
+
+/// Whether entry by entry, a closure may have dropped a variable before the macro that needs it is seen.
+#[derive(Clone, Copy, PartialEq)]
+enum Late {
+    Works,
+    Refuses(&'static str),
+}
+
+#[track_caller]
+fn check_late(definitions: &str, expression: &str, expected: &str, late: Late) {
+    for unrelated in UNRELATED {
+        let plain = format!("{unrelated} {definitions} {expression}");
+        let library = format!(
+            "(define-library (it) (export result) {IMPORT} (begin {unrelated} {definitions} (define result {expression})))
+             (import (it)) result"
+        );
+        for when in [KeepScopes::Auto, KeepScopes::Needed, KeepScopes::Always] {
+            for program in [&plain, &format!("{IMPORT} {plain}"), &library] {
+                let got = whole(builder(when), program).map_err(|error| error.to_string());
+                assert_eq!(got.as_deref(), Ok(expected), "whole, {when:?}: {program}");
+            }
+            for program in [&plain, &library] {
+                match (by_entries(builder(when), program), late) {
+                    (Err(error), Late::Refuses(variable)) if when != KeepScopes::Always => {
+                        assert_eq!(error.setting(), Some(Setting::KeepScopes), "{error}");
+                        assert!(
+                            error.message().ends_with(&format!("variable {variable}")),
+                            "{error}"
+                        );
+                    }
+                    (got, _) => {
+                        let got = got.map_err(|error| error.to_string());
+                        assert_eq!(
+                            got.as_deref(),
+                            Ok(expected),
+                            "by entries, {when:?}: {program}"
+                        );
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[track_caller]
+fn check(definitions: &str, expression: &str, expected: &str) {
+    check_late(definitions, expression, expected, Late::Works);
+}
+
+#[test]
+fn an_earlier_closure_has_the_variables_that_its_operands_name() {
+    let counter = "(define counter (let ((n 0)) (lambda (op) (op n (+ n 1)) n)))";
+    check(
+        counter,
+        "(list (counter set!) (counter set!) (counter list))",
+        "(1 2 2)",
+    );
+    check(
+        "(define g (let ((k 2)) (lambda (m) (m (else k)))))",
+        "(g cond)",
+        "2",
+    );
+    check(
+        "(define g (let ((k 2)) (lambda (m) (m (a ,k)))))",
+        "(g quasiquote)",
+        "(a 2)",
+    );
+    let through_macro = "(define g (let ((k 2))
+                           (define-syntax get (syntax-rules () ((_) k)))
+                           (lambda (m) (m (else (get))))))";
+    check(through_macro, "(g cond)", "2");
+}
+
+#[test]
+fn closures_share_a_variable_that_only_a_macro_assigns() {
+    let siblings =
+        "(define (make x) (cons (lambda (m) (m x 5)) (lambda () x))) (define p (make 1))";
+    check(siblings, "(begin ((car p) set!) ((cdr p)))", "5");
+    let nested = "(define outer (let ((x 1)) (lambda () (lambda (m) (m x (+ x 1)) x))))
+                  (define one (outer)) (define two (outer))";
+    check(nested, "(list (one set!) (two set!) (one list))", "(2 3 3)");
+    check(
+        "(define (f m x) (let ((set (lambda () (m x 7)))) (list x (begin (set) x))))",
+        "(f set! 1)",
+        "(1 7)",
+    );
+    check(
+        "(define (f m x) (list x (lambda () x) (m x 2) x))",
+        "(let ((l (f set! 1))) (list (car l) ((cadr l))))",
+        "(1 2)",
+    );
+}
+
+#[test]
+fn an_operand_is_read_before_a_later_one_assigns_it() {
+    check(
+        "(define (f m x) (+ x (begin (m x 10) x) x))",
+        "(f set! 1)",
+        "21",
+    );
+    let looping = "(define (f m) (let loop ((i 0) (sum 0)) (if (> i 3) sum (loop (+ i 1) (+ sum i (begin (m i 0) i))))))";
+    check(looping, "(f set!)", "6");
+    check(
+        "(define (both a b) (cons a b)) (define (f m x) (both x (m x 2)))",
+        "(car (f set! 1))",
+        "1",
+    );
+}
+
+#[test]
+fn an_earlier_continuation_shares_its_variables() {
+    let definitions = "(define op (list list)) (define back #f) (define seen '())
+                       (define (f x) (call/cc (lambda (k) (set! back k))) (lambda () ((car op) x (+ x 1)) x))
+                       (define (g) (let ((get (f 0)))
+                                     (set! seen (cons (get) seen))
+                                     (set-car! op set!)
+                                     (if (< (length seen) 3) (back #f) seen)))";
+    check(definitions, "(g)", "(2 1 0)");
+}
+
+#[test]
+fn a_named_procedure_can_be_replaced() {
+    check(
+        "(define (g) 'old) (define (f s) (s g (lambda () 'new)) (g))",
+        "(f set!)",
+        "new",
+    );
+    check(
+        "(define (f s y) (define (g a b) 0) (s g set!) (g y 2) y)",
+        "(f set! 1)",
+        "2",
+    );
+    let looping = "(define (f s) (let loop ((i 0)) (s loop list) (if (= i 0) (loop 1) 'looped)))";
+    check(looping, "(f set!)", "(1)");
+}
+
+#[test]
+fn a_procedural_macro_reaches_unnamed_variables() {
+    let account = "(define (make balance) (lambda (m) (m))) (define account (make 100))";
+    let late = Late::Refuses("balance");
+    check_late(
+        account,
+        "(account (macro (lambda () 'balance)))",
+        "100",
+        late,
+    );
+    let template = "(defmacro (get) 'balance) (define-syntax via (syntax-rules () ((_) (get))))";
+    check_late(
+        &format!("{account} {template}"),
+        "(account via)",
+        "100",
+        late,
+    );
+    let later = "(define c (let ((k 3)) (lambda () (get)))) (defmacro (get) 'k)";
+    check_late(later, "(c)", "3", Late::Refuses("k"));
+    let was_procedure = "(define (bump v) v) (define c (let ((n 0)) (lambda () (bump n) n)))
+                         (define-syntax bump (syntax-rules () ((_ v) (set! v 1))))";
+    check_late(was_procedure, "(c)", "1", Late::Refuses("n"));
+}
+
+#[test]
+fn a_big_scope_is_reached_through_its_shared_frame() {
+    let names: Vec<_> = (0..40).map(|index| format!("v{index}")).collect();
+    let bind = |form: &dyn Fn(&String) -> String| names.iter().map(form).collect::<String>();
+    let bump = "(defmacro (bump) '(begin (set! v0 (+ v0 v20 v39)) ((lambda (m) (m)) (macro (lambda () 'v0)))))
+                (define kept (list bump))";
+    let inits = bind(&|name| format!("({name} 1)"));
+    for scope in [
+        format!("(let ({inits}) (lambda (m) (m)))"),
+        format!("(let* ({inits}) (lambda (m) (m)))"),
+        format!(
+            "(let () {} (lambda (m) (m)))",
+            bind(&|name| format!("(define {name} 1)"))
+        ),
+    ] {
+        check(
+            &format!("{bump} (define c {scope})"),
+            "(list (c bump) (c bump))",
+            "(3 5)",
+        );
+    }
+    let frame = format!(
+        "(define (f) (let* ({inits}) (cons (lambda () (the-environment)) (lambda () v0))))"
+    );
+    check(
+        &frame,
+        "(let ((p (f))) (eval '(set! v0 (+ v1 v39)) ((car p))) ((cdr p)))",
+        "2",
+    );
+}
+
+#[test]
+fn apply_runs_a_macro_in_the_scope_of_its_call() {
+    let global = "(define x 'global)";
+    check(
+        &format!("{global} (define (f m x) (apply m '(x)))"),
+        "(f begin 'local)",
+        "local",
+    );
+    check(
+        &format!("{global} (define (f m x) (apply m 'x '(1)) x)"),
+        "(list (f set! 0) x)",
+        "(1 global)",
+    );
+    check(
+        &format!("{global} (define (f m x) (apply apply m '((x))))"),
+        "(f begin 'local)",
+        "local",
+    );
+    check(
+        &format!("{global} (define (f a m x) (a m '(x)))"),
+        "(f apply begin 'local)",
+        "local",
+    );
+    check(
+        "(define (f m b) (apply m '(y 1)) (apply b '(y)))",
+        "(f define begin)",
+        "1",
+    );
+    check(
+        "(define (f m . operands) (apply m operands))",
+        "(list (f + 1 2) (f or #f 2))",
+        "(3 2)",
+    );
+}
+
+#[test]
+fn passed_definitions_see_each_other() {
+    let parity = "(d (even n) (if (= n 0) #t (odd (- n 1)))) (e (odd n) (if (= n 0) #f (even (- n 1)))) (even 10)";
+    let definers = "(define-syntax def (syntax-rules () ((_ . rest) (define . rest))))
+                    (define uses 0) (defmacro (counted . rest) (set! uses (+ uses 1)) `(define ,@rest))";
+    let definitions = format!("{definers} (define (odd n) 'global) (define (f d e) {parity})");
+    check(
+        &definitions,
+        "(list (f define define) (f def define) (f define def) (f counted counted))",
+        "(#t #t #t #t)",
+    );
+    check(
+        "(define (f d) (d x 1) (d (g) x) (d x 2) (g))",
+        "(f define)",
+        "2",
+    );
+    check(
+        "(define (f ds) ((car ds) x 1) (define (g) x) ((car ds) x 2) (g))",
+        "(f (list define))",
+        "2",
+    );
+    check(
+        "(define (f d) (define x 1) (define (g) x) (d x 2) (g))",
+        "(f define)",
+        "2",
+    );
+    check("(define (f b d) (b 1 (d x 1)) x)", "(f begin define)", "1");
+}
+
+#[test]
+fn a_passed_definition_shadows_only_once_it_has_run() {
+    check(
+        "(define a 10) (define (f d) (d b a) (d a (+ a 1)) (list a b))",
+        "(list (f define) a)",
+        "((11 10) 10)",
+    );
+    check(
+        "(define a 10) (define (f d) (d b 0) (set! a 20) (d a 1) a)",
+        "(list (f define) a)",
+        "(1 20)",
+    );
+    check(
+        "(define (f d) (d (assert x) (+ x 1)) (assert 2))",
+        "(f define)",
+        "3",
+    );
+    check("(define (f d y) (d (do x) x) (do y))", "(f define 3)", "3");
+    check(
+        "(define x 'outer) (define (f d) (define (g) x) (d x 'inner) (list (g) x))",
+        "(f define)",
+        "(outer inner)",
+    );
+}
+
+#[test]
+fn the_rest_of_a_body_keeps_its_loops_and_procedures() {
+    let looping = "(define (f d) (let loop ((i 0)) (d next (+ i 1)) (if (< i 3) (loop next) i)))";
+    check(looping, "(f define)", "3");
+    check(
+        "(define (f d k) (define (g) k) (define (h) (g)) (d x 1) (+ x (h)))",
+        "(f define 2)",
+        "3",
+    );
+}
+
+#[test]
+fn a_local_defmacro_defines_for_the_whole_body() {
+    for (parameters, transformer) in [("", "`(define ,n ,v)"), ("keyword", "(list keyword n v)")] {
+        let define = |body: &str| {
+            format!(
+                "(define x 'outer) (define (f {parameters}) (defmacro (def n v) {transformer}) {body})"
+            )
+        };
+        let call = if parameters.is_empty() {
+            "(f)"
+        } else {
+            "(f 'define)"
+        };
+        check(
+            &define("(define (g) (list x y)) (def x 1) (def y 2) (g)"),
+            call,
+            "(1 2)",
+        );
+        check(
+            &define("(define (g) x) (define before (g)) (def x 1) (list before (g))"),
+            call,
+            "(outer 1)",
+        );
+        check(
+            &define("(define y 1) (define (g) y) (def y 2) (g)"),
+            call,
+            "2",
+        );
+        check(
+            &define("(def a (lambda () (b))) (def b (lambda () 'b)) (a)"),
+            call,
+            "b",
+        );
+        check(&define("(def assert -) (assert 1)"), call, "-1");
+        let literal = "(define-syntax pick (syntax-rules (from) ((_ from v) v))) (define (g) (pick from y)) (def y 2) (g)";
+        check(&define(literal), call, "2");
+    }
+}
+
+#[test]
+fn a_local_defmacro_that_depends_on_more_is_expanded_each_time() {
+    check(
+        "(define n 1) (define (f) (defmacro (m) n) (m))",
+        "(let ((a (f))) (set! n 2) (list a (f)))",
+        "(1 2)",
+    );
+    let cell =
+        "(define cell (list 1)) (define (get) (car cell)) (define (f) (defmacro (m) (get)) (m))";
+    check(
+        cell,
+        "(let ((a (f))) (set-car! cell 2) (list a (f)))",
+        "(1 2)",
+    );
+    check(
+        "(define (h) 1) (define (f) (defmacro (m) (h)) (define (h) 2) (m))",
+        "(f)",
+        "2",
+    );
+    check(
+        "(define (f) (defmacro (m) 1) (define a (m)) (defmacro (m) 2) (list a (m)))",
+        "(f)",
+        "(1 2)",
+    );
+    check(
+        "(define (f) (defmacro (m) 1) (set! m (lambda () 2)) (m))",
+        "(f)",
+        "2",
+    );
+    check(
+        "(define (f k) (defmacro (m) 'k) ((lambda (other) (other)) m))",
+        "(f 4)",
+        "4",
+    );
+    check(
+        "(define (f n k) (let ((m (macro (lambda () (list '+ n 'k))))) (lambda () (m))))",
+        "((f 1 2))",
+        "3",
+    );
+    let redefined =
+        "(define (h) 1) (define (f) (defmacro (m) (h)) (m)) (define a (f)) (set! h (lambda () 2))";
+    check(redefined, "(list a (f))", "(1 2)");
+}
+
+#[test]
+fn a_procedure_that_assigns_a_macro_sees_the_change() {
+    check(
+        "(define op and) (define (f) (list (op 1 2) (begin (set! op or) (op 1 2))))",
+        "(f)",
+        "(2 1)",
+    );
+    check(
+        "(define op and) (define (f) (set! op list) (op 1 2))",
+        "(f)",
+        "(1 2)",
+    );
+    check(
+        "(define op #f) (define c (let ((x 1)) (lambda () (op x 5) x))) (set! op set!)",
+        "(c)",
+        "5",
+    );
+}
+
+#[test]
+fn an_expansion_outlives_the_compiled_code_of_its_call() {
+    let definitions = "(defmacro (counter) (let ((c (list 0))) `(begin (set-car! ',c (+ 1 (car ',c))) (car ',c))))
+                       (define (g x) 0) (define (f m) (g (abs 1)) (m)) (define a (f counter)) (define (abs x) x)";
+    check(definitions, "(list a (f counter))", "(1 2)");
+}
+
+#[test]
+fn a_built_in_procedure_applies_a_macro_where_it_was_made() {
+    check(
+        "(define (h x) (* 2 x)) (defmacro (twice x) `(h ,x))",
+        "(map twice '(1 2))",
+        "(2 4)",
+    );
+    let library = "(define-library (m) (export both) (import (scheme base) (eva))
+                     (begin (define (h x) (* 2 x)) (defmacro (both x) `(list (h ,x) (mine ,x)))))";
+    for import in ["(import (m))", "(import (scheme base) (m))"] {
+        let mut eva = builder(KeepScopes::Auto).build();
+        eva.run(library).unwrap();
+        let program =
+            format!("{import} (define (h x) 'wrong) (define (mine x) (- x)) (map both '(1))");
+        let mut script = match import {
+            "(import (m))" => eva.open_text("top level", &program),
+            _ => eva.open_bytes("program", program.into()),
+        }
+        .unwrap();
+        let value = eva.finish(&mut script).unwrap();
+        assert_eq!(eva.write(&value).unwrap(), "((2 -1))");
+    }
+    let choosing = "(list (map and '(1 #f) '(a b)) (map or '(#f 1) '(a b)) (map if '(#t #f) '(a b) '(c d))
+                          (map when '(#t #f) '(a b)) (map unless '(#t #f) '(a b)) (map begin '(1) '((2))))";
+    check(
+        "",
+        choosing,
+        "((a #f) (a 1) (a d) (a #<void>) (#<void> b) ((2)))",
+    );
+}
+
+#[test]
+fn an_anaphoric_macro_works_in_a_template() {
+    let macros = "(defmacro (aif c a b) `(let ((it ,c)) (if it ,a ,b)))
+                  (define-syntax try (syntax-rules () ((_ c e) (aif c (aif (+ it e) it 0) 0))))";
+    check(
+        &format!("{macros} (define (f it) (list (try 2 1) (try 2 it)))"),
+        "(f 100)",
+        "(3 102)",
+    );
+    let hygienic = "(defmacro (swap! a b) `(let ((t ,a)) (set! ,a ,b) (set! ,b t)))
+                    (define-syntax flip (syntax-rules () ((_ v) (let ((t 1)) (swap! t v) (list t v)))))";
+    check(hygienic, "(let ((x 2)) (flip x))", "(2 1)");
+    let library = "(define-library (m) (export try) (import (scheme base) (eva))
+                     (begin (define (helper x) (+ x 1))
+                            (defmacro (aif c a b) `(let ((it ,c)) (if it ,a ,b)))
+                            (define-syntax try (syntax-rules () ((_ e) (aif e (helper it) 0))))))
+                   (import (m)) (define (f it) (try 2)) (list (try 1) (f 100))";
+    assert_eq!(whole(builder(KeepScopes::Auto), library).unwrap(), "(2 3)");
+}

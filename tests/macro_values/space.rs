@@ -1,0 +1,132 @@
+//! What a closure around an open call keeps alive.
+
+use eva::KeepScopes::{self, Always, Auto, Needed};
+
+use super::{builder, by_entries, whole};
+
+/// Makes a closure beside a variable that it does not name, and tells whether that is still alive.
+const PROBE: &str = "
+    (define watcher #f)
+    (define (make used) (let ((unused (list 'big))) (set! watcher (make-weak-box unused)) (lambda (f) (f used))))
+    (define closure (make 1))
+    (collect-garbage)
+    (pair? (weak-box-value watcher))";
+
+fn is_kept_in_whole(when: KeepScopes, before: &str) -> bool {
+    whole(builder(when), &format!("{before} {PROBE}")).unwrap() == "#t"
+}
+
+fn is_kept_by_entries(when: KeepScopes, before: &str) -> bool {
+    by_entries(builder(when), &format!("{before} {PROBE}")).unwrap() == "#t"
+}
+
+/// These use a macro as a value, or have a local one, but cannot name an unnamed variable at the probe.
+const NARROW: [&str; 9] = [
+    "(define (pass m x) (m x 2) x) (list (pass or 1) (pass set! 1))",
+    "(map and '(1) '(2))",
+    "(defmacro (twice x) `(* 2 ,x)) (map twice '(1))",
+    "(define (f) (defmacro (m) 1) (m)) (f)",
+    "(define (f n) (defmacro (m) n) (m)) (f 1)",
+    "(define (f n) (let ((m (macro (lambda () n)))) (map m '()) (m))) (f 1)",
+    "(list (syntax-rules () ((_ a) (guard (e (#t e)) (apply + a)))))",
+    "(defmacro (get) 'x) (let ((x 1)) (apply get '()))",
+    "(define (wait) (list delay)) (define delay 10)",
+];
+
+const WIDE: [&str; 7] = [
+    "(list (macro list))",
+    "(list defmacro)",
+    "(list the-environment)",
+    "(list macro)",
+    "(define (f) (defmacro (m) 1) m) (f)",
+    "(list (syntax-rules () ((_ form) (eval form))))",
+    "(defmacro (get) 'x) (define-syntax via (syntax-rules () ((_) (get)))) (list via)",
+];
+
+#[test]
+fn a_macro_that_names_only_its_operands_keeps_nothing_else() {
+    for before in NARROW {
+        assert!(!is_kept_in_whole(Auto, before), "{before}");
+        assert!(!is_kept_by_entries(Needed, before), "{before}");
+    }
+}
+
+#[test]
+fn a_macro_that_can_name_anything_keeps_everything() {
+    for before in WIDE {
+        assert!(is_kept_in_whole(Needed, before), "{before}");
+        assert!(is_kept_by_entries(Needed, before), "{before}");
+    }
+    assert!(
+        whole(
+            builder(Needed).unhygienic(true),
+            &format!("(list (syntax-rules ())) {PROBE}")
+        )
+        .unwrap()
+            == "#t"
+    );
+}
+
+#[test]
+fn a_whole_program_is_judged_by_what_its_names_mean() {
+    for before in [
+        "(define (f defmacro macro) (list defmacro macro)) (f 1 2)",
+        "(define (f) (list the-environment)) (define the-environment 1) (f)",
+        "(define-syntax bind (syntax-rules () ((_ v e) (let ((v 1)) e)))) (bind include (list include))",
+        "(define (run x) (eval x '())) (define (eval x env) x) (run (list if))",
+        "(defmacro (m) 1) (define alias m) (display (macro? alias) (open-output-string))",
+    ] {
+        assert!(!is_kept_in_whole(Auto, before), "{before}");
+    }
+}
+
+#[test]
+fn by_default_code_that_arrives_later_keeps_everything_after_any_macro_value() {
+    assert!(!is_kept_by_entries(
+        Auto,
+        "(defmacro (m) 1) (define alias m) (macro? m) (eval '(m))"
+    ));
+    for before in NARROW {
+        assert!(is_kept_by_entries(Auto, before), "{before}");
+    }
+    let evaluating = "(eval 1 (environment)) (list if)";
+    assert!(is_kept_in_whole(Auto, evaluating));
+    assert!(!is_kept_in_whole(Needed, evaluating));
+}
+
+#[test]
+fn always_keeps_everything() {
+    assert!(is_kept_in_whole(Always, ""));
+    assert!(is_kept_by_entries(Always, ""));
+}
+
+#[test]
+fn a_body_of_many_definitions_takes_linear_space() {
+    let procedures: String = (0..2000)
+        .map(|index| format!("(define (f{index} x) (id x))"))
+        .collect();
+    let statements = "(id 1)".repeat(2000);
+    let program = format!(
+        "(define (main id n) (defmacro (get) n) {procedures} {statements} (f1999 (get))) (main values 'id)"
+    );
+    for when in [Needed, Always] {
+        let small = builder(when).max_heap(16 << 20);
+        assert_eq!(by_entries(small, &program).unwrap(), "#<procedure values>");
+    }
+}
+
+#[test]
+fn a_rehearsal_has_no_effects() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("log").display().to_string();
+    let program = format!(
+        "(defmacro (m) (display \"expanded \") (if (file-exists? {path:?}) ''twice (begin (open-output-file {path:?}) ''once)))
+         (display (m))"
+    );
+    let mut eva = builder(Auto).allow_files(true).capture_output().build();
+    let mut script = eva.open_text("program", &program).unwrap();
+    eva.judge(&[&script]).unwrap();
+    assert_eq!(eva.take_output(), "");
+    eva.finish(&mut script).unwrap();
+    assert_eq!(eva.take_output(), "expanded once");
+}
