@@ -1,6 +1,6 @@
-//! The flags behind the library's settings, which its errors and notes do not name.
+//! The flags and the commands that would help, which the library's errors and notes do not name.
 
-use eva::Setting;
+use eva::{Error, ErrorKind, Setting};
 
 /// Returns `message`, followed by how to change `setting` on the command line.
 pub fn with_flag(message: &str, setting: Option<Setting>) -> String {
@@ -18,4 +18,14 @@ pub fn with_flag(message: &str, setting: Option<Setting>) -> String {
         _ => "",
     };
     format!("{message}{advice}")
+}
+
+/// Points to a command, if `error` says that someone typed its name without the comma.
+pub fn command_hint(error: &Error) -> Option<&'static str> {
+    let name = error.message().rsplit(' ').next();
+    match name.filter(|_| error.kind() == ErrorKind::Unbound)? {
+        "help" | "?" => Some(",help lists the commands, and ,doc NAME says what a name is for"),
+        "quit" | "bye" | "q" => Some(",quit or Ctrl-D leaves the REPL"),
+        _ => None,
+    }
 }

@@ -159,7 +159,7 @@ impl Arguments {
                     && let Some(hint) = script_hint(&words[1..], true)
                 {
                     _ = error.print();
-                    console::warn(&hint);
+                    console::help(&hint);
                     std::process::exit(error.exit_code());
                 }
                 error.exit()

@@ -12,6 +12,8 @@ use eva::{Error, Runtime};
 #[cfg(unix)]
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
+use super::prose::wrapped;
+
 const DEFAULT_WIDTH: usize = 80;
 const DEFAULT_HEIGHT: usize = 24;
 
@@ -36,6 +38,20 @@ pub fn note_shown(bytes: &[u8]) {
 
 pub fn width() -> usize {
     terminal_size::terminal_size().map_or(DEFAULT_WIDTH, |(width, _)| width.0.into())
+}
+
+/// The width to wrap sentences to. In a pipe they stay whole, so that they can be searched.
+pub fn prose_width(stream: impl IsTerminal) -> usize {
+    if stream.is_terminal() {
+        width()
+    } else {
+        usize::MAX
+    }
+}
+
+/// Writes a `help:` line to the error output.
+pub fn help(sentence: &str) {
+    warn(&wrapped("help: ", sentence, prose_width(io::stderr())));
 }
 
 pub fn height() -> usize {

@@ -11,6 +11,7 @@ mod console;
 mod editor;
 mod idle;
 mod interrupt;
+mod prose;
 mod repl;
 mod report;
 mod scopes;
@@ -78,7 +79,7 @@ pub fn run() -> ExitCode {
     }
     let has_failed = outcome.is_err() && status != Status::SUCCESS && !interrupt::is_ending();
     if let Some(hint) = arguments.script_hint(has_failed) {
-        console::warn(&hint);
+        console::help(&hint);
     }
     if arguments.gc_stats {
         report::show_statistics(&runtime.heap_statistics());

@@ -9,8 +9,10 @@ use std::io::{self, IsTerminal};
 use annotate_snippets::Renderer;
 use eva::{Error, ErrorKind, Runtime, Value, tooling};
 
+use super::advice::command_hint;
 use super::commands::{Commands, Flow};
 use super::editor::{Editor, is_command};
+use super::prose::wrapped;
 use super::{Status, console, interrupt, report, scopes};
 
 const PROMPT: &str = "eva> ";
@@ -159,7 +161,7 @@ impl Repl<'_> {
         }
         if self.writes_to_terminal {
             let width = console::width().saturating_sub(first.len());
-            let text = self.runtime.pretty(result, width)?;
+            let text = self.runtime.preview(result, width)?;
             self.print_lines(&text, first, other)
         } else {
             self.runtime.print(first)?;
@@ -180,19 +182,34 @@ impl Repl<'_> {
         }
         self.begin_failure()?;
         if self.is_transcript {
-            return self.print_lines(&report::render(&error, Renderer::plain()), "; ", "; ");
+            self.print_lines(&report::render(&error, Renderer::plain()), "; ", "; ")?;
+        } else {
+            report::show(&error);
         }
-        report::show(&error);
-        Ok(())
+        match command_hint(&error) {
+            Some(hint) => self.complain(&format!("help: {hint}")),
+            None => Ok(()),
+        }
     }
 
     fn refuse(&mut self, reason: &str) -> Result<(), Error> {
-        let text = format!("error: {reason}");
         self.begin_failure()?;
+        self.complain(&format!("error: {reason}"))
+    }
+
+    /// Shows lines that each start with a label, such as `error: `, where errors go.
+    fn complain(&mut self, text: &str) -> Result<(), Error> {
         if self.is_transcript {
-            return self.print_lines(&text, "; ", "; ");
+            return self.print_lines(text, "; ", "; ");
         }
-        console::warn(&text);
+        for line in text.lines() {
+            let (label, sentence) = line.split_at(line.find(' ').map_or(0, |space| space + 1));
+            console::warn(&wrapped(
+                label,
+                sentence,
+                console::prose_width(io::stderr()),
+            ));
+        }
         Ok(())
     }
 

@@ -6,6 +6,8 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use eva::{Error, HeapStatistics, Location, TraceEntry};
 
 use super::advice::with_flag;
+use super::console;
+use super::prose::wrapped;
 
 pub fn show(error: &Error) {
     let is_coloured = io::stderr().is_terminal()
@@ -64,6 +66,12 @@ pub fn render(error: &Error, renderer: Renderer) -> String {
         text += &format!("  and {} more calls\n", error.omitted_calls());
     }
     if let Some(hint) = error.hint() {
+        // The renderer puts the label back, and indents the later lines as far.
+        let hint = wrapped(
+            "",
+            hint,
+            console::prose_width(io::stderr()).saturating_sub("help: ".len()),
+        );
         let title = Level::HELP.primary_title(hint);
         text += &(renderer.render(&[Group::with_title(title)]) + "\n");
     }

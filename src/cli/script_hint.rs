@@ -8,6 +8,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use super::prose::without_controls;
+
 const SOURCE_EXTENSIONS: [&str; 9] = [
     "scm", "ss", "sld", "sls", "sps", "sch", "rkt", "eva", "lisp",
 ];
@@ -30,9 +32,9 @@ pub fn script_hint(words: &[impl AsRef<OsStr>], has_failed: bool) -> Option<Stri
         None => has_failed,
     };
     paths.any(is_argument).then(|| {
-        let name = script.display().to_string().replace(char::is_control, "?");
+        let name = without_controls(&script.to_string_lossy());
         format!(
-            "help: eva takes the words after {name} as more files and options. To pass them to the script,\n      \
+            "eva takes the words after {name} as more files and options. To pass them to the script, \
              run eva --script {name} ..., or start it with #!/usr/bin/env -S eva --script"
         )
     })

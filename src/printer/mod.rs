@@ -8,12 +8,13 @@ mod atom;
 mod dot;
 mod labels;
 mod pretty;
+mod preview;
 mod sink;
 mod walk;
 
 pub(crate) use dot::write_dot;
 use labels::{Labels, Sharing};
-pub(crate) use pretty::{pretty, pretty_up_to};
+pub(crate) use pretty::{pretty, pretty_up_to, preview};
 pub(crate) use sink::Emit;
 use sink::{Bounded, Metered};
 use walk::{Task, Walk};

@@ -7,7 +7,7 @@ use super::Style;
 use super::labels::Labels;
 use super::sink::{Bounded, Mark};
 use super::walk::{Task, Walk};
-use crate::heap::GcValue;
+use crate::heap::{Context, GcValue};
 
 /// The most characters of a value that a REPL shows.
 const MAX_CHARS: usize = 10_000;
@@ -50,6 +50,22 @@ pub(crate) fn pretty_up_to(
     max_chars: usize,
 ) -> String {
     let labels = Labels::find_nearby(value, Style::Write.labelled(), 4 * max_chars);
+    with_labels(value, labels, width, fold_case, max_chars)
+}
+
+/// Like `pretty`, with the entries of hash tables and the short forms of quotations.
+pub(crate) fn preview<'gc>(cx: Context<'gc>, value: GcValue<'gc>, width: usize) -> String {
+    let labels = Labels::find_in_preview(cx, value, 4 * MAX_CHARS);
+    with_labels(value, labels, width, cx.settings().fold_case, MAX_CHARS)
+}
+
+fn with_labels<'gc>(
+    value: GcValue<'gc>,
+    labels: Labels<'gc>,
+    width: usize,
+    fold_case: bool,
+    max_chars: usize,
+) -> String {
     let mut sink = Bounded::new(max_chars);
     let walked = Walk::new(&mut sink, Style::Write, labels, fold_case).run(Task::Datum(value));
     let text = lay_out(&sink.text, &sink.marks, width);

@@ -224,3 +224,8 @@ pub(crate) fn documentation(key: &str) -> Option<(String, String)> {
         Item::Prelude(definition) => definition.documentation()?,
     })
 }
+
+/// Returns the prelude from where it defines the system name `key`, if it does.
+pub(crate) fn prelude_text(key: &str) -> Option<&'static str> {
+    prelude::Definition::named(key).map(prelude::Definition::text)
+}

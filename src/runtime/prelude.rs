@@ -52,10 +52,15 @@ impl Definition {
         Some((lines.next()??.into(), sentence.into()))
     }
 
+    /// The prelude from the start of this definition on.
+    pub fn text(self) -> &'static str {
+        &SOURCE[self.start..]
+    }
+
     /// Reads the definition and makes its value: a macro, or a procedure whose body is expanded
     /// when it is first called.
     pub fn make(self, cx: Context<'_>) -> Option<GcValue<'_>> {
-        let text = &SOURCE[self.start..];
+        let text = self.text();
         let form = cx
             .unmetered(|| reader::read_text(cx, text))
             .ok()??

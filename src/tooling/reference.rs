@@ -1,21 +1,14 @@
-//! Documentation of names: those that come with Eva, and the program's own.
+//! Documentation of the names that come with Eva. `own_names` describes those of the program.
 
 use std::sync::LazyLock;
 
 use gc_arena::Gc;
 use hashbrown::HashMap;
 
-use crate::api::{Location, Runtime};
-use crate::heap::syntax::{Clause, Expression, Node, Tree, VariableId};
-use crate::heap::{
-    BuiltinLibrary, Code, Environment, GcValue, Global, LibraryContents, RecordOperation,
-    RecordProcedure, View,
-};
-use crate::printer::{Style, abbreviated};
+use super::own_names::describe_own;
+use crate::api::Runtime;
+use crate::heap::{BuiltinLibrary, Context, Global, LibraryContents};
 use crate::runtime::catalog::{self, CATALOG};
-
-/// How much of a variable's value is shown.
-const VALUE_CHARS: usize = 60;
 
 /// The documentation of one meaning of a name.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,10 +16,14 @@ const VALUE_CHARS: usize = 60;
 pub struct Documentation {
     /// The name, such as `substring`.
     pub name: String,
-    /// How it is used, such as `(substring string start [end])`.
+    /// How it is used, such as `(substring string start [end])`. A macro of the program's has a line
+    /// for each of its patterns.
     pub signature: String,
     /// What it does, in one sentence.
     pub summary: String,
+    /// The string that starts the body of one of the program's procedures or procedural macros. It
+    /// may have control characters.
+    pub docstring: Option<String>,
     /// The built-in libraries that export it, such as `(scheme base)`.
     pub libraries: Vec<&'static str>,
 }
@@ -57,6 +54,7 @@ fn gather() -> Vec<Documentation> {
             name: name.into(),
             signature,
             summary,
+            docstring: None,
             libraries,
         })
         .collect();
@@ -128,117 +126,54 @@ fn system_lines(name: &str, key: &str) -> (String, String) {
     (signature.replacen(key, name, 1), summary)
 }
 
-fn entries_named(name: &str) -> &'static [Documentation] {
+pub(super) fn entries_named(name: &str) -> &'static [Documentation] {
     let all = reference();
     let rest = &all[all.partition_point(|entry| *entry.name < *name)..];
     &rest[..rest.partition_point(|entry| entry.name == name)]
+}
+
+/// What a name stands for at the top level.
+pub(super) enum Meaning<'gc> {
+    /// A definition of the program's, or of one of its libraries.
+    Own(Gc<'gc, Global<'gc>>),
+    /// The builtin, special form or prelude definition with this system name.
+    System(&'gc str),
+    /// A definition in one of Eva's libraries.
+    Library(Gc<'gc, Global<'gc>>),
+    Unbound,
+}
+
+/// Looks `name` up at the top level. Unlike a use of the name, this loads nothing.
+pub(super) fn meaning<'gc>(cx: Context<'gc>, name: &str) -> Meaning<'gc> {
+    let top_level = cx.state.top_level;
+    let global = top_level.find(cx, cx.intern(name)).map(Global::original);
+    match global.filter(|global| global.is_bound()) {
+        Some(global) if global.is_system() => Meaning::System(global.name.name()),
+        Some(global) if global.is_builtin() => Meaning::Library(global),
+        Some(global) => Meaning::Own(global),
+        None => {
+            let key = top_level
+                .promised_key(name)
+                .or_else(|| (CATALOG.top_level_key)(cx, name));
+            key.map_or(Meaning::Unbound, Meaning::System)
+        }
+    }
 }
 
 /// Describes the program's own definition of `name`, or else each meaning that the name has in
 /// Eva's libraries.
 pub fn describe(runtime: &mut Runtime, name: &str) -> Vec<Documentation> {
     runtime.enter(|cx, _| {
-        let global = Global::original(Environment::cell(cx, cx.state.top_level, cx.intern(name)));
-        if global.is_bound() && !global.is_builtin() {
-            return vec![describe_own(name, global.value())];
-        }
+        let original = match meaning(cx, name) {
+            Meaning::Own(global) => return vec![describe_own(cx, name, global.value())],
+            Meaning::System(key) => key,
+            Meaning::Library(global) => global.name.name(),
+            Meaning::Unbound => name,
+        };
         match entries_named(name) {
             // The name may be a built-in one that was renamed on import.
-            [] => entries_named(global.name.name().trim_start_matches('%'))
-                .iter()
-                .filter(|_| global.is_bound())
-                .cloned()
-                .collect(),
+            [] => entries_named(original.trim_start_matches('%')).to_vec(),
             entries => entries.to_vec(),
         }
     })
-}
-
-fn describe_own(name: &str, value: GcValue<'_>) -> Documentation {
-    let procedure = value
-        .as_closure()
-        .and_then(|closure| describe_code(name, closure.code()));
-    let (signature, summary) = procedure.unwrap_or_else(|| match value.view() {
-        View::RecordProcedure(procedure) => describe_record_procedure(name, &procedure),
-        View::Macro(_) => (name.into(), "Is a macro.".into()),
-        _ => {
-            let value = abbreviated(value, Style::Write, VALUE_CHARS);
-            (
-                name.into(),
-                format!("Is a variable whose value is {value}."),
-            )
-        }
-    });
-    Documentation {
-        name: name.into(),
-        signature,
-        summary,
-        libraries: Vec::new(),
-    }
-}
-
-fn describe_record_procedure(name: &str, procedure: &RecordProcedure<'_>) -> (String, String) {
-    let (record, fields) = (
-        procedure.record_type.short_name(),
-        &procedure.record_type.fields,
-    );
-    let (parameters, summary) = match procedure.operation {
-        RecordOperation::Construct { ref arguments, .. } => {
-            let given = arguments.iter().zip(fields);
-            let mut given: Vec<_> = given
-                .filter_map(|(position, field)| Some(((*position)?, field.name())))
-                .collect();
-            given.sort_unstable();
-            (
-                given.into_iter().map(|(_, field)| field).collect(),
-                format!("Makes a record of the type {record}."),
-            )
-        }
-        RecordOperation::Test => (
-            vec!["obj"],
-            format!("Tells whether obj is a record of the type {record}."),
-        ),
-        RecordOperation::Get(index) => (
-            vec![record],
-            format!("Returns the field {}.", fields[index].name()),
-        ),
-        RecordOperation::Set(index) => (
-            vec![record, "value"],
-            format!("Sets the field {}.", fields[index].name()),
-        ),
-    };
-    (
-        format!("({})", [vec![name], parameters].concat().join(" ")),
-        summary,
-    )
-}
-
-fn describe_code<'gc>(name: &str, code: Gc<'gc, Code<'gc>>) -> Option<(String, String)> {
-    let tree = code.unit.tree.as_ref().filter(|_| !code.unit.is_builtin)?;
-    let clauses = &tree[code.lambda].clauses;
-    let signatures: Vec<_> = clauses
-        .iter()
-        .map(|clause| signature(name, tree, clause))
-        .collect();
-    let is_made_here = |node: &&Node| matches!(node.expression, Expression::Lambda(lambda) if lambda == code.lambda);
-    let place = match tree.nodes.iter().find(is_made_here) {
-        Some(node) => node.place,
-        None => code.unit.source.and_then(|source| source.place),
-    };
-    let summary = place.map_or("Is a procedure.".into(), |place| {
-        format!("Is a procedure, defined at {}.", Location::of(place))
-    });
-    Some((signatures.join(" or "), summary))
-}
-
-fn signature(name: &str, tree: &Tree<'_>, clause: &Clause) -> String {
-    let mut words = vec![name.to_owned()];
-    let written = |&parameter: &VariableId| {
-        abbreviated(tree[parameter].name.into(), Style::Write, VALUE_CHARS)
-    };
-    words.extend(clause.parameters.iter().map(written));
-    if clause.variadic {
-        words.insert(words.len() - 1, ".".into());
-    }
-    format!("({})", words.join(" "))
 }

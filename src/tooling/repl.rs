@@ -8,7 +8,7 @@ use crate::api::{Error, Runtime, Value, initial_port};
 use crate::builtins::{flush_standard_output, stream_fault};
 use crate::expander::library;
 use crate::heap::{Context, GcValue, Outcome, PortObject, Values};
-use crate::reader;
+use crate::{printer, reader};
 
 impl Runtime {
     /// Drops the input that has arrived and that no script has read, such as the rest of a line
@@ -50,6 +50,12 @@ impl Runtime {
                 Err(throw.into())
             })
         })
+    }
+
+    /// Like [`pretty`](Self::pretty), for a person to read and not for `read`: a hash table shows its
+    /// size and first entries, and `(quote a)` is `'a`.
+    pub fn preview(&mut self, value: &Value, width: usize) -> Result<String, Error> {
+        self.enter(|cx, root| Ok(printer::preview(cx, root.handles.get(value)?, width)))
     }
 
     /// Lists the values that a REPL shows for the result `value`: each of multiple values, and none

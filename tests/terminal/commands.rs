@@ -81,3 +81,31 @@ fn ctrl_c_stops_a_command() {
         .press(CTRL_C)
         .wait_for_prompt_after("\nerror: interrupted");
 }
+
+#[test]
+fn a_terminal_shows_tables_and_quotes_as_people_read_them() {
+    let (mut terminal, _home) = repl();
+    assert_eq!(terminal.enter("(list ''a)"), "('a)");
+    assert_eq!(
+        terminal.enter("(alist->hash-table '((a . 1)))"),
+        "#<hash-table size: 1 (a . 1)>"
+    );
+    assert_eq!(terminal.enter("(write ''a)"), "(quote a)");
+}
+
+#[test]
+fn help_is_wrapped_between_words() {
+    let (mut terminal, home) = repl();
+    terminal.resize(44);
+    for entry in [",help", ",doc assoc", ",nope", "(require x)", "help"] {
+        terminal.enter(entry);
+        assert!(!terminal.has_wrapped_row(), "{}", terminal.text());
+    }
+    assert_eq!(
+        terminal.enter(",help time"),
+        ",time EXPR  Evaluate, and show the time,\n            allocation and collections"
+    );
+    let mut terminal = Terminal::start(eva(home.path()).arg("--help"));
+    terminal.wait_for_exit();
+    assert!(!terminal.has_wrapped_row(), "{}", terminal.text());
+}

@@ -105,6 +105,11 @@ impl Terminal {
         rows.join("\n").trim_end().into()
     }
 
+    /// Whether the terminal has had to break a line that was too long for it.
+    pub fn has_wrapped_row(&self) -> bool {
+        (0..ROWS).any(|row| self.screen().row_wrapped(row))
+    }
+
     pub fn resize(&mut self, columns: u16) -> &mut Self {
         self.pty.resize(Size::new(ROWS, columns)).unwrap();
         let screen = self.emulator.screen_mut();

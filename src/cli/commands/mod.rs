@@ -6,11 +6,14 @@ mod files;
 mod measure;
 mod names;
 
+use std::io::{self, IsTerminal};
+
 use eva::{Error, FromScheme, IntoScheme, Runtime, Value, tooling};
 
 use super::console;
+use super::prose::wrapped;
 
-/// The width that commands lay values out to.
+/// The width that commands lay values out to, when the output is not a terminal.
 const WIDTH: usize = 80;
 
 /// What the REPL does after a command.
@@ -60,9 +63,10 @@ macro_rules! commands {
 }
 
 const COMMANDS: &[Command] = commands! {
-    ",help" "" "List the commands" => help;
+    ",help" "[COMMAND]" "List the commands, or say what one does" => help;
     ",doc" "NAME" "Say what a name is for" => names::doc;
-    ",apropos" "TEXT" "List the names that contain TEXT" => names::apropos;
+    ",source" "NAME" "Show the definition of a name" => names::source;
+    ",apropos" "TEXT" "List the names and descriptions that contain TEXT" => names::apropos;
     ",time" "EXPR" "Evaluate, and show the time, allocation and collections" => measure::time;
     ",expand" "FORM" "Show what a use of a macro expands into" => expand;
     ",disassemble" "PROC" "Show the instructions of a procedure" => disassemble;
@@ -89,7 +93,7 @@ impl Commands {
 
     /// Whether the last operand of the command `name` is a file.
     pub fn takes_path(name: &str) -> bool {
-        find(name).is_some_and(|command| command.operands.ends_with("FILE"))
+        find(name).is_ok_and(|command| command.operands.ends_with("FILE"))
     }
 
     /// Runs the command that `line` starts with. If it evaluates code that fails, the caller shows
@@ -103,18 +107,17 @@ impl Commands {
         let line = line.trim();
         let name_len = line.find(|next: char| next.is_whitespace() || "(\"".contains(next));
         let (name, operands) = line.split_at(name_len.unwrap_or(line.len()));
-        let Some(command) = find(name) else {
-            let (name, known) = (name.escape_debug(), Vec::from_iter(Self::names()).join(" "));
-            return Ok(Flow::Refused(format!(
-                "there is no command {name}\nhelp: the commands are {known}"
-            )));
+        let command = match find(name) {
+            Ok(command) => command,
+            Err(reason) => return Ok(Flow::Refused(reason)),
         };
         if Self::takes_path(name) && !tooling::allows_files(runtime) {
             return Ok(Flow::Refused(
                 "files are not available in the sandbox (--sandbox)".into(),
             ));
         }
-        let outcome = match operands.is_empty() == command.operands.is_empty() {
+        let is_optional = command.operands.starts_with('[');
+        let outcome = match is_optional || operands.is_empty() == command.operands.is_empty() {
             true => (command.run)(Request {
                 runtime,
                 operands: operands.trim_start(),
@@ -132,8 +135,22 @@ impl Commands {
     }
 }
 
-fn find(name: &str) -> Option<&'static Command> {
-    COMMANDS.iter().find(|command| command.name == name)
+/// Finds the command that `name` is the start of, or says why there is none. If several commands
+/// start so, one whose name is the start of all the others is chosen.
+fn find(name: &str) -> Result<&'static Command, String> {
+    let is_meant = |command: &&Command| name != "," && command.name.starts_with(name);
+    let meant: Vec<_> = COMMANDS.iter().filter(is_meant).collect();
+    let starts_all =
+        |first: &&&Command| meant.iter().all(|other| other.name.starts_with(first.name));
+    meant.iter().find(starts_all).copied().ok_or_else(|| {
+        let name = name.escape_debug();
+        if meant.is_empty() {
+            let known = Vec::from_iter(Commands::names()).join(" ");
+            return format!("there is no command {name}\nhelp: the commands are {known}");
+        }
+        let names: Vec<_> = meant.iter().map(|command| command.name).collect();
+        format!("{name} could be {}", names.join(" or "))
+    })
 }
 
 impl Command {
@@ -162,14 +179,37 @@ impl Request<'_> {
     }
 
     fn show(&mut self, value: &Value) -> Outcome {
-        let text = self.runtime.pretty(value, WIDTH)?;
+        let text = match io::stdout().is_terminal() {
+            true => self.runtime.preview(value, console::width())?,
+            false => self.runtime.pretty(value, WIDTH)?,
+        };
         self.say(&text)
     }
 }
 
 fn help(mut request: Request<'_>) -> Outcome {
-    let line = |command: &Command| format!("{:19}{}\n", command.usage(), command.summary);
-    request.say(&COMMANDS.iter().map(line).collect::<String>())
+    let topic = request.operands;
+    let commands = match find(&format!(",{}", topic.trim_start_matches(','))) {
+        _ if topic.is_empty() => COMMANDS,
+        Ok(command) => std::slice::from_ref(command),
+        Err(_) if !tooling::describe(request.runtime, topic).is_empty() => {
+            return names::doc(request);
+        }
+        Err(reason) => return Err(Fault::Refusal(reason)),
+    };
+    let column = commands
+        .iter()
+        .map(|command| command.usage().len() + 2)
+        .fold(0, usize::max);
+    let width = console::prose_width(io::stdout());
+    let line = |command: &Command| {
+        wrapped(
+            &format!("{:column$}", command.usage()),
+            command.summary,
+            width,
+        ) + "\n"
+    };
+    request.say(&commands.iter().map(line).collect::<String>())
 }
 
 fn expand(mut request: Request<'_>) -> Outcome {

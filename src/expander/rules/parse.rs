@@ -11,7 +11,7 @@ use crate::heap::syntax::{
     Macro, Mention, Pattern, PatternElement, PatternId, PatternVariable, Rule, Rules, Scope,
     Syntax, Template, TemplateElement, TemplateId, Transformer,
 };
-use crate::heap::{Context, GcValue, Outcome, Pair, Symbol, View, buffer_bytes};
+use crate::heap::{Context, GcValue, Outcome, Pair, Symbol, Throw, View, buffer_bytes};
 
 pub(in crate::expander) fn parse<'gc>(
     cx: Context<'gc>,
@@ -33,6 +33,7 @@ pub(in crate::expander) fn parse<'gc>(
     let hygienic = !cx.settings().unhygienic || scope.environment().is_builtin();
     let mut rules = Rules {
         rules: Vec::with_capacity(clauses.len()),
+        written_patterns: Vec::with_capacity(clauses.len()),
         hygienic,
         bytes: 0,
     };
@@ -59,6 +60,7 @@ pub(in crate::expander) fn parse<'gc>(
         rules.bytes +=
             size_of::<Rule>() + 2 * (buffer_bytes(&rule.patterns) + buffer_bytes(&rule.templates));
         rules.rules.push(rule);
+        rules.written_patterns.push(pattern.after(1));
     }
     Ok(Macro::create(
         cx,
@@ -136,11 +138,12 @@ impl<'gc> Parser<'_, 'gc> {
             Some(vector) => (vector.iter().collect(), GcValue::NULL),
             None => (pairs.by_ref().map(Pair::car).collect(), pairs.rest()),
         };
-        if end.as_pair().is_some()
-            || syntax.depth > MAX_DEPTH
-            || self.state.path.len() > MAX_ELLIPSIS_DEPTH
-        {
+        if end.as_pair().is_some() || syntax.depth > MAX_DEPTH {
             return Err(too_deep());
+        }
+        if self.state.path.len() > MAX_ELLIPSIS_DEPTH {
+            let message = format!("ellipses are nested more than {MAX_ELLIPSIS_DEPTH} levels deep");
+            return Err(Throw::syntax(message, &[]));
         }
         self.cx.check_room(
             (self.rule.patterns.len() + self.rule.templates.len()) * size_of::<Template>(),

@@ -14,6 +14,8 @@ use crate::heap::{Context, Cursor, Global, Object, buffer_bytes, edit, store};
 #[collect(no_drop)]
 pub(crate) struct Excerpt {
     pub text: Box<str>,
+    /// Where the form starts, as `FILE:LINE:COLUMN`. An import that Eva has written out has none.
+    pub origin: Option<Box<str>>,
     pub fold_case: bool,
     /// Orders the forms: a later form has a greater serial number.
     pub serial: u64,
@@ -28,7 +30,8 @@ impl Object<'_> for Excerpt {
         let subjects = self.subjects.borrow();
         // The journal has a copy of each name.
         let names = subjects.iter().map(|subject| 2 * subject.text().len());
-        self.text.len() + buffer_bytes(&subjects) + names.sum::<usize>()
+        let origin = self.origin.as_deref().map_or(0, str::len);
+        self.text.len() + origin + buffer_bytes(&subjects) + names.sum::<usize>()
     }
 }
 
@@ -67,6 +70,15 @@ impl<'gc> Context<'gc> {
         }
     }
 
+    /// Returns the form that last defined `global` at the top level, unless an import has replaced it.
+    pub fn definition_of(self, global: Gc<'gc, Global<'gc>>) -> Option<Gc<'gc, Excerpt>> {
+        let subject = Subject::Name(global.name.name().into());
+        let entry = self.state.registry.borrow().journal.get(&subject).copied();
+        entry
+            .filter(|_| Global::original(global).is_top_level())
+            .map(|entry| entry.form)
+    }
+
     /// Notes that the form being evaluated, if it came from a source, has defined `subject`.
     pub fn note_source_of(self, subject: Subject) {
         let cursor = self.parameter_value(self.state.current_source);
@@ -76,7 +88,7 @@ impl<'gc> Context<'gc> {
         let form = cursor.excerpt.get().unwrap_or_else(|| {
             let range = cursor.form_start.get()..cursor.offset.get();
             let text = cursor.source.text.get(range).unwrap_or_default();
-            self.excerpt(text, cursor.fold_case.get())
+            self.excerpt(text, Some(cursor.form_location()), cursor.fold_case.get())
         });
         store!(self, cursor => Cursor.excerpt = Some(form));
         self.note(subject, form);
@@ -84,13 +96,14 @@ impl<'gc> Context<'gc> {
 
     /// Notes that the top level has imported the import set that is written as `set`.
     pub fn note_import(self, set: &str) {
-        let form = self.excerpt(&format!("(import {set})"), self.settings().fold_case);
+        let form = self.excerpt(&format!("(import {set})"), None, self.settings().fold_case);
         self.note(Subject::ImportSet(set.into()), form);
     }
 
-    fn excerpt(self, text: &str, fold_case: bool) -> Gc<'gc, Excerpt> {
+    fn excerpt(self, text: &str, origin: Option<String>, fold_case: bool) -> Gc<'gc, Excerpt> {
         self.alloc(Excerpt {
             text: text.into(),
+            origin: origin.map(Box::from),
             fold_case,
             serial: self.next_serial(),
             subjects: RefLock::default(),

@@ -21,6 +21,11 @@ impl<'gc> RecordType<'gc> {
             .and_then(|name| name.strip_suffix('>'))
             .unwrap_or(name)
     }
+
+    /// How a type error describes the records of this type.
+    pub fn description(&self) -> String {
+        format!("a record of type {}", self.short_name())
+    }
 }
 
 impl<'gc> Object<'gc> for RecordType<'gc> {
@@ -110,7 +115,6 @@ impl<'gc> RecordProcedure<'gc> {
         if !self.arity().accepts(given.len()) {
             return Arity::mismatch(&[self.arity()], "argument", given.len());
         }
-        let expected = format!("a record of type {}", self.record_type.short_name());
-        Throw::wrong_type(1, expected, given[0])
+        Throw::wrong_type(1, self.record_type.description(), given[0])
     }
 }

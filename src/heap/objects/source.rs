@@ -43,6 +43,14 @@ pub(crate) struct Place<'gc> {
     pub offset: u32,
 }
 
+/// An offset into a source, with the lines before it and the characters before it on its line.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Position {
+    offset: usize,
+    lines: usize,
+    columns: usize,
+}
+
 /// How far a source has been read.
 #[derive(Collect)]
 #[collect(no_drop)]
@@ -52,6 +60,8 @@ pub(crate) struct Cursor<'gc> {
     pub fold_case: Cell<bool>,
     /// The start of the form last read, which ends at `offset`.
     pub form_start: Cell<usize>,
+    /// The position that was worked out last. The next is counted on from it.
+    pub counted: Cell<Position>,
     /// The journal's copy of that form, made when the form first defines something.
     pub excerpt: Lock<Option<Gc<'gc, Excerpt>>>,
 }
@@ -63,8 +73,32 @@ impl<'gc> Cursor<'gc> {
             offset: Cell::new(0),
             fold_case: Cell::new(cx.settings().fold_case),
             form_start: Cell::new(0),
+            counted: Cell::default(),
             excerpt: Lock::new(None),
         })
+    }
+
+    /// Returns where the form last read starts, as `FILE:LINE:COLUMN`.
+    pub fn form_location(&self) -> String {
+        let (source, offset) = (self.source, self.form_start.get());
+        let last = self.counted.get();
+        let passed = source.text.get(last.offset..offset).unwrap_or_default();
+        let lines = last.lines + passed.matches('\n').count();
+        let columns = match passed.rsplit_once('\n') {
+            Some((_, line)) => line.chars().count(),
+            None => last.columns + passed.chars().count(),
+        };
+        self.counted.set(Position {
+            offset,
+            lines,
+            columns,
+        });
+        format!(
+            "{}:{}:{}",
+            source.name,
+            source.first_line + lines,
+            columns + 1
+        )
     }
 
     pub fn begin_form(cx: Context<'gc>, cursor: Gc<'gc, Self>, start: usize) {

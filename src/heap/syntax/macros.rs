@@ -182,6 +182,8 @@ fn is_usable(procedure: Closure<'_>) -> bool {
 #[collect(no_drop)]
 pub(crate) struct Rules<'gc> {
     pub rules: Vec<Rule<'gc>>,
+    /// Each rule's pattern for the operands as it was written, for documentation.
+    pub written_patterns: Vec<GcValue<'gc>>,
     pub hygienic: bool,
     /// The approximate size of the patterns and templates, for the heap's accounting.
     pub bytes: usize,

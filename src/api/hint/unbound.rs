@@ -1,30 +1,22 @@
 //! Hints for an unbound name: a library to import, or a similar name that is in scope.
 
-use gc_arena::Gc;
-
 use crate::heap::syntax::{Expression, LambdaId, NodeId, Tree, VariableId};
-use crate::heap::{Condition, ConditionKind, Context, EnvironmentKind, GcValue, Place, Symbol};
+use crate::heap::{Condition, Context, EnvironmentKind, Place, Symbol};
 use crate::printer::{Style, abbreviated};
 use crate::runtime::catalog;
-use crate::vm::Machine;
+use crate::vm::Call;
 
 /// Longer names get no hint, because comparing names takes time in the square of their length.
 const MAX_NAME_BYTES: usize = 100;
 
-/// Returns a hint if the uncaught `object`, at which `machine` has stopped, reports an unbound
-/// name.
+/// Returns a hint for `condition`, which reports a name that is unbound in `call`.
 pub(super) fn hint<'gc>(
     cx: Context<'gc>,
-    object: GcValue<'gc>,
-    machine: &Machine<'gc>,
+    condition: &Condition<'gc>,
+    call: Call<'gc>,
 ) -> Option<String> {
-    let condition = object.unpack::<Gc<Condition>>()?;
-    if condition.kind != ConditionKind::Unbound {
-        return None;
-    }
     let symbol = condition.irritants.as_pair()?.car().as_symbol()?;
     let name = Some(symbol.name()).filter(|name| name.len() <= MAX_NAME_BYTES)?;
-    let call = machine.calls().next()?;
     let (tree, mut environment) = (call.unit.as_ref().tree.as_ref()?, call.unit.environment);
     // A local variable that is used before its definition has no such node, and needs no hint.
     let node = mention_of(tree, name, call.place)?;
@@ -37,6 +29,9 @@ pub(super) fn hint<'gc>(
     }
     if let Some(library) = exporter(cx, name) {
         return Some(format!("(import {library}) provides {}", shown(name)));
+    }
+    if let Some(equivalent) = equivalent_of(name) {
+        return Some(equivalent.into());
     }
     let is_nameable = |local: &Symbol<'gc>| cx.intern(local.name()) == *local;
     let locals = variables_around(tree, node)
@@ -54,6 +49,17 @@ pub(super) fn hint<'gc>(
         }
     }
     Some(format!("did you mean {}?", shown(&best.found?.2)))
+}
+
+/// Says what Eva has in place of `name`, if that is a name that people bring from other systems.
+fn equivalent_of(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "require" | "use" | "use-modules" => {
+            "Eva loads a library with import, as in (import (srfi 1)), and a file with (load \"name\")"
+        }
+        "quit" | "bye" => "(exit) ends the program",
+        _ => return None,
+    })
 }
 
 /// Finds a library that exports `name`: one of Eva's, or else one that the program has loaded.

@@ -1,0 +1,176 @@
+//! What the library gives a REPL so that its answers do not mislead: hints, previews and sources.
+
+use eva::{Runtime, tooling};
+
+fn hint(text: &str) -> Option<String> {
+    Runtime::new()
+        .run(text)
+        .unwrap_err()
+        .hint()
+        .map(String::from)
+}
+
+#[test]
+fn a_redefined_record_type_is_named_as_the_cause() {
+    let point = "(define-record-type <point> (point x) point? (x px set-px!))";
+    let older = "the type point was redefined at <text>:2:1, and this record was made before that";
+    for (text, expected) in [
+        (
+            format!("{point} (define p (point 1))\n{point} (px p)"),
+            Some(older),
+        ),
+        (
+            format!("{point} (define p (point 1))\n{point} (define (f) (set-px! p 2)) (f)"),
+            Some(older),
+        ),
+        (
+            format!("{point} (define get px)\n{point} (get (point 1))"),
+            Some(
+                "the type point was redefined at <text>:2:1, and this procedure is from before that",
+            ),
+        ),
+        (
+            format!("(define (kit) {point} (cons px (point 1))) ((car (kit)) (cdr (kit)))"),
+            Some(
+                "two types are called point: it was redefined, or its define-record-type has run twice",
+            ),
+        ),
+        (
+            format!("{point} (define-record-type q (q) q?) (px (q))"),
+            None,
+        ),
+        (format!("{point} (car (point 1))"), None),
+    ] {
+        assert_eq!(hint(&text).as_deref(), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_redefined_built_in_name_is_named_as_the_cause() {
+    for text in [
+        "(define list '(1))\n(list 1 2)",
+        "(define list '(1))\n(define (f) (car (list 1 2))) (define (g) (+ 1 (f))) (g)",
+        "(define list '(1))\n(map list '(1 2))",
+        "(define (list a) a)\n(list 1 2)",
+        "(define (list a) a)\n(map list '(1) '(2))",
+    ] {
+        let expected = "list is no longer the built-in one: it was redefined at <text>:2:3";
+        assert_eq!(hint(&format!("'é\n1 {text}")).unwrap(), expected, "{text}");
+    }
+    assert_eq!(
+        hint("(set! list 1) (list 2)").unwrap(),
+        "list is no longer the built-in one: it was redefined"
+    );
+    for (text, column) in [
+        ("(define (f list) (list 1)) (f 2)", 1),
+        ("(define (f list) (list 1)) (define (g) (+ 1 (f 2))) (g)", 1),
+        ("(car (let ((list 1)) (map list '(2))))", 6),
+    ] {
+        let expected = format!(
+            "list is a local variable here, bound at <text>:1:{column}, which hides the built-in one"
+        );
+        assert_eq!(hint(text).unwrap(), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_redefinition_that_is_not_the_cause_is_not_mentioned() {
+    for text in [
+        "(define items 1) (items 2)",
+        "(define list 1) (car list)",
+        "(define list 1) (list-tail list)",
+        "(define (square x) x) (square 1 2)",
+        "(define (filter a b) a) (filter 1)",
+        "(define (f list) (vector-ref list 0)) (f 1)",
+        "(apply 1 '())",
+    ] {
+        assert_eq!(hint(text), None, "{text}");
+    }
+}
+
+fn preview(text: &str, width: usize) -> String {
+    let mut eva = Runtime::new();
+    let value = eva.run(text).unwrap();
+    eva.preview(&value, width).unwrap()
+}
+
+#[test]
+fn a_preview_abbreviates_only_what_reads_back_the_same() {
+    for text in [
+        "'a",
+        "`(a ,b ,@(c 'd))",
+        "(quote)",
+        "(quote a b)",
+        "(quote . a)",
+        "(a quote b)",
+        ", @a",
+        "#0='#0#",
+        "(quote . #0=(#0#))",
+    ] {
+        assert_eq!(
+            preview(&format!("(read (open-input-string {text:?}))"), 80),
+            text
+        );
+    }
+}
+
+#[test]
+fn a_preview_shows_the_first_entries_of_a_table() {
+    let table = |entries: &str| {
+        format!(
+            "(define t (make-hash-table)) (for-each (lambda (e) (hash-table-set! t (car e) (cdr e))) {entries}) t"
+        )
+    };
+    assert_eq!(preview(&table("'()"), 80), "#<hash-table size: 0>");
+    let two = table("'((a . 1) (\"b\" 2 3))");
+    assert_eq!(
+        preview(&two, 80),
+        "#<hash-table size: 2 (a . 1) (\"b\" . (2 3))>"
+    );
+    assert_eq!(
+        preview(&two, 30),
+        "#<hash-table size: 2\n  (a . 1)\n  (\"b\" . (2 3))>"
+    );
+    let many = preview(&table("(map cons (iota 500) (iota 500))"), 200);
+    assert!(many.starts_with("#<hash-table size: 500 (0 . 0) ") && many.ends_with(" (9 . 9) ...>"));
+    assert_eq!(
+        preview(&table("`((self ,t))"), 80),
+        "#0=#<hash-table size: 1 (self . (#0#))>"
+    );
+    assert_eq!(
+        preview(&table("`((ring . ,(circular-list 1)))"), 80),
+        "#<hash-table size: 1 (ring . #0=(1 . #0#))>"
+    );
+}
+
+#[test]
+fn the_source_of_what_eva_defines_in_scheme_is_one_whole_form() {
+    let mut eva = Runtime::new();
+    eva.run("(import (prefix (srfi 133) v:))").unwrap();
+    for (name, start, origin) in [
+        ("filter", "(define (filter ", "the prelude"),
+        ("v:vector-index", "(define (vector-index ", "(srfi 133)"),
+        ("and-let*", "(define-syntax and-let*", "(srfi 2)"),
+    ] {
+        let source = tooling::source(&mut eva, name).unwrap();
+        assert_eq!(source.origin, origin);
+        assert!(source.text.starts_with(start) && !Runtime::is_unfinished(&source.text));
+        assert!(
+            source.text.lines().nth(1).unwrap().starts_with("  ("),
+            "{}",
+            source.text
+        );
+    }
+}
+
+#[test]
+fn nested_ellipses_name_their_own_limit() {
+    let pattern = "(".repeat(300) + "a" + &" ...)".repeat(300);
+    let error = Runtime::new()
+        .run(&format!("(syntax-rules () ((_ {pattern}) 1))"))
+        .unwrap_err();
+    assert_eq!(
+        error.message(),
+        "syntax-rules: ellipses are nested more than 256 levels deep"
+    );
+}
