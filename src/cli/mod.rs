@@ -56,7 +56,7 @@ impl From<Error> for Status {
 }
 
 pub fn run() -> ExitCode {
-    allocator::keep_free_memory();
+    allocator::avoid_stalls();
     let (arguments, inputs) = Arguments::from_process();
     let has_repl = arguments.interactive || inputs.is_empty();
     let mut runtime = arguments.builder(has_repl).build();
