@@ -257,15 +257,24 @@ impl<'gc> Machine<'gc> {
             macro_rules! tail_call {
                 ($callee:expr, $offset:expr, $count:expr) => {{
                     let callee = $callee;
-                    let callee_code = quick_code!(callee, $count);
-                    if $offset != 0 {
-                        for index in 1..=$count {
-                            registers[usize::from(index)] =
-                                registers[usize::from(index.wrapping_add($offset))];
+                    if callee.as_closure().is_some() {
+                        let callee_code = quick_code!(callee, $count);
+                        if $offset.0 != 0 {
+                            for index in 1..=$count {
+                                registers[usize::from(index)] =
+                                    registers[usize::from(index.wrapping_add($offset.0))];
+                            }
                         }
+                        registers[0] = callee;
+                        enter!(callee_code);
+                    } else {
+                        std::hint::cold_path();
+                        match usually!(call_builtin(cx, callee, registers, $offset, $count)) {
+                            Ok(value) => return_value!(value),
+                            Err(throw) => break 'run Leave::Fail(throw),
+                        }
+                        burn_fuel!();
                     }
-                    registers[0] = callee;
-                    enter!(callee_code);
                 }};
             }
             macro_rules! global {
@@ -577,12 +586,12 @@ impl<'gc> Machine<'gc> {
                 TailCall {
                     base: offset,
                     count,
-                } => tail_call!(r!(offset), offset.0, count),
+                } => tail_call!(r!(offset), offset, count),
                 TailCallGlobal {
                     base: offset,
                     count,
                     global,
-                } => tail_call!(global!(global), offset.0, count),
+                } => tail_call!(global!(global), offset, count),
                 CallConstant {
                     base: offset,
                     count,
@@ -597,17 +606,17 @@ impl<'gc> Machine<'gc> {
                     base: offset,
                     count,
                     src,
-                } => tail_call!(r!(src), offset.0, count),
+                } => tail_call!(r!(src), offset, count),
                 TailCallConstant {
                     base: offset,
                     count,
                     constant,
-                } => tail_call!(constant!(constant.index()), offset.0, count),
+                } => tail_call!(constant!(constant.index()), offset, count),
                 TailCallCapture {
                     base: offset,
                     count,
                     capture,
-                } => tail_call!(captured(registers[0], capture.index()), offset.0, count),
+                } => tail_call!(captured(registers[0], capture.index()), offset, count),
                 Return { src } => return_value!(r!(src)),
                 ReturnConstant { constant } => return_value!(constant!(constant.index())),
 
