@@ -85,6 +85,31 @@ fn heap() {
 }
 
 #[test]
+fn a_request_that_the_system_refuses_is_an_error() {
+    // Each needs more than a process has addresses for.
+    let requests = [
+        "(make-vector (expt 2 46))",
+        "(make-list (expt 2 45))",
+        "(make-string (- (expt 2 47) 1))",
+        "(make-string (expt 2 46) #\\λ)",
+        "(make-bytevector (- (expt 2 47) 1))",
+        "(make-bytevector (- (expt 2 47) 1) 1)",
+        "(expt 3 (expt 2 52))",
+        "(arithmetic-shift 1 (expt 2 53))",
+    ];
+    let mut eva = Runtime::builder().max_heap(usize::MAX).build();
+    eva.run("(import (srfi 151))").unwrap();
+    for request in requests {
+        let caught = format!("(guard (e ((error-object? e) (error-object-message e))) {request})");
+        let message = written(&mut eva, &caught);
+        assert!(
+            message.contains("the system refused"),
+            "{request}: {message}"
+        );
+    }
+}
+
+#[test]
 fn a_heap_that_a_global_fills_can_be_emptied() {
     let mut eva = Runtime::builder().max_heap(4 << 20).build();
     let error = eva

@@ -72,6 +72,9 @@ reclaimed! {
     open_files: "" "(open-input-file \"Cargo.toml\")";
     compiled_code: "" "(let ((f (eval `(lambda (x) (list (lambda () (car x)) ',(name i))) (interaction-environment)))) (f f))";
     globals_never_defined: "" "(let ((f (eval `(lambda (x) (if x (,(name i)))) (interaction-environment)))) (f #f) f)";
+    globals_with_generated_names: "" "(let ((g (gensym))) (eval `(define ,g (list ',g)) (interaction-environment)) g)";
+    environments_that_define_a_generated_name_that_lives: "(define g (gensym))"
+        "(let ((e (environment '(scheme base)))) (eval `(define ,g (list ,e)) e) e)";
     environments: "" "(let ((e (environment '(scheme base)))) (eval `(define self ,e) e) (eval '(define (f) (f)) e) e)";
     expansions_cached_in_a_macro_that_lives: "(defmacro (twice e) `(begin ,e ,e))"
         "(let ((f (eval '(lambda (m) (m 1)) (interaction-environment)))) (f twice) f)";

@@ -237,9 +237,7 @@ impl Runtime {
 /// Makes the environment of an R7RS program, which starts with no name but `import`.
 fn program_environment(cx: Context<'_>) -> Gc<'_, Environment<'_>> {
     let environment = cx.alloc(Environment::new(EnvironmentKind::Closed));
-    heap::edit!(cx, environment => Environment.names)
-        .promised
-        .insert("import".into(), "import");
+    Environment::promise(cx, environment, "import", "import");
     cx.registry_mut().program = Some(Gc::downgrade(environment));
     environment
 }

@@ -21,8 +21,11 @@ builtins! {
 
     /// Returns a new bytevector of `k` bytes, each `byte`.
     "make-bytevector"(cx, k: Index, byte: Option<u8>) {
-        cx.reserve(k.get)?;
-        cx.bytevector(vec![byte.unwrap_or(0); k.get])
+        cx.bytevector(match byte.unwrap_or(0) {
+            // The system supplies zeroes without touching the memory.
+            0 => cx.reserve(k.get).map(|()| vec![0; k.get])?,
+            byte => cx.repeat(byte, k.get)?,
+        })
     }
 
     /// Returns a new bytevector of its arguments.
@@ -50,9 +53,7 @@ builtins! {
     /// Returns a new bytevector of the bytes of `bytevector` from `start` to `end`.
     "bytevector-copy"(cx, bytevector: Gc<Bytevector>, start: Option<Index>, end: Option<Index>) {
         let bytes = bytevector.0.borrow();
-        let range = range(2, start, end, bytes.len())?;
-        cx.reserve(range.len())?;
-        cx.bytevector(bytes[range].to_vec())
+        cx.bytevector(cx.copy_of(&bytes[range(2, start, end, bytes.len())?])?)
     }
 
     /// Copies the bytes of `from` between `start` and `end` into `to`, beginning at `at`.
@@ -69,9 +70,9 @@ builtins! {
         let target = at.span(2, source.len(), bytes.len())?;
         cx.scan(source.len())?;
         if Gc::ptr_eq(to, from) {
-            bytes.copy_within(source, target.start);
+            cx.copy_within(&mut bytes, source, target.start)?
         } else {
-            bytes[target].copy_from_slice(&from.0.borrow()[source]);
+            cx.copy_over(&mut bytes[target], &from.0.borrow()[source])?
         }
     }
 
@@ -80,10 +81,9 @@ builtins! {
         let len = bytevector.each::<Gc<Bytevector>>().try_fold(0usize, |len, part| {
             part.map(|part| len.saturating_add(part.0.borrow().len()))
         })?;
-        cx.reserve(len)?;
-        let mut joined = Vec::with_capacity(len);
+        let mut joined = cx.buffer_for(len)?;
         for part in bytevector.each::<Gc<Bytevector>>() {
-            joined.extend_from_slice(&part?.0.borrow());
+            cx.append(&mut joined, &part?.0.borrow())?;
         }
         cx.bytevector(joined)
     }
@@ -91,20 +91,17 @@ builtins! {
     /// Decodes the bytes of `bytevector` from `start` to `end` as UTF-8.
     "utf8->string"(cx, bytevector: Gc<Bytevector>, start: Option<Index>, end: Option<Index>) {
         let bytes = bytevector.0.borrow();
-        let text = str::from_utf8(&bytes[range(2, start, end, bytes.len())?])
-            .map_err(|_| Throw::wrong_type(1, "valid UTF-8", bytevector.into()))?;
-        cx.reserve_each(text.len(), if text.is_ascii() { 1 } else { size_of::<char>() })?;
-        cx.string(text)
+        let bytes = &bytes[range(2, start, end, bytes.len())?];
+        if !cx.is_utf8(bytes)? {
+            return Err(Throw::wrong_type(1, "valid UTF-8", bytevector.into()));
+        }
+        cx.decode(bytes)?
     }
 
     /// Encodes the characters of `string` from `start` to `end` as UTF-8.
     "string->utf8"(cx, string: Gc<Text>, start: Option<Index>, end: Option<Index>) {
         let characters = string.characters();
-        let selected = characters.within(range(2, start, end, characters.len())?);
-        let len = selected.clone().map(char::len_utf8).sum();
-        cx.reserve(len)?;
-        let mut encoded = String::with_capacity(len);
-        encoded.extend(selected);
+        let encoded = cx.encode(&characters, range(2, start, end, characters.len())?)?;
         cx.bytevector(encoded.into_bytes())
     }
 }

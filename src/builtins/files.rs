@@ -87,6 +87,7 @@ fn open_output<'gc>(
         cx,
         Port::file_output(on_path(cx, path, File::create)?, content),
     );
-    cx.registry_mut().output_files.push(Gc::downgrade(port));
+    let files = &mut cx.registry_mut().output_files;
+    cx.grow(files, |files| files.push(Gc::downgrade(port)));
     Ok(port)
 }

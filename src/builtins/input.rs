@@ -214,18 +214,24 @@ impl<'gc> Feed<'gc, '_> {
             return Ok(cx.string(""));
         }
         let mut len = 0;
-        for _ in 0..count {
-            let Some((_, char_len)) = self.char_at(len) else {
-                break;
-            };
-            len += char_len;
-        }
+        cx.interruptibly(|watch| {
+            for _ in watch.over(0..count) {
+                let Some((_, char_len)) = self.char_at(len) else {
+                    break;
+                };
+                len += char_len;
+            }
+        })?;
         self.take(len, |bytes| decoded_string(cx, bytes))
     }
 
     fn line(&mut self) -> Outcome<'gc> {
         let cx = self.cx;
-        let len = self.find(0, |byte| matches!(byte, b'\n' | b'\r'));
+        let len = cx.interruptibly(|watch| {
+            self.find(0, |byte| {
+                matches!(byte, b'\n' | b'\r') || watch.is_interrupted()
+            })
+        })?;
         let ending_len = match self.byte_at(len) {
             Some(b'\r') if self.byte_at(len + 1) == Some(b'\n') => 2,
             Some(_) => 1,

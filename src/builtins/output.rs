@@ -205,17 +205,35 @@ impl<'gc> Outlet<'gc> {
     }
 
     fn put_characters(self, characters: &Characters, range: Range<usize>) -> Outcome<'gc, ()> {
-        const PIECE_CHARS: usize = 4096;
-        if let Characters::Narrow(bytes) = characters
-            && bytes[range.clone()].is_ascii()
+        const PIECE_CHARS: usize = 32 << 10;
+        if range.len() <= PIECE_CHARS
+            && let Some(ascii) = characters.ascii_within(range.clone())
         {
-            return self.put(&bytes[range]);
+            return self.put(ascii.as_bytes());
         }
+        self.expect(range.len())?;
         self.put_pieces(|emit| {
             range.clone().step_by(PIECE_CHARS).try_for_each(|start| {
-                let indices = start..range.end.min(start + PIECE_CHARS);
-                emit(&characters.within(indices).collect::<String>())
+                let piece = start..range.end.min(start + PIECE_CHARS);
+                match characters.ascii_within(piece.clone()) {
+                    Some(ascii) => emit(ascii),
+                    None => emit(&characters.within(piece).collect::<String>()),
+                }
             })
+        })
+    }
+
+    /// Grows a memory port once for `count` bytes that will come in pieces.
+    fn expect(self, count: usize) -> Outcome<'gc, ()> {
+        self.with_output(|output| {
+            if output.accumulated().is_none() {
+                return Ok(());
+            }
+            let growth = output.growth(count);
+            self.cx.reserve(growth)?;
+            self.cx.charge(growth);
+            let grown = output.make_room(count);
+            grown.map_err(|error| stream_fault(self.cx, self.port, &error))
         })
     }
 }

@@ -170,7 +170,9 @@ builtins! {
     /// Returns a new list of `count` elements, each `fill`.
     "make-list"(cx, count: Index, fill: Option<GcValue>) {
         cx.reserve_each(count.get, PAIR_BYTES)?;
-        cx.list(std::iter::repeat_n(fill.unwrap_or(GcValue::VOID), count.get))
+        let (fill, mut list) = (fill.unwrap_or(GcValue::VOID), GcValue::NULL);
+        cx.in_pieces(0..count.get, |piece| list = cx.list_onto(piece.map(|_| fill), list))?;
+        list
     }
 
     /// Returns a new list of its arguments.

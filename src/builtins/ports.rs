@@ -10,7 +10,6 @@ use crate::heap::{
     Bytevector, Context, GcValue, Outcome, Parameter, PortObject, Problem, Stop, Text, Throw,
 };
 use crate::port::{Content, Port};
-use crate::reader::string_bytes;
 
 pub(super) type PortHandle<'gc> = Gc<'gc, PortObject>;
 
@@ -53,8 +52,7 @@ builtins! {
 
     /// Returns a port that delivers the characters of `string`.
     "open-input-string"(cx, string: Gc<Text>) {
-        cx.reserve(string.characters().bytes())?;
-        new_port(cx, Port::memory_input(string.to_string().into_bytes(), Content::Text))
+        new_port(cx, Port::memory_input(cx.encode_all(&string)?.into_bytes(), Content::Text))
     }
 
     /// Returns a port that gathers characters for `get-output-string`.
@@ -67,9 +65,7 @@ builtins! {
 
     /// Returns a port that delivers the bytes of `bytevector`.
     "open-input-bytevector"(cx, bytevector: Gc<Bytevector>) {
-        let bytes = bytevector.0.borrow();
-        cx.reserve(bytes.len())?;
-        new_port(cx, Port::memory_input(bytes.to_vec(), Content::Bytes))
+        new_port(cx, Port::memory_input(cx.copy_of(&bytevector.0.borrow())?, Content::Bytes))
     }
 
     /// Returns a port that gathers bytes for `get-output-bytevector`.
@@ -139,14 +135,11 @@ fn with_accumulated<'gc>(
 }
 
 pub(super) fn decoded_string<'gc>(cx: Context<'gc>, bytes: &[u8]) -> Outcome<'gc> {
-    let text = String::from_utf8_lossy(bytes);
-    cx.reserve(string_bytes(&text))?;
-    Ok(cx.string(&text))
+    Ok(cx.alloc(Text::new(cx.decode(bytes)?)).into())
 }
 
 pub(super) fn copied_bytevector<'gc>(cx: Context<'gc>, bytes: &[u8]) -> Outcome<'gc> {
-    cx.reserve(bytes.len())?;
-    Ok(cx.bytevector(bytes.to_vec()))
+    Ok(cx.bytevector(cx.copy_of(bytes)?))
 }
 
 fn close<'gc>(cx: Context<'gc>, port: PortHandle<'gc>) -> Outcome<'gc, ()> {

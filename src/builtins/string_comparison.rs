@@ -2,28 +2,33 @@
 
 use std::cmp::Ordering;
 
-use caseless::{Caseless, default_case_fold_str};
+use caseless::Caseless;
 use gc_arena::Gc;
 
 use super::declare::{Rest, builtins};
 use crate::heap::{Characters, Context, Outcome, Text};
 
-/// The most characters that a case mapping makes of one.
-const MAX_CASE_EXPANSION: usize = 3;
-
-fn compare_folded(left: &Characters, right: &Characters) -> Ordering {
-    // Folding is slow, and goes character by character, so a common ASCII prefix can be skipped.
-    let pairs = left.iter().zip(right.iter());
-    let common = pairs.take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count();
-    match (left.get(common), right.get(common)) {
-        (Some(a), Some(b)) if a.is_ascii() && b.is_ascii() => {
-            a.to_ascii_lowercase().cmp(&b.to_ascii_lowercase())
+fn compare_folded<'gc>(
+    cx: Context<'gc>,
+    left: &Characters,
+    right: &Characters,
+) -> Outcome<'gc, Ordering> {
+    cx.scan(left.len().min(right.len()))?;
+    cx.interruptibly(|watch| {
+        // Folding is slow, and goes character by character, so a common ASCII prefix is skipped.
+        let pairs = watch.over(left.iter().zip(right.iter()));
+        let common = pairs.take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count();
+        match (left.get(common), right.get(common)) {
+            (Some(a), Some(b)) if a.is_ascii() && b.is_ascii() => {
+                a.to_ascii_lowercase().cmp(&b.to_ascii_lowercase())
+            }
+            _ => {
+                let [left, right] = [left, right].map(|text| text.within(common..text.len()));
+                let left = watch.over(left).default_case_fold();
+                left.cmp(right.default_case_fold())
+            }
         }
-        _ => {
-            let [left, right] = [left, right].map(|text| text.within(common..text.len()));
-            left.default_case_fold().cmp(right.default_case_fold())
-        }
-    }
+    })
 }
 
 #[inline]
@@ -31,55 +36,95 @@ fn ordered<'gc>(
     cx: Context<'gc>,
     first: Gc<'gc, Text>,
     rest: Rest<'_, 'gc>,
-    compare: impl Fn(&Characters, &Characters) -> Ordering,
+    compare: impl Fn(Context<'gc>, &Characters, &Characters) -> Outcome<'gc, Ordering>,
     accepts: impl Fn(Ordering) -> bool,
 ) -> Outcome<'gc, bool> {
     rest.chain(first, |left, right| {
-        let (left, right) = (left.characters(), right.characters());
-        cx.scan(left.len().min(right.len()))?;
-        Ok(accepts(compare(&left, &right)))
+        compare(cx, &left.characters(), &right.characters()).map(&accepts)
     })
 }
 
-fn map_case<'gc>(
+/// Changes the case of `characters`, with `map_ascii` if they are all ASCII. Otherwise `mapped` must
+/// give the result's characters, each time that it is called.
+fn map_case<'gc, Mapped: Iterator<Item = char>>(
     cx: Context<'gc>,
-    text: &Text,
-    map_ascii: fn(&[u8]) -> Vec<u8>,
-    map_unicode: fn(&str) -> String,
+    characters: &Characters,
+    map_ascii: fn(&mut [u8]),
+    mapped: impl Fn() -> Mapped,
 ) -> Outcome<'gc, Characters> {
-    let characters = text.characters();
-    if let Some(ascii) = characters.as_ascii() {
-        cx.reserve(ascii.len())?;
-        return Ok(Characters::Narrow(map_ascii(ascii.as_bytes()).into()));
+    if let Characters::Narrow(bytes) = characters
+        && cx.all_pieces(0..bytes.len(), |piece| bytes[piece].is_ascii())?
+    {
+        let mut copy = cx.copy_of(bytes)?;
+        cx.in_pieces(0..copy.len(), |piece| map_ascii(&mut copy[piece]))?;
+        return Ok(Characters::Narrow(copy.into()));
     }
-    cx.reserve_each(characters.len(), MAX_CASE_EXPANSION * size_of::<char>())?;
-    Ok(map_unicode(&characters.to_str()).as_str().into())
+    cx.scan(characters.len())?;
+    let len = cx.interruptibly(|watch| watch.over(mapped()).count())?;
+    cx.collect_string(len, mapped())
+}
+
+/// Whether `character` counts as a cased letter beside a sigma, or `None` if it is passed over, as
+/// an accent is. The standard library shows this only in how it lowers a sigma.
+fn is_cased(character: char) -> Option<bool> {
+    let ends_word = |before: &str| {
+        let lowered = format!("{before}{character}Σ").to_lowercase();
+        lowered.ends_with('ς')
+    };
+    let is_cased = ends_word("");
+    (is_cased == ends_word("a")).then_some(is_cased)
+}
+
+/// Whether the sigma at `index` ends a word. It looks no further once `is_interrupted`.
+fn is_final_sigma(
+    characters: &Characters,
+    index: usize,
+    is_interrupted: impl Fn() -> bool,
+) -> bool {
+    let decide = |next| is_cased(next).or_else(|| is_interrupted().then_some(false));
+    let mut before = characters.within(0..index).rev();
+    let mut after = characters.within(index + 1..characters.len());
+    before.find_map(decide) == Some(true) && after.find_map(decide) != Some(true)
+}
+
+fn downcase<'gc>(cx: Context<'gc>, characters: &Characters) -> Outcome<'gc, Characters> {
+    cx.interruptibly(|watch| {
+        let lower = |(index, character)| match character {
+            'Σ' if is_final_sigma(characters, index, || watch.is_interrupted()) => {
+                'ς'.to_lowercase()
+            }
+            _ => char::to_lowercase(character),
+        };
+        map_case(cx, characters, <[u8]>::make_ascii_lowercase, || {
+            characters.iter().enumerate().flat_map(lower)
+        })
+    })?
 }
 
 builtins! {
     /// Tells whether the strings are all the same.
     "string=?"(cx, string1: Gc<Text>, string2: Rest) {
-        ordered(cx, string1, string2, Characters::cmp, Ordering::is_eq)?
+        ordered(cx, string1, string2, Context::compare_strings, Ordering::is_eq)?
     }
 
     /// Tells whether the strings are in increasing order.
     "string<?"(cx, string1: Gc<Text>, string2: Rest) {
-        ordered(cx, string1, string2, Characters::cmp, Ordering::is_lt)?
+        ordered(cx, string1, string2, Context::compare_strings, Ordering::is_lt)?
     }
 
     /// Tells whether the strings are in decreasing order.
     "string>?"(cx, string1: Gc<Text>, string2: Rest) {
-        ordered(cx, string1, string2, Characters::cmp, Ordering::is_gt)?
+        ordered(cx, string1, string2, Context::compare_strings, Ordering::is_gt)?
     }
 
     /// Tells whether the strings are in order, never decreasing.
     "string<=?"(cx, string1: Gc<Text>, string2: Rest) {
-        ordered(cx, string1, string2, Characters::cmp, Ordering::is_le)?
+        ordered(cx, string1, string2, Context::compare_strings, Ordering::is_le)?
     }
 
     /// Tells whether the strings are in order, never increasing.
     "string>=?"(cx, string1: Gc<Text>, string2: Rest) {
-        ordered(cx, string1, string2, Characters::cmp, Ordering::is_ge)?
+        ordered(cx, string1, string2, Context::compare_strings, Ordering::is_ge)?
     }
 
     /// Tells whether the strings are all the same, ignoring case.
@@ -109,16 +154,18 @@ builtins! {
 
     /// Returns `string` in upper case, which may be longer.
     "string-upcase"(cx, string: Gc<Text>) {
-        map_case(cx, &string, <[u8]>::to_ascii_uppercase, str::to_uppercase)?
+        let characters = string.characters();
+        let mapped = || characters.iter().flat_map(char::to_uppercase);
+        map_case(cx, &characters, <[u8]>::make_ascii_uppercase, mapped)?
     }
 
     /// Returns `string` in lower case, which may be longer.
-    "string-downcase"(cx, string: Gc<Text>) {
-        map_case(cx, &string, <[u8]>::to_ascii_lowercase, str::to_lowercase)?
-    }
+    "string-downcase"(cx, string: Gc<Text>) { downcase(cx, &string.characters())? }
 
     /// Returns the string that stands for every case of `string`.
     "string-foldcase"(cx, string: Gc<Text>) {
-        map_case(cx, &string, <[u8]>::to_ascii_lowercase, default_case_fold_str)?
+        let characters = string.characters();
+        let mapped = || characters.iter().default_case_fold();
+        map_case(cx, &characters, <[u8]>::make_ascii_lowercase, mapped)?
     }
 }

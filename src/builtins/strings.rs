@@ -16,8 +16,8 @@ pub(super) fn collect_characters<'gc>(
     count: usize,
     values: impl Iterator<Item = GcValue<'gc>>,
 ) -> Outcome<'gc, Option<Characters>> {
-    cx.reserve_each(count, size_of::<char>())?;
-    Ok(values.map(GcValue::as_char).collect())
+    let characters = cx.collect_string(count, values.map_while(GcValue::as_char))?;
+    Ok((characters.len() == count).then_some(characters))
 }
 
 fn copy<'gc>(
@@ -27,9 +27,7 @@ fn copy<'gc>(
     end: Option<Index<'gc>>,
 ) -> Outcome<'gc, Characters> {
     let characters = text.characters();
-    let range = range(2, start, end, characters.len())?;
-    cx.reserve_each(range.len(), characters.width())?;
-    Ok(characters.slice(range))
+    cx.substring(&characters, range(2, start, end, characters.len())?)
 }
 
 fn append<'gc>(cx: Context<'gc>, strings: Rest<'_, 'gc>) -> Outcome<'gc, Characters> {
@@ -39,18 +37,19 @@ fn append<'gc>(cx: Context<'gc>, strings: Rest<'_, 'gc>) -> Outcome<'gc, Charact
         len = len.saturating_add(characters.len());
         width = width.max(characters.width());
     }
-    cx.reserve_each(len, width)?;
     let texts = strings.iter().filter_map(|string| string.as_text());
     let parts = texts.map(|text| text.as_ref().characters());
     if width > 1 {
-        let mut joined = Vec::with_capacity(len);
-        parts.for_each(|part| joined.extend(part.iter()));
+        let mut joined = cx.buffer_for(len)?;
+        for part in parts {
+            cx.in_pieces(0..part.len(), |piece| joined.extend(part.within(piece)))?;
+        }
         return Ok(Characters::Wide(joined.into()));
     }
-    let mut joined = Vec::with_capacity(len);
+    let mut joined = cx.buffer_for(len)?;
     for part in parts {
         if let Characters::Narrow(bytes) = &*part {
-            joined.extend_from_slice(bytes);
+            cx.append(&mut joined, bytes)?;
         }
     }
     Ok(Characters::Narrow(joined.into()))
@@ -60,8 +59,7 @@ fn append<'gc>(cx: Context<'gc>, strings: Rest<'_, 'gc>) -> Outcome<'gc, Charact
 #[cold]
 fn widen<'gc>(cx: Context<'gc>, characters: &mut Characters) -> Outcome<'gc, ()> {
     let narrow_bytes = characters.bytes();
-    cx.reserve_each(characters.len(), size_of::<char>())?;
-    *characters = Characters::Wide(characters.iter().collect());
+    *characters = Characters::Wide(cx.collect(characters.len(), characters.iter())?.into());
     cx.charge(characters.bytes() - narrow_bytes);
     Ok(())
 }
@@ -72,23 +70,24 @@ fn overwrite<'gc>(
     cx: Context<'gc>,
     target: &mut Characters,
     range: Range<usize>,
-    source: impl Iterator<Item = char> + Clone,
+    mut source: impl Iterator<Item = char> + Clone,
 ) -> Outcome<'gc, ()> {
     cx.scan(range.len())?;
-    if target.width() == 1 && !source.clone().take(range.len()).all(is_narrow) {
+    let mut unchecked = source.clone();
+    let fits = |piece: Range<usize>| unchecked.by_ref().take(piece.len()).all(is_narrow);
+    if target.width() == 1 && !cx.all_pieces(range.clone(), fits)? {
         widen(cx, target)?;
     }
     match target {
-        Characters::Narrow(bytes) => {
-            let places = bytes[range].iter_mut();
-            places.zip(source).for_each(|(old, new)| *old = new as u8);
-        }
-        Characters::Wide(characters) => {
-            let places = characters[range].iter_mut();
-            places.zip(source).for_each(|(old, new)| *old = new);
-        }
+        Characters::Narrow(bytes) => cx.in_pieces(range, |piece| {
+            let places = bytes[piece].iter_mut().zip(&mut source);
+            places.for_each(|(old, new)| *old = new as u8);
+        }),
+        Characters::Wide(characters) => cx.in_pieces(range, |piece| {
+            let places = characters[piece].iter_mut().zip(&mut source);
+            places.for_each(|(old, new)| *old = new);
+        }),
     }
-    Ok(())
 }
 
 fn copy_into<'gc>(
@@ -98,16 +97,14 @@ fn copy_into<'gc>(
 ) -> Outcome<'gc, ()> {
     cx.scan(source.len())?;
     if Gc::ptr_eq(to, from) {
-        match &mut *to.characters_mut() {
-            Characters::Narrow(bytes) => bytes.copy_within(source, target.start),
-            Characters::Wide(characters) => characters.copy_within(source, target.start),
-        }
-        return Ok(());
+        return match &mut *to.characters_mut() {
+            Characters::Narrow(bytes) => cx.copy_within(bytes, source, target.start),
+            Characters::Wide(characters) => cx.copy_within(characters, source, target.start),
+        };
     }
     match (&mut *to.characters_mut(), &*from.characters()) {
         (Characters::Narrow(to), Characters::Narrow(from)) => {
-            to[target].copy_from_slice(&from[source]);
-            Ok(())
+            cx.copy_over(&mut to[target], &from[source])
         }
         (to, from) => overwrite(cx, to, target, from.within(source)),
     }
@@ -121,12 +118,9 @@ builtins! {
     /// Returns a new string of `k` characters, each `char`.
     "make-string"(cx, k: Index, char: Option<char>) {
         let fill = char.unwrap_or(' ');
-        if let Ok(byte) = u8::try_from(fill) {
-            cx.reserve(k.get)?;
-            Characters::Narrow(vec![byte; k.get].into())
-        } else {
-            cx.reserve_each(k.get, size_of::<char>())?;
-            Characters::Wide(vec![fill; k.get].into())
+        match u8::try_from(fill) {
+            Ok(byte) => Characters::Narrow(cx.repeat(byte, k.get)?.into()),
+            Err(_) => Characters::Wide(cx.repeat(fill, k.get)?.into()),
         }
     }
 
@@ -165,7 +159,10 @@ builtins! {
         let characters = string.as_ref().characters();
         let range = range(2, start, end, characters.len())?;
         cx.reserve_each(range.len(), PAIR_BYTES)?;
-        cx.list(characters.within(range).map(GcValue::from))
+        let backwards = characters.within(range).rev();
+        cx.interruptibly(|watch| {
+            watch.over(backwards).fold(GcValue::NULL, |rest, item| cx.cons(item.into(), rest))
+        })?
     }
 
     /// Returns a new string of the characters in `list`.

@@ -5,9 +5,11 @@ use gc_arena::Gc;
 use super::declare::{Rest, builtins};
 use crate::heap::{Context, GcValue, Outcome, Symbol, Text, Throw};
 
-/// Reserves the memory for a symbol whose name is `text`, which it stores in UTF-8.
-fn reserve_name<'gc>(cx: Context<'gc>, text: &Text) -> Outcome<'gc, ()> {
-    cx.reserve_each(text.characters().bytes(), 2)
+/// Encodes `text`, and reserves the copy that a symbol of that name will own.
+fn encode_name<'gc>(cx: Context<'gc>, text: &Text) -> Outcome<'gc, String> {
+    let name = cx.encode_all(text)?;
+    cx.reserve(name.len())?;
+    Ok(name)
 }
 
 fn generate<'gc>(cx: Context<'gc>, prefix: Option<GcValue<'gc>>) -> Outcome<'gc, Symbol<'gc>> {
@@ -18,8 +20,7 @@ fn generate<'gc>(cx: Context<'gc>, prefix: Option<GcValue<'gc>>) -> Outcome<'gc,
             format!("{}{}", symbol.name(), cx.next_serial())
         }
         Some(prefix) if let Some(text) = prefix.as_text() => {
-            reserve_name(cx, &text)?;
-            format!("{text}{}", cx.next_serial())
+            format!("{}{}", encode_name(cx, &text)?, cx.next_serial())
         }
         Some(prefix) => return Err(Throw::wrong_type(1, "a string or a symbol", prefix)),
     };
@@ -35,16 +36,10 @@ builtins! {
     "symbol=?"(_, symbol1: Symbol, symbol2: Rest) { symbol2.chain(symbol1, |a, b| Ok(a == b))? }
 
     /// Returns the name of `symbol`, as a new string.
-    "symbol->string"(cx, symbol: Symbol) {
-        cx.reserve_each(symbol.name().len(), size_of::<char>())?;
-        cx.string(symbol.name())
-    }
+    "symbol->string"(cx, symbol: Symbol) { cx.decode(symbol.name().as_bytes())? }
 
     /// Returns the symbol whose name is `string`.
-    "string->symbol"(cx, string: Gc<Text>) {
-        reserve_name(cx, &string)?;
-        cx.intern(&string.as_ref().characters().to_str())
-    }
+    "string->symbol"(cx, string: Gc<Text>) { cx.intern(&encode_name(cx, &string)?) }
 
     /// Returns a symbol that is different from every other, with a name that starts with `prefix`.
     "gensym"(cx, prefix: Option<GcValue>) { generate(cx, prefix)? }

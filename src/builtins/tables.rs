@@ -60,9 +60,10 @@ builtins! {
         let characters = string.characters();
         cx.scan(characters.len())?;
         let mut hasher = new_hasher();
-        for folded in characters.iter().default_case_fold() {
-            hasher.write_u32(folded.into());
-        }
+        cx.interruptibly(|watch| {
+            let folded = watch.over(characters.iter()).default_case_fold();
+            folded.for_each(|character| hasher.write_u32(character.into()));
+        })?;
         code_below(hasher.finish(), bound)?
     }
 

@@ -24,8 +24,7 @@ fn build<'gc>(
     len: usize,
     element: impl FnMut(usize) -> GcValue<'gc>,
 ) -> Outcome<'gc, Vector<'gc>> {
-    cx.reserve_each(len, size_of::<GcValue>())?;
-    Ok(Vector::from_fn(cx, Mutability::Mutable, len, element))
+    Vector::within_limits(cx, Mutability::Mutable, len, element)
 }
 
 #[inline]

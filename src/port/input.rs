@@ -121,7 +121,7 @@ impl Input {
                 .shrink_to(2 * (self.buffer.len() + LARGEST_READ_BYTES));
         }
         let kept = self.buffer.len();
-        make_room(&mut self.buffer, self.read_bytes);
+        make_room(&mut self.buffer, self.read_bytes)?;
         self.buffer.resize(kept + self.read_bytes, 0);
         let result = stream.read(&mut self.buffer[kept..]);
         self.buffer
@@ -187,8 +187,14 @@ impl Input {
         self.lines_read
     }
 
-    pub(super) fn capacity(&self) -> usize {
+    fn capacity(&self) -> usize {
         self.buffer.capacity()
+    }
+
+    /// The size of the buffer, and of the decoder that a stream gets if it may be read as text.
+    pub(super) fn owned_bytes(&self, may_be_text: bool) -> usize {
+        let has_decoder = may_be_text && self.stream.is_some();
+        self.capacity() + if has_decoder { TextStream::BYTES } else { 0 }
     }
 
     pub(super) fn close(&mut self) {
@@ -201,5 +207,8 @@ impl Input {
 
 #[inline]
 fn line_feeds(bytes: &[u8]) -> usize {
-    bytes.iter().filter(|&&byte| byte == b'\n').count()
+    match bytes {
+        [only] => usize::from(*only == b'\n'),
+        _ => memchr::memchr_iter(b'\n', bytes).count(),
+    }
 }

@@ -182,7 +182,7 @@ impl Port {
 
     pub fn owned_bytes(&self) -> usize {
         match &self.channel {
-            Channel::Input(input) => input.capacity(),
+            Channel::Input(input) => input.owned_bytes(self.carries(Content::Text)),
             Channel::Output(output) => output.capacity(),
         }
     }
@@ -200,8 +200,10 @@ fn capacity_for(needed: usize, capacity: usize) -> usize {
     }
 }
 
+/// Growing a buffer needs the old and the new at once, so the system may refuse it even when the
+/// growth alone has been reserved.
 #[inline]
-fn make_room(buffer: &mut Vec<u8>, additional: usize) {
+fn make_room(buffer: &mut Vec<u8>, additional: usize) -> io::Result<()> {
     let capacity = capacity_for(buffer.len() + additional, buffer.capacity());
-    buffer.reserve_exact(capacity - buffer.len());
+    Ok(buffer.try_reserve_exact(capacity - buffer.len())?)
 }

@@ -45,6 +45,12 @@ impl Output {
         capacity_for(needed, self.capacity()) - self.capacity()
     }
 
+    /// Grows the buffer, if need be, to hold `count` more bytes.
+    #[inline]
+    pub fn make_room(&mut self, count: usize) -> io::Result<()> {
+        make_room(&mut self.buffer, count)
+    }
+
     #[inline]
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         if bytes.is_empty() {
@@ -62,7 +68,7 @@ impl Output {
         if is_due {
             return self.flush_with(bytes);
         }
-        make_room(&mut self.buffer, bytes.len());
+        self.make_room(bytes.len())?;
         self.buffer.extend_from_slice(bytes);
         Ok(())
     }

@@ -29,6 +29,9 @@ pub(super) struct TextStream {
 }
 
 impl TextStream {
+    /// About how much memory one holds.
+    pub const BYTES: usize = size_of::<Self>() + PIECE_BYTES;
+
     pub fn new(inner: Box<dyn Stream>) -> Self {
         Self {
             inner,

@@ -5,6 +5,8 @@ use eva::{Error, ErrorKind};
 use crate::calls::blamed;
 
 const MAX_ARGUMENTS: usize = 7;
+/// The search starts afresh after this many tries.
+const PATIENCE: usize = 120;
 
 /// Gives `call` up to `tries` lists of arguments, drawn from `samples`, for the procedure `name`.
 /// `call` returns the error that the procedure raised, if any.
@@ -17,10 +19,19 @@ pub fn search<'a>(
     let mut dice = fastrand::Rng::with_seed(name.bytes().map(u64::from).sum());
     let mut counts: Vec<_> = (0..=MAX_ARGUMENTS).collect();
     let mut arguments = Vec::new();
-    for _ in 0..tries {
+    for index in 0..tries {
+        // Some arguments, such as an empty string to index, leave no way to mend the others.
+        if index % PATIENCE == 0 {
+            arguments.clear();
+        }
         let error = call(&arguments);
         let is_miscounted = error.as_ref().map(Error::kind) == Some(ErrorKind::WrongCount);
-        if is_miscounted {
+        // The complaint may be about a call that the procedure itself has made.
+        if is_miscounted
+            && error
+                .as_ref()
+                .is_some_and(|error| error.message().starts_with(name))
+        {
             counts.retain(|&count| count != arguments.len());
         }
         if is_miscounted || arguments.is_empty() || dice.usize(..12) == 0 {

@@ -1,6 +1,7 @@
 //! Numbers to strings and back (R7RS 6.2.7).
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use gc_arena::Gc;
 
@@ -56,9 +57,12 @@ builtins! {
     /// Returns the number that `string` spells in `radix`, or `#f` if it spells none.
     "string->number"(cx, string: Gc<Text>, radix: Option<Index>) {
         let radix = radix_or_ten(radix)?;
-        let characters = string.as_ref().characters();
-        reserve_product(cx, characters.bytes())?;
-        let number = Number::parse(&characters.to_str(), radix, cx.state.meter.heap_limit)?;
+        let text = Arc::new(cx.encode_all(&string)?);
+        reserve_product(cx, text.len())?;
+        let options = (radix, cx.state.meter.heap_limit);
+        let number = cx.lengthy(text.len(), &text, &options, |text, &(radix, max_bytes)| {
+            Number::parse(text, radix, max_bytes)
+        })??;
         // An exponent can make the number far larger than its text.
         reserve_product(cx, number.as_ref().map_or(0, Number::heap_bytes))?;
         number.map(|number| cx.number(number))

@@ -5,7 +5,7 @@ use gc_arena::Gc;
 use super::{LibraryName, files, keyword_form, malformed, supplied};
 use crate::heap::{
     BuiltinLibrary, Context, Cursor, Environment, Export, GcValue, Global, LibraryContents, List,
-    Outcome, Problem, Setting, Symbol, Throw, edit,
+    Outcome, Problem, Setting, Symbol, Throw,
 };
 use crate::reader;
 
@@ -208,9 +208,7 @@ pub(crate) fn bind_imports<'gc>(
     for (name, export) in imports {
         let origin = match export {
             Export::System(key) if environment.find(cx, name).is_none() => {
-                edit!(cx, environment => Environment.names)
-                    .promised
-                    .insert(name.name().into(), key);
+                Environment::promise(cx, environment, name.name(), key);
                 continue;
             }
             Export::System(key) => cx.system_global(key),

@@ -1,6 +1,6 @@
 //! What a `#lang` line does to the top level.
 
-use crate::heap::{Context, Environment, Global, edit};
+use crate::heap::{Context, Environment, Global};
 use crate::reader::Language;
 
 /// Each name that `#lang sicp` adds, with the system name behind it.
@@ -21,10 +21,9 @@ pub(crate) fn adopt_language(cx: Context<'_>, language: Language) {
     }
     if language == Language::Sicp {
         for (name, key) in SICP_NAMES {
-            edit!(cx, top_level => Environment.names)
-                .promised
-                .entry(name.into())
-                .or_insert(key);
+            if top_level.promised_key(name).is_none() {
+                Environment::promise(cx, top_level, name, key);
+            }
         }
         Environment::provide_again(cx, top_level);
     }

@@ -4,17 +4,20 @@
 //! before the VM next leaves the arena. A builtin whose time or memory grows with its input must
 //! pay through `work`, `scan` or `reserve`, or no limit could stop it.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::hash::Hash;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use hashbrown::HashMap;
 
+use crate::heap::operations::lengthy::Abandoned;
 use crate::heap::{Context, Outcome, Stop, Throw, buffer_bytes};
 
 /// How many bytes a builtin may allocate or scan for the price of one step.
 const BYTES_PER_STEP: usize = 64;
+/// A request of this size is tried out on the allocator first. Filling it takes far longer.
+const LARGE_REQUEST: usize = 1 << 20;
 
 /// A collection that keeps its elements in one allocation, which grows with it.
 pub(crate) trait Buffer {
@@ -64,6 +67,8 @@ pub(crate) struct Meter {
     pub continuations: Cell<i64>,
     pub heap_limit: usize,
     pub interrupt: Arc<AtomicBool>,
+    /// The interrupted operations on huge numbers, whose threads may still hold memory.
+    pub(in crate::heap) abandoned: RefCell<Vec<Abandoned>>,
 }
 
 impl Meter {
@@ -79,6 +84,7 @@ impl Meter {
             continuations: Cell::new(0),
             heap_limit,
             interrupt: Arc::default(),
+            abandoned: RefCell::default(),
         }
     }
 
@@ -169,8 +175,9 @@ impl<'gc> Context<'gc> {
         self.work(count / (BYTES_PER_STEP / size_of::<crate::heap::GcValue>()))
     }
 
-    /// Checks that `bytes` more would fit under the heap limit, and pays the steps for filling
-    /// them. Call it before any allocation whose size depends on the input.
+    /// Checks that `bytes` more would fit under the heap limit and that the system has them, and
+    /// pays the steps for filling them. Call it before any allocation whose size depends on the
+    /// input.
     ///
     /// If a collection might make room, the failure makes the VM collect and call the builtin
     /// again. So a builtin must reserve before it changes anything.
@@ -178,16 +185,39 @@ impl<'gc> Context<'gc> {
     pub fn reserve(self, bytes: usize) -> Outcome<'gc, ()> {
         /// Smaller requests are left to the check between slices.
         const UNCHECKED_BYTES: usize = 4096;
-        let meter = &self.state.meter;
         if bytes > UNCHECKED_BYTES {
-            if bytes > meter.heap_limit {
-                return Err(Stop::HeapExhausted.into());
-            }
-            if meter.heap_bytes().saturating_add(bytes) > meter.heap_limit {
-                return Err(Throw::from(Stop::HeapExhausted).unless_collecting_helps());
-            }
+            self.check_request(bytes)?;
         }
         self.work(bytes / BYTES_PER_STEP)
+    }
+
+    #[cold]
+    fn check_request(self, bytes: usize) -> Outcome<'gc, ()> {
+        let meter = &self.state.meter;
+        let room = meter.heap_limit.checked_sub(bytes);
+        let room = room.ok_or(Stop::HeapExhausted)?;
+        let Some(room) = room.checked_sub(meter.heap_bytes()) else {
+            return Err(Throw::from(Stop::HeapExhausted).unless_collecting_helps());
+        };
+        if bytes >= LARGE_REQUEST {
+            self.wait_for_room(room)?;
+        }
+        self.ask_system(bytes)
+            .map_err(Throw::unless_collecting_helps)
+    }
+
+    /// Fails if `bytes` is large and the allocator cannot supply so many. Rust ends the process
+    /// when an ordinary allocation is refused, so this makes one that may fail, and frees it
+    /// untouched.
+    pub fn ask_system(self, bytes: usize) -> Outcome<'gc, ()> {
+        let mut trial = Vec::<u8>::new();
+        if bytes >= LARGE_REQUEST && trial.try_reserve_exact(bytes).is_err() {
+            let message = format!("the system refused a request for {bytes} bytes of memory");
+            return Err(Throw::other(message, &[]));
+        }
+        // Without `black_box` the optimiser could remove the allocation.
+        std::hint::black_box(trial);
+        Ok(())
     }
 
     /// Fails if the heap, plus `bytes` held outside it, exceeds one and a half times the limit.

@@ -2,12 +2,13 @@
 //!
 //! A name's `Global` is made when the name is first used, so a runtime pays only for the builtins
 //! that its program mentions. An environment keeps its defined globals alive, but holds undefined
-//! ones weakly.
+//! ones weakly. No program can spell a generated symbol, so the global of such a name lives only as
+//! long as the symbol does.
 
 use gc_arena::{Collect, Gc, GcWeak, RefLock};
 use hashbrown::HashMap;
 
-use crate::heap::{CapturedFrame, Context, GcValue, Global, Object, Symbol, edit};
+use crate::heap::{CapturedFrame, Context, Ephemeron, GcValue, Global, Object, Symbol, edit};
 
 #[derive(Clone, Copy, PartialEq, Eq, Collect)]
 #[collect(require_static)]
@@ -27,6 +28,9 @@ pub(crate) enum EnvironmentKind {
 #[collect(no_drop)]
 pub(crate) struct Names<'gc> {
     pub defined: HashMap<Symbol<'gc>, Gc<'gc, Global<'gc>>>,
+    /// The defined globals that have generated names, keyed by their symbol's identity. Each is the
+    /// datum of an ephemeron whose key is that symbol.
+    generated: HashMap<u64, Gc<'gc, Ephemeron<'gc>>>,
     /// Globals that code mentions but nothing has defined, keyed by their symbol's identity. Each
     /// is collected along with that code.
     mentioned: HashMap<u64, GcWeak<'gc, Global<'gc>>>,
@@ -51,6 +55,7 @@ impl<'gc> Object<'gc> for Environment<'gc> {
     fn owned_bytes(&self) -> usize {
         let Names {
             defined,
+            generated,
             mentioned,
             promised,
         } = &*self.names.borrow();
@@ -58,8 +63,12 @@ impl<'gc> Object<'gc> for Environment<'gc> {
             .frame
             .as_ref()
             .map_or(0, |frame| size_of_val(&*frame.variables));
-        let tables = defined.allocation_size() + mentioned.allocation_size();
-        tables + promised.allocation_size() + promised.len() * 16 + variables
+        let tables = defined.allocation_size()
+            + generated.allocation_size()
+            + mentioned.allocation_size()
+            + promised.allocation_size();
+        let promised_names = promised.keys().map(|name| name.len()).sum::<usize>();
+        tables + promised_names + variables
     }
 }
 
@@ -92,18 +101,23 @@ impl<'gc> Environment<'gc> {
     /// The global for `name`, if one has been made.
     pub fn find(&self, cx: Context<'gc>, name: Symbol<'gc>) -> Option<Gc<'gc, Global<'gc>>> {
         let names = self.names.borrow();
-        let mentioned = || {
-            names
-                .mentioned
-                .get(&GcValue::from(name).identity())?
-                .upgrade(cx.mutation)
-        };
-        names.defined.get(&name).copied().or_else(mentioned)
+        let identity = GcValue::from(name).identity();
+        let generated = || names.generated.get(&identity)?.contents(cx)?.1.unpack();
+        let mentioned = || names.mentioned.get(&identity)?.upgrade(cx.mutation);
+        let defined = names.defined.get(&name).copied();
+        defined.or_else(generated).or_else(mentioned)
     }
 
     /// The system name that was imported as `name`, if any.
     pub fn promised_key(&self, name: &str) -> Option<&'static str> {
         self.names.borrow().promised.get(name).copied()
+    }
+
+    /// Imports the system name `key` as `name`. A global that `name` already has is not affected.
+    pub fn promise(cx: Context<'gc>, environment: Gc<'gc, Self>, name: &str, key: &'static str) {
+        let promised = &mut edit!(cx, environment => Environment.names).promised;
+        cx.charge(name.len());
+        cx.grow(promised, |promised| promised.insert(name.into(), key));
     }
 
     /// The global for `name`, which is made if there is none.
@@ -118,15 +132,8 @@ impl<'gc> Environment<'gc> {
         let global = Global::unbound(cx, name, Some(environment));
         Self::provide(cx, environment, global);
         if !global.is_bound() {
-            let mut names = edit!(cx, environment => Environment.names);
-            if names.mentioned.len() == names.mentioned.capacity() {
-                names.forget_dead(cx);
-                let room = names.mentioned.len();
-                names.mentioned.reserve(room);
-            }
-            names
-                .mentioned
-                .insert(GcValue::from(name).identity(), Gc::downgrade(global));
+            let mentioned = &mut edit!(cx, environment => Environment.names).mentioned;
+            insert_weak(cx, mentioned, name, Gc::downgrade(global));
         }
         global
     }
@@ -137,8 +144,13 @@ impl<'gc> Environment<'gc> {
         environment: Gc<'gc, Self>,
         global: Gc<'gc, Global<'gc>>,
     ) {
-        let defined = &mut edit!(cx, environment => Environment.names).defined;
-        cx.grow(defined, |defined| defined.insert(global.name, global));
+        let (name, mut names) = (global.name, edit!(cx, environment => Environment.names));
+        if name.is_interned(cx) {
+            cx.grow(&mut names.defined, |defined| defined.insert(name, global));
+        } else {
+            let entry = Ephemeron::new(cx, name.into(), global.into());
+            insert_weak(cx, &mut names.generated, name, entry);
+        }
     }
 
     /// Binds `global` to the builtin or prelude definition that its name has in `environment`, if
@@ -213,11 +225,48 @@ impl<'gc> Context<'gc> {
     }
 }
 
+/// An entry of a table that does not keep its global alive.
+trait WeakEntry<'gc> {
+    fn is_needed(&self, cx: Context<'gc>) -> bool;
+}
+
+impl<'gc> WeakEntry<'gc> for GcWeak<'gc, Global<'gc>> {
+    fn is_needed(&self, cx: Context<'gc>) -> bool {
+        let global = self.upgrade(cx.mutation);
+        global.is_some_and(|global| !global.is_bound())
+    }
+}
+
+impl<'gc> WeakEntry<'gc> for Gc<'gc, Ephemeron<'gc>> {
+    fn is_needed(&self, cx: Context<'gc>) -> bool {
+        self.contents(cx).is_some()
+    }
+}
+
+fn prune<'gc>(cx: Context<'gc>, table: &mut HashMap<u64, impl WeakEntry<'gc>>) {
+    table.retain(|_, entry| entry.is_needed(cx));
+    table.shrink_to_fit();
+}
+
+/// Adds `entry` for `name`. A full table is pruned first, so that it grows only with what is alive.
+fn insert_weak<'gc, Entry: WeakEntry<'gc>>(
+    cx: Context<'gc>,
+    table: &mut HashMap<u64, Entry>,
+    name: Symbol<'gc>,
+    entry: Entry,
+) {
+    cx.grow(table, |table| {
+        if table.len() == table.capacity() {
+            prune(cx, table);
+            table.reserve(table.len());
+        }
+        table.insert(GcValue::from(name).identity(), entry);
+    });
+}
+
 impl<'gc> Names<'gc> {
     pub(in crate::heap) fn forget_dead(&mut self, cx: Context<'gc>) {
-        let is_needed = |global: Gc<Global>| !global.is_bound();
-        self.mentioned
-            .retain(|_, global| global.upgrade(cx.mutation).is_some_and(is_needed));
-        self.mentioned.shrink_to_fit();
+        prune(cx, &mut self.generated);
+        prune(cx, &mut self.mentioned);
     }
 }

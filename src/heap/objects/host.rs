@@ -72,7 +72,9 @@ impl<'gc> Object<'gc> for HostObject<'gc> {
     const KIND: &'static str = "host-object";
 
     fn owned_bytes(&self) -> usize {
-        self.name.len() + size_of_val(&*self.payload) + self.declared_bytes.get()
+        const RC_COUNTS_BYTES: usize = 2 * size_of::<usize>();
+        let payload = RC_COUNTS_BYTES + size_of_val(&*self.payload);
+        self.name.len() + payload + self.declared_bytes.get()
     }
 
     fn label(&self) -> Option<String> {

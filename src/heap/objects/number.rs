@@ -14,7 +14,11 @@ impl Object<'_> for BoxedNumber {
     const KIND: &'static str = "number";
 
     fn owned_bytes(&self) -> usize {
-        self.0.heap_bytes()
+        // A big integer's buffer has room for an eighth more digits, and two words.
+        match self.0.heap_bytes() {
+            0 => 0,
+            bytes => bytes + bytes / 8 + 2 * size_of::<u64>(),
+        }
     }
 }
 

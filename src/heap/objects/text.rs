@@ -66,25 +66,20 @@ impl Characters {
         }
     }
 
-    /// A copy of `range`, which must lie inside the string. It is narrow if it can be.
-    pub fn slice(&self, range: Range<usize>) -> Self {
+    /// The text in `range`, which must lie inside the string, if it is stored as ASCII.
+    #[inline]
+    pub fn ascii_within(&self, range: Range<usize>) -> Option<&str> {
         match self {
-            Self::Narrow(bytes) => Self::Narrow(bytes[range].into()),
-            Self::Wide(characters) => characters[range].iter().copied().collect(),
-        }
-    }
-
-    /// The text, if it is stored as ASCII.
-    pub fn as_ascii(&self) -> Option<&str> {
-        match self {
-            Self::Narrow(bytes) if bytes.is_ascii() => str::from_utf8(bytes).ok(),
+            Self::Narrow(bytes) if bytes[range.clone()].is_ascii() => {
+                str::from_utf8(&bytes[range]).ok()
+            }
             _ => None,
         }
     }
 
     /// The text as UTF-8, whose size is at most twice `self.bytes()`.
     pub fn to_str(&self) -> Cow<'_, str> {
-        self.as_ascii()
+        self.ascii_within(0..self.len())
             .map_or_else(|| self.iter().collect(), Cow::Borrowed)
     }
 }
@@ -115,14 +110,17 @@ impl PartialEq for Characters {
 
 impl Eq for Characters {}
 
-impl Hash for Characters {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
+impl Characters {
+    /// Feeds `range`, which must lie inside the string, to `hasher`.
+    #[inline]
+    pub fn hash_within(&self, range: Range<usize>, hasher: &mut impl Hasher) {
         match self {
-            Self::Narrow(bytes) => hasher.write(bytes),
-            Self::Wide(characters) if characters.iter().copied().all(is_narrow) => {
-                self.slice(0..self.len()).hash(hasher);
+            Self::Narrow(bytes) => hasher.write(&bytes[range]),
+            Self::Wide(wide) if wide[range.clone()].iter().copied().all(is_narrow) => {
+                let bytes: Vec<_> = wide[range].iter().map(|&narrow| narrow as u8).collect();
+                hasher.write(&bytes);
             }
-            Self::Wide(characters) => characters.hash(hasher),
+            Self::Wide(wide) => wide[range].hash(hasher),
         }
     }
 }

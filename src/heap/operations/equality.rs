@@ -1,5 +1,7 @@
 //! `eqv?` and `equal?`.
 
+use std::ops::Range;
+
 use gc_arena::Gc;
 use hashbrown::HashMap;
 
@@ -55,12 +57,12 @@ fn equal_leaves<'gc>(
     let bytevector = GcValue::unpack::<Gc<Bytevector>>;
     if let (Some(left), Some(right)) = (left.as_text(), right.as_text()) {
         let (left, right) = (left.characters(), right.characters());
-        cx.scan(left.len().min(right.len()))?;
-        Ok(*left == *right)
+        Ok(left.len() == right.len() && cx.compare_strings(&left, &right)?.is_eq())
     } else if let (Some(left), Some(right)) = (bytevector(left), bytevector(right)) {
         let (left, right) = (left.0.borrow(), right.0.borrow());
         cx.scan(left.len().min(right.len()))?;
-        Ok(*left == *right)
+        let are_equal = |piece: Range<usize>| left[piece.clone()] == right[piece];
+        Ok(left.len() == right.len() && cx.all_pieces(0..left.len(), are_equal)?)
     } else {
         Ok(eqv(left, right))
     }

@@ -67,10 +67,14 @@ fn leaf_hash<'gc>(cx: Context<'gc>, leaf: GcValue<'gc>) -> Outcome<'gc, (u64, us
     let hashed = |len, hash| cx.scan(len).map(|()| (hash, len));
     if let Some(text) = leaf.as_text() {
         let characters = text.characters();
-        hashed(characters.len(), hash_of(&*characters))
+        let (len, mut hasher) = (characters.len(), new_hasher());
+        cx.in_pieces(0..len, |piece| characters.hash_within(piece, &mut hasher))?;
+        hashed(len, hasher.finish())
     } else if let Some(bytes) = leaf.unpack::<Gc<Bytevector>>() {
         let bytes = bytes.0.borrow();
-        hashed(bytes.len(), hash_of(&*bytes))
+        let mut hasher = new_hasher();
+        cx.in_pieces(0..bytes.len(), |piece| bytes[piece].hash(&mut hasher))?;
+        hashed(bytes.len(), hasher.finish())
     } else {
         let boxed = leaf.unpack::<Gc<BoxedNumber>>();
         let bytes = boxed.map_or(0, |boxed| boxed.0.heap_bytes());

@@ -12,7 +12,7 @@ use gc_arena::{Collect, Gc, Lock, barrier::Write};
 
 use super::{ForwardLock, GcValue};
 use crate::heap::gc::visits_for;
-use crate::heap::{Context, Object};
+use crate::heap::{Context, Object, Outcome};
 
 /// The longest row whose values share its allocation.
 pub(super) const INLINE_MAX: usize = 8;
@@ -178,6 +178,25 @@ impl<'gc, H: RowHead<'gc>> Row<'gc, H> {
         }
         const { assert!(INLINE_MAX == 8) };
         by_length!(0 1 2 3 4 5 6 7 8)
+    }
+
+    /// Like `from_fn`, for a length that a program chooses: it reserves the row, and gives way to an
+    /// interrupt.
+    #[inline]
+    pub fn within_limits(
+        cx: Context<'gc>,
+        head: H,
+        len: usize,
+        mut value: impl FnMut(usize) -> GcValue<'gc>,
+    ) -> Outcome<'gc, Self> {
+        if len <= INLINE_MAX {
+            return Ok(Self::from_fn(cx, head, len, value));
+        }
+        let mut slots = cx.buffer_for(len)?;
+        cx.in_pieces(0..len, |piece| {
+            slots.extend(piece.map(|index| Lock::new(value(index))));
+        })?;
+        Ok(Self::boxed(cx, Header { head, len }, slots.into()))
     }
 
     #[inline]
