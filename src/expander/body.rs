@@ -46,6 +46,7 @@ impl<'gc> BodyScan<'gc> {
             has_joined: false,
             operand_names: None,
             defers_errors: false,
+            unaliased: Vec::new(),
             transformer_globals: Default::default(),
         })
     }
@@ -57,6 +58,11 @@ impl<'gc> BodyScan<'gc> {
     fn take_next(&mut self) -> Option<Syntax<'gc>> {
         let next = self.unread.pop()?;
         self.tails.truncate(self.unread.len());
+        while self
+            .unaliased
+            .pop_if(|&mut (_, later)| later > self.unread.len())
+            .is_some()
+        {}
         Some(Syntax {
             defers_errors: next.defers_errors || self.defers_errors,
             ..next.within(self.scope())
@@ -134,13 +140,27 @@ impl<'gc> Expander<'_, 'gc> {
             .get_or_insert_with(|| scan.outer.scope.extend_body(self.cx, continues))
     }
 
+    /// Binds `name` in the body, along with the aliases that a transformer was given as that name.
+    pub(super) fn bind_in_body(
+        &self,
+        scan: &mut BodyScan<'gc>,
+        name: Symbol<'gc>,
+        binding: Binding<'gc>,
+    ) {
+        let block = self.block_of(scan);
+        let aliases = scan.unaliased.iter().map(|&(alias, _)| alias);
+        for name in aliases.filter(|alias| alias.plain() == name).chain([name]) {
+            Block::bind(self.cx, block, name, binding);
+        }
+    }
+
     fn local_definition(
         &mut self,
         scan: &mut BodyScan<'gc>,
         usage: &Use<'gc>,
     ) -> Outcome<'gc, Scanned<'gc>> {
         let (name, value) = self.parse_definition(usage)?;
-        self.note_late_definition(scan)?;
+        self.note_late_definition(scan, name, value)?;
         let block = self.block_of(scan);
         let (value, earlier) = (value.within(Scope::Local(block)), block.get(name));
         if scan.transformer_globals.contains(&name.plain())
@@ -151,7 +171,7 @@ impl<'gc> Expander<'_, 'gc> {
         if matches!(usage.special.behavior, Behavior::DefineSyntax)
             && let Some(local) = self.static_macro(value, name)?
         {
-            Block::bind(self.cx, block, name, Binding::Macro(local));
+            self.bind_in_body(scan, name, Binding::Macro(local));
             return Ok(Scanned::Item(ItemKind::MacroDefinition));
         }
         let existing = match earlier.and_then(Binding::variable) {
@@ -186,7 +206,7 @@ impl<'gc> Expander<'_, 'gc> {
         } else {
             Binding::Variable(key)
         };
-        Block::bind(self.cx, block, name, binding);
+        self.bind_in_body(scan, name, binding);
         ItemKind::Definition {
             name,
             variable,

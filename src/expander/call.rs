@@ -166,7 +166,7 @@ impl<'gc> Expander<'_, 'gc> {
     }
 
     /// Whether `operand` is plainly a macro: it names one, or is a form that makes one.
-    fn may_be_macro_now(&self, operand: Syntax<'gc>) -> bool {
+    pub(super) fn may_be_macro_now(&self, operand: Syntax<'gc>) -> bool {
         match self.meaning_of(operand) {
             Some(Meaning::Global(global)) => {
                 global.value().as_macro().is_some() && !self.is_defining(global)

@@ -33,15 +33,35 @@ impl<'gc> Expander<'_, 'gc> {
             || self.held_macro(scan, operator).is_some();
         let shadowed =
             definable_name(whole.form).and_then(|name| self.macro_named(name, whole.scope));
-        let may_define = (shadowed.is_some() || scan.continues.is_some())
-            && self.callee(operator).openness != Openness::Known;
-        let may_shadow_macro = may_define && shadowed.is_some();
+        let may_shadow_macro =
+            shadowed.is_some() && self.callee(operator).openness != Openness::Known;
+        let may_define =
+            scan.continues.is_some() && !scan.has_joined && self.may_define(whole, operator);
         scan.defers_errors |= may_shadow_macro;
         let rest = RestOfBody {
             may_shadow_macro,
             ..self.rest_of_body(scan, may_define)
         };
         ItemKind::Call { rest, holds_macro }
+    }
+
+    /// Whether the statement `whole` of an expansion at run time may be a definition. If its `operator` is
+    /// a variable of the caller's that holds no macro, the expansion relies on that and the answer is no.
+    fn may_define(&mut self, whole: Syntax<'gc>, operator: Syntax<'gc>) -> bool {
+        let (callee, meaning) = (self.callee(operator), self.meaning_of(operator));
+        match (meaning, &mut self.work.purpose) {
+            _ if callee.least > Exposure::Nothing => true,
+            (Some(Meaning::Local(Binding::Variable(key), None)), Purpose::Use(usage))
+                if usage.offered.contains_key(&key) =>
+            {
+                let holds_macro = usage.held_macros.contains_key(&key);
+                usage.guards.extend((!holds_macro).then_some(key));
+                holds_macro
+            }
+            // The code is expanded again if the global becomes a macro.
+            (Some(Meaning::Global(_)), _) => false,
+            _ => callee.openness != Openness::Known && definable_name(whole.form).is_some(),
+        }
     }
 
     /// Describes the forms after the statement that was scanned last. If that statement `may_define`
@@ -89,13 +109,29 @@ impl<'gc> Expander<'_, 'gc> {
             defers_errors: true,
             ..form
         });
+        scan.unaliased
+            .iter_mut()
+            .for_each(|(_, later)| *later += forms.len());
         scan.unread.splice(..0, forms);
         scan.tails.clear();
     }
 
-    /// Notes that `scan` has met a definition, which the rest of a caller's body must see.
-    pub(super) fn note_late_definition(&mut self, scan: &mut BodyScan<'gc>) -> Outcome<'gc, ()> {
+    /// Notes that `scan` has met a definition of `name` as `value`, which the rest of a caller's body
+    /// must see.
+    pub(super) fn note_late_definition(
+        &mut self,
+        scan: &mut BodyScan<'gc>,
+        name: Symbol<'gc>,
+        value: Syntax<'gc>,
+    ) -> Outcome<'gc, ()> {
         if scan.continues.is_none() || scan.operand_names.is_some() {
+            return Ok(());
+        }
+        // The rest already refers to a provisional variable, and needs no more unless macros are involved.
+        if let Some(Binding::Provisional(variable)) = binding_in_caller(scan, name)
+            && self.macro_named(variable.name, variable.outer).is_none()
+            && !self.may_be_macro_now(value)
+        {
             return Ok(());
         }
         self.join_rest(scan);
@@ -135,7 +171,8 @@ impl<'gc> Expander<'_, 'gc> {
             return None;
         };
         let key = binding.variable()?;
-        Some((key, *usage.held_macros.get(&key)?))
+        let held = *usage.held_macros.get(&key)?;
+        (!usage.offered.get(&key)?.is_assigned).then_some((key, held))
     }
 
     /// Returns the statement `whole` with its `held_macro` in place of its `operator`, unless that
@@ -153,7 +190,7 @@ impl<'gc> Expander<'_, 'gc> {
             return None;
         }
         if let Purpose::Use(usage) = &mut self.work.purpose {
-            usage.guards.insert(key, held);
+            usage.guards.insert(key);
         }
         Some(Syntax {
             is_provisional: true,
@@ -167,7 +204,10 @@ impl<'gc> Expander<'_, 'gc> {
         scan: &BodyScan<'gc>,
         name: Symbol<'gc>,
     ) -> Outcome<'gc, Option<VariableId>> {
-        let Some((key, rest)) = key_in_caller(scan, name).zip(scan.continues) else {
+        let Some((key, rest)) = binding_in_caller(scan, name)
+            .and_then(Binding::variable)
+            .zip(scan.continues)
+        else {
             return Ok(None);
         };
         match self.variable(key, name) {
@@ -215,8 +255,8 @@ impl<'gc> Expander<'_, 'gc> {
             .then_some(variable)
     }
 
-    /// Declares a provisional variable for each name that a procedural macro may define at run time,
-    /// and that an earlier statement has. Returns the statements that make their cells.
+    /// Declares a provisional variable for each name that a procedural macro may define at run time.
+    /// Returns the statements that make their cells.
     ///
     /// Which names those are is a guess: the first operand of each use, and whatever is unbound. A
     /// wrong guess does no harm, since a variable that is never defined stands for the outer binding.
@@ -237,10 +277,11 @@ impl<'gc> Expander<'_, 'gc> {
             return Ok(Vec::new());
         };
         let uses = scan.items.iter().filter(|item| is_late(&item.kind));
-        let targets: HashSet<_> = uses
+        let mut names: Vec<_> = uses
             .filter_map(|item| definable_name(item.whole.form))
             .collect();
-        let (mut names, mut seen) = (Vec::new(), HashSet::new());
+        let targets: HashSet<_> = names.iter().copied().collect();
+        let mut seen = targets.clone();
         for item in &scan.items[..last] {
             let form = match item.kind {
                 ItemKind::Definition { value, .. } if self.is_macro_call(value) => continue,
@@ -269,7 +310,7 @@ impl<'gc> Expander<'_, 'gc> {
                 }
             };
             let is_bound_here = scan.block.is_some_and(|block| block.get(name).is_some());
-            if may_be_defined && !is_bound_here && key_in_caller(scan, name).is_none() {
+            if may_be_defined && !is_bound_here && binding_in_caller(scan, name).is_none() {
                 let (block, variable) = (self.block_of(scan), self.new_variable(name));
                 self.work.tree[variable].assigned = true;
                 let binding = self.provisional(name, variable, block.parent);
@@ -289,10 +330,10 @@ impl<'gc> Expander<'_, 'gc> {
     }
 }
 
-/// The variable called `name` in the caller's body that `scan` goes on with.
-fn key_in_caller<'gc>(scan: &BodyScan<'gc>, name: Symbol<'gc>) -> Option<VariableKey> {
+/// The binding of `name` in the caller's body that `scan` goes on with.
+fn binding_in_caller<'gc>(scan: &BodyScan<'gc>, name: Symbol<'gc>) -> Option<Binding<'gc>> {
     let mut blocks = std::iter::successors(scan.continues?.block, |block| block.continues);
-    blocks.find_map(|block| block.get(name))?.variable()
+    blocks.find_map(|block| block.get(name))
 }
 
 /// The name that `form` would define if its operator were `define`.

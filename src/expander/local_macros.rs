@@ -10,8 +10,8 @@ use hashbrown::HashSet;
 use super::top_level::start_transformer;
 use super::{Expander, Step};
 use crate::heap::syntax::{
-    Assumption, Binding, Block, BodyItem, BodyScan, Exposure, Expression, ItemKind, Job, LambdaId,
-    Macro, PendingTransform, Sighting, Syntax, Task, Transformer,
+    Assumption, Binding, BodyItem, BodyScan, Exposure, Expression, ItemKind, Job, LambdaId, Macro,
+    PendingTransform, Sighting, Syntax, Task, Transformer,
 };
 use crate::heap::{GcValue, Outcome, Symbol};
 
@@ -70,12 +70,7 @@ impl<'gc> Expander<'_, 'gc> {
                 Some(name.plain()),
                 Transformer::Procedure(transformer),
             );
-            Block::bind(
-                self.cx,
-                self.block_of(&mut scan),
-                name,
-                Binding::Macro(made),
-            );
+            self.bind_in_body(&mut scan, name, Binding::Macro(made));
             self.sight(Sighting::LocalMacro);
             ItemKind::MacroDefinition
         } else {

@@ -112,7 +112,7 @@ impl<'gc> Expander<'_, 'gc> {
     /// Sets `task` aside until `transformer` has been applied to the operands of `usage`.
     pub(super) fn request(
         &mut self,
-        task: Task<'gc>,
+        mut task: Task<'gc>,
         transformer: GcValue<'gc>,
         usage: Syntax<'gc>,
     ) -> Outcome<'gc, Option<Step<'gc>>> {
@@ -122,7 +122,13 @@ impl<'gc> Expander<'_, 'gc> {
         }
         let mut contested = Vec::new();
         if usage.renamed {
-            (operands, contested) = self.operands_for_transformer(operands, usage);
+            let mut unaliased = Vec::new();
+            (operands, contested) = self.operands_for_transformer(operands, usage, &mut unaliased);
+            if let Task::Body(scan) = &mut task {
+                let later = scan.unread.len();
+                scan.unaliased
+                    .extend(unaliased.into_iter().map(|alias| (alias, later)));
+            }
         }
         let request = self.cx.cons(transformer, operands);
         // A top-level form, or a use that the VM has reached, is about to run. Its expansion cannot
@@ -142,11 +148,13 @@ impl<'gc> Expander<'_, 'gc> {
     }
 
     /// A transformer compares symbols with `eq?`, so this replaces each alias in `operands` by its
-    /// plain symbol if the two have the same binding. Also lists the free aliases that differ.
+    /// plain symbol if the two have the same binding, and adds it to `unaliased`. Also returns the
+    /// free aliases that differ.
     fn operands_for_transformer(
         &self,
         operands: GcValue<'gc>,
         usage: Syntax<'gc>,
+        unaliased: &mut Vec<Symbol<'gc>>,
     ) -> (GcValue<'gc>, Vec<Contested<'gc>>) {
         let (cx, scope) = (self.cx, usage.scope);
         let (mut contested, mut renamed) = (Vec::new(), HashMap::<Symbol, Symbol>::new());
@@ -155,6 +163,7 @@ impl<'gc> Expander<'_, 'gc> {
             let plain = alias.plain();
             if same_binding(cx, (alias, scope), (plain, scope)) && !is_private(cx, alias, scope) {
                 is_same.insert(alias);
+                unaliased.push(alias);
             } else if is_free(cx, alias, scope) {
                 let callers = *renamed
                     .entry(plain)

@@ -337,27 +337,19 @@ impl<'gc> Expander<'_, 'gc> {
             *uses_locals |= key.tree != self.work.tree.serial;
         }
         self.note_last_resort(name, scope);
-        if let Some(variable) = through
-            .is_none()
-            .then(|| self.variable(key, name))
-            .flatten()
-        {
-            return Ok(Referent::Variable(variable));
-        }
-        let outer = |environment: &Gc<'gc, Environment<'gc>>| {
-            environment
-                .frame
-                .as_ref()
-                .map(|frame| frame.scope.environment())
-        };
-        let starts = through.into_iter().chain([self.work.environment]);
-        let mut environments = starts.flat_map(|start| std::iter::successors(Some(start), outer));
-        match environments.find_map(|environment| environment.frame.as_ref()?.content(key)) {
-            Some(content) => Ok(content
+        // A frame that the name was reached through may be of another call than the running one. But
+        // code that runs in a frame also has variables of its own.
+        let in_frame = |content: GcValue<'gc>| {
+            content
                 .unpack()
-                .map_or(Referent::Constant(content), Referent::Cell)),
-            None => Err(not_at_hand("read", name)),
-        }
+                .map_or(Referent::Constant(content), Referent::Cell)
+        };
+        let environment = self.work.environment;
+        let found = through.and_then(|through| frame_content(through, key).map(in_frame));
+        found
+            .or_else(|| self.variable(key, name).map(Referent::Variable))
+            .or_else(|| frame_content(environment, key).map(in_frame))
+            .ok_or_else(|| not_at_hand("read", name))
     }
 
     /// If `name` is a name of last resort, records that the global of that name is undefined.
@@ -445,6 +437,18 @@ impl<'gc> Expander<'_, 'gc> {
             }
         }
     }
+}
+
+/// What the frame of `environment`, or one that it was captured in, holds for the variable `key`.
+fn frame_content<'gc>(
+    environment: Gc<'gc, Environment<'gc>>,
+    key: VariableKey,
+) -> Option<GcValue<'gc>> {
+    let frame_of = |environment: Gc<'gc, Environment<'gc>>| environment.as_ref().frame.as_ref();
+    std::iter::successors(frame_of(environment), |frame| {
+        frame_of(frame.scope.environment())
+    })
+    .find_map(|frame| frame.content(key))
 }
 
 /// The error for an expansion that needs a variable which the caller's code did not keep.

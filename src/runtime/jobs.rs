@@ -86,7 +86,11 @@ fn finish<'gc>(cx: Context<'gc>, work: Work<'gc>) -> Outcome<'gc, (&'static str,
         Purpose::Transformer { uses_locals: true } => GcValue::FALSE,
         Purpose::Transformer { uses_locals: false } => unit.into_closure(cx).into(),
         Purpose::Refresh(_, closure) => {
-            compiler::compile(cx, cx.alloc(unit), closure).map(|()| GcValue::VOID)?
+            compiler::compile(cx, cx.alloc(unit), closure)?;
+            if is_rehearsed {
+                rehearsal::note_refresh(cx, closure);
+            }
+            GcValue::VOID
         }
         Purpose::Use(usage) => macro_uses::finish(cx, unit, &usage).map(|()| GcValue::VOID)?,
     };

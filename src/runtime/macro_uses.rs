@@ -29,7 +29,6 @@ pub(super) fn start<'gc>(
         .ok_or_else(|| Throw::new(Problem::NotCallable, &[operator.into()]))?;
     let offered = offers(&caller, call);
     let value = |offer: &Offer| machine.value_at(&caller, offer.location);
-    let unassigned = offered.iter().filter(|(_, offer)| !offer.is_assigned);
     let usage = MacroUse {
         operator,
         caller,
@@ -38,22 +37,20 @@ pub(super) fn start<'gc>(
             .get(&VariableKey::SHARED_FRAME)
             .and_then(|offer| value(offer).unpack()),
         fetched: Vec::new(),
-        held_macros: unassigned
+        held_macros: offered
+            .iter()
             .filter_map(|(&key, offer)| Some((key, value(offer).as_macro()?)))
             .collect(),
-        guards: HashMap::new(),
+        guards: Default::default(),
         takes_rest: false,
         offered,
     };
-    let is_held = |(key, guard): &(VariableKey, Gc<'gc, Macro<'gc>>)| {
-        usage
-            .held_macros
-            .get(key)
-            .is_some_and(|&held| Gc::ptr_eq(held, *guard))
-    };
     if let Some(expansion) = operator.expansion(caller.unit, call.site)
         && expansion.exposure == call.exposure
-        && expansion.guards.iter().all(is_held)
+        && expansion
+            .guards
+            .iter()
+            .all(|&(key, held)| usage.held_by(key) == held)
         && link(cx, &usage, expansion).is_some()
     {
         return Ok(None);
@@ -107,7 +104,7 @@ pub(super) fn finish<'gc>(
         guards: usage
             .guards
             .iter()
-            .map(|(&key, &held)| (key, held))
+            .map(|&key| (key, usage.held_by(key)))
             .collect(),
     };
     link(cx, usage, expansion)

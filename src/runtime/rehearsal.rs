@@ -74,6 +74,11 @@ pub(super) fn note_procedure<'gc>(
     });
 }
 
+/// Notes the new tree of `procedure`, which has been expanded again.
+pub(super) fn note_refresh<'gc>(cx: Context<'gc>, procedure: Closure<'gc>) {
+    with_rehearsal(cx, |rehearsal| rehearsal.note_code(procedure));
+}
+
 /// Notes the top-level `form`. Returns `None` if it is inert, and so should run. Otherwise returns the
 /// jobs to run in its place, which expand again the procedures whose macros have changed.
 pub(super) fn note_form<'gc>(
@@ -160,16 +165,22 @@ fn target<'gc>(tree: &Tree<'gc>, node: NodeId) -> Option<Gc<'gc, Global<'gc>>> {
 }
 
 impl<'gc> Rehearsal<'gc> {
-    /// Notes the globals that the tree of `code` calls, and those that its procedures assign.
+    /// Notes the globals that the procedures in the tree of `code` mention, call and assign.
     fn note_code(&mut self, code: Closure<'gc>) {
         let Some(tree) = tree_of(code) else { return };
-        let has_procedures = tree.lambdas.len() > 1 || !code.code().unit.is_form;
+        let unit = code.code().unit;
+        if unit.is_form && tree.lambdas.len() == 1 {
+            return;
+        }
+        let mentioned = unit.assumptions.iter();
+        self.mentioned
+            .extend(mentioned.map(|&(global, _)| GcValue::from(Global::original(global))));
         for node in &tree.nodes {
             match &node.expression {
-                &Expression::SetGlobal(global, _) if has_procedures => {
+                &Expression::SetGlobal(global, _) => {
                     self.assigned.insert(Global::original(global).into());
                 }
-                Expression::Call(parts, _) if has_procedures => {
+                Expression::Call(parts, _) => {
                     // The procedure of an `apply` is called too.
                     let is_apply = matches!(tree[parts[0]].expression,
                         Expression::Global(operator) if operator.value().builtin_name() == Some("apply"));
@@ -186,16 +197,20 @@ impl<'gc> Rehearsal<'gc> {
 
     /// Notes that `global` is about to get a new value.
     fn note_change(&mut self, global: Gc<'gc, Global<'gc>>) {
+        let original = GcValue::from(Global::original(global));
+        // The global may be about to part from the one that it was imported from.
+        for globals in [&mut self.called, &mut self.mentioned] {
+            if globals.contains(&original) {
+                globals.insert(global.into());
+            }
+        }
         if global.value().as_macro().is_some() {
-            self.judged = 0;
+            if self.mentioned.contains(&original) {
+                self.judged = 0;
+            }
             if global.gives_way() {
                 self.verdict.taken_names.push(global.name.name().into());
             }
-        }
-        let original = GcValue::from(Global::original(global));
-        if self.called.contains(&original) {
-            // The global may be about to part from the one that it was imported from.
-            self.called.insert(global.into());
         }
         self.changed.push(global);
     }
@@ -203,11 +218,15 @@ impl<'gc> Rehearsal<'gc> {
     /// Judges the code that may run from here on. Returns the jobs that expand the procedures which
     /// are out of date. Those are judged when they are compiled.
     fn judge_code(&mut self, cx: Context<'gc>) -> Outcome<'gc, Vec<Gc<'gc, Job<'gc>>>> {
+        let mut has_new_macros = self.judged == 0;
         for global in std::mem::take(&mut self.changed) {
             let Some(defined) = global.value().as_macro() else {
                 continue;
             };
-            self.judged = 0;
+            has_new_macros = true;
+            if self.mentioned.contains(&GcValue::from(global)) {
+                self.judged = 0;
+            }
             if self.called.contains(&GcValue::from(global)) {
                 let known = self
                     .verdict
@@ -217,7 +236,7 @@ impl<'gc> Rehearsal<'gc> {
                 *known = expander::reach(cx, defined).max(*known);
             }
         }
-        if self.judged == 0 {
+        if has_new_macros {
             for &used in &self.macro_values {
                 expander::note_value(cx, used, Role::Value);
             }

@@ -3,7 +3,7 @@
 
 use gc_arena::Gc;
 
-use super::macros::{is_apply, needs_scope};
+use super::macros::needs_scope;
 use super::{Exit, Machine, Next, Stepped};
 use crate::bytecode::{Entry, FrameLocation, Pc};
 use crate::expander;
@@ -49,17 +49,26 @@ pub(super) fn call_directly<'gc>(
     })?
 }
 
-#[inline]
+/// What `callee` does to the machine, if it is such a builtin and accepts `count` arguments.
+#[inline(always)]
+fn control_of(callee: GcValue<'_>, count: usize) -> Option<Control> {
+    let builtin = callee.as_builtin()?;
+    match builtin.body {
+        Body::Control(control) => builtin.arity.accepts(count).then_some(control),
+        Body::Native(_) => None,
+    }
+}
+
+#[inline(always)]
 fn entry_for<'gc>(code: &Code<'gc>, count: usize) -> Outcome<'gc, Entry> {
-    code.chunk
-        .entries
-        .iter()
-        .find(|entry| entry.accepts(count))
-        .copied()
-        .ok_or_else(|| {
-            Arity::mismatch(&code.arities(), "argument", count)
-                .by(code.name.map_or("#<procedure>", Symbol::name))
-        })
+    let entry = code.chunk.entries.iter().find(|entry| entry.accepts(count));
+    entry.copied().ok_or_else(|| wrong_count(code, count))
+}
+
+#[cold]
+fn wrong_count<'gc>(code: &Code<'gc>, count: usize) -> Throw<'gc> {
+    Arity::mismatch(&code.arities(), "argument", count)
+        .by(code.name.map_or("#<procedure>", Symbol::name))
 }
 
 fn not_callable(callee: GcValue<'_>) -> Throw<'_> {
@@ -79,7 +88,13 @@ impl<'gc> Machine<'gc> {
     ) -> Stepped<'gc> {
         let (at, after) = (self.base + offset, Pc(pc.0 + 1));
         cx.state.meter.fuel.update(|fuel| fuel - 1);
-        if let Some(closure) = callee.as_closure() {
+        let control = control_of(callee, count);
+        if control.is_some() {
+            if is_tail && control == Some(Control::Apply) {
+                // `apply` checks this too, but a tail call has by then dropped the error's place.
+                applied_list(self.stack[at + count], count)?;
+            }
+        } else if let Some(closure) = callee.as_closure() {
             if closure.code().is_stale() {
                 return Ok(Some(Exit::Compile(closure)));
             }
@@ -90,44 +105,27 @@ impl<'gc> Machine<'gc> {
                 false => (self.stack[at], self.next) = (result?, Next::Run(code, after)),
             }
             return Ok(None);
-        } else if callee.as_builtin().is_none()
-            && callee.as_macro().is_none()
-            && !callee.is_procedure()
-        {
+        } else if callee.as_macro().is_none() && !callee.is_procedure() {
             return Err(not_callable(callee));
         }
         if is_tail {
-            self.check_applied_list(callee, &self.stack[at + 1..][..count])?;
-            self.stack
-                .copy_within(at + 1..at + 1 + count, self.base + 1);
+            if offset > 0 {
+                self.stack
+                    .copy_within(at + 1..at + 1 + count, self.base + 1);
+            }
         } else {
             self.check_depth(cx)?;
             self.push_frame(code, after, offset);
         }
         (self.stack[self.base], self.next) = (callee, Next::Call(count));
         self.caller_is_builtin = code.unit.is_builtin;
-        if is_apply(callee) && needs_scope(self.stack[self.base + 1]) {
-            self.apply_unexpected_macro(cx, &code, pc);
-            return self.step(cx);
-        }
-        self.call(cx, count)
-    }
-
-    /// If `callee` is `apply`, checks that its last argument is a list. `apply` checks that too, but by
-    /// then a tail call has dropped the frame that gives the error's place.
-    fn check_applied_list(
-        &self,
-        callee: GcValue<'gc>,
-        arguments: &[GcValue<'gc>],
-    ) -> Outcome<'gc, ()> {
-        match (
-            callee.as_builtin().map(|builtin| builtin.body),
-            arguments.last(),
-        ) {
-            (Some(Body::Control(Control::Apply)), Some(&last)) => {
-                applied_list(last, arguments.len()).map(drop)
+        match control {
+            Some(Control::Apply) if needs_scope(self.stack[self.base + 1]) => {
+                self.apply_unexpected_macro(cx, &code, pc);
+                self.step(cx)
             }
-            _ => Ok(()),
+            Some(control) => self.control(cx, control, count),
+            None => self.call(cx, count),
         }
     }
 
@@ -156,11 +154,7 @@ impl<'gc> Machine<'gc> {
             }
         } else if let Some(result) = call_directly(cx, callee, arguments) {
             self.answer(result?);
-        } else if let Some(&Builtin {
-            body: Body::Control(control),
-            ..
-        }) = callee.as_builtin()
-        {
+        } else if let Some(control) = control_of(callee, count) {
             return self.control(cx, control, count);
         } else if callee.unpack::<Gc<Parameter>>().is_some() {
             self.replace_call(&[cx.system("%set-parameter"), callee, arguments[0]]);

@@ -9,7 +9,7 @@ use super::call::{captured, read};
 use super::{Exit, Machine, Next, Stepped};
 use crate::bytecode::{FrameLocation, Pc};
 use crate::expander;
-use crate::heap::syntax::{Exposure, Link, SiteKind};
+use crate::heap::syntax::{Exposure, HeldMacro, Link, SiteKind};
 use crate::heap::{
     Body, Builtin, CapturedFrame, Code, Context, Control, Environment, GcValue, KeepScopes,
     Landing, Macro, VariableCell, View,
@@ -27,8 +27,9 @@ impl<'gc> Machine<'gc> {
         cx.state.meter.fuel.update(|fuel| fuel - 1);
         let run = operator.with_link(code, pc, |link| {
             let mut guards = link.guards.iter();
-            let holds =
-                guards.all(|(location, held)| self.value_at(&code, location.0) == (*held).into());
+            let holds = guards.all(|(location, held)| {
+                HeldMacro(self.value_at(&code, location.0).as_macro()) == *held
+            });
             holds.then(|| self.call_expansion(cx, code, link))
         });
         run.unwrap_or(Ok(Some(Exit::Expand(operator, code, pc))))

@@ -77,7 +77,7 @@ impl<'gc> Machine<'gc> {
 }
 
 /// Does the work of the instruction at `pc` on the frame's `registers`, and says what comes next.
-#[inline]
+#[inline(always)]
 fn operate<'gc>(
     cx: Context<'gc>,
     code: &Code<'gc>,

@@ -263,6 +263,11 @@ fn passed_definitions_see_each_other() {
         "(f define)",
         "2",
     );
+    check(
+        "(define x 0) (define (f b d) (b (d x 1)) x)",
+        "(map (lambda (d) (f begin d)) (list + define +))",
+        "(0 1 0)",
+    );
     check("(define (f b d) (b 1 (d x 1)) x)", "(f begin define)", "1");
 }
 
@@ -460,4 +465,22 @@ fn an_anaphoric_macro_works_in_a_template() {
                             (define-syntax try (syntax-rules () ((_ e) (aif e (helper it) 0))))))
                    (import (m)) (define (f it) (try 2)) (list (try 1) (f 100))";
     assert_eq!(whole(builder(KeepScopes::Auto), library).unwrap(), "(2 3)");
+}
+
+#[test]
+fn a_template_sees_what_a_procedural_macro_defines_for_it() {
+    let macros = "(defmacro (def n e) `(define ,n ,e))
+                  (define-syntax m (syntax-rules () ((_) (let () (define (f) x) (def x 1) (+ x (f))))))";
+    check(macros, "(list (m) (let ((x 5)) (m)))", "(2 2)");
+}
+
+#[test]
+fn code_that_runs_in_a_frame_has_local_macros_of_its_own() {
+    let form = "(let ((v 1)) (define-syntax m (syntax-rules () ((_) (+ v z)))) (m))";
+    check("", &format!("(let ((z 2)) (eval '{form}))"), "3");
+    check(
+        "",
+        &format!("(let ((z 2) (op begin)) (apply op '({form})))"),
+        "3",
+    );
 }

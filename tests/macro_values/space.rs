@@ -116,6 +116,37 @@ fn a_body_of_many_definitions_takes_linear_space() {
 }
 
 #[test]
+fn many_uses_of_macros_at_run_time_take_linear_space() {
+    let each = |form: &dyn Fn(usize) -> String| (0..600).map(form).collect::<String>();
+    let definitions = each(&|index| format!("(def v{index} {index})"));
+    let (names, nested) = (
+        each(&|index| format!("(v{index} 1)")),
+        each(&|index| format!("(g v{index} ")),
+    );
+    for program in [
+        format!("(define (f def) {definitions} v599) (f define)"),
+        format!("(define (f d) (defmacro (def n v) (list d n v)) {definitions} v599) (f 'define)"),
+        format!(
+            "(define (f b g) {} 599) (f begin -)",
+            "(b (g 1))".repeat(600)
+        ),
+        format!(
+            "(define (f g) (let ({names}) {nested} -1{})) (f +)",
+            ")".repeat(600)
+        ),
+    ] {
+        let mut eva = builder(Needed).build();
+        assert_eq!(eva.eval::<i32>(&program).unwrap(), 599);
+        let allocated = eva.heap_statistics().allocated_bytes;
+        assert!(
+            allocated < 12 << 20,
+            "{allocated} bytes for {}",
+            &program[..40]
+        );
+    }
+}
+
+#[test]
 fn a_rehearsal_has_no_effects() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("log").display().to_string();

@@ -237,10 +237,18 @@ impl<'gc> Walker<'_, 'gc> {
         if exposure == Exposure::Nothing {
             return self.visit_each(&parts[1..]);
         }
-        let start = self.mentions.len();
+        let mut own = Vec::new();
         self.operand_depth += 1;
-        self.visit_each(&parts[1..])?;
+        for &operand in &parts[1..] {
+            let start = self.mentions.len();
+            self.visit(operand)?;
+            if !self.keeps_for_itself(operand) {
+                own.extend(self.mentions.drain(start..));
+            }
+        }
         self.operand_depth -= 1;
+        let start = self.mentions.len();
+        self.mentions.append(&mut own);
         if self.tree[site].is_open() {
             self.kept.names_every_global |= exposure == Exposure::All;
             for &operand in &parts[1..] {
@@ -250,6 +258,23 @@ impl<'gc> Walker<'_, 'gc> {
             }
         }
         self.keep(site, exposure, start)
+    }
+
+    /// Whether `operand` is a call that surely checks its operator, and keeps all that it mentions live up
+    /// to there. The call around it then need not list those variables, so nested calls take linear space.
+    fn keeps_for_itself(&mut self, operand: NodeId) -> bool {
+        let Expression::Call(parts, Some(site)) = &self.original[operand].expression else {
+            return false;
+        };
+        let Expression::Local(operator) = self.original[parts[0]].expression else {
+            return false;
+        };
+        let keeps = self.kept.calls.contains_key(site) && !self.tree[operator].names_procedure;
+        if keeps {
+            // The operator is the one variable that the inner call does not expose.
+            self.kept.exposed.insert(operator);
+        }
+        keeps
     }
 
     /// Records what the call at `site` keeps. The mentions of its operands begin at `start`.

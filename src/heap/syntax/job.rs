@@ -7,8 +7,8 @@ use gc_arena::{Collect, Gc, RefLock};
 use hashbrown::{HashMap, HashSet};
 
 use super::{
-    Assumption, Block, Macro, NodeId, ProcedureSource, Provisional, RestOfBody, Role, Scope, Tree,
-    VariableId, VariableKey,
+    Assumption, Block, HeldMacro, Macro, NodeId, ProcedureSource, Provisional, RestOfBody, Role,
+    Scope, Tree, VariableId, VariableKey,
 };
 use crate::bytecode::FrameLocation;
 use crate::heap::{
@@ -150,13 +150,19 @@ pub(crate) struct MacroUse<'gc> {
     pub shared_frame: Option<Gc<'gc, Environment<'gc>>>,
     /// The variables that the expansion takes from `shared_frame`, each with the node that does so.
     pub fetched: Vec<(VariableId, NodeId)>,
-    /// The offered variables that hold macros now, and that no `set!` assigns.
+    /// The offered variables that hold macros now.
     pub held_macros: HashMap<VariableKey, Gc<'gc, Macro<'gc>>>,
-    /// Those of `held_macros` that the expansion has treated as known.
-    pub guards: HashMap<VariableKey, Gc<'gc, Macro<'gc>>>,
+    /// The offered variables for which the expansion relies on `held_macros`.
+    pub guards: HashSet<VariableKey>,
     /// The expansion is or may be a definition, so the rest of the caller's body is compiled with
     /// it.
     pub takes_rest: bool,
+}
+
+impl<'gc> MacroUse<'gc> {
+    pub fn held_by(&self, key: VariableKey) -> HeldMacro<'gc> {
+        HeldMacro(self.held_macros.get(&key).copied())
+    }
 }
 
 /// A variable that a caller can pass to an expansion.
@@ -261,6 +267,9 @@ pub(crate) struct BodyScan<'gc> {
     pub operand_names: Option<HashSet<Symbol<'gc>>>,
     /// An earlier statement may shadow a macro, so a syntax error counts only when it is reached.
     pub defers_errors: bool,
+    /// The aliases that a transformer was given as their plain names, each with how many forms are
+    /// `unread` after its expansion. If that expansion defines the name, it defines the alias too.
+    pub unaliased: Vec<(Symbol<'gc>, usize)>,
     /// The globals that the transformers of this body's local macros have relied on.
     pub transformer_globals: HashSet<Symbol<'gc>>,
 }

@@ -62,8 +62,19 @@ pub(crate) struct Expansion<'gc> {
     pub exposure: Exposure,
     /// The procedure also runs the rest of the caller's body.
     pub takes_rest: bool,
-    /// The caller's variables that held these macros, which the expansion has treated as known.
-    pub guards: Box<[(VariableKey, Gc<'gc, Macro<'gc>>)]>,
+    /// The expansion relies on each of these variables of the caller's to hold this macro, or none.
+    pub guards: Box<[(VariableKey, HeldMacro<'gc>)]>,
+}
+
+/// The macro that a variable holds, if it holds one.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct HeldMacro<'gc>(pub Option<Gc<'gc, Macro<'gc>>>);
+
+impl PartialEq for HeldMacro<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.map(Gc::as_ptr) == other.0.map(Gc::as_ptr)
+    }
 }
 
 /// How one piece of code calls an `Expansion`.
@@ -75,8 +86,8 @@ pub(crate) struct Link<'gc> {
     /// The location of each argument in the caller's frame, and whether it is passed as its cell.
     #[collect(require_static)]
     pub arguments: Box<[(FrameLocation, bool)]>,
-    /// The link holds only while each of these locations has its macro.
-    pub guards: Box<[(Static<FrameLocation>, Gc<'gc, Macro<'gc>>)]>,
+    /// These are the expansion's guards, with the locations of their variables.
+    pub guards: Box<[(Static<FrameLocation>, HeldMacro<'gc>)]>,
     #[collect(require_static)]
     pub landing: Landing,
 }

@@ -19,8 +19,8 @@ pub(crate) use job::{
     Purpose, RecursiveUse, Syntax, Task, TopLevelForm, Work,
 };
 pub(crate) use macros::{
-    Expansion, Link, Macro, Mention, Pattern, PatternElement, PatternId, PatternVariable, Rule,
-    Rules, SpecialIndex, Template, TemplateElement, TemplateId, Transformer,
+    Expansion, HeldMacro, Link, Macro, Mention, Pattern, PatternElement, PatternId,
+    PatternVariable, Rule, Rules, SpecialIndex, Template, TemplateElement, TemplateId, Transformer,
 };
 pub(crate) use rehearsal::Rehearsal;
 pub(crate) use scope::{Binding, Block, Capture, Provisional, Scope};

@@ -15,6 +15,8 @@ pub(crate) struct Rehearsal<'gc> {
     pub judged: usize,
     /// The macros that are used as values. A later definition may let one reach further.
     pub macro_values: HashSet<GcValue<'gc>>,
+    /// The globals that `code` mentions.
+    pub mentioned: HashSet<GcValue<'gc>>,
     /// The globals that some code calls, each as the global that it was imported from.
     pub called: HashSet<GcValue<'gc>>,
     /// The globals that have been given values since `code` was last judged.
