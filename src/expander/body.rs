@@ -202,7 +202,10 @@ impl<'gc> Expander<'_, 'gc> {
         let binding = if value.is_provisional && self.has_outer_binding(name, block.parent) {
             self.provisional(name, variable, block.parent)
         } else if !is_lambda && self.is_macro_call(value) {
-            Binding::MacroVariable(key)
+            Binding::MacroVariable {
+                key,
+                is_defined: true,
+            }
         } else {
             Binding::Variable(key)
         };
@@ -289,7 +292,7 @@ impl<'gc> Expander<'_, 'gc> {
             std::iter::successors(block, |block| block.continues).find_map(|block| block.get(name));
         // Each use of such a variable is noted by itself.
         let role = match binding {
-            Some(Binding::MacroVariable(_)) if self.is_macro_call(value) => Role::Applied,
+            Some(Binding::MacroVariable { .. }) if self.is_macro_call(value) => Role::Applied,
             _ => Role::Value,
         };
         let name = Some(name.plain());

@@ -8,7 +8,7 @@ use std::cell::Cell;
 use gc_arena::Gc;
 
 use super::Expander;
-use super::reach::{called_argument, reach};
+use super::reach::{only_calls, reach};
 use super::resolve::Meaning;
 use crate::heap::syntax::{
     Assumption, Binding, Exposure, Expression, Hole, NodeId, Openness, Role, Sighting, Site,
@@ -82,11 +82,15 @@ impl<'gc> Expander<'_, 'gc> {
             )?);
             return Ok(self.with_site(nodes, syntax, callee, SiteKind::Call, hole));
         };
-        let called = builtin.and_then(called_argument);
+        let is_only_called = |position| {
+            let procedure = callee.global.map(|global| global.value());
+            procedure.is_some_and(|procedure| only_calls(procedure, position, elements.len() - 1))
+        };
         for (position, &operand) in elements.iter().enumerate().skip(1) {
             let role = match builtin {
                 _ if spelled == Some("macro?") => Role::Asked,
-                _ if called != Some(position) || !self.may_be_macro_now(operand) => Role::Value,
+                None => Role::Value,
+                _ if !is_only_called(position) || !self.may_be_macro_now(operand) => Role::Value,
                 Some("apply") => Role::Applied,
                 _ => Role::Handed,
             };
@@ -172,7 +176,7 @@ impl<'gc> Expander<'_, 'gc> {
                 global.value().as_macro().is_some() && !self.is_defining(global)
             }
             Some(Meaning::Local(binding, _)) => {
-                matches!(binding, Binding::Macro(_) | Binding::MacroVariable(_))
+                matches!(binding, Binding::Macro(_) | Binding::MacroVariable { .. })
             }
             None => {
                 operand.form.as_macro().is_some()
@@ -232,7 +236,7 @@ impl<'gc> Expander<'_, 'gc> {
         }
         let callee = match meaning {
             Meaning::Global(global) => self.global_callee(global),
-            Meaning::Local(Binding::MacroVariable(_), _) => {
+            Meaning::Local(Binding::MacroVariable { .. }, _) => {
                 Callee::new(Openness::Open, Exposure::All)
             }
             Meaning::Local(Binding::Macro(local), _) => {

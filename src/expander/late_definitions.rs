@@ -29,8 +29,16 @@ impl<'gc> Expander<'_, 'gc> {
         operator: Syntax<'gc>,
     ) -> ItemKind<'gc> {
         let meaning = self.meaning_of(operator);
-        let holds_macro = matches!(meaning, Some(Meaning::Local(Binding::MacroVariable(_), _)))
-            || self.held_macro(scan, operator).is_some();
+        let holds_macro = matches!(
+            meaning,
+            Some(Meaning::Local(
+                Binding::MacroVariable {
+                    is_defined: true,
+                    ..
+                },
+                _
+            ))
+        ) || self.held_macro(scan, operator).is_some();
         let shadowed =
             definable_name(whole.form).and_then(|name| self.macro_named(name, whole.scope));
         let may_shadow_macro =

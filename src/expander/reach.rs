@@ -62,7 +62,7 @@ fn value_named<'gc>(
     match lookup(cx, name, scope) {
         Meaning::Global(global) => Some(global.value()),
         Meaning::Local(Binding::Macro(local), _) => Some(local.into()),
-        Meaning::Local(Binding::MacroVariable(_), _) => Some(cx.system("macro")),
+        Meaning::Local(Binding::MacroVariable { .. }, _) => Some(cx.system("macro")),
         Meaning::Local(Binding::Variable(_) | Binding::Provisional(_), _) => None,
     }
 }
@@ -177,74 +177,57 @@ impl<'gc> Expander<'_, 'gc> {
     }
 }
 
-/// For a procedure of Eva's that only calls one of its arguments, the position of that argument.
-pub(super) fn called_argument(name: &str) -> Option<usize> {
-    match name {
-        "any"
-        | "append-map"
-        | "append-map!"
-        | "apply"
-        | "break"
-        | "break!"
-        | "call/cc"
-        | "call-with-current-continuation"
-        | "count"
-        | "drop-while"
-        | "every"
-        | "filter"
-        | "filter!"
-        | "filter-map"
-        | "find"
-        | "find-tail"
-        | "fold"
-        | "fold-left"
-        | "fold-right"
-        | "for-each"
-        | "list-index"
-        | "list-sort"
-        | "map"
-        | "map!"
-        | "map-in-order"
-        | "pair-fold"
-        | "pair-fold-right"
-        | "pair-for-each"
-        | "partition"
-        | "partition!"
-        | "reduce"
-        | "reduce-right"
-        | "remove"
-        | "remove!"
-        | "span"
-        | "span!"
-        | "stream-filter"
-        | "stream-fold"
-        | "stream-for-each"
-        | "stream-map"
-        | "string-any"
-        | "string-every"
-        | "string-fold"
-        | "string-fold-right"
-        | "string-for-each"
-        | "string-map"
-        | "string-tabulate"
-        | "take-while"
-        | "take-while!"
-        | "vector-any"
-        | "vector-count"
-        | "vector-every"
-        | "vector-fold"
-        | "vector-fold-right"
-        | "vector-for-each"
-        | "vector-index"
-        | "vector-map"
-        | "vector-map!"
-        | "vector-sort"
-        | "with-exception-handler" => Some(1),
-        "call-with-values" | "delete-duplicates" | "hash-table-fold" | "hash-table-walk"
-        | "list-tabulate" | "merge-sort" | "sort" => Some(2),
-        "assoc" | "delete" | "hash-table-update!" | "hash-table-update!/default" | "member" => {
-            Some(3)
-        }
-        _ => None,
-    }
+/// Whether `procedure`, which is one of Eva's, does nothing with the argument at `position` but call it,
+/// when it has `count` arguments. For one that is written in Scheme, the parameter's name tells.
+pub(super) fn only_calls(procedure: GcValue<'_>, position: usize, count: usize) -> bool {
+    let (Some(closure), Some(name)) = (procedure.as_closure(), procedure.builtin_name()) else {
+        let name = procedure.builtin_name();
+        return position == 1
+            && matches!(
+                name,
+                Some("apply" | "call/cc" | "call-with-current-continuation")
+            );
+    };
+    let clauses = closure
+        .code()
+        .unit
+        .source
+        .into_iter()
+        .flat_map(|source| source.clauses.pairs());
+    let mut formals = clauses.filter_map(|clause| Some(clause.car().as_pair()?.car()));
+    let accepts_count = |formals: &GcValue<'_>| {
+        let mut required = formals.pairs();
+        required.by_ref().take(count + 1).count() == count || formals.to_vec().is_none()
+    };
+    let parameter = formals
+        .find(accepts_count)
+        .and_then(|formals| formals.pairs().nth(position - 1));
+    let is_procedure = matches!(
+        parameter
+            .and_then(|parameter| parameter.car().as_symbol())
+            .map(Symbol::name),
+        Some(
+            "after"
+                | "before"
+                | "compare"
+                | "consumer"
+                | "criterion"
+                | "handler"
+                | "kons"
+                | "less?"
+                | "mapper"
+                | "pred"
+                | "proc"
+                | "producer"
+                | "same?"
+                | "stop?"
+                | "successor"
+                | "thunk"
+        )
+    );
+    // These keep the procedure where the program can get it back.
+    is_procedure
+        && !["alist->", "make-", "test-runner-"]
+            .iter()
+            .any(|prefix| name.starts_with(prefix))
 }

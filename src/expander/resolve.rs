@@ -329,9 +329,10 @@ impl<'gc> Expander<'_, 'gc> {
                 return Ok(Referent::Constant(self.closed_over(local, through).into()));
             }
             Meaning::Local(Binding::Provisional(variable), through) => (variable.key, through),
-            Meaning::Local(Binding::Variable(key) | Binding::MacroVariable(key), through) => {
-                (key, through)
-            }
+            Meaning::Local(
+                Binding::Variable(key) | Binding::MacroVariable { key, .. },
+                through,
+            ) => (key, through),
         };
         if let Purpose::Transformer { uses_locals } = &mut self.work.purpose {
             *uses_locals |= key.tree != self.work.tree.serial;

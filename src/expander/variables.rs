@@ -23,7 +23,7 @@ impl<'gc> Expander<'_, 'gc> {
         role: Role,
     ) -> Outcome<'gc, Expression<'gc>> {
         let meaning = self.meaning(name, syntax.scope);
-        if let Meaning::Local(Binding::MacroVariable(_), _) = meaning {
+        if let Meaning::Local(Binding::MacroVariable { .. }, _) = meaning {
             self.sight(Sighting::Procedural(role));
         }
         let referent = self.referent(name, meaning, syntax.scope)?;

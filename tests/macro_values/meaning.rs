@@ -484,3 +484,22 @@ fn code_that_runs_in_a_frame_has_local_macros_of_its_own() {
         "3",
     );
 }
+
+#[test]
+fn a_macro_that_let_binds_counts_as_passed() {
+    let body = "(let () (define (f) a) (d a 2) (list (f) a))";
+    check(
+        "",
+        &format!("(let ((d (macro (lambda (n e) `(define ,n ,e)))) (a 1)) {body})"),
+        "(1 2)",
+    );
+}
+
+#[test]
+fn a_lazy_program_can_shadow_a_built_in_procedure_with_a_passed_macro() {
+    let program = "(define (f d a) (d list (syntax-rules () ((_ v) (set! v 9)))) (list a) a) (f define-syntax 1)";
+    assert_eq!(
+        whole(builder(KeepScopes::Auto).lazy(true), program).unwrap(),
+        "9"
+    );
+}

@@ -21,9 +21,11 @@ fn is_kept_by_entries(when: KeepScopes, before: &str) -> bool {
 }
 
 /// These use a macro as a value, or have a local one, but cannot name an unnamed variable at the probe.
-const NARROW: [&str; 9] = [
+const NARROW: [&str; 11] = [
     "(define (pass m x) (m x 2) x) (list (pass or 1) (pass set! 1))",
     "(map and '(1) '(2))",
+    "(defmacro (m . operands) #t) (dynamic-wind m m m) (member 1 '(1) m) (sort '(1 2) m) (call/cc m)",
+    "(import (srfi 133)) (defmacro (m . operands) 1) (vector-unfold m 1) (vector-fold m 0 #(1))",
     "(defmacro (twice x) `(* 2 ,x)) (map twice '(1))",
     "(define (f) (defmacro (m) 1) (m)) (f)",
     "(define (f n) (defmacro (m) n) (m)) (f 1)",
@@ -33,11 +35,12 @@ const NARROW: [&str; 9] = [
     "(define (wait) (list delay)) (define delay 10)",
 ];
 
-const WIDE: [&str; 7] = [
+const WIDE: [&str; 8] = [
     "(list (macro list))",
     "(list defmacro)",
     "(list the-environment)",
     "(list macro)",
+    "(defmacro (m) 1) (fold cons m '())",
     "(define (f) (defmacro (m) 1) m) (f)",
     "(list (syntax-rules () ((_ form) (eval form))))",
     "(defmacro (get) 'x) (define-syntax via (syntax-rules () ((_) (get)))) (list via)",

@@ -252,12 +252,27 @@ impl<'gc> Walker<'_, 'gc> {
         if self.tree[site].is_open() {
             self.kept.names_every_global |= exposure == Exposure::All;
             for &operand in &parts[1..] {
-                if let Expression::Global(global) = self.original[operand].expression {
+                if let Expression::Global(global) =
+                    self.original[self.undelayed(operand)].expression
+                {
                     self.kept.operand_globals.insert(global.into());
                 }
             }
         }
         self.keep(site, exposure, start)
+    }
+
+    /// The expression that the program wrote for `operand`, which `--lazy` has put into a promise.
+    fn undelayed(&self, operand: NodeId) -> NodeId {
+        let tree = self.original;
+        if let Expression::Call(parts, None) = &tree[operand].expression
+            && let [_, thunk] = **parts
+            && let Expression::Lambda(lambda) = tree[thunk].expression
+            && tree[lambda].is_delayed_operand
+        {
+            return tree[lambda].clauses[0].body;
+        }
+        operand
     }
 
     /// Whether `operand` is a call that surely checks its operator, and keeps all that it mentions live up

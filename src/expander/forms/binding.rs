@@ -64,7 +64,10 @@ impl<'gc> Expander<'_, 'gc> {
             .block()
             .filter(|_| !is_lambda && self.is_macro_call(init));
         if let Some(block) = block {
-            let binding = Binding::MacroVariable(self.work.tree[variable].key);
+            let binding = Binding::MacroVariable {
+                key: self.work.tree[variable].key,
+                is_defined: false,
+            };
             Block::bind(self.cx, block, name, binding);
         }
         let siblings = siblings.filter(|_| is_lambda && self.is_eva());

@@ -27,7 +27,11 @@ pub(crate) enum Scope<'gc> {
 pub(crate) enum Binding<'gc> {
     Variable(VariableKey),
     /// A variable that is initialised with `(macro f)`, so that a call of it is a use of a macro.
-    MacroVariable(VariableKey),
+    MacroVariable {
+        key: VariableKey,
+        /// A definition made the variable, as a local `defmacro` does, and not a form such as `let`.
+        is_defined: bool,
+    },
     Provisional(Gc<'gc, Provisional<'gc>>),
     Macro(Gc<'gc, Macro<'gc>>),
 }
@@ -35,7 +39,7 @@ pub(crate) enum Binding<'gc> {
 impl Binding<'_> {
     pub fn variable(self) -> Option<VariableKey> {
         match self {
-            Self::Variable(key) | Self::MacroVariable(key) => Some(key),
+            Self::Variable(key) | Self::MacroVariable { key, .. } => Some(key),
             Self::Provisional(provisional) => Some(provisional.key),
             Self::Macro(_) => None,
         }
