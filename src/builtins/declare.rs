@@ -10,6 +10,14 @@
 //! The parameters' types give the arity and check the arguments. The body may use `?` and
 //! `return Err(..)`, and its value is anything that is `IntoValue`.
 //!
+//! | Type | The argument |
+//! |---|---|
+//! | `GcValue` | Anything |
+//! | `Pair`, `Symbol`, `Vector`, `Gc<Text>` and the other handles | An object of that type, as listed in `objects!` in `heap/raw/value.rs` |
+//! | `List` | A proper list, with its length (`heap/objects/pair.rs`) |
+//! | `Index` | An exact non-negative integer. A huge one saturates, so use it only to compare with a length. |
+//! | `Option<T>`, `Rest` | One that may be left out; all of the remaining ones |
+//!
 //! A name that begins with `%` is internal: only the prelude and the expander can call it, and
 //! errors do not name it. Two optional lines may follow the doc line, in this order:
 //!

@@ -47,7 +47,7 @@ impl<'gc> Callee<'gc> {
         self.global?.value().builtin_name()
     }
 
-    /// Like `builtin`, but not through a variable that the program has defined.
+    /// Like `builtin`, but `None` if the operator is an alias such as that of `(define e eval)`.
     fn spelled(self) -> Option<&'gc str> {
         let is_system = Global::original(self.global?).is_system();
         self.builtin().filter(|_| is_system)
@@ -119,7 +119,8 @@ impl<'gc> Expander<'_, 'gc> {
         Ok(self.with_site(nodes, syntax, callee, SiteKind::Call, hole))
     }
 
-    /// Finishes a call of `macro`. In a library or a program, the new macro is told its home.
+    /// Finishes a call of `macro`. In a library or an R7RS program, the code also records that
+    /// environment in the new macro, for `handed_job`.
     fn macro_call(
         &mut self,
         nodes: Vec<NodeId>,

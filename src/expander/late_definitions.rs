@@ -29,16 +29,17 @@ impl<'gc> Expander<'_, 'gc> {
         operator: Syntax<'gc>,
     ) -> ItemKind<'gc> {
         let meaning = self.meaning_of(operator);
-        let holds_macro = matches!(
-            meaning,
+        let defines_for_body = match meaning {
             Some(Meaning::Local(
                 Binding::MacroVariable {
-                    is_defined: true,
-                    ..
+                    is_defined: true, ..
                 },
-                _
-            ))
-        ) || self.held_macro(scan, operator).is_some();
+                _,
+            )) => true,
+            Some(Meaning::Global(_)) => false,
+            // After one definition at run time, the others must be seen by it.
+            _ => scan.operand_names.is_some() && self.callee(operator).openness != Openness::Known,
+        };
         let shadowed =
             definable_name(whole.form).and_then(|name| self.macro_named(name, whole.scope));
         let may_shadow_macro =
@@ -50,7 +51,10 @@ impl<'gc> Expander<'_, 'gc> {
             may_shadow_macro,
             ..self.rest_of_body(scan, may_define)
         };
-        ItemKind::Call { rest, holds_macro }
+        ItemKind::Call {
+            rest,
+            defines_for_body,
+        }
     }
 
     /// Whether the statement `whole` of an expansion at run time may be a definition. If its `operator` is
@@ -112,7 +116,8 @@ impl<'gc> Expander<'_, 'gc> {
         }
         usage.takes_rest = true;
         let forms = scan.outer.inner(rest.forms).elements().unwrap_or_default();
-        // The statements before one that is wrong have always run, so its error waits for them.
+        // Syntax errors in the rest wait until they are reached, so that earlier statements still
+        // run.
         let forms = forms.into_iter().rev().map(|form| Syntax {
             defers_errors: true,
             ..form
@@ -263,7 +268,7 @@ impl<'gc> Expander<'_, 'gc> {
             .then_some(variable)
     }
 
-    /// Declares a provisional variable for each name that a procedural macro may define at run time.
+    /// Declares a provisional variable for each name that a statement may define at run time.
     /// Returns the statements that make their cells.
     ///
     /// Which names those are is a guess: the first operand of each use, and whatever is unbound. A
@@ -276,7 +281,7 @@ impl<'gc> Expander<'_, 'gc> {
             matches!(
                 kind,
                 ItemKind::Call {
-                    holds_macro: true,
+                    defines_for_body: true,
                     ..
                 }
             )

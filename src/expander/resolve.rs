@@ -75,7 +75,8 @@ pub(super) fn lookup<'gc>(
     }
 }
 
-/// If `name` is an alias that may be captured, the binding of its plain name that does so.
+/// If `name` is an alias that allows capture, returns the binding of its plain name that the
+/// macro's expansion has made around it.
 fn capturing<'gc>(cx: Context<'gc>, name: Symbol<'gc>, scope: Scope<'gc>) -> Option<Binding<'gc>> {
     let alias = name.as_alias()?;
     if !alias.scope.has_mark(Capture::Allowed) {
@@ -239,7 +240,8 @@ impl<'gc> Expander<'_, 'gc> {
             Some(Meaning::Local(..)) => None,
             Some(Meaning::Global(global)) => {
                 let found = global.value().as_macro()?;
-                // A closure keeps its expansions, so it must not expand a macro that gives way.
+                // The program may yet define this name. An inner closure is never expanded again,
+                // so it leaves the use until run time.
                 let may_be_taken =
                     operator.is_in_closure && self.cx.state.keeping.may_take(&global);
                 if may_be_taken || self.is_defining(global) || self.assigns(global) {
@@ -338,8 +340,8 @@ impl<'gc> Expander<'_, 'gc> {
             *uses_locals |= key.tree != self.work.tree.serial;
         }
         self.note_last_resort(name, scope);
-        // A frame that the name was reached through may be of another call than the running one. But
-        // code that runs in a frame also has variables of its own.
+        // A frame that the name was reached through comes first, since it may belong to another
+        // call of the same procedure. Code that runs in a frame has variables of its own too.
         let in_frame = |content: GcValue<'gc>| {
             content
                 .unpack()

@@ -42,7 +42,8 @@ fn new_work<'gc>(
     environment: Gc<'gc, Environment<'gc>>,
 ) -> Work<'gc> {
     Work {
-        // A transformer that is not pure is expanded a second time, so nesting must not multiply that.
+        // An impure transformer is expanded twice. If the local macros inside it were too, the work
+        // would double at each level of nesting.
         expands_local_macros: !matches!(purpose, Purpose::Transformer { .. })
             && !environment.is_builtin()
             && !cx.settings().lazy,
@@ -141,7 +142,8 @@ pub(crate) fn rewrite<'gc>(
     let work = &mut new_work(cx, Purpose::Form { keeps_frame: false }, environment);
     let mut expander = Expander { cx, work };
     let syntax = Syntax {
-        // Otherwise a macro that gives way would first be "expanded" into its own use.
+        // Without this, `head` returns the use of a macro that gives way unchanged, and
+        // `macroexpand` would loop.
         defers_errors: true,
         ..Syntax::new(form, Scope::Global(environment), None)
     };

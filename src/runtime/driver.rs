@@ -1,8 +1,8 @@
 //! The loop that runs the machine, a slice of fuel at a time.
 //!
-//! The machine knows nothing of the expander or the compiler. When it needs code it exits, and this
-//! loop serves the request and runs it again. The loop stays inside the arena, where nothing is
-//! collected, so it yields to its caller as soon as the collector is due.
+//! The machine never expands or compiles. When it needs code it exits, and this loop serves the
+//! request and runs it again. The loop stays inside the arena, where nothing is collected, so it
+//! yields to its caller as soon as the collector is due.
 
 use gc_arena::Gc;
 

@@ -97,8 +97,8 @@ fn finish<'gc>(cx: Context<'gc>, work: Work<'gc>) -> Outcome<'gc, (&'static str,
     Ok(("return", value))
 }
 
-/// Notes the macros that a new procedure uses as values, without waiting for its first call. The
-/// closures that later code makes before then can serve those macros too.
+/// Widens the exposure for the macros that a new procedure uses as values, without waiting for its
+/// first call. The closures that are made before then keep enough variables too.
 fn note_uses_early<'gc>(cx: Context<'gc>, unit: &Unit<'gc>) {
     // In a whole program the verdict has covered them, and a name may change before the call.
     if cx.state.keeping.is_whole() {

@@ -114,7 +114,7 @@ pub(super) fn note_form<'gc>(
             return Ok(None);
         }
         let jobs = rehearsal.judge_code(cx)?;
-        // Nobody knows whether a macro that this form gives a name will get it.
+        // This form does not run, so any macro that it would assign counts as used as a value.
         rehearsal.judge(cx, tree, Role::Value);
         for global in targets {
             if global.is_bound() {
@@ -198,7 +198,8 @@ impl<'gc> Rehearsal<'gc> {
     /// Notes that `global` is about to get a new value.
     fn note_change(&mut self, global: Gc<'gc, Global<'gc>>) {
         let original = GcValue::from(Global::original(global));
-        // The global may be about to part from the one that it was imported from.
+        // A new value detaches an imported global from its origin, so it takes over the marks of
+        // that.
         for globals in [&mut self.called, &mut self.mentioned] {
             if globals.contains(&original) {
                 globals.insert(global.into());

@@ -288,8 +288,9 @@ impl<'gc> Machine<'gc> {
                 };
             }
 
-            // With no branch in the fetch, the compiler can give each instruction its own copy of
-            // it. The substitute is never chosen: the last instruction does not fall through.
+            // With no branch in the fetch, LLVM can give each instruction its own copy of it. The
+            // `OpenScratch` is a dummy that is never fetched, as the last instruction does not fall
+            // through.
             let is_inside = pc < instructions.len();
             let fetched = std::hint::select_unpredictable(is_inside, instructions.get(pc), None);
             let instruction = fetched.unwrap_or(&OpenScratch { count: 0 });

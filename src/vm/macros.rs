@@ -185,8 +185,8 @@ pub(super) fn make_late_cells<'gc>(
     code: &Code<'gc>,
     pc: Pc,
 ) {
-    // A frame that was set aside before an instruction is resumed only once, and that instruction may
-    // expect bare values.
+    // A frame of full size was interrupted, and is not waiting for a call. It is resumed only once,
+    // at an instruction that may expect bare values.
     if registers.len() >= code.chunk.frame_size as usize {
         return;
     }

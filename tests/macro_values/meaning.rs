@@ -239,6 +239,16 @@ fn apply_runs_a_macro_in_the_scope_of_its_call() {
 
 #[test]
 fn passed_definitions_see_each_other() {
+    check(
+        "(define a 0) (define (f ds) ((car ds) (g) a) ((car ds) a 5) (g))",
+        "(f (list define))",
+        "5",
+    );
+    check(
+        "(define a 0) (define (f d e) (d (g e) a) (e a 5) (g e))",
+        "(f define define)",
+        "5",
+    );
     let parity = "(d (even n) (if (= n 0) #t (odd (- n 1)))) (e (odd n) (if (= n 0) #f (even (- n 1)))) (even 10)";
     let definers = "(define-syntax def (syntax-rules () ((_ . rest) (define . rest))))
                     (define uses 0) (defmacro (counted . rest) (set! uses (+ uses 1)) `(define ,@rest))";

@@ -25,7 +25,7 @@ const NARROW: [&str; 11] = [
     "(define (pass m x) (m x 2) x) (list (pass or 1) (pass set! 1))",
     "(map and '(1) '(2))",
     "(defmacro (m . operands) #t) (dynamic-wind m m m) (member 1 '(1) m) (sort '(1 2) m) (call/cc m)",
-    "(import (srfi 133)) (defmacro (m . operands) 1) (vector-unfold m 1) (vector-fold m 0 #(1))",
+    "(defmacro (m . operands) 1) (import (srfi 133)) (vector-unfold m 1) (vector-fold m 0 #(1))",
     "(defmacro (twice x) `(* 2 ,x)) (map twice '(1))",
     "(define (f) (defmacro (m) 1) (m)) (f)",
     "(define (f n) (defmacro (m) n) (m)) (f 1)",

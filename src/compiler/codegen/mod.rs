@@ -1,8 +1,8 @@
 //! Emits the instructions for each procedure of a tree.
 //!
 //! A `Generator` walks one procedure, and compiles each expression for a `Target` that says what
-//! becomes of its value. Registers are taken and freed like a stack. Only this pass looks at the
-//! values of globals, and it watches each one that it relies on.
+//! becomes of its value. Registers are taken and freed like a stack. The code may depend on the
+//! value of a global, which is then watched for a change.
 
 mod call;
 mod expression;

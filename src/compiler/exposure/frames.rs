@@ -17,7 +17,7 @@ const MAX_UNSHARED: usize = 16;
 pub(super) struct SharedFrame {
     /// The hidden variable that holds the frame.
     pub variable: VariableId,
-    /// With the frames outside it, the frame has this many of the visible variables.
+    /// `visible[..covered]` are in this frame or in one that encloses it.
     covered: usize,
     /// A frame that nothing uses is never made.
     is_used: bool,

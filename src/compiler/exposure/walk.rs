@@ -226,7 +226,7 @@ impl<'gc> Walker<'_, 'gc> {
 
     fn call(&mut self, parts: &[NodeId], site: SiteId) -> Outcome<'gc, ()> {
         self.visit(parts[0])?;
-        // A closure lives on when a global that it calls becomes a macro.
+        // The global may become a macro one day, and a closure cannot capture more variables then.
         let keeps_regardless = self.lambda_depth > 1
             && matches!(self.original[parts[0]].expression, Expression::Global(_))
             && self.cx.settings().keep_scopes == KeepScopes::Always;

@@ -291,8 +291,8 @@ pub(crate) enum ItemKind<'gc> {
     /// A call, which may turn out to be a use of a macro and define something.
     Call {
         rest: RestOfBody<'gc>,
-        /// The operator is a local variable that is known to hold a procedural macro.
-        holds_macro: bool,
+        /// The statements before the call must see what it defines.
+        defines_for_body: bool,
     },
     /// A use of a procedural macro that is to be expanded at run time.
     Deferred(RestOfBody<'gc>),
