@@ -3,19 +3,22 @@
 ;; Takes a job of the expander's through all its steps, and returns the value of its form. The loop
 ;; is in Scheme because the steps call transformers and run forms, which a builtin cannot do.
 (define (%run job)
-  (let* ((step (%advance job))
-         (subject (cdr step)))
-    (case (car step)
-      ((call) (subject))
-      ((return) subject)
-      ((split) (%run-each subject))
-      ((transform)
-       (%deliver-expansion! job subject (list (apply (car subject) (cdr subject))))
-       (%run job))
-      ((try)
-       (%deliver-expansion! job subject (%try-transformer subject))
-       (%run job))
-      (else (%run job)))))
+  (let ((step (%advance job)))
+    (if (eq? (car step) 'call)
+        ((cdr step))
+        (if (eq? (car step) 'return) (cdr step) (%run-rare-step job (car step) (cdr step))))))
+
+;; Every runtime compiles %run, so the steps that most never take are kept out of it.
+(define (%run-rare-step job kind subject)
+  (case kind
+    ((split) (%run-each subject))
+    ((transform)
+     (%deliver-expansion! job subject (list (apply (car subject) (cdr subject))))
+     (%run job))
+    ((try)
+     (%deliver-expansion! job subject (%try-transformer subject))
+     (%run job))
+    (else (%run job))))
 
 (define (%run-each jobs)
   (cond ((null? jobs) (begin))

@@ -312,7 +312,7 @@ impl Builder {
             state.division_note_due.set(self.dialect.is_none());
             Root {
                 state: Gc::new(mutation, state),
-                machine: Machine::new(self.max_depth),
+                machine: Box::new(Machine::new(self.max_depth)),
                 waiting: Vec::new(),
                 spare: None,
                 passing: Passing::default(),

@@ -1,25 +1,12 @@
 //! Calls from the host to Scheme procedures.
 
-use std::mem;
-
 use super::convert::Staged;
 use super::evaluation::{Driven, Failure, Turn};
+use super::nesting::Evaluation;
 use super::{Error, FromScheme, IntoScheme, Root, Runtime, Value};
 use crate::expander;
 use crate::heap::syntax::Role;
 use crate::heap::{GcValue, Throw};
-
-/// The length of the longest tuple that converts.
-const MAX_TUPLE: usize = 8;
-
-/// The arguments of a call. They are given up when it starts, so that they can be collected while it
-/// runs.
-pub(crate) enum Arguments<'a> {
-    /// The elements of a tuple.
-    Each(&'a mut [Staged]),
-    /// A list, or void for no arguments.
-    List(Value),
-}
 
 impl Runtime {
     /// Calls `procedure`. The `arguments` are `()`, a tuple, or anything else that becomes a list.
@@ -50,65 +37,90 @@ impl Runtime {
         self.call(&procedure, arguments)
     }
 
-    pub(super) fn call_with(
+    /// Calls `procedure` with the elements of a tuple. Their handles are dropped when the call starts,
+    /// so that they can be collected while it runs.
+    #[inline(always)]
+    pub(super) fn call_each<const COUNT: usize>(
         &mut self,
         procedure: &Value,
-        arguments: Arguments<'_>,
+        arguments: [Staged; COUNT],
     ) -> Result<Staged, Error> {
-        let outcome = self.evaluation(0, |runtime| {
-            runtime.start_call(procedure, arguments)?;
-            Ok(match runtime.drive(Turn::TO_THE_END, None)? {
-                Driven::Finished(result) => result,
+        let evaluation = self.begin_evaluation(0);
+        evaluation.runtime.enter(
+            #[inline(always)]
+            |cx, root| {
+                let procedure = root.handles.get(procedure)?;
+                // Converting the arguments has already noted any macro among them.
+                if procedure.as_macro().is_some() {
+                    expander::note_value(cx, procedure, Role::Handed);
+                }
+                let values = arguments
+                    .iter()
+                    .map(|argument| argument.to_value(&root.handles));
+                root.machine.start_with(procedure, values)
+            },
+        )?;
+        drop(arguments);
+        let outcome = evaluation.complete_call();
+        self.flush_after(outcome)
+    }
+
+    /// Calls `procedure` with the elements of `list`, or with none if it is void.
+    pub(super) fn call_listed(&mut self, procedure: &Value, list: Value) -> Result<Staged, Error> {
+        let evaluation = self.begin_evaluation(0);
+        evaluation.runtime.start_listed_call(procedure, list)?;
+        let outcome = evaluation.complete_call();
+        self.flush_after(outcome)
+    }
+
+    /// Sets the machine up for `call_listed`, inside an evaluation.
+    pub(super) fn start_listed_call(
+        &mut self,
+        procedure: &Value,
+        list: Value,
+    ) -> Result<(), Error> {
+        self.attempt(|cx, root| {
+            let call = root.listed_call(procedure, &list)?;
+            for (index, &part) in call.iter().enumerate() {
+                expander::note_value(
+                    cx,
+                    part,
+                    if index == 0 {
+                        Role::Handed
+                    } else {
+                        Role::Value
+                    },
+                );
+            }
+            root.machine.start(&call);
+            Ok(())
+        })
+    }
+
+    /// Flushes the output after an outermost call. The call's own error comes first.
+    #[inline(always)]
+    fn flush_after(&mut self, outcome: Result<Staged, Error>) -> Result<Staged, Error> {
+        if self.nesting.depth == 0
+            && let Err(error) = self.flush_if_needed()
+        {
+            return outcome.and(Err(error));
+        }
+        outcome
+    }
+}
+
+impl Evaluation<'_> {
+    #[inline(never)]
+    fn complete_call(self) -> Result<Staged, Error> {
+        self.complete(
+            #[inline(always)]
+            |runtime| match runtime.drive(Turn::TO_THE_END)? {
+                Driven::Finished(result) => Ok(result),
                 Driven::Suspended(_) => {
                     unreachable!("a turn with no end and no waker is never suspended")
                 }
-            })
-        });
-        if self.nesting.depth > 0 {
-            return outcome;
-        }
-        let flushed = self.flush_if_needed();
-        outcome.and_then(|result| flushed.map(|()| result))
-    }
-
-    /// Sets the machine up to call `procedure`, inside an `evaluation`.
-    #[inline]
-    pub(super) fn start_call(
-        &mut self,
-        procedure: &Value,
-        arguments: Arguments<'_>,
-    ) -> Result<(), Error> {
-        match arguments {
-            Arguments::Each(arguments) => self.enter(|cx, root| {
-                let mut call = [GcValue::VOID; 1 + MAX_TUPLE];
-                call[0] = root.handles.get(procedure)?;
-                for (place, argument) in call[1..].iter_mut().zip(&mut *arguments) {
-                    *place = mem::replace(argument, Staged::VOID).to_value(cx, &root.handles)?;
-                }
-                // Converting the arguments has already noted any macro among them.
-                if call[0].as_macro().is_some() {
-                    expander::note_value(cx, call[0], Role::Handed);
-                }
-                root.machine.start(&call[..=arguments.len()]);
-                Ok(())
-            }),
-            Arguments::List(list) => self.attempt(|cx, root| {
-                let call = root.listed_call(procedure, &list)?;
-                for (index, &part) in call.iter().enumerate() {
-                    expander::note_value(
-                        cx,
-                        part,
-                        if index == 0 {
-                            Role::Handed
-                        } else {
-                            Role::Value
-                        },
-                    );
-                }
-                root.machine.start(&call);
-                Ok(())
-            }),
-        }
+            },
+        )
     }
 }
 

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::task::Waker;
 
 use super::convert::Staged;
-use super::host::{Awaited, Called, Function, HostResult};
+use super::host::{Awaited, Function};
 use super::passing::Origin;
 use super::{Error, Root, Runtime, Value};
 use crate::heap::{Context, GcValue, Stop, Throw, Thrown};
@@ -63,7 +63,9 @@ pub(super) struct Suspended {
 
 /// A `Yield` of the driver's, in a form that can leave the arena.
 enum Event {
-    Ended(Result<Driven, Error>),
+    Finished(Staged),
+    Suspended(Box<Suspended>),
+    Failed(Error),
     Host(Rc<Function>),
     Heap(HeapRequest),
 }
@@ -151,46 +153,74 @@ impl Runtime {
         self.heap.meter(|meter| meter.steps())
     }
 
-    /// Runs the machine, inside an `evaluation`, until it ends or its `turn` does. If the machine is
-    /// waiting for a host function, `result` is what that gave.
-    pub(super) fn drive(
-        &mut self,
-        turn: Turn<'_>,
-        mut result: Option<HostResult>,
-    ) -> Result<Driven, Error> {
+    /// Runs the machine, inside an `evaluation`, until it ends or its `turn` does.
+    #[inline(always)]
+    pub(super) fn drive(&mut self, turn: Turn<'_>) -> Result<Driven, Error> {
         loop {
-            if let Some(stop) = self.nesting.stop.clone() {
-                return Err(self.with_trace(stop.clone()).after(&stop));
+            if let Some(stop) = &self.nesting.stop {
+                return Err(self.pass_stop_on(stop.clone()));
             }
             let pace = Pace {
                 slice_fuel: self.heap.slice_fuel(self.slice_fuel),
                 collector_due_at: self.heap.due_at(),
                 pause_at: turn.pause_at,
             };
-            let event = self.enter(|cx, root| {
-                let throw = result.take().and_then(|result| root.receive(cx, result));
-                root.run(cx, pace, throw)
-            });
-            match event {
-                Event::Ended(outcome) => return outcome,
-                Event::Host(function) => match self.call_host(function, turn.waker) {
-                    Called::Returned(returned) => result = Some(returned),
-                    Called::Awaited(awaited) => return Ok(self.suspend_for(awaited)),
-                },
-                Event::Heap(request) => {
-                    if let Err(error) = self.serve(request) {
-                        return Err(self.with_trace(error));
+            match self.enter(
+                #[inline(always)]
+                |cx, root| root.run(cx, pace),
+            ) {
+                Event::Finished(result) => return Ok(Driven::Finished(result)),
+                Event::Suspended(suspended) => return Ok(Driven::Suspended(suspended)),
+                Event::Failed(error) => return Err(error),
+                Event::Host(function) => {
+                    if let Some(suspended) = self.call_host(function, turn.waker)? {
+                        return Ok(Driven::Suspended(suspended));
                     }
                 }
+                Event::Heap(request) => self
+                    .serve(request)
+                    .map_err(|error| self.with_trace(error))?,
             }
         }
     }
 
+    /// Raises in the machine what `throw` makes, and fails if that ends the evaluation.
+    #[cold]
+    pub(super) fn raise(
+        &mut self,
+        throw: impl for<'gc> FnOnce(Context<'gc>, &mut Root<'gc>) -> Throw<'gc>,
+    ) -> Result<(), Error> {
+        // A stop comes first, whatever a host function has made of it.
+        if let Some(stop) = &self.nesting.stop {
+            return Err(self.pass_stop_on(stop.clone()));
+        }
+        self.enter(|cx, root| {
+            let throw = cx
+                .state
+                .meter
+                .check()
+                .map_or_else(Throw::from, |()| throw(cx, root));
+            match driver::raise(cx, &mut root.machine, throw.without_retry()) {
+                Some(Yield::Uncaught(object)) => Err(root.uncaught(cx, object)),
+                Some(Yield::Stopped(stop)) => Err(root.stopped(stop)),
+                _ => Ok(()),
+            }
+        })
+    }
+
+    /// Adds this machine's calls to the trace of the `stop` that has ended a nested evaluation.
+    #[cold]
+    fn pass_stop_on(&mut self, stop: Error) -> Error {
+        self.with_trace(stop.clone()).after(&stop)
+    }
+
+    #[cold]
     fn with_trace(&mut self, error: Error) -> Error {
         self.enter(|_, root| error.with_trace(&root.machine))
     }
 
-    fn suspend_for(&mut self, awaited: Awaited) -> Driven {
+    #[inline(never)]
+    pub(super) fn suspend_for(&mut self, awaited: Awaited) -> Box<Suspended> {
         self.enter(|cx, root| {
             // This lets go of the arguments, and the function's result will replace it.
             root.machine.answer(GcValue::VOID);
@@ -199,6 +229,7 @@ impl Runtime {
         })
     }
 
+    #[inline(never)]
     fn serve(&mut self, request: HeapRequest) -> Result<(), Error> {
         match request {
             HeapRequest::CollectSome => self.heap.pay().map_err(Error::of_stop),
@@ -228,20 +259,26 @@ impl Refusal {
 impl<'gc> Root<'gc> {
     /// Runs the machine until it must leave the arena, and puts the reason in terms that can leave
     /// the arena too: handles and errors.
-    #[inline]
-    fn run(&mut self, cx: Context<'gc>, pace: Pace, throw: Option<Throw<'gc>>) -> Event {
-        Event::Ended(match driver::run(cx, &mut self.machine, pace, throw) {
-            Yield::Host(function) => return Event::Host(Function::of(function)),
-            Yield::Heap(request) => return Event::Heap(request),
-            Yield::Finished(value) => Ok(Driven::Finished(Staged::of(value, &mut self.handles))),
-            Yield::Suspended(saved) => Ok(self.suspended(saved, None)),
-            Yield::Uncaught(object) => Err(self.uncaught(cx, object)),
-            Yield::Stopped(stop) => Err(Error::of_stop(stop).with_trace(&self.machine)),
-        })
+    #[inline(always)]
+    fn run(&mut self, cx: Context<'gc>, pace: Pace) -> Event {
+        match driver::run(cx, &mut self.machine, pace) {
+            Yield::Host(function) => Event::Host(Function::of(function)),
+            Yield::Heap(request) => Event::Heap(request),
+            Yield::Finished(value) => Event::Finished(Staged::of(value, &mut self.handles)),
+            Yield::Suspended(saved) => Event::Suspended(self.suspended(saved, None)),
+            Yield::Uncaught(object) => Event::Failed(self.uncaught(cx, object)),
+            Yield::Stopped(stop) => Event::Failed(self.stopped(stop)),
+        }
     }
 
-    fn suspended(&mut self, saved: GcValue<'gc>, awaited: Option<Awaited>) -> Driven {
+    #[cold]
+    fn stopped(&self, stop: Stop) -> Error {
+        Error::of_stop(stop).with_trace(&self.machine)
+    }
+
+    #[inline(never)]
+    fn suspended(&mut self, saved: GcValue<'gc>, awaited: Option<Awaited>) -> Box<Suspended> {
         let saved = self.handles.hold(saved);
-        Driven::Suspended(Box::new(Suspended { saved, awaited }))
+        Box::new(Suspended { saved, awaited })
     }
 }

@@ -1,15 +1,17 @@
 //! Rust closures as Scheme procedures.
 //!
-//! A closure's parameter types give the procedure's arity and convert its arguments. `host` makes
-//! the call itself.
+//! A closure's parameter types give the procedure's arity and convert its arguments. If they all
+//! have a `Reader`, and the result has a `Writer`, the machine can call the closure without leaving the
+//! arena. `host` makes any other call, and any that fails.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::rc::Rc;
 
-use super::convert::Staged;
+use super::convert::{Entered, Raw, Reader, Writer};
 use super::host::{Conclusion, Function, Returned};
-use super::{BoxError, Error, ErrorKind, FromScheme, IntoScheme, Runtime, Value, lending};
-use crate::heap::{Arity, HostObject};
+use super::lending::Borrower;
+use super::{BoxError, Error, ErrorKind, FromScheme, IntoScheme, Root, Runtime, Value, lending};
+use crate::heap::{Arity, DirectCall, GcValue, HostObject};
 
 /// Collects the remaining arguments, when it is the last parameter of a host function.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -29,7 +31,7 @@ impl<Signature, F: sealed::Callable<Signature>> HostFunction<Signature> for F {}
 mod sealed {
     use std::marker::PhantomData;
 
-    use super::{Error, Returned, Runtime};
+    use super::{Entered, Error, Raw, Reader, Returned, Runtime, Writer};
 
     /// The least and the greatest number of arguments that a parameter takes.
     pub type Counts = (usize, usize);
@@ -39,17 +41,39 @@ mod sealed {
 
         /// Converts the machine's argument at `index`, or those from there on.
         fn take(runtime: &mut Runtime, index: usize) -> Result<Self, Error>;
+
+        fn reader() -> Option<Reader<Self>> {
+            None
+        }
     }
 
     /// What a host function may return. `Timing` is `Now`, `Later` or `LaterOrFailure`.
-    pub trait Reply<Timing> {
+    pub trait Reply<Timing>: Sized {
         fn reply(self, runtime: &mut Runtime) -> Result<Returned, Error>;
+
+        fn writer() -> Option<Writer<Self>> {
+            None
+        }
     }
 
     pub trait Callable<Signature>: 'static {
         const PARAMETERS: &[Counts];
 
         fn invoke(&self, runtime: &mut Runtime) -> Result<Returned, Error>;
+
+        /// Whether `invoke_directly` can ever succeed.
+        fn is_direct() -> bool {
+            false
+        }
+
+        /// Calls the closure inside the arena, or else does nothing. `argument` gives each argument.
+        fn invoke_directly<'gc>(
+            &self,
+            _: Entered<'gc>,
+            _argument: impl Fn(usize) -> Raw<'gc>,
+        ) -> Option<Raw<'gc>> {
+            None
+        }
     }
 
     pub struct Now;
@@ -81,15 +105,34 @@ fn about_argument(error: Error, index: usize) -> Error {
 impl<T: FromScheme> Parameter for T {
     const COUNTS: Counts = (!T::IS_OPTIONAL as usize, 1);
 
-    #[inline]
+    #[inline(always)]
     fn take(runtime: &mut Runtime, index: usize) -> Result<Self, Error> {
-        let staged = runtime.enter(|_, root| match root.machine.arguments().get(index) {
-            Some(&argument) => Staged::of(argument, &mut root.handles),
-            None => Staged::VOID,
-        });
-        runtime
-            .unstage(staged)
-            .map_err(|error| about_argument(error, index))
+        let read = <T as FromScheme>::reader()
+            .and_then(|read| runtime.enter(|_, root| read(Raw(root.argument(index)))));
+        read.map_or_else(|| convert_argument(runtime, index), Ok)
+    }
+
+    #[inline(always)]
+    fn reader() -> Option<Reader<Self>> {
+        <T as FromScheme>::reader()
+    }
+}
+
+#[inline(never)]
+fn convert_argument<T: FromScheme>(runtime: &mut Runtime, index: usize) -> Result<T, Error> {
+    let value = runtime.enter(|_, root| root.handles.hold(root.argument(index)));
+    T::from_handle(value, runtime).map_err(|error| about_argument(error, index))
+}
+
+impl<'gc> Root<'gc> {
+    /// An argument that has been left out is void.
+    #[inline(always)]
+    fn argument(&self, index: usize) -> GcValue<'gc> {
+        self.machine
+            .arguments()
+            .get(index)
+            .copied()
+            .unwrap_or(GcValue::VOID)
     }
 }
 
@@ -101,7 +144,7 @@ impl<T: FromScheme> Parameter for Rest<T> {
         runtime
             .within_budget(|runtime| {
                 (first..count)
-                    .map(|index| T::take(runtime, index))
+                    .map(|index| convert_argument(runtime, index))
                     .collect()
             })
             .map(Rest)
@@ -109,9 +152,15 @@ impl<T: FromScheme> Parameter for Rest<T> {
 }
 
 impl<R: IntoScheme> Reply<Now> for R {
-    #[inline]
+    #[inline(always)]
     fn reply(self, runtime: &mut Runtime) -> Result<Returned, Error> {
-        self.stage(runtime).map(Returned::Now)
+        let result = self.stage(runtime)?;
+        runtime.answer(result).map(|()| Returned::Now)
+    }
+
+    #[inline(always)]
+    fn writer() -> Option<Writer<Self>> {
+        <R as IntoScheme>::writer()
     }
 }
 
@@ -155,6 +204,15 @@ macro_rules! callable {
             fn invoke(&self, runtime: &mut Runtime) -> Result<Returned, Error> {
                 self($($parameter::take(runtime, $index)?),*).reply(runtime)
             }
+
+            fn is_direct() -> bool {
+                R::writer().is_some() $(&& $parameter::reader().is_some())*
+            }
+
+            #[inline]
+            fn invoke_directly<'gc>(&self, entered: Entered<'gc>, _argument: impl Fn(usize) -> Raw<'gc>) -> Option<Raw<'gc>> {
+                Some(R::writer()?(self($($parameter::reader()?(_argument($index))?),*), entered))
+            }
         }
 
         impl<F, S: Any, T, R: Reply<T>, $($parameter: Parameter),*> Callable<(Borrowing<S>, T, $($parameter,)*)> for F
@@ -167,6 +225,17 @@ macro_rules! callable {
             fn invoke(&self, runtime: &mut Runtime) -> Result<Returned, Error> {
                 let _taken = ($($parameter::take(runtime, $index)?,)*);
                 with_borrowed(runtime, |state| self(state, $(_taken.$index),*))?.reply(runtime)
+            }
+
+            fn is_direct() -> bool {
+                TypeId::of::<S>() != TypeId::of::<Runtime>() && R::writer().is_some() $(&& $parameter::reader().is_some())*
+            }
+
+            #[inline]
+            fn invoke_directly<'gc>(&self, entered: Entered<'gc>, _argument: impl Fn(usize) -> Raw<'gc>) -> Option<Raw<'gc>> {
+                let (write, _taken) = (R::writer()?, ($($parameter::reader()?(_argument($index))?,)*));
+                let result = lending::borrow(Borrower::of(entered.0), |state| self(state, $(_taken.$index),*));
+                Some(write(result.ok()?, entered))
             }
         }
 
@@ -194,6 +263,15 @@ callable!(A 0 B 1 C 2 D 3 E 4);
 callable!(A 0 B 1 C 2 D 3 E 4 G 5);
 callable!(A 0 B 1 C 2 D 3 E 4 G 5 H 6);
 callable!(A 0 B 1 C 2 D 3 E 4 G 5 H 6 I 7);
+
+fn direct_call<Signature>(function: Rc<impl Callable<Signature>>) -> Box<DirectCall> {
+    Box::new(move |cx, arguments| {
+        let argument = |index: usize| Raw(arguments.get(index).copied().unwrap_or(GcValue::VOID));
+        function
+            .invoke_directly(Entered(cx), argument)
+            .map(|Raw(result)| result)
+    })
+}
 
 impl Runtime {
     /// Binds the global `name` to a procedure that calls `function`.
@@ -253,6 +331,8 @@ impl Runtime {
                 .iter()
                 .fold(0_usize, |sum, &(_, most)| sum.saturating_add(most)),
         };
+        let function = Rc::new(function);
+        let direct = F::is_direct().then(|| direct_call(function.clone()));
         let payload = Rc::new(Function {
             name: name.into(),
             body: Box::new(move |runtime| function.invoke(runtime)),
@@ -260,6 +340,7 @@ impl Runtime {
         let procedure = self.enter(|cx, root| {
             let object = HostObject {
                 arity: Some(arity),
+                direct,
                 declared_bytes: size_of::<F>().into(),
                 ..HostObject::new(name.to_owned(), payload)
             };

@@ -1,8 +1,9 @@
 //! Calls from Scheme to host functions.
 //!
-//! A host function runs outside the arena, while the machine that called it keeps the arguments. It
-//! gives a result at once, or a future for which its script waits. `nesting` deals with the Scheme
-//! code that it evaluates, and `passing` with the errors that it returns.
+//! A function that takes only plain data, and gives a number or the like, is called by the machine as a
+//! builtin is: see `function`. Any other runs outside the arena, while the machine that called it keeps
+//! the arguments. It gives a result at once, or a future for which its script waits. `nesting` deals with
+//! the Scheme code that it evaluates, and `passing` with the errors that it returns.
 
 use std::pin::Pin;
 use std::rc::Rc;
@@ -11,8 +12,9 @@ use std::task::{self, Poll, Waker};
 use gc_arena::Gc;
 
 use super::convert::Staged;
-use super::{Error, ErrorKind, Root, Runtime};
-use crate::heap::{Context, HostObject, Problem, Throw};
+use super::evaluation::Suspended;
+use super::{Error, ErrorKind, Runtime};
+use crate::heap::{HostObject, Problem, Throw};
 
 /// How many host functions may be waiting for Scheme code at once. Each takes native stack.
 const MAX_NESTING: usize = 200;
@@ -27,28 +29,22 @@ pub(super) struct Function {
 }
 
 impl Function {
-    #[inline]
+    #[inline(always)]
     pub fn of(procedure: Gc<'_, HostObject<'_>>) -> Rc<Self> {
         let function = procedure.payload.clone().downcast();
         function.expect("only `Runtime::procedure` makes a host object with an arity")
     }
 }
 
-/// What a host function gives when it does not fail.
+/// What a host function has done, when it does not fail.
 pub enum Returned {
-    Now(Staged),
+    /// The machine has its result.
+    Now,
     Later(Pin<Box<dyn Future<Output = Conclusion>>>),
 }
 
 /// Converts the output of a host function's future, which has no access to the runtime itself.
 pub type Conclusion = Box<dyn FnOnce(&mut Runtime) -> Result<Staged, Error>>;
-
-/// The end of a call of a host function, for the machine that made it.
-pub(super) enum HostResult {
-    Value(Staged, Rc<Function>),
-    Error(Error, Rc<Function>),
-    TooDeep(Rc<Function>),
-}
 
 /// A call of a host function whose future is not ready.
 pub(super) struct Awaited {
@@ -60,11 +56,6 @@ pub(super) struct Awaited {
 pub(super) struct Concluded {
     function: Rc<Function>,
     conclusion: Conclusion,
-}
-
-pub(super) enum Called {
-    Returned(HostResult),
-    Awaited(Awaited),
 }
 
 impl Awaited {
@@ -89,66 +80,73 @@ impl Awaited {
 }
 
 impl Runtime {
-    /// Calls the host function for which the machine has stopped.
-    #[inline]
-    pub(super) fn call_host(&mut self, function: Rc<Function>, waker: Option<&Waker>) -> Called {
+    /// Calls the host function for which the machine has stopped. Returns the evaluation if that must
+    /// wait, and fails if it has ended.
+    #[inline(always)]
+    pub(super) fn call_host(
+        &mut self,
+        function: Rc<Function>,
+        waker: Option<&Waker>,
+    ) -> Result<Option<Box<Suspended>>, Error> {
         if self.nesting.depth > MAX_NESTING {
-            return Called::Returned(HostResult::TooDeep(function));
+            let too_deep = Problem::TooDeepInHost(MAX_NESTING);
+            return self
+                .raise(|_, _| Throw::new(too_deep, &[]).by(&function.name))
+                .map(|()| None);
         }
         self.nesting.begin_host_call();
-        Called::Returned(match (function.body)(self) {
-            Ok(Returned::Now(value)) => HostResult::Value(value, function),
-            Err(error) => HostResult::Error(error, function),
-            // A script that must stop does not wait first.
-            Ok(Returned::Later(_)) if let Err(stop) = self.check_not_stopped() => {
-                HostResult::Error(stop, function)
-            }
-            Ok(Returned::Later(future)) => match (Awaited { function, future }).poll(waker) {
-                Ok(concluded) => self.conclude(concluded),
-                Err(awaited) => return Called::Awaited(awaited),
-            },
-        })
+        match (function.body)(self) {
+            Ok(Returned::Now) => Ok(None),
+            Ok(Returned::Later(future)) => self.begin_wait(Awaited { function, future }, waker),
+            Err(error) => self.fail(&function, error).map(|()| None),
+        }
     }
 
+    #[inline(never)]
+    fn begin_wait(
+        &mut self,
+        awaited: Awaited,
+        waker: Option<&Waker>,
+    ) -> Result<Option<Box<Suspended>>, Error> {
+        // A script that must stop does not wait first.
+        if let Err(stop) = self.check_not_stopped() {
+            return self.fail(&awaited.function, stop).map(|()| None);
+        }
+        match awaited.poll(waker) {
+            Ok(concluded) => self.conclude(concluded).map(|()| None),
+            Err(awaited) => Ok(Some(self.suspend_for(awaited))),
+        }
+    }
+
+    /// Gives the machine the output of a host function's future, and fails if that ends the evaluation.
     pub(super) fn conclude(
         &mut self,
         Concluded {
             function,
             conclusion,
         }: Concluded,
-    ) -> HostResult {
+    ) -> Result<(), Error> {
         self.nesting.begin_host_call();
-        match conclusion(self) {
-            Ok(value) => HostResult::Value(value, function),
-            Err(error) => HostResult::Error(error, function),
-        }
+        let answered = conclusion(self).and_then(|result| self.answer(result));
+        answered.or_else(|error| self.fail(&function, error))
     }
-}
 
-impl<'gc> Root<'gc> {
-    /// Gives the machine a host function's `result`, or returns what it must throw.
-    #[inline]
-    pub(super) fn receive(&mut self, cx: Context<'gc>, result: HostResult) -> Option<Throw<'gc>> {
-        let (error, function) = match result {
-            HostResult::Value(value, function) => match value.to_value(cx, &self.handles) {
-                Ok(value) => {
-                    self.machine.answer(value);
-                    self.passing.note_success();
-                    return None;
-                }
-                Err(error) => (error, function),
+    /// Gives the machine the `result` of the host function that it has called.
+    #[inline(always)]
+    pub(super) fn answer(&mut self, result: Staged) -> Result<(), Error> {
+        self.enter(
+            #[inline(always)]
+            |_, root| {
+                root.machine
+                    .return_from_host(result.to_value(&root.handles)?);
+                root.passing.note_success();
+                Ok(())
             },
-            HostResult::Error(error, function) => (error, function),
-            HostResult::TooDeep(function) => {
-                return Some(
-                    Throw::new(Problem::TooDeepInHost(MAX_NESTING), &[]).by(&function.name),
-                );
-            }
-        };
-        // A limit that has been passed comes first, whatever the function has made of it.
-        Some(match cx.state.meter.check() {
-            Ok(()) => self.passing.throw_of(cx, &function.name, error),
-            Err(stop) => stop.into(),
-        })
+        )
+    }
+
+    #[cold]
+    fn fail(&mut self, function: &Function, error: Error) -> Result<(), Error> {
+        self.raise(|cx, root| root.passing.throw_of(cx, &function.name, error))
     }
 }

@@ -75,11 +75,12 @@ pub struct Runtime {
 #[collect(no_drop)]
 pub(crate) struct Root<'gc> {
     state: Gc<'gc, State<'gc>>,
-    pub machine: Machine<'gc>,
+    /// It is boxed because each nested evaluation puts another in its place.
+    pub machine: Box<Machine<'gc>>,
     /// The evaluations that are waiting for a host function to return, outermost first.
     waiting: Vec<nesting::WaitingEvaluation<'gc>>,
     /// The machine of the last nested evaluation, kept so that the next need not allocate a stack.
-    spare: Option<Machine<'gc>>,
+    spare: Option<Box<Machine<'gc>>>,
     passing: passing::Passing<'gc>,
     pub handles: handle::Handles<'gc>,
     /// The source that marks the layouts of the lists that serde has written.

@@ -5,7 +5,6 @@
 //! value, fails or panics, its end puts back all that its beginning changed.
 
 use std::mem;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use gc_arena::Collect;
 
@@ -41,97 +40,121 @@ impl Nesting {
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(super) struct WaitingEvaluation<'gc> {
-    pub machine: Machine<'gc>,
+    pub machine: Box<Machine<'gc>>,
     dynamic: DynamicState<'gc>,
 }
 
-/// The state of the runtime from before an evaluation.
-struct Outer {
+/// An evaluation in progress, with the state of the runtime from before it. Dropping this ends it.
+pub(super) struct Evaluation<'a> {
+    pub runtime: &'a mut Runtime,
     depth: usize,
     barrier: Barrier,
     step_limit: u64,
     conversion_budget: Option<Budget>,
 }
 
+impl Evaluation<'_> {
+    /// Does `work`, which drives the machine, and ends the evaluation.
+    #[inline(always)]
+    pub fn complete<T>(
+        self,
+        work: impl FnOnce(&mut Runtime) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        match self.depth {
+            0 => work(self.runtime),
+            _ => self.complete_nested(work),
+        }
+    }
+
+    #[inline(never)]
+    fn complete_nested<T>(
+        self,
+        work: impl FnOnce(&mut Runtime) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let outcome = deep(|| work(self.runtime));
+        if let Err(error) = &outcome {
+            self.runtime.keep_if_stop(error, self.step_limit);
+        }
+        outcome
+    }
+}
+
+impl Drop for Evaluation<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        let (runtime, step_limit) = (&mut *self.runtime, self.step_limit);
+        (runtime.nesting.depth, runtime.nesting.barrier) = (self.depth, self.barrier);
+        runtime.conversion_budget = self.conversion_budget;
+        if self.depth == 0 {
+            runtime.nesting.stop = None;
+        }
+        runtime.enter(
+            #[inline(always)]
+            |cx, root| {
+                cx.state.meter.step_limit.set(step_limit);
+                root.machine.reset();
+                if !root.waiting.is_empty() {
+                    return root.put_machine_back(cx);
+                }
+                root.passing.clear();
+                if cx.state.dynamic.get() != DynamicState::EMPTY {
+                    cx.set_dynamic(DynamicState::EMPTY);
+                }
+            },
+        );
+    }
+}
+
 impl Runtime {
-    /// Does `work`, which starts and drives the machine, as one evaluation. `taken` steps of its
-    /// limit are already used, and the limits of enclosing evaluations stay in force.
-    #[inline]
+    /// Does `work`, which starts and drives the machine, as one evaluation.
     pub(super) fn evaluation<T>(
         &mut self,
         taken: u64,
         work: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let outer = self.begin_evaluation(taken);
-        let is_nested = outer.depth > 0;
-        let outcome = catch_unwind(AssertUnwindSafe(|| match is_nested {
-            true => deep(|| work(self)),
-            false => work(self),
-        }));
-        self.end_evaluation(outer);
-        let outcome = outcome.unwrap_or_else(|panic| resume_unwind(panic));
-        if is_nested && let Err(error) = &outcome {
-            self.keep_if_stop(error);
-        }
-        outcome
+        self.begin_evaluation(taken).complete(work)
     }
 
-    #[inline]
-    fn begin_evaluation(&mut self, taken: u64) -> Outer {
+    /// Gives the runtime an idle machine. `taken` steps of the evaluation's limit are already used, and
+    /// the limits of enclosing evaluations stay in force.
+    #[inline(always)]
+    pub(super) fn begin_evaluation(&mut self, taken: u64) -> Evaluation<'_> {
         let (depth, barrier, max_steps) =
             (self.nesting.depth, self.nesting.barrier, self.max_steps);
         self.nesting.depth += 1;
-        let step_limit = self.enter(|cx, root| {
-            if depth > 0 {
-                root.set_machine_aside(cx);
-            }
-            root.machine.set_barrier(barrier);
-            let meter = &cx.state.meter;
-            let outer = meter.step_limit.get();
-            if let Some(max_steps) = max_steps {
-                let own = meter
-                    .steps()
-                    .saturating_sub(taken)
-                    .saturating_add(max_steps);
-                meter.step_limit.set(own.min(outer));
-            }
-            outer
-        });
-        Outer {
+        let step_limit = self.enter(
+            #[inline(always)]
+            |cx, root| {
+                if depth > 0 {
+                    root.set_machine_aside(cx);
+                }
+                root.machine.set_barrier(barrier);
+                let meter = &cx.state.meter;
+                let outer = meter.step_limit.get();
+                if let Some(max_steps) = max_steps {
+                    let own = meter
+                        .steps()
+                        .saturating_sub(taken)
+                        .saturating_add(max_steps);
+                    meter.step_limit.set(own.min(outer));
+                }
+                outer
+            },
+        );
+        Evaluation {
             depth,
             barrier,
             step_limit,
             conversion_budget: self.conversion_budget.take(),
+            runtime: self,
         }
     }
 
-    #[inline]
-    fn end_evaluation(&mut self, outer: Outer) {
-        (self.nesting.depth, self.nesting.barrier) = (outer.depth, outer.barrier);
-        self.conversion_budget = outer.conversion_budget;
-        if outer.depth == 0 {
-            self.nesting.stop = None;
-        }
-        self.enter(|cx, root| {
-            cx.state.meter.step_limit.set(outer.step_limit);
-            root.machine.reset();
-            match root.waiting.pop() {
-                Some(WaitingEvaluation { machine, dynamic }) => {
-                    root.spare = Some(mem::replace(&mut root.machine, machine));
-                    cx.set_dynamic(dynamic);
-                }
-                None => {
-                    root.passing.clear();
-                    cx.set_dynamic(DynamicState::EMPTY);
-                }
-            }
-        });
-    }
-
-    /// Keeps `error`, which has ended a nested evaluation, in force if it is a stop.
+    /// Keeps `error`, which has ended a nested evaluation, in force if it is a stop. `outer_limit` is
+    /// the step limit of the enclosing evaluation.
     #[cold]
-    fn keep_if_stop(&mut self, error: &Error) {
-        if error.kind() == ErrorKind::StepLimit && !self.is_out_of_steps() {
+    fn keep_if_stop(&mut self, error: &Error, outer_limit: u64) {
+        if error.kind() == ErrorKind::StepLimit && self.steps() <= outer_limit {
             // A script that the host function runs has used up only its own steps.
             self.nesting.stop = None;
         } else if error.is_stop() {
@@ -158,7 +181,10 @@ impl<'gc> Root<'gc> {
     /// The nested code sees the caller's parameter bindings but not its handlers, so an error goes
     /// to the host function first.
     fn set_machine_aside(&mut self, cx: Context<'gc>) {
-        let inner = self.spare.take().unwrap_or_else(|| self.machine.inner());
+        let inner = self
+            .spare
+            .take()
+            .unwrap_or_else(|| Box::new(self.machine.inner()));
         let dynamic = cx.state.dynamic.get();
         self.waiting.push(WaitingEvaluation {
             machine: mem::replace(&mut self.machine, inner),
@@ -168,5 +194,12 @@ impl<'gc> Root<'gc> {
             bindings: dynamic.bindings,
             ..DynamicState::EMPTY
         });
+    }
+
+    fn put_machine_back(&mut self, cx: Context<'gc>) {
+        if let Some(WaitingEvaluation { machine, dynamic }) = self.waiting.pop() {
+            self.spare = Some(mem::replace(&mut self.machine, machine));
+            cx.set_dynamic(dynamic);
+        }
     }
 }

@@ -12,7 +12,7 @@ use std::rc::Rc;
 
 use gc_arena::Gc;
 
-use super::convert::{Staged, mismatch};
+use super::convert::{Staged, mismatch, payload};
 use super::{Error, FromScheme, IntoScheme, Root, Runtime, Value};
 use crate::heap::{GcValue, HostObject, Mutability, Vector};
 
@@ -150,7 +150,7 @@ impl Runtime {
     ) -> Result<(), Error> {
         let staged = value.stage(self)?;
         self.attempt(|cx, root| {
-            let value = staged.to_value(cx, &root.handles)?;
+            let value = staged.to_value(&root.handles)?;
             if let Some(slots) = root.host_object(&object.value)?.slots {
                 slots.set(cx, slot.index, value);
             }
@@ -202,12 +202,12 @@ impl<T> IntoScheme for &Object<T> {
 
 impl<T: HostType> FromScheme for Object<T> {
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        let expected = || format!("an object of type {}", T::NAME);
-        let data = runtime.take(value, expected, |value| {
-            let object = value.unpack::<Gc<HostObject>>()?;
-            object.payload.clone().downcast().ok()
-        })?;
-        let value = value.clone();
+        Self::from_handle(value.clone(), runtime)
+    }
+
+    #[inline]
+    fn from_handle(value: Value, runtime: &mut Runtime) -> Result<Self, Error> {
+        let data = runtime.take(&value, || format!("an object of type {}", T::NAME), payload)?;
         Ok(Self { value, data })
     }
 }

@@ -84,8 +84,9 @@ impl<'gc> Passing<'gc> {
 
     #[inline]
     pub fn clear(&mut self) {
-        self.issued.clear();
-        self.last = None;
+        if !self.issued.is_empty() || self.last.is_some() {
+            *self = Self::default();
+        }
     }
 
     /// Notes that a host function has returned a value, so the last object raised again may have been

@@ -7,7 +7,6 @@ use std::fmt;
 use std::path::Path;
 use std::task::Waker;
 
-use super::call::Arguments;
 use super::convert::Staged;
 use super::evaluation::{Driven, Suspended, Turn};
 use super::forms::Forms;
@@ -236,14 +235,16 @@ impl Runtime {
         self.enter(|_, root| root.handles.get(handle).map(drop))?;
         let steps_before = self.steps();
         let outcome = self.evaluation(script.steps_taken, |runtime| {
-            if let Some(suspended) = script.suspended.take() {
-                return runtime.resume(suspended, turn).map(Some);
+            match script.suspended.take() {
+                Some(suspended) => {
+                    if let Some(waiting) = runtime.resume(suspended, turn)? {
+                        return Ok(Some(Driven::Suspended(waiting)));
+                    }
+                }
+                None if runtime.start_next(&mut script.work)? => on_start(),
+                None => return Ok(None),
             }
-            if !runtime.start_next(&mut script.work)? {
-                return Ok(None);
-            }
-            on_start();
-            runtime.drive(turn, None).map(Some)
+            runtime.drive_script(turn).map(Some)
         });
         script.steps_taken += self.steps() - steps_before;
         let advanced = match outcome {
@@ -267,15 +268,24 @@ impl Runtime {
         match work {
             Work::Forms(forms) => self.start_next_form(forms),
             Work::Call(procedure, list) => match list.take() {
-                Some(list) => self
-                    .start_call(procedure, Arguments::List(list))
-                    .map(|()| true),
+                Some(list) => self.start_listed_call(procedure, list).map(|()| true),
                 None => Ok(false),
             },
         }
     }
 
-    fn resume(&mut self, mut suspended: Box<Suspended>, turn: Turn<'_>) -> Result<Driven, Error> {
+    /// Keeps `drive` from being copied into each instance of `advance`.
+    #[inline(never)]
+    fn drive_script(&mut self, turn: Turn<'_>) -> Result<Driven, Error> {
+        self.drive(turn)
+    }
+
+    /// Puts the `suspended` evaluation back in the machine, or returns it if it must wait on.
+    fn resume(
+        &mut self,
+        mut suspended: Box<Suspended>,
+        turn: Turn<'_>,
+    ) -> Result<Option<Box<Suspended>>, Error> {
         let mut concluded = None;
         match suspended.awaited.take() {
             Some(_) if self.take_interrupt() => {
@@ -285,7 +295,7 @@ impl Runtime {
                 Ok(ready) => concluded = Some(ready),
                 Err(awaited) => {
                     suspended.awaited = Some(awaited);
-                    return Ok(Driven::Suspended(suspended));
+                    return Ok(Some(suspended));
                 }
             },
             None => {}
@@ -295,8 +305,9 @@ impl Runtime {
             saved.map(|saved| _ = root.machine.restore(cx, saved))
         })?;
         drop(suspended);
-        let result = concluded.map(|concluded| self.conclude(concluded));
-        self.drive(turn, result)
+        concluded
+            .map_or(Ok(()), |concluded| self.conclude(concluded))
+            .map(|()| None)
     }
 
     /// Flushes the output, and gives `error` the current form's location if it has none of its own.

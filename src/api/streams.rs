@@ -58,7 +58,7 @@ impl Runtime {
     }
 
     /// Like `flush_output`, but leaves the host's stream alone if there is nothing to write.
-    #[inline]
+    #[inline(always)]
     pub(super) fn flush_if_needed(&mut self) -> Result<(), Error> {
         let is_needed = self.enter(|cx, _| {
             initial_port(cx.state.current_output_port)

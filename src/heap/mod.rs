@@ -32,16 +32,16 @@ pub(crate) use gc::{
 };
 pub(crate) use objects::{
     AliasGlobal, Arity, Barrier, Body, BoxedNumber, Builtin, Bytevector, CapturedFrame, Characters,
-    CheckedCall, Closure, Code, Continuation, Control, Cursor, DynamicState, Environment,
-    EnvironmentKind, Ephemeron, EphemeronList, Excerpt, FrameHead, FrameVariable, Global,
-    HostObject, Journal, Key, KeyPolicy, Landing, List, Mark, Mutability, Native, OpenCalls,
-    PAIR_BYTES, PairFields, Parameter, Place, PlacedPair, PortObject, Promise, PromiseState,
-    Record, RecordOperation, RecordProcedure, RecordType, SavedFrame, Source, Splice, SpliceIndex,
-    Subject, Symbol, SymbolTable, Table, TableKind, Tables, Takes, Text, Values, VariableCell,
-    VariableRange, Vector, WeakBox, is_narrow,
+    CheckedCall, Closure, Code, Continuation, Control, Cursor, DirectCall, DynamicState,
+    Environment, EnvironmentKind, Ephemeron, EphemeronList, Excerpt, FrameHead, FrameVariable,
+    Global, HostObject, Journal, Key, KeyPolicy, Landing, List, Mark, Mutability, Native,
+    OpenCalls, PAIR_BYTES, PairFields, Parameter, Place, PlacedPair, PortObject, Promise,
+    PromiseState, Record, RecordOperation, RecordProcedure, RecordType, SavedFrame, Source, Splice,
+    SpliceIndex, Subject, Symbol, SymbolTable, Table, TableKind, Tables, Takes, Text, Values,
+    VariableCell, VariableRange, Vector, WeakBox, is_narrow,
 };
 pub(crate) use operations::{arithmetic, equality, hashing};
-pub(crate) use raw::{GcValue, Pair, Row, RowHead, Tag, Unpack, View, WeakValue};
+pub(crate) use raw::{GcValue, Immediate, Pair, Row, RowHead, Tag, Unpack, View, WeakValue};
 pub(crate) use settings::{Access, Settings};
 pub use settings::{KeepScopes, Note, Setting};
 pub(crate) use syntax::{Job, Macro};

@@ -46,53 +46,74 @@ pub(crate) enum HeapRequest {
     Survey(Question),
 }
 
-/// Raises `throw` if there is one, and then runs slices until the caller has something to do.
-pub(crate) fn run<'gc>(
-    cx: Context<'gc>,
-    machine: &mut Machine<'gc>,
-    pace: Pace,
-    throw: Option<Throw<'gc>>,
-) -> Yield<'gc> {
+/// Runs slices until the caller has something to do.
+#[inline(always)]
+pub(crate) fn run<'gc>(cx: Context<'gc>, machine: &mut Machine<'gc>, pace: Pace) -> Yield<'gc> {
     let meter = &cx.state.meter;
-    let mut pending = throw.and_then(|throw| machine.throw(cx, throw));
     loop {
-        let exit = match pending.take() {
-            Some(exit) => exit,
-            None if meter.allocated.get() >= pace.collector_due_at => {
-                return Yield::Heap(HeapRequest::CollectSome);
-            }
-            // The limits come before the pause, or a script in short slices would never meet them.
-            None if let Err(stop) = meter.check() => return Yield::Stopped(stop),
-            None if meter.steps() >= pace.pause_at => return Yield::Suspended(machine.suspend(cx)),
-            None => {
-                // A slice ends one step after its fuel does.
-                let last_step = meter.step_limit.get().min(pace.pause_at - 1);
-                meter.begin_slice((last_step - meter.steps()).min(pace.slice_fuel as u64) as i64);
-                machine.run(cx)
-            }
-        };
-        let job = match exit {
-            Exit::Paused => Ok(None),
+        if meter.allocated.get() >= pace.collector_due_at {
+            return Yield::Heap(HeapRequest::CollectSome);
+        }
+        // The limits come before the pause, or a script in short slices would never meet them.
+        if let Err(stop) = meter.check() {
+            return Yield::Stopped(stop);
+        }
+        if meter.steps() >= pace.pause_at {
+            return Yield::Suspended(machine.suspend(cx));
+        }
+        // A slice ends one step after its fuel does.
+        let last_step = meter.step_limit.get().min(pace.pause_at - 1);
+        meter.begin_slice((last_step - meter.steps()).min(pace.slice_fuel as u64) as i64);
+        // Every call to or from the host ends in one of the first two, so they take no detour.
+        match machine.run(cx) {
             Exit::Finished(value) => return Yield::Finished(value),
-            Exit::Uncaught(object) => return Yield::Uncaught(object),
-            Exit::Stopped(stop) => return Yield::Stopped(stop),
             Exit::Host(function) => return Yield::Host(function),
-            Exit::Collect => return Yield::Heap(HeapRequest::CollectAll),
-            Exit::Census => return Yield::Heap(HeapRequest::Survey(Question::Census)),
-            Exit::Retainers(value) => {
-                // The survey replaces this provisional answer.
-                machine.answer(GcValue::FALSE);
-                return Yield::Heap(HeapRequest::Survey(Question::Retainers(value.address())));
+            exit => {
+                if let Some(yielded) = serve(cx, machine, exit) {
+                    return yielded;
+                }
             }
-            Exit::Compile(closure) => jobs::refresh(cx, closure),
-            Exit::Expand(operator, caller, pc) => {
-                macro_uses::start(cx, machine, operator, (caller, pc))
-            }
-        };
-        match job {
-            Ok(None) => {}
-            Ok(Some(job)) => machine.call_first(cx, [cx.system("%run"), job.into()]),
-            Err(throw) => pending = machine.throw(cx, throw.without_retry()),
         }
     }
+}
+
+/// Raises `throw` in the machine, and returns what the caller must do before it runs on, if anything.
+pub(crate) fn raise<'gc>(
+    cx: Context<'gc>,
+    machine: &mut Machine<'gc>,
+    throw: Throw<'gc>,
+) -> Option<Yield<'gc>> {
+    let exit = machine.throw(cx, throw)?;
+    serve(cx, machine, exit)
+}
+
+/// Does what the machine has asked for with `exit`, or returns it if only the caller can.
+#[inline(never)]
+fn serve<'gc>(cx: Context<'gc>, machine: &mut Machine<'gc>, exit: Exit<'gc>) -> Option<Yield<'gc>> {
+    let job = match exit {
+        Exit::Paused => Ok(None),
+        Exit::Finished(value) => return Some(Yield::Finished(value)),
+        Exit::Uncaught(object) => return Some(Yield::Uncaught(object)),
+        Exit::Stopped(stop) => return Some(Yield::Stopped(stop)),
+        Exit::Host(function) => return Some(Yield::Host(function)),
+        Exit::Collect => return Some(Yield::Heap(HeapRequest::CollectAll)),
+        Exit::Census => return Some(Yield::Heap(HeapRequest::Survey(Question::Census))),
+        Exit::Retainers(value) => {
+            // The survey replaces this provisional answer.
+            machine.answer(GcValue::FALSE);
+            return Some(Yield::Heap(HeapRequest::Survey(Question::Retainers(
+                value.address(),
+            ))));
+        }
+        Exit::Compile(closure) => jobs::refresh(cx, closure),
+        Exit::Expand(operator, caller, pc) => {
+            macro_uses::start(cx, machine, operator, (caller, pc))
+        }
+    };
+    match job {
+        Ok(None) => {}
+        Ok(Some(job)) => machine.call_first(cx, [cx.system("%run"), job.into()]),
+        Err(throw) => return raise(cx, machine, throw.without_retry()),
+    }
+    None
 }

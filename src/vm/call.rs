@@ -35,6 +35,9 @@ pub(super) fn call_directly<'gc>(
     if let Some(procedure) = callee.unpack::<Gc<RecordProcedure>>() {
         return Some(procedure.call(cx, arguments));
     }
+    if let Some(object) = callee.unpack::<Gc<HostObject>>() {
+        return object.call_directly(cx, arguments);
+    }
     if let Some(Transformer::Special(index)) = callee.as_macro().map(|found| found.transformer) {
         return expander::apply_to_values(index, arguments).map(Ok);
     }

@@ -661,6 +661,7 @@ impl<'gc> Machine<'gc> {
         (self.next, self.base, self.height) = (Next::Run(code, pc), base, height);
         match leave {
             Leave::Pause => Ok(None),
+            Leave::Unusual if let Some(exit) = self.call_host(cx, code, pc) => Ok(Some(exit)),
             Leave::Unusual => self.instruction(cx, code, pc),
             Leave::Macro(operator) => self.use_macro(cx, operator, code, pc),
             Leave::Underflow => {

@@ -5,10 +5,12 @@
 //! from where it was. All of its state is in the arena, so the collector can run between slices.
 //!
 //! `dispatch` runs the usual case of each instruction, and leaves any other to `step`. `call` has the
-//! calls that need more than a new frame, and `macros` those whose operator is a macro.
+//! calls that need more than a new frame, and `macros` those whose operator is a macro. `host` has
+//! shortcuts for calls to and from the host.
 
 mod call;
 mod dispatch;
+mod host;
 mod macros;
 mod stack;
 mod step;
@@ -152,6 +154,7 @@ impl<'gc> Machine<'gc> {
     }
 
     /// Drops whatever was running.
+    #[inline]
     pub fn reset(&mut self) {
         (self.base, self.height, self.saved) = (0, 0, None);
         (self.has_overflowed, self.is_retry) = (false, false);
@@ -170,6 +173,7 @@ impl<'gc> Machine<'gc> {
         self.next = Next::Return;
     }
 
+    #[inline(always)]
     pub fn run(&mut self, cx: Context<'gc>) -> Exit<'gc> {
         loop {
             let stepped = match self.next {

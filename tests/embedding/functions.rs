@@ -1,8 +1,10 @@
 //! Closures as procedures, and what passes through them.
 
+use std::cell::Cell;
 use std::error::Error as _;
 use std::num::ParseIntError;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
 
 use eva::{ErrorKind, Rest, Runtime, Value};
 
@@ -28,6 +30,37 @@ fn arguments_are_counted_and_checked() {
         failure(&mut eva, r#"(all 1 #f #\c 4)"#, ErrorKind::WrongType).message(),
         "all: argument 4 must be a character, but got 4"
     );
+}
+
+#[test]
+fn a_function_is_called_once_from_any_kind_of_call() {
+    let (mut eva, count) = (Runtime::new(), Rc::new(Cell::new(0)));
+    let counter = count.clone();
+    let plain = move |n: u64, more: Option<u64>| {
+        counter.update(|count| count + 1);
+        n + more.unwrap_or(1)
+    };
+    let copy = plain.clone();
+    eva.define_procedure("plain", plain).unwrap();
+    eva.define_procedure("fallible", move |n: u64, more: Option<u64>| {
+        Ok::<_, String>(copy(n, more))
+    })
+    .unwrap();
+    for name in ["plain", "fallible"] {
+        let text = format!(
+            "(define (tail f n) (f n))
+             (define (capturing f) (lambda (n) (f (f n))))
+             (list ({name} 1) (tail {name} 2) ((capturing {name}) 3) (apply {name} '(4 2)) ({name} (expt 2 63))
+                   (guard (e (#t 'refused)) ({name} 1 'x)) (guard (e (#t 'refused)) (tail {name} -1)))"
+        );
+        for _ in 0..2 {
+            assert_eq!(
+                shown(&mut eva, &text),
+                "(2 3 5 6 9223372036854775809 refused refused)"
+            );
+            assert_eq!(count.take(), 6);
+        }
+    }
 }
 
 #[test]

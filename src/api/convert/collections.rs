@@ -6,7 +6,6 @@ use std::hash::{BuildHasher, Hash};
 use gc_arena::Gc;
 
 use super::{Staged, mismatch};
-use crate::api::call::Arguments;
 use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::heap::{GcValue, List, PAIR_BYTES, Table, Values, View};
 
@@ -26,8 +25,7 @@ impl Runtime {
         self.attempt_copy(|cx, root| {
             cx.reserve_each(items.len(), PAIR_BYTES)?;
             let list = items.iter().try_rfold(GcValue::NULL, |rest, item| {
-                item.to_value(cx, &root.handles)
-                    .map(|item| cx.cons(item, rest))
+                item.to_value(&root.handles).map(|item| cx.cons(item, rest))
             })?;
             Ok(root.handles.hold(list))
         })
@@ -154,8 +152,8 @@ macro_rules! tuples {
 
             #[inline]
             fn pass_to(self, procedure: &Value, runtime: &mut Runtime) -> Result<Staged, Error> {
-                let mut arguments = [$(self.$index.stage(runtime)?),*];
-                runtime.call_with(procedure, Arguments::Each(&mut arguments))
+                let arguments = [$(self.$index.stage(runtime)?),*];
+                runtime.call_each(procedure, arguments)
             }
         }
 

@@ -11,7 +11,6 @@ mod staged;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use super::call::Arguments;
 use super::{BoxError, Error, ErrorKind, Runtime, Value};
 use crate::deep::deep;
 use crate::expander;
@@ -20,8 +19,8 @@ use crate::heap::{Context, GcValue, Outcome, Stop};
 use crate::printer::{Style, abbreviated};
 
 pub(super) use collections::each_tuple;
-pub(super) use opaque::short_type_name;
-pub(super) use staged::{Scalar, Staged};
+pub(super) use opaque::{payload, short_type_name};
+pub(super) use staged::{Entered, Raw, Reader, Staged, Writer};
 
 /// How many characters of a value an error message shows.
 const SHOWN_CHARS: usize = 200;
@@ -54,7 +53,7 @@ pub trait IntoScheme {
     /// Makes the value in `runtime`.
     fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error>;
 
-    /// Like `into_scheme`, but makes no handle for a scalar.
+    /// Like `into_scheme`, but makes no handle for a value that is not in the heap.
     #[doc(hidden)]
     #[inline]
     fn stage(self, runtime: &mut Runtime) -> Result<Staged, Error>
@@ -71,7 +70,17 @@ pub trait IntoScheme {
         Self: Sized,
     {
         let list = self.into_scheme(runtime)?;
-        runtime.call_with(procedure, Arguments::List(list))
+        runtime.call_listed(procedure, list)
+    }
+
+    /// How to convert inside the arena, if that is cheap and cannot fail.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn writer() -> Option<Writer<Self>>
+    where
+        Self: Sized,
+    {
+        None
     }
 }
 
@@ -112,11 +121,17 @@ pub trait FromScheme: Sized {
     /// Converts `value`, or fails with [`ErrorKind::WrongType`].
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error>;
 
-    /// Converts `scalar` with no handle. If this gives `None`, `from_scheme` decides.
+    /// How to convert inside the arena, if the type is plain data with no parts.
     #[doc(hidden)]
-    #[inline]
-    fn from_scalar(_scalar: Scalar) -> Option<Self> {
+    #[inline(always)]
+    fn reader() -> Option<Reader<Self>> {
         None
+    }
+
+    /// Converts a handle that is no longer needed, which a type that holds one can keep.
+    #[doc(hidden)]
+    fn from_handle(value: Value, runtime: &mut Runtime) -> Result<Self, Error> {
+        runtime.convert(&value)
     }
 }
 
@@ -168,6 +183,7 @@ impl Runtime {
     }
 
     /// Charges `bytes` to the conversion in progress, and fails if its budget is used up.
+    #[inline]
     pub(super) fn spend_budget(&mut self, bytes: usize) -> Result<(), Error> {
         if let Some(budget) = &mut self.conversion_budget {
             match budget.bytes.checked_sub(bytes) {
@@ -188,6 +204,7 @@ impl Runtime {
 
     /// Applies `take` to the value behind a handle. If it gives `None`, the error says that the
     /// value should have been what `expected` describes.
+    #[inline]
     pub(super) fn take<T>(
         &mut self,
         value: &Value,
@@ -219,22 +236,29 @@ pub(super) fn note_if_macro<'gc>(cx: Context<'gc>, value: GcValue<'gc>) {
 }
 
 impl IntoScheme for &Value {
+    #[inline]
     fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-        runtime.enter(|cx, root| {
-            note_if_macro(cx, root.handles.get(self)?);
-            Ok(self.clone())
-        })
+        runtime.value(self.clone())
     }
 }
 
 impl IntoScheme for Value {
+    #[inline]
     fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-        runtime.value(&self)
+        runtime.enter(|cx, root| {
+            note_if_macro(cx, root.handles.get(&self)?);
+            Ok(self)
+        })
     }
 }
 
 impl FromScheme for Value {
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
+        runtime.value(value)
+    }
+
+    #[inline]
+    fn from_handle(value: Value, runtime: &mut Runtime) -> Result<Self, Error> {
         runtime.value(value)
     }
 }
@@ -260,21 +284,24 @@ impl<T: FromScheme> FromScheme for Option<T> {
     const IS_OPTIONAL: bool = true;
 
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        let is_none =
-            |value: GcValue| Some(value == GcValue::VOID || !(value.is_true() || T::TAKES_FALSE));
-        (!runtime.take(value, String::new, is_none)?)
+        (!runtime.take(value, String::new, |value| Some(is_none::<T>(value)))?)
             .then(|| runtime.convert(value))
             .transpose()
     }
 
-    #[inline]
-    fn from_scalar(scalar: Scalar) -> Option<Self> {
-        match scalar {
-            Scalar::Void => Some(None),
-            Scalar::Boolean(false) if !T::TAKES_FALSE => Some(None),
-            _ => T::from_scalar(scalar).map(Some),
-        }
+    #[inline(always)]
+    fn reader() -> Option<Reader<Self>> {
+        let read: Reader<Self> = |raw| match is_none::<T>(raw.0) {
+            true => Some(None),
+            false => T::reader()?(raw).map(Some),
+        };
+        T::reader().and(Some(read))
     }
+}
+
+/// Whether `value` stands for `None` in an `Option<T>`.
+fn is_none<T: FromScheme>(value: GcValue<'_>) -> bool {
+    value == GcValue::VOID || !(value.is_true() || T::TAKES_FALSE)
 }
 
 impl<T: IntoScheme, E: Into<BoxError>> IntoScheme for Result<T, E> {

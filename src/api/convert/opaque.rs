@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use gc_arena::Gc;
 
+use super::{Raw, Reader};
 use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
-use crate::heap::HostObject;
+use crate::heap::{GcValue, HostObject};
 
 /// The name of `T`, without the paths of the types in it.
 pub(in crate::api) fn short_type_name<T>() -> String {
@@ -20,16 +21,25 @@ impl<T: Any> IntoScheme for Rc<T> {
     }
 }
 
+/// The Rust value in the host object `value`, if it is a `T`.
+#[inline]
+pub(in crate::api) fn payload<T: Any>(value: GcValue<'_>) -> Option<Rc<T>> {
+    value
+        .unpack::<Gc<HostObject>>()?
+        .payload
+        .clone()
+        .downcast()
+        .ok()
+}
+
 impl<T: Any> FromScheme for Rc<T> {
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
         let expected = || format!("an object of type {}", short_type_name::<T>());
-        runtime.take(value, expected, |value| {
-            value
-                .unpack::<Gc<HostObject>>()?
-                .payload
-                .clone()
-                .downcast()
-                .ok()
-        })
+        runtime.take(value, expected, payload)
+    }
+
+    #[inline(always)]
+    fn reader() -> Option<Reader<Self>> {
+        Some(|Raw(value)| payload(value))
     }
 }

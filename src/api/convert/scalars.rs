@@ -4,157 +4,165 @@ use std::borrow::Cow;
 
 use dashu_int::IBig;
 
-use super::{Scalar, Staged};
-use crate::api::call::Arguments;
+use super::{Entered, Raw, Reader, Staged, Writer};
 use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
-use crate::heap::{GcValue, View};
+use crate::heap::{GcValue, Immediate};
 use crate::number::{Number, Real};
 use crate::reader::string_bytes;
 
-impl IntoScheme for () {
-    fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-        Ok(runtime.hold(Staged::VOID))
-    }
+/// Implements `FromScheme` for a type whose conversion is `$read`, and whose values are `$expected`.
+macro_rules! read_with {
+    ($read:expr, $expected:expr) => {
+        fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
+            runtime.take(value, || $expected.into(), $read)
+        }
 
-    #[inline]
-    fn stage(self, _: &mut Runtime) -> Result<Staged, Error> {
-        Ok(Staged::VOID)
-    }
+        #[inline(always)]
+        fn reader() -> Option<Reader<Self>> {
+            Some(|Raw(value)| $read(value))
+        }
+    };
+}
+
+/// Implements `IntoScheme` for a type whose values are never in the heap. `$make` gives the value.
+macro_rules! write_with {
+    ($make:expr) => {
+        fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
+            Ok(runtime.enter(|_, root| root.handles.hold($make(self))))
+        }
+
+        #[inline(always)]
+        fn stage(self, runtime: &mut Runtime) -> Result<Staged, Error> {
+            Ok(runtime.enter(|_, root| Staged::of($make(self), &mut root.handles)))
+        }
+
+        #[inline(always)]
+        fn writer() -> Option<Writer<Self>> {
+            Some(|value, _| Raw($make(value)))
+        }
+    };
+}
+
+impl IntoScheme for () {
+    write_with!(GcValue::from);
 
     #[inline]
     fn pass_to(self, procedure: &Value, runtime: &mut Runtime) -> Result<Staged, Error> {
-        runtime.call_with(procedure, Arguments::Each(&mut []))
+        runtime.call_each(procedure, [])
     }
+}
+
+impl IntoScheme for bool {
+    write_with!(GcValue::from);
+}
+
+impl IntoScheme for char {
+    write_with!(GcValue::from);
+}
+
+impl IntoScheme for f64 {
+    write_with!(GcValue::from);
+}
+
+impl IntoScheme for f32 {
+    write_with!(|single| GcValue::from(f64::from(single)));
 }
 
 impl FromScheme for () {
-    fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        runtime.take(value, String::new, |_| Some(()))
-    }
-
-    #[inline]
-    fn from_scalar(_: Scalar) -> Option<Self> {
-        Some(())
-    }
+    read_with!(|_: GcValue| Some(()), "anything");
 }
-
-macro_rules! immediates {
-    ($($type:ty: $variant:ident),*) => {$(
-        impl IntoScheme for $type {
-            fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-                self.stage(runtime).map(|staged| runtime.hold(staged))
-            }
-
-            #[inline]
-            fn stage(self, _: &mut Runtime) -> Result<Staged, Error> {
-                Ok(Staged::Scalar(Scalar::$variant(self.into())))
-            }
-        }
-    )*};
-}
-
-immediates!(bool: Boolean, char: Char, f32: Float, f64: Float);
 
 impl FromScheme for bool {
     const TAKES_FALSE: bool = true;
 
-    fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        runtime.take(
-            value,
-            || "a boolean".into(),
-            |value| matches!(value.view(), View::Boolean(_)).then(|| value.is_true()),
-        )
-    }
-
-    #[inline]
-    fn from_scalar(scalar: Scalar) -> Option<Self> {
-        if let Scalar::Boolean(truth) = scalar {
-            Some(truth)
-        } else {
-            None
-        }
-    }
+    read_with!(
+        |value: GcValue| (value == GcValue::TRUE || !value.is_true()).then(|| value.is_true()),
+        "a boolean"
+    );
 }
 
 impl FromScheme for char {
-    fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        runtime.take(value, || "a character".into(), |value| value.as_char())
-    }
-
-    #[inline]
-    fn from_scalar(scalar: Scalar) -> Option<Self> {
-        if let Scalar::Char(character) = scalar {
-            Some(character)
-        } else {
-            None
-        }
-    }
+    read_with!(|value: GcValue| value.as_char(), "a character");
 }
 
 /// Each kind of number is rounded straight to the type, because rounding twice can miss the nearest.
 /// A finite number is never made infinite.
 macro_rules! floats {
     ($($type:ident $nearest:ident),*) => {$(
-        impl FromScheme for $type {
-            fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-                let expected = || format!("a real number in the range of {}", stringify!($type));
-                runtime.take(value, expected, |value: GcValue| {
-                    let nearest = match value.unpack::<Cow<Number>>()?.as_real()? {
-                        &Real::Float(float) => return Self::from_scalar(Scalar::Float(float)),
-                        &Real::Small(integer) => integer as $type,
-                        Real::Big(integer) => integer.$nearest().value(),
-                        Real::Ratio(ratio) => ratio.$nearest().value(),
-                    };
-                    nearest.is_finite().then_some(nearest)
-                })
+        #[inline]
+        fn $nearest(value: GcValue<'_>) -> Option<$type> {
+            let narrowed = |float: f64| Some(float as $type).filter(|nearest| nearest.is_finite() == float.is_finite());
+            if let Some(float) = value.as_float() {
+                return narrowed(float);
             }
+            let nearest = match value.unpack::<Cow<Number>>()?.as_real()? {
+                &Real::Float(float) => return narrowed(float),
+                &Real::Small(integer) => integer as $type,
+                Real::Big(integer) => integer.$nearest().value(),
+                Real::Ratio(ratio) => ratio.$nearest().value(),
+            };
+            nearest.is_finite().then_some(nearest)
+        }
 
-            #[inline]
-            fn from_scalar(scalar: Scalar) -> Option<Self> {
-                match scalar {
-                    Scalar::Integer(integer) => Some(integer as $type),
-                    Scalar::Float(float) => {
-                        Some(float as $type).filter(|nearest| nearest.is_finite() == float.is_finite())
-                    }
-                    _ => None,
-                }
-            }
+        impl FromScheme for $type {
+            read_with!($nearest, concat!("a real number in the range of ", stringify!($type)));
         }
     )*};
 }
 
 floats!(f32 to_f32, f64 to_f64);
 
+#[inline(always)]
+fn to_integer<T: TryFrom<i64> + for<'a> TryFrom<&'a IBig>>(value: GcValue<'_>) -> Option<T> {
+    #[inline(never)]
+    fn boxed<T: TryFrom<i64> + for<'a> TryFrom<&'a IBig>>(value: GcValue<'_>) -> Option<T> {
+        match value.unpack::<Cow<Number>>()?.as_real()? {
+            &Real::Small(integer) => integer.try_into().ok(),
+            Real::Big(integer) => integer.try_into().ok(),
+            Real::Ratio(_) | Real::Float(_) => None,
+        }
+    }
+    value
+        .as_fixnum()
+        .map_or_else(|| boxed(value), |integer| integer.try_into().ok())
+}
+
+#[inline(always)]
+fn to_fixnum<'gc>(integer: impl TryInto<i64>) -> Option<GcValue<'gc>> {
+    GcValue::fixnum(integer.try_into().ok()?)
+}
+
+#[inline(always)]
+fn write_integer<T: TryInto<i64> + Into<IBig> + Copy>(
+    integer: T,
+    Entered(cx): Entered<'_>,
+) -> Raw<'_> {
+    Raw(to_fixnum(integer).unwrap_or_else(|| cx.number(Real::from(integer.into()).into())))
+}
+
 macro_rules! integers {
     ($($type:ty),*) => {$(
         impl IntoScheme for $type {
             fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-                runtime.make(|cx| Ok(cx.number(Real::from(IBig::from(self)).into())))
+                runtime.make(|cx| Ok(write_integer(self, Entered(cx)).0))
             }
 
-            #[inline]
+            #[inline(always)]
             fn stage(self, runtime: &mut Runtime) -> Result<Staged, Error> {
-                match i64::try_from(self).ok() {
-                    Some(integer) => Ok(Staged::Scalar(Scalar::Integer(integer))),
+                match to_fixnum(self).and_then(Immediate::of) {
+                    Some(fixnum) => Ok(Staged::Immediate(fixnum)),
                     None => self.into_scheme(runtime).map(Staged::Held),
                 }
+            }
+
+            #[inline(always)]
+            fn writer() -> Option<Writer<Self>> {
+                Some(write_integer)
             }
         }
 
         impl FromScheme for $type {
-            fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-                let expected = || format!("an exact integer that fits in {}", stringify!($type));
-                runtime.take(value, expected, |value| match value.unpack::<Cow<Number>>()?.as_real()? {
-                    &Real::Small(integer) => Self::from_scalar(Scalar::Integer(integer)),
-                    Real::Big(integer) => integer.try_into().ok(),
-                    Real::Ratio(_) | Real::Float(_) => None,
-                })
-            }
-
-            #[inline]
-            fn from_scalar(scalar: Scalar) -> Option<Self> {
-                if let Scalar::Integer(integer) = scalar { integer.try_into().ok() } else { None }
-            }
+            read_with!(to_integer, concat!("an exact integer that fits in ", stringify!($type)));
         }
     )*};
 }
@@ -181,18 +189,21 @@ impl IntoScheme for String {
     }
 }
 
+fn to_string(value: GcValue<'_>) -> Option<String> {
+    match value.as_text() {
+        Some(text) => Some(text.characters().to_str().into_owned()),
+        None => Some(value.as_symbol()?.name().into()),
+    }
+}
+
 impl FromScheme for String {
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        let text = runtime.take(
-            value,
-            || "a string".into(),
-            |value| {
-                value
-                    .as_text()
-                    .map(|text| text.to_string())
-                    .or_else(|| Some(value.as_symbol()?.name().into()))
-            },
-        )?;
+        let text = runtime.take(value, || "a string".into(), to_string)?;
         runtime.spend_budget(text.len()).map(|()| text)
+    }
+
+    #[inline(always)]
+    fn reader() -> Option<Reader<Self>> {
+        Some(|Raw(value)| to_string(value))
     }
 }

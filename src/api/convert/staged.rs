@@ -1,70 +1,48 @@
 //! Values on their way between the host and the machine.
 //!
-//! Making a `Value` costs an allocation, which is most of the cost of a call. So a number, a boolean,
-//! a character or void crosses as a `Scalar`, and only other values get a handle.
+//! Making a `Value` and dropping it would be much of the cost of a call. So a value that is not in the
+//! heap crosses with no handle, and plain data is converted inside the arena. The types here are `pub`
+//! only because hidden methods of the two traits mention them: a host cannot name them.
 
 use crate::api::handle::Handles;
 use crate::api::{Error, FromScheme, Runtime, Value};
-use crate::heap::{Context, GcValue};
-
-/// A value that means the same in any runtime, and needs no handle.
-#[derive(Clone, Copy)]
-pub enum Scalar {
-    Void,
-    Boolean(bool),
-    Char(char),
-    Integer(i64),
-    Float(f64),
-}
+use crate::heap::{Context, GcValue, Immediate};
 
 /// An argument or a result, outside the arena.
 pub enum Staged {
-    Scalar(Scalar),
+    Immediate(Immediate),
     Held(Value),
 }
 
-impl Scalar {
-    #[inline(always)]
-    pub(in crate::api) fn of(value: GcValue<'_>) -> Option<Self> {
-        Some(match value {
-            _ if let Some(integer) = value.as_fixnum() => Self::Integer(integer),
-            _ if let Some(float) = value.as_float() => Self::Float(float),
-            _ if value == GcValue::VOID => Self::Void,
-            _ if value == GcValue::TRUE || value == GcValue::FALSE => {
-                Self::Boolean(value.is_true())
-            }
-            _ => Self::Char(value.as_char()?),
-        })
-    }
+/// An argument or a result, inside the arena.
+#[derive(Clone, Copy)]
+pub struct Raw<'gc>(pub(in crate::api) GcValue<'gc>);
 
-    #[inline(always)]
-    pub(in crate::api) fn to_value(self, cx: Context<'_>) -> GcValue<'_> {
-        match self {
-            Self::Void => GcValue::VOID,
-            Self::Boolean(truth) => truth.into(),
-            Self::Char(character) => character.into(),
-            Self::Integer(integer) => cx.integer(integer),
-            Self::Float(float) => float.into(),
-        }
-    }
-}
+/// Leave to allocate a result.
+#[derive(Clone, Copy)]
+pub struct Entered<'gc>(pub(in crate::api) Context<'gc>);
+
+/// Converts the usual values of a type inside the arena. If it gives `None`, `from_scheme` decides.
+pub type Reader<T> = for<'gc> fn(Raw<'gc>) -> Option<T>;
+
+/// Converts any value of a type inside the arena.
+pub type Writer<T> = for<'gc> fn(T, Entered<'gc>) -> Raw<'gc>;
 
 impl Staged {
-    pub(in crate::api) const VOID: Self = Self::Scalar(Scalar::Void);
+    pub(in crate::api) const VOID: Self = Self::Immediate(Immediate::VOID);
 
     #[inline(always)]
     pub(in crate::api) fn of<'gc>(value: GcValue<'gc>, handles: &mut Handles<'gc>) -> Self {
-        Scalar::of(value).map_or_else(|| Self::Held(handles.hold(value)), Self::Scalar)
+        Immediate::of(value).map_or_else(|| Self::Held(handles.hold(value)), Self::Immediate)
     }
 
     #[inline(always)]
     pub(in crate::api) fn to_value<'gc>(
         &self,
-        cx: Context<'gc>,
         handles: &Handles<'gc>,
     ) -> Result<GcValue<'gc>, Error> {
         match self {
-            Self::Scalar(scalar) => Ok(scalar.to_value(cx)),
+            Self::Immediate(immediate) => Ok(immediate.get()),
             Self::Held(value) => handles.get(value),
         }
     }
@@ -74,20 +52,21 @@ impl Runtime {
     /// Returns a handle to `staged`.
     pub(in crate::api) fn hold(&mut self, staged: Staged) -> Value {
         match staged {
-            Staged::Scalar(scalar) => self.enter(|cx, root| root.handles.hold(scalar.to_value(cx))),
+            Staged::Immediate(immediate) => {
+                self.enter(|_, root| root.handles.hold(immediate.get()))
+            }
             Staged::Held(value) => value,
         }
     }
 
     /// Like `convert`, with no handle if `T` can do without.
-    #[inline]
+    #[inline(always)]
     pub(in crate::api) fn unstage<T: FromScheme>(&mut self, staged: Staged) -> Result<T, Error> {
-        if let Staged::Scalar(scalar) = staged
-            && let Some(converted) = T::from_scalar(scalar)
+        if let Staged::Immediate(immediate) = staged
+            && let Some(converted) = T::reader().and_then(|read| read(Raw(immediate.get())))
         {
             return Ok(converted);
         }
-        let value = self.hold(staged);
-        self.convert(&value)
+        T::from_handle(self.hold(staged), self)
     }
 }

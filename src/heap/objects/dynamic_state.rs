@@ -6,7 +6,7 @@ use crate::heap::{Context, GcValue, plain_objects};
 
 /// The active `dynamic-wind` calls, exception handlers and parameter bindings. Each is a Scheme
 /// list that the prelude maintains, innermost first.
-#[derive(Clone, Copy, Collect)]
+#[derive(Clone, Copy, PartialEq, Collect)]
 #[collect(no_drop)]
 pub(crate) struct DynamicState<'gc> {
     pub winds: GcValue<'gc>,

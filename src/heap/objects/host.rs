@@ -7,7 +7,11 @@ use std::rc::Rc;
 
 use gc_arena::{Collect, Gc};
 
-use crate::heap::{Arity, Context, Object, Vector};
+use crate::heap::{Arity, Context, GcValue, Object, Outcome, Vector};
+
+/// Calls a host function inside the arena. It gives `None`, before any code of the host's has run, if
+/// these arguments need the driver.
+pub(crate) type DirectCall = dyn for<'gc> Fn(Context<'gc>, &[GcValue<'gc>]) -> Option<GcValue<'gc>>;
 
 /// A Rust value of the host's, which is dropped when the object is collected.
 #[derive(Collect)]
@@ -19,6 +23,9 @@ pub(crate) struct HostObject<'gc> {
     /// Present if the object is a procedure.
     #[collect(require_static)]
     pub arity: Option<Arity>,
+    /// Present if the procedure needs nothing that is outside the arena, as a builtin does not.
+    #[collect(require_static)]
+    pub direct: Option<Box<DirectCall>>,
     #[collect(require_static)]
     pub payload: Rc<dyn Any>,
     /// The size of the payload's own buffers, as the host last declared it. The collector never
@@ -34,10 +41,27 @@ impl<'gc> HostObject<'gc> {
         Self {
             name: name.into(),
             arity: None,
+            direct: None,
             payload,
             declared_bytes: Cell::new(0),
             slots: None,
         }
+    }
+
+    /// Calls the procedure, unless that is for the driver to do.
+    #[inline]
+    pub fn call_directly(
+        &self,
+        cx: Context<'gc>,
+        arguments: &[GcValue<'gc>],
+    ) -> Option<Outcome<'gc>> {
+        let direct = self.direct.as_ref()?;
+        let result = self
+            .arity?
+            .accepts(arguments.len())
+            .then(|| direct(cx, arguments))??;
+        // A host function may take any time, so an interrupt cannot wait for the end of the slice.
+        Some(cx.state.meter.check().map(|()| result).map_err(Into::into))
     }
 
     /// Returns the one object for `payload`, and makes it if none is alive. A live object keeps its

@@ -46,7 +46,7 @@ pub(crate) use environment::{Environment, EnvironmentKind};
 pub(crate) use ephemeron::{Ephemeron, EphemeronList};
 pub(crate) use frame::{CapturedFrame, FrameVariable};
 pub(crate) use global::Global;
-pub(crate) use host::HostObject;
+pub(crate) use host::{DirectCall, HostObject};
 pub(crate) use journal::{Excerpt, Journal, Subject};
 pub(crate) use number::BoxedNumber;
 pub(crate) use pair::{List, PAIR_BYTES, PairFields, PlacedPair};

@@ -23,4 +23,6 @@ pub(super) use forward_lock::ForwardLock;
 pub(super) use marker::{Batch, LARGE_BYTES, Marker};
 pub(crate) use object::allocate;
 pub(crate) use row::{Row, RowHead};
-pub(crate) use value::{GcValue, Pair, Tag, Unpack, View, WeakValue, check_address_width};
+pub(crate) use value::{
+    GcValue, Immediate, Pair, Tag, Unpack, View, WeakValue, check_address_width,
+};

@@ -450,6 +450,24 @@ objects! {
     Ephemeron(Gc<'gc, Ephemeron<'gc>>) = rare(17), "an ephemeron";
 }
 
+/// A value that points to nothing in the heap, and so can be kept outside the arena.
+#[derive(Clone, Copy)]
+pub struct Immediate(u64);
+
+impl Immediate {
+    pub(crate) const VOID: Self = Self(GcValue::VOID.0);
+
+    #[inline(always)]
+    pub(crate) fn of(value: GcValue<'_>) -> Option<Self> {
+        value.object().is_none().then_some(Self(value.0))
+    }
+
+    #[inline(always)]
+    pub(crate) fn get<'gc>(self) -> GcValue<'gc> {
+        GcValue::from_bits(self.0)
+    }
+}
+
 /// A value that does not keep its object alive.
 pub(crate) struct WeakValue<'gc>(Cell<GcValue<'gc>>);
 

@@ -1,0 +1,110 @@
+//! Shortcuts for the usual calls between the machine and the host, which may make millions of them.
+//!
+//! Each does what `call` or `stack` would do in the same case, and leaves any other case to them.
+
+use gc_arena::Gc;
+
+use super::call::captured;
+use super::{Exit, Machine, Next, StackFrame};
+use crate::bytecode::{Instruction, Pc};
+use crate::heap::{Code, Context, GcValue, HostObject};
+
+impl<'gc> Machine<'gc> {
+    /// Prepares an idle machine to call `procedure`, unless one of the `arguments` fails.
+    #[inline(always)]
+    pub fn start_with<E>(
+        &mut self,
+        procedure: GcValue<'gc>,
+        arguments: impl ExactSizeIterator<Item = Result<GcValue<'gc>, E>>,
+    ) -> Result<(), E> {
+        debug_assert!(self.base == 0 && self.height == 0 && self.saved.is_none());
+        let count = arguments.len();
+        self.make_room(count + 1);
+        self.stack[0] = procedure;
+        for (register, argument) in self.stack[1..].iter_mut().zip(arguments) {
+            *register = argument?;
+        }
+        self.next = match (
+            procedure.as_closure().map(|closure| closure.code()),
+            u8::try_from(count),
+        ) {
+            (Some(code), Ok(count)) if code.starts_quickly_with(count) => Next::Run(code, Pc(0)),
+            _ => Next::Call(count),
+        };
+        Ok(())
+    }
+
+    /// Runs the instruction at `pc` if it is a call of a host function that cannot fail to begin.
+    #[inline(always)]
+    pub(super) fn call_host(
+        &mut self,
+        cx: Context<'gc>,
+        code: Gc<'gc, Code<'gc>>,
+        pc: Pc,
+    ) -> Option<Exit<'gc>> {
+        use Instruction::{
+            Call, CallCapture, CallGlobal, CallLocal, TailCall, TailCallCapture, TailCallGlobal,
+            TailCallLocal,
+        };
+        let instruction = &code.chunk.instructions[pc.index()];
+        let register = |index: usize| self.stack[self.base + index];
+        let (callee, base, count) = match *instruction {
+            Call { base, count } | TailCall { base, count } => {
+                (register(base.index()), base, count)
+            }
+            CallGlobal {
+                base,
+                count,
+                global,
+            }
+            | TailCallGlobal {
+                base,
+                count,
+                global,
+            } => (code.tables.globals[global.index()].value(), base, count),
+            CallLocal { base, count, src } | TailCallLocal { base, count, src } => {
+                (register(src.index()), base, count)
+            }
+            CallCapture {
+                base,
+                count,
+                capture,
+            }
+            | TailCallCapture {
+                base,
+                count,
+                capture,
+            } => (captured(register(0), capture.index()), base, count),
+            _ => return None,
+        };
+        let (at, count) = (self.base + base.index(), usize::from(count));
+        let function = callee
+            .unpack::<Gc<HostObject>>()
+            .filter(|object| object.arity.is_some_and(|arity| arity.accepts(count)))?;
+        if let Call { .. } | CallGlobal { .. } | CallLocal { .. } | CallCapture { .. } = instruction
+        {
+            *self.frames.get_mut(self.height)? = StackFrame {
+                code,
+                pc: Pc(pc.0 + 1),
+                base: self.base as u32,
+            };
+            (self.base, self.height) = (at, self.height + 1);
+        } else {
+            self.stack
+                .copy_within(at + 1..at + 1 + count, self.base + 1);
+        }
+        (self.stack[self.base], self.next) = (callee, Next::Call(count));
+        cx.state.meter.fuel.update(|fuel| fuel - 1);
+        Some(Exit::Host(function))
+    }
+
+    /// Like `answer`, and also returns to the caller if that is on the stack.
+    #[inline(always)]
+    pub fn return_from_host(&mut self, value: GcValue<'gc>) {
+        self.answer(value);
+        if let Some(&StackFrame { code, pc, base }) = self.frames.get(self.height.wrapping_sub(1)) {
+            (self.next, self.base, self.height) =
+                (Next::Run(code, pc), base as usize, self.height - 1);
+        }
+    }
+}
