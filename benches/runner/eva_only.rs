@@ -1,8 +1,5 @@
 //! Costs that Eva measures on itself, with the procedures of `benches/eva-only.scm`.
 
-use std::time::Instant;
-
-use crate::measure::median;
 use crate::scheme::Kind;
 use crate::suite::{Suite, source_path};
 use crate::table::{self, PRINTED, ratio};
@@ -44,26 +41,9 @@ pub fn report(suite: &mut Suite) {
             bytes,
         ));
     }
-    if suite.wants("eva-only", "new-runtime") {
-        figures.push((
-            "`Runtime::new()` and a first `eval` (µs)",
-            suite.in_process("new-runtime", time_new_runtime),
-        ));
-    }
     let line = |(name, figure): (&str, _)| (name.to_owned(), vec![figure]);
     let lines: Vec<_> = figures.into_iter().map(line).collect();
     table::print("Eva only", &[Kind::Eva.name()], &lines);
-}
-
-/// Measured in this process, with the system's allocator; `--eva` has no effect on it.
-fn time_new_runtime() -> Option<f64> {
-    let time = |_| {
-        let start = Instant::now();
-        let mut runtime = eva::Runtime::new();
-        let sum = runtime.eval::<i64>("(+ 1 2)").ok();
-        (sum == Some(3)).then(|| start.elapsed().as_secs_f64() * 1e6)
-    };
-    median((0..1000).map(time).collect::<Option<Vec<_>>>()?.into_iter())
 }
 
 /// The median value of each expression, each in a process of its own.

@@ -3,6 +3,7 @@
 //! Each figure is a median over fresh processes. The Schemes take turns, so that a change in the
 //! machine's load falls on all of them. Tables go to standard output, progress to standard error.
 
+mod embedding;
 mod eva_only;
 mod instructions;
 mod loading;
@@ -28,7 +29,7 @@ use crate::suite::Suite;
 #[command(bin_name = "cargo bench --")]
 struct Options {
     /// Run only the benchmarks whose section/name contains one of these; the sections are
-    /// programs, pauses, memory, startup, loading, eva-only and instructions
+    /// programs, pauses, memory, startup, loading, embedding, eva-only and instructions
     #[arg(value_name = "NAME")]
     filters: Vec<String>,
 
@@ -70,6 +71,7 @@ fn run(options: Options) -> io::Result<()> {
     memory::report(&mut suite)?;
     startup::report(&mut suite)?;
     loading::report(&mut suite)?;
+    embedding::report(&mut suite);
     eva_only::report(&mut suite);
     let baseline = options.baseline.map(path::absolute).transpose()?;
     instructions::report(&mut suite, &eva, baseline.as_deref())?;
