@@ -1,5 +1,7 @@
 //! The checks of `tests/properties`, compiled once for all of the targets.
 
+#[path = "../../tests/properties/api/mod.rs"]
+pub mod api;
 #[path = "../../tests/properties/builtins.rs"]
 pub mod builtins;
 #[path = "../../tests/common/calls.rs"]

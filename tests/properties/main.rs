@@ -2,6 +2,7 @@
 //!
 //! `EVA_PROPERTY_ROUNDS` multiplies the number of inputs, for a longer search.
 
+mod api;
 mod builtins;
 #[path = "../common/calls.rs"]
 mod calls;
@@ -83,4 +84,9 @@ fn every_export_takes_tangled_arguments() {
 #[test]
 fn the_heap_agrees_with_its_model() {
     search("heap", heap::check, 30, |rng, _| bytes(rng, 700));
+}
+
+#[test]
+fn a_hosts_actions_agree_with_their_model() {
+    search("api", api::check, 300, |rng, _| bytes(rng, 400));
 }
