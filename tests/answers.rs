@@ -1,6 +1,6 @@
-//! What the library gives a REPL so that its answers do not mislead: hints, previews and sources.
+//! What the library gives a REPL so that its answers do not mislead: hints, previews, sources and expansions.
 
-use eva::{Runtime, tooling};
+use eva::{Error, Runtime, Value, tooling};
 
 fn hint(text: &str) -> Option<String> {
     Runtime::new()
@@ -173,4 +173,103 @@ fn nested_ellipses_name_their_own_limit() {
         error.message(),
         "syntax-rules: ellipses are nested more than 256 levels deep"
     );
+}
+
+const MACROS: &str = "
+(define-syntax swap! (syntax-rules () ((_ a b) (let ((tmp a)) (set! a b) (set! b tmp)))))
+(define-syntax either (syntax-rules () ((_ e) e) ((_ e r ...) (let ((t e)) (if t t (either r ...))))))
+(define-syntax named (syntax-rules () ((_ e) (let ((n e)) `(n ,n 'n #(n ,n) . ,n)))))
+(define-syntax checked (syntax-rules () ((_ e) (list e 'e))))
+(define-syntax counter (syntax-rules () ((_ f) (begin (define n 0) (define (f . rest) (cons n rest))))))
+(define-syntax via (syntax-rules () ((_ e) (bind tmp (list tmp e)))))
+(define-syntax faulty (syntax-rules () ((_) (list (swap!) (fails)))))
+(defmacro (bind name body) `(let ((,name 1)) ,body))
+(defmacro (fails) (car '()))
+(defmacro (again) '(again))";
+
+fn expanded(expander: fn(&mut Runtime, &Value) -> Result<Value, Error>, text: &str) -> String {
+    let mut eva = Runtime::new();
+    eva.run(MACROS).unwrap();
+    let form = eva.run(&format!("'{text}")).unwrap();
+    let names = eva.bound_names();
+    let expansion = expander(&mut eva, &form);
+    assert_eq!(eva.bound_names(), names);
+    expansion.map_or_else(
+        |error| error.message().into(),
+        |form| eva.preview(&form, 999).unwrap(),
+    )
+}
+
+#[test]
+fn an_expansion_goes_all_the_way_down_and_keeps_renamed_names_apart() {
+    for (text, expected) in [
+        (
+            "(swap! tmp y)",
+            "(let ((tmp.1 tmp)) (set! tmp y) (set! y tmp.1))",
+        ),
+        (
+            "(swap! tmp.1 y)",
+            "(let ((tmp.2 tmp.1)) (set! tmp.1 y) (set! y tmp.2))",
+        ),
+        (
+            "(either 1 2 t)",
+            "(let ((t.1 1)) (if t.1 t.1 (let ((t.2 2)) (if t.2 t.2 t))))",
+        ),
+        (
+            "(define (f x) (cond ((either x) (bind y y))))",
+            "(define (f x) (cond (x (let ((y 1)) y))))",
+        ),
+        (
+            "(lambda (if) (either if 2))",
+            "(lambda (if) (let ((t.1 if)) (if.1 t.1 t.1 2)))",
+        ),
+        (
+            "(lambda (either) (either 1))",
+            "(lambda (either) (either 1))",
+        ),
+        (
+            "(let-syntax ((m (syntax-rules () ((_) 1)))) (m))",
+            "(let-syntax ((m (syntax-rules () ((_) 1)))) 1)",
+        ),
+        ("(checked (either 1))", "(list 1 '(either 1))"),
+        (
+            "(named `((either 1) ,(either 2)))",
+            "(let ((n.1 `((either 1) ,2))) `(n ,n.1 'n #(n ,n.1) unquote n.1))",
+        ),
+        (
+            "(counter next)",
+            "(begin (define n.1 0) (define (next . rest.1) (cons n.1 rest.1)))",
+        ),
+        ("(again)", "(again)"),
+        ("(import (srfi 8))", "(import (srfi 8))"),
+        ("x", "x"),
+        ("(list '#0=(1 . #0#))", "(list '#0=(1 . #0#))"),
+        (
+            "(list (fails))",
+            "car: argument 1 must be a pair, but got ()",
+        ),
+        (
+            "(list (swap!))",
+            "swap!: bad syntax: no rule matches (swap!)",
+        ),
+    ] {
+        assert_eq!(expanded(tooling::expand, text), expected, "{text}");
+    }
+}
+
+#[test]
+fn one_step_expands_only_the_form_itself() {
+    for (text, expected) in [
+        (
+            "(either t (either 2))",
+            "(let ((t.1 t)) (if t.1 t.1 (either (either 2))))",
+        ),
+        ("(bind x (either 1))", "(let ((x 1)) (either 1))"),
+        ("(via tmp)", "(bind tmp.1 (list tmp.1 tmp))"),
+        ("(faulty)", "(list (swap!) (fails))"),
+        ("(list (fails))", "(list (fails))"),
+        ("(fails)", "car: argument 1 must be a pair, but got ()"),
+    ] {
+        assert_eq!(expanded(tooling::expand_once, text), expected, "{text}");
+    }
 }

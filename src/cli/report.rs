@@ -60,7 +60,8 @@ pub fn render(error: &Error, renderer: Renderer) -> String {
     // A trace of just one top-level form would repeat the snippet.
     if !matches!(error.trace(), [only] if only.procedure.is_none() && only.location.as_ref() == error.location())
     {
-        text.extend(error.trace().iter().map(trace_line));
+        let is_known = |entry: &&TraceEntry| entry.procedure.is_some() || entry.location.is_some();
+        text.extend(error.trace().iter().filter(is_known).map(trace_line));
     }
     if error.omitted_calls() > 0 {
         text += &format!("  and {} more calls\n", error.omitted_calls());

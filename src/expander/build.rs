@@ -117,12 +117,15 @@ impl<'gc> Expander<'_, 'gc> {
     }
 
     pub(super) fn new_variable(&mut self, name: Symbol<'gc>) -> VariableId {
+        if let Some(listing) = &mut self.work.listing {
+            listing.variables.insert(name);
+        }
         self.work.tree.new_variable(name.plain())
     }
 
     /// Makes a variable that no identifier refers to. `purpose` serves as its name.
     pub(super) fn temporary(&mut self, purpose: &str) -> VariableId {
-        let variable = self.new_variable(self.cx.intern(purpose));
+        let variable = self.work.tree.new_variable(self.cx.intern(purpose));
         self.work.tree[variable].is_hidden = true;
         variable
     }

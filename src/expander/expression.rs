@@ -47,6 +47,7 @@ impl<'gc> Expander<'_, 'gc> {
         let expansion = match found.transformer {
             Transformer::Procedure(transformer) => return Ok(Head::Procedural(found, transformer)),
             Transformer::Rules(rules, scope) => rules::expand(self.cx, &rules, scope, syntax)
+                .inspect(|&expansion| self.work.note_expansion(syntax.form, expansion))
                 .map_err(|throw| throw.by(found.display_name()))?,
             Transformer::Special(index) => {
                 let usage = Use::new(&SPECIAL_FORMS[index.0], syntax)?;

@@ -17,6 +17,7 @@ mod expression;
 mod forms;
 mod late_definitions;
 pub(crate) mod library;
+pub(crate) mod listing;
 mod local_macros;
 mod procedural;
 mod reach;

@@ -42,6 +42,9 @@ pub(crate) fn resume<'gc>(
     let expansion = match result {
         Some(form) => {
             let form = allow_capture(cx, form, usage, &contested)?;
+            if !matches!(task, Task::LocalMacro(..)) {
+                work.note_expansion(usage.form, form);
+            }
             Some(
                 Syntax {
                     procedural_depth,

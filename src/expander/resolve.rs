@@ -242,8 +242,9 @@ impl<'gc> Expander<'_, 'gc> {
                 let found = global.value().as_macro()?;
                 // The program may yet define this name. An inner closure is never expanded again,
                 // so it leaves the use until run time.
-                let may_be_taken =
-                    operator.is_in_closure && self.cx.state.keeping.may_take(&global);
+                let may_be_taken = operator.is_in_closure
+                    && self.work.listing.is_none()
+                    && self.cx.state.keeping.may_take(&global);
                 if may_be_taken || self.is_defining(global) || self.assigns(global) {
                     return None;
                 }

@@ -53,6 +53,7 @@ fn new_work<'gc>(
         tasks: Vec::new(),
         waiting: None,
         assumptions: Default::default(),
+        listing: None,
         recursive_macros: Vec::new(),
         falls_back: false,
         origin: None,

@@ -10,7 +10,7 @@ use gc_arena::Gc;
 use super::{macro_uses, rehearsal};
 use crate::builtins::declare::builtins;
 use crate::compiler;
-use crate::expander::{self, Step};
+use crate::expander::{self, Step, listing};
 use crate::heap::syntax::{LambdaId, Purpose, Sighting, Unit, Work};
 use crate::heap::{Closure, Context, GcValue, Global, Job, Outcome, Pair, Throw, edit};
 
@@ -20,13 +20,15 @@ builtins! {
         let work = edit!(cx, job => Job.work).take();
         let work = work.or_else(|| Some(Box::new(expander::start_form(cx, job.form?))));
         let mut work = work.ok_or_else(reentered)?;
-        let (action, subject) = match expander::advance(cx, &mut work)? {
+        let advance = if work.listing.is_some() { listing::advance } else { expander::advance };
+        let (action, subject) = match advance(cx, &mut work)? {
             Step::Paused => ("advance", GcValue::VOID),
             Step::Transform { request, may_fail } => (if may_fail { "try" } else { "transform" }, request),
             Step::Forms(forms) => {
                 let jobs = cx.list(forms.into_iter().map(|form| Job::of_form(cx, form).into()));
                 return Ok(cx.cons(cx.symbol("split"), jobs));
             }
+            Step::Done if let Some(form) = listing::shown(cx, &work) => return Ok(cx.cons(cx.symbol("return"), form)),
             Step::Done => {
                 let (action, subject) = finish(cx, *work)?;
                 return Ok(cx.cons(cx.symbol(action), subject));

@@ -2,6 +2,7 @@
 //!
 //! This is the top layer of the library. It may use any other module, and none of them uses it.
 
+mod expansion;
 mod inspect;
 mod own_names;
 mod reference;
@@ -12,6 +13,7 @@ mod scopes;
 mod source;
 mod tokens;
 
+pub use expansion::{expand, expand_once};
 pub use inspect::{allows_files, built_in};
 pub use reference::{Documentation, describe, reference};
 pub use retention::why_alive;

@@ -68,7 +68,8 @@ const COMMANDS: &[Command] = commands! {
     ",source" "NAME" "Show the definition of a name" => names::source;
     ",apropos" "TEXT" "List the names and descriptions that contain TEXT" => names::apropos;
     ",time" "EXPR" "Evaluate, and show the time, allocation and collections" => measure::time;
-    ",expand" "FORM" "Show what a use of a macro expands into" => expand;
+    ",expand" "FORM" "Show a form with all of its macros expanded" => |request| expand(request, tooling::expand);
+    ",expand-once" "FORM" "Show what a use of a macro expands into, in one step" => |request| expand(request, tooling::expand_once);
     ",disassemble" "PROC" "Show the instructions of a procedure" => disassemble;
     ",heap" "" "Count what is alive, by type, and what has grown" => measure::heap;
     ",why" "EXPR" "Show what keeps a value alive" => measure::why;
@@ -212,14 +213,17 @@ fn help(mut request: Request<'_>) -> Outcome {
     request.say(&commands.iter().map(line).collect::<String>())
 }
 
-fn expand(mut request: Request<'_>) -> Outcome {
+fn expand(
+    mut request: Request<'_>,
+    expander: fn(&mut Runtime, &Value) -> Result<Value, Error>,
+) -> Outcome {
     let port: Value = request.call("open-input-string", [request.operands])?;
     let form: Value = request.call("read", [&port])?;
     let rest: Value = request.call("read", [&port])?;
     if !request.call::<bool>("eof-object?", [rest])? {
         return Err(Fault::Usage);
     }
-    let expansion = request.call("macroexpand", [form])?;
+    let expansion = expander(request.runtime, &form)?;
     request.show(&expansion)
 }
 

@@ -1,6 +1,8 @@
 //! Editing entries at a terminal.
 //!
-//! The editor has a thread to itself, so that the runtime can collect while a person types.
+//! The editor has a thread to itself, so that the runtime can collect while a person types. It
+//! edits with rustyline, except on a `plain` terminal. Ctrl-Z and some `signals` end that editing,
+//! which then starts again with the `draft` of the entry.
 
 mod colour;
 mod completion;

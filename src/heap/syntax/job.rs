@@ -7,8 +7,8 @@ use gc_arena::{Collect, Gc, RefLock};
 use hashbrown::{HashMap, HashSet};
 
 use super::{
-    Assumption, Block, HeldMacro, Macro, NodeId, ProcedureSource, Provisional, RestOfBody, Role,
-    Scope, Tree, VariableId, VariableKey,
+    Assumption, Block, HeldMacro, Listing, Macro, NodeId, ProcedureSource, Provisional, RestOfBody,
+    Role, Scope, Tree, VariableId, VariableKey,
 };
 use crate::bytecode::FrameLocation;
 use crate::heap::{
@@ -76,6 +76,8 @@ pub(crate) struct Work<'gc> {
     pub waiting: Option<Box<PendingTransform<'gc>>>,
     /// What the expansion has assumed about each global, keyed by the global's address.
     pub assumptions: HashMap<usize, (Gc<'gc, Global<'gc>>, Assumption<'gc>)>,
+    /// The record that is kept if the expansion is to be shown, and not run.
+    pub listing: Option<Box<Listing<'gc>>>,
     /// Procedural macros that were found to keep expanding into themselves.
     pub recursive_macros: Vec<Gc<'gc, Macro<'gc>>>,
     /// Names that `environment` lacks are sought in the program's top level.
@@ -112,8 +114,22 @@ impl<'gc> Work<'gc> {
         }
     }
 
+    /// Notes that `usage` has expanded into `expansion`, if this is a listing.
+    pub fn note_expansion(&mut self, usage: GcValue<'gc>, expansion: GcValue<'gc>) {
+        if let Some(listing) = &mut self.listing {
+            listing.expansions.insert(usage, expansion);
+        }
+    }
+
     pub fn owned_bytes(&self) -> usize {
-        self.tree.owned_bytes() + buffer_bytes(&self.tasks) + self.assumptions.allocation_size()
+        let listed = self
+            .listing
+            .as_ref()
+            .map_or(0, |listing| listing.expansions.allocation_size());
+        listed
+            + self.tree.owned_bytes()
+            + buffer_bytes(&self.tasks)
+            + self.assumptions.allocation_size()
     }
 }
 

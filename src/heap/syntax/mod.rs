@@ -7,6 +7,7 @@
 
 mod exposure;
 mod job;
+mod listing;
 mod macros;
 mod rehearsal;
 mod scope;
@@ -18,6 +19,7 @@ pub(crate) use job::{
     BodyItem, BodyScan, Contested, Hole, ItemKind, Job, MacroUse, Offer, Origin, PendingTransform,
     Purpose, RecursiveUse, Syntax, Task, TopLevelForm, Work,
 };
+pub(crate) use listing::Listing;
 pub(crate) use macros::{
     Expansion, HeldMacro, Link, Macro, Mention, Pattern, PatternElement, PatternId,
     PatternVariable, Rule, Rules, SpecialIndex, Template, TemplateElement, TemplateId, Transformer,
