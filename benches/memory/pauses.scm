@@ -1,7 +1,6 @@
 ;; Prints the longest gap, in milliseconds, in a loop that makes rings and reads the clock.
 ;; The argument names what stays alive meanwhile, or what the loop builds as well: see `gap`.
 (import (scheme base) (scheme eval) (scheme process-context) (scheme time) (scheme write))
-(cond-expand (eva (import (scheme repl))) (else))
 
 (define live-pairs 8000000)
 (define stack-depth 1000000)
@@ -91,10 +90,9 @@
       (do ((n 0 (+ n 1)) (sum 0 (+ sum (car (vector-ref pairs n)))))
           ((= n vector-pairs) (check-sum sum vector-pairs) gap)))))
 
-;; The operations on a table, as a list of set!, delete! and size.
+;; A table here is a list of three procedures: to store an entry, to delete one, and to count them.
 (define (strong-table)
-  (let ((table ((imported '(srfi 69) 'make-hash-table) eqv?)))
-    (srfi-69-operations table)))
+  (srfi-69-operations ((imported '(srfi 69) 'make-hash-table) eqv?)))
 
 (define (srfi-69-operations table)
   (let ((store! (imported '(srfi 69) 'hash-table-set!))
@@ -107,7 +105,8 @@
 (define (weak-table)
   (cond-expand
     (eva
-     (srfi-69-operations (eval '(make-key-weak-eqv-hash-table) (interaction-environment))))
+     (let ((top-level ((imported '(scheme repl) 'interaction-environment))))
+       (srfi-69-operations (eval '(make-key-weak-eqv-hash-table) top-level))))
     (guile
      (let ((table ((imported '(guile) 'make-weak-key-hash-table)))
            (store! (imported '(guile) 'hashv-set!))

@@ -12,7 +12,7 @@ use gc_arena::arena::{CollectionPhase, Root};
 use gc_arena::{Arena, Collect, Rootable};
 
 use super::budget::{Budget, PACING, allow_visits};
-use super::forgetting::Forgetting;
+use super::forgetting::{Forgetting, weakly_listed};
 use super::marking::Marking;
 use crate::heap::raw::{Marker, check_address_width};
 use crate::heap::{Context, Meter, PAIR_BYTES, State, Statistics, Stop};
@@ -34,6 +34,9 @@ const BYTES_PER_VISIT: usize = 4;
 const STEP_BYTES: usize = 32 << 10;
 /// The most visits in a step, unless the program is outrunning the collector.
 pub(super) const MAX_VISITS: usize = 16_000;
+/// Work on symbols and ephemerons jumps about in memory, and takes several times as long for each
+/// visit. So a heap that has more than `MAX_VISITS` of them gets steps of at most this many visits.
+const MAX_SCATTERED_VISITS: usize = MAX_VISITS / 4;
 /// While there is debt, a slice has this many times less fuel.
 const SLOWDOWN: i64 = 8;
 /// A heap of at most this many objects and bytes is collected in one step.
@@ -151,7 +154,7 @@ where
         // must not grow, so then the step also covers all that the last slice allocated.
         let is_outrun = self.debt > live / 4 + MIN_GROWTH;
         let surcharge = if is_outrun { owed - self.debt } else { 0 };
-        let paid = owed.min(MAX_VISITS * BYTES_PER_VISIT + surcharge);
+        let paid = owed.min(self.max_visits() * BYTES_PER_VISIT + surcharge);
         (self.paid_up_to, self.debt) = (self.paid_up_to + paid, owed - paid);
         self.due_at = allocated + if self.debt > 0 { 1 } else { STEP_BYTES };
         let visits = paid / BYTES_PER_VISIT;
@@ -215,6 +218,16 @@ where
     pub(super) fn cancel_debt(&mut self) {
         (self.paid_up_to, self.debt) = (self.meter(|meter| meter.allocated.get()), 0);
         self.due_at = self.paid_up_to + if self.stress.is_some() { 1 } else { STEP_BYTES };
+    }
+
+    fn max_visits(&self) -> usize {
+        let listed = self.arena.mutate(|_, root| weakly_listed(root.state()));
+        // Those that the last cycle forgot count too, because they have still to be swept.
+        if listed.max(self.forgetting.listed) > MAX_VISITS {
+            MAX_SCATTERED_VISITS
+        } else {
+            MAX_VISITS
+        }
     }
 
     fn is_asleep(&self) -> bool {

@@ -9,9 +9,16 @@ use crate::heap::{Context, Ephemeron, State, Statistics};
 /// The cost of removing an item, which takes a few misses of the cache.
 const VISITS_PER_REMOVAL: usize = 6;
 
+/// The number of symbols and ephemerons in their lists.
+pub(super) fn weakly_listed(state: &State<'_>) -> usize {
+    state.symbols.len() + state.ephemerons.len()
+}
+
 /// How far one cycle has got with forgetting.
 #[derive(Default)]
 pub(super) struct Forgetting {
+    /// What `weakly_listed` was when forgetting began.
+    pub listed: usize,
     symbols_left: usize,
     ephemerons_left: usize,
     /// Whether anything has been removed. gc-arena keeps the shell of an object that was weakly
@@ -22,6 +29,7 @@ pub(super) struct Forgetting {
 impl Forgetting {
     pub fn begin(state: &State<'_>) -> Self {
         Self {
+            listed: weakly_listed(state),
             symbols_left: state.symbols.len(),
             ephemerons_left: state.ephemerons.len(),
             has_left_shells: false,
