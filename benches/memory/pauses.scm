@@ -1,6 +1,6 @@
 ;; Prints the longest gap, in milliseconds, in a loop that makes rings and reads the clock.
 ;; The argument names what stays alive meanwhile, or what the loop builds as well: see `gap`.
-(import (scheme base) (scheme eval) (scheme process-context) (scheme time) (scheme write))
+(import (scheme base) (scheme eval) (scheme process-context) (scheme time) (scheme write) (srfi 69))
 
 (define live-pairs 8000000)
 (define stack-depth 1000000)
@@ -12,7 +12,7 @@
 (define least-rings 6000000)
 (define rings-per-batch 100000)
 
-;; Not every system has these libraries, so they are imported only by the cases that need them.
+;; Not every system has these libraries, so they are imported only where they are needed.
 (define (imported library name) (eval name (environment library)))
 
 (define (statistic library name)
@@ -91,16 +91,12 @@
           ((= n vector-pairs) (check-sum sum vector-pairs) gap)))))
 
 ;; A table here is a list of three procedures: to store an entry, to delete one, and to count them.
-(define (strong-table)
-  (srfi-69-operations ((imported '(srfi 69) 'make-hash-table) eqv?)))
-
 (define (srfi-69-operations table)
-  (let ((store! (imported '(srfi 69) 'hash-table-set!))
-        (delete! (imported '(srfi 69) 'hash-table-delete!))
-        (size (imported '(srfi 69) 'hash-table-size)))
-    (list (lambda (key value) (store! table key value))
-          (lambda (key) (delete! table key))
-          (lambda () (size table)))))
+  (list (lambda (key value) (hash-table-set! table key value))
+        (lambda (key) (hash-table-delete! table key))
+        (lambda () (hash-table-size table))))
+
+(define (strong-table) (srfi-69-operations (make-hash-table eqv?)))
 
 (define (weak-table)
   (cond-expand
@@ -113,7 +109,7 @@
            (delete! (imported '(guile) 'hashv-remove!)))
        (list (lambda (key value) (store! table key value))
              (lambda (key) (delete! table key))
-             (lambda () ((imported '(guile) 'hash-count) (lambda (key value) #t) table)))))
+             (lambda () ((imported '(guile) 'hash-fold) (lambda (key value n) (+ n 1)) 0 table)))))
     (else (error "no weak tables"))))
 
 (define (check-size table least most)
