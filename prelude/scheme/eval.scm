@@ -34,6 +34,15 @@
       (lambda (obj) (give-up #f))
       (lambda () (list (apply (car request) (cdr request))))))))
 
+;; In a rehearsal, runs a top-level form for as long as its trial lasts.
+(define (%try-form form)
+  (if (call/cc (lambda (abandon) (%begin-trial! abandon) (form) #t))
+      (%end-trial!)
+      (%run-each (%skip-form form))))
+
+(define (%finish-rehearsal)
+  (%run-each (%judge-everything)))
+
 (define (%check-environment who position value)
   (unless (environment? value)
     (%wrong-type who position "an environment" value)))

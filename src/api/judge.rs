@@ -7,16 +7,16 @@ use std::io;
 use std::path::Path;
 use std::sync::atomic::Ordering;
 
-use super::{Buffering, Error, ErrorKind, Progress, Runtime, Script};
+use super::{Buffering, Error, ErrorKind, IntoScheme, Progress, Runtime, Script};
 use crate::heap::syntax::{Exposure, Verdict};
 use crate::heap::{Access, Context, Environment, Global, KeepScopes, Settings, edit};
 use crate::reader;
-use crate::runtime::{rehearsal, screening};
+use crate::runtime::{rehearsal, screening, trials};
 
 /// How many steps a rehearsal may take for each file or text. Only an endless macro comes near this.
-const REHEARSAL_STEPS: u64 = 200_000_000;
+const REHEARSAL_STEPS: u64 = 40_000_000;
 /// A rehearsal checks for an interrupt after this many steps.
-const SLICE_STEPS: u64 = 100_000;
+const SLICE_STEPS: u64 = 1_000_000;
 
 /// A part of a program that will be opened only when its turn comes.
 #[derive(Clone, Copy, Debug)]
@@ -119,6 +119,8 @@ impl Runtime {
             };
             is_complete &= script.is_ok_and(|script| self.rehearse_script(&mut understudy, script));
         }
+        let finish = understudy.open_system_call("%finish-rehearsal", ());
+        is_complete &= finish.is_ok_and(|script| self.rehearse_script(&mut understudy, script));
         let mut verdict = understudy.enter(|cx, _| rehearsal::verdict(cx));
         // A form may fail only because those before it were skipped, and then its code is unknown.
         verdict.expects_more_code |= !is_complete;
@@ -126,24 +128,41 @@ impl Runtime {
     }
 
     /// Rehearses as much of `script` as it can, and returns whether every form went well.
-    fn rehearse_script(&self, understudy: &mut Self, mut script: Script) -> bool {
-        let mut is_complete = true;
-        // An interrupt is left in force, for the real evaluation to find.
-        while !self
-            .heap
-            .meter(|meter| meter.interrupt.load(Ordering::Relaxed))
-        {
-            match understudy
-                .run_for(&mut script, SLICE_STEPS)
-                .map_err(|error| error.kind())
+    fn rehearse_script(&self, understudy: &mut Self, script: Script) -> bool {
+        // After an abandoned trial, the rest of its top-level form is a script of its own.
+        let (mut scripts, mut is_complete) = (vec![script], true);
+        while let Some(script) = scripts.last_mut() {
+            // An interrupt is left in force, for the real evaluation to find.
+            if self
+                .heap
+                .meter(|meter| meter.interrupt.load(Ordering::Relaxed))
             {
-                Ok(Progress::Paused) => {}
-                Ok(Progress::Finished(_)) => return is_complete,
-                Err(ErrorKind::StepLimit | ErrorKind::HeapLimit) => break,
-                Err(_) => is_complete = false,
+                return false;
+            }
+            let outcome = understudy.run_for(script, SLICE_STEPS);
+            let abandon = understudy
+                .enter(|cx, root| trials::abandon(cx).map(|abandon| root.handles.hold(abandon)));
+            match (abandon, outcome) {
+                (Some(abandon), _) => {
+                    script.abandon_form();
+                    scripts.extend(understudy.open_system_call("%resume", (&abandon, false)));
+                }
+                (None, Ok(Progress::Paused)) => {}
+                (None, Ok(Progress::Finished(_))) => _ = scripts.pop(),
+                (None, Err(error)) => {
+                    if matches!(error.kind(), ErrorKind::StepLimit | ErrorKind::HeapLimit) {
+                        return false;
+                    }
+                    is_complete = false;
+                }
             }
         }
-        false
+        is_complete
+    }
+
+    fn open_system_call(&mut self, key: &str, arguments: impl IntoScheme) -> Result<Script, Error> {
+        let procedure = self.enter(|cx, root| root.handles.hold(cx.system(key)));
+        self.open_call(&procedure, arguments)
     }
 
     /// Makes a runtime with this one's settings, which can read sources but change nothing outside.
@@ -164,7 +183,8 @@ impl Runtime {
         });
         understudy.enter(|cx, _| {
             cx.state.settings.replace(Settings {
-                keep_scopes: KeepScopes::Needed,
+                // No trial is then refused a variable. What the program needs is noted all the same.
+                keep_scopes: KeepScopes::Always,
                 access: Access {
                     sources: settings.access.sources,
                     ..Access::default()

@@ -52,6 +52,11 @@ impl Script {
         }
     }
 
+    /// Drops the form that was paused, so that the script goes on with the next.
+    pub(super) fn abandon_form(&mut self) {
+        self.suspended = None;
+    }
+
     fn new(work: Work) -> Self {
         Self {
             work,

@@ -9,6 +9,7 @@ use gc_arena::Gc;
 
 use super::expression::Head;
 use super::forms::Behavior;
+use super::late_definitions::binding_in_caller;
 use super::resolve::{Meaning, Referent};
 use super::syntax::Use;
 use super::{Expander, Step};
@@ -168,7 +169,9 @@ impl<'gc> Expander<'_, 'gc> {
         {
             self.give_up_local_macros();
         }
+        // Earlier procedures can see a macro only if it is the value of their provisional variable.
         if matches!(usage.special.behavior, Behavior::DefineSyntax)
+            && !matches!(binding_in_caller(scan, name), Some(Binding::Provisional(_)))
             && let Some(local) = self.static_macro(value, name)?
         {
             self.bind_in_body(scan, name, Binding::Macro(local));

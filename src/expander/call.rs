@@ -82,6 +82,16 @@ impl<'gc> Expander<'_, 'gc> {
             )?);
             return Ok(self.with_site(nodes, syntax, callee, SiteKind::Call, hole));
         };
+        // A passed `set!` may assign a macro of the program's, which is then no longer known.
+        if let [_, target, _] = elements[..]
+            && callee.openness != Openness::Known
+            && syntax.scope.block().is_some()
+            && let Some(Meaning::Global(global)) = self.meaning_of(target)
+            && global.value().as_macro().is_some()
+            && !Global::original(global).is_builtin()
+        {
+            self.assume_nothing_about(global);
+        }
         let is_only_called = |position| {
             let procedure = callee.global.map(|global| global.value());
             procedure.is_some_and(|procedure| only_calls(procedure, position, elements.len() - 1))

@@ -18,7 +18,7 @@ use crate::heap::syntax::{
     Provisional, Purpose, RestOfBody, Scope, Statement, Syntax, Transformer, VariableId,
     VariableKey,
 };
-use crate::heap::{GcValue, Outcome, Pair, Symbol};
+use crate::heap::{GcValue, Global, Outcome, Pair, Symbol};
 
 impl<'gc> Expander<'_, 'gc> {
     /// Makes the item for the statement `whole`, which is a call of `operator`.
@@ -271,8 +271,10 @@ impl<'gc> Expander<'_, 'gc> {
     /// Declares a provisional variable for each name that a statement may define at run time.
     /// Returns the statements that make their cells.
     ///
-    /// Which names those are is a guess: the first operand of each use, and whatever is unbound. A
-    /// wrong guess does no harm, since a variable that is never defined stands for the outer binding.
+    /// Which names those are is a guess. It takes the first operand of each such statement. Of the names
+    /// in earlier statements, it takes the globals that are not Eva's own, and the local variables that
+    /// those statements or a transformer have too. A wrong guess does no harm, since a variable that is
+    /// never defined stands for the outer binding.
     pub(super) fn declare_late_names(
         &mut self,
         scan: &mut BodyScan<'gc>,
@@ -295,17 +297,31 @@ impl<'gc> Expander<'_, 'gc> {
             .collect();
         let targets: HashSet<_> = names.iter().copied().collect();
         let mut seen = targets.clone();
-        for item in &scan.items[..last] {
-            let form = match item.kind {
-                ItemKind::Definition { value, .. } if self.is_macro_call(value) => continue,
-                _ => item.whole.form,
+        let uses = scan.items.iter().filter(|item| is_late(&item.kind));
+        let operators: HashSet<_> = uses
+            .filter_map(|item| item.whole.operator()?.form.as_symbol())
+            .collect();
+        let mut in_macros = HashSet::new();
+        for (index, item) in scan.items[..=last].iter().enumerate() {
+            let (form, is_transformer) = match item.kind {
+                ItemKind::Definition { value, .. } if self.is_macro_call(value) => {
+                    (value.form, true)
+                }
+                _ => (item.whole.form, false),
             };
             each_symbol(
                 self.cx,
                 form,
                 |_| false,
                 |name, position| {
-                    if position != Position::Quoted && seen.insert(name) {
+                    if is_transformer || is_late(&item.kind) {
+                        in_macros.insert(name);
+                    }
+                    if !is_transformer
+                        && index < last
+                        && position != Position::Quoted
+                        && seen.insert(name)
+                    {
                         names.push(name);
                     }
                 },
@@ -313,14 +329,19 @@ impl<'gc> Expander<'_, 'gc> {
         }
         let mut statements = Vec::new();
         for name in names {
-            let is_special =
-                |found: Gc<Macro>| matches!(found.transformer, Transformer::Special(_));
-            let may_be_defined = match self.meaning(name, scan.scope()) {
-                Meaning::Global(global) if !global.is_taken() => true,
-                _ => {
-                    targets.contains(&name)
-                        && !self.macro_named(name, scan.scope()).is_some_and(is_special)
+            let may_be_defined = match (
+                self.macro_named(name, scan.scope()),
+                self.meaning(name, scan.scope()),
+            ) {
+                (Some(found), _) => {
+                    targets.contains(&name) && !matches!(found.transformer, Transformer::Special(_))
                 }
+                _ if targets.contains(&name) => true,
+                (_, Meaning::Global(global)) => {
+                    !global.is_taken() || !Global::original(global).is_builtin()
+                }
+                (_, Meaning::Local(Binding::MacroVariable { .. }, _)) => false,
+                (_, Meaning::Local(..)) => in_macros.contains(&name) && !operators.contains(&name),
             };
             let is_bound_here = scan.block.is_some_and(|block| block.get(name).is_some());
             if may_be_defined && !is_bound_here && binding_in_caller(scan, name).is_none() {
@@ -344,7 +365,10 @@ impl<'gc> Expander<'_, 'gc> {
 }
 
 /// The binding of `name` in the caller's body that `scan` goes on with.
-fn binding_in_caller<'gc>(scan: &BodyScan<'gc>, name: Symbol<'gc>) -> Option<Binding<'gc>> {
+pub(super) fn binding_in_caller<'gc>(
+    scan: &BodyScan<'gc>,
+    name: Symbol<'gc>,
+) -> Option<Binding<'gc>> {
     let mut blocks = std::iter::successors(scan.continues?.block, |block| block.continues);
     blocks.find_map(|block| block.get(name))
 }

@@ -11,9 +11,9 @@ use super::top_level::start_transformer;
 use super::{Expander, Step};
 use crate::heap::syntax::{
     Assumption, Binding, BodyItem, BodyScan, Exposure, Expression, ItemKind, Job, LambdaId, Macro,
-    PendingTransform, Sighting, Syntax, Task, Transformer,
+    Node, PendingTransform, Sighting, Syntax, Task, Transformer,
 };
-use crate::heap::{GcValue, Outcome, Symbol};
+use crate::heap::{GcValue, Mutability, Outcome, Symbol, View};
 
 impl<'gc> Expander<'_, 'gc> {
     /// If `value` is `(macro (lambda ...))`, and this tree expands its local macros, returns the
@@ -74,11 +74,11 @@ impl<'gc> Expander<'_, 'gc> {
             self.sight(Sighting::LocalMacro);
             ItemKind::MacroDefinition
         } else {
+            if self.cx.is_rehearsing() {
+                self.sight_written_macros(value.inner(value.after(1)))?;
+            }
             self.new_definition(&mut scan, name, value)
         };
-        if self.cx.is_rehearsing() {
-            self.sight_written_macros(value.inner(value.after(1)))?;
-        }
         scan.items.push(BodyItem { whole: value, kind });
         self.work.tasks.push(Task::Body(scan));
         Ok(())
@@ -87,6 +87,42 @@ impl<'gc> Expander<'_, 'gc> {
     /// Starts again with every local `defmacro` as a variable, because one is more than called.
     pub(super) fn give_up_local_macros(&mut self) {
         self.work.must_restart |= std::mem::take(&mut self.work.expands_local_macros);
+    }
+
+    /// Gives up the local macros if an expansion may have put into the tree an object that the code
+    /// changes. Each call must then have an object of its own.
+    pub(super) fn check_local_constants(&mut self) {
+        let tree = &self.work.tree;
+        if !tree
+            .sightings
+            .iter()
+            .any(|sighting| matches!(sighting, Sighting::LocalMacro))
+        {
+            return;
+        }
+        let calls_any = |names: &[&str]| {
+            let mut globals = self.work.assumptions.values();
+            globals.any(|(global, _)| {
+                global
+                    .value()
+                    .builtin_name()
+                    .is_some_and(|name| names.contains(&name))
+            })
+        };
+        let changes_pairs = calls_any(&["set-car!", "set-cdr!", "list-set!", "append!"]);
+        let changes_strings = calls_any(&["string-set!", "string-fill!", "string-copy!"]);
+        let is_changeable = |node: &Node<'gc>| match node.expression {
+            Expression::Constant(value) => match value.view() {
+                View::Pair(pair) => changes_pairs && pair.place().is_none(),
+                View::String(_) => changes_strings,
+                View::Vector(vector) => *vector.head() == Mutability::Mutable,
+                _ => false,
+            },
+            _ => false,
+        };
+        if tree.nodes.iter().any(is_changeable) {
+            self.give_up_local_macros();
+        }
     }
 
     /// Whether `transformer` is pure. If it is, the tree then relies on the globals that it reaches.
@@ -100,13 +136,14 @@ impl<'gc> Expander<'_, 'gc> {
                     false => return false,
                 }
             }
-            // Only a top-level procedure is sure to have no variables from outside itself.
-            let code = procedure.as_closure().map(|closure| closure.code());
-            let unit = code.filter(|code| code.lambda == LambdaId::ROOT);
-            let unit = unit
-                .map(|code| code.unit.as_ref())
-                .filter(|unit| unit.is_current());
-            let Some((unit, tree)) = unit.and_then(|unit| Some((unit, unit.tree.as_ref()?))) else {
+            // A closure that captures nothing can reach only the procedures of its own tree.
+            let closure = procedure.as_closure().filter(|closure| closure.len() == 0);
+            let Some(code) = closure.map(|closure| closure.code()) else {
+                return false;
+            };
+            let unit = code.unit.as_ref();
+            let is_root = code.lambda == LambdaId::ROOT;
+            let Some(tree) = unit.tree.as_ref().filter(|_| !is_root || unit.is_current()) else {
                 return false;
             };
             if !seen.insert(procedure) {
@@ -115,9 +152,13 @@ impl<'gc> Expander<'_, 'gc> {
             if tree.sites.iter().any(|site| site.least > Exposure::Nothing) {
                 return false;
             }
-            relied_on.extend(unit.assumptions.iter().copied());
-            for node in &tree.nodes {
-                let value = match node.expression {
+            relied_on.extend(unit.assumptions.iter().copied().filter(|_| is_root));
+            let makers = tree[LambdaId::ROOT].clauses.iter().filter(|_| !is_root);
+            let outside: HashSet<_> = makers
+                .flat_map(|clause| tree.nodes_outside_procedures(clause.body))
+                .collect();
+            for node in tree.node_ids().filter(|node| !outside.contains(node)) {
+                let value = match tree[node].expression {
                     Expression::SetGlobal(..) => return false,
                     Expression::Constant(value) if value.is_procedure() => value,
                     Expression::Global(global) if !global.is_bound() => {

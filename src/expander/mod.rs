@@ -97,6 +97,10 @@ impl<'gc> Expander<'_, 'gc> {
                 return Ok(Step::Paused);
             }
         }
+        self.check_local_constants();
+        if self.work.must_restart {
+            return self.restart().and_then(|()| self.run());
+        }
         self.finish_borrowing();
         Ok(Step::Done)
     }

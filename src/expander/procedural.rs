@@ -12,8 +12,8 @@ use super::syntax::{replace_aliases, replace_symbols};
 use super::written::each_symbol;
 use super::{Expander, Step};
 use crate::heap::syntax::{
-    BodyItem, Capture, Clause, Contested, Expression, Hole, ItemKind, Macro, PendingTransform,
-    Purpose, RecursiveUse, Statement, Syntax, Task, Work,
+    BodyItem, Capture, Clause, Contested, Exposure, Expression, Hole, ItemKind, Macro,
+    PendingTransform, Purpose, RecursiveUse, Statement, Syntax, Task, Work,
 };
 use crate::heap::{Context, GcValue, List, Outcome, Symbol};
 
@@ -122,6 +122,10 @@ impl<'gc> Expander<'_, 'gc> {
         let mut operands = usage.after(1);
         if operands.unpack::<List>().is_none() {
             return Err(usage.error("a use of a macro must be a proper list, but got"));
+        }
+        if self.cx.has_skipped_forms() && !self.assume_pure(transformer) {
+            // The real expansion may differ from this one, and pass a special form.
+            self.cx.demand_exposure(Exposure::Named);
         }
         let mut contested = Vec::new();
         if usage.renamed {

@@ -14,7 +14,7 @@ use super::written::{Position, each_symbol};
 use crate::heap::syntax::{
     Binding, Exposure, Macro, Role, Rule, Scope, Sighting, Syntax, Template, Transformer,
 };
-use crate::heap::{Context, GcValue, Outcome, Symbol};
+use crate::heap::{Context, GcValue, Global, Outcome, Symbol};
 
 /// What a call must expose so that `start` can be expanded there.
 pub(crate) fn reach<'gc>(cx: Context<'gc>, start: Gc<'gc, Macro<'gc>>) -> Exposure {
@@ -75,27 +75,16 @@ fn applies_only_procedures<'gc>(
     apply: usize,
     scope: Scope<'gc>,
 ) -> bool {
-    let inserted = |template: &Template<'gc>| match *template {
-        Template::Inserted(index) => Some(index),
-        _ => None,
-    };
+    let is_apply = |template: &&Template<'gc>| matches!(template, &&Template::Inserted(index) if index == apply);
     let is_safe_call = |template: &&Template<'gc>| {
-        let Template::List(elements, _) = template else {
-            return false;
-        };
-        let mut names = elements
-            .iter()
-            .map(|element| inserted(&rule.templates[element.template.0]));
-        names.next() == Some(Some(apply))
-            && names.next().flatten().is_some_and(|index| {
-                value_named(cx, rule.inserted[index], scope).is_some_and(GcValue::is_procedure)
-            })
+        leading_names(rule, template).is_some_and(|[operator, procedure]| {
+            operator == apply
+                && value_named(cx, rule.inserted[procedure], scope)
+                    .is_some_and(GcValue::is_procedure)
+        })
     };
-    let mentions = rule
-        .templates
-        .iter()
-        .filter(|template| inserted(template) == Some(apply));
-    mentions.count() == rule.templates.iter().filter(is_safe_call).count()
+    rule.templates.iter().filter(is_apply).count()
+        == rule.templates.iter().filter(is_safe_call).count()
 }
 
 /// Whether `value` is a macro, or a procedure that can bring one into the program.
@@ -128,12 +117,46 @@ pub(crate) fn note_value<'gc>(cx: Context<'gc>, value: GcValue<'gc>, role: Role)
             _ => {}
         };
     };
+    if role == Role::Value {
+        unsettle_assigned_globals(cx, found);
+    }
     cx.demand_exposure(match (role, found.transformer) {
         (Role::Operator | Role::Alias | Role::Asked, _) => return,
         (Role::Value, _) => reach(cx, found),
         (Role::Handed, Transformer::Special(_)) => Exposure::Nothing,
         (Role::Handed | Role::Applied, _) => Exposure::Named,
     });
+}
+
+/// Stops code from assuming the values of the globals that the templates of `passed` assign. The
+/// assignment may happen in the middle of any procedure that has an open call.
+fn unsettle_assigned_globals<'gc>(cx: Context<'gc>, passed: Gc<'gc, Macro<'gc>>) {
+    let Transformer::Rules(rules, scope) = passed.transformer else {
+        return;
+    };
+    for rule in &rules.rules {
+        for template in &rule.templates {
+            if let Some([keyword, target]) = leading_names(rule, template)
+                && rule.inserted[keyword].name() == "set!"
+                && let Meaning::Global(global) = lookup(cx, rule.inserted[target], scope)
+                && !global.is_builtin()
+            {
+                Global::unsettle(cx, global);
+            }
+        }
+    }
+}
+
+/// If `template` is a list that starts with two inserted identifiers, returns their indices.
+fn leading_names(rule: &Rule<'_>, template: &Template<'_>) -> Option<[usize; 2]> {
+    let Template::List(elements, _) = template else {
+        return None;
+    };
+    let name = |position: usize| match rule.templates[elements.get(position)?.template.0] {
+        Template::Inserted(index) => Some(index),
+        _ => None,
+    };
+    Some([name(0)?, name(1)?])
 }
 
 impl<'gc> Expander<'_, 'gc> {

@@ -194,7 +194,7 @@ impl<'gc> Expander<'_, 'gc> {
     }
 
     /// Makes the calls of `global` open, because this code assigns it.
-    fn assume_nothing_about(&mut self, global: Gc<'gc, Global<'gc>>) {
+    pub(super) fn assume_nothing_about(&mut self, global: Gc<'gc, Global<'gc>>) {
         let assumed = self.work.assumptions.get(&Gc::as_ptr(global).addr());
         let is_relied_on = matches!(assumed, Some((_, Assumption::Is(_))));
         if (is_relied_on || global.value().as_macro().is_some()) && !self.assigns(global) {

@@ -10,7 +10,7 @@ use std::sync::LazyLock;
 use hashbrown::HashMap;
 
 use super::names::SortedNames;
-use super::{jobs, prelude};
+use super::{jobs, prelude, trials};
 use crate::builtins;
 use crate::expander::{self, SPECIAL_FORMS};
 use crate::heap::syntax::SpecialIndex;
@@ -79,7 +79,9 @@ enum Item {
 
 static RUST_ITEMS: LazyLock<HashMap<&'static str, Item>> = LazyLock::new(|| {
     let mut items = HashMap::with_capacity(512);
-    let builtins = builtins::all().chain(jobs::BUILTINS);
+    let builtins = builtins::all()
+        .chain(jobs::BUILTINS)
+        .chain(trials::BUILTINS);
     items.extend(builtins.map(|builtin| (builtin.key, Item::Builtin(builtin))));
     items.extend(
         SPECIAL_FORMS

@@ -2,7 +2,7 @@
 //!
 //! `driver` runs the machine, `jobs` compiles and expands for it, and `survey` answers its
 //! questions about the heap. `macro_uses` serves the macros that turn up at run time, and
-//! `screening` and `rehearsal` foresee them. `catalog` finds Eva's own names, some of which `prelude` defines in
+//! `screening`, `rehearsal` and `trials` foresee them. `catalog` finds Eva's own names, some of which `prelude` defines in
 //! Scheme. All of this works inside the arena, and knows nothing of `api` or `tooling`.
 
 pub(crate) mod catalog;
@@ -14,3 +14,4 @@ mod prelude;
 pub(crate) mod rehearsal;
 pub(crate) mod screening;
 pub(crate) mod survey;
+pub(crate) mod trials;

@@ -1,12 +1,14 @@
 //! Judges a whole program by rehearsing it, in a sandboxed runtime of its own.
 //!
-//! Only the expander knows what a name means, so the rehearsal expands every form for real. But it
-//! runs only the *inert* ones: imports, and the definitions of procedures, macros and constants. Where
-//! any other form would run, the code so far is judged with the globals as they are then.
+//! Only the expander knows what a name means, so the rehearsal expands every form for real. It runs the
+//! *inert* ones: imports, and the definitions of procedures, macros and constants. The first few others
+//! get a trial. Where any other form would run, the code so far is judged with the globals as they are.
 
 use gc_arena::Gc;
+use hashbrown::HashSet;
 
 use super::jobs;
+use super::trials;
 use crate::expander;
 use crate::heap::syntax::{
     Exposure, Expression, LambdaId, NodeId, Rehearsal, Role, Sighting, Tree, Verdict,
@@ -35,6 +37,10 @@ pub(crate) fn verdict(cx: Context<'_>) -> Verdict {
     let keeping = &cx.state.keeping;
     with_rehearsal(cx, |rehearsal| {
         let mut verdict = std::mem::take(&mut rehearsal.verdict);
+        // These got their macros from code that ran, such as a passed `set!`.
+        for global in rehearsal.called.iter().filter_map(|global| global.unpack()) {
+            verdict.note_later_macro(cx, global);
+        }
         (verdict.demand, verdict.expects_more_code) = (keeping.demand(), !keeping.is_whole());
         if verdict.demand > Exposure::Nothing || verdict.expects_more_code {
             let called = rehearsal.assigned.intersection(&rehearsal.called);
@@ -50,7 +56,7 @@ pub(crate) fn verdict(cx: Context<'_>) -> Verdict {
     .unwrap_or_default()
 }
 
-fn with_rehearsal<'gc, T>(
+pub(super) fn with_rehearsal<'gc, T>(
     cx: Context<'gc>,
     action: impl FnOnce(&mut Rehearsal<'gc>) -> T,
 ) -> Option<T> {
@@ -59,6 +65,26 @@ fn with_rehearsal<'gc, T>(
     let result = action(&mut rehearsal);
     cx.registry_mut().rehearsal = Some(rehearsal);
     Some(result)
+}
+
+/// Judges all of the code, as it is when the program ends. Returns the jobs that expand the procedures
+/// which are out of date.
+pub(super) fn judge_everything(cx: Context<'_>) -> Outcome<'_, Vec<Gc<'_, Job<'_>>>> {
+    let jobs = with_rehearsal(cx, |rehearsal| {
+        for &used in &rehearsal.macro_values {
+            expander::note_value(cx, used, Role::Value);
+        }
+        rehearsal.judge_code(cx)
+    });
+    jobs.unwrap_or(Ok(Vec::new()))
+}
+
+/// Returns the jobs to run in place of the top-level `form`, whose trial has been abandoned.
+pub(super) fn skip_form<'gc>(
+    cx: Context<'gc>,
+    form: Closure<'gc>,
+) -> Outcome<'gc, Vec<Gc<'gc, Job<'gc>>>> {
+    Ok(rehearse_form(cx, form, false)?.unwrap_or_default())
 }
 
 /// Notes the top-level `procedure`, which is about to become the value of `global`.
@@ -79,11 +105,19 @@ pub(super) fn note_refresh<'gc>(cx: Context<'gc>, procedure: Closure<'gc>) {
     with_rehearsal(cx, |rehearsal| rehearsal.note_code(procedure));
 }
 
-/// Notes the top-level `form`. Returns `None` if it is inert, and so should run. Otherwise returns the
-/// jobs to run in its place, which expand again the procedures whose macros have changed.
+/// Notes the top-level `form`. Returns `None` if it should simply run. Otherwise returns the jobs to
+/// run in its place, which try it, or else expand again the procedures whose macros have changed.
 pub(super) fn note_form<'gc>(
     cx: Context<'gc>,
     form: Closure<'gc>,
+) -> Outcome<'gc, Option<Vec<Gc<'gc, Job<'gc>>>>> {
+    rehearse_form(cx, form, true)
+}
+
+fn rehearse_form<'gc>(
+    cx: Context<'gc>,
+    form: Closure<'gc>,
+    may_run: bool,
 ) -> Outcome<'gc, Option<Vec<Gc<'gc, Job<'gc>>>>> {
     let Some(tree) = tree_of(form) else {
         return Ok(None);
@@ -101,7 +135,11 @@ pub(super) fn note_form<'gc>(
             .iter()
             .filter_map(|&node| target(tree, node))
             .collect();
-        if is_inert {
+        rehearsal.note_new_macros(cx);
+        // A form from `eval` is part of whatever is running, and so is any form during a trial.
+        let is_called = is_inert || rehearsal.trial.is_some() || !form.code().unit.keeps_frame;
+        if may_run && (is_called || rehearsal.may_try()) {
+            rehearsal.judge(cx, tree, Role::Alias);
             targets
                 .into_iter()
                 .for_each(|global| rehearsal.note_change(global));
@@ -111,8 +149,9 @@ pub(super) fn note_form<'gc>(
             {
                 rehearsal.judged = 0;
             }
-            return Ok(None);
+            return Ok((!is_called).then(|| vec![trials::job(cx, form)]));
         }
+        rehearsal.has_skipped = true;
         let jobs = rehearsal.judge_code(cx)?;
         // This form does not run, so any macro that it would assign counts as used as a value.
         rehearsal.judge(cx, tree, Role::Value);
@@ -121,7 +160,8 @@ pub(super) fn note_form<'gc>(
                 rehearsal.assigned.insert(Global::original(global).into());
             }
             rehearsal.note_change(global);
-            Global::define(cx, global, GcValue::VOID);
+            // A transformer that reads the global then fails, and does not go on with a wrong value.
+            Global::define(cx, global, GcValue::UNBOUND);
         }
         Ok(Some(jobs))
     });
@@ -150,6 +190,7 @@ fn is_inert(tree: &Tree<'_>, node: NodeId) -> bool {
             called_builtin(tree, node).is_some_and(|name| INERT_CALLS.contains(&name))
         }
         Expression::If(..) | Expression::And(_) | Expression::Or(_) => false,
+        Expression::Global(global) | Expression::SetGlobal(global, _) => global.is_bound(),
         _ => true,
     }
 }
@@ -164,6 +205,19 @@ fn target<'gc>(tree: &Tree<'gc>, node: NodeId) -> Option<Gc<'gc, Global<'gc>>> {
     }
 }
 
+impl Verdict {
+    /// Notes what the calls of `global` must expose, if it now holds a macro.
+    fn note_later_macro<'gc>(&mut self, cx: Context<'gc>, global: Gc<'gc, Global<'gc>>) {
+        if let Some(held) = global.value().as_macro() {
+            let known = self
+                .later_macros
+                .entry(global.name.name().into())
+                .or_default();
+            *known = expander::reach(cx, held).max(*known);
+        }
+    }
+}
+
 impl<'gc> Rehearsal<'gc> {
     /// Notes the globals that the procedures in the tree of `code` mention, call and assign.
     fn note_code(&mut self, code: Closure<'gc>) {
@@ -172,19 +226,20 @@ impl<'gc> Rehearsal<'gc> {
         if unit.is_form && tree.lambdas.len() == 1 {
             return;
         }
-        let mentioned = unit.assumptions.iter();
-        self.mentioned
-            .extend(mentioned.map(|&(global, _)| GcValue::from(Global::original(global))));
-        for node in &tree.nodes {
-            match &node.expression {
+        for &(global, _) in &unit.assumptions {
+            let users = self.mentioned.entry(Global::original(global).into());
+            users.or_default().push(code);
+        }
+        for node in tree.node_ids() {
+            match &tree[node].expression {
                 &Expression::SetGlobal(global, _) => {
                     self.assigned.insert(Global::original(global).into());
                 }
                 Expression::Call(parts, _) => {
-                    // The procedure of an `apply` is called too.
-                    let is_apply = matches!(tree[parts[0]].expression,
-                        Expression::Global(operator) if operator.value().builtin_name() == Some("apply"));
-                    for &part in parts.iter().take(1 + usize::from(is_apply)) {
+                    // The procedure of an `apply` is called too, and so is one that `--lazy` wraps.
+                    let passes_callee =
+                        matches!(called_builtin(tree, node), Some("apply" | "%strict"));
+                    for &part in parts.iter().take(1 + usize::from(passes_callee)) {
                         if let Expression::Global(global) = tree[part].expression {
                             self.called.insert(Global::original(global).into());
                         }
@@ -200,15 +255,19 @@ impl<'gc> Rehearsal<'gc> {
         let original = GcValue::from(Global::original(global));
         // A new value detaches an imported global from its origin, so it takes over the marks of
         // that.
-        for globals in [&mut self.called, &mut self.mentioned] {
-            if globals.contains(&original) {
-                globals.insert(global.into());
-            }
+        if self.called.contains(&original) {
+            self.called.insert(global.into());
+        }
+        if original != global.into()
+            && let Some(users) = self.mentioned.get(&original).cloned()
+        {
+            self.mentioned
+                .entry(global.into())
+                .or_default()
+                .extend(users);
         }
         if global.value().as_macro().is_some() {
-            if self.mentioned.contains(&original) {
-                self.judged = 0;
-            }
+            self.outdate_users_of(global);
             if global.gives_way() {
                 self.verdict.taken_names.push(global.name.name().into());
             }
@@ -216,35 +275,35 @@ impl<'gc> Rehearsal<'gc> {
         self.changed.push(global);
     }
 
+    fn outdate_users_of(&mut self, global: Gc<'gc, Global<'gc>>) {
+        let users = self.mentioned.remove(&GcValue::from(global));
+        self.outdated.extend(users.into_iter().flatten());
+    }
+
+    /// Notes the macros that the globals which have changed now hold.
+    fn note_new_macros(&mut self, cx: Context<'gc>) {
+        for global in std::mem::take(&mut self.changed) {
+            if global.value().as_macro().is_some() {
+                self.outdate_users_of(global);
+            }
+            if self.called.contains(&GcValue::from(global)) {
+                self.verdict.note_later_macro(cx, global);
+            }
+        }
+    }
+
     /// Judges the code that may run from here on. Returns the jobs that expand the procedures which
     /// are out of date. Those are judged when they are compiled.
     fn judge_code(&mut self, cx: Context<'gc>) -> Outcome<'gc, Vec<Gc<'gc, Job<'gc>>>> {
-        let mut has_new_macros = self.judged == 0;
-        for global in std::mem::take(&mut self.changed) {
-            let Some(defined) = global.value().as_macro() else {
-                continue;
-            };
-            has_new_macros = true;
-            if self.mentioned.contains(&GcValue::from(global)) {
-                self.judged = 0;
-            }
-            if self.called.contains(&GcValue::from(global)) {
-                let known = self
-                    .verdict
-                    .later_macros
-                    .entry(global.name.name().into())
-                    .or_default();
-                *known = expander::reach(cx, defined).max(*known);
-            }
-        }
-        if has_new_macros {
-            for &used in &self.macro_values {
-                expander::note_value(cx, used, Role::Value);
-            }
-        }
-        let mut refreshes = Vec::new();
-        for index in std::mem::replace(&mut self.judged, self.code.len())..self.code.len() {
-            let (code, unit) = (self.code[index], self.code[index].code().unit);
+        self.note_new_macros(cx);
+        let mut codes = std::mem::take(&mut self.outdated);
+        codes.extend(&self.code[std::mem::replace(&mut self.judged, self.code.len())..]);
+        let (mut refreshes, mut seen) = (Vec::new(), HashSet::new());
+        for code in codes
+            .into_iter()
+            .filter(|&code| seen.insert(GcValue::from(code)))
+        {
+            let unit = code.code().unit;
             cx.work(1)?;
             if unit.source.is_some() && !unit.is_current() {
                 refreshes.extend(jobs::refresh(cx, code)?);

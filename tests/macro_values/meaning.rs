@@ -513,3 +513,82 @@ fn a_lazy_program_can_shadow_a_built_in_procedure_with_a_passed_macro() {
         "9"
     );
 }
+
+#[test]
+fn a_whole_program_is_judged_with_the_data_that_its_transformers_read() {
+    let picking = "(define debug (list 1)) (defmacro (pick) (if (pair? debug) 'set! 'list))
+                   (define c (let ((x 3)) (lambda (m) (m x 2) x)))";
+    check(picking, "(c (pick))", "2");
+    let after_long_work = format!("(do ((i 0 (+ i 1))) ((= i 50000))) {picking}");
+    check(&after_long_work, "(c (pick))", "2");
+    let generated = "(define names (list 'get)) (defmacro (all) `(begin ,@(map (lambda (n) `(defmacro (,n) 'x)) names)))
+                     (all) (define c (let ((x 1)) (lambda (m) (m))))";
+    check_late(generated, "(c get)", "1", Late::Refuses("x"));
+    let counting = "(define n (do ((i 0 (+ i 1))) ((= i 50000) 3)))
+                    (defmacro (m) (do ((i 0 (+ i 1))) ((eqv? i n) i)))";
+    check(counting, "(m)", "3");
+}
+
+#[test]
+fn a_macro_may_become_a_value_only_in_an_expansion_at_run_time() {
+    let late = Late::Refuses("x");
+    check_late(
+        "(defmacro (g) 'x) (define (f x) (let ((k (apply or '(#f g)))) (k)))",
+        "(f 1)",
+        "1",
+        late,
+    );
+    let assigned = "(define (op a b) 0) (define c (let ((x 1)) (lambda () (op x 5) x))) (define (g s) (s op set!))";
+    check_late(assigned, "(begin (g set!) (c))", "5", late);
+}
+
+#[test]
+fn a_passed_macro_may_assign_a_global_in_the_middle_of_a_call() {
+    let replacing =
+        "(define (g) 'old) (define-syntax renew (syntax-rules () ((_) (set! g (lambda () 'new)))))";
+    check(
+        &format!("{replacing} (define (f s) (s) (g))"),
+        "(f renew)",
+        "new",
+    );
+    check(
+        "(define op and) (define (f s) (s op or) (op 1 2))",
+        "(f set!)",
+        "1",
+    );
+}
+
+#[test]
+fn each_call_has_its_own_objects_from_a_local_defmacro() {
+    let counter = "(define (make) (defmacro (cell) `',(list 0))
+                     (lambda () (let ((c (cell))) (set-car! c (+ 1 (car c))) (car c))))";
+    check(
+        counter,
+        "(let* ((a (make)) (b (make))) (list (a) (b)))",
+        "(1 1)",
+    );
+}
+
+#[test]
+fn a_late_definition_need_not_be_named_by_an_operand() {
+    let body = "(defmacro (def) `(define x ,n)) (define (g) x) (def) (g)";
+    check(&format!("(define x 0) (define (f n) {body})"), "(f 1)", "1");
+    check(&format!("(define (f n x) {body})"), "(f 1 0)", "1");
+    let keyword = "(define (f n) (defmacro (def) `(define-syntax z (syntax-rules () ((_) ,n)))) (define (g) (z)) (def) (g))";
+    check(keyword, "(f 1)", "1");
+    let definers = "(define (y) 'outer) (defmacro (d1) '(define (a) (y))) (defmacro (d2) '(define (y) 'inner))";
+    check(
+        &format!("{definers} (define (f d e) (d) (e) (a))"),
+        "(f d1 d2)",
+        "inner",
+    );
+}
+
+#[test]
+fn a_lazy_program_is_judged_too() {
+    let program = "(define c (let ((n 0)) (lambda () (inc! n) n))) (defmacro (inc! v) `(set! ,v (+ ,v 1))) (c)";
+    assert_eq!(
+        whole(builder(KeepScopes::Auto).lazy(true), program).unwrap(),
+        "1"
+    );
+}

@@ -76,6 +76,9 @@ fn a_whole_program_is_judged_by_what_its_names_mean() {
         "(define (f defmacro macro) (list defmacro macro)) (f 1 2)",
         "(define (f) (list the-environment)) (define the-environment 1) (f)",
         "(define-syntax bind (syntax-rules () ((_ v e) (let ((v 1)) e)))) (bind include (list include))",
+        "(define (make-transformer n) (lambda () n)) (define m (macro (make-transformer 1))) (m)",
+        "(define (f) (eval 1 2)) (define t (list 1)) (define (eval x e) x) (f) (list or)",
+        "(define (f) (defmacro (a) 1) (defmacro (m a) `(list ,a)) (m (a)))",
         "(define (run x) (eval x '())) (define (eval x env) x) (run (list if))",
         "(defmacro (m) 1) (define alias m) (display (macro? alias) (open-output-string))",
     ] {

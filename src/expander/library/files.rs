@@ -87,6 +87,10 @@ fn open<'gc>(
     let name = path.display().to_string();
     let refusal =
         |reason: String| Throw::new(Problem::File(format!("cannot read {name}: {reason}")), &[]);
+    if cx.is_rehearsing() && !path.is_file() {
+        // What is read from a pipe would be lost to the real run.
+        return Err(refusal("it is not a regular file".into()));
+    }
     cx.reserve(std::fs::metadata(path).map_or(0, |metadata| metadata.len() as usize))?;
     let decoded = reader::read_source_file(path).map_err(|error| refusal(error.to_string()))?;
     warn_of_encoding(cx, &name, &decoded);

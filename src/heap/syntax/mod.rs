@@ -24,7 +24,7 @@ pub(crate) use macros::{
     Expansion, HeldMacro, Link, Macro, Mention, Pattern, PatternElement, PatternId,
     PatternVariable, Rule, Rules, SpecialIndex, Template, TemplateElement, TemplateId, Transformer,
 };
-pub(crate) use rehearsal::Rehearsal;
+pub(crate) use rehearsal::{Rehearsal, Trial};
 pub(crate) use scope::{Binding, Block, Capture, Provisional, Scope};
 pub(crate) use tree::{
     Clause, Expression, Lambda, LambdaId, Node, NodeId, Openness, Ownership, RestOfBody, Site,
