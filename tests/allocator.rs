@@ -39,7 +39,7 @@ const WORKLOADS: &[(&str, &str)] = &[
     ("symbol symbol-table", "(list-tabulate 200 (lambda (j) (name i j)))"),
     ("closure cell", "(list-tabulate 100 (lambda (j) (lambda () (set! j (+ j 1)))))"),
     ("record", "(list-tabulate 100 make-point)"),
-    ("record-type record-procedure", "(let () (define-record-type wide (wide a) wide? (a a)) wide)"),
+    ("record-type record-procedure", "(let () (define-record-type wide (wide a b c d e f g h i j k l) wide? (a a) (b b) (c c) (d d) (e e) (f f) (g g) (h h) (i i) (j j) (k k) (l l)) wide)"),
     ("hash-table hash-table-entries", "(let ((t (make-hash-table))) (do ((j 0 (+ j 1))) ((= j 999) t) (hash-table-set! t j j)))"),
     ("continuation call-frame", "(let down ((n 100)) (if (= n 0) (call/cc values) (car (list (down (- n 1))))))"),
     ("promise", "(list-tabulate 100 (lambda (j) (delay j)))"),
@@ -385,4 +385,18 @@ fn a_repl_peaks_no_higher_for_ten_times_the_lines() {
     };
     let (short, long) = (peak(20_000), peak(200_000));
     assert!(long < short + short / 5, "{long} bytes against {short}");
+}
+
+#[test]
+fn read_errors_in_a_row_do_not_pile_up() {
+    warm_up();
+    let text = format!("(#<bad> {})", "x".repeat(1000));
+    let session = measure(|| {
+        let mut eva = Runtime::new();
+        for line in 1..=10_000 {
+            let mut entry = eva.open_entry("<stdin>", line, &text).unwrap();
+            eva.finish(&mut entry).unwrap_err();
+        }
+    });
+    assert!(session.bytes_max < 3 << 20, "{} bytes", session.bytes_max);
 }

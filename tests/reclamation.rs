@@ -121,3 +121,35 @@ fn an_unclosed_file_is_flushed_when_it_is_collected() {
     eva.collect_garbage();
     assert_eq!(std::fs::read_to_string(path).unwrap(), "kept");
 }
+
+#[test]
+fn a_file_that_is_dead_but_not_yet_swept_is_flushed_with_the_others() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out.txt");
+    let mut eva = Runtime::builder().allow_files(true).build();
+    // The sweep reaches the newer pairs before the port.
+    eva.run(&format!(
+        "(define out (open-output-file {path:?})) (write 'kept out) (define newer (iota 200000))"
+    ))
+    .unwrap();
+    eva.collect_garbage();
+    eva.run("(set! out #f)").unwrap();
+    let live = eva.heap_statistics().live_bytes;
+    while eva.heap_statistics().live_bytes == live {
+        eva.collect_step();
+    }
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "");
+    eva.flush_files().unwrap();
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "kept");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_failure_to_flush_a_collected_file_is_reported_once() {
+    let mut eva = Runtime::builder().allow_files(true).build();
+    eva.run("(write 'lost (open-output-file \"/dev/full\")) (collect-garbage)")
+        .unwrap();
+    let error = eva.flush_files().unwrap_err();
+    assert_eq!(error.message(), "no space left on device: \"/dev/full\"");
+    eva.flush_files().unwrap();
+}

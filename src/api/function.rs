@@ -338,10 +338,12 @@ impl Runtime {
             body: Box::new(move |runtime| function.invoke(runtime)),
         });
         let procedure = self.enter(|cx, root| {
+            // The closure is behind the two counts of an `Rc`, which two boxes point to.
+            let closure_bytes = size_of::<F>() + 4 * size_of::<usize>();
             let object = HostObject {
                 arity: Some(arity),
                 direct,
-                declared_bytes: size_of::<F>().into(),
+                declared_bytes: (closure_bytes + name.len()).into(),
                 ..HostObject::new(name.to_owned(), payload)
             };
             root.handles.hold(cx.alloc(object).into())

@@ -132,9 +132,7 @@ impl Runtime {
                 Ok((global.name, Export::Global(global)))
             };
             let exports = exports.iter().map(export).collect::<Result<_, Error>>()?;
-            cx.registry_mut()
-                .libraries
-                .insert(format!("({})", name.join(" ")), exports);
+            cx.register_library(format!("({})", name.join(" ")), exports);
             Ok(())
         })
     }

@@ -73,20 +73,12 @@ impl Runtime {
 
     /// Writes what is in the buffers of the files that scripts have left open. Dropping the runtime
     /// does so too, but cannot report a failure.
+    ///
+    /// This also reports, once, a failure to flush a file that the collector has closed.
     pub fn flush_files(&mut self) -> Result<(), Error> {
-        self.attempt(|cx, _| {
-            let registry = cx.state.registry.borrow();
-            let ports = registry
-                .output_files
-                .iter()
-                .filter_map(|port| port.upgrade(cx.mutation));
-            let flushed = ports.map(|port| {
-                port.0
-                    .borrow_mut()
-                    .flush()
-                    .map_err(|error| stream_fault(cx, port, &error))
-            });
-            Ok(flushed.fold(Ok(()), Result::and)?)
-        })
+        if self.enter(|cx, _| cx.has_dying_files()) {
+            self.collect_garbage();
+        }
+        self.attempt(|cx, _| Ok(cx.flush_files()?))
     }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use gc_arena::Gc;
 
 use super::declare::builtins;
-use super::ports::{PortHandle, file_fault, new_port};
+use super::ports::{PortHandle, file_fault, new_port, stream_fault};
 use super::system::require_access;
 use crate::heap::{Context, Outcome, Setting, Symbol, Text};
 use crate::port::{Content, Port, native_path};
@@ -83,11 +83,40 @@ fn open_output<'gc>(
     path: Gc<'gc, Text>,
     content: Content,
 ) -> Outcome<'gc, PortHandle<'gc>> {
+    let file = on_path(cx, path, File::create)?;
+    let lost_write = cx.state.meter.lost_write.clone();
     let port = new_port(
         cx,
-        Port::file_output(on_path(cx, path, File::create)?, content),
+        Port::file_output(file, &path.to_string(), content, lost_write),
     );
     let files = &mut cx.registry_mut().output_files;
     cx.grow(files, |files| files.push(Gc::downgrade(port)));
     Ok(port)
+}
+
+impl<'gc> Context<'gc> {
+    /// Whether the collector has found an output file dead, and has yet to close it.
+    pub fn has_dying_files(self) -> bool {
+        let registry = self.state.registry.borrow();
+        let mut files = registry.output_files.iter();
+        files.any(|file| !file.is_dropped() && file.upgrade(self.mutation).is_none())
+    }
+
+    /// Flushes every output file that is open. Fails with the first error, which may be that of a file
+    /// that the collector has closed.
+    pub fn flush_files(self) -> Outcome<'gc, ()> {
+        let lost = self.state.meter.lost_write.take();
+        let lost = lost.map_or(Ok(()), |(name, error)| {
+            Err(file_fault(&error, self.string(&name)))
+        });
+        let registry = self.state.registry.borrow();
+        let files = registry.output_files.iter();
+        let flushed = files
+            .filter_map(|file| file.upgrade(self.mutation))
+            .map(|port| {
+                let flushed = port.0.borrow_mut().flush();
+                flushed.map_err(|error| stream_fault(self, port, &error))
+            });
+        flushed.fold(lost, Result::and)
+    }
 }

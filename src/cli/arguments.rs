@@ -114,7 +114,7 @@ pub struct Arguments {
     #[arg(long, help_heading = "Modes")]
     pub transcript: bool,
 
-    /// The most bytes that may be alive, such as 512M [default: 4G]
+    /// The most bytes that may be alive, such as 512M [default: 4G, or less if memory is short]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
     max_heap: Option<usize>,
 
@@ -232,7 +232,7 @@ impl Arguments {
             .cloned()
             .chain(from_environment)
             .fold(builder, Builder::library_path);
-        builder = self.max_heap.into_iter().fold(builder, Builder::max_heap);
+        builder = builder.max_heap(super::memory::heap_limit(self.max_heap));
         builder = self.max_depth.into_iter().fold(builder, Builder::max_depth);
         builder = self.max_steps.into_iter().fold(builder, Builder::max_steps);
         builder = builder.keep_scopes(match self.keep_scopes {

@@ -11,6 +11,7 @@ mod console;
 mod editor;
 mod idle;
 mod interrupt;
+mod memory;
 mod prose;
 mod repl;
 mod report;

@@ -168,7 +168,8 @@ impl<'gc> Object<'gc> for RefLock<Registry<'gc>> {
             journal,
             ..
         } = &*self.borrow();
-        let exports = libraries.values().map(buffer_bytes).sum::<usize>();
+        let library_bytes = |(key, exports): (&String, _)| key.capacity() + buffer_bytes(exports);
+        let exports = libraries.iter().map(library_bytes).sum::<usize>();
         let lists =
             buffer_bytes(units) + buffer_bytes(expanded_macros) + buffer_bytes(output_files);
         lists
@@ -228,6 +229,13 @@ impl<'gc> Context<'gc> {
 
     pub fn registry_mut(self) -> RefMut<'gc, Registry<'gc>> {
         self.state.registry.borrow_mut(self.mutation)
+    }
+
+    /// Makes a library available, in place of any other that has the same `key`.
+    pub fn register_library(self, key: String, exports: Vec<(Symbol<'gc>, Export<'gc>)>) {
+        self.charge(key.capacity() + buffer_bytes(&exports));
+        let libraries = &mut self.registry_mut().libraries;
+        self.grow(libraries, |libraries| libraries.insert(key, exports));
     }
 
     pub fn next_serial(self) -> u64 {

@@ -17,7 +17,7 @@ use std::io::{self, Read, Write};
 
 pub(crate) use input::Input;
 pub(crate) use lookahead::Lookahead;
-pub(crate) use output::{Flushing, Output};
+pub(crate) use output::{Flushing, LostWrite, Output};
 pub(crate) use path::native_path;
 pub(crate) use stream::Readiness;
 use stream::{FileStream, HostStream};
@@ -65,8 +65,8 @@ impl Port {
         )
     }
 
-    pub fn file_output(file: File, content: Content) -> Self {
-        let output = Output::to_stream(Box::new(file), Flushing::WhenFull);
+    pub fn file_output(file: File, name: &str, content: Content, lost_write: LostWrite) -> Self {
+        let output = Output::to_file(Box::new(file), name, lost_write);
         Self::open(Channel::Output(output), Some(content))
     }
 
@@ -183,7 +183,7 @@ impl Port {
     pub fn owned_bytes(&self) -> usize {
         match &self.channel {
             Channel::Input(input) => input.owned_bytes(self.carries(Content::Text)),
-            Channel::Output(output) => output.capacity(),
+            Channel::Output(output) => output.owned_bytes(),
         }
     }
 }

@@ -1,6 +1,8 @@
 //! The buffer of an output port.
 
+use std::cell::RefCell;
 use std::io::{self, Write};
+use std::rc::Rc;
 
 use super::{capacity_for, make_room};
 
@@ -14,10 +16,16 @@ pub(crate) enum Flushing {
     Always,
 }
 
+/// Where the first failure to flush a file that was dropped unclosed is kept, with the file's name,
+/// until there is a caller to report it to.
+pub(crate) type LostWrite = Rc<RefCell<Option<(Box<str>, io::Error)>>>;
+
 pub(crate) struct Output {
     buffer: Vec<u8>,
     /// Where the buffer is flushed to, or `None` for a memory port, whose buffer keeps everything.
     stream: Option<(Box<dyn Write>, Flushing)>,
+    /// For a file: its name, and where to leave a failure of the flush that dropping it makes.
+    file: Option<(Box<str>, LostWrite)>,
 }
 
 impl Output {
@@ -25,6 +33,7 @@ impl Output {
         Self {
             buffer: Vec::new(),
             stream: None,
+            file: None,
         }
     }
 
@@ -32,7 +41,14 @@ impl Output {
         Self {
             buffer: Vec::new(),
             stream: Some((stream, flushing)),
+            file: None,
         }
+    }
+
+    pub(super) fn to_file(file: Box<dyn Write>, name: &str, lost_write: LostWrite) -> Self {
+        let mut output = Self::to_stream(file, Flushing::WhenFull);
+        output.file = Some((name.into(), lost_write));
+        output
     }
 
     /// How many bytes writing `count` more would allocate.
@@ -111,8 +127,12 @@ impl Output {
     }
 
     #[inline]
-    pub(super) fn capacity(&self) -> usize {
+    fn capacity(&self) -> usize {
         self.buffer.capacity()
+    }
+
+    pub(super) fn owned_bytes(&self) -> usize {
+        self.capacity() + self.file.as_ref().map_or(0, |(name, _)| name.len())
     }
 
     pub(super) fn close(&mut self) -> io::Result<()> {
@@ -127,7 +147,8 @@ impl Output {
 
 impl Drop for Output {
     fn drop(&mut self) {
-        // There is no caller to report a failure to.
-        self.flush().ok();
+        if let (Err(error), Some((name, lost_write))) = (self.flush(), self.file.take()) {
+            lost_write.borrow_mut().get_or_insert((name, error));
+        }
     }
 }

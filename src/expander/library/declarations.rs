@@ -113,6 +113,6 @@ pub(crate) fn register<'gc>(
         true => built_in_key(&name.key()),
         false => name.key(),
     };
-    cx.registry_mut().libraries.insert(key, exports);
+    cx.register_library(key, exports);
     Ok(())
 }

@@ -105,7 +105,7 @@ fn unloaded_built_in<'gc>(
             let exports = LibraryContents::keys(words)
                 .map(|(name, key)| (cx.intern(name), Export::System(key)))
                 .collect();
-            cx.registry_mut().libraries.insert(key, exports);
+            cx.register_library(key, exports);
             Ok(None)
         }
         LibraryContents::Alias(_) => Ok(None),

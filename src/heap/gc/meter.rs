@@ -13,6 +13,7 @@ use hashbrown::HashMap;
 
 use crate::heap::operations::lengthy::Abandoned;
 use crate::heap::{Context, Outcome, Stop, Throw, buffer_bytes};
+use crate::port::LostWrite;
 
 /// How many bytes a builtin may allocate or scan for the price of one step.
 const BYTES_PER_STEP: usize = 64;
@@ -66,6 +67,8 @@ pub(crate) struct Meter {
     /// begun since can return twice.
     pub continuations: Cell<i64>,
     pub heap_limit: usize,
+    /// A failure to flush a file that the collector has closed.
+    pub lost_write: LostWrite,
     pub interrupt: Arc<AtomicBool>,
     /// The interrupted operations on huge numbers, whose threads may still hold memory.
     pub(in crate::heap) abandoned: RefCell<Vec<Abandoned>>,
@@ -83,6 +86,7 @@ impl Meter {
             statistics: Cell::default(),
             continuations: Cell::new(0),
             heap_limit,
+            lost_write: LostWrite::default(),
             interrupt: Arc::default(),
             abandoned: RefCell::default(),
         }

@@ -117,7 +117,9 @@ impl<'gc> Context<'gc> {
             let since = old.map_or(form.serial, |old| old.since);
             self.charge(2 * (size_of::<Subject>() + subject.text().len()));
             edit!(self, form => Excerpt.subjects).push(subject.clone());
-            journal.insert(subject, JournalEntry { since, form });
+            self.grow(journal, |journal| {
+                journal.insert(subject, JournalEntry { since, form })
+            });
         }
     }
 }

@@ -2,9 +2,7 @@
 
 use gc_arena::{Collect, Gc};
 
-use crate::heap::{
-    Arity, Context, GcValue, Object, Outcome, Row, RowHead, Symbol, Throw, plain_objects,
-};
+use crate::heap::{Arity, Context, GcValue, Object, Outcome, Row, RowHead, Symbol, Throw};
 
 #[derive(Collect)]
 #[collect(no_drop)]
@@ -69,7 +67,16 @@ pub(crate) struct RecordProcedure<'gc> {
     pub operation: RecordOperation,
 }
 
-plain_objects!(RecordProcedure<'gc>: "record-procedure");
+impl<'gc> Object<'gc> for RecordProcedure<'gc> {
+    const KIND: &'static str = "record-procedure";
+
+    fn owned_bytes(&self) -> usize {
+        match &self.operation {
+            RecordOperation::Construct { arguments, .. } => size_of_val(&**arguments),
+            RecordOperation::Test | RecordOperation::Get(_) | RecordOperation::Set(_) => 0,
+        }
+    }
+}
 
 impl<'gc> RecordProcedure<'gc> {
     pub fn arity(&self) -> Arity {

@@ -13,9 +13,24 @@ struct Measured<T>(T);
 unsafe impl<'gc, T: Object<'gc>> Collect<'gc> for Measured<T> {
     #[inline]
     fn trace<C: Trace<'gc>>(&self, tracer: &mut C) {
+        #[cfg(target_arch = "x86_64")]
+        prefetch_older(self);
         marker::report(&self.0);
         tracer.trace(&self.0);
     }
+}
+
+/// Asks the processor for the memory a little below `object`. An object is mostly made just after
+/// its parts, so marking tends to move down through memory.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn prefetch_older<T>(object: &T) {
+    use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+
+    const DISTANCE_BYTES: usize = 512;
+    let older = std::ptr::from_ref(object).wrapping_byte_sub(DISTANCE_BYTES);
+    // SAFETY: a prefetch is only a hint, and never faults at any address.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(older.cast()) }
 }
 
 #[inline(always)]

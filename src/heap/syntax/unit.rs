@@ -154,7 +154,8 @@ impl<'gc> Unit<'gc> {
     pub fn register(cx: Context<'gc>, unit: Gc<'gc, Self>) {
         unit.watch_globals();
         if !unit.registered.replace(true) && !unit.is_builtin {
-            cx.registry_mut().units.push(Gc::downgrade(unit));
+            let units = &mut cx.registry_mut().units;
+            cx.grow(units, |units| units.push(Gc::downgrade(unit)));
         }
     }
 }
