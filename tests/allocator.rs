@@ -400,3 +400,19 @@ fn read_errors_in_a_row_do_not_pile_up() {
     });
     assert!(session.bytes_max < 3 << 20, "{} bytes", session.bytes_max);
 }
+
+#[test]
+fn a_heap_growth_of_25_keeps_the_peak_near_the_live_data() {
+    const PAIRS: u64 = 1_000_000;
+    warm_up();
+    let peak_over_live = |builder: eva::Builder| {
+        let program = format!(
+            "(define kept (iota {PAIRS})) (do ((i 0 (+ i 1))) ((= i 30000)) (make-list 100 i))"
+        );
+        let session = measure(|| drop(builder.build().run(&program).unwrap()));
+        session.bytes_max as f64 / (32 * PAIRS) as f64
+    };
+    let [thrifty, usual] =
+        [Runtime::builder().heap_growth(25), Runtime::builder()].map(peak_over_live);
+    assert!(thrifty < 1.75 && usual > 2.0, "{thrifty} and {usual}");
+}

@@ -12,7 +12,9 @@ use super::interrupt::Sleeper;
 use super::nesting::Nesting;
 use super::passing::Passing;
 use super::{BoxError, Root, Runtime};
-use crate::heap::{Access, Heap, KeepScopes, Meter, Note, Settings, StandardPorts, State, Stress};
+use crate::heap::{
+    Access, Growth, Heap, KeepScopes, Meter, Note, Settings, StandardPorts, State, Stress,
+};
 use crate::port::{Content, Flushing, Port};
 use crate::runtime::catalog;
 use crate::vm::Machine;
@@ -60,6 +62,7 @@ pub struct Builder {
     dialect: Option<Dialect>,
     prelude: bool,
     max_heap: usize,
+    heap_growth: Growth,
     max_depth: usize,
     max_steps: Option<u64>,
     gc_stress: Option<Stress>,
@@ -86,6 +89,7 @@ impl Default for Builder {
             dialect: None,
             prelude: true,
             max_heap: usize::try_from(4_u64 << 30).unwrap_or(usize::MAX),
+            heap_growth: Growth::default(),
             max_depth: 10_000_000,
             max_steps: None,
             has_error_output: false,
@@ -210,6 +214,23 @@ impl Builder {
         self
     }
 
+    /// Sets how far the heap grows, as a percentage of its live size, before a cycle of the collector
+    /// starts. A lower figure trades time for memory. The default is 110.
+    ///
+    /// ```
+    /// let cycles = |percent| {
+    ///     let mut eva = eva::Runtime::builder().heap_growth(percent).build();
+    ///     eva.run("(define kept (iota 200000)) (do ((i 0 (+ i 1))) ((= i 1000)) (iota 1000))")?;
+    ///     Ok::<_, eva::Error>(eva.heap_statistics().cycles)
+    /// };
+    /// assert!(cycles(25)? > cycles(110)?);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
+    pub fn heap_growth(mut self, percent: u32) -> Self {
+        self.heap_growth = Growth(percent);
+        self
+    }
+
     /// Limits how many calls may wait for a result. The default is ten million.
     pub fn max_depth(mut self, calls: usize) -> Self {
         self.max_depth = calls;
@@ -322,7 +343,7 @@ impl Builder {
             }
         });
         Runtime {
-            heap: Heap::new(arena, self.gc_stress),
+            heap: Heap::new(arena, self.heap_growth, self.gc_stress),
             max_steps: self.max_steps,
             slice_fuel: if self.gc_stress.is_some() {
                 0

@@ -118,6 +118,10 @@ pub struct Arguments {
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
     max_heap: Option<usize>,
 
+    /// How far the heap grows between collections; less saves memory and costs time [default: 110]
+    #[arg(long, value_name = "PERCENT", help_heading = "Limits")]
+    heap_growth: Option<u32>,
+
     /// The most calls that may wait for a result [default: 10000000]
     #[arg(long, value_name = "CALLS", help_heading = "Limits")]
     max_depth: Option<usize>,
@@ -233,6 +237,10 @@ impl Arguments {
             .chain(from_environment)
             .fold(builder, Builder::library_path);
         builder = builder.max_heap(super::memory::heap_limit(self.max_heap));
+        builder = self
+            .heap_growth
+            .into_iter()
+            .fold(builder, Builder::heap_growth);
         builder = self.max_depth.into_iter().fold(builder, Builder::max_depth);
         builder = self.max_steps.into_iter().fold(builder, Builder::max_steps);
         builder = builder.keep_scopes(match self.keep_scopes {

@@ -77,7 +77,8 @@ impl Allowance {
             let bytes = ceiling.saturating_sub(FIXED_BYTES) / 100 * percent;
             (bytes.max(LEAST_LIMIT), ceiling)
         };
-        let (possible, ceiling) = share(memory, percent).min(share(self.address_space, USUAL_PERCENT));
+        let (possible, ceiling) =
+            share(memory, percent).min(share(self.address_space, USUAL_PERCENT));
         (wanted.min(possible), (possible < wanted).then_some(ceiling))
     }
 }

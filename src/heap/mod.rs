@@ -27,8 +27,8 @@ pub(crate) use context::{
 };
 pub(crate) use error::{Condition, ConditionKind, Fault, Outcome, Problem, Stop, Throw, Thrown};
 pub(crate) use gc::{
-    CensusRow, Description, Heap, HeapRoot, Meter, NamedRoot, Object, Path, Statistics, Stress,
-    buffer_bytes, plain_objects, references,
+    CensusRow, Description, Growth, Heap, HeapRoot, Meter, NamedRoot, Object, Path, Statistics,
+    Stress, buffer_bytes, plain_objects, references,
 };
 pub(crate) use objects::{
     AliasGlobal, Arity, Barrier, Body, BoxedNumber, Builtin, Bytevector, CapturedFrame, Characters,

@@ -13,21 +13,11 @@ use gc_arena::{Arena, Collect, Rootable};
 
 use super::budget::{Budget, PACING, allow_visits};
 use super::forgetting::{Forgetting, weakly_listed};
+use super::growth::{Growth, MIN_GROWTH};
 use super::marking::Marking;
 use crate::heap::raw::{Marker, check_address_width};
 use crate::heap::{Context, Meter, PAIR_BYTES, State, Statistics, Stop};
 
-/// The least growth that starts a cycle. It is low enough that a small program's garbage stays in
-/// the CPU's cache.
-const MIN_GROWTH: usize = 1 << 20;
-/// The growth that starts a cycle, as a percentage of the live size. The heap grows a little more
-/// during marking, and the total growth must stay below 150%.
-const GROWTH_PERCENT: usize = 110;
-/// Growth that is allowed on top of `GROWTH_PERCENT`, so that modest heaps are collected less
-/// often.
-const EXTRA_GROWTH: usize = 8 << 20;
-/// Caps the allowed growth at this multiple of the live size.
-const SMALL_GROWTH_FACTOR: usize = 6;
 /// Each step visits one object for this many bytes allocated: eight for each new pair.
 const BYTES_PER_VISIT: usize = 4;
 /// The bytes allocated between steps, enough to make a step worth its fixed cost.
@@ -79,6 +69,7 @@ pub(crate) struct Heap<R: for<'gc> Rootable<'gc>> {
     due_at: usize,
     /// The count of allocated bytes when `idle_step` began the cycle that is under way.
     idle_since: Option<usize>,
+    growth: Growth,
     stress: Option<Stress>,
     pub arena: Arena<R>,
 }
@@ -87,7 +78,7 @@ impl<R: for<'gc> Rootable<'gc>> Heap<R>
 where
     for<'gc> Root<'gc, R>: HeapRoot<'gc>,
 {
-    pub fn new(arena: Arena<R>, stress: Option<Stress>) -> Self {
+    pub fn new(arena: Arena<R>, growth: Growth, stress: Option<Stress>) -> Self {
         arena.metrics().set_pacing(PACING);
         let due_at = if stress.is_some() { 0 } else { MIN_GROWTH };
         Self {
@@ -98,6 +89,7 @@ where
             debt: 0,
             due_at,
             idle_since: None,
+            growth,
             stress,
         }
     }
@@ -297,15 +289,7 @@ where
                 ..old
             });
             let live = meter.statistics.get().live_bytes;
-            // Near the heap limit, let the program overshoot a little, or it would do nothing but
-            // collect.
-            let room = meter
-                .heap_limit
-                .saturating_sub(live)
-                .max(meter.heap_limit / 16);
-            let growth =
-                (live / 100 * GROWTH_PERCENT + EXTRA_GROWTH).min(live * SMALL_GROWTH_FACTOR);
-            let growth = growth.max(MIN_GROWTH).min(room);
+            let growth = self.growth.allowance(live, meter.heap_limit);
             // After a large heap has died, more than that may have been allocated during the sweep.
             // The next cycle must not start in debt for it.
             (meter.allocated_when_measured.get() + growth).max(meter.allocated.get() + STEP_BYTES)

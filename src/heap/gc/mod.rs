@@ -10,6 +10,7 @@ mod budget;
 mod collector;
 mod ephemerons;
 mod forgetting;
+mod growth;
 mod marking;
 mod meter;
 mod object;
@@ -17,6 +18,7 @@ mod survey;
 
 pub(super) use budget::{allow_visits, visits_for};
 pub(crate) use collector::{Heap, HeapRoot, Stress};
+pub(crate) use growth::Growth;
 pub(crate) use meter::{Meter, Statistics};
 pub(super) use object::{AnyObject, ConditionalReference};
 pub(crate) use object::{Object, buffer_bytes, plain_objects, references};
