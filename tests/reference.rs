@@ -34,6 +34,8 @@ fn the_reference_has_just_the_names_that_the_libraries_and_the_top_level_have() 
     for library in libraries {
         eva.run(&format!("(import {library})")).unwrap();
     }
+    // Only `#lang sicp` has this name.
+    eva.run("(define amb)").unwrap();
     let mut names: Vec<_> = reference.iter().map(|entry| entry.name.clone()).collect();
     names.dedup();
     assert_eq!(eva.bound_names(), names);

@@ -93,7 +93,7 @@
        (when cursor
          (%bind-source! cursor)
          (do ((job (%next-job cursor environment) (%next-job cursor environment))) ((not job))
-           (%run job))
+           (if (%prints-values? cursor) (%run-and-print job) (%run job)))
          (%set-bindings! outer))))))
 
 (define (%import form environment)

@@ -99,10 +99,12 @@
       (make-table 'make-hash-table 1 arguments))
 
     ;;> (hash-table comparator [key value] ...)
-    ;;> Makes a table of the keys and values.
+    ;;> Makes a table of the keys, which must all differ, and their values.
     (define (hash-table comparator . keys-and-values)
       (let ((table (make-table 'hash-table 1 (list comparator))))
         (store-all! 'hash-table table keys-and-values)
+        (when (< (* 2 (hash-table-size table)) (length keys-and-values))
+          (error "hash-table: a key is given more than once in" keys-and-values))
         table))
 
     ;;> (hash-table-unfold stop? mapper successor seed comparator option ...)

@@ -22,6 +22,8 @@ pub(super) struct Forms {
     form_offset: u32,
     /// Whether the text is an entry of a REPL.
     pub is_entry: bool,
+    /// Whether the text is a whole file. The host shows the values of any other text itself.
+    is_file: bool,
     /// A copy of the text, if forms may read the rest of it from the input port.
     input_text: Option<Arc<str>>,
 }
@@ -68,6 +70,7 @@ impl<'gc> Root<'gc> {
             environment: environment.map(|environment| self.handles.hold(environment.into())),
             form_offset: 0,
             is_entry: false,
+            is_file: environment.is_none(),
             input_text: None,
         }
     }
@@ -102,7 +105,11 @@ fn cursor_on<'gc>(
         first_line,
         text: text.into(),
     });
-    Ok(Cursor::at_start(cx, source))
+    let cursor = Cursor::at_start(cx, source);
+    cursor
+        .prints_values
+        .set(language.is_some_and(reader::Language::prints_values));
+    Ok(cursor)
 }
 
 impl Runtime {
@@ -209,8 +216,9 @@ impl Runtime {
                 .environment
                 .get_or_insert_with(|| root.handles.hold(environment.into()));
             cx.bind_parameter(cx.state.current_source, cursor.into());
+            let prints = forms.is_file && cursor.prints_values.get();
             root.machine.start(&[
-                cx.system("%run"),
+                cx.system(if prints { "%run-and-print" } else { "%run" }),
                 expander::form_job(cx, form, environment, Some(place)).into(),
             ]);
             forms.form_offset = place.offset;

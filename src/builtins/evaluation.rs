@@ -10,8 +10,8 @@ use gc_arena::Gc;
 use super::declare::builtins;
 use crate::expander::{self, Rewritten, library};
 use crate::heap::{
-    Context, Cursor, Environment, EnvironmentKind, GcValue, List, Outcome, Place, Subject, Symbol,
-    Text, Throw,
+    Context, Cursor, Environment, EnvironmentKind, GcValue, Job, List, Outcome, Place, Subject,
+    Symbol, Text, Throw,
 };
 use crate::printer::{self, Style};
 use crate::reader;
@@ -46,6 +46,12 @@ builtins! {
     "%next-job"(cx, cursor: Gc<Cursor>, environment: Gc<Environment>) {
         reader::read_source(cx, cursor)?.map(|(form, place)| expander::form_job(cx, form, environment, Some(place)))
     }
+
+    /// Tells whether the value of each form of `cursor` is to be written.
+    "%prints-values?"(_, cursor: Gc<Cursor>) { cursor.prints_values.get() }
+
+    /// Lists a job for each form of `job` if its own form is a `begin`, or else returns `#f`.
+    "%jobs-of-begin"(cx, job: Gc<Job>) { expander::jobs_of_begin(cx, &job)? }
 
     /// Marks `cursor` as the source being loaded, until the parameter bindings are restored.
     "%bind-source!"(cx, cursor: Gc<Cursor>) { cx.bind_parameter(cx.state.current_source, cursor.into()) }

@@ -42,7 +42,7 @@ pub(crate) use reach::{note_sighting, note_value, reach};
 pub(crate) use resolve::not_at_hand;
 pub(crate) use rules::system_macro;
 pub(crate) use top_level::{
-    Rewritten, form_job, handed_job, rewrite, start_form, start_procedure, start_use,
+    Rewritten, form_job, handed_job, jobs_of_begin, rewrite, start_form, start_procedure, start_use,
 };
 pub(crate) use variables::frame_call;
 pub(crate) use written::{each_symbol, named_variables};

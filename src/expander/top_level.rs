@@ -126,6 +126,30 @@ pub(crate) fn handed_job<'gc>(
     Job::of_form(cx, form)
 }
 
+/// Lists a job for each form inside that of `job`, if that is a `begin` as it is written.
+pub(crate) fn jobs_of_begin<'gc>(
+    cx: Context<'gc>,
+    job: &Job<'gc>,
+) -> Outcome<'gc, Option<GcValue<'gc>>> {
+    let is_begin = |syntax: &Syntax<'gc>| {
+        let global = |name| Environment::cell(cx, syntax.scope.environment(), name);
+        syntax
+            .form
+            .as_symbol()
+            .is_some_and(|name| global(name).value() == cx.system("begin"))
+    };
+    let Some(form) = job.form else {
+        return Ok(None);
+    };
+    let parts = form.syntax.elements().unwrap_or_default();
+    let Some((_, operands)) = parts.split_first().filter(|(first, _)| is_begin(first)) else {
+        return Ok(None);
+    };
+    cx.reserve_each(operands.len(), size_of::<Job>())?;
+    let job = |&syntax| Job::of_form(cx, TopLevelForm { syntax, ..form }).into();
+    Ok(Some(cx.list(operands.iter().map(job))))
+}
+
 /// What `macroexpand` does next with a form.
 pub(crate) enum Rewritten<'gc> {
     Into(GcValue<'gc>),

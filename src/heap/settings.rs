@@ -80,6 +80,8 @@ pub(crate) struct Access {
 #[derive(Clone, Default)]
 pub(crate) struct Settings {
     pub eva_dialect: bool,
+    /// Whether `#lang sicp` has given the top level `amb`.
+    pub has_amb: bool,
     pub lazy: bool,
     pub unhygienic: bool,
     pub fold_case: bool,

@@ -11,6 +11,13 @@ pub(crate) enum Language {
     Sicp,
 }
 
+impl Language {
+    /// Whether a file in this language writes the value of each top-level expression.
+    pub fn prints_values(self) -> bool {
+        self == Self::Sicp
+    }
+}
+
 #[derive(Debug, thiserror::Error)]
 #[error("#lang {0} is not a language that Eva runs: it knows r7rs, r5rs and sicp")]
 pub(crate) struct UnknownLanguage(String);

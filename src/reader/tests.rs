@@ -29,6 +29,7 @@ fn cursor_on<'gc>(cx: Context<'gc>, text: &str) -> Gc<'gc, Cursor<'gc>> {
         source,
         offset: Cell::new(0),
         fold_case: Cell::new(false),
+        prints_values: Cell::new(false),
     })
 }
 

@@ -53,6 +53,11 @@ const CONSTANTS: &[Constant] = &[
         value: |_| GcValue::NULL,
     },
     Constant {
+        name: "%amb-choices",
+        doc: "Is a pair whose car lists the alternatives that `amb` has yet to try.",
+        value: |cx| cx.list([GcValue::NULL]),
+    },
+    Constant {
         name: "current-input-port",
         doc: "Is the parameter for the port that is read by default.",
         value: |cx| cx.state.current_input_port.into(),
@@ -120,7 +125,13 @@ fn system_key(name: &str) -> Option<&'static str> {
 
 /// Top-level names that stand for a different system name. `ceil` is for programs written for
 /// Heist.
-const ALIASES: [(&str, &str); 2] = [("ceil", "ceiling"), ("/", "%/")];
+const ALIASES: [(&str, &str); 3] = [("ceil", "ceiling"), ("/", "%/"), ("amb", "%amb")];
+
+/// The system name that the top-level `name` may stand for.
+fn unaliased(name: &str) -> &str {
+    let alias = ALIASES.iter().find(|&&(alias, _)| alias == name);
+    alias.map_or(name, |&(_, key)| key)
+}
 
 /// Lists each name that a top level may see without an import, and the system name behind it.
 pub(crate) fn top_level_names() -> impl Iterator<Item = (&'static str, &'static str)> {
@@ -130,9 +141,9 @@ pub(crate) fn top_level_names() -> impl Iterator<Item = (&'static str, &'static 
         .chain(ALIASES)
 }
 
-/// Whether the system name `key` is a macro, other than a keyword such as `else`.
-pub(super) fn is_macro(key: &str) -> bool {
-    match find(key) {
+/// Whether Eva may give the top level a macro called `name`, other than a keyword such as `else`.
+pub(super) fn is_macro(name: &str) -> bool {
+    match find(unaliased(name)) {
         Some((_, Item::Special(index))) => !SPECIAL_FORMS[index.0].is_auxiliary(),
         Some((_, Item::Prelude(definition))) => definition.is_macro(),
         _ => false,
@@ -161,10 +172,10 @@ pub(crate) fn each_own_name(environment: &Environment<'_>, visit: impl FnMut(&st
 /// Finds the system name that `name` stands for at this top level, which depends on the dialect and
 /// on whether the prelude is loaded.
 fn top_level_key(cx: Context<'_>, name: &str) -> Option<&'static str> {
-    let alias = ALIASES.iter().find(|&&(alias, _)| alias == name);
-    match (name, find(alias.map_or(name, |&(_, key)| key))?) {
+    match (name, find(unaliased(name))?) {
         ("/", _) if !cx.settings().eva_dialect => Some("/"),
         ("!=", _) if !cx.settings().eva_dialect => None,
+        ("amb", _) if !cx.settings().has_amb => None,
         _ if name.starts_with('%') => None,
         (_, (_, Item::Prelude(definition)))
             if !definition.is_essential() && !cx.state.prelude_loaded.get() =>

@@ -12,9 +12,11 @@ const BODY_INDENT: usize = 2;
 pub fn operands_before_body(keyword: &str) -> Option<usize> {
     match keyword {
         "begin" | "case-lambda" | "delay" | "delay-force" => Some(0),
-        "case" | "define" | "defmacro" | "guard" | "lambda" | "let" | "let*" | "let*-values"
-        | "let-syntax" | "let-values" | "letrec" | "letrec*" | "letrec-syntax" | "parameterize"
-        | "syntax-rules" | "unless" | "when" => Some(1),
+        "case" | "define" | "defmacro" | "fluid-let" | "guard" | "lambda" | "named-lambda"
+        | "λ" | "let" | "let*" | "let*-values" | "let-syntax" | "let-values" | "letrec"
+        | "letrec*" | "letrec-syntax" | "parameterize" | "syntax-rules" | "unless" | "when" => {
+            Some(1)
+        }
         "do" => Some(2),
         _ => keyword.starts_with("define-").then_some(1),
     }

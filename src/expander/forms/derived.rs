@@ -11,12 +11,12 @@ use crate::expander::{Expander, library};
 use crate::heap::syntax::{Scope, Syntax};
 use crate::heap::{Context, GcValue, Outcome, Pair};
 
-fn form<'gc>(cx: Context<'gc>, key: &str, operands: &[GcValue<'gc>]) -> GcValue<'gc> {
+pub(super) fn form<'gc>(cx: Context<'gc>, key: &str, operands: &[GcValue<'gc>]) -> GcValue<'gc> {
     cx.cons(cx.system(key), cx.list(operands.iter().copied()))
 }
 
 /// Makes a fresh identifier that the program cannot name, even if it is defined at the top level.
-fn hidden<'gc>(cx: Context<'gc>, purpose: &str) -> GcValue<'gc> {
+pub(super) fn hidden<'gc>(cx: Context<'gc>, purpose: &str) -> GcValue<'gc> {
     cx.intern(purpose)
         .renamed(cx, Scope::Global(cx.state.system))
         .into()

@@ -8,6 +8,7 @@ mod binding;
 mod conditional;
 mod core;
 mod derived;
+mod mit;
 mod quasiquote;
 
 use super::Expander;
@@ -140,6 +141,12 @@ special_forms! {
     "include", "(include file ...)" => Rewrite(derived::include);
     /// Stands for the forms in the files, with their case folded.
     "include-ci", "(include-ci file ...)" => Rewrite(derived::include);
+
+    /// Defines a record type with `make-name`, `name?`, `name-field` and `set-name-field!`.
+    "define-structure", "(define-structure name field ...) or (define-structure (name option ...) field ...)"
+        => Rewrite(mit::define_structure);
+    /// Imports the SRFIs with those numbers.
+    "require-extension", "(require-extension (srfi number ...) ...)" => Rewrite(mit::require_extension);
 }
 
 pub(crate) fn special_form(cx: Context<'_>, index: SpecialIndex) -> GcValue<'_> {

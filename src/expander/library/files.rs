@@ -76,6 +76,7 @@ pub(crate) fn open_top_level_source<'gc>(
     let (cursor, language) = open(cx, path)?;
     if let Some(language) = language {
         adopt_language(cx, language);
+        cursor.prints_values.set(language.prints_values());
     }
     Ok(cursor)
 }

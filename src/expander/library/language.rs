@@ -20,6 +20,7 @@ pub(crate) fn adopt_language(cx: Context<'_>, language: Language) {
         Global::import(cx, divide, cx.system_global("/"));
     }
     if language == Language::Sicp {
+        cx.state.settings.borrow_mut().has_amb = true;
         for (name, key) in SICP_NAMES {
             if top_level.promised_key(name).is_none() {
                 Environment::promise(cx, top_level, name, key);

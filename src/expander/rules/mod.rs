@@ -35,12 +35,15 @@ pub(super) fn expand<'gc>(
     Err(usage.error("bad syntax: no rule matches"))
 }
 
-/// Makes the macro for a `syntax-rules` form in the prelude.
+/// Makes the macro for a `syntax-rules` form in the prelude, or finds the one that `form` names.
 pub(crate) fn system_macro<'gc>(
     cx: Context<'gc>,
     name: Symbol<'gc>,
     form: GcValue<'gc>,
 ) -> Option<Gc<'gc, Macro<'gc>>> {
+    if let Some(other) = form.as_symbol() {
+        return cx.system(other.name()).as_macro();
+    }
     let special = SPECIAL_FORMS
         .iter()
         .find(|special| special.name == "syntax-rules")?;

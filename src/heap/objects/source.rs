@@ -58,6 +58,8 @@ pub(crate) struct Cursor<'gc> {
     pub source: Gc<'gc, Source>,
     pub offset: Cell<usize>,
     pub fold_case: Cell<bool>,
+    /// Whether the value of each form is written, as in a file that starts with `#lang sicp`.
+    pub prints_values: Cell<bool>,
     /// The start of the form last read, which ends at `offset`.
     pub form_start: Cell<usize>,
     /// The position that was worked out last. The next is counted on from it.
@@ -72,6 +74,7 @@ impl<'gc> Cursor<'gc> {
             source,
             offset: Cell::new(0),
             fold_case: Cell::new(cx.settings().fold_case),
+            prints_values: Cell::new(false),
             form_start: Cell::new(0),
             counted: Cell::default(),
             excerpt: Lock::new(None),

@@ -16,6 +16,7 @@
 (make-hash-table same-parity?) ; error: must be followed by a hash function
 (make-hash-table (make-comparator integer? same-parity? #f #f)) ; error: must be a comparator with a hash function
 (hash-table default 'a 1 'b) ; error: hash-table: no value for the key b
+(hash-table default 'a 1 'a 2) ; error: hash-table: a key is given more than once
 (entries (hash-table-unfold zero? (lambda (n) (values n (square n))) (lambda (n) (- n 1)) 2 default)) ; => ((1 . 1) (2 . 4))
 (entries (alist->hash-table '((a . 1) (b . 2) (a . 3)) default)) ; => ((a . 1) (b . 2))
 
