@@ -3,9 +3,9 @@
 ;;; The car of %amb-choices lists the alternatives that have yet to be tried, newest first. Each is
 ;;; a thunk that does not return.
 
-;;> (%amb expression ...)
+;;> (amb expression ...)
 ;;> Under #lang sicp, gives the first expression's value, and the next's whenever an (amb) fails.
-(define-syntax %amb
+(define-syntax amb
   (syntax-rules ()
     ((_ expression ...) ((%choose (list (lambda () expression) ...))))))
 

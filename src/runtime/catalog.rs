@@ -125,13 +125,7 @@ fn system_key(name: &str) -> Option<&'static str> {
 
 /// Top-level names that stand for a different system name. `ceil` is for programs written for
 /// Heist.
-const ALIASES: [(&str, &str); 3] = [("ceil", "ceiling"), ("/", "%/"), ("amb", "%amb")];
-
-/// The system name that the top-level `name` may stand for.
-fn unaliased(name: &str) -> &str {
-    let alias = ALIASES.iter().find(|&&(alias, _)| alias == name);
-    alias.map_or(name, |&(_, key)| key)
-}
+const ALIASES: [(&str, &str); 2] = [("ceil", "ceiling"), ("/", "%/")];
 
 /// Lists each name that a top level may see without an import, and the system name behind it.
 pub(crate) fn top_level_names() -> impl Iterator<Item = (&'static str, &'static str)> {
@@ -143,7 +137,7 @@ pub(crate) fn top_level_names() -> impl Iterator<Item = (&'static str, &'static 
 
 /// Whether Eva may give the top level a macro called `name`, other than a keyword such as `else`.
 pub(super) fn is_macro(name: &str) -> bool {
-    match find(unaliased(name)) {
+    match find(name) {
         Some((_, Item::Special(index))) => !SPECIAL_FORMS[index.0].is_auxiliary(),
         Some((_, Item::Prelude(definition))) => definition.is_macro(),
         _ => false,
@@ -157,7 +151,10 @@ pub(crate) fn is_provided(cx: Context<'_>, name: &str) -> bool {
 
 /// Whether the top level lacks `name` only because the prelude is not loaded.
 pub(crate) fn is_left_out(cx: Context<'_>, name: &str) -> bool {
-    !name.starts_with('%') && prelude::Definition::named(name).is_some() && !is_provided(cx, name)
+    !name.starts_with('%')
+        && !cx.state.prelude_loaded.get()
+        && prelude::Definition::named(name).is_some()
+        && !is_provided(cx, name)
 }
 
 /// Visits the names that `environment` has defined or imported.
@@ -172,7 +169,8 @@ pub(crate) fn each_own_name(environment: &Environment<'_>, visit: impl FnMut(&st
 /// Finds the system name that `name` stands for at this top level, which depends on the dialect and
 /// on whether the prelude is loaded.
 fn top_level_key(cx: Context<'_>, name: &str) -> Option<&'static str> {
-    match (name, find(unaliased(name))?) {
+    let alias = ALIASES.iter().find(|&&(alias, _)| alias == name);
+    match (name, find(alias.map_or(name, |&(_, key)| key))?) {
         ("/", _) if !cx.settings().eva_dialect => Some("/"),
         ("!=", _) if !cx.settings().eva_dialect => None,
         ("amb", _) if !cx.settings().has_amb => None,
