@@ -1,11 +1,24 @@
-//! Runs the differential check on seeded programs. `EVA_PROPERTY_CASES` sets how many.
+//! Runs the differential check on seeded programs.
+//!
+//! `EVA_PROPERTY_CASES` sets how many, and `EVA_FIRST_SEED` where they start. If `EVA_RELEASED`
+//! names the binary of an earlier release, Eva may not refuse by default what that gets right.
 
 #[path = "properties/differential/mod.rs"]
 mod differential;
+#[path = "properties/differential/released.rs"]
+mod released;
+#[path = "properties/differential/shrink.rs"]
+mod shrink;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::env;
+use std::ops::Range;
+use std::path::Path;
 
-const DEFAULT_CASES: u64 = 1000;
+use differential::{Delivery, Meaning, Mode, Outcome, Program, Verdict};
+use eva::KeepScopes;
+
+const DEFAULT_CASES: u64 = 300;
 const PROGRAM_BYTES: usize = 2048;
 
 fn seeded_bytes(seed: u64) -> Vec<u8> {
@@ -13,49 +26,128 @@ fn seeded_bytes(seed: u64) -> Vec<u8> {
     (0..PROGRAM_BYTES).map(|_| random.u8(..)).collect()
 }
 
-/// The shortest mismatch to be had by dropping runs of `bytes`, or making them zero.
-fn shrink(mut bytes: Vec<u8>, mut shortest: String) -> String {
-    for width in [512, 128, 32, 8, 4, 3, 2, 1] {
-        for start in (0..bytes.len()).step_by(width).rev() {
-            for zeros in [0, width] {
-                let mut trial = bytes.clone();
-                let end = trial.len().min(start + width);
-                trial.splice(start.min(end)..end, vec![0; zeros]);
-                if let Err(mismatch) = differential::compare(&trial)
-                    && mismatch.len() <= shortest.len()
-                {
-                    (bytes, shortest) = (trial, mismatch);
-                    break;
-                }
-            }
+fn seeds() -> Range<u64> {
+    let number = |name, default| env::var(name).map_or(default, |n| n.parse().expect("a number"));
+    let first = number("EVA_FIRST_SEED", 0);
+    first..first + number("EVA_PROPERTY_CASES", DEFAULT_CASES)
+}
+
+/// The verdict on the earlier release, if there is one and it has this mode, and how far it ran.
+fn released_verdict(program: &Program, meaning: &Meaning, mode: Mode) -> Option<(Verdict, usize)> {
+    let binary = env::var_os("EVA_RELEASED").filter(|_| mode.keep_scopes == KeepScopes::Auto)?;
+    let count = meaning.forms.len();
+    let outcomes = released::run(Path::new(&binary), program, count, mode.delivery);
+    Some((meaning.verdict(&outcomes, mode), outcomes.len()))
+}
+
+fn verdict(program: &Program, meaning: &Meaning, mode: Mode) -> Verdict {
+    let verdict = meaning.verdict(&program.run(meaning.forms.len(), mode), mode);
+    let Verdict::Refuses(index) = verdict else {
+        return verdict;
+    };
+    match released_verdict(program, meaning, mode) {
+        Some((Verdict::Agrees, right) | (Verdict::Refuses(right) | Verdict::Differs(right), _))
+            if index < right =>
+        {
+            Verdict::Differs(index)
         }
+        _ => verdict,
     }
-    shortest
+}
+
+/// Describes the shortest program to be had from `program` that still differs in `mode`.
+fn shortest_mismatch(program: Program, mode: Mode) -> String {
+    let mismatch = |program: &Program| match verdict(program, &program.meaning(), mode) {
+        Verdict::Differs(index) => Some(index),
+        _ => None,
+    };
+    // Without the preamble's `report`, a handler would hide a refusal that is allowed.
+    let reports = |program: &Program| program.forms.concat().matches("(define (report").count();
+    let needed = reports(&program);
+    let program = shrink::shrink(program, |trial| {
+        reports(trial) == needed && mismatch(trial).is_some()
+    });
+    program.describe(mismatch(&program).expect("it still differs"), mode)
 }
 
 #[test]
-fn generated_programs_run_deep_and_agree_with_the_reference() {
-    let cases = std::env::var("EVA_PROPERTY_CASES")
-        .map_or(DEFAULT_CASES, |cases| cases.parse().expect("a count"))
-        .max(DEFAULT_CASES);
-    let mut unseen: BTreeSet<_> = differential::grammar::labels().collect();
-    let (mut forms, mut failures, mut clean, mut cut_short) = (0, 0, 0, 0);
-    for seed in 0..cases {
-        let bytes = seeded_bytes(seed);
-        let report = differential::compare(&bytes)
-            .unwrap_or_else(|mismatch| panic!("seed {seed}: {}", shrink(bytes, mismatch)));
-        unseen.retain(|&label| !report.executed.contains(label));
-        forms += report.forms;
-        failures += report.failures;
-        cut_short += u64::from(report.cut_short);
-        clean += u64::from(report.failures == 0 && !report.cut_short);
+fn generated_programs_agree_with_the_reference() {
+    let mut counts = BTreeMap::<String, u64>::new();
+    for seed in seeds() {
+        let program = Program::new(&seeded_bytes(seed));
+        let meaning = program.meaning();
+        for mode in Mode::all() {
+            let mut count = |who: &str, verdict| {
+                let what = match verdict {
+                    Verdict::Agrees => "agree",
+                    Verdict::Refuses(_) => "meet a refusal that is allowed",
+                    Verdict::Differs(_) => "differ",
+                };
+                *counts
+                    .entry(format!("{who}, {mode:?}: {what}"))
+                    .or_default() += 1;
+            };
+            match verdict(&program, &meaning, mode) {
+                Verdict::Differs(_) => {
+                    panic!("seed {seed}:\n{}", shortest_mismatch(program.clone(), mode))
+                }
+                verdict => count("Eva", verdict),
+            }
+            if let Some((verdict, _)) = released_verdict(&program, &meaning, mode) {
+                count("released", verdict);
+            }
+        }
     }
-    println!(
-        "{cases} programs: {clean} with no error, {cut_short} cut short; {failures} of {forms} forms failed"
-    );
+    for (what, count) in counts {
+        println!("{what}: {count}");
+    }
+}
+
+#[test]
+fn generated_programs_run_deep_and_use_every_rule() {
+    const CASES: u64 = 1000;
+    let mut unseen: BTreeSet<_> = differential::grammar::labels().collect();
+    let (mut clean, mut failing, mut cut_short, mut refusable) = (0, 0, 0, 0);
+    for seed in 0..CASES {
+        let program = Program::new(&seeded_bytes(seed));
+        let Meaning { forms, executed } = program.meaning();
+        unseen.retain(|label| !executed.contains(label));
+        refusable += u64::from(forms.iter().any(|form| !form.refusable.is_empty()));
+        if forms.len() < program.forms.len() {
+            cut_short += 1;
+        } else if forms.iter().any(|form| form.fails) {
+            failing += 1;
+        } else {
+            clean += 1;
+        }
+    }
+    println!("{clean} with no error, {failing} with one, {cut_short} cut short");
     assert!(unseen.is_empty(), "never executed: {unseen:?}");
-    assert!(clean * 2 > cases, "most programs end without an error");
-    assert!(failures > 0, "some errors reach the top level");
+    assert!(clean * 2 > CASES, "most programs end without an error");
+    assert!(failing > 0, "some errors reach the top level");
+    assert!(refusable * 10 > CASES, "old code often meets new macros");
+}
+
+#[test]
+fn only_an_unnamed_variable_of_older_code_may_be_refused() {
+    let mut program = Program::new(&[]);
+    program.forms = vec![
+        "(define f (let ((named 1) (unnamed 2)) (lambda (m) (m named))))".into(),
+        "(write (f (macro (lambda (e) `(+ ,e unnamed)))))".into(),
+    ];
+    let meaning = program.meaning();
+    assert_eq!(meaning.forms[1].output, "3");
+    for mode in Mode::all() {
+        let refusing = |name| {
+            let error = format!("a macro as a value cannot read {name}");
+            let outcomes = [Outcome::new("", None), Outcome::new("", Some(error))];
+            meaning.verdict(&outcomes, mode)
+        };
+        let may_refuse =
+            mode.delivery == Delivery::EntryByEntry && mode.keep_scopes != KeepScopes::Always;
+        assert_eq!(refusing("unnamed") == Verdict::Refuses(1), may_refuse);
+        assert_eq!(refusing("named"), Verdict::Differs(1));
+    }
 }
 
 #[test]

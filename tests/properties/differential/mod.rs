@@ -1,4 +1,4 @@
-//! Generated programs do the same on Eva as on a naive evaluator.
+//! Generated programs do the same on Eva as on a naive evaluator, however they are run.
 
 mod generator;
 pub mod grammar;
@@ -7,91 +7,205 @@ mod reference;
 use std::collections::BTreeSet;
 
 use arbitrary::Unstructured;
-use eva::{Dialect, ErrorKind, Runtime};
+use eva::{Dialect, Error, ErrorKind, KeepScopes, Runtime};
 
+use grammar::CAUGHT;
+pub use reference::Expected;
 use reference::Reference;
 
 const MAX_HEAP: usize = 64 << 20;
 /// Far more than a program can need if the reference finishes it.
-const MAX_STEPS: u64 = 20 * reference::FUEL;
+const MAX_STEPS: u64 = 50 * reference::FUEL;
 /// One program in this many collects at every safe point.
 const STRESS_PERIOD: u8 = 64;
+/// The message of a refusal has these words.
+const REFUSAL: &str = "macro as a value";
 
-/// What a top-level form did.
-#[derive(Debug, PartialEq)]
-struct Outcome {
-    output: String,
-    /// As it is written, or `None` after an error.
-    value: Option<String>,
+#[derive(Clone)]
+pub struct Program {
+    pub forms: Vec<String>,
+    gc_stress: bool,
 }
 
-/// How far a program ran.
-#[derive(Default)]
-pub struct Report {
-    /// The top-level forms that were compared.
-    pub forms: usize,
-    /// Those of them that ended in an error.
-    pub failures: usize,
-    /// Whether the rest were left out, as too much for the reference.
-    pub cut_short: bool,
+/// How the code of a program reaches Eva.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Delivery {
+    Whole,
+    EntryByEntry,
+}
+
+/// One of the ways to run a program.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mode {
+    pub delivery: Delivery,
+    pub keep_scopes: KeepScopes,
+}
+
+/// What a top-level form did on Eva.
+#[derive(Debug)]
+pub struct Outcome {
+    output: String,
+    /// The error that ended it.
+    error: Option<String>,
+    /// The errors that it caught.
+    caught: Vec<String>,
+}
+
+/// How a run compares with the reference. The numbers are those of top-level forms.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    Agrees,
+    /// It agreed until it met a refusal that is allowed, after which nothing is compared.
+    Refuses(usize),
+    Differs(usize),
+}
+
+/// What the reference makes of a program.
+pub struct Meaning<'p> {
+    /// The rest of the forms are too much for the reference, or have no one meaning.
+    pub forms: Vec<Expected<'p>>,
     /// The labels of the grammar's rules whose forms were evaluated.
-    pub executed: BTreeSet<String>,
+    pub executed: BTreeSet<&'p str>,
 }
 
 /// Panics if Eva and the reference disagree on the program that `data` stands for.
 pub fn check(data: &[u8]) {
-    if let Err(mismatch) = compare(data) {
-        panic!("{mismatch}");
-    }
-}
-
-/// How far the program ran, or a description of the mismatch.
-pub fn compare(data: &[u8]) -> Result<Report, String> {
-    let mut choices = Unstructured::new(data);
-    let stress = choices.arbitrary::<u8>().unwrap_or(0) % STRESS_PERIOD == 1;
-    let program = generator::program(choices);
-    let mut reference = Reference::new();
-    let mut eva = Runtime::builder()
-        .dialect(Dialect::Scheme)
-        .capture_output()
-        .max_heap(MAX_HEAP)
-        .max_steps(MAX_STEPS)
-        .gc_stress(stress)
-        .build();
-    let mut report = Report::default();
-    for (index, form) in program.iter().enumerate() {
-        let Some(expected) = reference.run(form) else {
-            report.cut_short = true;
-            break;
-        };
-        let result = eva.run(form).and_then(|value| eva.write(&value));
-        let error = result.as_ref().err();
-        let actual = Outcome {
-            output: plain_exponents(&eva.take_output()),
-            value: result.as_deref().ok().map(plain_exponents),
-        };
-        let hit_limit = error.is_some_and(|error| {
-            matches!(
-                error.kind(),
-                ErrorKind::StepLimit | ErrorKind::HeapLimit | ErrorKind::DepthLimit
-            )
-        });
-        if actual != expected || hit_limit {
-            return Err(format!(
-                "the last form differs (gc_stress: {stress})\n{}\n\
-             reference: {expected:?}\n      Eva: {actual:?}\n    error: {:?}",
-                program[..=index].join("\n"),
-                error.map(eva::Error::message),
-            ));
+    let program = Program::new(data);
+    let meaning = program.meaning();
+    for mode in Mode::all() {
+        let outcomes = program.run(meaning.forms.len(), mode);
+        if let Verdict::Differs(index) = meaning.verdict(&outcomes, mode) {
+            panic!("{}", program.describe(index, mode));
         }
-        report.forms += 1;
-        report.failures += usize::from(expected.value.is_none());
     }
-    report.executed = reference.executed.into_iter().map(String::from).collect();
-    Ok(report)
 }
 
-/// `1.0e+21` and `1e21` are both right, and the reference writes the second.
-fn plain_exponents(text: &str) -> String {
-    text.replace(".0e", "e").replace("e+", "e")
+impl Mode {
+    pub fn all() -> impl Iterator<Item = Self> {
+        let settings = [KeepScopes::Always, KeepScopes::Needed, KeepScopes::Auto];
+        settings.into_iter().flat_map(|keep_scopes| {
+            [Delivery::Whole, Delivery::EntryByEntry].map(|delivery| Self {
+                delivery,
+                keep_scopes,
+            })
+        })
+    }
+}
+
+impl Program {
+    pub fn new(data: &[u8]) -> Self {
+        let mut choices = Unstructured::new(data);
+        let gc_stress = choices.arbitrary::<u8>().unwrap_or(0) % STRESS_PERIOD == 1;
+        let forms = generator::program(choices);
+        Self { forms, gc_stress }
+    }
+
+    pub fn meaning(&self) -> Meaning<'_> {
+        let mut reference = Reference::new();
+        let forms = self.forms.iter().map_while(|form| reference.run(form));
+        Meaning {
+            forms: forms.collect(),
+            executed: reference.executed,
+        }
+    }
+
+    /// Runs the first `count` forms on Eva. A whole program has the others too.
+    pub fn run(&self, count: usize, mode: Mode) -> Vec<Outcome> {
+        let mut eva = Runtime::builder()
+            .dialect(Dialect::Scheme)
+            .capture_output()
+            .max_heap(MAX_HEAP)
+            .max_steps(MAX_STEPS)
+            .gc_stress(self.gc_stress)
+            .keep_scopes(mode.keep_scopes)
+            .build();
+        let mut script = (mode.delivery == Delivery::Whole).then(|| {
+            let text = self.forms.join("\n").into_bytes();
+            let script = eva.open_bytes("program", text).expect("it is text");
+            eva.judge(&[&script]).expect("it can be read");
+            script
+        });
+        let run = |form: &String| {
+            let result = match &mut script {
+                Some(script) => eva.run_next(script).expect("a form is left"),
+                None => eva.run(form),
+            };
+            let error = result.err();
+            let mut output = eva.take_output();
+            // No error in a program is a limit, so this text makes the output differ.
+            if error.as_ref().is_some_and(is_limit) {
+                output.push_str(" and then a limit");
+            }
+            Outcome::new(&output, error.map(|error| error.message().into()))
+        };
+        self.forms[..count].iter().map(run).collect()
+    }
+
+    /// Shows the program, and what its form at `index` should do and does.
+    pub fn describe(&self, index: usize, mode: Mode) -> String {
+        format!(
+            "{}\n{mode:?}, gc_stress: {}\n     form: {}\nreference: {:?}\n      Eva: {:?}",
+            self.forms.join("\n"),
+            self.gc_stress,
+            self.forms[index],
+            self.meaning().forms[index],
+            self.run(index + 1, mode)[index],
+        )
+    }
+}
+
+fn is_limit(error: &Error) -> bool {
+    matches!(
+        error.kind(),
+        ErrorKind::StepLimit | ErrorKind::HeapLimit | ErrorKind::DepthLimit
+    )
+}
+
+impl Outcome {
+    /// Takes what `report` wrote out of the output.
+    pub fn new(text: &str, error: Option<String>) -> Self {
+        let mut parts = text.split(CAUGHT[0]);
+        let (mut output, mut caught) = (parts.next().unwrap_or("").to_owned(), Vec::new());
+        for part in parts {
+            let (error, after) = part.split_once(CAUGHT[1]).unwrap_or((part, ""));
+            caught.push(error.to_owned());
+            output.push_str(after);
+        }
+        // `1.0e+21` and `1e21` are both right, and the reference writes the second.
+        let output = output.replace(".0e", "e").replace("e+", "e");
+        Self {
+            output,
+            error,
+            caught,
+        }
+    }
+
+    fn first_refusal(&self) -> Option<&String> {
+        let mut errors = self.caught.iter().chain(&self.error);
+        errors.find(|error| error.contains(REFUSAL))
+    }
+}
+
+impl Meaning<'_> {
+    pub fn verdict(&self, outcomes: &[Outcome], mode: Mode) -> Verdict {
+        for (index, (expected, outcome)) in self.forms.iter().zip(outcomes).enumerate() {
+            if let Some(refusal) = outcome.first_refusal() {
+                let code_is_late =
+                    mode.delivery == Delivery::EntryByEntry || expected.has_evaluated;
+                let mut words = refusal.split(|c: char| !c.is_alphanumeric());
+                let is_allowed = code_is_late
+                    && mode.keep_scopes != KeepScopes::Always
+                    && words.any(|word| expected.refusable.contains(word));
+                return if is_allowed {
+                    Verdict::Refuses(index)
+                } else {
+                    Verdict::Differs(index)
+                };
+            }
+            if outcome.output != expected.output || outcome.error.is_some() != expected.fails {
+                return Verdict::Differs(index);
+            }
+        }
+        Verdict::Agrees
+    }
 }

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use Value::*;
+use super::scope::{Env, Frame};
+use Value::{Alias, Macro, Nil, Pair, Rules, Special, Symbol};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Value<'t> {
@@ -12,6 +13,8 @@ pub enum Value<'t> {
     Int(i128),
     Float(f64),
     Symbol(&'t str),
+    /// An identifier that a template has inserted.
+    Alias(usize),
     Pair(usize),
     Vector(usize),
     /// A pair that is a list of `(formals body ...)` clauses, and the frame that they close over.
@@ -20,15 +23,24 @@ pub enum Value<'t> {
     Continuation(Next),
     /// A special form, such as `if`.
     Special(&'static str),
-    /// A pair whose car is the transformer.
-    Macro(usize),
+    /// A pair whose car is the transformer, and the frame in which the macro was made.
+    Macro(usize, Env),
+    /// The same for `syntax-rules`. The pair holds the literals and the rules.
+    Rules(usize, Env),
+    Environment(Env),
     /// A vector of results.
     Values(usize),
 }
 
-/// A frame of variables.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Env(usize);
+impl Value<'_> {
+    pub fn is_identifier(self) -> bool {
+        matches!(self, Symbol(_) | Alias(_))
+    }
+
+    pub fn is_macro(self) -> bool {
+        matches!(self, Special(_) | Macro(..) | Rules(..))
+    }
+}
 
 /// A continuation: what is to be done with a value.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,18 +54,19 @@ pub enum Fault {
     Uncaught,
     /// The program needs more fuel, or larger numbers, than the reference has.
     TooLarge,
-}
-
-struct Frame<'t> {
-    variables: Vec<(&'t str, Value<'t>)>,
-    parent: Option<Env>,
+    /// The language allows more than one result.
+    Unspecified,
 }
 
 #[derive(Default)]
 pub struct Store<'t> {
     pub pairs: Vec<(Value<'t>, Value<'t>)>,
     pub vectors: Vec<Vec<Value<'t>>>,
-    frames: Vec<Frame<'t>>,
+    pub frames: Vec<Frame<'t>>,
+    /// The identifier that each alias renames, and the scope of the macro that inserted it.
+    pub aliases: Vec<(Value<'t>, Env)>,
+    /// The number of the top-level form that is running.
+    pub entry: usize,
     /// The `#|label|#` that was read before a pair.
     pub labels: HashMap<usize, &'t str>,
     pub output: String,
@@ -95,102 +108,35 @@ impl<'t> Store<'t> {
         Ok(items)
     }
 
-    pub fn new_frame(&mut self, parent: Option<Env>) -> Env {
-        let variables = Vec::new();
-        self.frames.push(Frame { variables, parent });
-        Env(self.frames.len() - 1)
-    }
-
-    pub fn copy_frame(&mut self, original: Env) -> Env {
-        let copy = self.new_frame(None);
-        self.frames[copy.0].variables = self.frames[original.0].variables.clone();
-        copy
-    }
-
-    pub fn define(&mut self, env: Env, name: &'t str, value: Value<'t>) {
-        let variables = &mut self.frames[env.0].variables;
-        match variables.iter_mut().find(|variable| variable.0 == name) {
-            Some(variable) => variable.1 = value,
-            None => variables.push((name, value)),
-        }
-    }
-
-    /// The place of `name` in the nearest frame that has it.
-    pub fn variable(&mut self, mut env: Env, name: &str) -> Result<&mut Value<'t>, Fault> {
-        loop {
-            let frame = &self.frames[env.0];
-            match frame.variables.iter().position(|bound| bound.0 == name) {
-                Some(index) => return Ok(&mut self.frames[env.0].variables[index].1),
-                None => env = frame.parent.ok_or(Fault::Error)?,
+    /// The identifiers anywhere in `form`.
+    pub fn identifiers(&self, form: Value<'t>) -> Vec<Value<'t>> {
+        let (mut found, mut unread) = (Vec::new(), vec![form]);
+        while let Some(form) = unread.pop() {
+            match form {
+                Symbol(_) | Alias(_) => found.push(form),
+                Pair(pair) => unread.extend(<[_; 2]>::from(self.pairs[pair])),
+                _ => {}
             }
         }
+        found
     }
 
-    /// Takes a datum from the front of `text`, which is the generator's and so is well formed.
-    pub fn read(&mut self, text: &mut &'t str) -> Value<'t> {
-        *text = text.trim_start();
-        if let Some(rest) = text.strip_prefix("#|") {
-            let label;
-            (label, *text) = rest.split_once("|#").expect("a comment ends");
-            let datum = self.read(text);
-            if let Pair(pair) = datum {
-                self.labels.insert(pair, label);
-            }
-            return datum;
-        }
-        for (mark, name) in [("'", "quote"), ("`", "quasiquote"), (",", "unquote")] {
-            if let Some(rest) = text.strip_prefix(mark) {
-                *text = rest;
-                let datum = self.read(text);
-                return self.list(&[Symbol(name), datum]);
-            }
-        }
-        if let Some(rest) = text.strip_prefix('(') {
-            *text = rest;
-            let mut items = Vec::new();
-            while !text.trim_start().starts_with(')') {
-                items.push(self.read(text));
-            }
-            *text = &text.trim_start()[1..];
-            return match &items[..] {
-                [front @ .., Symbol("."), tail] => self.prepend(front, *tail),
-                items => self.list(items),
-            };
-        }
-        let token;
-        (token, *text) = text.split_at(text.find([' ', '\n', ')']).unwrap_or(text.len()));
-        match token {
-            "#t" => Bool(true),
-            "#f" => Bool(false),
-            "+inf.0" => Float(f64::INFINITY),
-            "+nan.0" => Float(f64::NAN),
-            _ => (token.parse().map(Int))
-                .or_else(|_| token.parse().map(Float))
-                .unwrap_or(Symbol(token)),
-        }
-    }
-
-    /// The text that `write` gives. The generator prints only data, and makes no cyclic list.
-    pub fn written(&self, value: Value<'t>) -> String {
-        let spaced = |items: &[Value<'t>]| {
-            let texts: Vec<_> = items.iter().map(|&item| self.written(item)).collect();
-            texts.join(" ")
+    /// `form` with symbols in place of its aliases. A part that has none is not copied.
+    pub fn plain(&mut self, form: Value<'t>) -> Value<'t> {
+        let Pair(pair) = form else {
+            return self.symbol_of(form);
         };
-        match value {
-            Void => "#<void>".into(),
-            Bool(truth) => if truth { "#t" } else { "#f" }.into(),
-            Int(n) => n.to_string(),
-            Float(x) if x.is_nan() => "+nan.0".into(),
-            Float(x) if x.is_infinite() => format!("{x:+}.0"),
-            Float(x) if x != 0.0 && !(1e-6..1e21).contains(&x.abs()) => format!("{x:e}"),
-            Float(x) if x.fract() == 0.0 => format!("{x}.0"),
-            Float(x) => x.to_string(),
-            Symbol(name) => name.into(),
-            Vector(vector) => format!("#({})", spaced(&self.vectors[vector])),
-            _ => match self.items(value) {
-                Ok(items) => format!("({})", spaced(&items)),
-                Err(_) => panic!("the generator printed {value:?}"),
-            },
+        let (car, cdr) = self.pairs[pair];
+        match (self.plain(car), self.plain(cdr)) {
+            parts if parts == (car, cdr) => form,
+            (car, cdr) => Pair(self.new_pair(car, cdr)),
+        }
+    }
+
+    pub fn symbol_of(&self, identifier: Value<'t>) -> Value<'t> {
+        match identifier {
+            Alias(alias) => self.symbol_of(self.aliases[alias].0),
+            _ => identifier,
         }
     }
 }

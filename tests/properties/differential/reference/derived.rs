@@ -1,11 +1,11 @@
 //! The derived forms, each rewritten into simpler ones. They are hygienic because they insert
 //! special forms and primitives as values, and bind only names that cannot be written.
 
-use super::data::Value::*;
+use super::data::Value::{Alias, Bool, Nil, Pair, Primitive, Special, Symbol, Void};
 use super::data::{Fault, Store, Value};
 
 pub const NAMES: &str =
-    "let let* letrec letrec* do and or when unless cond case quasiquote defmacro";
+    "let let* letrec letrec* let-syntax do and or when unless cond case quasiquote defmacro";
 const TEMPORARY: Value = Symbol("a temporary");
 const LOOP: Value = Symbol("a loop");
 
@@ -34,13 +34,14 @@ impl<'t> Store<'t> {
             }
             ("defmacro", &[header, ref body @ ..]) => {
                 let (name, formals) = self.split(header)?;
-                form![self; define, name, [Special("macro"), [lambda, formals, ..body]]]
+                form![self; Special("define-syntax"), name,
+                    [Primitive("macro"), [lambda, formals, ..body]]]
             }
-            ("let", &[name @ Symbol(_), bindings, ref body @ ..]) => {
+            ("let", &[name @ (Symbol(_) | Alias(_)), bindings, ref body @ ..]) => {
                 let (names, inits) = (self.column(bindings, 0)?, self.column(bindings, 1)?);
                 form![self; [[lambda, Nil, [define, [name, ..&names], ..body], name]], ..&inits]
             }
-            ("let", &[bindings, ref body @ ..]) => {
+            ("let" | "let-syntax", &[bindings, ref body @ ..]) => {
                 let (names, inits) = (self.column(bindings, 0)?, self.column(bindings, 1)?);
                 form![self; [lambda, [..&names], ..body], ..&inits]
             }

@@ -1,26 +1,48 @@
 //! What the language means: `eval` and `apply` over linked frames, with no analysis.
 //!
-//! Special forms are values like any other, and a macro is expanded each time that it is reached.
+//! Special forms are values like any other, and a macro is expanded when its use is reached.
 //! Each function is told what to do `next`, and returns a [`Step`] where it would call `eval` or
 //! give a value, so tail calls take no room and a continuation can be resumed many times.
 
 mod data;
 mod derived;
+mod forms;
+mod macros;
 mod primitives;
+mod rules;
+mod scope;
+mod text;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
+use std::mem::take;
 use std::rc::Rc;
 
-use super::Outcome;
-use data::Value::*;
-use data::{Env, Fault, Next, Store, Value};
+use data::Value::{
+    Alias, Closure, Continuation, Environment, Macro, Nil, Pair, Primitive, Special, Symbol, Values,
+};
+use data::{Fault, Next, Store, Value};
+use forms::Library;
+use macros::Use;
+use scope::{Audience, Env, Origin, PRELUDE, PROGRAM, Role};
 
 /// Steps for a whole program. This bounds its depth and its memory too.
 pub const FUEL: u64 = 100_000;
-const CORE_FORMS: &str = "quote if begin define set! lambda case-lambda macro eval";
-const CONTROL_PRIMITIVES: &str = "apply call-with-values %call/cc";
+const CONTROL_PRIMITIVES: &str =
+    "apply call-with-values %call/cc macro eval interaction-environment";
 /// The continuation of a top-level form.
 const FINISH: Next = Next(usize::MAX);
+
+/// What a top-level form must do.
+#[derive(Debug)]
+pub struct Expected<'t> {
+    pub output: String,
+    /// Whether it ends in an error.
+    pub fails: bool,
+    /// The variables that Eva may refuse to an expansion, where code arrives later.
+    pub refusable: BTreeSet<&'t str>,
+    /// Whether `eval` has run, so that code has arrived later even in a whole program.
+    pub has_evaluated: bool,
+}
 
 enum Step<'t> {
     Eval(Value<'t>, Env, Next),
@@ -30,72 +52,77 @@ enum Step<'t> {
 type Stepped<'t> = Result<Step<'t>, Fault>;
 type Receiver<'t> = Rc<dyn Fn(&mut Reference<'t>, Value<'t>) -> Stepped<'t> + 't>;
 
+#[derive(Default)]
 pub struct Reference<'t> {
     store: Store<'t>,
     continuations: Vec<Receiver<'t>>,
-    /// The prelude's own globals, which no redefinition reaches.
-    prelude: Env,
-    globals: Env,
-    fuel: u64,
+    /// A copy of the program's globals from the start of each top-level form.
+    history: Vec<Env>,
+    /// What each call has become under each procedural macro. Both are known by their pairs.
+    expansions: HashMap<(usize, usize), Value<'t>>,
+    libraries: Vec<Library<'t>>,
+    is_importing: bool,
+    has_evaluated: bool,
+    refusable: BTreeSet<&'t str>,
+    steps: u64,
     /// The labels of the forms that have been evaluated.
     pub executed: BTreeSet<&'t str>,
 }
 
 impl<'t> Reference<'t> {
     pub fn new() -> Self {
-        let mut store = Store::default();
-        let prelude = store.new_frame(None);
-        for name in [CORE_FORMS, derived::NAMES]
-            .map(str::split_whitespace)
-            .into_iter()
-            .flatten()
-        {
-            store.define(prelude, name, Special(name));
+        let mut reference = Self::default();
+        let store = &mut reference.store;
+        store.new_top_levels();
+        let words = |lists: [&'static str; 2]| lists.into_iter().flat_map(str::split_whitespace);
+        for name in words([forms::NAMES, derived::NAMES]) {
+            store.define(PRELUDE, Audience::All, Symbol(name), Special(name));
         }
-        for name in [primitives::NAMES, CONTROL_PRIMITIVES]
-            .map(str::split_whitespace)
-            .into_iter()
-            .flatten()
-        {
-            store.define(prelude, name, Primitive(name));
+        for name in words([primitives::NAMES, CONTROL_PRIMITIVES]) {
+            store.define(PRELUDE, Audience::All, Symbol(name), Primitive(name));
         }
-        let mut reference = Self {
-            store,
-            continuations: Vec::new(),
-            prelude,
-            globals: prelude,
-            fuel: FUEL,
-            executed: BTreeSet::new(),
-        };
-        let loaded = reference.run(include_str!("prelude.scm"));
-        assert!(loaded.is_some_and(|outcome| outcome.value.is_some()));
-        reference.globals = reference.store.copy_frame(prelude);
+        let loaded = reference.run_in(PRELUDE, include_str!("prelude.scm"));
+        assert!(loaded.is_ok());
+        reference.store.start_program();
         reference
     }
 
-    /// Evaluates a top-level form, unless it is too much for the reference.
-    pub fn run(&mut self, mut text: &'t str) -> Option<Outcome> {
-        let mut step = Step::Eval(self.store.read(&mut text), self.globals, FINISH);
-        let value = loop {
-            self.fuel = self.fuel.checked_sub(1)?;
+    /// Evaluates a top-level form, unless it is too much for the reference or has no one meaning.
+    pub fn run(&mut self, text: &'t str) -> Option<Expected<'t>> {
+        self.store.entry = self.history.len();
+        self.history.push(self.store.copy_frame(PROGRAM));
+        let fails = match self.run_in(PROGRAM, text) {
+            Ok(()) => false,
+            Err(Fault::Uncaught) if !self.is_importing => true,
+            Err(_) => return None,
+        };
+        Some(Expected {
+            output: take(&mut self.store.output),
+            fails,
+            refusable: take(&mut self.refusable),
+            has_evaluated: self.has_evaluated,
+        })
+    }
+
+    fn run_in(&mut self, env: Env, mut text: &'t str) -> Result<(), Fault> {
+        let mut step = Step::Eval(self.store.read(&mut text), env, FINISH);
+        while self.steps < FUEL {
+            self.steps += 1;
             let stepped = match step {
-                Step::Give(value, FINISH) => break Some(self.store.written(value)),
+                Step::Give(_, FINISH) => return Ok(()),
                 Step::Give(value, next) => self.continuations[next.0].clone()(self, value),
                 Step::Eval(form, env, next) => self.eval(form, env, next),
             };
             step = match stepped {
-                Ok(step) => step,
                 // `raise` never returns, so it needs no continuation.
                 Err(Fault::Error) => {
                     let call = self.store.read(&mut "(raise 'error)");
-                    Step::Eval(call, self.prelude, FINISH)
+                    Step::Eval(call, PRELUDE, FINISH)
                 }
-                Err(Fault::Uncaught) => break None,
-                Err(Fault::TooLarge) => return None,
+                _ => stepped?,
             };
-        };
-        let output = std::mem::take(&mut self.store.output);
-        Some(Outcome { output, value })
+        }
+        Err(Fault::TooLarge)
     }
 
     fn then(&mut self, receiver: impl Fn(&mut Self, Value<'t>) -> Stepped<'t> + 't) -> Next {
@@ -114,13 +141,26 @@ impl<'t> Reference<'t> {
 
     fn eval(&mut self, form: Value<'t>, env: Env, next: Next) -> Stepped<'t> {
         match form {
-            Symbol(name) => Ok(Step::Give(*self.store.variable(env, name)?, next)),
+            Symbol(_) | Alias(_) => Ok(Step::Give(self.store.value_of(env, form)?, next)),
             Pair(pair) => {
                 self.executed.extend(self.store.labels.get(&pair));
-                let (operator, operands) = self.store.pairs[pair];
-                self.eval_then(operator, env, move |this, operator| match operator {
-                    Special(_) | Macro(_) => this.expand(operator, operands, env, next),
-                    _ => this.call(operator, Nil, operands, env, next),
+                let (head, operands) = self.store.pairs[pair];
+                self.eval_then(head, env, move |this, value| {
+                    let (operator, origin) = this.operator(head, value, env)?;
+                    let usage = Use {
+                        call: Some(pair),
+                        operator,
+                        operands,
+                        written: operands,
+                        origin,
+                        env,
+                    };
+                    // A built-in procedure calls what it is given, even if that is a macro.
+                    if operator.is_macro() && (origin == Origin::Known || !this.is_built_in(env)) {
+                        this.expand(usage, next)
+                    } else {
+                        this.call(usage, Nil, operands, next)
+                    }
                 })
             }
             _ => Ok(Step::Give(form, next)),
@@ -130,21 +170,48 @@ impl<'t> Reference<'t> {
     /// Evaluates `operands` from left to right onto `done`, which is reversed, and then applies.
     fn call(
         &mut self,
-        callee: Value<'t>,
+        call: Use<'t>,
         done: Value<'t>,
         operands: Value<'t>,
-        env: Env,
         next: Next,
     ) -> Stepped<'t> {
         let Ok((operand, rest)) = self.store.split(operands) else {
             let mut arguments = self.store.items(done)?;
             arguments.reverse();
-            return self.apply(callee, &arguments, next);
+            return self.apply_at(call, &arguments, next);
         };
-        self.eval_then(operand, env, move |this, argument| {
+        self.eval_then(operand, call.env, move |this, argument| {
             let done = this.store.prepend(&[argument], done);
-            this.call(callee, done, rest, env, next)
+            this.call(call, done, rest, next)
         })
+    }
+
+    /// Applies the operator of `call`, which may be one of the procedures that use its scope.
+    fn apply_at(&mut self, call: Use<'t>, arguments: &[Value<'t>], next: Next) -> Stepped<'t> {
+        match (call.operator, arguments) {
+            (Primitive("apply"), &[operator, ref front @ .., last]) => {
+                let operands = self.store.prepend(front, last);
+                if !operator.is_macro() {
+                    return self.apply(operator, &self.store.items(operands)?, next);
+                }
+                let usage = Use {
+                    call: None,
+                    operator,
+                    operands,
+                    origin: Origin::Passed,
+                    ..call
+                };
+                self.expand(usage, next)
+            }
+            (Primitive("macro"), &[transformer]) => {
+                let pair = self.store.new_pair(transformer, Nil);
+                Ok(Step::Give(Macro(pair, call.env), next))
+            }
+            (Primitive("eval"), &[form]) => {
+                self.apply(call.operator, &[form, Environment(call.env)], next)
+            }
+            _ => self.apply(call.operator, arguments, next),
+        }
     }
 
     fn apply(&mut self, callee: Value<'t>, arguments: &[Value<'t>], next: Next) -> Stepped<'t> {
@@ -152,7 +219,8 @@ impl<'t> Reference<'t> {
             (Closure(clauses, env), _) => {
                 for clause in self.store.items(Pair(clauses))? {
                     let (formals, body) = self.store.split(clause)?;
-                    let frame = self.store.new_frame(Some(env));
+                    let role = Role::Call { closure: clauses };
+                    let frame = self.store.new_frame(role, Some(env));
                     if self.bind(formals, arguments, frame) {
                         return self.sequence(body, frame, next);
                     }
@@ -160,13 +228,18 @@ impl<'t> Reference<'t> {
                 Err(Fault::Error)
             }
             (Continuation(resumed), &[value]) => Ok(Step::Give(value, resumed)),
-            (Special(_) | Macro(_), _) => {
-                let operands = self.store.list(arguments);
-                self.expand(callee, operands, self.globals, next)
+            _ if callee.is_macro() => self.hand_values(callee, arguments, next),
+            (Primitive("eval"), &[form, Environment(env)]) => {
+                self.has_evaluated = true;
+                let role = Role::Expansion {
+                    origin: Origin::Eval,
+                    operands: None,
+                };
+                let env = self.store.new_frame(role, Some(env));
+                Ok(Step::Eval(form, env, next))
             }
-            (Primitive("apply"), &[callee, ref front @ .., last]) => {
-                let arguments = [front, &self.store.items(last)?].concat();
-                self.apply(callee, &arguments, next)
+            (Primitive("interaction-environment"), []) => {
+                Ok(Step::Give(Environment(PROGRAM), next))
             }
             (Primitive("%call/cc"), &[receiver]) => {
                 self.apply(receiver, &[Continuation(next)], next)
@@ -187,75 +260,17 @@ impl<'t> Reference<'t> {
 
     /// Whether `arguments` fit `formals`.
     fn bind(&mut self, formals: Value<'t>, arguments: &[Value<'t>], frame: Env) -> bool {
-        match (formals, self.store.split(formals), arguments) {
-            (Symbol(name), ..) => {
+        match (self.store.split(formals), arguments) {
+            _ if formals.is_identifier() => {
                 let rest = self.store.list(arguments);
-                self.store.define(frame, name, rest);
+                self.store.define(frame, Audience::All, formals, rest);
                 true
             }
-            (_, Ok((Symbol(name), formals)), [first, rest @ ..]) => {
-                self.store.define(frame, name, *first);
+            (Ok((name, formals)), [first, rest @ ..]) => {
+                self.store.define(frame, Audience::All, name, *first);
                 self.bind(formals, rest, frame)
             }
             _ => formals == Nil && arguments.is_empty(),
-        }
-    }
-
-    fn sequence(&mut self, forms: Value<'t>, env: Env, next: Next) -> Stepped<'t> {
-        match self.store.split(forms) {
-            Err(_) => Ok(Step::Give(Void, next)),
-            Ok((last, Nil)) => Ok(Step::Eval(last, env, next)),
-            Ok((first, rest)) => {
-                self.eval_then(first, env, move |this, _| this.sequence(rest, env, next))
-            }
-        }
-    }
-
-    /// Hands `operands` to a macro as data. The expansion runs in the scope and place of the call.
-    fn expand(
-        &mut self,
-        operator: Value<'t>,
-        operands: Value<'t>,
-        env: Env,
-        next: Next,
-    ) -> Stepped<'t> {
-        let give = move |value| Ok(Step::Give(value, next));
-        let run = move |form| Ok(Step::Eval(form, env, next));
-        match (operator, &self.store.items(operands)?[..]) {
-            (Macro(pair), operands) => {
-                let run_expansion = self.then(move |_, expansion| run(expansion));
-                self.apply(self.store.pairs[pair].0, operands, run_expansion)
-            }
-            (Special("quote"), &[datum]) => give(datum),
-            (Special("if"), &[test, yes, no]) => self.eval_then(test, env, move |_, truth| {
-                run(if truth == Bool(false) { no } else { yes })
-            }),
-            (Special("begin"), _) => self.sequence(operands, env, next),
-            (Special("define"), &[Symbol(name), init]) => {
-                self.eval_then(init, env, move |this, value| {
-                    this.store.define(env, name, value);
-                    give(Void)
-                })
-            }
-            (Special("set!"), &[Symbol(name), init]) => {
-                self.eval_then(init, env, move |this, value| {
-                    *this.store.variable(env, name)? = value;
-                    give(Void)
-                })
-            }
-            (Special("lambda"), _) => give(Closure(self.store.new_pair(operands, Nil), env)),
-            (Special("case-lambda"), _) => {
-                let (first, rest) = self.store.split(operands)?;
-                give(Closure(self.store.new_pair(first, rest), env))
-            }
-            (Special("macro"), &[transformer]) => {
-                self.eval_then(transformer, env, move |this, value| {
-                    give(Macro(this.store.new_pair(value, Nil)))
-                })
-            }
-            (Special("eval"), &[code]) => self.eval_then(code, env, move |_, form| run(form)),
-            (Special(name), operands) => run(self.store.rewrite(name, operands)?),
-            _ => Err(Fault::Error),
         }
     }
 }

@@ -1,7 +1,14 @@
 (begin
   (define (cadr list) (car (cdr list)))
-  (define (map f items)
-    (if (null? items) '() (cons (f (car items)) (map f (cdr items)))))
+  (define map
+    (case-lambda
+      ((f items) (if (null? items) '() (cons (f (car items)) (map f (cdr items)))))
+      ((f left right)
+       (if (or (null? left) (null? right))
+           '()
+           (cons (f (car left) (car right)) (map f (cdr left) (cdr right)))))))
+  (define (fold f result items)
+    (if (null? items) result (fold f (f (car items) result) (cdr items))))
   (define (for-each f items)
     (unless (null? items) (f (car items)) (for-each f (cdr items))))
 

@@ -2,12 +2,13 @@
 
 use std::cmp::Ordering;
 
-use super::data::Value::*;
+use super::data::Value::{Bool, Closure, Float, Int, Nil, Pair, Primitive, Values, Vector, Void};
 use super::data::{Fault, Store, Value};
 
 pub const NAMES: &str = "+ - * = < > <= >= quotient remainder modulo min max abs zero? even? not \
     eq? eqv? null? pair? number? symbol? vector? procedure? macro? cons car cdr set-car! set-cdr! \
-    list length reverse memv vector vector-ref vector-set! vector-length values write %abort";
+    list length reverse memv vector vector-ref vector-set! vector-length values write \
+    error-object? %abort";
 
 impl<'t> Store<'t> {
     pub fn primitive(&mut self, name: &str, arguments: &[Value<'t>]) -> Result<Value<'t>, Fault> {
@@ -42,10 +43,12 @@ impl<'t> Store<'t> {
             ("null?", &[value]) => Bool(value == Nil),
             ("pair?", [value]) => Bool(matches!(value, Pair(_))),
             ("number?", [value]) => Bool(matches!(value, Int(_) | Float(_))),
-            ("symbol?", [value]) => Bool(matches!(value, Symbol(_))),
+            ("symbol?", [value]) => Bool(value.is_identifier()),
             ("vector?", [value]) => Bool(matches!(value, Vector(_))),
             ("procedure?", [value]) => Bool(matches!(value, Closure(..) | Primitive(_))),
-            ("macro?", [value]) => Bool(matches!(value, Special(_) | Macro(_))),
+            ("macro?", [value]) => Bool(value.is_macro()),
+            // An error raises a symbol here, so programs never write a message.
+            ("error-object?", [_]) => Bool(false),
             ("cons", &[car, cdr]) => Pair(self.new_pair(car, cdr)),
             ("car", &[pair]) => self.split(pair)?.0,
             ("cdr", &[pair]) => self.split(pair)?.1,
@@ -71,7 +74,7 @@ impl<'t> Store<'t> {
             ("values", &[value]) => value,
             ("values", _) => Values(self.new_vector(arguments)),
             ("write", &[value]) => {
-                let text = self.written(value);
+                let text = self.written(value)?;
                 self.output.push_str(&text);
                 Void
             }

@@ -1,0 +1,319 @@
+//! The templates that programs are made of.
+//!
+//! | In a template | Stands for |
+//! |---|---|
+//! | `$a` | A variable that the template binds. The letter gives its kind. |
+//! | `$u` | `u0` or `u1`: integer globals, often shadowed, that macros use and calls seldom name |
+//! | `{int}` | An expression of that kind, which mentions none of the template's names |
+//! | `{int ab}` | One that may use `$a` and `$b` |
+//! | `{int ^}` | One outside the template's bindings, which may use what they shadow |
+//! | `{int %}` | One in a template of `syntax-rules` |
+//! | `{callee}` | An operator in a place where the name of a macro is no use of it as a value |
+//! | `{=int}` | A variable of just that kind |
+//! | `{+\|-}` | One of those words |
+//! | `@` | The global that is being defined |
+//!
+//! Programs stay where the language fixes the result. Literals are not mutated, and a name that is
+//! read before its plain internal definition shadows nothing. A running call uses a redefined
+//! procedure or macro only if it made the change itself. A transformer that is not pure is used
+//! only where no other macro can copy its use. Every handler calls `report`, so that no refusal goes
+//! unnoticed.
+
+mod definitions;
+mod macros;
+mod procedures;
+
+/// A label, by which the reference tells that the form was evaluated, and a template.
+pub type Rule<'a> = (&'a str, &'a str);
+type Rules = &'static [Rule<'static>];
+
+/// The type of a form or a variable.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    TopLevel,
+    Int,
+    /// An integer variable that must not be assigned.
+    Counter,
+    /// An integer or a float.
+    Number,
+    /// A value that is wanted for its truth, and can be written.
+    Test,
+    Effect,
+    /// A proper list of one integer or more.
+    List,
+    /// Three integers.
+    Vector,
+    Point,
+    /// A procedure from an integer to an integer.
+    Unary,
+    /// A procedure from two.
+    Binary,
+    /// Like `Binary`, but it may be a macro.
+    Operator,
+    /// The name of an operator that may be a procedural macro.
+    Procedural,
+    /// The name of an operator that may be a special form or a `syntax-rules` macro.
+    Hygienic,
+    /// An operator that takes an integer variable and an integer, and may assign the variable.
+    Setter,
+    /// Like `Setter`, but it may define the name.
+    Definer,
+    /// A procedure from an operator, a setter, a definer and an integer, to an integer.
+    Higher,
+}
+
+impl Kind {
+    pub(super) fn named(name: &str) -> Self {
+        match name {
+            "int" => Self::Int,
+            "num" => Self::Number,
+            "test" => Self::Test,
+            "do" => Self::Effect,
+            "list" => Self::List,
+            "vector" => Self::Vector,
+            "point" => Self::Point,
+            "unary" => Self::Unary,
+            "binary" => Self::Binary,
+            "op" | "callee" => Self::Operator,
+            "setter" => Self::Setter,
+            "definer" => Self::Definer,
+            "higher" => Self::Higher,
+            _ => panic!("no kind is called {name}"),
+        }
+    }
+
+    pub(super) fn of_letter(letter: char) -> Self {
+        match letter {
+            'a'..='d' => Self::Int,
+            'i' | 'j' => Self::Counter,
+            'x' | 'y' => Self::Number,
+            't' => Self::Test,
+            'l' => Self::List,
+            'v' => Self::Vector,
+            'p' => Self::Point,
+            'f' | 'g' | 'k' => Self::Unary,
+            'h' => Self::Binary,
+            'm' => Self::Operator,
+            'P' => Self::Procedural,
+            'H' => Self::Hygienic,
+            'w' => Self::Setter,
+            'z' | 'Z' => Self::Definer,
+            'F' => Self::Higher,
+            _ => panic!("${letter} is private to its template"),
+        }
+    }
+
+    pub(super) fn serves_as(self, wanted: Self) -> bool {
+        self == wanted
+            || matches!(
+                (self, wanted),
+                (Self::Counter, Self::Int)
+                    | (Self::Int | Self::Counter, Self::Number)
+                    | (
+                        Self::Binary | Self::Procedural | Self::Hygienic,
+                        Self::Operator
+                    )
+            )
+    }
+
+    /// What a program needs to use a variable of this kind as a value.
+    pub(super) fn needs(self) -> Features {
+        match self {
+            Self::Procedural => PROCEDURAL,
+            Self::Hygienic => HYGIENIC,
+            _ => ALWAYS,
+        }
+    }
+}
+
+/// A set of bits. Each program lacks some features, and starts to use others only part of the way
+/// through, because Eva compiles code by what it has seen of the program.
+pub(super) type Features = u8;
+
+const ALWAYS: Features = 0;
+/// The code is not in a template of `syntax-rules`, where names are not what they seem.
+pub(super) const UNRENAMED: Features = 1;
+/// Special forms and `syntax-rules` macros are used as values.
+pub(super) const HYGIENIC: Features = 1 << 1;
+/// Procedural macros are used as values.
+pub(super) const PROCEDURAL: Features = 1 << 2;
+pub(super) const LOCAL_DEFMACRO: Features = 1 << 3;
+pub(super) const EVAL: Features = 1 << 4;
+/// Global procedures and macros change between top-level forms.
+pub(super) const REDEFINITION: Features = 1 << 5;
+/// A top-level form resumes the continuation of an earlier one.
+pub(super) const RESUMPTION: Features = 1 << 6;
+/// The program has imported a library of its own.
+pub(super) const LIBRARY: Features = 1 << 7;
+
+pub(super) const IMPORT: &str = "(import (scheme base) (scheme case-lambda) (scheme eval) \
+    (scheme repl) (scheme write) (only (srfi 1) fold) (eva))";
+
+/// What `report` writes around an error that a program has caught.
+pub const CAUGHT: [&str; 2] = ["<caught>", "</caught>"];
+
+/// The program's top level and its library both start with these.
+#[rustfmt::skip]
+pub(super) const PREAMBLE: &[&str] = &[
+    "(define (report e) (when (error-object? e) (write '<caught>) \
+        (write (list (error-object-message e) (error-object-irritants e))) (write '</caught>)) #t)",
+    "(define-record-type point (make-point x y) point? (x point-x set-point-x!) (y point-y set-point-y!))",
+    "(begin (define g0 3) (define g1 -7) (define gx 0.5) (define gl (list 1 2 3)))",
+    "(begin (define gv (vector 4 5 6)) (define gp (make-point 7 8)))",
+    "(begin (define u0 1000) (define u1 2000) (define it 3000) (define hidden '(u0 u1)))",
+    "(begin (define slot +) (define (use-slot a b) (slot a b)) (define (small a) a) (define ready #f))",
+    "(defmacro (aif c a b) `(let ((it ,c)) (if (even? it) ,a ,b)))",
+    "(defmacro (peek) 'u0)",
+    "(defmacro (dec! v e) `(set! ,v (- ,v ,e)))",
+    "(define-syntax bump! (syntax-rules () ((_ v e) (let ((t e)) (set! v (- t v))))))",
+    "(defmacro (def n e) `(define ,n ,e))",
+    "(define-syntax def-via (syntax-rules () ((_ n e) (begin (define t e) (define n t)))))",
+];
+
+/// The library goes on with these.
+#[rustfmt::skip]
+pub(super) const LIBRARY_PREAMBLE: &[&str] = &[
+    "(begin (set! g0 11) (set! u0 4000) (define inside 5000))",
+    "(defmacro (far a b) `(- ,a inside outside ,b))",
+];
+
+/// The program's top level goes on with these.
+#[rustfmt::skip]
+pub(super) const PROGRAM_PREAMBLE: &[&str] = &[
+    "(begin (define outside 6000) (define shelf '()) (define stored (vector - list list)))",
+    "(begin (define paused #f) (define (pause value) (call/cc (lambda (k) (set! paused k) value))))",
+    "(defmacro (counter) (let ((c (list 0))) `(begin (set-car! ',c (- (car ',c) 1)) (car ',c))))",
+    "(begin (define (tick m) (f0 1) (m)) (define (tock) (f0 1) (counter)))",
+];
+
+/// The globals that programs use from the preamble.
+pub(super) const DATA: &[(&str, Kind)] = &[
+    ("g0", Kind::Int),
+    ("g1", Kind::Int),
+    ("gx", Kind::Number),
+    ("gl", Kind::List),
+    ("gv", Kind::Vector),
+    ("gp", Kind::Point),
+];
+
+/// The globals that each program defines in its own way, in this order.
+pub(super) const DEFINED: &[(&str, Kind)] = &[
+    ("f0", Kind::Unary),
+    ("h0", Kind::Binary),
+    ("op0", Kind::Procedural),
+    ("higher0", Kind::Higher),
+    ("f1", Kind::Unary),
+    ("rule0", Kind::Hygienic),
+    ("h1", Kind::Binary),
+    ("op1", Kind::Procedural),
+    ("higher1", Kind::Higher),
+    ("f2", Kind::Unary),
+];
+
+/// The definitions of `later`, which comes after the code that calls it.
+#[rustfmt::skip]
+pub(super) const LATER: Rules = &[
+    ("later-procedure", "(begin (define (later a b) (- a b)) (set! ready #t))"),
+    ("later-setter", "(begin (defmacro (later a b) `(begin (set! ,a ,b) ,a)) (set! ready #t))"),
+    ("later-unnamed", "(begin (defmacro (later a b) `(begin (set! $u (- $u ,b)) $u)) (set! ready #t))"),
+    ("later-rules", "(begin (define-syntax later (syntax-rules () ((_ p q) (begin (set! p (- q)) p)))) (set! ready #t))"),
+    ("later-alias", "(begin (define later {or|and}) (set! ready #t))"),
+];
+
+/// Rules for a kind, and the features that they need.
+pub(super) type Group = (Kind, Features, Rules);
+
+/// The first group of each kind needs no feature.
+#[rustfmt::skip]
+pub(super) const EXPRESSIONS: &[Group] = &[
+    (Kind::TopLevel, ALWAYS, procedures::TOP_LEVEL),
+    (Kind::TopLevel, REDEFINITION, macros::REPLACEMENTS),
+    (Kind::TopLevel, RESUMPTION, macros::RESUMPTIONS),
+    (Kind::TopLevel, PROCEDURAL, macros::TOP_LEVEL_PROCEDURAL),
+    (Kind::TopLevel, LIBRARY, macros::TOP_LEVEL_LIBRARY),
+    (Kind::Int, ALWAYS, procedures::INT),
+    (Kind::Int, ALWAYS, macros::OPEN_CALLS),
+    (Kind::Int, ALWAYS, definitions::PASSED),
+    (Kind::Int, UNRENAMED, macros::HIDDEN_VARIABLES),
+    (Kind::Int, UNRENAMED, macros::LOCAL_RULES),
+    (Kind::Int, HYGIENIC, macros::SPECIAL_FORMS),
+    (Kind::Int, HYGIENIC | UNRENAMED, definitions::PASSED_KEYWORDS),
+    (Kind::Int, PROCEDURAL | UNRENAMED, macros::INT_PROCEDURAL),
+    (Kind::Int, LOCAL_DEFMACRO | UNRENAMED, definitions::LOCAL_DEFMACROS),
+    (Kind::Int, EVAL | UNRENAMED, macros::EVALS),
+    (Kind::Int, EVAL | PROCEDURAL | UNRENAMED, macros::PASSED_EVALS),
+    (Kind::Number, ALWAYS, procedures::NUMBER),
+    (Kind::Test, ALWAYS, procedures::TEST),
+    (Kind::Test, HYGIENIC, macros::TEST),
+    (Kind::Effect, ALWAYS, procedures::EFFECT),
+    (Kind::Effect, ALWAYS, macros::EFFECT),
+    (Kind::List, ALWAYS, procedures::LIST),
+    (Kind::Vector, ALWAYS, procedures::VECTOR),
+    (Kind::Point, ALWAYS, procedures::POINT),
+    (Kind::Unary, ALWAYS, procedures::UNARY),
+    (Kind::Binary, ALWAYS, procedures::BINARY),
+    (Kind::Higher, ALWAYS, macros::HIGHER),
+    (Kind::Higher, UNRENAMED, macros::HIGHER_HIDDEN),
+    (Kind::Operator, ALWAYS, macros::OPERATOR),
+    (Kind::Operator, RESUMPTION, macros::OPERATOR_PAUSED),
+    (Kind::Operator, HYGIENIC | UNRENAMED, macros::OPERATOR_HYGIENIC),
+    (Kind::Operator, PROCEDURAL | UNRENAMED, macros::OPERATOR_PROCEDURAL),
+    (Kind::Operator, EVAL | HYGIENIC | UNRENAMED, macros::OPERATOR_EVALUATED),
+    (Kind::Setter, ALWAYS, macros::SETTER),
+    (Kind::Definer, ALWAYS, definitions::DEFINER),
+];
+
+/// The ways to define a global of each kind.
+#[rustfmt::skip]
+pub(super) const DEFINITIONS: &[Group] = &[
+    (Kind::Unary, ALWAYS, procedures::UNARY_DEFINITIONS),
+    (Kind::Binary, ALWAYS, procedures::BINARY_DEFINITIONS),
+    (Kind::Procedural, ALWAYS, macros::PROCEDURAL_DEFINITIONS),
+    (Kind::Hygienic, ALWAYS, macros::HYGIENIC_DEFINITIONS),
+    (Kind::Hygienic, HYGIENIC, macros::CLOSED_RULES_DEFINITIONS),
+    (Kind::Higher, ALWAYS, macros::HIGHER_DEFINITIONS),
+];
+
+/// What ends an expression that is deep enough.
+#[rustfmt::skip]
+pub(super) const LEAVES: &[(Kind, Features, &[&str])] = &[
+    // The large ones are at the edges of an instruction's operands and of the unboxed integers.
+    (Kind::Int, ALWAYS, &[
+        "0", "1", "2", "3", "-1", "{4|5|7|10|-2|-3}", "{127|128|-128|-129|255|256|32767|32768|-32769}",
+        "{140737488355327|140737488355326|140737488355328|-140737488355328|-140737488355329|11863284|2147483648}",
+    ]),
+    (Kind::Number, ALWAYS, &["0.5", "{0.0|-0.0|1.0|-2.25|0.1|3.0}", "{1e308|+inf.0|+nan.0|140737488355328.0}", "{int}"]),
+    (Kind::Test, ALWAYS, &["#f", "#t", "({<|=|>} {int} {int})", "({<|=|>} {int} {int})", "(even? {int})"]),
+    (Kind::Effect, ALWAYS, &["(write {int})", "(set! {=int} {int})", "({setter} {=int} {int})"]),
+    (Kind::List, ALWAYS, &["(list {int})", "(list {int} {int} {int})"]),
+    (Kind::Vector, ALWAYS, &["(vector {int} 1 {int})"]),
+    (Kind::Point, ALWAYS, &["(make-point {int} {int})"]),
+    (Kind::Unary, ALWAYS, &["{-|abs|+}", "(lambda ($a) {int a})"]),
+    (Kind::Binary, ALWAYS, &["{+|-|min|max}", "(lambda ($a $b) {int ab})"]),
+    (Kind::Higher, ALWAYS, &["(lambda ($m $w $z $a) ($w {=int a} 1) ($m {int a} {int a}))"]),
+    (Kind::Operator, ALWAYS, &["{+|-|max}"]),
+    (Kind::Operator, HYGIENIC, &["{and|or|begin|when}"]),
+    (Kind::Operator, PROCEDURAL | UNRENAMED, &[
+        "(macro (lambda (a b) `(- ,b $u ,a)))",
+        "(macro (lambda (a b) `(begin (set! $u (- ,a $u)) ,b)))",
+    ]),
+    (Kind::Setter, ALWAYS, &["{list|max}"]),
+    (Kind::Setter, HYGIENIC, &["{set!|set!|bump!|and}"]),
+    (Kind::Setter, PROCEDURAL | UNRENAMED, &[
+        "dec!",
+        "(macro (lambda (v e) `(let ((t ,v)) (set! ,v $u) (set! $u (- t ,e)))))",
+    ]),
+    (Kind::Definer, ALWAYS, &["list"]),
+    (Kind::Definer, HYGIENIC, &["{define|define|def-via|set!}"]),
+    (Kind::Definer, PROCEDURAL | UNRENAMED, &[
+        "def",
+        "(macro (lambda (n e) `(begin (define ,n ,e) (define $u 7000))))",
+    ]),
+];
+
+/// The label of every rule.
+pub fn labels() -> impl Iterator<Item = &'static str> {
+    let groups = EXPRESSIONS.iter().chain(DEFINITIONS);
+    let rules = groups.flat_map(|group| group.2).chain(LATER);
+    rules.map(|rule| rule.0)
+}
