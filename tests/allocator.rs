@@ -50,6 +50,7 @@ const WORKLOADS: &[(&str, &str)] = &[
     ("weak-box", "(list-tabulate 100 make-weak-box)"),
     ("error error-object-message error-object-irritants", "(guard (e (#t (list e (error-object-message e) (error-object-irritants e)))) (car (iota 0)))"),
     ("port", "(let ((out (open-output-string))) (write (iota 999) out) out)"),
+    ("read-bytevector!", "(let ((in (open-input-bytevector (make-bytevector 999 1)))) (read-bytevector! (make-bytevector 999 0) in) in)"),
     ("open-input-file open-binary-input-file", "(let ((in (open-input-file data-file))) (read-char in) (list in (open-binary-input-file data-file)))"),
     ("open-output-file open-binary-output-file", "(let ((out (open-output-file scratch-file))) (write (iota 999) out) (list out (open-binary-output-file scratch-file)))"),
     ("file-exists? delete-file", "(begin (close-port (open-output-file scratch-file)) (delete-file scratch-file) (file-exists? scratch-file))"),

@@ -39,3 +39,42 @@ fn the_repl_outlives_programs_that_want_more_than_its_address_space() {
         assert!(stderr.contains("may have only 390M"), "{stderr}");
     }
 }
+
+const SOURCES: &[(&str, &str)] = &[
+    ("part.scm", "(display \"found\")"),
+    (
+        "part.sld",
+        "(define-library (part) (import (scheme write)) (include \"part.scm\"))",
+    ),
+];
+
+/// Evaluates `form` when ports hold every descriptor. They are garbage unless `keeps_ports`.
+fn without_descriptors(form: &str, keeps_ports: bool) -> (String, String) {
+    let entries = format!(
+        "(define ports '())
+         (begin (let more () (guard (e ((file-error? e))) (set! ports (cons (open-input-file \"entries\") ports)) (more)))
+                (set! ports (and {} ports))
+                (eval '{form} (interaction-environment)))",
+        if keeps_ports { "#t" } else { "#f" }
+    );
+    repl("-n 32", "", SOURCES, &entries)
+}
+
+#[test]
+fn reading_source_collects_when_descriptors_run_out() {
+    let forms = [
+        "(load \"part.scm\")",
+        "(import (part))",
+        "(include \"part.scm\")",
+        "(if #t (include \"part.scm\"))",
+        "(define unused (let () (include \"part.scm\")))",
+        "(begin (define (f) (include \"part.scm\")) (f))",
+        "(define-library (inner) (import (scheme write)) (include \"part.scm\"))",
+    ];
+    for form in forms {
+        let (stdout, stderr) = without_descriptors(form, false);
+        assert_eq!((&*stdout, &*stderr), ("found", ""), "{form}");
+        let (_, stderr) = without_descriptors(form, true);
+        assert!(stderr.contains("open files"), "{form}: {stderr}");
+    }
+}

@@ -10,10 +10,7 @@ use super::declare::builtins;
 use super::ports::{PortHandle, file_fault, new_port, stream_fault};
 use super::system::require_access;
 use crate::heap::{Context, Outcome, Setting, Symbol, Text};
-use crate::port::{Content, Port, native_path};
-
-/// `ENFILE` and `EMFILE`, which have these numbers on every Unix, and no `ErrorKind`.
-const OUT_OF_DESCRIPTORS: [i32; 2] = [23, 24];
+use crate::port::{Content, Port, lacks_descriptors, native_path};
 
 builtins! {
     /// Returns a port that delivers the characters of the file at `path`.
@@ -55,9 +52,9 @@ fn on_path<'gc, T>(
     cx.reserve(path.characters().bytes())?;
     operation(native_path(Path::new(""), &path.to_string())).map_err(|error| {
         let fault = file_fault(&error, path.into());
-        match error.raw_os_error() {
-            Some(code) if OUT_OF_DESCRIPTORS.contains(&code) => fault.unless_collecting_helps(),
-            _ => fault,
+        match lacks_descriptors(&error) {
+            true => fault.unless_collecting_helps(),
+            false => fault,
         }
     })
 }

@@ -90,6 +90,7 @@ impl<'gc> Expander<'_, 'gc> {
             Ok(Scanned::LocalMacro(name, forms)) => {
                 return self.compile_transformer(scan, name, forms).map(Some);
             }
+            Err(throw) if self.may_collect_for(&throw) => return Err(throw),
             Err(throw) => Some(ItemKind::Failure(self.unexpanded(throw, whole)?)),
         };
         scan.items.extend(kind.map(|kind| BodyItem { whole, kind }));

@@ -141,6 +141,15 @@ impl<'gc> Expander<'_, 'gc> {
         self.work.tasks[older_tasks..].reverse();
         let failure = match outcome {
             Ok(step) => return Ok(step),
+            Err(throw) if self.may_collect_for(&throw) => {
+                // The task is half done, so the work begins again after the collection.
+                self.work.has_collected = true;
+                self.restart()?;
+                if node.is_none() && self.work.origin.is_none() {
+                    self.work.tasks.push(Task::TopLevel(syntax));
+                }
+                return Err(throw);
+            }
             Err(throw) => throw.at(syntax.place).without_retry(),
         };
         let Some(node) = node else {
@@ -150,6 +159,11 @@ impl<'gc> Expander<'_, 'gc> {
         self.work.tasks.truncate(older_tasks);
         self.fill(node, Expression::Body([Statement::run(raise)].into()));
         Ok(None)
+    }
+
+    /// Whether a collection may mend `error`, and none has been tried for this work.
+    fn may_collect_for(&self, error: &Throw<'gc>) -> bool {
+        error.wants_descriptors() && !self.work.has_collected
     }
 
     /// Like `failure`, for the `error` of `syntax`. A macro may yet make code of that form, so the

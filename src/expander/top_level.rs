@@ -58,6 +58,7 @@ fn new_work<'gc>(
         falls_back: false,
         origin: None,
         must_restart: false,
+        has_collected: false,
         assigned_macros: Vec::new(),
     }
 }

@@ -261,6 +261,14 @@ impl<'gc> Throw<'gc> {
         self
     }
 
+    /// Whether a file could not be opened, and a collection may free a descriptor for it.
+    pub fn wants_descriptors(&self) -> bool {
+        let Thrown::Retry(Throw(inner)) = &*self.0 else {
+            return false;
+        };
+        matches!(&**inner, Thrown::Fault(fault) if matches!(fault.problem, Problem::File(_)))
+    }
+
     /// Drops any request to retry, for work that is not safe to repeat.
     pub fn without_retry(self) -> Self {
         match *self.0 {

@@ -188,6 +188,12 @@ impl Port {
     }
 }
 
+/// Whether `error` says that no more files can be open, so that closing some would help.
+pub(crate) fn lacks_descriptors(error: &io::Error) -> bool {
+    // `ENFILE` and `EMFILE` have these numbers on every Unix, and no `ErrorKind`.
+    matches!(error.raw_os_error(), Some(23 | 24))
+}
+
 /// The capacity that a buffer should have to hold `needed` bytes. Growth is computed here, and not
 /// left to `Vec`, so that it can be checked against the heap limit beforehand.
 #[inline]

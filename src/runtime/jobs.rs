@@ -21,7 +21,15 @@ builtins! {
         let work = work.or_else(|| Some(Box::new(expander::start_form(cx, job.form?))));
         let mut work = work.ok_or_else(reentered)?;
         let advance = if work.listing.is_some() { listing::advance } else { expander::advance };
-        let (action, subject) = match advance(cx, &mut work)? {
+        let step = match advance(cx, &mut work) {
+            Err(throw) if throw.wants_descriptors() => {
+                // The VM collects, and calls this builtin again.
+                *edit!(cx, job => Job.work) = Some(work);
+                return Err(throw);
+            }
+            step => step?,
+        };
+        let (action, subject) = match step {
             Step::Paused => ("advance", GcValue::VOID),
             Step::Transform { request, may_fail } => (if may_fail { "try" } else { "transform" }, request),
             Step::Forms(forms) => {

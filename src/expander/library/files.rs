@@ -7,7 +7,7 @@ use gc_arena::Gc;
 
 use super::{LibraryName, adopt_language, malformed};
 use crate::heap::{Context, Cursor, GcValue, Outcome, Place, Problem, Setting, Source, Throw};
-use crate::port::native_path;
+use crate::port::{lacks_descriptors, native_path};
 use crate::reader::{self, Language};
 
 fn file_of(place: Option<Place<'_>>) -> Option<&Path> {
@@ -93,7 +93,12 @@ fn open<'gc>(
         return Err(refusal("it is not a regular file".into()));
     }
     cx.reserve(std::fs::metadata(path).map_or(0, |metadata| metadata.len() as usize))?;
-    let decoded = reader::read_source_file(path).map_err(|error| refusal(error.to_string()))?;
+    let decoded = reader::read_source_file(path).map_err(|error| match &error {
+        reader::DecodeError::Unreadable(cause) if lacks_descriptors(cause) => {
+            refusal(error.to_string()).unless_collecting_helps()
+        }
+        _ => refusal(error.to_string()),
+    })?;
     warn_of_encoding(cx, &name, &decoded);
     let mut text = Cow::Owned(decoded.text);
     let language = reader::take_language(&mut text).map_err(|error| refusal(error.to_string()))?;

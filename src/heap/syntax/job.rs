@@ -86,6 +86,8 @@ pub(crate) struct Work<'gc> {
     /// The expansion has relied on a macro that it then found it cannot rely on, so it must begin
     /// again from its `origin`.
     pub must_restart: bool,
+    /// The expansion has begun again after a collection, for lack of file descriptors.
+    pub has_collected: bool,
     /// The globals that this code assigns. A macro that one of them holds is not expanded.
     pub assigned_macros: Vec<Gc<'gc, Global<'gc>>>,
     /// A local `defmacro` may be expanded along with its uses. This is turned off when one proves
