@@ -163,6 +163,7 @@ impl Runtime {
             let pace = Pace {
                 slice_fuel: self.heap.slice_fuel(self.slice_fuel),
                 collector_due_at: self.heap.due_at(),
+                is_in_debt: self.heap.is_in_debt(),
                 pause_at: turn.pause_at,
             };
             match self.enter(

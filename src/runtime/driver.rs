@@ -18,6 +18,8 @@ pub(crate) struct Pace {
     pub slice_fuel: i64,
     /// The count of allocated bytes at which the collector must run.
     pub collector_due_at: usize,
+    /// Whether the collector must also run after each slice.
+    pub is_in_debt: bool,
     /// The count of steps at which the evaluation is suspended.
     pub pause_at: u64,
 }
@@ -68,6 +70,7 @@ pub(crate) fn run<'gc>(cx: Context<'gc>, machine: &mut Machine<'gc>, pace: Pace)
         match machine.run(cx) {
             Exit::Finished(value) => return Yield::Finished(value),
             Exit::Host(function) => return Yield::Host(function),
+            Exit::Paused if pace.is_in_debt => return Yield::Heap(HeapRequest::CollectSome),
             exit => {
                 if let Some(yielded) = serve(cx, machine, exit) {
                     return yielded;

@@ -99,6 +99,11 @@ where
         self.due_at
     }
 
+    /// Whether `pay` has something to do after each slice, even one that allocates nothing.
+    pub fn is_in_debt(&self) -> bool {
+        self.debt > 0
+    }
+
     /// The fuel for the next slice, which is `usual` unless the collector has fallen behind.
     pub fn slice_fuel(&self, usual: i64) -> i64 {
         if self.debt > 0 {
@@ -116,7 +121,7 @@ where
     pub fn pay(&mut self) -> Result<(), Stop> {
         let (allocated, size, limit) =
             self.meter(|meter| (meter.allocated.get(), meter.heap_bytes(), meter.heap_limit));
-        if allocated < self.due_at {
+        if allocated < self.due_at && !self.is_in_debt() {
             return Ok(());
         }
         if let Some(Stress::Steps(extra)) = self.stress
