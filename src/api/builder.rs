@@ -337,6 +337,7 @@ impl Builder {
                 waiting: Vec::new(),
                 spare: None,
                 passing: Passing::default(),
+                observation: None,
                 handles: Handles::default(),
                 #[cfg(feature = "serde")]
                 layout_marker: None,
@@ -353,6 +354,7 @@ impl Builder {
             entries_fold_case,
             conversion_budget: None,
             nesting: Nesting::default(),
+            debugging: Default::default(),
             sleeper: Sleeper::default(),
         }
     }

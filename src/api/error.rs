@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use gc_arena::Gc;
 
-use super::Datum;
 use super::passing::Ticket;
 use super::raised::Raised;
+use super::{Backtrace, Datum};
 use crate::heap::{self, Condition, ConditionKind, GcValue, Place, Setting, Stop};
 use crate::printer::{Style, abbreviated};
 use crate::vm::{Call, Machine};
@@ -115,6 +115,7 @@ struct Details {
     location: Option<Location>,
     trace: Vec<TraceEntry>,
     omitted_calls: usize,
+    backtrace: Option<Backtrace>,
     source: Option<Cause>,
     raised: Option<Raised>,
     ticket: Option<Ticket>,
@@ -147,6 +148,7 @@ impl Error {
             location: None,
             trace: Vec::new(),
             omitted_calls: 0,
+            backtrace: None,
             source: None,
             raised: None,
             ticket: None,
@@ -351,6 +353,15 @@ impl Error {
         self
     }
 
+    pub(crate) fn backtrace(&self) -> Option<&Backtrace> {
+        self.0.backtrace.as_ref()
+    }
+
+    pub(super) fn with_backtrace(mut self, backtrace: Backtrace) -> Self {
+        self.0.backtrace = Some(backtrace);
+        self
+    }
+
     pub(super) fn with_trace(mut self, machine: &Machine<'_>) -> Self {
         let (calls, omitted) = machine.trace(MAX_TRACE);
         self.0.trace = calls.iter().map(TraceEntry::of).collect();
@@ -380,7 +391,7 @@ impl From<ConditionKind> for ErrorKind {
 }
 
 impl TraceEntry {
-    fn of(call: &Call<'_>) -> Self {
+    pub(super) fn of(call: &Call<'_>) -> Self {
         let name = |name: Option<heap::Symbol>| {
             name.map_or("lambda".into(), |name| {
                 abbreviated(name.into(), Style::Write, VALUE_CHARS)
@@ -429,7 +440,7 @@ impl fmt::Display for Location {
 }
 
 /// Escapes control characters, so that a program's text cannot send commands to a terminal.
-fn without_controls(text: &str) -> String {
+pub(crate) fn without_controls(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for character in text.chars() {
         match character.is_control() && !matches!(character, '\n' | '\t') {

@@ -9,7 +9,7 @@ use std::task::Waker;
 use super::convert::Staged;
 use super::host::{Awaited, Function};
 use super::passing::Origin;
-use super::{Error, Root, Runtime, Value};
+use super::{Error, Pause, Root, Runtime, Value};
 use crate::heap::{Context, GcValue, Stop, Throw, Thrown};
 use crate::runtime::driver::{self, HeapRequest, Pace, Yield};
 
@@ -68,6 +68,7 @@ enum Event {
     Failed(Error),
     Host(Rc<Function>),
     Heap(HeapRequest),
+    Paused(Box<Pause>),
 }
 
 impl Runtime {
@@ -140,7 +141,7 @@ impl Runtime {
     #[cold]
     pub(super) fn error_of_stop(&mut self, stop: Stop) -> Error {
         let error = Error::of_stop(stop);
-        if self.nesting.depth == 0 {
+        if self.nesting.depth == self.debugging.floor {
             return error;
         }
         if stop == Stop::Interrupted {
@@ -178,6 +179,7 @@ impl Runtime {
                         return Ok(Driven::Suspended(suspended));
                     }
                 }
+                Event::Paused(pause) => self.pause(&pause)?,
                 Event::Heap(request) => self
                     .serve(request)
                     .map_err(|error| self.with_trace(error))?,
@@ -262,8 +264,9 @@ impl<'gc> Root<'gc> {
     /// the arena too: handles and errors.
     #[inline(always)]
     fn run(&mut self, cx: Context<'gc>, pace: Pace) -> Event {
-        match driver::run(cx, &mut self.machine, pace) {
+        match driver::run(cx, &mut self.machine, pace, &mut self.observation) {
             Yield::Host(function) => Event::Host(Function::of(function)),
+            Yield::Halted(halt) => Event::Paused(self.pause_at(cx, halt)),
             Yield::Heap(request) => Event::Heap(request),
             Yield::Finished(value) => Event::Finished(Staged::of(value, &mut self.handles)),
             Yield::Suspended(saved) => Event::Suspended(self.suspended(saved, None)),

@@ -17,7 +17,7 @@ use crate::reader;
 pub(super) struct Forms {
     pub cursor: Value,
     /// Where the forms are evaluated. For a file, this is not known until its first form is read.
-    environment: Option<Value>,
+    pub environment: Option<Value>,
     /// Where the form that was read last starts.
     form_offset: u32,
     /// Whether the text is an entry of a REPL.

@@ -31,7 +31,8 @@ pub enum Upcoming<'a> {
 }
 
 /// The text of one part of a program, and how to open it again.
-struct Part {
+pub(super) struct Part {
+    name: String,
     text: Box<str>,
     /// The file that the text is from, if it can be read twice.
     path: Option<Box<Path>>,
@@ -78,16 +79,7 @@ impl Runtime {
         });
         let (mut parts, mut is_whole) = (Vec::new(), true);
         for script in scripts {
-            let part = self.with_source(script, |source, is_top_level| Part {
-                text: source.text.clone(),
-                path: source
-                    .path
-                    .as_deref()
-                    .filter(|path| path.is_file())
-                    .map(Into::into),
-                is_top_level,
-            });
-            parts.extend(part?);
+            parts.extend(self.part_of(script)?);
         }
         for &part in upcoming {
             let part = Part::read(part, may_read);
@@ -108,19 +100,30 @@ impl Runtime {
         Ok(())
     }
 
+    /// The text of `script`, unless that is only a call.
+    pub(super) fn part_of(&mut self, script: &Script) -> Result<Option<Part>, Error> {
+        self.with_source(script, |source, is_top_level| {
+            let path = source.path.as_deref();
+            Part {
+                name: source.name.clone(),
+                text: source.text.clone(),
+                path: path.filter(|path| path.is_file()).map(Into::into),
+                is_top_level,
+            }
+        })
+    }
+
     fn rehearse(&mut self, parts: &[Part]) -> Verdict {
         let mut understudy = self.understudy();
         let mut is_complete = true;
         for part in parts {
-            let script = match &part.path {
-                Some(path) => understudy.open_file(path),
-                None if part.is_top_level => understudy.open_text("", &part.text),
-                None => understudy.open_bytes("", part.text.as_bytes().into()),
-            };
-            is_complete &= script.is_ok_and(|script| self.rehearse_script(&mut understudy, script));
+            let script = part.open(&mut understudy);
+            is_complete &=
+                script.is_ok_and(|script| self.rehearse_script(&mut understudy, script, |_, _| {}));
         }
         let finish = understudy.open_system_call("%finish-rehearsal", ());
-        is_complete &= finish.is_ok_and(|script| self.rehearse_script(&mut understudy, script));
+        is_complete &=
+            finish.is_ok_and(|script| self.rehearse_script(&mut understudy, script, |_, _| {}));
         let mut verdict = understudy.enter(|cx, _| rehearsal::verdict(cx));
         // A form may fail only because those before it were skipped, and then its code is unknown.
         verdict.expects_more_code |= !is_complete;
@@ -128,7 +131,12 @@ impl Runtime {
     }
 
     /// Rehearses as much of `script` as it can, and returns whether every form went well.
-    fn rehearse_script(&self, understudy: &mut Self, script: Script) -> bool {
+    pub(super) fn rehearse_script(
+        &self,
+        understudy: &mut Self,
+        script: Script,
+        mut on_error: impl FnMut(&mut Self, Error),
+    ) -> bool {
         // After an abandoned trial, the rest of its top-level form is a script of its own.
         let (mut scripts, mut is_complete) = (vec![script], true);
         while let Some(script) = scripts.last_mut() {
@@ -150,7 +158,9 @@ impl Runtime {
                 (None, Ok(Progress::Paused)) => {}
                 (None, Ok(Progress::Finished(_))) => _ = scripts.pop(),
                 (None, Err(error)) => {
-                    if matches!(error.kind(), ErrorKind::StepLimit | ErrorKind::HeapLimit) {
+                    let kind = error.kind();
+                    on_error(understudy, error);
+                    if matches!(kind, ErrorKind::StepLimit | ErrorKind::HeapLimit) {
                         return false;
                     }
                     is_complete = false;
@@ -160,13 +170,17 @@ impl Runtime {
         is_complete
     }
 
-    fn open_system_call(&mut self, key: &str, arguments: impl IntoScheme) -> Result<Script, Error> {
+    pub(super) fn open_system_call(
+        &mut self,
+        key: &str,
+        arguments: impl IntoScheme,
+    ) -> Result<Script, Error> {
         let procedure = self.enter(|cx, root| root.handles.hold(cx.system(key)));
         self.open_call(&procedure, arguments)
     }
 
     /// Makes a runtime with this one's settings, which can read sources but change nothing outside.
-    fn understudy(&mut self) -> Self {
+    pub(super) fn understudy(&mut self) -> Self {
         let mut understudy = Self::builder()
             .output(io::sink(), Buffering::Full)
             .error_output(io::sink())
@@ -201,6 +215,14 @@ impl Runtime {
 }
 
 impl Part {
+    pub fn open(&self, runtime: &mut Runtime) -> Result<Script, Error> {
+        match &self.path {
+            Some(path) => runtime.open_file(path),
+            None if self.is_top_level => runtime.open_text(&self.name, &self.text),
+            None => runtime.open_bytes(&self.name, self.text.as_bytes().into()),
+        }
+    }
+
     /// Returns `None` if the text of `upcoming` cannot be known yet.
     fn read(upcoming: Upcoming<'_>, may_read: bool) -> Option<Self> {
         let (text, path) = match upcoming {
@@ -212,6 +234,7 @@ impl Part {
             Upcoming::File(_) | Upcoming::Unknown => return None,
         };
         Some(Self {
+            name: String::new(),
             text,
             is_top_level: path.is_none(),
             path,

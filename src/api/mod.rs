@@ -5,8 +5,10 @@
 //! `Value` is a handle to a slot in `Root`, so the collector may run between any two calls.
 
 mod asynchronous;
+mod backtrace;
 mod builder;
 mod call;
+mod check;
 mod convert;
 mod datum;
 mod error;
@@ -24,6 +26,7 @@ mod memory;
 mod nesting;
 mod object;
 mod passing;
+mod pause;
 mod raised;
 mod script;
 #[cfg(feature = "serde")]
@@ -36,13 +39,16 @@ use std::fmt;
 use gc_arena::{Collect, Gc, Rootable};
 
 use crate::heap::{Context, Heap, HeapRoot, State};
+use crate::runtime::observation::Observation;
 use crate::vm::Machine;
 
+pub use backtrace::{Backtrace, Frame, Reading};
 pub use builder::{Buffering, Builder, Dialect};
 pub use convert::{FromScheme, IntoScheme};
 pub use datum::Datum;
 #[doc(hidden)]
 pub use datum::Piece;
+pub(crate) use error::without_controls;
 pub use error::{BoxError, Error, ErrorKind, Location, TraceEntry};
 pub use function::{HostFunction, Rest};
 pub use handle::Value;
@@ -50,6 +56,7 @@ pub use interrupt::Interrupter;
 pub use judge::Upcoming;
 pub use memory::HeapStatistics;
 pub use object::{HostType, Object, Slot};
+pub use pause::{Cause, Pause, Resume};
 pub use script::{Progress, Script};
 #[cfg(feature = "serde")]
 pub use serde::Serde;
@@ -67,6 +74,7 @@ pub struct Runtime {
     /// The remaining budget of the conversion in progress, if there is one.
     conversion_budget: Option<convert::Budget>,
     nesting: nesting::Nesting,
+    pub(crate) debugging: pause::Debugging,
     sleeper: interrupt::Sleeper,
 }
 
@@ -82,6 +90,9 @@ pub(crate) struct Root<'gc> {
     /// The machine of the last nested evaluation, kept so that the next need not allocate a stack.
     spare: Option<Box<Machine<'gc>>>,
     passing: passing::Passing<'gc>,
+    /// The profiler or the stepping debugger, if there is one.
+    #[collect(require_static)]
+    observation: Option<Box<Observation>>,
     pub handles: handle::Handles<'gc>,
     /// The source that marks the layouts of the lists that serde has written.
     #[cfg(feature = "serde")]

@@ -61,7 +61,7 @@ impl Evaluation<'_> {
         work: impl FnOnce(&mut Runtime) -> Result<T, Error>,
     ) -> Result<T, Error> {
         match self.depth {
-            0 => work(self.runtime),
+            0 => work(self.runtime).map_err(|error| self.runtime.after_failure(error)),
             _ => self.complete_nested(work),
         }
     }
@@ -72,7 +72,11 @@ impl Evaluation<'_> {
         work: impl FnOnce(&mut Runtime) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let outcome = deep(|| work(self.runtime));
-        if let Err(error) = &outcome {
+        let outcome = outcome.map_err(|error| self.runtime.after_failure(error));
+        if self.depth == self.runtime.debugging.floor {
+            // What a debugger evaluates cannot stop the evaluation that has paused.
+            self.runtime.nesting.stop = None;
+        } else if let Err(error) = &outcome {
             self.runtime.keep_if_stop(error, self.step_limit);
         }
         outcome

@@ -57,6 +57,13 @@ impl Script {
         self.suspended = None;
     }
 
+    /// Makes the forms that are still to come run in `environment`.
+    pub(super) fn set_environment(&mut self, environment: Value) {
+        if let Work::Forms(forms) = &mut self.work {
+            forms.environment = Some(environment);
+        }
+    }
+
     fn new(work: Work) -> Self {
         Self {
             work,

@@ -12,6 +12,7 @@ mod characters;
 mod checks;
 mod control;
 mod cxr;
+mod debugging;
 pub(crate) mod declare;
 mod equivalence;
 mod evaluation;
@@ -38,7 +39,7 @@ pub(crate) use ports::{flush_standard_output, stream_fault};
 
 use crate::heap::Builtin;
 
-/// Lists the builtins of this folder. The catalog adds those of `runtime::jobs`.
+/// Lists the builtins of this folder. The catalog adds those of `runtime`.
 pub(crate) fn all() -> impl Iterator<Item = &'static Builtin> {
     let sections = [
         booleans::BUILTINS,
@@ -48,6 +49,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Builtin> {
         checks::BUILTINS,
         control::BUILTINS,
         cxr::BUILTINS,
+        debugging::BUILTINS,
         equivalence::BUILTINS,
         evaluation::BUILTINS,
         exceptions::BUILTINS,

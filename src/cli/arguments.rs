@@ -81,6 +81,14 @@ pub struct Arguments {
     #[arg(long, value_name = "SHELL")]
     pub completions: Option<Shell>,
 
+    /// Report syntax errors, unbound names and wrong counts of arguments, and run nothing
+    #[arg(long, conflicts_with_all = ["interactive", "profile"], help_heading = "Debugging")]
+    pub check: bool,
+
+    /// Write the sampled stacks of the run to FILE, for a flame graph
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Debugging")]
+    pub profile: Option<PathBuf>,
+
     /// The rules of the top level [default: eva]
     #[arg(long, env = "EVA_DIALECT", help_heading = "Modes")]
     dialect: Option<DialectName>,

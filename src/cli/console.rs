@@ -29,6 +29,14 @@ pub fn start_line(runtime: &mut Runtime) -> Result<(), Error> {
     Ok(())
 }
 
+/// Readies the streams for a report on the error output, which should follow what has been written.
+pub fn start_report(runtime: &mut Runtime) -> Result<(), Error> {
+    match io::stdout().is_terminal() {
+        true => start_line(runtime),
+        false => runtime.flush_output(),
+    }
+}
+
 /// Records that `bytes` have appeared on the same screen or stream as the standard output.
 pub fn note_shown(bytes: &[u8]) {
     if let Some(&last) = bytes.last() {

@@ -60,9 +60,13 @@ pub fn accept_on_this_thread(accept: bool) {
     }
 }
 
-/// Makes Ctrl-C stop only the evaluation, and leave the process running.
-pub fn spare_process() {
-    IS_FATAL.store(false, Ordering::SeqCst);
+/// Whether Ctrl-C ends the process, and not only the evaluation.
+pub fn is_fatal() -> bool {
+    IS_FATAL.load(Ordering::SeqCst)
+}
+
+pub fn set_fatal(is_fatal: bool) {
+    IS_FATAL.store(is_fatal, Ordering::SeqCst);
 }
 
 /// Whether Ctrl-C has asked the process to end.

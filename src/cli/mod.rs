@@ -5,9 +5,11 @@
 
 mod advice;
 mod allocator;
+mod analysis;
 mod arguments;
 mod commands;
 mod console;
+mod debugger;
 mod editor;
 mod idle;
 mod interrupt;
@@ -22,9 +24,12 @@ use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::io::{self, IsTerminal, Read};
 use std::process::ExitCode;
+use std::rc::Rc;
 
+use analysis::Recording;
 use arguments::{Arguments, Input};
 use eva::{Error, ErrorKind, Runtime, Script};
+use repl::Session;
 
 /// The status that the process ends with.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,7 +64,7 @@ impl From<Error> for Status {
 pub fn run() -> ExitCode {
     allocator::avoid_stalls();
     let (arguments, inputs) = Arguments::from_process();
-    let has_repl = arguments.interactive || inputs.is_empty();
+    let has_repl = !arguments.check && (arguments.interactive || inputs.is_empty());
     let mut runtime = arguments.builder(has_repl).build();
     interrupt::listen(runtime.interrupter(), has_repl && io::stdin().is_terminal());
     let outcome = match arguments.completions {
@@ -67,10 +72,8 @@ pub fn run() -> ExitCode {
             .print(&Arguments::completion_script(shell))
             .map(|()| Status::SUCCESS)
             .map_err(Status::from),
-        None => run_inputs(&mut runtime, &inputs, has_repl).map(|()| match has_repl {
-            true => repl::run(&mut runtime, arguments.transcript),
-            false => Status::SUCCESS,
-        }),
+        None if arguments.check => analysis::check(&mut runtime, &inputs),
+        None => run_program(&mut runtime, &arguments, &inputs, has_repl),
     };
     let (Ok(mut status) | Err(mut status)) = outcome;
     if let Err(error) = runtime.flush_files().and_then(|()| runtime.flush_output())
@@ -93,16 +96,41 @@ pub fn run() -> ExitCode {
     status.0.into()
 }
 
+/// Runs the inputs and then the REPL, under the debugger and perhaps the profiler.
+fn run_program(
+    runtime: &mut Runtime,
+    arguments: &Arguments,
+    inputs: &[Input],
+    has_repl: bool,
+) -> Result<Status, Status> {
+    let session = Rc::new(Session::new(arguments.transcript));
+    debugger::attach(runtime, session.clone());
+    let profile = arguments.profile.as_deref();
+    let recording = profile
+        .map(|path| Recording::start(runtime, path))
+        .transpose()?;
+    let outcome = run_inputs(runtime, inputs, has_repl).map(|()| match has_repl {
+        true => repl::run(runtime, &session),
+        false => Status::SUCCESS,
+    });
+    let written = recording.map_or(Ok(()), |recording| recording.finish(runtime));
+    written.and(outcome)
+}
+
+fn open(runtime: &mut Runtime, input: &Input) -> Result<Script, Status> {
+    Ok(match input {
+        Input::Expression(text) => runtime.open_text("<expression>", &decoded(text))?,
+        Input::File(path) => runtime.open_file(path)?,
+        Input::Stdin => {
+            runtime.flush_output()?;
+            runtime.open_bytes("<stdin>", read_all_input()?)?
+        }
+    })
+}
+
 fn run_inputs(runtime: &mut Runtime, inputs: &[Input], has_repl: bool) -> Result<(), Status> {
     for (index, input) in inputs.iter().enumerate() {
-        let mut script = match input {
-            Input::Expression(text) => runtime.open_text("<expression>", &decoded(text))?,
-            Input::File(path) => runtime.open_file(path)?,
-            Input::Stdin => {
-                runtime.flush_output()?;
-                runtime.open_bytes("<stdin>", read_all_input()?)?
-            }
-        };
+        let mut script = open(runtime, input)?;
         if index == 0 {
             scopes::judge(runtime, &script, &inputs[1..], has_repl)?;
         }

@@ -1,21 +1,24 @@
 //! The read-eval-print loop.
 //!
 //! Entries come from the line editor at a terminal, and otherwise from the runtime's input port. An
-//! error is reported and the loop goes on, unless the error asks the process to end.
+//! error is reported and the loop goes on, unless the error asks the process to end. The debugger runs
+//! the same loop, nested, in the scope of an evaluation that has stopped.
 
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::VecDeque;
 use std::io::{self, IsTerminal};
 
 use annotate_snippets::Renderer;
-use eva::{Error, ErrorKind, Runtime, Value, tooling};
+use eva::tooling::{self, Backtrace, Cause, Resume};
+use eva::{Error, ErrorKind, Runtime, Value};
 
 use super::advice::command_hint;
-use super::commands::{Commands, Flow};
+use super::commands::{Commands, Flow, Surroundings};
+use super::debugger::{self, Stop};
 use super::editor::{Editor, is_command};
 use super::prose::wrapped;
 use super::{Status, console, interrupt, report, scopes};
 
-const PROMPT: &str = "eva> ";
 const GREETING: &str = concat!(
     "Eva ",
     env!("CARGO_PKG_VERSION"),
@@ -26,54 +29,117 @@ const RESULT_NAMES: [&str; 3] = ["$1", "$2", "$3"];
 /// What goes before the first line of a result in a transcript, and before the others.
 const RESULT_COMMENTS: [&str; 2] = ["; => ", ";    "];
 
-struct Repl<'a> {
-    runtime: &'a mut Runtime,
-    commands: Commands,
-    /// The line editor, or `None` when the input is not a terminal.
-    editor: Option<Editor>,
+/// What the REPL shares with those that the debugger nests in it, or in a program.
+#[derive(Default)]
+pub struct Session {
+    /// The line editor, or `None` when the input is not a terminal. It starts at the first prompt.
+    editor: OnceCell<Option<Editor>>,
     is_transcript: bool,
-    writes_to_terminal: bool,
-    results: VecDeque<Value>,
-    next_line: usize,
-    has_failed: bool,
+    results: RefCell<VecDeque<Value>>,
+    lines_read: Cell<usize>,
+    /// How many evaluations are stopped.
+    level: Cell<usize>,
+    has_failed: Cell<bool>,
+    /// A nested REPL has ended the evaluation with an error that needs no further report.
+    is_error_known: Cell<bool>,
+    is_input_over: Cell<bool>,
 }
 
-pub fn run(runtime: &mut Runtime, is_transcript: bool) -> Status {
-    let prompt = if is_transcript { "" } else { PROMPT };
-    let editor = io::stdin().is_terminal().then(|| Editor::start(prompt));
-    let mut repl = Repl {
-        runtime,
-        commands: Commands::default(),
-        editor: editor.flatten(),
-        is_transcript,
-        writes_to_terminal: io::stdout().is_terminal(),
-        results: VecDeque::new(),
-        next_line: 1,
-        has_failed: false,
-    };
-    match repl.run() {
-        Ok(()) if repl.has_failed && repl.editor.is_none() => Status::FAILURE,
-        Ok(()) => Status::SUCCESS,
+impl Session {
+    pub fn new(is_transcript: bool) -> Self {
+        Self {
+            is_transcript,
+            ..Self::default()
+        }
+    }
+
+    /// Whether the input is no terminal, and has ended.
+    pub fn is_input_over(&self) -> bool {
+        self.is_input_over.get()
+    }
+}
+
+struct Repl<'a> {
+    runtime: &'a mut Runtime,
+    session: &'a Session,
+    editor: Option<&'a Editor>,
+    stop: Option<Stop<'a>>,
+    commands: Commands,
+    last_error: Option<Backtrace>,
+    is_transcript: bool,
+    writes_to_terminal: bool,
+}
+
+pub fn run(runtime: &mut Runtime, session: &Session) -> Status {
+    let mut repl = Repl::new(runtime, session, None);
+    session.has_failed.set(false);
+    match repl.greet().and_then(|()| repl.run()) {
+        Ok(_) if session.has_failed.get() && repl.editor.is_none() => Status::FAILURE,
+        Ok(_) => Status::SUCCESS,
         Err(error) => error.into(),
     }
 }
 
-impl Repl<'_> {
-    fn run(&mut self) -> Result<(), Error> {
-        if self.editor.is_some() {
-            interrupt::spare_process();
-            if self.writes_to_terminal && !self.is_transcript {
-                console::start_line(self.runtime)?;
-                self.runtime.print(GREETING)?;
-            }
+/// Runs a REPL in the scope of `stop`, and returns how the evaluation should go on.
+pub fn run_nested(
+    runtime: &mut Runtime,
+    session: &Session,
+    stop: Stop<'_>,
+) -> Result<Resume, Error> {
+    let mut repl = Repl::new(runtime, session, Some(stop));
+    let has_failed = match stop.pause.cause() {
+        Cause::Error(error) => repl.report(error.clone()).map(|()| true)?,
+        _ => debugger::show_pause(repl.runtime, stop.pause).map(|()| false)?,
+    };
+    session.level.update(|level| level + 1);
+    let outcome = repl.run();
+    session.level.update(|level| level - 1);
+    let is_aborted = matches!(outcome, Ok(Resume::Abort));
+    session.is_error_known.set(has_failed || is_aborted);
+    outcome
+}
+
+impl<'a> Repl<'a> {
+    fn new(runtime: &'a mut Runtime, session: &'a Session, stop: Option<Stop<'a>>) -> Self {
+        let start_editor = || io::stdin().is_terminal().then(Editor::start).flatten();
+        let editor = session.editor.get_or_init(start_editor).as_ref();
+        if editor.is_some() {
+            interrupt::set_fatal(false);
         }
+        Self {
+            runtime,
+            session,
+            editor,
+            stop,
+            commands: Commands::default(),
+            last_error: None,
+            is_transcript: session.is_transcript,
+            writes_to_terminal: io::stdout().is_terminal(),
+        }
+    }
+
+    fn greet(&mut self) -> Result<(), Error> {
+        if self.editor.is_some() && self.writes_to_terminal && !self.is_transcript {
+            console::start_line(self.runtime)?;
+            self.runtime.print(GREETING)?;
+        }
+        Ok(())
+    }
+
+    /// Takes entries until one ends this REPL, and says how an evaluation that is stopped goes on.
+    fn run(&mut self) -> Result<Resume, Error> {
         while let Some(entry) = self.read()? {
             let kept_scopes = tooling::keeps_every_variable(self.runtime);
             for part in parts(&entry) {
+                tooling::end_stepping(self.runtime);
                 match self.evaluate(part) {
                     Ok(Flow::Continue) => {}
                     Ok(Flow::Refused(reason)) => self.refuse(&reason)?,
-                    Ok(Flow::Quit) => return Ok(()),
+                    Ok(Flow::Select(frame)) => {
+                        self.stop = self.stop.map(|stop| Stop { frame, ..stop })
+                    }
+                    Ok(Flow::Resume(resume)) => return Ok(resume),
+                    Ok(Flow::Quit) => return Ok(Resume::Exit(self.status_on_leaving())),
                     Err(error) if error.kind() == ErrorKind::Interrupted => {
                         self.report(error)?;
                         break;
@@ -89,22 +155,30 @@ impl Repl<'_> {
                 console::warn(scopes::NOTICE);
             }
         }
-        Ok(())
+        Ok(Resume::Continue)
+    }
+
+    fn status_on_leaving(&self) -> i32 {
+        i32::from(self.session.has_failed.get() && self.editor.is_none())
     }
 
     fn read(&mut self) -> Result<Option<String>, Error> {
-        if self.editor.is_some() {
-            console::start_line(self.runtime)?;
-        }
-        let Some(editor) = &self.editor else {
+        let Some(editor) = self.editor else {
             let entry = self.runtime.read_entry()?;
+            self.session.is_input_over.set(entry.is_none());
             return Ok(entry.map(|(first_line, text)| {
-                self.next_line = first_line;
+                self.session.lines_read.set(first_line - 1);
                 text
             }));
         };
+        console::start_line(self.runtime)?;
         self.runtime.discard_input();
-        let entry = editor.read_entry(self.runtime);
+        let prompt = match self.session.level.get() {
+            _ if self.is_transcript => String::new(),
+            0 => "eva> ".into(),
+            level => format!("eva[{level}]> "),
+        };
+        let entry = editor.read_entry(self.runtime, &prompt);
         // A Ctrl-C that came too late for the last entry is not meant for this one.
         self.runtime.interrupter().clear();
         Ok(entry)
@@ -112,18 +186,24 @@ impl Repl<'_> {
 
     /// Runs a command, or forms. An error in a form is reported, and the next form still runs.
     fn evaluate(&mut self, text: &str) -> Result<Flow, Error> {
-        let first_line = self.next_line;
-        self.next_line += text.lines().count();
+        let lines_read = &self.session.lines_read;
+        let first_line = lines_read.replace(lines_read.get() + text.lines().count()) + 1;
         if is_command(text) {
-            let editor = self.editor.as_ref();
-            let mut confirm =
-                |question: &str| editor.is_some_and(|editor| editor.confirm(question));
-            return self.commands.run(self.runtime, text, &mut confirm);
+            let editor = self.editor;
+            let surroundings = Surroundings {
+                confirm: &mut |question| editor.is_some_and(|editor| editor.confirm(question)),
+                stop: self.stop,
+                last_error: self.last_error.as_ref(),
+            };
+            return self.commands.run(self.runtime, text, surroundings);
         }
         let mut script = match self.editor {
             Some(_) => self.runtime.open_entry("<stdin>", first_line, text)?,
             None => self.runtime.open_input_entry("<stdin>", first_line, text)?,
         };
+        if let Some(Stop { pause, frame }) = self.stop {
+            pause.enter(self.runtime, frame, &mut script);
+        }
         while let Some(outcome) = self.runtime.run_next(&mut script) {
             match outcome.and_then(|value| self.show_results(&value)) {
                 Ok(()) => {}
@@ -144,9 +224,10 @@ impl Repl<'_> {
     }
 
     fn remember(&mut self, result: Value) -> Result<(), Error> {
-        self.results.truncate(RESULT_NAMES.len() - 1);
-        self.results.push_front(result);
-        let mut bindings = RESULT_NAMES.iter().zip(&self.results);
+        let mut results = self.session.results.borrow_mut();
+        results.truncate(RESULT_NAMES.len() - 1);
+        results.push_front(result);
+        let mut bindings = RESULT_NAMES.iter().zip(&*results);
         bindings.try_for_each(|(name, result)| self.runtime.set(name, result))
     }
 
@@ -174,6 +255,13 @@ impl Repl<'_> {
     fn report(&mut self, error: Error) -> Result<(), Error> {
         if Status::asked_by(&error).is_some() {
             return Err(error);
+        }
+        self.last_error = Some(tooling::backtrace(&error).cloned().unwrap_or_default());
+        if self.session.is_error_known.take() {
+            return Ok(());
+        }
+        if let Some(reason) = self.stop.and_then(|_| debugger::missing_variable(&error)) {
+            return self.refuse(&reason);
         }
         if self.writes_to_terminal && error.kind() == ErrorKind::Interrupted {
             self.runtime.flush_output()?;
@@ -214,7 +302,7 @@ impl Repl<'_> {
     }
 
     fn begin_failure(&mut self) -> Result<(), Error> {
-        self.has_failed = true;
+        self.session.has_failed.set(true);
         match self.is_transcript || self.writes_to_terminal {
             true => console::start_line(self.runtime),
             false => self.runtime.flush_output(),

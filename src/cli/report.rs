@@ -10,18 +10,23 @@ use super::console;
 use super::prose::wrapped;
 
 pub fn show(error: &Error) {
+    // If the error output is closed, there is nowhere to say so.
+    _ = io::stderr().write_all(render(error, renderer()).as_bytes());
+}
+
+/// Shows `title`, and under it the line of source at `location`.
+pub fn show_place(title: &str, location: Option<&Location>) {
+    let title = Level::NOTE.no_name().primary_title(title);
+    console::warn(&renderer().render(&[title.elements(location.map(snippet))]));
+}
+
+fn renderer() -> Renderer {
     let is_coloured = io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let text = render(
-        error,
-        if is_coloured {
-            Renderer::styled()
-        } else {
-            Renderer::plain()
-        },
-    );
-    // If the error output is closed, there is nowhere to say so.
-    _ = io::stderr().write_all(text.as_bytes());
+    match is_coloured {
+        true => Renderer::styled(),
+        false => Renderer::plain(),
+    }
 }
 
 pub fn show_statistics(statistics: &HeapStatistics) {
@@ -109,7 +114,7 @@ fn form_len(line: &str) -> usize {
     line.len()
 }
 
-fn trace_line(entry: &TraceEntry) -> String {
+pub fn trace_line(entry: &TraceEntry) -> String {
     let procedure = entry
         .procedure
         .as_ref()

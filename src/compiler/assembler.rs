@@ -9,8 +9,7 @@ use crate::bytecode::{
     Instruction, LambdaIndex, Pc, SCRATCH_REGISTERS, Slot, Src, WINDOW,
 };
 use crate::heap::{
-    Builtin, Code, GcValue, Global, Mark, Native, OpenCalls, Place, Splice, SpliceIndex, Symbol,
-    Tables,
+    Builtin, Code, GcValue, Global, Mark, Native, OpenCalls, Place, Splice, SpliceIndex, Tables,
 };
 
 /// How many jumps in a row are followed to shorten one.
@@ -86,19 +85,10 @@ impl<'gc> Assembler<'gc> {
         }
     }
 
-    /// Until `end_splice`, instructions come from the procedure `name`, called at `place`.
-    pub fn begin_splice(
-        &mut self,
-        name: Option<Symbol<'gc>>,
-        place: Option<Place<'gc>>,
-        is_tail: bool,
-    ) {
-        self.splices.push(Splice {
-            name,
-            place,
-            is_tail,
-            outer: self.splice,
-        });
+    /// Until `end_splice`, instructions come from the procedure of `splice`.
+    pub fn begin_splice(&mut self, splice: Splice<'gc>) {
+        let outer = self.splice;
+        self.splices.push(Splice { outer, ..splice });
         self.splice = Some(SpliceIndex(self.splices.len() as u32 - 1));
     }
 

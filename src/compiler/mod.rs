@@ -10,6 +10,7 @@
 mod analysis;
 mod assembler;
 mod codegen;
+mod debuggable;
 mod exposure;
 mod lazy;
 mod simplify;
@@ -77,25 +78,40 @@ pub(crate) fn compile<'gc>(
         expander::note_sighting(cx, sighting);
     }
     // An inner closure must keep the layout that it was made with. The root captures nothing.
+    let is_debuggable = match old.lambda {
+        LambdaId::ROOT => debuggable::is_wanted(cx, &unit, tree),
+        _ => old.is_debuggable,
+    };
     let level = match old.lambda {
+        _ if is_debuggable => Exposure::All,
         LambdaId::ROOT if unit.is_builtin => Exposure::Nothing,
         LambdaId::ROOT => cx.exposure(),
         _ => old.exposure,
     };
+    let index = level as usize + usize::from(is_debuggable);
     let existing = || {
         let versions = unit.versions.borrow();
-        let code = versions[level as usize].as_ref()?.codes[old.lambda.index()];
+        let code = versions[index].as_ref()?.codes[old.lambda.index()];
         code.filter(|code| !code.is_stale())
     };
     if existing().is_none() {
-        let (tree, kept) = exposure::expose(cx, tree, level)?;
+        let (mut tree, kept) = exposure::expose(cx, tree, level)?;
+        if is_debuggable {
+            debuggable::keep_everything(cx, tree.to_mut())?;
+        }
         let analysis = analysis::Analysis::of(cx, &tree, &kept)?;
-        let version = codegen::generate(cx, unit, (&tree, &analysis, &kept), level);
-        edit!(cx, unit => Unit.versions)[level as usize] = Some(version);
+        let version = codegen::generate(cx, unit, (&tree, &analysis, &kept), level, is_debuggable);
+        edit!(cx, unit => Unit.versions)[index] = Some(version);
         if !unit.runs_once || analysis.procedures.len() > 1 {
             Unit::register(cx, unit);
         }
     }
     closure.set_code(cx, existing().ok_or_else(missing)?);
+    cx.with_watch(|watch| {
+        let versions = unit.versions.borrow();
+        let codes = versions[index].iter().flat_map(|version| &version.codes);
+        let watched = codes.flatten().filter(|code| watch.concerns(cx, code));
+        watched.for_each(|code| code.watch());
+    });
     Ok(())
 }

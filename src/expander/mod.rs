@@ -153,7 +153,14 @@ impl<'gc> Expander<'_, 'gc> {
             Err(throw) => throw.at(syntax.place).without_retry(),
         };
         let Some(node) = node else {
-            return Err(failure);
+            return match *failure.0 {
+                // A check goes on with the next form.
+                Thrown::Fault(fault) if self.cx.is_checking() && !self.is_builtin() => {
+                    self.cx.note_fault(fault.into_condition(self.cx));
+                    Ok(Some(Step::Forms(Vec::new())))
+                }
+                thrown => Err(Throw(Box::new(thrown))),
+            };
         };
         let raise = self.unexpanded(failure, syntax)?;
         self.work.tasks.truncate(older_tasks);
@@ -181,10 +188,10 @@ impl<'gc> Expander<'_, 'gc> {
     }
 
     /// Makes a node that raises `error` at run time if `defers_errors`, and otherwise fails with
-    /// it.
+    /// it. A check of a program defers every error, and so finds them all in the tree.
     fn failure(&mut self, error: Throw<'gc>, defers_errors: bool) -> Outcome<'gc, NodeId> {
         match *error.0 {
-            Thrown::Fault(fault) if defers_errors => {
+            Thrown::Fault(fault) if defers_errors || self.cx.is_checking() => {
                 let place = fault.place;
                 let condition = self.constant(fault.into_condition(self.cx).into());
                 let expression = self.system_call("raise", &[condition]);

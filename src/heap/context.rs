@@ -9,7 +9,7 @@ use std::cell::{Cell, RefCell, RefMut};
 use gc_arena::{Collect, Gc, GcWeak, Lock, Mutation, RefLock};
 use hashbrown::HashMap;
 
-use super::syntax::{Keeping, Rehearsal, Unit};
+use super::syntax::{Keeping, Rehearsal, Unit, Watch};
 use super::{
     DynamicState, Environment, EnvironmentKind, EphemeronList, GcValue, Global, HostObject,
     Journal, Macro, Meter, Object, Parameter, PortObject, Settings, Symbol, SymbolTable,
@@ -153,6 +153,8 @@ pub(crate) struct Registry<'gc> {
     pub program: Option<GcWeak<'gc, Environment<'gc>>>,
     /// What has been learned so far, if this runtime only rehearses a program.
     pub rehearsal: Option<Box<Rehearsal<'gc>>>,
+    /// What is traced or debugged, if anything is.
+    pub watch: Option<Box<Watch<'gc>>>,
 }
 
 impl<'gc> Object<'gc> for RefLock<Registry<'gc>> {

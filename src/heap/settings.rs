@@ -96,7 +96,7 @@ pub(crate) struct Settings {
     pub library_supplier: Option<LibrarySupplier>,
 }
 
-impl Context<'_> {
+impl<'gc> Context<'gc> {
     /// Tells the user `message`, after what the program has written.
     pub fn warn(self, message: &str) {
         self.deliver(Note {
@@ -113,25 +113,33 @@ impl Context<'_> {
         });
     }
 
+    /// Writes a `line` of a trace or a timing to the error output, after what the program has written.
+    pub fn report(self, line: &str) {
+        if let Some(error) = self.error_output_after_flush() {
+            // A line that cannot be written is not worth stopping the program for.
+            _ = error.0.borrow_mut().write_str(&format!("{line}\n"));
+        }
+    }
+
     fn deliver(self, note: Note<'_>) {
+        match &self.settings().note_handler {
+            Some(handler) => {
+                self.error_output_after_flush();
+                handler(note);
+            }
+            None => self.report(note.message),
+        }
+    }
+
+    /// Flushes the standard output, and returns the port of the error output.
+    fn error_output_after_flush(self) -> Option<Gc<'gc, PortObject>> {
         let ports = [
             self.state.current_output_port,
             self.state.current_error_port,
         ]
         .map(|port| port.initial.unpack::<Gc<PortObject>>());
-        let [Some(output), Some(error)] = ports else {
-            return;
-        };
-        // A note that cannot be written is not worth stopping the program for.
-        _ = output.0.borrow_mut().flush();
-        match &self.settings().note_handler {
-            Some(handler) => handler(note),
-            None => {
-                _ = error
-                    .0
-                    .borrow_mut()
-                    .write_str(&format!("{}\n", note.message))
-            }
-        }
+        let [output, error] = ports;
+        _ = output?.0.borrow_mut().flush();
+        error
     }
 }

@@ -10,7 +10,7 @@ use std::sync::LazyLock;
 use hashbrown::HashMap;
 
 use super::names::SortedNames;
-use super::{jobs, prelude, trials};
+use super::{jobs, prelude, tracing, trials};
 use crate::builtins;
 use crate::expander::{self, SPECIAL_FORMS};
 use crate::heap::syntax::SpecialIndex;
@@ -86,6 +86,7 @@ static RUST_ITEMS: LazyLock<HashMap<&'static str, Item>> = LazyLock::new(|| {
     let mut items = HashMap::with_capacity(512);
     let builtins = builtins::all()
         .chain(jobs::BUILTINS)
+        .chain(tracing::BUILTINS)
         .chain(trials::BUILTINS);
     items.extend(builtins.map(|builtin| (builtin.key, Item::Builtin(builtin))));
     items.extend(

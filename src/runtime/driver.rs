@@ -6,10 +6,11 @@
 
 use gc_arena::Gc;
 
+use super::observation::Observation;
 use super::survey::Question;
-use super::{jobs, macro_uses};
+use super::{jobs, macro_uses, tracing};
 use crate::heap::{Context, GcValue, HostObject, Stop, Throw};
-use crate::vm::{Exit, Machine};
+use crate::vm::{Exit, Halt, Machine, Unobserved};
 
 /// How long the machine may run before the driver yields.
 #[derive(Clone, Copy)]
@@ -38,6 +39,8 @@ pub(crate) enum Yield<'gc> {
     Host(Gc<'gc, HostObject<'gc>>),
     /// The machine can go on once this request has been served.
     Heap(HeapRequest),
+    /// The machine can go on once a debugger has had its turn.
+    Halted(Halt<'gc>),
 }
 
 /// Work on the whole heap, which can be done only from outside the arena.
@@ -50,7 +53,12 @@ pub(crate) enum HeapRequest {
 
 /// Runs slices until the caller has something to do.
 #[inline(always)]
-pub(crate) fn run<'gc>(cx: Context<'gc>, machine: &mut Machine<'gc>, pace: Pace) -> Yield<'gc> {
+pub(crate) fn run<'gc>(
+    cx: Context<'gc>,
+    machine: &mut Machine<'gc>,
+    pace: Pace,
+    observation: &mut Option<Box<Observation>>,
+) -> Yield<'gc> {
     let meter = &cx.state.meter;
     loop {
         if meter.allocated.get() >= pace.collector_due_at {
@@ -66,8 +74,12 @@ pub(crate) fn run<'gc>(cx: Context<'gc>, machine: &mut Machine<'gc>, pace: Pace)
         // A slice ends one step after its fuel does.
         let last_step = meter.step_limit.get().min(pace.pause_at - 1);
         meter.begin_slice((last_step - meter.steps()).min(pace.slice_fuel as u64) as i64);
+        let exit = match observation {
+            None => machine.run(cx, Unobserved),
+            Some(observation) => observation.run_slice(cx, machine),
+        };
         // Every call to or from the host ends in one of the first two, so they take no detour.
-        match machine.run(cx) {
+        match exit {
             Exit::Finished(value) => return Yield::Finished(value),
             Exit::Host(function) => return Yield::Host(function),
             Exit::Paused if pace.is_in_debt => return Yield::Heap(HeapRequest::CollectSome),
@@ -108,6 +120,11 @@ fn serve<'gc>(cx: Context<'gc>, machine: &mut Machine<'gc>, exit: Exit<'gc>) -> 
                 value.address(),
             ))));
         }
+        Exit::Halted(halt) => return Some(Yield::Halted(halt)),
+        Exit::Watched(closure) => match tracing::enter(cx, machine, closure) {
+            Ok(halt) => return halt.map(Yield::Halted),
+            Err(throw) => Err(throw),
+        },
         Exit::Compile(closure) => jobs::refresh(cx, closure),
         Exit::Expand(operator, caller, pc) => {
             macro_uses::start(cx, machine, operator, (caller, pc))

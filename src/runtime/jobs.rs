@@ -7,7 +7,7 @@
 
 use gc_arena::Gc;
 
-use super::{macro_uses, rehearsal};
+use super::{checking, macro_uses, rehearsal};
 use crate::builtins::declare::builtins;
 use crate::compiler;
 use crate::expander::{self, Step, listing};
@@ -31,7 +31,10 @@ builtins! {
         };
         let (action, subject) = match step {
             Step::Paused => ("advance", GcValue::VOID),
-            Step::Transform { request, may_fail } => (if may_fail { "try" } else { "transform" }, request),
+            Step::Transform { request, may_fail } => {
+                checking::prepare_transformer(cx, request);
+                (if may_fail { "try" } else { "transform" }, request)
+            }
             Step::Forms(forms) => {
                 let jobs = cx.list(forms.into_iter().map(|form| Job::of_form(cx, form).into()));
                 return Ok(cx.cons(cx.symbol("split"), jobs));

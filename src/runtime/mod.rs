@@ -2,16 +2,22 @@
 //!
 //! `driver` runs the machine, `jobs` compiles and expands for it, and `survey` answers its
 //! questions about the heap. `macro_uses` serves the macros that turn up at run time, and
-//! `screening`, `rehearsal` and `trials` foresee them. `catalog` finds Eva's own names, some of which `prelude` defines in
-//! Scheme. All of this works inside the arena, and knows nothing of `api` or `tooling`.
+//! `screening`, `rehearsal` and `trials` foresee them. `checking` finds a program's faults by rehearsing
+//! it. `tracing`, `observation` and `backtrace` serve debuggers and profilers. `catalog` finds Eva's own
+//! names, some of which `prelude` defines in Scheme. All of this works inside the arena, and knows
+//! nothing of `api` or `tooling`.
 
+pub(crate) mod backtrace;
 pub(crate) mod catalog;
+pub(crate) mod checking;
 pub(crate) mod driver;
 pub(crate) mod jobs;
 mod macro_uses;
 mod names;
+pub(crate) mod observation;
 mod prelude;
 pub(crate) mod rehearsal;
 pub(crate) mod screening;
 pub(crate) mod survey;
+mod tracing;
 pub(crate) mod trials;

@@ -7,8 +7,7 @@
 use gc_arena::Gc;
 use hashbrown::HashSet;
 
-use super::jobs;
-use super::trials;
+use super::{checking, jobs, trials};
 use crate::expander;
 use crate::heap::syntax::{
     Exposure, Expression, LambdaId, NodeId, Rehearsal, Role, Sighting, Tree, Verdict,
@@ -95,7 +94,7 @@ pub(super) fn note_procedure<'gc>(
 ) {
     with_rehearsal(cx, |rehearsal| {
         rehearsal.note_change(global);
-        rehearsal.note_code(procedure);
+        rehearsal.note_new_code(procedure);
         rehearsal.code.push(procedure);
     });
 }
@@ -127,7 +126,7 @@ fn rehearse_form<'gc>(
         .collect();
     let is_inert = nodes.iter().all(|&node| is_inert(tree, node));
     let jobs = with_rehearsal(cx, |rehearsal| {
-        rehearsal.note_code(form);
+        rehearsal.note_new_code(form);
         if tree.lambdas.len() > 1 {
             rehearsal.code.push(form);
         }
@@ -152,16 +151,25 @@ fn rehearse_form<'gc>(
             return Ok((!is_called).then(|| vec![trials::job(cx, form)]));
         }
         rehearsal.has_skipped = true;
-        let jobs = rehearsal.judge_code(cx)?;
+        let mut jobs = rehearsal.judge_code(cx)?;
         // This form does not run, so any macro that it would assign counts as used as a value.
         rehearsal.judge(cx, tree, Role::Value);
-        for global in targets {
+        for &global in &targets {
             if global.is_bound() {
                 rehearsal.assigned.insert(Global::original(global).into());
             }
             rehearsal.note_change(global);
             // A transformer that reads the global then fails, and does not go on with a wrong value.
             Global::define(cx, global, GcValue::UNBOUND);
+        }
+        if let Some(check) = &mut rehearsal.check {
+            jobs.extend(checking::note_skipped(
+                cx,
+                check,
+                (form, tree),
+                &nodes,
+                &targets,
+            ));
         }
         Ok(Some(jobs))
     });
@@ -173,7 +181,7 @@ fn tree_of<'gc>(closure: Closure<'gc>) -> Option<&'gc Tree<'gc>> {
 }
 
 /// The name of the procedure of Eva's that `node` calls, if it does.
-fn called_builtin<'gc>(tree: &Tree<'gc>, node: NodeId) -> Option<&'gc str> {
+pub(super) fn called_builtin<'gc>(tree: &Tree<'gc>, node: NodeId) -> Option<&'gc str> {
     let Expression::Call(parts, _) = &tree[node].expression else {
         return None;
     };
@@ -219,6 +227,13 @@ impl Verdict {
 }
 
 impl<'gc> Rehearsal<'gc> {
+    fn note_new_code(&mut self, code: Closure<'gc>) {
+        if let Some(check) = &mut self.check {
+            check.code.push((code, code.code().unit));
+        }
+        self.note_code(code);
+    }
+
     /// Notes the globals that the procedures in the tree of `code` mention, call and assign.
     fn note_code(&mut self, code: Closure<'gc>) {
         let Some(tree) = tree_of(code) else { return };
@@ -252,6 +267,11 @@ impl<'gc> Rehearsal<'gc> {
 
     /// Notes that `global` is about to get a new value.
     fn note_change(&mut self, global: Gc<'gc, Global<'gc>>) {
+        if let Some(check) = &mut self.check {
+            let was_unknown = check.unknown.remove(&GcValue::from(global)).is_some();
+            let old_values = check.old_values.entry(global.into()).or_default();
+            old_values.extend((was_unknown || global.is_taken()).then(|| global.value()));
+        }
         let original = GcValue::from(Global::original(global));
         // A new value detaches an imported global from its origin, so it takes over the marks of
         // that.

@@ -46,7 +46,8 @@ fn jobs_list<'gc>(cx: Context<'gc>, jobs: Vec<Gc<'gc, Job<'gc>>>) -> GcValue<'gc
 
 impl Rehearsal<'_> {
     pub(super) fn may_try(&self) -> bool {
-        self.tried_steps < TRIAL_STEPS
+        // A check runs only what a transformer needs.
+        self.tried_steps < TRIAL_STEPS && self.check.is_none()
     }
 }
 

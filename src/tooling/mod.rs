@@ -1,10 +1,14 @@
-//! Support for REPLs and editors: documentation, inspection, tokens and the saving of definitions.
+//! Support for REPLs and editors: documentation, inspection, tokens, the saving of definitions,
+//! checking, debugging and profiling.
 //!
 //! This is the top layer of the library. It may use any other module, and none of them uses it.
 
+mod check;
+mod debugger;
 mod expansion;
 mod inspect;
 mod own_names;
+mod profile;
 mod reference;
 mod repl;
 mod retention;
@@ -13,8 +17,14 @@ mod scopes;
 mod source;
 mod tokens;
 
+pub use crate::api::{Backtrace, Cause, Frame, Pause, Reading, Resume};
+pub use check::check;
+pub use debugger::{
+    attach_debugger, backtrace, clear_break, debug, end_stepping, set_break, trace,
+};
 pub use expansion::{expand, expand_once};
 pub use inspect::{allows_files, built_in};
+pub use profile::{Profile, Profiler};
 pub use reference::{Documentation, describe, reference};
 pub use retention::why_alive;
 pub use saving::definitions;

@@ -4,7 +4,7 @@
 use gc_arena::Gc;
 
 use super::macros::needs_scope;
-use super::{Exit, Machine, Next, Stepped};
+use super::{Exit, Halt, Machine, Next, Stepped};
 use crate::bytecode::{Entry, FrameLocation, Pc};
 use crate::expander;
 use crate::heap::syntax::Transformer;
@@ -181,11 +181,34 @@ impl<'gc> Machine<'gc> {
         if code.is_stale() {
             return Ok(Some(Exit::Compile(closure)));
         }
+        let entry = entry_for(&code, count)?;
+        if code.is_watched() {
+            return Ok(Some(Exit::Watched(closure)));
+        }
+        self.begin_code(cx, code, entry, count);
+        Ok(None)
+    }
+
+    /// Makes the call of `closure` for which the machine has exited with `Exit::Watched`.
+    pub fn enter_watched(&mut self, cx: Context<'gc>, closure: Closure<'gc>) -> Outcome<'gc, ()> {
+        let (code, count) = (closure.code(), self.arguments().len());
+        self.begin_code(cx, code, entry_for(&code, count)?, count);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn begin_code(
+        &mut self,
+        cx: Context<'gc>,
+        code: Gc<'gc, Code<'gc>>,
+        entry: Entry,
+        count: usize,
+    ) {
         let Entry {
             required,
             variadic,
             start,
-        } = entry_for(&code, count)?;
+        } = entry;
         self.open_frame(cx, count + 2);
         if variadic {
             let registers = &mut self.stack[self.base + 1..];
@@ -193,7 +216,6 @@ impl<'gc> Machine<'gc> {
                 cx.list(registers[required as usize..count].iter().copied());
         }
         self.next = Next::Run(code, start);
-        Ok(None)
     }
 
     fn control(&mut self, cx: Context<'gc>, control: Control, count: usize) -> Stepped<'gc> {
@@ -247,6 +269,10 @@ impl<'gc> Machine<'gc> {
                 self.resume(cx, &continuation, last);
             }
             Control::Abort => return Ok(Some(Exit::Uncaught(first))),
+            Control::Breakpoint => {
+                self.answer(GcValue::VOID);
+                return Ok(Some(Exit::Halted(Halt::Breakpoint(first))));
+            }
             Control::CollectGarbage => {
                 self.answer(GcValue::VOID);
                 return Ok(Some(Exit::Collect));

@@ -8,6 +8,8 @@ use gc_arena::{Gc, Lock};
 
 use super::call::{call_directly, captured, read};
 use super::macros::{is_apply, make_cell, passed_apply};
+use super::observer::Observer;
+use super::sampler::Stack;
 use super::step::blame;
 use super::{Machine, Next, StackFrame, Stepped};
 use crate::bytecode::Instruction::*;
@@ -77,10 +79,15 @@ impl<'gc> Machine<'gc> {
         cx: Context<'gc>,
         code: Gc<'gc, Code<'gc>>,
         pc: Pc,
+        observer: impl Observer,
     ) -> Stepped<'gc> {
-        let (stack, frames) = (&mut self.stack[..], &mut self.frames[..]);
+        let (stack, mut frames, first) = (&mut self.stack[..], &mut self.frames[..], pc);
         let (mut code, mut pc, mut base, mut height) = (code, pc.index(), self.base, self.height);
         let mut instructions = &code.as_ref().chunk.instructions[..];
+        if observer.takes_one_step() {
+            // The next instruction, a call and a return then each leave the loop as an unusual case.
+            (instructions, frames) = (&instructions[..=pc], &mut []);
+        }
         let mut registers =
             window(stack, base).expect("the stack has a window for the running code");
         let fuel = &cx.state.meter.fuel;
@@ -112,6 +119,28 @@ impl<'gc> Machine<'gc> {
                         std::hint::cold_path();
                         break 'run Leave::Pause;
                     }
+                }};
+            }
+            // This wraps work that may be slow or may allocate, so that a profile gives it its share.
+            macro_rules! sampled {
+                ($work:expr) => {
+                    sampled!($work, None)
+                };
+                ($work:expr, $callee:expr) => {{
+                    let before = observer.sampler().map(|sampler| (sampler, sampler.ticks()));
+                    let result = $work;
+                    if let Some((sampler, ticks)) = before
+                        && sampler.is_due(cx, ticks)
+                    {
+                        let stack = Stack {
+                            callee: $callee,
+                            running: Some((code, Pc(pc as u32 - 1))),
+                            frames: &frames[..height],
+                            saved: self.saved,
+                        };
+                        sampler.take(cx, ticks, stack);
+                    }
+                    result
                 }};
             }
             macro_rules! repeat {
@@ -162,7 +191,7 @@ impl<'gc> Machine<'gc> {
                         Some(result) => result,
                         None => {
                             std::hint::cold_path();
-                            match arithmetic::$general(cx, left, right) {
+                            match sampled!(arithmetic::$general(cx, left, right)) {
                                 Ok(result) => result,
                                 Err(throw) => {
                                     break 'run Leave::Fail(blame(&code, Pc(pc as u32 - 1), throw));
@@ -175,7 +204,7 @@ impl<'gc> Machine<'gc> {
             macro_rules! builtin {
                 ($dst:expr, $builtin:expr, $arguments:expr) => {{
                     let (native, builtin) = code.tables.builtins[$builtin.index()];
-                    match native(cx, $arguments) {
+                    match sampled!(native(cx, $arguments)) {
                         Ok(value) => r!($dst) = value,
                         Err(throw) => break 'run Leave::Fail(throw.by_builtin(builtin)),
                     }
@@ -233,7 +262,11 @@ impl<'gc> Machine<'gc> {
                         enter!(callee_code);
                     } else {
                         std::hint::cold_path();
-                        match usually!(call_builtin(cx, callee, registers, $offset, $count)) {
+                        let outcome = sampled!(
+                            call_builtin(cx, callee, registers, $offset, $count),
+                            Some(callee)
+                        );
+                        match usually!(outcome) {
                             Ok(value) => r!($offset) = value,
                             Err(throw) => break 'run Leave::Fail(throw),
                         }
@@ -269,7 +302,11 @@ impl<'gc> Machine<'gc> {
                         enter!(callee_code);
                     } else {
                         std::hint::cold_path();
-                        match usually!(call_builtin(cx, callee, registers, $offset, $count)) {
+                        let outcome = sampled!(
+                            call_builtin(cx, callee, registers, $offset, $count),
+                            Some(callee)
+                        );
+                        match usually!(outcome) {
                             Ok(value) => return_value!(value),
                             Err(throw) => break 'run Leave::Fail(throw),
                         }
@@ -321,11 +358,8 @@ impl<'gc> Machine<'gc> {
                 }
 
                 NewCell { dst, src } => {
-                    r!(dst) = cx
-                        .alloc(VariableCell {
-                            value: Lock::new(r!(src)),
-                        })
-                        .into()
+                    let value = Lock::new(r!(src));
+                    r!(dst) = sampled!(cx.alloc(VariableCell { value })).into()
                 }
                 CellRef { dst, cell, .. } => {
                     let value = VariableCell::value_of(r!(cell));
@@ -335,13 +369,17 @@ impl<'gc> Machine<'gc> {
                     store!(cx, usually!(r!(cell).unpack::<Gc<VariableCell>>()) => VariableCell.value = r!(src))
                 }
                 Closure { dst, lambda } => {
-                    let closure = make_closure(cx, &code, lambda.index(), &stack[base..]);
+                    let closure = sampled!(make_closure(cx, &code, lambda.index(), &stack[base..]));
                     registers = usually!(window(stack, base));
                     r!(dst) = closure;
                 }
                 SharingClosure { dst, lambda } => {
-                    let closure =
-                        make_sharing_closure(cx, &code, lambda.index(), &mut stack[base..]);
+                    let closure = sampled!(make_sharing_closure(
+                        cx,
+                        &code,
+                        lambda.index(),
+                        &mut stack[base..]
+                    ));
                     registers = usually!(window(stack, base));
                     r!(dst) = closure;
                 }
@@ -474,7 +512,7 @@ impl<'gc> Machine<'gc> {
                     None => builtin!(dst, builtin, &[r!(left), r!(right)]),
                 },
 
-                Cons { dst, car, cdr } => r!(dst) = cx.cons(r!(car), r!(cdr)),
+                Cons { dst, car, cdr } => r!(dst) = sampled!(cx.cons(r!(car), r!(cdr))),
                 Car { dst, pair, .. } => r!(dst) = usually!(r!(pair).as_pair()).car(),
                 Cdr { dst, pair, .. } => r!(dst) = usually!(r!(pair).as_pair()).cdr(),
                 Cadr { dst, pair, .. } => {
@@ -541,11 +579,8 @@ impl<'gc> Machine<'gc> {
                 } => {
                     let procedure =
                         usually!(constant!(procedure.index()).unpack::<Gc<RecordProcedure>>());
-                    r!(dst) = usually!(
-                        procedure
-                            .call(cx, &registers[base.index()..][..count.into()])
-                            .ok()
-                    );
+                    let arguments = &registers[base.index()..][..count.into()];
+                    r!(dst) = usually!(sampled!(procedure.call(cx, arguments)).ok());
                 }
                 Builtin1 {
                     dst,
@@ -641,7 +676,7 @@ impl<'gc> Machine<'gc> {
                     r!(dst) = usually!(r!(pair).as_pair()).cdr();
                     repeat!(target);
                 }
-                ConsReturn { car, cdr, .. } => return_value!(cx.cons(r!(car), r!(cdr))),
+                ConsReturn { car, cdr, .. } => return_value!(sampled!(cx.cons(r!(car), r!(cdr)))),
                 AddReturn { left, right, .. } => {
                     return_value!(calculate!(r!(left), +, r!(right), fixnum_add, add))
                 }
@@ -661,8 +696,11 @@ impl<'gc> Machine<'gc> {
         (self.next, self.base, self.height) = (Next::Run(code, pc), base, height);
         match leave {
             Leave::Pause => Ok(None),
+            Leave::Unusual if observer.takes_one_step() && pc != first => Ok(None),
             Leave::Unusual if let Some(exit) = self.call_host(cx, code, pc) => Ok(Some(exit)),
-            Leave::Unusual => self.instruction(cx, code, pc),
+            Leave::Unusual => {
+                self.observe(cx, observer, |machine| machine.instruction(cx, code, pc))
+            }
             Leave::Macro(operator) => self.use_macro(cx, operator, code, pc),
             Leave::Underflow => {
                 self.next = Next::Return;

@@ -7,11 +7,18 @@
 //! `dispatch` runs the usual case of each instruction, and leaves any other to `step`. `call` has the
 //! calls that need more than a new frame, and `macros` those whose operator is a macro. `host` has
 //! shortcuts for calls to and from the host.
+//!
+//! `frames` and `trace` read the calls in progress. `observer` runs the machine for a debugger, or for
+//! the `sampler` of a profile.
 
 mod call;
+mod call_tree;
 mod dispatch;
+mod frames;
 mod host;
 mod macros;
+mod observer;
+mod sampler;
 mod stack;
 mod step;
 mod trace;
@@ -24,7 +31,12 @@ use crate::heap::{
     Stop, Throw, Thrown,
 };
 
+pub(crate) use call_tree::{COLLECTOR, CallTree, Cost, Procedure};
+pub(crate) use frames::Activation;
 pub(crate) use macros::needs_scope;
+use observer::Observer;
+pub(crate) use observer::Unobserved;
+pub(crate) use sampler::Sampler;
 pub(crate) use trace::Call;
 
 /// Why the machine has stopped.
@@ -47,6 +59,21 @@ pub(crate) enum Exit<'gc> {
     Census,
     /// The driver should `answer` with a path of objects that keeps this value alive.
     Retainers(GcValue<'gc>),
+    /// This closure is about to be called, and its code is watched. `enter_watched` goes on.
+    Watched(Closure<'gc>),
+    /// A debugger may want to look at the machine before it runs on.
+    Halted(Halt<'gc>),
+}
+
+/// Where the machine has halted for a debugger.
+#[derive(Clone, Copy)]
+pub(crate) enum Halt<'gc> {
+    /// At `(breakpoint)`, which has captured this environment.
+    Breakpoint(GcValue<'gc>),
+    /// Just inside a procedure.
+    Entry,
+    /// At the end of a step.
+    Step,
 }
 
 /// What the machine does next.
@@ -174,20 +201,22 @@ impl<'gc> Machine<'gc> {
     }
 
     #[inline(always)]
-    pub fn run(&mut self, cx: Context<'gc>) -> Exit<'gc> {
+    pub fn run(&mut self, cx: Context<'gc>, observer: impl Observer) -> Exit<'gc> {
         loop {
             let stepped = match self.next {
                 _ if self.is_retry => {
                     self.is_retry = false;
                     self.step(cx).map_err(Throw::without_retry)
                 }
-                Next::Run(code, pc) => self.dispatch(cx, code, pc),
-                Next::Call(_) | Next::Return => self.step(cx),
+                Next::Run(code, pc) => self.dispatch(cx, code, pc, observer),
+                Next::Call(_) | Next::Return => {
+                    self.observe(cx, observer, |machine| machine.step(cx))
+                }
             };
             if let Some(exit) = stepped.unwrap_or_else(|throw| self.throw(cx, throw)) {
                 return exit;
             }
-            if cx.state.meter.fuel.get() < 0 {
+            if cx.state.meter.fuel.get() < 0 || observer.takes_one_step() {
                 return Exit::Paused;
             }
         }

@@ -22,7 +22,7 @@ const HEADROOM: usize = 10_000;
 const GROWTH: usize = 64;
 
 impl<'gc> Machine<'gc> {
-    fn saved_depth(&self) -> usize {
+    pub(super) fn saved_depth(&self) -> usize {
         self.saved.map_or(0, |frame| frame.head().depth as usize)
     }
 

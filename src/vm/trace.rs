@@ -3,10 +3,9 @@
 
 use gc_arena::Gc;
 
-use super::{Machine, Next};
-use crate::bytecode::Pc;
+use super::{Activation, Machine};
 use crate::heap::syntax::{LambdaId, Purpose, Unit};
-use crate::heap::{Code, GcValue, Job, Place, Splice, SpliceIndex, Symbol};
+use crate::heap::{Code, Job, Place, Splice, SpliceIndex, Symbol};
 
 /// The longest cycle of calls that is folded.
 const MAX_PERIOD: usize = 4;
@@ -30,12 +29,22 @@ pub(crate) struct Call<'gc> {
 }
 
 impl<'gc> Call<'gc> {
-    fn of(
-        code: Gc<'gc, Code<'gc>>,
-        pc: Pc,
-        mut registers: impl Iterator<Item = GcValue<'gc>>,
-    ) -> Option<Self> {
-        let form = Self {
+    /// Lists the calls of the program's that `frame` stands for.
+    pub fn all_of(frame: Activation<'_, 'gc>) -> impl Iterator<Item = Self> + use<'gc> {
+        Self::of(frame).into_iter().flat_map(Self::unspliced)
+    }
+
+    /// Makes the entry for a procedure that has only just begun.
+    pub fn entering(code: Gc<'gc, Code<'gc>>) -> Self {
+        Self {
+            procedure: Some(code.name),
+            place: code.unit.place_of(code.lambda),
+            ..Self::of_form(code)
+        }
+    }
+
+    fn of_form(code: Gc<'gc, Code<'gc>>) -> Self {
+        Self {
             procedure: None,
             place: None,
             unit: code.unit,
@@ -44,11 +53,18 @@ impl<'gc> Call<'gc> {
             is_expanding: false,
             has_caller: false,
             splice: None,
-        };
+        }
+    }
+
+    fn of(frame: Activation<'_, 'gc>) -> Option<Self> {
+        let Activation { code, pc, .. } = frame;
+        let form = Self::of_form(code);
         if code.unit.is_builtin {
             // Eva's own frames are hidden, but one that runs a transformer stands for the macro's use.
             let live = code.live_registers(pc);
-            let job = (0..).zip(&mut registers).find_map(|(index, value)| {
+            let registers =
+                (0..).map_while(|index| frame.register(index).filter(|_| !frame.is_running));
+            let job = registers.enumerate().find_map(|(index, value)| {
                 value.unpack::<Gc<Job>>().filter(|_| live.contains(index))
             })?;
             let work = job.work.borrow();
@@ -70,19 +86,15 @@ impl<'gc> Call<'gc> {
         })
     }
 
-    /// Makes the entry for a frame that resumes at `pc`. Its call is the instruction before that, unless
-    /// the machine set the whole frame aside in order to call something first.
-    fn of_waiting(
-        code: Gc<'gc, Code<'gc>>,
-        pc: Pc,
-        registers: impl ExactSizeIterator<Item = GcValue<'gc>>,
-    ) -> Option<Self> {
-        let is_after_call = registers.len() < code.chunk.frame_size as usize;
-        Self::of(
-            code,
-            Pc(pc.0.saturating_sub(is_after_call.into())),
-            registers,
-        )
+    pub fn is_spliced(&self) -> bool {
+        self.splice.is_some()
+    }
+
+    /// The unit that the procedure was written in, which is not `unit` if it was spliced from another.
+    pub fn source_unit(&self) -> Gc<'gc, Unit<'gc>> {
+        self.splice.map_or(self.unit, |(code, index)| {
+            code.tables.splices[index.0 as usize].unit
+        })
     }
 
     /// Lists the calls that this frame would be if no procedure had been spliced into its code.
@@ -128,9 +140,14 @@ impl<'gc> Call<'gc> {
     }
 
     /// Whether this is a macro's use, or its expansion, in the middle of `outer`.
-    fn is_part_of(&self, outer: &Self) -> bool {
+    pub fn is_part_of(&self, outer: &Self) -> bool {
         self.has_caller
             || (self.procedure.is_none() && outer.procedure.is_some() && self.is_at_place_of(outer))
+    }
+
+    /// Makes this stand for `outer` too, of which it is a part.
+    pub fn join(&mut self, outer: &Self) {
+        (self.procedure, self.has_caller) = (outer.procedure, false);
     }
 }
 
@@ -187,7 +204,7 @@ impl<'gc> Machine<'gc> {
         let mut calls = self.calls().peekable();
         while let Some(mut call) = calls.next() {
             while let Some(outer) = calls.next_if(|outer| call.is_part_of(outer)) {
-                (call.procedure, call.has_caller) = (outer.procedure, false);
+                call.join(&outer);
             }
             folder.add(call);
         }
@@ -198,25 +215,6 @@ impl<'gc> Machine<'gc> {
 
     /// Lists the program's calls, from the innermost outwards.
     pub fn calls(&self) -> impl Iterator<Item = Call<'gc>> {
-        let running = match self.next {
-            Next::Run(code, pc) => Call::of(code, pc, std::iter::empty()),
-            Next::Call(_) | Next::Return => None,
-        };
-        let stacked = self.frames[..self.height]
-            .iter()
-            .enumerate()
-            .rev()
-            .filter_map(|(index, frame)| {
-                let registers = &self.stack[frame.base as usize..self.end_of_frame(index)];
-                Call::of_waiting(frame.code, frame.pc, registers.iter().copied())
-            });
-        let saved = std::iter::successors(self.saved, |frame| frame.head().caller);
-        let saved = saved
-            .filter_map(|frame| Call::of_waiting(frame.head().code, frame.head().pc, frame.iter()));
-        running
-            .into_iter()
-            .chain(stacked)
-            .chain(saved)
-            .flat_map(Call::unspliced)
+        self.activations().flat_map(Call::all_of)
     }
 }

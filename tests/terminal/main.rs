@@ -2,6 +2,7 @@
 #![cfg(all(unix, feature = "cli"))]
 
 mod commands;
+mod debugging;
 mod editing;
 mod history;
 mod running;

@@ -2,9 +2,10 @@
 
 use std::time::Instant;
 
-use eva::{Value, tooling};
+use eva::Value;
+use eva::tooling::{self, Profiler};
 
-use super::{Outcome, Request};
+use super::{Fault, Outcome, Request};
 
 /// The count and the bytes of each type of object, the most bytes first.
 pub(super) type Census = Vec<(String, [i64; 2])>;
@@ -13,9 +14,7 @@ pub(super) fn time(mut request: Request<'_>) -> Outcome {
     let (before, start) = (request.runtime.heap_statistics(), Instant::now());
     let value = request.evaluate(request.operands)?;
     let (elapsed, after) = (start.elapsed(), request.runtime.heap_statistics());
-    for result in request.runtime.results(&value)? {
-        request.show(&result)?;
-    }
+    request.show_results(&value)?;
     let cycles = after.cycles - before.cycles;
     request.say(&format!(
         "; {elapsed:.2?}, {} bytes allocated, {cycles} collection{}, {:.2?} in the collector",
@@ -23,6 +22,18 @@ pub(super) fn time(mut request: Request<'_>) -> Outcome {
         if cycles == 1 { "" } else { "s" },
         after.total_pause - before.total_pause,
     ))
+}
+
+pub(super) fn profile(mut request: Request<'_>) -> Outcome {
+    let mut script = request.open(request.operands)?;
+    let profiler = Profiler::start(request.runtime)?;
+    let outcome = request.runtime.finish(&mut script);
+    let profile = profiler.finish(request.runtime).to_string();
+    // Ctrl-C is the way to profile what would take too long.
+    let shown = outcome
+        .map_err(Fault::from)
+        .and_then(|value| request.show_results(&value));
+    request.tell(&profile).and(shown)
 }
 
 pub(super) fn heap(mut request: Request<'_>) -> Outcome {

@@ -2,15 +2,18 @@
 //!
 //! This file finds a command and runs it, and the files beside it implement the commands by topic.
 
+mod debugging;
 mod files;
 mod measure;
 mod names;
 
 use std::io::{self, IsTerminal};
 
-use eva::{Error, FromScheme, IntoScheme, Runtime, Value, tooling};
+use eva::tooling::{self, Backtrace, Resume};
+use eva::{Error, FromScheme, IntoScheme, Runtime, Script, Value};
 
 use super::console;
+use super::debugger::Stop;
 use super::prose::wrapped;
 
 /// The width that commands lay values out to, when the output is not a terminal.
@@ -22,6 +25,10 @@ pub enum Flow {
     Continue,
     /// The command has not done its work, for this reason.
     Refused(String),
+    /// Later entries are evaluated in the scope of the stopped call with this index.
+    Select(usize),
+    /// The nested REPL ends, and the evaluation that has stopped goes on in this way.
+    Resume(Resume),
     Quit,
 }
 
@@ -39,11 +46,20 @@ impl From<Error> for Fault {
     }
 }
 
+/// What the REPL lends to a command.
+pub struct Surroundings<'a> {
+    pub confirm: &'a mut dyn FnMut(&str) -> bool,
+    pub stop: Option<Stop<'a>>,
+    pub last_error: Option<&'a Backtrace>,
+}
+
 /// One use of a command.
 struct Request<'a> {
     runtime: &'a mut Runtime,
     operands: &'a str,
     confirm: &'a mut dyn FnMut(&str) -> bool,
+    stop: Option<Stop<'a>>,
+    last_error: Option<&'a Backtrace>,
     last_census: &'a mut Option<measure::Census>,
 }
 
@@ -68,6 +84,12 @@ const COMMANDS: &[Command] = commands! {
     ",source" "NAME" "Show the definition of a name" => names::source;
     ",apropos" "TEXT" "List the names and descriptions that contain TEXT" => names::apropos;
     ",time" "EXPR" "Evaluate, and show the time, allocation and collections" => measure::time;
+    ",profile" "EXPR" "Evaluate, and show where the time and memory went" => measure::profile;
+    ",trace" "EXPR" "Evaluate, and show each call of your procedures" => debugging::trace;
+    ",debug" "EXPR" "Evaluate, and stop in the call that fails" => debugging::debug;
+    ",break" "NAME" "Stop on entry to a procedure" => debugging::set_break;
+    ",unbreak" "[NAME]" "Undo one ,break, or all" => debugging::clear_break;
+    ",backtrace" "" "Show the calls of the last error, or those that are stopped" => debugging::backtrace;
     ",expand" "FORM" "Show a form with all of its macros expanded" => |request| expand(request, tooling::expand);
     ",expand-once" "FORM" "Show what a use of a macro expands into, in one step" => |request| expand(request, tooling::expand_once);
     ",disassemble" "PROC" "Show the instructions of a procedure" => disassemble;
@@ -79,6 +101,21 @@ const COMMANDS: &[Command] = commands! {
     ",quit" "" "Leave" => |_| Ok(Flow::Quit);
 };
 
+/// The commands that are only for an evaluation that has stopped.
+const STOP_COMMANDS: &[Command] = commands! {
+    ",locals" "" "At a stop: show the variables" => debugging::locals;
+    ",up" "" "At a stop: go to the caller" => debugging::up;
+    ",down" "" "At a stop: go back towards the innermost call" => debugging::down;
+    ",step" "" "At a stop: run to the next call, or into it" => |request| debugging::resume(request, |_| Resume::Step);
+    ",next" "" "At a stop: run to the next call in this procedure" => |request| debugging::resume(request, Resume::Next);
+    ",continue" "" "At a stop: run on" => |request| debugging::resume(request, |_| Resume::Continue);
+    ",abort" "" "At a stop: abandon the evaluation" => |request| debugging::resume(request, |_| Resume::Abort);
+};
+
+fn all() -> impl Iterator<Item = &'static Command> {
+    COMMANDS.iter().chain(STOP_COMMANDS)
+}
+
 /// Runs commands.
 #[derive(Default)]
 pub struct Commands {
@@ -89,12 +126,12 @@ pub struct Commands {
 impl Commands {
     /// Lists the names of the commands, such as `,help`.
     pub fn names() -> impl Iterator<Item = &'static str> {
-        COMMANDS.iter().map(|command| command.name)
+        all().map(|command| command.name)
     }
 
     /// Whether the last operand of the command `name` is a file.
     pub fn takes_path(name: &str) -> bool {
-        find(name).is_ok_and(|command| command.operands.ends_with("FILE"))
+        find(name, false).is_ok_and(|command| command.operands.ends_with("FILE"))
     }
 
     /// Runs the command that `line` starts with. If it evaluates code that fails, the caller shows
@@ -103,16 +140,20 @@ impl Commands {
         &mut self,
         runtime: &mut Runtime,
         line: &str,
-        confirm: &mut dyn FnMut(&str) -> bool,
+        Surroundings {
+            confirm,
+            stop,
+            last_error,
+        }: Surroundings<'_>,
     ) -> Result<Flow, Error> {
         let line = line.trim();
         let name_len = line.find(|next: char| next.is_whitespace() || "(\"".contains(next));
         let (name, operands) = line.split_at(name_len.unwrap_or(line.len()));
-        let command = match find(name) {
+        let command = match find(name, stop.is_some()) {
             Ok(command) => command,
             Err(reason) => return Ok(Flow::Refused(reason)),
         };
-        if Self::takes_path(name) && !tooling::allows_files(runtime) {
+        if Self::takes_path(command.name) && !tooling::allows_files(runtime) {
             return Ok(Flow::Refused(
                 "files are not available in the sandbox (--sandbox)".into(),
             ));
@@ -123,6 +164,8 @@ impl Commands {
                 runtime,
                 operands: operands.trim_start(),
                 confirm,
+                stop,
+                last_error,
                 last_census: &mut self.last_census,
             }),
             false => Err(Fault::Usage),
@@ -137,10 +180,17 @@ impl Commands {
 }
 
 /// Finds the command that `name` is the start of, or says why there is none. If several commands
-/// start so, one whose name is the start of all the others is chosen.
-fn find(name: &str) -> Result<&'static Command, String> {
+/// start so, one whose name is the start of all the others is chosen. The commands for a stop come
+/// first if `is_stopped`, and otherwise last.
+fn find(name: &str, is_stopped: bool) -> Result<&'static Command, String> {
     let is_meant = |command: &&Command| name != "," && command.name.starts_with(name);
-    let meant: Vec<_> = COMMANDS.iter().filter(is_meant).collect();
+    let mut groups =
+        [COMMANDS, STOP_COMMANDS].map(|group| Vec::from_iter(group.iter().filter(is_meant)));
+    groups.rotate_left(is_stopped.into());
+    let meant = groups
+        .into_iter()
+        .find(|group| !group.is_empty())
+        .unwrap_or_default();
     let starts_all =
         |first: &&&Command| meant.iter().all(|other| other.name.starts_with(first.name));
     meant.iter().find(starts_all).copied().ok_or_else(|| {
@@ -161,8 +211,17 @@ impl Command {
 }
 
 impl Request<'_> {
-    fn evaluate(&mut self, text: &str) -> Result<Value, Error> {
+    /// Makes a script of `text`, in the scope of the stopped call if there is one.
+    fn open(&mut self, text: &str) -> Result<Script, Error> {
         let mut script = self.runtime.open_text("<command>", text)?;
+        if let Some(Stop { pause, frame }) = self.stop {
+            pause.enter(self.runtime, frame, &mut script);
+        }
+        Ok(script)
+    }
+
+    fn evaluate(&mut self, text: &str) -> Result<Value, Error> {
+        let mut script = self.open(text)?;
         self.runtime.finish(&mut script)
     }
 
@@ -179,6 +238,20 @@ impl Request<'_> {
         Ok(Flow::Continue)
     }
 
+    /// Like `say`, for a report, which goes to the error output.
+    fn tell(&mut self, text: &str) -> Outcome {
+        console::start_report(self.runtime)?;
+        console::warn(text.trim_end());
+        Ok(Flow::Continue)
+    }
+
+    fn show_results(&mut self, value: &Value) -> Outcome {
+        for result in self.runtime.results(value)? {
+            self.show(&result)?;
+        }
+        Ok(Flow::Continue)
+    }
+
     fn show(&mut self, value: &Value) -> Outcome {
         let text = match io::stdout().is_terminal() {
             true => self.runtime.preview(value, console::width())?,
@@ -190,9 +263,12 @@ impl Request<'_> {
 
 fn help(mut request: Request<'_>) -> Outcome {
     let topic = request.operands;
-    let commands = match find(&format!(",{}", topic.trim_start_matches(','))) {
-        _ if topic.is_empty() => COMMANDS,
-        Ok(command) => std::slice::from_ref(command),
+    let commands = match find(
+        &format!(",{}", topic.trim_start_matches(',')),
+        request.stop.is_some(),
+    ) {
+        _ if topic.is_empty() => all().collect(),
+        Ok(command) => vec![command],
         Err(_) if !tooling::describe(request.runtime, topic).is_empty() => {
             return names::doc(request);
         }
@@ -210,7 +286,7 @@ fn help(mut request: Request<'_>) -> Outcome {
             width,
         ) + "\n"
     };
-    request.say(&commands.iter().map(line).collect::<String>())
+    request.say(&commands.into_iter().map(line).collect::<String>())
 }
 
 fn expand(

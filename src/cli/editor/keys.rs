@@ -1,5 +1,6 @@
 //! The keys that indent, and Ctrl-Z.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rustyline::{
@@ -12,7 +13,7 @@ use super::is_unfinished;
 
 pub struct Keys {
     /// The width of the prompt.
-    margin: usize,
+    margin: Arc<AtomicUsize>,
     /// How many typed spaces to ignore, because automatic indentation has already supplied them. A
     /// terminal may deliver a paste as if it were typed, and its lines must not be indented twice.
     spaces_supplied: AtomicUsize,
@@ -20,7 +21,7 @@ pub struct Keys {
 }
 
 impl Keys {
-    pub fn new(margin: usize, draft: Draft) -> Self {
+    pub fn new(margin: Arc<AtomicUsize>, draft: Draft) -> Self {
         Self {
             margin,
             spaces_supplied: AtomicUsize::new(0),
@@ -28,8 +29,12 @@ impl Keys {
         }
     }
 
+    fn margin(&self) -> usize {
+        self.margin.load(Ordering::Relaxed)
+    }
+
     fn new_line(&self, before: &str) -> Cmd {
-        let indent = next_indent(before, self.margin);
+        let indent = next_indent(before, self.margin());
         self.spaces_supplied.store(indent, Ordering::Relaxed);
         Cmd::Insert(1, format!("\n{}", " ".repeat(indent)))
     }
@@ -38,7 +43,7 @@ impl Keys {
     fn fill_indent(&self, before: &str) -> Option<Cmd> {
         let (above, line) = before.rsplit_once('\n')?;
         line.trim().is_empty().then(|| {
-            match next_indent(above, self.margin).saturating_sub(line.len()) {
+            match next_indent(above, self.margin()).saturating_sub(line.len()) {
                 0 => Cmd::Noop,
                 missing => Cmd::Insert(1, " ".repeat(missing)),
             }

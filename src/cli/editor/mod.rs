@@ -17,6 +17,8 @@ mod signals;
 use std::borrow::Cow;
 use std::cell::Cell;
 use std::io::{self, IsTerminal, PipeReader, PipeWriter};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 
@@ -39,7 +41,8 @@ use history::HistoryFile;
 
 /// What the REPL wants of the editor.
 enum Request {
-    Entry,
+    /// An entry, after this prompt.
+    Entry(String),
     Confirmation(String, Sender<bool>),
 }
 
@@ -58,10 +61,10 @@ pub struct Editor {
 
 impl Editor {
     /// Starts the editor's thread. Returns `None` if the terminal cannot be used.
-    pub fn start(prompt: &'static str) -> Option<Self> {
+    pub fn start() -> Option<Self> {
         let (requests, inbox) = mpsc::channel();
         let (outbox, replies) = mpsc::channel();
-        let terminal = Terminal::open(prompt, outbox).ok()?;
+        let terminal = Terminal::open(outbox).ok()?;
         // While it searches the history, rustyline notices `SIGINT` only on its own thread.
         interrupt::accept_on_this_thread(false);
         #[cfg(unix)]
@@ -72,8 +75,8 @@ impl Editor {
     }
 
     /// The next entry, or `None` when the person leaves.
-    pub fn read_entry(&self, runtime: &mut Runtime) -> Option<String> {
-        self.requests.send(Request::Entry).ok()?;
+    pub fn read_entry(&self, runtime: &mut Runtime, prompt: &str) -> Option<String> {
+        self.requests.send(Request::Entry(prompt.into())).ok()?;
         let mut chores = Chores::default();
         loop {
             match self.replies.recv_timeout(chores.delay()) {
@@ -103,7 +106,8 @@ fn is_unfinished(entry: &str) -> bool {
 /// The state of the editor's thread.
 struct Terminal {
     lines: rustyline::Editor<Assistant, MemHistory>,
-    prompt: &'static str,
+    /// The width of the prompt, which the handler of keys indents by.
+    margin: Arc<AtomicUsize>,
     history: Option<HistoryFile>,
     outbox: Sender<Reply>,
     draft: Draft,
@@ -116,7 +120,7 @@ struct Terminal {
 }
 
 impl Terminal {
-    fn open(prompt: &'static str, outbox: Sender<Reply>) -> rustyline::Result<Self> {
+    fn open(outbox: Sender<Reply>) -> rustyline::Result<Self> {
         let is_shown = io::stdout().is_terminal();
         let is_coloured =
             is_shown && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
@@ -151,11 +155,12 @@ impl Terminal {
             outbox: outbox.clone(),
             marks_bracket: true.into(),
         }));
-        let keys = keys::Keys::new(prompt.len(), draft.clone());
+        let margin = Arc::<AtomicUsize>::default();
+        let keys = keys::Keys::new(margin.clone(), draft.clone());
         lines.bind_sequence(Event::Any, EventHandler::Conditional(Box::new(keys)));
         let mut terminal = Self {
             lines,
-            prompt,
+            margin,
             history: HistoryFile::of_user(),
             outbox,
             draft,
@@ -172,8 +177,9 @@ impl Terminal {
         interrupt::accept_on_this_thread(true);
         loop {
             match inbox.recv().ok()? {
-                Request::Entry => {
-                    let reply = self.with_spare_descriptors(Self::read_entry);
+                Request::Entry(prompt) => {
+                    let reply =
+                        self.with_spare_descriptors(|terminal| terminal.read_entry(&prompt));
                     self.outbox.send(reply).ok()?;
                 }
                 Request::Confirmation(question, answer) => {
@@ -216,18 +222,17 @@ impl Terminal {
         }
     }
 
-    fn read_entry(&mut self) -> Reply {
+    fn read_entry(&mut self, prompt: &str) -> Reply {
+        self.margin.store(prompt.len(), Ordering::Relaxed);
         loop {
-            match self.edit(self.prompt) {
+            match self.edit(prompt) {
                 Ok(text) if text.trim().is_empty() => {}
                 Ok(text) => {
                     let typed = text.trim_end();
                     if matches!(self.lines.add_history_entry(typed), Ok(true)) {
                         self.use_history(|file| file.append(typed));
                     }
-                    return Reply::Entry(
-                        indentation::without_margin(&text, self.prompt.len()) + "\n",
-                    );
+                    return Reply::Entry(indentation::without_margin(&text, prompt.len()) + "\n");
                 }
                 Err(ReadlineError::Interrupted) => {}
                 Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {

@@ -107,8 +107,11 @@ impl<'gc> Generator<'_, 'gc> {
         let base = self.out.top;
         let is_near = base.index() + operands.len() < WINDOW;
         let (near_base, count) = (Base(base.0 as u8), operands.len() as u8);
-        let is_in_place =
-            is_tail && is_near && !self.out.is_far && self.passes_well_in_place(operands);
+        let is_in_place = is_tail
+            && is_near
+            && !self.out.is_far
+            && !self.program.is_debuggable
+            && self.passes_well_in_place(operands);
         let mut check = None;
         let instruction = match self
             .fixed_callee(operator, operands, site)
@@ -178,7 +181,10 @@ impl<'gc> Generator<'_, 'gc> {
         let lambda = storage.lambda()?;
         let fits = matches!(&self.tree[lambda].clauses[..], [clause] if !clause.variadic && clause.parameters.len() == count);
         let is_jump = storage == Storage::Loop(lambda)
-            || (lambda == self.lambda && target == Target::Return && fits);
+            || (lambda == self.lambda
+                && target == Target::Return
+                && fits
+                && !self.program.shows_calls);
         is_jump.then(|| self.loops[&lambda])
     }
 
@@ -382,7 +388,7 @@ impl<'gc> Generator<'_, 'gc> {
     fn pass(&mut self, operands: &[NodeId], first: Slot) {
         self.out
             .reserve_below(Slot(first.0 + operands.len() as u32));
-        let is_planned = operands.len() <= MAX_PLANNED;
+        let is_planned = operands.len() <= MAX_PLANNED && !self.program.is_debuggable;
         let mut moves = Vec::<(Slot, Slot)>::new();
         for (index, &operand) in operands.iter().enumerate() {
             let to = Slot(first.0 + index as u32);

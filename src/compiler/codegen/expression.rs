@@ -66,7 +66,7 @@ impl<'gc> Generator<'_, 'gc> {
                 self.deliver(slot, target);
             }
             &Expression::SetLocal(variable, value) => {
-                self.assign(variable, value);
+                self.assign(variable, value, place);
                 self.deliver_constant(GcValue::VOID, target);
             }
             &Expression::SetGlobal(global, value) => {

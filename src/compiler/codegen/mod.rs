@@ -54,6 +54,9 @@ struct Program<'a, 'gc> {
     analysis: &'a Analysis,
     kept: &'a Kept<'gc>,
     exposure: Exposure,
+    is_debuggable: bool,
+    /// No procedure is spliced or jumps to its own start, so that a call of any can be watched.
+    shows_calls: bool,
     /// This is filled in only for a tree with late cells.
     later_operands: HashMap<NodeId, &'a [NodeId]>,
     codes: Vec<Option<Gc<'gc, Code<'gc>>>>,
@@ -69,6 +72,7 @@ pub(super) fn generate<'gc>(
     unit: Gc<'gc, Unit<'gc>>,
     (tree, analysis, kept): (&Tree<'gc>, &Analysis, &Kept<'gc>),
     exposure: Exposure,
+    is_debuggable: bool,
 ) -> Version<'gc> {
     let count = tree.lambdas.len();
     let mut program = Program {
@@ -78,6 +82,8 @@ pub(super) fn generate<'gc>(
         analysis,
         kept,
         exposure,
+        is_debuggable,
+        shows_calls: is_debuggable || (!unit.is_builtin && cx.with_watch(|_| ()).is_some()),
         later_operands: match analysis.has_late_cells {
             true => late_cells::later_operands(tree),
             false => HashMap::new(),
@@ -241,7 +247,7 @@ impl<'a, 'gc> Generator<'a, 'gc> {
             }
         }
         let open = OpenCalls {
-            ranges: if self.checked_calls.is_empty() {
+            ranges: if self.program.unit.is_builtin && self.checked_calls.is_empty() {
                 Box::default()
             } else {
                 self.ranges.into()
@@ -258,8 +264,11 @@ impl<'a, 'gc> Generator<'a, 'gc> {
                     )
                 }),
         };
-        let (chunk, tables) = self.out.finish(self.entries, open);
-        let code = Code::stub(self.program.unit, self.tree[self.lambda].name);
+        let (mut chunk, tables) = self.out.finish(self.entries, open);
+        let mut code = Code::stub(self.program.unit, self.tree[self.lambda].name);
+        if self.program.is_debuggable {
+            (code.is_debuggable, chunk.liveness) = (true, Default::default());
+        }
         self.program
             .cx
             .alloc(code.compiled(self.lambda, self.program.exposure, chunk, tables))

@@ -9,10 +9,10 @@ use super::{Generator, Target};
 use crate::compiler::analysis::Storage;
 use crate::compiler::exposure::Kept;
 use crate::expander;
-use crate::heap::GcValue;
 use crate::heap::syntax::{
     Clause, Expression, Lambda, LambdaId, NodeId, Openness, Site, SiteKind, Tree, Unit, VariableId,
 };
+use crate::heap::{GcValue, Splice};
 
 /// How many nodes a small procedure has at most.
 const MAX_NODES: usize = 32;
@@ -118,6 +118,7 @@ impl<'a, 'gc> Generator<'a, 'gc> {
         if self.splicing.len() >= MAX_NESTING
             || self.out.pc().index() > MAX_INSTRUCTIONS
             || self.out.is_far
+            || self.program.shows_calls
         {
             return None;
         }
@@ -220,7 +221,14 @@ impl<'a, 'gc> Generator<'a, 'gc> {
         let Lambda { name, clauses, .. } = &small.tree[small.lambda];
         let is_tail = target == Target::Return
             && !(self.program.unit.keeps_frame && self.lambda == LambdaId::ROOT);
-        self.out.begin_splice(*name, self.tree[call].place, is_tail);
+        self.out.begin_splice(Splice {
+            name: *name,
+            unit: small.unit,
+            lambda: small.lambda,
+            place: self.tree[call].place,
+            is_tail,
+            outer: None,
+        });
         self.splicing.push(small);
         let outer = (!std::ptr::eq(small.tree, self.tree)).then(|| {
             self.borrow_globals(small.unit);

@@ -77,7 +77,7 @@ impl<'gc> Generator<'_, 'gc> {
     /// Evaluates `init`, and binds `variable` to its value.
     pub(super) fn define(&mut self, variable: VariableId, init: NodeId) {
         match self.analysis.storage(variable) {
-            Storage::EarlyCell => self.assign(variable, init),
+            Storage::EarlyCell => self.assign(variable, init, None),
             // Neither variable changes, so the two can share a register.
             Storage::Value if let Some(slot) = self.lasting_register_of(init) => {
                 self.bind(variable, slot)
@@ -104,10 +104,18 @@ impl<'gc> Generator<'_, 'gc> {
         }
     }
 
-    pub(super) fn assign(&mut self, variable: VariableId, value: NodeId) {
+    pub(super) fn assign(
+        &mut self,
+        variable: VariableId,
+        value: NodeId,
+        place: Option<Place<'gc>>,
+    ) {
         self.scoped(|generator| {
             let slots = [generator.operand(value), generator.content(variable)];
             let [src, cell] = generator.out.sources(slots);
+            if generator.program.is_debuggable && place.is_some() {
+                generator.out.mark(place, None);
+            }
             generator.out.emit(Instruction::SetCell { cell, src });
         });
     }

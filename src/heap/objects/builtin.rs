@@ -24,6 +24,8 @@ pub(crate) enum Control {
     Resume,
     /// `(%abort object)`: nothing handled this raised object.
     Abort,
+    /// `(%breakpoint environment)`
+    Breakpoint,
     CollectGarbage,
     HeapCensus,
     Retainers,

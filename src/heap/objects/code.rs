@@ -35,6 +35,9 @@ pub(crate) struct SpliceIndex(pub u32);
 #[collect(no_drop)]
 pub(crate) struct Splice<'gc> {
     pub name: Option<Symbol<'gc>>,
+    /// The procedure is this one of this unit.
+    pub unit: Gc<'gc, Unit<'gc>>,
+    pub lambda: LambdaId,
     pub place: Option<Place<'gc>>,
     pub is_tail: bool,
     /// The inlined call that contains this one.
@@ -82,6 +85,7 @@ pub(crate) struct VariableRange {
 pub(crate) struct OpenCalls {
     /// The calls are sorted by `pc`.
     pub calls: Box<[CheckedCall]>,
+    /// Where the variables are. A backtrace reads this too, so all of a program's code has it.
     pub ranges: Box<[VariableRange]>,
     /// The registers of the late cells, each with the instructions that it is in scope for. Such a
     /// register holds its variable's bare value until something is about to share the variable.
@@ -105,6 +109,8 @@ pub(crate) struct Code<'gc> {
     /// Whether the code must be compiled before its next call: it is a stub, or it relies on a
     /// global that has changed.
     stale: Cell<bool>,
+    /// Whether the driver must be told of each call, because it may be traced or stopped at.
+    watched: Cell<bool>,
     #[collect(require_static)]
     pub chunk: Chunk,
     pub tables: Tables<'gc>,
@@ -114,6 +120,8 @@ pub(crate) struct Code<'gc> {
     /// The runtime's exposure when the code was compiled, on which the layout of its closures
     /// depends.
     pub exposure: Exposure,
+    /// The code was compiled for a debugger, and so its closures have another layout.
+    pub is_debuggable: bool,
 }
 
 /// What the instructions of a procedure refer to.
@@ -138,12 +146,14 @@ impl<'gc> Code<'gc> {
         Self {
             quick_count: Cell::new(NO_QUICK_ENTRY),
             stale: Cell::new(true),
+            watched: Cell::new(false),
             chunk: Chunk::default(),
             tables: Tables::default(),
             name,
             unit,
             lambda: LambdaId::ROOT,
             exposure: Exposure::Nothing,
+            is_debuggable: false,
         }
     }
 
@@ -180,6 +190,22 @@ impl<'gc> Code<'gc> {
     pub fn make_stale(&self) {
         self.stale.set(true);
         self.quick_count.set(NO_QUICK_ENTRY);
+    }
+
+    pub fn is_watched(&self) -> bool {
+        self.watched.get()
+    }
+
+    /// Makes every call take the slow path, which tells the driver of it.
+    pub fn watch(&self) {
+        self.watched.set(true);
+        self.quick_count.set(NO_QUICK_ENTRY);
+    }
+
+    /// Lists the inlined call `first`, and then those that contain it.
+    pub fn splices_from(&self, first: Option<SpliceIndex>) -> impl Iterator<Item = Splice<'gc>> {
+        let splice = |index: SpliceIndex| self.tables.splices[index.0 as usize];
+        std::iter::successors(first.map(splice), move |inner| inner.outer.map(splice))
     }
 
     /// The mark of the last instruction at or before `pc` that has one.

@@ -51,6 +51,13 @@ pub(crate) struct Position {
     columns: usize,
 }
 
+impl Place<'_> {
+    pub fn line(self) -> usize {
+        let before = self.source.text.bytes().take(self.offset as usize);
+        self.source.first_line + before.filter(|&byte| byte == b'\n').count()
+    }
+}
+
 /// How far a source has been read.
 #[derive(Collect)]
 #[collect(no_drop)]

@@ -13,6 +13,7 @@ mod rehearsal;
 mod scope;
 mod tree;
 mod unit;
+mod watch;
 
 pub(crate) use exposure::{Exposure, Keeping, Role, Sighting, Verdict};
 pub(crate) use job::{
@@ -24,10 +25,11 @@ pub(crate) use macros::{
     Expansion, HeldMacro, Link, Macro, Mention, Pattern, PatternElement, PatternId,
     PatternVariable, Rule, Rules, SpecialIndex, Template, TemplateElement, TemplateId, Transformer,
 };
-pub(crate) use rehearsal::{Rehearsal, Trial};
+pub(crate) use rehearsal::{Check, Rehearsal, Trial};
 pub(crate) use scope::{Binding, Block, Capture, Provisional, Scope};
 pub(crate) use tree::{
     Clause, Expression, Lambda, LambdaId, Node, NodeId, Openness, Ownership, RestOfBody, Site,
     SiteId, SiteKind, Statement, Tree, VariableId, VariableKey,
 };
 pub(crate) use unit::{Assumption, ProcedureSource, Unit, Version};
+pub(crate) use watch::Watch;

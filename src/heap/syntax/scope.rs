@@ -154,6 +154,13 @@ impl<'gc> Block<'gc> {
             .map(|entry| entry.1)
     }
 
+    /// Lists the variables that this block binds, in order.
+    pub fn variables(&self) -> Vec<(Symbol<'gc>, VariableKey)> {
+        let bindings = self.bindings.borrow();
+        let variable = |&(name, binding): &(_, Binding<'gc>)| Some((name, binding.variable()?));
+        bindings.list.iter().filter_map(variable).collect()
+    }
+
     /// Looks up `name` in the span of `block`, which is built on first use, and also returns the
     /// scope outside the span. The enclosing blocks gain no more names, because a body is scanned
     /// to its end before its expressions are expanded.

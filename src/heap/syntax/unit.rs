@@ -8,7 +8,7 @@ use std::cell::Cell;
 
 use gc_arena::{Collect, Gc, RefLock};
 
-use super::{Exposure, Tree};
+use super::{Exposure, Expression, LambdaId, Tree};
 use crate::heap::{
     Closure, Code, Context, Environment, GcValue, Global, Object, Place, Symbol, edit,
 };
@@ -62,8 +62,9 @@ pub(crate) struct Unit<'gc> {
     pub keeps_frame: bool,
     /// Names that `environment` lacks are sought in the program's top level.
     pub falls_back: bool,
-    /// The code for each `Exposure`. A closure keeps to the one that it was made under.
-    pub versions: RefLock<[Option<Version<'gc>>; Exposure::COUNT]>,
+    /// The code for each `Exposure`, and last the debuggable code. A closure keeps to the version that
+    /// made it.
+    pub versions: RefLock<[Option<Version<'gc>>; Exposure::COUNT + 1]>,
     /// The unit has been compiled, so the `Openness` of its calls is fixed.
     pub is_settled: Cell<bool>,
     registered: Cell<bool>,
@@ -108,6 +109,17 @@ impl<'gc> Unit<'gc> {
     pub fn into_closure(self, cx: Context<'gc>) -> Closure<'gc> {
         let name = self.source.and_then(|source| source.name);
         Closure::without_captures(cx, cx.alloc(Code::stub(cx.alloc(self), name)))
+    }
+
+    /// Where the procedure `lambda` was written.
+    pub fn place_of(&self, lambda: LambdaId) -> Option<Place<'gc>> {
+        if lambda == LambdaId::ROOT {
+            return self.source?.place;
+        }
+        let mut nodes = self.tree.as_ref()?.nodes.iter();
+        nodes
+            .find(|node| matches!(node.expression, Expression::Lambda(made) if made == lambda))?
+            .place
     }
 
     /// Whether the unit has a tree, and every assumption behind that tree still holds.
@@ -164,11 +176,16 @@ impl<'gc> Context<'gc> {
     /// Makes the code that mentions `global` compile again on its next call.
     pub fn invalidate_users_of(self, global: Gc<'gc, Global<'gc>>) {
         global.mentioned.set(false);
+        self.invalidate_units(|unit| unit.mentions(global));
+    }
+
+    /// Makes the code of the program's units that `is_affected` holds of compile again on its next call.
+    pub(super) fn invalidate_units(self, is_affected: impl Fn(&Unit<'gc>) -> bool) {
         self.registry_mut().units.retain(|unit| {
             let Some(unit) = unit.upgrade(self.mutation) else {
                 return false;
             };
-            if unit.mentions(global) {
+            if is_affected(&unit) {
                 let versions = std::mem::take(&mut *edit!(self, unit => Unit.versions));
                 let codes = versions.iter().flatten().flat_map(|version| &version.codes);
                 codes.flatten().for_each(|code| code.make_stale());

@@ -43,6 +43,10 @@ impl<'gc> Generator<'_, 'gc> {
     }
 
     pub(super) fn inlined(&self, parts: &[NodeId]) -> Option<Inlined<'gc>> {
+        // A debugger can step to a call only if it is made.
+        if self.program.is_debuggable {
+            return None;
+        }
         let count = parts.len() - 1;
         // An instruction can name a run of operands only inside the window of 256 registers.
         if count > MAX_OPERANDS || (count > 2 && self.out.is_far) {
