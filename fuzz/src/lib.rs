@@ -10,6 +10,8 @@ mod calls;
 pub mod differential;
 #[path = "../../tests/properties/eval.rs"]
 pub mod eval;
+#[path = "../../tests/properties/forms.rs"]
+pub mod forms;
 #[path = "../../tests/properties/heap.rs"]
 pub mod heap;
 #[path = "../../tests/properties/read.rs"]

@@ -61,10 +61,8 @@ fn call_repeatedly(library: &str, name: &str, choices: &mut Unstructured) -> Res
         builder = builder.gc_stress_steps(choices.int_in_range(1..=64)?);
     }
     let mut eva = builder.build();
-    eva.run(&format!(
-        "(import (rename (only {library} {name}) ({name} subject)))"
-    ))
-    .unwrap();
+    let import = format!("(import (rename (only {library} {name}) ({name} subject)))");
+    sandbox::run(&mut eva, &import).unwrap();
     eva.run("(define result 0)").unwrap();
     for index in 0..VARIABLES {
         eva.set(&format!("a{index}"), index as i64).unwrap();
@@ -79,7 +77,7 @@ fn call_repeatedly(library: &str, name: &str, choices: &mut Unstructured) -> Res
             true => format!("(set! result (subject{operands}))"),
             false => format!("(set! result (apply subject (list{operands})))"),
         };
-        let error = eva.run(&call).inspect_err(check_error).err();
+        let error = sandbox::run(&mut eva, &call).inspect_err(check_error).err();
         if choices.is_empty() {
             break;
         }
@@ -114,7 +112,7 @@ fn replace(eva: &mut Runtime, index: usize, choices: &mut Unstructured) -> Resul
     }
     let import = SAMPLE_IMPORTS.iter().find(|(word, _)| text.contains(word));
     let import = import.map_or("", |(_, import)| import);
-    if let Err(error) = eva.run(&format!("{import} (set! a{index} {text})")) {
+    if let Err(error) = sandbox::run(eva, &format!("{import} (set! a{index} {text})")) {
         assert!(sandbox::is_limit(&error), "{text}: {error}");
     }
     Ok(())

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use proptest::prelude::RngExt;
 use proptest::test_runner::TestRng;
 
+use crate::forms::{Form, mutate};
+
 #[rustfmt::skip]
 const ATOMS: &[&str] = &[
     "a", "+", "-", "...", "1+", "+.a", "|a b|", "||", "|\\x41;\\|\\n|", "|1|", "|.|", "|+i|", "λ", "É",
@@ -72,68 +74,6 @@ pub fn damage(rng: &mut TestRng, text: String) -> Vec<u8> {
     bytes
 }
 
-/// A form, with its atoms and the openers of its lists left as text.
-#[derive(Clone)]
-enum Form {
-    Atom(String),
-    List(String, Vec<Form>),
-}
-
-impl Form {
-    /// This need only be right for most text: whatever it gives is a fair input.
-    fn parse(text: &str) -> Vec<Self> {
-        let (mut outer, mut forms, mut word) = (Vec::new(), Vec::new(), String::new());
-        let (mut characters, mut in_string) = (text.chars(), false);
-        while let Some(character) = characters.next() {
-            match character {
-                '\\' => word.extend([character].into_iter().chain(characters.next())),
-                '(' | '[' if !in_string => {
-                    outer.push((std::mem::take(&mut word), std::mem::take(&mut forms)))
-                }
-                ')' | ']' | ';' | ' ' | '\n' if !in_string => {
-                    forms.extend((!word.is_empty()).then(|| Self::Atom(std::mem::take(&mut word))));
-                    if character == ';' {
-                        characters.find(|&next| next == '\n');
-                    } else if !character.is_whitespace()
-                        && let Some((opener, siblings)) = outer.pop()
-                    {
-                        let items = std::mem::replace(&mut forms, siblings);
-                        forms.push(Self::List(opener, items));
-                    }
-                }
-                _ => {
-                    in_string ^= character == '"';
-                    word.push(character);
-                }
-            }
-        }
-        forms
-    }
-
-    fn text(&self) -> String {
-        match self {
-            Self::Atom(text) => text.clone(),
-            Self::List(opener, items) => format!("{opener}({})", Self::joined(items)),
-        }
-    }
-
-    fn joined(forms: &[Self]) -> String {
-        forms.iter().map(Self::text).collect::<Vec<_>>().join(" ")
-    }
-
-    fn some_part(&mut self, rng: &mut TestRng) -> &mut Self {
-        let descends =
-            matches!(self, Self::List(_, items) if !items.is_empty()) && rng.random_ratio(3, 4);
-        match (descends, self) {
-            (true, Self::List(_, items)) => {
-                let index = rng.random_range(0..items.len());
-                items[index].some_part(rng)
-            }
-            (_, whole) => whole,
-        }
-    }
-}
-
 /// The forms of each of the tests that are written in Scheme.
 pub struct Corpus(Vec<Vec<Form>>);
 
@@ -156,21 +96,11 @@ impl Corpus {
         let start = rng.random_range(0..file.len());
         let mut forms: Vec<_> = file[start..].iter().take(12).cloned().collect();
         for _ in 0..rng.random_range(0..8) {
-            let donors = if rng.random() {
-                &forms
-            } else {
-                pick(rng, &self.0)
+            let strangers = match rng.random_ratio(1, 4) {
+                true => &vec![Form::Atom(datum(rng, 2))],
+                false => pick(rng, &self.0),
             };
-            let graft = match rng.random_ratio(1, 8) {
-                true => Form::Atom(datum(rng, 2)),
-                false => pick(rng, donors).clone().some_part(rng).clone(),
-            };
-            let index = rng.random_range(0..forms.len());
-            match (forms[index].some_part(rng), rng.random_range(0..3)) {
-                (Form::List(_, items), 0) => items.insert(rng.random_range(0..=items.len()), graft),
-                (Form::List(_, items), 1) => _ = items.pop(),
-                (part, _) => *part = graft,
-            }
+            mutate(&mut forms, strangers, &mut |end| rng.random_range(0..end));
         }
         Form::joined(&forms)
     }

@@ -158,7 +158,7 @@ impl Graph {
         if root < GLOBAL_ROOTS {
             self.assert(&format!("(root! {root} {text})"));
         } else {
-            self.handles[root] = Some(self.eva.run(text).unwrap());
+            self.handles[root] = Some(sandbox::run(&mut self.eva, text).unwrap());
         }
     }
 
@@ -189,7 +189,7 @@ impl Graph {
     }
 
     fn assert(&mut self, text: &str) {
-        let value = self.eva.run(text).unwrap();
+        let value = sandbox::run(&mut self.eva, text).unwrap();
         assert_eq!(self.eva.write(&value).unwrap(), "#t", "{text}");
     }
 

@@ -7,6 +7,7 @@ mod builtins;
 #[path = "../common/calls.rs"]
 mod calls;
 mod eval;
+mod forms;
 mod generate;
 mod heap;
 mod numbers;

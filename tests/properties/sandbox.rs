@@ -1,8 +1,9 @@
 //! What the checks share: a runtime under small limits, and what holds of every error.
 
-use std::io;
+use std::sync::LazyLock;
+use std::{env, io};
 
-use eva::{Buffering, Builder, Error, ErrorKind, Runtime};
+use eva::{Buffering, Builder, Error, ErrorKind, Runtime, Value};
 
 /// It has no access to files, to the environment or to the process's streams.
 pub fn builder() -> Builder {
@@ -12,6 +13,16 @@ pub fn builder() -> Builder {
         .max_heap(4 << 20)
         .max_depth(20_000)
         .max_steps(50_000)
+}
+
+/// Runs text that was made from a fuzzer's choices. With `EVA_FUZZ_SHOW` set the text is printed
+/// first, so that a finding can be read even if it ends the process.
+pub fn run(eva: &mut Runtime, text: &str) -> Result<Value, Error> {
+    static IS_SHOWN: LazyLock<bool> = LazyLock::new(|| env::var_os("EVA_FUZZ_SHOW").is_some());
+    if *IS_SHOWN {
+        println!("{text}");
+    }
+    eva.run(text)
 }
 
 pub fn is_limit(error: &Error) -> bool {
