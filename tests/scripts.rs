@@ -154,6 +154,12 @@ fn utf_16_is_decoded_or_refused_aloud() {
     };
     assert_eq!(read("whole"), format!("{line}\n#<eof>\n"));
     assert!(read("torn").starts_with("1\nerror: read: malformed UTF-16"));
+    let after_the_fault = "(define p (open-input-file \"torn\")) (begin (read-line p) (read-char p)
+        (guard (e ((file-error? e))) (read-char p)) (list (read-char p) (read-char p)))";
+    assert_eq!(
+        output(eva(&folder).args(["-e", after_the_fault])),
+        "(#\\\" #<eof>)\n"
+    );
     assert!(
         output(eva(&folder).arg("torn")).contains("it starts as UTF-16, but line 2 is malformed")
     );

@@ -17,8 +17,14 @@ enum State {
     /// The bytes so far, which may yet turn out to be a mark.
     Start(Vec<u8>),
     Utf8,
-    Utf16(Decoder),
-    Malformed,
+    Utf16(Decoder, Option<Malformed>),
+}
+
+/// A fault in UTF-16 that has yet to be reported. Decoding then goes on with the bytes after it.
+#[derive(Default)]
+struct Malformed {
+    rest: Vec<u8>,
+    is_end: bool,
 }
 
 pub(super) struct TextStream {
@@ -51,42 +57,48 @@ impl TextStream {
                     let (encoding, mark_len) = Encoding::for_bom(&start).unwrap_or((UTF_8, 0));
                     self.state = match encoding == UTF_8 {
                         true => State::Utf8,
-                        false => State::Utf16(encoding.new_decoder_without_bom_handling()),
+                        false => State::Utf16(encoding.new_decoder_without_bom_handling(), None),
                     };
                     self.accept(&start[mark_len..], is_end);
                 }
             }
             State::Utf8 => self.decoded.extend(bytes),
-            State::Utf16(decoder) => {
+            State::Utf16(decoder, malformed) => {
                 let mut text = [0; 2 * PIECE_BYTES];
-                let (result, _, len) =
+                let (result, taken, len) =
                     decoder.decode_to_utf8_without_replacement(bytes, &mut text, is_end);
                 self.decoded.extend(&text[..len]);
                 if result != DecoderResult::InputEmpty {
-                    self.state = State::Malformed;
+                    let rest = bytes[taken..].to_vec();
+                    *malformed = Some(Malformed { rest, is_end });
                 } else if is_end {
                     // A decoder must not be used after its end, and a file may still grow.
                     *decoder = decoder.encoding().new_decoder_without_bom_handling();
                 }
             }
-            State::Malformed => {}
         }
+    }
+
+    fn is_malformed(&self) -> bool {
+        matches!(self.state, State::Utf16(_, Some(_)))
     }
 }
 
 impl Read for TextStream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match self.state {
+        match &mut self.state {
             _ if !self.decoded.is_empty() => {}
             State::Utf8 => return self.inner.read(buffer),
-            State::Malformed => {
+            State::Utf16(_, malformed @ Some(_)) => {
+                let Malformed { rest, is_end } = malformed.take().unwrap_or_default();
+                self.accept(&rest, is_end);
                 return Err(io::Error::new(ErrorKind::InvalidData, "malformed UTF-16"));
             }
-            State::Start(_) | State::Utf16(_) => {
+            State::Start(_) | State::Utf16(..) => {
                 let mut piece = [0; PIECE_BYTES];
                 let len = self.inner.read(&mut piece)?;
                 self.accept(&piece[..len], len == 0);
-                if self.decoded.is_empty() && (len > 0 || matches!(self.state, State::Malformed)) {
+                if self.decoded.is_empty() && (len > 0 || self.is_malformed()) {
                     return Err(ErrorKind::Interrupted.into());
                 }
             }
@@ -97,7 +109,7 @@ impl Read for TextStream {
 
 impl Stream for TextStream {
     fn readiness(&mut self) -> Readiness {
-        match self.decoded.is_empty() && !matches!(self.state, State::Malformed) {
+        match self.decoded.is_empty() && !self.is_malformed() {
             true => self.inner.readiness(),
             false => Readiness::Ready,
         }

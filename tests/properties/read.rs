@@ -18,17 +18,18 @@ const ROUND_TRIP: &str = "
 
 pub fn check(data: &[u8]) {
     let mut eva = sandbox::builder().input(Cursor::new(data.to_vec())).build();
-    read_as_port(&mut eva, data.len());
+    read_as_port(&mut eva, data);
     read_as_source(&mut eva, data);
 }
 
-fn read_as_port(eva: &mut Runtime, len: usize) {
+fn read_as_port(eva: &mut Runtime, data: &[u8]) {
+    let is_utf_16 = matches!(data, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]);
     let next = eva
         .run("(lambda () (let ((datum (read))) (if (eof-object? datum) '() (list datum))))")
         .unwrap();
     let round_trip = eva.run(ROUND_TRIP).unwrap();
     // Each read takes at least a byte, even one that fails.
-    for _ in 0..=len {
+    for _ in 0..=data.len() {
         match eva.call::<Vec<Value>>(&next, ()) {
             Ok(found) if found.is_empty() => return,
             Ok(found) => match eva.call::<Value>(&round_trip, found) {
@@ -36,6 +37,7 @@ fn read_as_port(eva: &mut Runtime, len: usize) {
                 Err(error) => assert!(is_limit(&error), "does not read back: {error}"),
             },
             Err(error) if is_limit(&error) => return,
+            Err(error) if is_utf_16 && error.kind() == ErrorKind::File => check_error(&error),
             Err(error) => check_read_error(&error),
         }
     }
