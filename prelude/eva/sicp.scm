@@ -27,16 +27,20 @@
     (set-car! %amb-choices (cdr untried))
     ((car untried))))
 
-;; Runs a job as %run does, and writes each value that is not void on a line. As in Racket, each
+;; Runs a job as %run does, and also writes each value that is not void on a line. As in Racket, each
 ;; form of a begin counts as a form of the top level.
 (define (%run-and-print job)
   (let ((jobs (%jobs-of-begin job)))
     (if jobs
-        (for-each %run-and-print jobs)
+        (let next ((jobs jobs))
+          (cond ((null? jobs) (if #f #f))
+                ((null? (cdr jobs)) (%run-and-print (car jobs)))
+                (else (%run-and-print (car jobs)) (next (cdr jobs)))))
         (call-with-values (lambda () (%run job))
           (lambda results
             (for-each (lambda (result)
                         (unless (void? result)
                           (write result)
                           (newline)))
-                      results))))))
+                      results)
+            (apply values results))))))
