@@ -22,7 +22,16 @@ impl<'gc> Expander<'_, 'gc> {
         syntax: Syntax<'gc>,
         role: Role,
     ) -> Outcome<'gc, Expression<'gc>> {
-        let meaning = self.meaning(name, syntax.scope);
+        self.read(name, self.meaning(name, syntax.scope), syntax, role)
+    }
+
+    fn read(
+        &mut self,
+        name: Symbol<'gc>,
+        meaning: Meaning<'gc>,
+        syntax: Syntax<'gc>,
+        role: Role,
+    ) -> Outcome<'gc, Expression<'gc>> {
         if let Meaning::Local(Binding::MacroVariable { .. }, _) = meaning {
             self.sight(Sighting::Procedural(role));
         }
@@ -44,7 +53,8 @@ impl<'gc> Expander<'_, 'gc> {
         };
         if let Some((is_defined, pending)) = self.test_of_pending(meaning, referent)
             && let outer = syntax.within(pending.outer)
-            && let Ok(outer) = deep(|| self.reference(pending.name, outer, role))
+            && let shadowed = self.shadowed_by(pending, meaning)
+            && let Ok(outer) = deep(|| self.read(pending.name, shadowed, outer, role))
         {
             let [read, outer] = [read, outer].map(|branch| self.node_at(syntax, branch));
             return Ok(Expression::If(is_defined, read, outer));
@@ -80,6 +90,21 @@ impl<'gc> Expander<'_, 'gc> {
         });
         let test = self.system_call("%defined?", &[cell]);
         Some((self.node(test), pending))
+    }
+
+    /// What the name of `pending` means until its definition has run. If `meaning` has reached
+    /// `pending` through a captured frame, that frame has the outer variable too.
+    fn shadowed_by(
+        &self,
+        pending: Gc<'gc, Provisional<'gc>>,
+        meaning: Meaning<'gc>,
+    ) -> Meaning<'gc> {
+        match (self.meaning(pending.name, pending.outer), meaning) {
+            (Meaning::Local(outer, own), Meaning::Local(_, through)) => {
+                Meaning::Local(outer, through.or(own))
+            }
+            (outer, _) => outer,
+        }
     }
 
     /// Makes the expression for a local macro that is not an operator. The macro may outlive its
@@ -130,22 +155,23 @@ impl<'gc> Expander<'_, 'gc> {
             role: if is_alias { Role::Alias } else { Role::Value },
             ..hole
         });
-        self.store(name, value.scope, node)
+        self.store(name, meaning, value.scope, node)
     }
 
     /// Makes the expression that gives `name` the value of the node `value`.
     fn store(
         &mut self,
         name: Symbol<'gc>,
+        meaning: Meaning<'gc>,
         scope: Scope<'gc>,
         value: NodeId,
     ) -> Outcome<'gc, Expression<'gc>> {
-        let meaning = self.meaning(name, scope);
         let referent = self.referent(name, meaning, scope)?;
         if let Some((is_defined, pending)) = self.test_of_pending(meaning, referent) {
             let held = self.temporary("value");
             let [first, second] = [(); 2].map(|()| self.node(Expression::Local(held)));
-            if let Ok(outer) = deep(|| self.store(pending.name, pending.outer, second)) {
+            let shadowed = self.shadowed_by(pending, meaning);
+            if let Ok(outer) = deep(|| self.store(pending.name, shadowed, pending.outer, second)) {
                 let own = self.store_in(name, referent, scope, first)?;
                 let choice = Expression::If(is_defined, self.node(own), self.node(outer));
                 return Ok(Expression::Let([(held, value)].into(), self.node(choice)));

@@ -318,6 +318,15 @@ fn the_rest_of_a_body_keeps_its_loops_and_procedures() {
 }
 
 #[test]
+fn a_macro_that_a_passed_definition_makes_keeps_the_variables_of_its_template() {
+    check(
+        "(define (f d n) (d m (syntax-rules () ((_ p q) (list q n p)))) (m (m 2 3) n))",
+        "(f define 1)",
+        "(1 1 (3 1 2))",
+    );
+}
+
+#[test]
 fn a_local_defmacro_defines_for_the_whole_body() {
     for (parameters, transformer) in [("", "`(define ,n ,v)"), ("keyword", "(list keyword n v)")] {
         let define = |body: &str| {
