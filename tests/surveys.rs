@@ -98,7 +98,7 @@ fn idle_steps_give_back_all_the_memory_of_dropped_symbols() {
 /// A step of the collector does a bounded amount of work, so a big object takes many steps.
 #[test]
 fn a_big_object_is_traced_in_many_steps() {
-    let table = "(let ((t (make-hash-table))) (do ((i 0 (+ i 1))) ((= i 300000) t) (hash-table-set! t i i)))";
+    let table = "(let ((t (make-hash-table))) (do ((i 0 (+ i 1))) ((= i 500000) t) (hash-table-set! t i i)))";
     for big in ["(make-vector 1000000 0)", table] {
         let mut eva = Runtime::new();
         eva.run(&format!("(define big {big})")).unwrap();
