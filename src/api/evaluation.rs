@@ -237,6 +237,7 @@ impl Runtime {
         match request {
             HeapRequest::CollectSome => self.heap.pay().map_err(Error::of_stop),
             HeapRequest::CollectAll => self.heap.collect_for_program().map_err(Error::of_stop),
+            HeapRequest::MakeRoom => self.heap.make_room().map_err(Error::of_stop),
             HeapRequest::Survey(question) => self.survey(question),
         }
     }

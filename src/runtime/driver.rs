@@ -47,7 +47,10 @@ pub(crate) enum Yield<'gc> {
 pub(crate) enum HeapRequest {
     /// The collector is due to do its share of work for what has been allocated.
     CollectSome,
+    /// The program has asked for a full collection, and pays for it in steps.
     CollectAll,
+    /// A full collection must make room for a call that has failed.
+    MakeRoom,
     Survey(Question),
 }
 
@@ -68,12 +71,14 @@ pub(crate) fn run<'gc>(
         if let Err(stop) = meter.check() {
             return Yield::Stopped(stop);
         }
-        if meter.steps() >= pace.pause_at {
+        // A suspended call would forget that it has had its collection, and ask again for ever.
+        if meter.steps() >= pace.pause_at && !machine.is_retry {
             return Yield::Suspended(machine.suspend(cx));
         }
         // A slice ends one step after its fuel does.
         let last_step = meter.step_limit.get().min(pace.pause_at - 1);
-        meter.begin_slice((last_step - meter.steps()).min(pace.slice_fuel as u64) as i64);
+        let steps_left = last_step.saturating_sub(meter.steps());
+        meter.begin_slice(steps_left.min(pace.slice_fuel as u64) as i64);
         let exit = match observation {
             None => machine.run(cx, Unobserved),
             Some(observation) => observation.run_slice(cx, machine),
@@ -112,6 +117,7 @@ fn serve<'gc>(cx: Context<'gc>, machine: &mut Machine<'gc>, exit: Exit<'gc>) -> 
         Exit::Stopped(stop) => return Some(Yield::Stopped(stop)),
         Exit::Host(function) => return Some(Yield::Host(function)),
         Exit::Collect => return Some(Yield::Heap(HeapRequest::CollectAll)),
+        Exit::CollectAndRetry => return Some(Yield::Heap(HeapRequest::MakeRoom)),
         Exit::Census => return Some(Yield::Heap(HeapRequest::Survey(Question::Census))),
         Exit::Retainers(value) => {
             // The survey replaces this provisional answer.

@@ -49,6 +49,8 @@ pub(crate) enum Exit<'gc> {
     Stopped(Stop),
     /// The driver should run a full collection, and then the machine again.
     Collect,
+    /// Like `Collect`, but to repeat a call that lacked room. The program is not charged steps for it.
+    CollectAndRetry,
     /// This closure is about to be called, and needs new code.
     Compile(Closure<'gc>),
     /// The operator that this code checks at this `Pc` is this macro, which needs an expansion there.
@@ -116,7 +118,7 @@ pub(crate) struct Machine<'gc> {
     /// The depth limit has been reported, and the error's handler may now go a little deeper.
     has_overflowed: bool,
     /// The next instruction or call has failed once, and the heap has been collected since.
-    is_retry: bool,
+    pub is_retry: bool,
     /// The last call that an instruction began was made by Eva's own code.
     caller_is_builtin: bool,
 }
@@ -237,7 +239,7 @@ impl<'gc> Machine<'gc> {
             Thrown::Stop(stop) => return Some(Exit::Stopped(stop)),
             Thrown::Retry(_) => {
                 self.is_retry = true;
-                return Some(Exit::Collect);
+                return Some(Exit::CollectAndRetry);
             }
             Thrown::Fault(fault) => fault.into_condition(cx).into(),
             Thrown::Object(object) => object,

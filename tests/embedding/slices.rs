@@ -231,3 +231,19 @@ fn an_interrupt_that_inlined_arithmetic_notices_is_not_lost() {
     let error = eva.run("(let () (newline) (* huge huge))").unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Interrupted);
 }
+
+#[test]
+fn the_heap_limit_is_reached_in_slices_of_any_size() {
+    for slice in [1, 100, 10_000] {
+        let mut eva = Runtime::builder()
+            .max_heap(4 << 20)
+            .max_steps(1_000_000)
+            .build();
+        let hoard = "(let hoard ((all '())) (hoard (cons (make-vector 1000) all)))";
+        let mut script = eva.open_text("hoard", hoard).unwrap();
+        let error = std::iter::repeat_with(|| eva.run_for(&mut script, slice))
+            .find_map(Result::err)
+            .unwrap();
+        assert_eq!(error.kind(), ErrorKind::HeapLimit, "in slices of {slice}");
+    }
+}

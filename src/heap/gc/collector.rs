@@ -177,9 +177,14 @@ where
         _ = self.collect_unless(|_| Ok(()));
     }
 
-    /// Like `collect_all`, at the program's request: it takes steps, and can be interrupted.
+    /// Like `collect_all`, while a program runs: it can be interrupted.
+    pub fn make_room(&mut self) -> Result<(), Stop> {
+        self.collect_unless(Meter::check)
+    }
+
+    /// Like `make_room`, at the program's request: it takes steps.
     pub fn collect_for_program(&mut self) -> Result<(), Stop> {
-        self.collect_unless(Meter::check)?;
+        self.make_room()?;
         self.meter(Meter::pay_for_collection);
         Ok(())
     }
