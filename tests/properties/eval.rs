@@ -19,6 +19,8 @@ const UNREPEATABLE: &[&str] = &[
     "retainers",
     "hash",
     "write-dot",
+    // Its number also counts the syntax trees that have been made, including those made again.
+    "gensym",
 ];
 
 pub fn check(data: &[u8]) {
