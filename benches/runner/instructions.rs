@@ -100,12 +100,12 @@ impl Counter<'_> {
             ]);
         }
         if self.suite.wants(SECTION, "local-defmacro") {
-            // The first turn compiles the procedures, so it is in both of the counts.
+            // Compiling, and the rehearsal's trial of the first turns, are in both of the counts.
             let [global, local] = ["with-global", "with-local"].map(|procedure| {
-                let [one, many] = [1, 1 + DEFMACRO_TURNS].map(|turns| {
+                let [fewer, more] = [DEFMACRO_TURNS, 2 * DEFMACRO_TURNS].map(|turns| {
                     self.after_file("local-defmacro", &format!("(run {procedure} {turns})"))
                 });
-                Some((many? - one?) / f64::from(DEFMACRO_TURNS))
+                Some((more? - fewer?) / f64::from(DEFMACRO_TURNS))
             });
             others.extend([
                 ("a turn that calls a user of a global `defmacro`", global),
