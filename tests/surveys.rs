@@ -107,3 +107,20 @@ fn a_big_object_is_traced_in_many_steps() {
         assert!(steps > 10, "{big} took {steps} steps");
     }
 }
+
+#[test]
+fn a_deep_stack_moves_to_the_heap_in_batches_that_do_not_grow() {
+    // A batch shows as a jump in the bytes allocated from one call to the next.
+    let program = "
+        (define largest 0)
+        (define (allocated) (cdr (assq 'allocated-bytes (gc-stats))))
+        (define (descend n before)
+          (let ((now (allocated)))
+            (set! largest (max largest (- now before)))
+            (if (= n 0) 0 (+ 1 (descend (- n 1) now)))))
+        (descend 300000 (allocated))
+        largest";
+    let mut eva = Runtime::builder().heap_growth(1000).build();
+    let largest: usize = eva.eval(program).unwrap();
+    assert!((100_000..1_000_000).contains(&largest), "{largest} bytes");
+}

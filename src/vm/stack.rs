@@ -74,7 +74,11 @@ impl<'gc> Machine<'gc> {
         self.make_room(registers);
         // The bottom frame does not count, because if it were huge, each of its calls would move it.
         if self.base > STACK_LIMIT && self.base - self.end_of_frame(0) > STACK_LIMIT {
+            let room = self.stack.len() - self.base;
             self.save_frames(cx, registers);
+            // Calls come here only at the end of the stack. If it stayed longer each time, so
+            // would the pause in which its frames move.
+            self.stack.truncate(room.max(STACK_LIMIT + 2 * WINDOW));
         }
     }
 
