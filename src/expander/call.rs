@@ -314,4 +314,35 @@ impl<'gc> Expander<'_, 'gc> {
         self.fill(hole.node, call);
         Ok(())
     }
+
+    /// Compiles the expression `syntax` as a use of `begin` that is expanded when the VM reaches it.
+    pub(super) fn postponed_call(
+        &mut self,
+        syntax: Syntax<'gc>,
+        hole: Hole<'gc>,
+    ) -> Outcome<'gc, ()> {
+        if self.cx.is_rehearsing() {
+            self.sight_unseen_templates(syntax)?;
+        }
+        let least = match self.sight_written_macros(syntax)? {
+            true => Exposure::All,
+            false => Exposure::Named,
+        };
+        let begin = self.cx.system("begin");
+        let form = self.cx.list([begin, syntax.form]);
+        let (nodes, callee) = (
+            vec![self.constant(begin)],
+            Callee::new(Openness::Foreseen, least),
+        );
+        let call = self.with_site(
+            nodes,
+            Syntax { form, ..syntax },
+            callee,
+            SiteKind::Call,
+            hole,
+        );
+        self.work.tree[hole.node].place = syntax.place;
+        self.fill(hole.node, call);
+        Ok(())
+    }
 }

@@ -8,7 +8,7 @@
 //! Scheme code: to apply a procedural macro, it returns a `Step` that asks its caller to.
 //!
 //! Start reading at `top_level`, which begins a job, and then `expression`, `body` and `forms`.
-//! `reach` and `late_definitions` are about the macros that turn up only at run time.
+//! `reach`, `speculation` and `late_definitions` are about the macros that turn up only at run time.
 
 mod body;
 mod build;
@@ -23,6 +23,7 @@ mod procedural;
 mod reach;
 mod resolve;
 mod rules;
+mod speculation;
 mod syntax;
 mod top_level;
 mod variables;
@@ -85,7 +86,14 @@ impl<'gc> Expander<'_, 'gc> {
     fn run(&mut self) -> Outcome<'gc, Step<'gc>> {
         while let Some(task) = self.work.tasks.pop() {
             self.cx.work(TASK_STEPS)?;
-            let outcome = self.attempt(task);
+            self.track_speculation(&task);
+            let allocated = &self.cx.state.meter.allocated;
+            let before = allocated.get();
+            let mut outcome = self.attempt(task);
+            if let Ok(None) = outcome {
+                let paid = self.pay_for_task(allocated.get().wrapping_sub(before));
+                outcome = paid.map(|()| None);
+            }
             let has_stopped =
                 matches!(&outcome, Err(throw) if !matches!(*throw.0, Thrown::Fault(_)));
             if self.work.must_restart && !has_stopped {
@@ -123,7 +131,7 @@ impl<'gc> Expander<'_, 'gc> {
             ),
         };
         if syntax.depth > MAX_DEPTH {
-            return Err(too_deep().at(syntax.place));
+            return self.stop_at_depth(task, syntax).map(|()| None);
         }
         let older_tasks = self.work.tasks.len();
         let outcome = match task {

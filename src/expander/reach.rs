@@ -160,9 +160,8 @@ fn leading_names(rule: &Rule<'_>, template: &Template<'_>) -> Option<[usize; 2]>
 }
 
 impl<'gc> Expander<'_, 'gc> {
-    /// Looks through `syntax`, which could not be expanded, for the macros that reach every
-    /// variable. Notes those that stand where values do, and returns whether there are any at all.
-    pub(super) fn sight_written_macros(&mut self, syntax: Syntax<'gc>) -> Outcome<'gc, bool> {
+    /// Lists what the names in `syntax` stand for as it is written, each with its position.
+    fn written_values(&self, syntax: Syntax<'gc>) -> Outcome<'gc, Vec<(GcValue<'gc>, Position)>> {
         let (cx, mut names) = (self.cx, HashSet::new());
         each_symbol(
             cx,
@@ -174,11 +173,30 @@ impl<'gc> Expander<'_, 'gc> {
                 }
             },
         )?;
-        let mut reaches_all = false;
-        for (name, position) in names {
-            let Some(value) = value_named(cx, name, syntax.scope) else {
-                continue;
-            };
+        let value = |(name, position)| Some((value_named(cx, name, syntax.scope)?, position));
+        Ok(names.into_iter().filter_map(value).collect())
+    }
+
+    /// Notes that the templates of the program's macros in `syntax`, which has not been expanded, may
+    /// use as a value any macro that they lead to.
+    pub(super) fn sight_unseen_templates(&mut self, syntax: Syntax<'gc>) -> Outcome<'gc, ()> {
+        self.sight(Sighting::Procedural(Role::Applied));
+        for (value, _) in self.written_values(syntax)? {
+            if let Some(Transformer::Rules(_, home)) =
+                value.as_macro().map(|found| found.transformer)
+                && !home.environment().is_builtin()
+            {
+                self.value(value, Role::Value);
+            }
+        }
+        Ok(())
+    }
+
+    /// Looks through `syntax`, which could not be expanded, for the macros that reach every
+    /// variable. Notes those that stand where values do, and returns whether there are any at all.
+    pub(super) fn sight_written_macros(&mut self, syntax: Syntax<'gc>) -> Outcome<'gc, bool> {
+        let (cx, mut reaches_all) = (self.cx, false);
+        for (value, position) in self.written_values(syntax)? {
             if value
                 .as_macro()
                 .is_some_and(|found| reach(cx, found) == Exposure::All)

@@ -22,9 +22,10 @@ use crate::heap::{
 /// The body of the root procedure, which is the first node of a tree.
 const ROOT_BODY: NodeId = NodeId(0);
 
-fn new_tree(cx: Context<'_>) -> Tree<'_> {
+fn new_tree<'gc>(cx: Context<'gc>, purpose: &Purpose<'gc>) -> Tree<'gc> {
     let mut tree = Tree {
         serial: cx.next_serial(),
+        postponements: purpose.postponements(),
         ..Tree::default()
     };
     let clause = Clause {
@@ -47,10 +48,11 @@ fn new_work<'gc>(
         expands_local_macros: !matches!(purpose, Purpose::Transformer { .. })
             && !environment.is_builtin()
             && !cx.settings().lazy,
+        tree: new_tree(cx, &purpose),
         purpose,
         environment,
-        tree: new_tree(cx),
         tasks: Vec::new(),
+        speculation: None,
         waiting: None,
         assumptions: Default::default(),
         listing: None,
@@ -296,7 +298,8 @@ impl<'gc> Expander<'_, 'gc> {
     /// Drops the tree and begins again, with what has been learned about the macros that it uses.
     pub(super) fn restart(&mut self) -> Outcome<'gc, ()> {
         let work = &mut *self.work;
-        (work.tree, work.waiting, work.must_restart) = (new_tree(self.cx), None, false);
+        work.tree = new_tree(self.cx, &work.purpose);
+        (work.waiting, work.speculation, work.must_restart) = (None, None, false);
         work.tasks.clear();
         work.assumptions.clear();
         if let Purpose::Use(usage) = &mut work.purpose {

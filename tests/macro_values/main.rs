@@ -2,6 +2,7 @@
 //! they can name.
 
 mod meaning;
+mod recursion;
 mod space;
 
 use eva::{Builder, Dialect, Error, KeepScopes, Runtime};

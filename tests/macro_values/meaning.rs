@@ -56,7 +56,7 @@ fn check_late(definitions: &str, expression: &str, expected: &str, late: Late) {
 }
 
 #[track_caller]
-fn check(definitions: &str, expression: &str, expected: &str) {
+pub(super) fn check(definitions: &str, expression: &str, expected: &str) {
     check_late(definitions, expression, expected, Late::Works);
 }
 

@@ -8,7 +8,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::{
     Assumption, Block, HeldMacro, Listing, Macro, NodeId, ProcedureSource, Provisional, RestOfBody,
-    Role, Scope, Tree, VariableId, VariableKey,
+    Role, Scope, Tree, TreeSize, VariableId, VariableKey,
 };
 use crate::bytecode::FrameLocation;
 use crate::heap::{
@@ -73,6 +73,7 @@ pub(crate) struct Work<'gc> {
     pub tree: Tree<'gc>,
     /// A stack of tasks: the last is done next.
     pub tasks: Vec<Task<'gc>>,
+    pub speculation: Option<Speculation<'gc>>,
     pub waiting: Option<Box<PendingTransform<'gc>>>,
     /// What the expansion has assumed about each global, keyed by the global's address.
     pub assumptions: HashMap<usize, (Gc<'gc, Global<'gc>>, Assumption<'gc>)>,
@@ -93,6 +94,21 @@ pub(crate) struct Work<'gc> {
     /// A local `defmacro` may be expanded along with its uses. This is turned off when one proves
     /// to be more than called.
     pub expands_local_macros: bool,
+}
+
+/// The expansion in progress of a form that may never be evaluated as it is written.
+/// `expander::speculation` has the logic.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Speculation<'gc> {
+    pub syntax: Syntax<'gc>,
+    pub hole: Hole<'gc>,
+    /// How many of the tasks on the stack are for other forms.
+    pub older_tasks: usize,
+    pub older_tree: TreeSize,
+    pub cost: usize,
+    /// The cost at which to consider giving up.
+    pub allowance: usize,
 }
 
 /// What the root procedure of a tree is made from.
@@ -151,6 +167,15 @@ pub(crate) enum Purpose<'gc> {
     /// The transformer of a local `defmacro`. Unless it uses a local variable, it can be called
     /// while the body around it is expanded.
     Transformer { uses_locals: bool },
+}
+
+impl Purpose<'_> {
+    /// The `postponements` of the caller's tree, if this is an expansion at run time.
+    pub fn postponements(&self) -> usize {
+        let Self::Use(usage) = self else { return 0 };
+        let tree = usage.caller.unit.tree.as_ref();
+        tree.map_or(0, |tree| tree.postponements)
+    }
 }
 
 /// The macro that the VM found as the operator of a call, and the code that made the call.

@@ -18,7 +18,7 @@ mod watch;
 pub(crate) use exposure::{Exposure, Keeping, Role, Sighting, Verdict};
 pub(crate) use job::{
     BodyItem, BodyScan, Contested, Hole, ItemKind, Job, MacroUse, Offer, Origin, PendingTransform,
-    Purpose, RecursiveUse, Syntax, Task, TopLevelForm, Work,
+    Purpose, RecursiveUse, Speculation, Syntax, Task, TopLevelForm, Work,
 };
 pub(crate) use listing::Listing;
 pub(crate) use macros::{
@@ -29,7 +29,7 @@ pub(crate) use rehearsal::{Check, Rehearsal, Trial};
 pub(crate) use scope::{Binding, Block, Capture, Provisional, Scope};
 pub(crate) use tree::{
     Clause, Expression, Lambda, LambdaId, Node, NodeId, Openness, Ownership, RestOfBody, Site,
-    SiteId, SiteKind, Statement, Tree, VariableId, VariableKey,
+    SiteId, SiteKind, Statement, Tree, TreeSize, VariableId, VariableKey,
 };
 pub(crate) use unit::{Assumption, ProcedureSource, Unit, Version};
 pub(crate) use watch::Watch;

@@ -93,9 +93,44 @@ pub(crate) struct Tree<'gc> {
     /// In the expansion of a macro at run time, the caller's variables that the expansion
     /// uses.
     pub borrowed: hashbrown::HashMap<VariableKey, VariableId>,
+    /// How many forms, each inside the expansion of the last, were left until run time on the way
+    /// to this tree and in it.
+    pub postponements: usize,
+}
+
+/// The lengths of a tree's tables at some moment.
+#[derive(Clone, Copy, Collect)]
+#[collect(require_static)]
+pub(crate) struct TreeSize {
+    pub nodes: usize,
+    variables: usize,
+    lambdas: usize,
+    sites: usize,
 }
 
 impl<'gc> Tree<'gc> {
+    pub fn size(&self) -> TreeSize {
+        TreeSize {
+            nodes: self.nodes.len(),
+            variables: self.variables.len(),
+            lambdas: self.lambdas.len(),
+            sites: self.sites.len(),
+        }
+    }
+
+    /// Removes the nodes, variables, procedures and sites that were added since the tree had `size`.
+    pub fn truncate(&mut self, size: TreeSize) {
+        self.nodes.truncate(size.nodes);
+        self.variables.truncate(size.variables);
+        self.lambdas.truncate(size.lambdas);
+        self.sites.truncate(size.sites);
+        let remains = |variable: &VariableId| variable.index() < size.variables;
+        self.borrowed.retain(|_, variable| remains(variable));
+        for clause in &mut self[LambdaId::ROOT].clauses {
+            clause.parameters.retain(remains);
+        }
+    }
+
     pub fn new_variable(&mut self, name: Symbol<'gc>) -> VariableId {
         let variable = VariableId(self.variables.len() as u32);
         self.add_variable(Variable {

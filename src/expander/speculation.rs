@@ -1,0 +1,196 @@
+//! Limits the work of expanding code that may never be evaluated as it is written.
+//!
+//! A macro may take the operands of an open call as data, or rebind the names in them. So to expand
+//! one ahead of time is a *speculation*, and it may have no end although the program does. One that
+//! costs too much is given up, and its form is *postponed*: it is expanded if the program reaches it.
+//!
+//! A macro that really has no end would then be postponed for ever. So a tree counts the
+//! postponements that led to it, and after too many it is expanded in full, up to `MAX_DEPTH`.
+
+use hashbrown::HashSet;
+
+use super::{Expander, too_deep};
+use crate::heap::syntax::{
+    BodyItem, BodyScan, Expression, Hole, ItemKind, NodeId, Purpose, Speculation, Statement,
+    Syntax, Task,
+};
+use crate::heap::{Context, GcValue, Outcome, View};
+
+/// A speculation's cost is the bytes that it allocates, and this many for each task.
+const TASK_COST: usize = 128;
+/// A speculation may cost this, and `COST_PER_PAIR` for each pair of its form. Few macros that end
+/// cost as much.
+const BASE_COST: usize = 2 << 20;
+const COST_PER_PAIR: usize = 16 << 10;
+/// What it may cost after a postponement, when a macro with no end is likely to be near.
+const WARY_COST: usize = 128 << 10;
+/// What it may cost in a check, which must reach `MAX_DEPTH` to report a macro with no end.
+const CHECK_COST: usize = 256 << 20;
+const MAX_POSTPONEMENTS: usize = 256;
+/// Each postponement searches its whole form, so it counts once more for this many pairs.
+const PAIRS_PER_POSTPONEMENT: usize = 1000;
+
+impl<'gc> Expander<'_, 'gc> {
+    /// Ends the speculation whose tasks are done, and begins one if `task` calls for it. `task` has
+    /// just been taken from the stack.
+    pub(super) fn track_speculation(&mut self, task: &Task<'gc>) {
+        let (work, older_tasks) = (&*self.work, self.work.tasks.len());
+        if matches!(&work.speculation, Some(current) if current.older_tasks <= older_tasks) {
+            return;
+        }
+        self.work.speculation = match *task {
+            Task::Expression(syntax, hole) if self.may_postpone(syntax, hole) => {
+                Some(Speculation {
+                    syntax,
+                    hole,
+                    older_tasks,
+                    older_tree: self.work.tree.size(),
+                    cost: 0,
+                    allowance: WARY_COST,
+                })
+            }
+            _ => None,
+        };
+    }
+
+    fn may_postpone(&self, syntax: Syntax<'gc>, hole: Hole<'gc>) -> bool {
+        syntax.defers_errors
+            && syntax.form.as_pair().is_some()
+            && self.work.listing.is_none()
+            && !self.is_builtin()
+            && self.work.purpose.postponements() < MAX_POSTPONEMENTS
+            // The compiler relies on a variable that is defined by a `lambda` to hold a procedure.
+            && !(hole.name.is_some() && self.is_lambda(syntax))
+    }
+
+    /// Adds a task that `allocated` these bytes to the speculation, if there is one, and gives that up
+    /// if it has cost too much.
+    pub(super) fn pay_for_task(&mut self, allocated: usize) -> Outcome<'gc, ()> {
+        let Some(current) = &mut self.work.speculation else {
+            return Ok(());
+        };
+        current.cost += TASK_COST + allocated;
+        if current.cost <= current.allowance || current.older_tasks == self.work.tasks.len() {
+            return Ok(());
+        }
+        let current = *current;
+        let pairs = count_pairs(self.cx, current.syntax.form)?;
+        let allowance = match self.work.tree.postponements {
+            0 if self.is_checking_plain_code(&current) => CHECK_COST,
+            0 => BASE_COST.saturating_add(pairs.saturating_mul(COST_PER_PAIR)),
+            _ => WARY_COST,
+        };
+        if current.cost > allowance {
+            return self.postpone(current, pairs);
+        }
+        self.work.speculation = Some(Speculation {
+            allowance,
+            ..current
+        });
+        Ok(())
+    }
+
+    /// Whether this is a check, and no call in `current` so far can meet a passed macro.
+    fn is_checking_plain_code(&self, current: &Speculation<'gc>) -> bool {
+        let tree = &self.work.tree;
+        // An operator that has yet to be expanded is a constant.
+        let is_plain = |operator: NodeId| {
+            matches!(
+                tree[operator].expression,
+                Expression::Global(_) | Expression::Constant(_)
+            )
+        };
+        let mut nodes = tree.nodes[current.older_tree.nodes..].iter();
+        self.cx.is_checking()
+            && !nodes.any(|node| {
+                matches!(&node.expression, Expression::Call(parts, Some(site))
+                    if tree[*site].is_open() && !is_plain(parts[0]))
+            })
+    }
+
+    /// Deals with `task`, whose form `syntax` is deeper than `MAX_DEPTH`. That is an error at once only
+    /// if the code is sure to mean what it seems to.
+    pub(super) fn stop_at_depth(
+        &mut self,
+        task: Task<'gc>,
+        syntax: Syntax<'gc>,
+    ) -> Outcome<'gc, ()> {
+        match (self.work.speculation, task) {
+            (Some(current), _) if self.is_checking_plain_code(&current) => {
+                self.discard(&current);
+                let raise = self.failure(too_deep().at(syntax.place), true)?;
+                let body = Expression::Body([Statement::run(raise)].into());
+                self.fill(current.hole.node, body);
+                Ok(())
+            }
+            (Some(current), _) => {
+                let pairs = count_pairs(self.cx, current.syntax.form)?;
+                self.postpone(current, pairs)
+            }
+            (None, Task::Body(scan))
+                if (scan.defers_errors || syntax.defers_errors)
+                    && !scan.unread.is_empty()
+                    && self.work.listing.is_none()
+                    && self.work.purpose.postponements() == 0 =>
+            {
+                self.cut_body_short(scan, syntax)
+            }
+            _ => Err(too_deep().at(syntax.place)),
+        }
+    }
+
+    /// Ends `scan` with an error in place of the statement `whole`, which expands without end. If an
+    /// earlier statement shadows the macro, the rest of the body is expanded again without it.
+    fn cut_body_short(
+        &mut self,
+        mut scan: Box<BodyScan<'gc>>,
+        whole: Syntax<'gc>,
+    ) -> Outcome<'gc, ()> {
+        let kind = ItemKind::Failure(self.failure(too_deep().at(whole.place), true)?);
+        scan.items.push(BodyItem { whole, kind });
+        scan.unread.clear();
+        self.work.tasks.push(Task::Body(scan));
+        self.work.tree.postponements = self.work.tree.postponements.max(1);
+        Ok(())
+    }
+
+    /// Gives up `current`, whose form has this many `pairs`, and leaves the form until run time.
+    fn postpone(&mut self, current: Speculation<'gc>, pairs: usize) -> Outcome<'gc, ()> {
+        self.discard(&current);
+        let count = self.work.purpose.postponements() + 1 + pairs / PAIRS_PER_POSTPONEMENT;
+        self.work.tree.postponements = self.work.tree.postponements.max(count);
+        self.postponed_call(current.syntax, current.hole)
+    }
+
+    /// Removes the tasks of `current`, and all that it has added to the tree but its sightings.
+    fn discard(&mut self, current: &Speculation<'gc>) {
+        let nodes = current.older_tree.nodes;
+        self.work.speculation = None;
+        self.work.tasks.truncate(current.older_tasks);
+        self.work.tree.truncate(current.older_tree);
+        if let Purpose::Use(usage) = &mut self.work.purpose {
+            usage.fetched.retain(|(_, node)| node.index() < nodes);
+        }
+    }
+}
+
+/// Counts the pairs in `form` and the elements of its vectors. A shared part counts once.
+fn count_pairs<'gc>(cx: Context<'gc>, form: GcValue<'gc>) -> Outcome<'gc, usize> {
+    let (mut count, mut pending, mut seen) = (0, vec![form], HashSet::new());
+    while let Some(value) = pending.pop() {
+        let length = match value.view() {
+            View::Pair(pair) if seen.insert(value) => {
+                pending.extend([pair.car(), pair.cdr()]);
+                1
+            }
+            View::Vector(vector) if seen.insert(value) => {
+                pending.extend(vector.iter());
+                vector.len()
+            }
+            _ => continue,
+        };
+        cx.work(length)?;
+        count += length;
+    }
+    Ok(count)
+}

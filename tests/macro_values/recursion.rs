@@ -1,0 +1,107 @@
+//! Macros that expand without end, or nearly, among the operands of an open call.
+
+use eva::KeepScopes::{Always, Auto, Needed};
+
+use super::meaning::check;
+use super::{builder, by_entries, whole};
+
+/// Defines `m` with one rule, whose template can call `r` to get `passed`.
+fn passing(passed: &str, body: &str) -> String {
+    format!("(define-syntax m (syntax-rules () ((_ p) ((lambda (r) {body}) {passed}))))")
+}
+
+const COUNT: &str = "(r m ((i p)) (if (> i 2) i (m (+ i 1))))";
+const ENDLESS: &str = "(define-syntax again (syntax-rules () ((_) (again))))
+                       (define-syntax fork (syntax-rules () ((_) (+ (fork) (fork)))))
+                       (define-syntax grow (syntax-rules () ((_ x ...) (grow x ... x ...))))";
+
+#[test]
+fn a_passed_macro_may_rebind_the_macro_that_uses_it() {
+    check(&passing("let", COUNT), "(m 0)", "3");
+    let local = format!("(define (f g) {} (g (m 0)))", passing("let", COUNT));
+    check(&local, "(f -)", "-3");
+    let branching = "(r m ((i p)) (if (< i 2) i (+ (m (- i 1)) (m (- i 2)))))";
+    check(&passing("let", branching), "(m 10)", "55");
+    let doubling = "(r m ((i p)) (if (> i 9) (- i p) (list (m (+ p p p i)) p)))";
+    check(&passing("let", doubling), "(m 3)", "(9 3)");
+}
+
+#[test]
+fn macros_may_recur_through_each_other() {
+    let mutual = "(letrec-syntax ((a (syntax-rules () ((_ r n) (r (= n 0) 'even (b r (- n 1))))))
+                                  (b (syntax-rules () ((_ r n) (r (= n 0) 'odd (a r (- n 1)))))))
+                    (lambda (r n) (a r n)))";
+    check(&format!("(define f {mutual})"), "(f if 3)", "odd");
+}
+
+#[test]
+fn a_passed_definition_may_shadow_a_macro_with_no_end() {
+    let defining = "(r (m i) (if (> i 2) i (m (+ i 1)))) (m p)";
+    check(&passing("define", defining), "(m 0)", "3");
+    let program = format!("{ENDLESS} (define (f d x) (d (again) x) (again)) (f define 7)");
+    assert_eq!(whole(builder(Auto), &program).unwrap(), "7");
+}
+
+#[test]
+fn an_operand_with_no_end_may_be_data() {
+    check(
+        &format!("{ENDLESS} (define (f q) (q ((again) (fork) (grow 1))))"),
+        "(f quote)",
+        "((again) (fork) (grow 1))",
+    );
+    let program = format!(
+        "{ENDLESS} (define (f o) (o 1 (fork) (grow 1) (lambda () (again))))
+                 (f (syntax-rules () ((_ a . rest) a)))"
+    );
+    let small = builder(Auto).max_heap(16 << 20);
+    assert_eq!(whole(small, &program).unwrap(), "1");
+}
+
+#[test]
+fn a_postponed_operand_reads_and_assigns_its_variables() {
+    let definitions = format!(
+        "{} (defmacro (get) 'z)
+         (define (f g x z) (let ((y 1)) (lambda () (g (begin (set! x (m y)) (get))) (list x y))))
+         (define (h g z) (lambda () (g (+ (m 0) (get)))))",
+        passing("let", COUNT)
+    );
+    check(&definitions, "(list ((f - 0 5)) ((h - 4)))", "((3 1) -7)");
+}
+
+#[test]
+fn a_macro_with_no_end_is_an_error_where_it_is_reached() {
+    let nesting = "(define-syntax nest (syntax-rules () ((_ g x) (g (nest g (+ x 1))))))";
+    for (operand, passed, when) in [
+        ("(again)", "list", Auto),
+        ("(fork)", "begin", Needed),
+        ("(nest g 0)", "list", Always),
+        ("(nest g 0)", "begin", Auto),
+    ] {
+        let program = format!("{nesting} {ENDLESS} (define (f g) (g {operand})) (f {passed})");
+        let error = whole(builder(when).max_heap(128 << 20), &program).unwrap_err();
+        assert!(error.message().ends_with("without end?"), "{error}");
+        assert!(error.location().is_some(), "{error}");
+    }
+}
+
+#[test]
+fn a_long_expansion_that_ends_keeps_no_unnamed_variable() {
+    // The first macro takes a step for each operand, and the second takes 2 to the power of that.
+    let macros = "(define-syntax chain (syntax-rules () ((_ g) 0) ((_ g a b ...) (g a (chain g b ...)))))
+                  (define-syntax tree (syntax-rules () ((_ g) 1) ((_ g a b ...) (g (tree g b ...) (tree g b ...)))))";
+    for (name, count, expected) in [("chain", 2000, 2000), ("tree", 13, 8192)] {
+        let program = format!(
+            "{macros} (define watcher #f)
+             (define (make) (let ((unused (list 'big))) (set! watcher (make-weak-box unused))
+                              (lambda (g) ({name} g {}))))
+             (define closure (make))
+             (collect-garbage)
+             (list (closure +) (pair? (weak-box-value watcher)))",
+            "1 ".repeat(count)
+        );
+        for run in [whole, by_entries] {
+            let got = run(builder(Auto), &program).unwrap();
+            assert_eq!(got, format!("({expected} #f)"));
+        }
+    }
+}
