@@ -1,24 +1,14 @@
 ;;; eval, load and libraries (R7RS 5.6 and 6.12), and procedural macros.
 
-;; Takes a job of the expander's through all its steps, and returns the value of its form. The loop
-;; is in Scheme because the steps call transformers and run forms, which a builtin cannot do.
-(define (%run job)
-  (let ((step (%advance job)))
-    (if (eq? (car step) 'call)
-        ((cdr step))
-        (if (eq? (car step) 'return) (cdr step) (%run-rare-step job (car step) (cdr step))))))
+;; The builtin %run takes a job of the expander's through its steps. It cannot call a transformer or
+;; run several forms, so it has one of the next three procedures called in its place.
+(define (%transform-and-run job request)
+  (%deliver-expansion! job request (list (apply (car request) (cdr request))))
+  (%run job))
 
-;; Every runtime compiles %run, so the steps that most never take are kept out of it.
-(define (%run-rare-step job kind subject)
-  (case kind
-    ((split) (%run-each subject))
-    ((transform)
-     (%deliver-expansion! job subject (list (apply (car subject) (cdr subject))))
-     (%run job))
-    ((try)
-     (%deliver-expansion! job subject (%try-transformer subject))
-     (%run job))
-    (else (%run job))))
+(define (%try-and-run job request)
+  (%deliver-expansion! job request (%try-transformer request))
+  (%run job))
 
 (define (%run-each jobs)
   (cond ((null? jobs) (begin))

@@ -1,59 +1,90 @@
 //! Compiling and expanding on the machine's behalf.
 //!
 //! Expansion may have to call a macro's transformer, which is Scheme code, and the machine never
-//! re-enters itself. So an expansion in progress is kept in a heap object, a `Job`. The prelude's
-//! `%run` calls `%advance` on the job until it is done, and calls transformers in between. Nothing
-//! in this file runs Scheme code.
+//! re-enters itself. So an expansion in progress is kept in a heap object, a `Job`. `%run` works on the
+//! job, and then has the machine make a call in its place: of the finished form, or of a procedure of
+//! the prelude that calls a transformer and `%run` again. Nothing in this file runs Scheme code.
 
 use gc_arena::Gc;
 
 use super::{checking, macro_uses, rehearsal};
-use crate::builtins::declare::builtins;
+use crate::builtins::declare::{builtins, expect};
 use crate::compiler;
 use crate::expander::{self, Step, listing};
 use crate::heap::syntax::{LambdaId, Purpose, Sighting, Unit, Work};
-use crate::heap::{Closure, Context, GcValue, Global, Job, Outcome, Pair, Throw, edit};
+use crate::heap::{Closure, Context, Control, GcValue, Global, Job, Outcome, Pair, Throw, edit};
 
 builtins! {
-    /// Works on `job`, and returns a pair of the next action for `%run` and its operand.
-    "%advance"(cx, job: Gc<Job>) {
-        let work = edit!(cx, job => Job.work).take();
-        let work = work.or_else(|| Some(Box::new(expander::start_form(cx, job.form?))));
-        let mut work = work.ok_or_else(reentered)?;
-        let advance = if work.listing.is_some() { listing::advance } else { expander::advance };
-        let step = match advance(cx, &mut work) {
-            Err(throw) if throw.wants_descriptors() => {
-                // The VM collects, and calls this builtin again.
-                *edit!(cx, job => Job.work) = Some(work);
-                return Err(throw);
-            }
-            step => step?,
-        };
-        let (action, subject) = match step {
-            Step::Paused => ("advance", GcValue::VOID),
-            Step::Transform { request, may_fail } => {
-                checking::prepare_transformer(cx, request);
-                (if may_fail { "try" } else { "transform" }, request)
-            }
-            Step::Forms(forms) => {
-                let jobs = cx.list(forms.into_iter().map(|form| Job::of_form(cx, form).into()));
-                return Ok(cx.cons(cx.symbol("split"), jobs));
-            }
-            Step::Done if let Some(form) = listing::shown(cx, &work) => return Ok(cx.cons(cx.symbol("return"), form)),
-            Step::Done => {
-                let (action, subject) = finish(cx, *work)?;
-                return Ok(cx.cons(cx.symbol(action), subject));
-            }
-        };
-        *edit!(cx, job => Job.work) = Some(work);
-        cx.cons(cx.symbol(action), subject)
-    }
+    /// Takes `job` through all its steps, and returns the value of its form.
+    "%run"(_, job: Gc<Job>) = RUN;
 
     /// Gives `job` the `result` of `request`: a list of one expansion, or `#f` if the transformer failed.
     "%deliver-expansion!"(cx, job: Gc<Job>, request: GcValue, result: GcValue) {
         let expansion = result.as_pair().map(Pair::car);
         let mut work = edit!(cx, job => Job.work);
         expander::resume(cx, work.as_mut().ok_or_else(reentered)?, request, expansion).map_err(Throw::without_retry)?.ok_or_else(reentered)?
+    }
+}
+
+const RUN: Control = Control::Forward(|cx, arguments| run(cx, expect(arguments[0], 1)?));
+
+/// Works on `job`, and returns the call that comes next.
+fn run<'gc>(cx: Context<'gc>, job: Gc<'gc, Job<'gc>>) -> Outcome<'gc> {
+    let work = edit!(cx, job => Job.work).take();
+    let work = work.or_else(|| Some(Box::new(expander::start_form(cx, job.form?))));
+    let mut work = work.ok_or_else(reentered)?;
+    let advance = if work.listing.is_some() {
+        listing::advance
+    } else {
+        expander::advance
+    };
+    let step = match advance(cx, &mut work) {
+        Err(throw) if throw.wants_descriptors() => {
+            // The VM collects, and calls this builtin again.
+            *edit!(cx, job => Job.work) = Some(work);
+            return Err(throw);
+        }
+        step => step?,
+    };
+    let call = match step {
+        Step::Paused => cx.list([cx.system("%run"), job.into()]),
+        Step::Transform { request, may_fail } => {
+            checking::prepare_transformer(cx, request);
+            let key = if may_fail {
+                "%try-and-run"
+            } else {
+                "%transform-and-run"
+            };
+            cx.list([cx.system(key), job.into(), request])
+        }
+        Step::Forms(forms) => {
+            let jobs = cx.list(forms.into_iter().map(|form| Job::of_form(cx, form).into()));
+            return Ok(Sequel::RunEach(jobs).into_call(cx));
+        }
+        Step::Done if let Some(form) = listing::shown(cx, &work) => {
+            return Ok(Sequel::Return(form).into_call(cx));
+        }
+        Step::Done => return Ok(finish(cx, *work)?.into_call(cx)),
+    };
+    *edit!(cx, job => Job.work) = Some(work);
+    Ok(call)
+}
+
+/// What follows the last step of a job.
+enum Sequel<'gc> {
+    Call(Closure<'gc>),
+    /// This list of jobs is run in its place.
+    RunEach(GcValue<'gc>),
+    Return(GcValue<'gc>),
+}
+
+impl<'gc> Sequel<'gc> {
+    fn into_call(self, cx: Context<'gc>) -> GcValue<'gc> {
+        match self {
+            Self::Call(form) => cx.list([form.into()]),
+            Self::RunEach(jobs) => cx.list([cx.system("%run-each"), jobs]),
+            Self::Return(value) => cx.list([cx.system("values"), value]),
+        }
     }
 }
 
@@ -64,9 +95,8 @@ fn reentered<'gc>() -> Throw<'gc> {
     )
 }
 
-/// Compiles or installs a finished expansion, as its `Purpose` asks. Returns the next action for
-/// `%run`, `call`, `split` or `return`, and the value that the action applies to.
-fn finish<'gc>(cx: Context<'gc>, work: Work<'gc>) -> Outcome<'gc, (&'static str, GcValue<'gc>)> {
+/// Compiles or installs a finished expansion, as its `Purpose` asks.
+fn finish<'gc>(cx: Context<'gc>, work: Work<'gc>) -> Outcome<'gc, Sequel<'gc>> {
     let (unit, purpose) = compiler::seal(cx, work);
     let is_rehearsed = !unit.is_builtin && cx.is_rehearsing();
     let value = match purpose {
@@ -78,8 +108,8 @@ fn finish<'gc>(cx: Context<'gc>, work: Work<'gc>) -> Outcome<'gc, (&'static str,
                     .transpose()?
                     .flatten()
                 {
-                    Some(jobs) => ("split", cx.list(jobs.into_iter().map(GcValue::from))),
-                    None => ("call", form.into()),
+                    Some(jobs) => Sequel::RunEach(cx.list(jobs.into_iter().map(GcValue::from))),
+                    None => Sequel::Call(form),
                 },
             );
         }
@@ -87,7 +117,7 @@ fn finish<'gc>(cx: Context<'gc>, work: Work<'gc>) -> Outcome<'gc, (&'static str,
             note_uses_early(cx, &unit);
             let procedure = unit.into_closure(cx);
             let Some(global) = global else {
-                return Ok(("return", procedure.into()));
+                return Ok(Sequel::Return(procedure.into()));
             };
             if is_rehearsed {
                 rehearsal::note_procedure(cx, procedure, global);
@@ -107,7 +137,7 @@ fn finish<'gc>(cx: Context<'gc>, work: Work<'gc>) -> Outcome<'gc, (&'static str,
         }
         Purpose::Use(usage) => macro_uses::finish(cx, unit, &usage).map(|()| GcValue::VOID)?,
     };
-    Ok(("return", value))
+    Ok(Sequel::Return(value))
 }
 
 /// Widens the exposure for the macros that a new procedure uses as values, without waiting for its
@@ -143,8 +173,8 @@ pub(crate) fn refresh<'gc>(cx: Context<'gc>, closure: Closure<'gc>) -> JobToRun<
             expander::start_procedure(cx, closure, source)?,
         )));
     }
-    // Jobs are run by a procedure of the prelude, so the prelude's own procedures cannot wait for
-    // one. They use no procedural macro, and so can be expanded on the spot.
+    // Running a job can take procedures of the prelude, so those cannot wait for one
+    // themselves. They use no procedural macro, and so can be expanded on the spot.
     cx.unmetered(|| {
         let mut work = expander::start_procedure(cx, closure, source)?;
         while !matches!(expander::advance(cx, &mut work)?, Step::Done) {}

@@ -93,7 +93,7 @@ impl<'gc> Machine<'gc> {
         cx.state.meter.fuel.update(|fuel| fuel - 1);
         let control = control_of(callee, count);
         if control.is_some() {
-            if is_tail && control == Some(Control::Apply) {
+            if is_tail && matches!(control, Some(Control::Apply)) {
                 // `apply` checks this too, but a tail call has by then dropped the error's place.
                 applied_list(self.stack[at + count], count)?;
             }
@@ -279,11 +279,15 @@ impl<'gc> Machine<'gc> {
             }
             Control::HeapCensus => return Ok(Some(Exit::Census)),
             Control::Retainers => return Ok(Some(Exit::Retainers(first))),
+            Control::Forward(choose) => {
+                let call = applied_list(choose(cx, self.arguments())?, 1)?;
+                self.spread(0, call.len, call.iter());
+            }
         }
         Ok(None)
     }
 
-    /// Prepares to call `r0`. Its arguments are the rest of the first `kept` registers, followed by the
+    /// Prepares a call, whose procedure and arguments are the first `kept` registers followed by the
     /// `len` `values`.
     fn spread(&mut self, kept: usize, len: usize, values: impl Iterator<Item = GcValue<'gc>>) {
         self.make_room(kept + len);
@@ -291,7 +295,7 @@ impl<'gc> Machine<'gc> {
             .iter_mut()
             .zip(values)
             .for_each(|(register, value)| *register = value);
-        self.next = Next::Call(kept - 1 + len);
+        self.next = Next::Call(kept + len - 1);
     }
 }
 

@@ -94,7 +94,7 @@ impl CallTree {
         cost: Cost,
     ) {
         let mut calls = Vec::from_iter(builtin.and_then(|builtin| match builtin.key {
-            "%advance" => Some(self.named("(expander)")),
+            "%run" => Some(self.named("(expander)")),
             _ if builtin.is_internal() => None,
             _ => Some(self.named(builtin.name())),
         }));

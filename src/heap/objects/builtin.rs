@@ -14,7 +14,7 @@ pub(crate) enum Takes {
 }
 
 /// The builtins that act on the VM itself, which therefore carries them out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Control {
     Apply,
     /// `(%apply-values consumer values)`
@@ -29,6 +29,9 @@ pub(crate) enum Control {
     CollectGarbage,
     HeapCensus,
     Retainers,
+    /// The function gives a list of a procedure and its arguments, which is called in the builtin's
+    /// place.
+    Forward(Native),
 }
 
 #[derive(Clone, Copy, Debug)]
