@@ -45,7 +45,9 @@ impl Runtime {
     ) -> Poll<Result<Value, Error>> {
         match self.run_slice(script, steps, context.waker())? {
             Progress::Finished(value) => return Poll::Ready(Ok(value)),
-            Progress::Paused if script.is_waiting() => self.wake_on_interrupt(context.waker()),
+            Progress::Paused if script.is_waiting() => {
+                self.wake_on_interrupt(&mut script.sleeper, context.waker())
+            }
             Progress::Paused => context.waker().wake_by_ref(),
         }
         Poll::Pending

@@ -66,7 +66,7 @@ fn shown(value: GcValue<'_>) -> String {
 
 impl<'gc> Root<'gc> {
     /// Holds the calls of the machine, which has failed unless it has come to a `halt`.
-    pub(super) fn hold_calls(&mut self, cx: Context<'gc>, halt: Option<Halt<'gc>>) -> HeldCalls {
+    pub(super) fn hold_calls(&self, cx: Context<'gc>, halt: Option<Halt<'gc>>) -> HeldCalls {
         let is_entering = matches!(halt, Some(Halt::Entry));
         let (mut calls, omitted) =
             backtrace::open_calls(cx, &self.machine, MAX_FRAMES, is_entering);
@@ -85,18 +85,20 @@ impl<'gc> Root<'gc> {
             HeldCall {
                 entry: TraceEntry::of(&call),
                 unlisted: unlisted.map(|(name, _)| shown(name.into())).collect(),
-                environment: self.handles.hold(environment.into()),
+                environment: cx.hold(environment.into()),
                 position,
             }
         };
         let calls = calls.into_iter().map(hold).collect();
         HeldCalls { calls, omitted }
     }
+}
 
-    /// Reads the variables of `held` as they are now.
-    pub(super) fn backtrace(&self, held: &HeldCalls) -> Backtrace {
+impl HeldCalls {
+    /// Reads the variables of the calls as they are now.
+    pub(super) fn backtrace(&self, cx: Context<'_>) -> Backtrace {
         let frame = |call: &HeldCall| {
-            let environment = self.handles.get(&call.environment).ok();
+            let environment = cx.held(&call.environment).ok();
             let environment = environment.and_then(GcValue::unpack);
             let variables = environment.into_iter().flat_map(backtrace::variables);
             let variables = variables.map(|(name, value)| {
@@ -114,8 +116,8 @@ impl<'gc> Root<'gc> {
             }
         };
         Backtrace {
-            frames: held.calls.iter().map(frame).collect(),
-            omitted: held.omitted,
+            frames: self.calls.iter().map(frame).collect(),
+            omitted: self.omitted,
         }
     }
 }

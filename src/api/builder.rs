@@ -7,8 +7,7 @@ use std::rc::Rc;
 
 use gc_arena::{Arena, Gc};
 
-use super::handle::Handles;
-use super::interrupt::Sleeper;
+use super::interrupt::Sleepers;
 use super::nesting::Nesting;
 use super::passing::Passing;
 use super::{BoxError, Root, Runtime};
@@ -338,7 +337,6 @@ impl Builder {
                 spare: None,
                 passing: Passing::default(),
                 observation: None,
-                handles: Handles::default(),
                 #[cfg(feature = "serde")]
                 layout_marker: None,
             }
@@ -355,7 +353,7 @@ impl Builder {
             conversion_budget: None,
             nesting: Nesting::default(),
             debugging: Default::default(),
-            sleeper: Sleeper::default(),
+            sleepers: Sleepers::default(),
         }
     }
 }

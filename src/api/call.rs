@@ -1,12 +1,12 @@
 //! Calls from the host to Scheme procedures.
 
-use super::convert::Staged;
-use super::evaluation::{Driven, Failure, Turn};
+use super::convert::{Staged, Taken};
+use super::evaluation::{Failure, Turn};
 use super::nesting::Evaluation;
-use super::{Error, FromScheme, IntoScheme, Root, Runtime, Value};
+use super::{Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::expander;
 use crate::heap::syntax::Role;
-use crate::heap::{GcValue, Throw};
+use crate::heap::{Context, GcValue, Throw};
 
 impl Runtime {
     /// Calls `procedure`. The `arguments` are `()`, a tuple, or anything else that becomes a list.
@@ -23,8 +23,7 @@ impl Runtime {
         procedure: &Value,
         arguments: impl IntoScheme,
     ) -> Result<T, Error> {
-        let result = arguments.pass_to(procedure, self)?;
-        self.unstage(result)
+        arguments.pass_to(procedure, self)
     }
 
     /// Calls one of Eva's own procedures, even if the top level has redefined its name.
@@ -33,44 +32,56 @@ impl Runtime {
         key: &str,
         arguments: impl IntoScheme,
     ) -> Result<T, Error> {
-        let procedure = self.enter(|cx, root| root.handles.hold(cx.system(key)));
+        let procedure = self.enter(|cx, _| cx.hold(cx.system(key)));
         self.call(&procedure, arguments)
     }
 
     /// Calls `procedure` with the elements of a tuple. Their handles are dropped when the call starts,
     /// so that they can be collected while it runs.
     #[inline(always)]
-    pub(super) fn call_each<const COUNT: usize>(
+    pub(super) fn call_each<T: FromScheme, const COUNT: usize>(
         &mut self,
         procedure: &Value,
-        arguments: [Staged; COUNT],
-    ) -> Result<Staged, Error> {
-        let evaluation = self.begin_evaluation(0);
-        evaluation.runtime.enter(
+        mut arguments: [Staged; COUNT],
+    ) -> Result<T, Error> {
+        self.call_after(
+            #[inline(always)]
+            |runtime| runtime.start_call(procedure, &mut arguments),
+        )
+    }
+
+    #[inline(always)]
+    fn start_call<const COUNT: usize>(
+        &mut self,
+        procedure: &Value,
+        arguments: &mut [Staged; COUNT],
+    ) -> Result<(), Error> {
+        self.enter(
             #[inline(always)]
             |cx, root| {
-                let procedure = root.handles.get(procedure)?;
+                let procedure = cx.held(procedure)?;
                 // Converting the arguments has already noted any macro among them.
                 if procedure.as_macro().is_some() {
                     expander::note_value(cx, procedure, Role::Handed);
                 }
-                let values = arguments
-                    .iter()
-                    .map(|argument| argument.to_value(&root.handles));
-                root.machine.start_with(procedure, values)
+                let mut values = [GcValue::VOID; COUNT];
+                for (value, argument) in values.iter_mut().zip(arguments) {
+                    *value = argument.to_value(cx)?;
+                    *argument = Staged::VOID;
+                }
+                root.machine.start_with(procedure, values);
+                Ok(())
             },
-        )?;
-        drop(arguments);
-        let outcome = evaluation.complete_call();
-        self.flush_after(outcome)
+        )
     }
 
     /// Calls `procedure` with the elements of `list`, or with none if it is void.
-    pub(super) fn call_listed(&mut self, procedure: &Value, list: Value) -> Result<Staged, Error> {
-        let evaluation = self.begin_evaluation(0);
-        evaluation.runtime.start_listed_call(procedure, list)?;
-        let outcome = evaluation.complete_call();
-        self.flush_after(outcome)
+    pub(super) fn call_listed<T: FromScheme>(
+        &mut self,
+        procedure: &Value,
+        list: Value,
+    ) -> Result<T, Error> {
+        self.call_after(|runtime| runtime.start_listed_call(procedure, list))
     }
 
     /// Sets the machine up for `call_listed`, inside an evaluation.
@@ -80,7 +91,7 @@ impl Runtime {
         list: Value,
     ) -> Result<(), Error> {
         self.attempt(|cx, root| {
-            let call = root.listed_call(procedure, &list)?;
+            let call = listed_call(cx, procedure, &list)?;
             for (index, &part) in call.iter().enumerate() {
                 expander::note_value(
                     cx,
@@ -97,49 +108,61 @@ impl Runtime {
         })
     }
 
-    /// Flushes the output after an outermost call. The call's own error comes first.
+    /// Makes the call that `start` sets the machine up for, as one evaluation.
     #[inline(always)]
-    fn flush_after(&mut self, outcome: Result<Staged, Error>) -> Result<Staged, Error> {
-        if self.nesting.depth == 0
-            && let Err(error) = self.flush_if_needed()
-        {
-            return outcome.and(Err(error));
+    fn call_after<T: FromScheme>(
+        &mut self,
+        start: impl FnOnce(&mut Self) -> Result<(), Error>,
+    ) -> Result<T, Error> {
+        let outcome = {
+            let mut evaluation = self.begin_evaluation(0);
+            start(evaluation.runtime)?;
+            evaluation.complete_call()
+        };
+        let flushed = match self.nesting.depth {
+            0 => self.flush_if_needed(),
+            _ => Ok(()),
+        };
+        // The call's own error comes first.
+        let taken = outcome?;
+        flushed?;
+        taken.finish(self)
+    }
+
+    #[inline(always)]
+    fn drive_to_the_end(&mut self) -> Result<(), Error> {
+        match self.drive(Turn::TO_THE_END)? {
+            None => Ok(()),
+            Some(_) => unreachable!("a turn with no end and no waker is never suspended"),
         }
-        outcome
     }
 }
 
 impl Evaluation<'_> {
-    #[inline(never)]
-    fn complete_call(self) -> Result<Staged, Error> {
-        self.complete(
+    #[inline(always)]
+    fn complete_call<T: FromScheme>(&mut self) -> Result<Taken<T>, Error> {
+        self.complete(Runtime::drive_to_the_end)?;
+        Ok(self.runtime.visit(
             #[inline(always)]
-            |runtime| match runtime.drive(Turn::TO_THE_END)? {
-                Driven::Finished(result) => Ok(result),
-                Driven::Suspended(_) => {
-                    unreachable!("a turn with no end and no waker is never suspended")
-                }
-            },
-        )
+            |cx, root| Taken::of(cx, root.machine.result()),
+        ))
     }
 }
 
-impl<'gc> Root<'gc> {
-    /// Returns `procedure`, followed by the elements of `list`.
-    pub(super) fn listed_call(
-        &self,
-        procedure: &Value,
-        list: &Value,
-    ) -> Result<Vec<GcValue<'gc>>, Failure<'gc>> {
-        let (procedure, list) = (self.handles.get(procedure)?, self.handles.get(list)?);
-        let arguments = if list == GcValue::VOID {
-            Some(Vec::new())
-        } else {
-            list.to_vec()
-        };
-        let mut call = arguments
-            .ok_or_else(|| Throw::wrong_type(2, "a list of arguments", list).by("call"))?;
-        call.insert(0, procedure);
-        Ok(call)
-    }
+/// Returns `procedure`, followed by the elements of `list`.
+pub(super) fn listed_call<'gc>(
+    cx: Context<'gc>,
+    procedure: &Value,
+    list: &Value,
+) -> Result<Vec<GcValue<'gc>>, Failure<'gc>> {
+    let (procedure, list) = (cx.held(procedure)?, cx.held(list)?);
+    let arguments = if list == GcValue::VOID {
+        Some(Vec::new())
+    } else {
+        list.to_vec()
+    };
+    let mut call =
+        arguments.ok_or_else(|| Throw::wrong_type(2, "a list of arguments", list).by("call"))?;
+    call.insert(0, procedure);
+    Ok(call)
 }

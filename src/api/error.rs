@@ -119,6 +119,8 @@ struct Details {
     source: Option<Cause>,
     raised: Option<Raised>,
     ticket: Option<Ticket>,
+    /// Whether this is an `exit` for which enclosing evaluations run their `after` thunks.
+    is_unwinding: bool,
 }
 
 /// Any error of the host's.
@@ -152,6 +154,7 @@ impl Error {
             source: None,
             raised: None,
             ticket: None,
+            is_unwinding: false,
         }))
     }
 
@@ -193,6 +196,14 @@ impl Error {
             self.kind(),
             HeapLimit | StepLimit | Interrupted | OutputClosed | Exit(_)
         )
+    }
+
+    /// The status, if this comes from `exit` and not from `emergency-exit`.
+    pub(super) fn unwinding_status(&self) -> Option<i32> {
+        match self.kind() {
+            ErrorKind::Exit(status) if self.0.is_unwinding => Some(status),
+            _ => None,
+        }
     }
 
     /// Takes the location and hint of `inner`, an error that a host function passed on, and puts
@@ -294,7 +305,12 @@ impl Error {
                 .due_to(Some(Setting::MaxSteps)),
             Stop::Interrupted => Self::new(ErrorKind::Interrupted, "interrupted"),
             Stop::OutputClosed => Self::new(ErrorKind::OutputClosed, "the output is closed"),
-            Stop::Exit(status) => Self::new(
+            Stop::Exit(status) => {
+                let mut error = Self::of_stop(Stop::EmergencyExit(status));
+                error.0.is_unwinding = true;
+                error
+            }
+            Stop::EmergencyExit(status) => Self::new(
                 ErrorKind::Exit(status),
                 format!("exit with status {status}"),
             ),

@@ -6,7 +6,6 @@
 use std::rc::Rc;
 use std::task::Waker;
 
-use super::convert::Staged;
 use super::host::{Awaited, Function};
 use super::passing::Origin;
 use super::{Error, Pause, Root, Runtime, Value};
@@ -47,12 +46,6 @@ impl Turn<'_> {
     };
 }
 
-/// How a run of the machine ends, when it does not fail.
-pub(super) enum Driven {
-    Finished(Staged),
-    Suspended(Box<Suspended>),
-}
-
 /// An evaluation that has been put aside.
 pub(super) struct Suspended {
     /// `Machine::restore` resumes from this value.
@@ -61,9 +54,18 @@ pub(super) struct Suspended {
     pub awaited: Option<Awaited>,
 }
 
+impl Suspended {
+    #[inline(never)]
+    fn new<'gc>(cx: Context<'gc>, saved: GcValue<'gc>, awaited: Option<Awaited>) -> Box<Self> {
+        let saved = cx.hold(saved);
+        Box::new(Self { saved, awaited })
+    }
+}
+
 /// A `Yield` of the driver's, in a form that can leave the arena.
 enum Event {
-    Finished(Staged),
+    /// `Machine::result` has the value, which then needs no handle.
+    Finished,
     Suspended(Box<Suspended>),
     Failed(Error),
     Host(Rc<Function>),
@@ -154,13 +156,14 @@ impl Runtime {
         self.heap.meter(|meter| meter.steps())
     }
 
-    /// Runs the machine, inside an `evaluation`, until it ends or its `turn` does.
-    #[inline(always)]
-    pub(super) fn drive(&mut self, turn: Turn<'_>) -> Result<Driven, Error> {
+    /// Runs the machine, inside an `evaluation`, until it has its result. If the `turn` ends first, this
+    /// returns the evaluation.
+    #[inline(never)]
+    pub(super) fn drive(&mut self, turn: Turn<'_>) -> Result<Option<Box<Suspended>>, Error> {
+        if let Some(stop) = &self.nesting.stop {
+            return Err(self.pass_stop_on(stop.clone()));
+        }
         loop {
-            if let Some(stop) = &self.nesting.stop {
-                return Err(self.pass_stop_on(stop.clone()));
-            }
             let pace = Pace {
                 slice_fuel: self.heap.slice_fuel(self.slice_fuel),
                 collector_due_at: self.heap.due_at(),
@@ -171,12 +174,12 @@ impl Runtime {
                 #[inline(always)]
                 |cx, root| root.run(cx, pace),
             ) {
-                Event::Finished(result) => return Ok(Driven::Finished(result)),
-                Event::Suspended(suspended) => return Ok(Driven::Suspended(suspended)),
+                Event::Finished => return Ok(None),
+                Event::Suspended(suspended) => return Ok(Some(suspended)),
                 Event::Failed(error) => return Err(error),
                 Event::Host(function) => {
                     if let Some(suspended) = self.call_host(function, turn.waker)? {
-                        return Ok(Driven::Suspended(suspended));
+                        return Ok(Some(suspended));
                     }
                 }
                 Event::Paused(pause) => self.pause(&pause)?,
@@ -193,10 +196,6 @@ impl Runtime {
         &mut self,
         throw: impl for<'gc> FnOnce(Context<'gc>, &mut Root<'gc>) -> Throw<'gc>,
     ) -> Result<(), Error> {
-        // A stop comes first, whatever a host function has made of it.
-        if let Some(stop) = &self.nesting.stop {
-            return Err(self.pass_stop_on(stop.clone()));
-        }
         self.enter(|cx, root| {
             let throw = cx
                 .state
@@ -213,7 +212,7 @@ impl Runtime {
 
     /// Adds this machine's calls to the trace of the `stop` that has ended a nested evaluation.
     #[cold]
-    fn pass_stop_on(&mut self, stop: Error) -> Error {
+    pub(super) fn pass_stop_on(&mut self, stop: Error) -> Error {
         self.with_trace(stop.clone()).after(&stop)
     }
 
@@ -228,7 +227,7 @@ impl Runtime {
             // This lets go of the arguments, and the function's result will replace it.
             root.machine.answer(GcValue::VOID);
             let saved = root.machine.suspend(cx);
-            root.suspended(saved, Some(awaited))
+            Suspended::new(cx, saved, Some(awaited))
         })
     }
 
@@ -269,8 +268,11 @@ impl<'gc> Root<'gc> {
             Yield::Host(function) => Event::Host(Function::of(function)),
             Yield::Halted(halt) => Event::Paused(self.pause_at(cx, halt)),
             Yield::Heap(request) => Event::Heap(request),
-            Yield::Finished(value) => Event::Finished(Staged::of(value, &mut self.handles)),
-            Yield::Suspended(saved) => Event::Suspended(self.suspended(saved, None)),
+            Yield::Finished(value) => {
+                self.machine.answer(value);
+                Event::Finished
+            }
+            Yield::Suspended(saved) => Event::Suspended(Suspended::new(cx, saved, None)),
             Yield::Uncaught(object) => Event::Failed(self.uncaught(cx, object)),
             Yield::Stopped(stop) => Event::Failed(self.stopped(stop)),
         }
@@ -279,11 +281,5 @@ impl<'gc> Root<'gc> {
     #[cold]
     fn stopped(&self, stop: Stop) -> Error {
         Error::of_stop(stop).with_trace(&self.machine)
-    }
-
-    #[inline(never)]
-    fn suspended(&mut self, saved: GcValue<'gc>, awaited: Option<Awaited>) -> Box<Suspended> {
-        let saved = self.handles.hold(saved);
-        Box::new(Suspended { saved, awaited })
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use gc_arena::Gc;
 
 use super::evaluation::Failure;
-use super::{Error, ErrorKind, Root, Runtime, Script, Value, initial_port};
+use super::{Error, ErrorKind, Runtime, Script, Value, initial_port};
 use crate::expander::{self, library};
 use crate::heap::{self, Context, Cursor, Environment, EnvironmentKind, GcValue, Outcome, Source};
 use crate::port::Input;
@@ -29,6 +29,27 @@ pub(super) struct Forms {
 }
 
 impl Forms {
+    fn new<'gc>(
+        cx: Context<'gc>,
+        cursor: Gc<'gc, Cursor<'gc>>,
+        environment: Option<Gc<'gc, Environment<'gc>>>,
+    ) -> Self {
+        Self {
+            cursor: cx.hold(cursor.into()),
+            environment: environment.map(|environment| cx.hold(environment.into())),
+            form_offset: 0,
+            is_entry: false,
+            is_file: environment.is_none(),
+            input_text: None,
+        }
+    }
+
+    fn cursor<'gc>(&self, cx: Context<'gc>) -> Result<Gc<'gc, Cursor<'gc>>, Error> {
+        cx.held(&self.cursor)?
+            .unpack()
+            .ok_or_else(|| Error::new(ErrorKind::WrongType, "not a script"))
+    }
+
     /// Reads the next form. If the text is shared with the input port, this skips what the last form
     /// has read from there, and lends the port what follows the new form.
     fn read<'gc>(
@@ -56,30 +77,6 @@ impl Forms {
             input.lend(text.clone(), end);
         }
         Ok(form)
-    }
-}
-
-impl<'gc> Root<'gc> {
-    fn forms(
-        &mut self,
-        cursor: Gc<'gc, Cursor<'gc>>,
-        environment: Option<Gc<'gc, Environment<'gc>>>,
-    ) -> Forms {
-        Forms {
-            cursor: self.handles.hold(cursor.into()),
-            environment: environment.map(|environment| self.handles.hold(environment.into())),
-            form_offset: 0,
-            is_entry: false,
-            is_file: environment.is_none(),
-            input_text: None,
-        }
-    }
-
-    fn cursor(&self, forms: &Forms) -> Result<Gc<'gc, Cursor<'gc>>, Error> {
-        self.handles
-            .get(&forms.cursor)?
-            .unpack()
-            .ok_or_else(|| Error::new(ErrorKind::WrongType, "not a script"))
     }
 }
 
@@ -115,8 +112,9 @@ fn cursor_on<'gc>(
 impl Runtime {
     /// Makes a script that evaluates `text` at the top level. Errors give `name` as its source.
     pub fn open_text(&mut self, name: &str, text: &str) -> Result<Script, Error> {
-        self.attempt_copy(|cx, root| {
-            Ok(Script::of(root.forms(
+        self.attempt_copy(|cx, _| {
+            Ok(Script::of(Forms::new(
+                cx,
                 cursor_on(cx, name, 1, text)?,
                 Some(cx.state.top_level),
             )))
@@ -154,13 +152,13 @@ impl Runtime {
         is_from_input: bool,
     ) -> Result<Script, Error> {
         let fold_case = self.entries_fold_case;
-        self.attempt_copy(|cx, root| {
+        self.attempt_copy(|cx, _| {
             let cursor = cursor_on(cx, name, first_line, text)?;
             cursor.fold_case.set(fold_case);
             let forms = Forms {
                 is_entry: true,
                 input_text: is_from_input.then(|| (*cursor.source.text).into()),
-                ..root.forms(cursor, Some(cx.state.top_level))
+                ..Forms::new(cx, cursor, Some(cx.state.top_level))
             };
             Ok(Script::of(forms))
         })
@@ -170,10 +168,10 @@ impl Runtime {
     /// program and sees just the names that it imports. Otherwise it is evaluated at the top level.
     pub fn open_file(&mut self, path: impl AsRef<Path>) -> Result<Script, Error> {
         let path = path.as_ref();
-        self.attempt_copy(|cx, root| {
+        self.attempt_copy(|cx, _| {
             let cursor = library::open_top_level_source(cx, path)?;
             cx.state.settings.borrow_mut().program = path.into();
-            Ok(Script::of(root.forms(cursor, None)))
+            Ok(Script::of(Forms::new(cx, cursor, None)))
         })
     }
 
@@ -181,10 +179,10 @@ impl Runtime {
     pub fn open_bytes(&mut self, name: &str, bytes: Vec<u8>) -> Result<Script, Error> {
         let decoded = reader::decode_source(bytes)
             .map_err(|error| Error::new(ErrorKind::File, format!("cannot read {name}: {error}")))?;
-        self.attempt_copy(|cx, root| {
+        self.attempt_copy(|cx, _| {
             let cursor = cursor_on(cx, name, 1, &decoded.text)?;
             library::warn_of_encoding(cx, name, &decoded);
-            Ok(Script::of(root.forms(cursor, None)))
+            Ok(Script::of(Forms::new(cx, cursor, None)))
         })
     }
 
@@ -192,18 +190,14 @@ impl Runtime {
     pub(super) fn start_next_form(&mut self, forms: &mut Forms) -> Result<bool, Error> {
         let mut fold_case = self.entries_fold_case;
         let started = self.attempt(|cx, root| {
-            let cursor = root.cursor(forms)?;
+            let cursor = forms.cursor(cx)?;
             let next = forms.read(cx, cursor);
             fold_case = cursor.fold_case.get();
             let Some((form, place)) = next? else {
                 return Ok(false);
             };
             let environment = match &forms.environment {
-                Some(environment) => root
-                    .handles
-                    .get(environment)?
-                    .unpack()
-                    .unwrap_or(cx.state.top_level),
+                Some(environment) => cx.held(environment)?.unpack().unwrap_or(cx.state.top_level),
                 None if form
                     .as_pair()
                     .is_some_and(|form| form.car() == cx.symbol("import")) =>
@@ -214,7 +208,7 @@ impl Runtime {
             };
             forms
                 .environment
-                .get_or_insert_with(|| root.handles.hold(environment.into()));
+                .get_or_insert_with(|| cx.hold(environment.into()));
             cx.bind_parameter(cx.state.current_source, cursor.into());
             let prints = forms.is_file && cursor.prints_values.get();
             root.machine.start(&[
@@ -232,8 +226,8 @@ impl Runtime {
 
     /// Gives `error` the location of the form that was read last, if it has none of its own.
     pub(super) fn locate(&mut self, forms: &Forms, error: Error) -> Error {
-        self.enter(|_, root| {
-            let place = root.cursor(forms).ok().map(|cursor| heap::Place {
+        self.enter(|cx, _| {
+            let place = forms.cursor(cx).ok().map(|cursor| heap::Place {
                 source: cursor.source,
                 offset: forms.form_offset,
             });
@@ -261,9 +255,9 @@ impl Runtime {
         let Some(forms) = script.forms() else {
             return Ok(None);
         };
-        self.enter(|_, root| {
+        self.enter(|cx, _| {
             Ok(Some(action(
-                &root.cursor(forms)?.source,
+                &forms.cursor(cx)?.source,
                 forms.environment.is_some(),
             )))
         })

@@ -7,10 +7,10 @@
 use std::any::{Any, TypeId};
 use std::rc::Rc;
 
-use super::convert::{Entered, Raw, Reader, Writer};
+use super::convert::{Entered, Raw, Reader, Taken, Writer};
 use super::host::{Conclusion, Function, Returned};
 use super::lending::Borrower;
-use super::{BoxError, Error, ErrorKind, FromScheme, IntoScheme, Root, Runtime, Value, lending};
+use super::{BoxError, Error, ErrorKind, FromScheme, IntoScheme, Runtime, Value, lending};
 use crate::heap::{Arity, DirectCall, GcValue, HostObject};
 
 /// Collects the remaining arguments, when it is the last parameter of a host function.
@@ -105,11 +105,8 @@ fn about_argument(error: Error, index: usize) -> Error {
 impl<T: FromScheme> Parameter for T {
     const COUNTS: Counts = (!T::IS_OPTIONAL as usize, 1);
 
-    #[inline(always)]
     fn take(runtime: &mut Runtime, index: usize) -> Result<Self, Error> {
-        let read = <T as FromScheme>::reader()
-            .and_then(|read| runtime.enter(|_, root| read(Raw(root.argument(index)))));
-        read.map_or_else(|| convert_argument(runtime, index), Ok)
+        convert_argument(runtime, index)
     }
 
     #[inline(always)]
@@ -120,19 +117,43 @@ impl<T: FromScheme> Parameter for T {
 
 #[inline(never)]
 fn convert_argument<T: FromScheme>(runtime: &mut Runtime, index: usize) -> Result<T, Error> {
-    let value = runtime.enter(|_, root| root.handles.hold(root.argument(index)));
-    T::from_handle(value, runtime).map_err(|error| about_argument(error, index))
+    let taken = runtime.visit(|cx, root| Taken::of(cx, argument(root.machine.arguments(), index)));
+    taken
+        .finish(runtime)
+        .map_err(|error| about_argument(error, index))
 }
 
-impl<'gc> Root<'gc> {
-    /// An argument that has been left out is void.
+/// An argument that has been left out is void.
+#[inline(always)]
+fn argument<'gc>(arguments: &[GcValue<'gc>], index: usize) -> GcValue<'gc> {
+    arguments.get(index).copied().unwrap_or(GcValue::VOID)
+}
+
+/// The parameters of a host function that take arguments, as a tuple.
+trait Parameters: Sized {
+    /// Whether they all have a `Reader`.
+    fn are_readable() -> bool;
+
+    /// Converts the arguments inside the arena, if the readers accept them all.
+    fn read<'gc>(entered: Entered<'gc>, argument: impl Fn(usize) -> Raw<'gc>) -> Option<Self>;
+
+    /// Converts the machine's arguments one at a time.
+    fn take_each(runtime: &mut Runtime) -> Result<Self, Error>;
+
+    /// Converts the machine's arguments, all at once if it can.
     #[inline(always)]
-    fn argument(&self, index: usize) -> GcValue<'gc> {
-        self.machine
-            .arguments()
-            .get(index)
-            .copied()
-            .unwrap_or(GcValue::VOID)
+    fn take(runtime: &mut Runtime) -> Result<Self, Error> {
+        let read = runtime.visit(
+            #[inline(always)]
+            |cx, root| {
+                let arguments = Self::are_readable().then(|| root.machine.arguments())?;
+                Self::read(Entered(cx), |index| Raw(argument(arguments, index)))
+            },
+        );
+        match read {
+            Some(parameters) => Ok(parameters),
+            None => Self::take_each(runtime),
+        }
     }
 }
 
@@ -194,6 +215,23 @@ fn with_borrowed<S: Any, R>(
 
 macro_rules! callable {
     ($($parameter:ident $index:tt)*) => {
+        impl<$($parameter: Parameter),*> Parameters for ($($parameter,)*) {
+            #[inline(always)]
+            fn are_readable() -> bool {
+                true $(&& $parameter::reader().is_some())*
+            }
+
+            #[inline(always)]
+            fn read<'gc>(_entered: Entered<'gc>, _argument: impl Fn(usize) -> Raw<'gc>) -> Option<Self> {
+                Some(($($parameter::reader()?(_argument($index), _entered)?,)*))
+            }
+
+            #[inline(always)]
+            fn take_each(_runtime: &mut Runtime) -> Result<Self, Error> {
+                Ok(($($parameter::take(_runtime, $index)?,)*))
+            }
+        }
+
         impl<F, T, R: Reply<T>, $($parameter: Parameter),*> Callable<((), T, $($parameter,)*)> for F
         where
             F: Fn($($parameter),*) -> R + 'static,
@@ -202,16 +240,18 @@ macro_rules! callable {
 
             #[inline]
             fn invoke(&self, runtime: &mut Runtime) -> Result<Returned, Error> {
-                self($($parameter::take(runtime, $index)?),*).reply(runtime)
+                let _taken: ($($parameter,)*) = Parameters::take(runtime)?;
+                self($(_taken.$index),*).reply(runtime)
             }
 
             fn is_direct() -> bool {
-                R::writer().is_some() $(&& $parameter::reader().is_some())*
+                R::writer().is_some() && <($($parameter,)*)>::are_readable()
             }
 
             #[inline]
-            fn invoke_directly<'gc>(&self, entered: Entered<'gc>, _argument: impl Fn(usize) -> Raw<'gc>) -> Option<Raw<'gc>> {
-                Some(R::writer()?(self($($parameter::reader()?(_argument($index))?),*), entered))
+            fn invoke_directly<'gc>(&self, entered: Entered<'gc>, argument: impl Fn(usize) -> Raw<'gc>) -> Option<Raw<'gc>> {
+                let (write, _taken) = (R::writer()?, <($($parameter,)*)>::read(entered, argument)?);
+                Some(write(self($(_taken.$index),*), entered))
             }
         }
 
@@ -223,17 +263,17 @@ macro_rules! callable {
 
             #[inline]
             fn invoke(&self, runtime: &mut Runtime) -> Result<Returned, Error> {
-                let _taken = ($($parameter::take(runtime, $index)?,)*);
+                let _taken: ($($parameter,)*) = Parameters::take(runtime)?;
                 with_borrowed(runtime, |state| self(state, $(_taken.$index),*))?.reply(runtime)
             }
 
             fn is_direct() -> bool {
-                TypeId::of::<S>() != TypeId::of::<Runtime>() && R::writer().is_some() $(&& $parameter::reader().is_some())*
+                TypeId::of::<S>() != TypeId::of::<Runtime>() && R::writer().is_some() && <($($parameter,)*)>::are_readable()
             }
 
             #[inline]
-            fn invoke_directly<'gc>(&self, entered: Entered<'gc>, _argument: impl Fn(usize) -> Raw<'gc>) -> Option<Raw<'gc>> {
-                let (write, _taken) = (R::writer()?, ($($parameter::reader()?(_argument($index))?,)*));
+            fn invoke_directly<'gc>(&self, entered: Entered<'gc>, argument: impl Fn(usize) -> Raw<'gc>) -> Option<Raw<'gc>> {
+                let (write, _taken) = (R::writer()?, <($($parameter,)*)>::read(entered, argument)?);
                 let result = lending::borrow(Borrower::of(entered.0), |state| self(state, $(_taken.$index),*));
                 Some(write(result.ok()?, entered))
             }
@@ -247,7 +287,7 @@ macro_rules! callable {
 
             #[inline]
             fn invoke(&self, runtime: &mut Runtime) -> Result<Returned, Error> {
-                let _taken = ($($parameter::take(runtime, $index)?,)*);
+                let _taken: ($($parameter,)*) = Parameters::take(runtime)?;
                 lending::borrow(runtime.borrower(), |state| self(runtime, state, $(_taken.$index),*))?.reply(runtime)
             }
         }
@@ -266,9 +306,8 @@ callable!(A 0 B 1 C 2 D 3 E 4 G 5 H 6 I 7);
 
 fn direct_call<Signature>(function: Rc<impl Callable<Signature>>) -> Box<DirectCall> {
     Box::new(move |cx, arguments| {
-        let argument = |index: usize| Raw(arguments.get(index).copied().unwrap_or(GcValue::VOID));
         function
-            .invoke_directly(Entered(cx), argument)
+            .invoke_directly(Entered(cx), |index| Raw(argument(arguments, index)))
             .map(|Raw(result)| result)
     })
 }
@@ -337,7 +376,7 @@ impl Runtime {
             name: name.into(),
             body: Box::new(move |runtime| function.invoke(runtime)),
         });
-        let procedure = self.enter(|cx, root| {
+        let procedure = self.enter(|cx, _| {
             // The closure is behind the two counts of an `Rc`, which two boxes point to.
             let closure_bytes = size_of::<F>() + 4 * size_of::<usize>();
             let object = HostObject {
@@ -346,7 +385,7 @@ impl Runtime {
                 declared_bytes: (closure_bytes + name.len()).into(),
                 ..HostObject::new(name.to_owned(), payload)
             };
-            root.handles.hold(cx.alloc(object).into())
+            cx.hold(cx.alloc(object).into())
         });
         // This method cannot fail, so a heap over its limit is left for later work to report.
         _ = self.pay();

@@ -7,10 +7,10 @@ use crate::heap::{Environment, Export, Global, Macro, Problem, Throw};
 impl Runtime {
     /// Returns the value of the top-level variable `name`.
     pub fn get<T: FromScheme>(&mut self, name: &str) -> Result<T, Error> {
-        let value = self.attempt(|cx, root| {
+        let value = self.attempt(|cx, _| {
             let global = Environment::cell(cx, cx.state.top_level, cx.intern(name));
             match global.is_bound() {
-                true => Ok(root.handles.hold(global.value())),
+                true => Ok(cx.hold(global.value())),
                 false => Err(Throw::new(Problem::Unbound, &[global.name.into()]).into()),
             }
         })?;
@@ -32,11 +32,11 @@ impl Runtime {
     }
 
     fn bind(&mut self, name: &str, value: &Value) -> Result<(), Error> {
-        self.attempt(|cx, root| {
+        self.attempt(|cx, _| {
             Global::define(
                 cx,
                 Environment::cell(cx, cx.state.top_level, cx.intern(name)),
-                root.handles.get(value)?,
+                cx.held(value)?,
             );
             Ok(())
         })
@@ -100,11 +100,9 @@ impl Runtime {
                 runtime.code(&transformer(&operands).map_err(Error::host)?)
             },
         );
-        self.attempt(|cx, root| {
-            let transformer = Transformer::Procedure(root.handles.get(&procedure)?);
-            Ok(root
-                .handles
-                .hold(Macro::create(cx, Some(cx.intern(name)), transformer).into()))
+        self.attempt(|cx, _| {
+            let transformer = Transformer::Procedure(cx.held(&procedure)?);
+            Ok(cx.hold(Macro::create(cx, Some(cx.intern(name)), transformer).into()))
         })
     }
 
@@ -125,10 +123,10 @@ impl Runtime {
         if name.is_empty() {
             return Err(Error::new(ErrorKind::Syntax, "a library needs a name"));
         }
-        self.attempt(|cx, root| {
+        self.attempt(|cx, _| {
             let export = |&(name, value): &(&str, &Value)| {
                 let global = Global::unbound(cx, cx.intern(name), None);
-                Global::define(cx, global, root.handles.get(value)?);
+                Global::define(cx, global, cx.held(value)?);
                 Ok((global.name, Export::Global(global)))
             };
             let exports = exports.iter().map(export).collect::<Result<_, Error>>()?;

@@ -1,6 +1,6 @@
 //! Calls from Scheme to host functions.
 //!
-//! A function that takes only plain data, and gives a number or the like, is called by the machine as a
+//! A function that needs no `Runtime`, and gives a number or the like, is called by the machine as a
 //! builtin is: see `function`. Any other runs outside the arena, while the machine that called it keeps
 //! the arguments. It gives a result at once, or a future for which its script waits. `nesting` deals with
 //! the Scheme code that it evaluates, and `passing` with the errors that it returns.
@@ -95,7 +95,12 @@ impl Runtime {
                 .map(|()| None);
         }
         self.nesting.begin_host_call();
-        match (function.body)(self) {
+        let returned = (function.body)(self);
+        // A stop comes first, whatever the function has made of it.
+        if let Some(stop) = &self.nesting.stop {
+            return self.obey(stop.clone()).map(|()| None);
+        }
+        match returned {
             Ok(Returned::Now) => Ok(None),
             Ok(Returned::Later(future)) => self.begin_wait(Awaited { function, future }, waker),
             Err(error) => self.fail(&function, error).map(|()| None),
@@ -128,7 +133,10 @@ impl Runtime {
     ) -> Result<(), Error> {
         self.nesting.begin_host_call();
         let answered = conclusion(self).and_then(|result| self.answer(result));
-        answered.or_else(|error| self.fail(&function, error))
+        match &self.nesting.stop {
+            Some(stop) => self.obey(stop.clone()),
+            None => answered.or_else(|error| self.fail(&function, error)),
+        }
     }
 
     /// Gives the machine the `result` of the host function that it has called.
@@ -136,9 +144,8 @@ impl Runtime {
     pub(super) fn answer(&mut self, result: Staged) -> Result<(), Error> {
         self.enter(
             #[inline(always)]
-            |_, root| {
-                root.machine
-                    .return_from_host(result.to_value(&root.handles)?);
+            |cx, root| {
+                root.machine.return_from_host(result.to_value(cx)?);
                 root.passing.note_success();
                 Ok(())
             },

@@ -1,7 +1,7 @@
 //! Stopping an evaluation from another thread.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::task::Waker;
 
 use super::Runtime;
@@ -10,29 +10,48 @@ use super::Runtime;
 #[derive(Clone, Debug)]
 pub struct Interrupter {
     is_requested: Arc<AtomicBool>,
-    sleeper: Sleeper,
+    sleepers: Sleepers,
 }
 
-/// The waker of the task whose script last began to wait. A script that waits runs no code, and so
-/// would not see an interrupt by itself.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Sleeper(Arc<Mutex<Option<Waker>>>);
+/// The waker of a task whose script is waiting. The script owns it, and drops it when the wait ends.
+pub(super) type Sleeper = Arc<Waker>;
 
-impl Sleeper {
-    fn replace(&self, waker: Option<Waker>) -> Option<Waker> {
-        let mut slot = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        std::mem::replace(&mut slot, waker)
+/// The tasks that an interrupt must wake. A script that waits runs no code, and so would not see an
+/// interrupt by itself.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Sleepers(Arc<Mutex<Vec<Weak<Waker>>>>);
+
+impl Sleepers {
+    fn lock(&self) -> MutexGuard<'_, Vec<Weak<Waker>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn add(&self, waker: &Waker) -> Sleeper {
+        let (sleeper, mut sleepers) = (Arc::new(waker.clone()), self.lock());
+        if sleepers.len() == sleepers.capacity() {
+            sleepers.retain(|sleeper| sleeper.strong_count() > 0);
+            // With this much room, the cost of the next pruning is spread over as many new entries.
+            let count = sleepers.len();
+            sleepers.reserve(count);
+        }
+        sleepers.push(Arc::downgrade(&sleeper));
+        sleeper
+    }
+
+    fn wake_all(&self) {
+        // A waker may run any code, so the lock is let go first.
+        let sleepers = Vec::from_iter(self.lock().iter().filter_map(Weak::upgrade));
+        sleepers.iter().for_each(|sleeper| sleeper.wake_by_ref());
     }
 }
 
 impl Interrupter {
     /// Makes the evaluation that is running, or else the next, fail with
-    /// [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted).
+    /// [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted). Every task whose script is waiting
+    /// is woken, and the first to be polled is that next one.
     pub fn interrupt(&self) {
         self.is_requested.store(true, Ordering::Relaxed);
-        if let Some(waker) = self.sleeper.replace(None) {
-            waker.wake();
-        }
+        self.sleepers.wake_all();
     }
 
     /// Withdraws a request that no evaluation has seen.
@@ -56,7 +75,7 @@ impl Runtime {
     pub fn interrupter(&self) -> Interrupter {
         Interrupter {
             is_requested: self.heap.meter(|meter| meter.interrupt.clone()),
-            sleeper: self.sleeper.clone(),
+            sleepers: self.sleepers.clone(),
         }
     }
 
@@ -66,11 +85,14 @@ impl Runtime {
             .meter(|meter| meter.interrupt.swap(false, Ordering::Relaxed))
     }
 
-    /// Has an interrupt wake `waker`, even one that has been requested already.
-    pub(super) fn wake_on_interrupt(&self, waker: &Waker) {
+    /// Has an interrupt wake `waker`, even one that has been requested already. `sleeper` is the
+    /// waiting script's.
+    pub(super) fn wake_on_interrupt(&self, sleeper: &mut Option<Sleeper>, waker: &Waker) {
         // The lock orders this against `interrupt`: either that finds the waker, or this finds the
         // request.
-        self.sleeper.replace(Some(waker.clone()));
+        if !sleeper.as_ref().is_some_and(|known| known.will_wake(waker)) {
+            *sleeper = Some(self.sleepers.add(waker));
+        }
         if self
             .heap
             .meter(|meter| meter.interrupt.load(Ordering::Relaxed))

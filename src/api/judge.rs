@@ -148,8 +148,8 @@ impl Runtime {
                 return false;
             }
             let outcome = understudy.run_for(script, SLICE_STEPS);
-            let abandon = understudy
-                .enter(|cx, root| trials::abandon(cx).map(|abandon| root.handles.hold(abandon)));
+            let abandon =
+                understudy.enter(|cx, _| trials::abandon(cx).map(|abandon| cx.hold(abandon)));
             match (abandon, outcome) {
                 (Some(abandon), _) => {
                     script.abandon_form();
@@ -175,7 +175,7 @@ impl Runtime {
         key: &str,
         arguments: impl IntoScheme,
     ) -> Result<Script, Error> {
-        let procedure = self.enter(|cx, root| root.handles.hold(cx.system(key)));
+        let procedure = self.enter(|cx, _| cx.hold(cx.system(key)));
         self.open_call(&procedure, arguments)
     }
 

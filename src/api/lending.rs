@@ -86,8 +86,8 @@ impl Runtime {
     }
 
     #[inline]
-    pub(super) fn borrower(&mut self) -> Borrower {
-        self.enter(|cx, _| Borrower::of(cx))
+    pub(super) fn borrower(&self) -> Borrower {
+        self.visit(|cx, _| Borrower::of(cx))
     }
 }
 

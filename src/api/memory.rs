@@ -100,7 +100,7 @@ fn named_roots(root: &Root<'_>) -> Vec<NamedRoot> {
     vec![
         ("top-level", references(&root.state.top_level)),
         ("stack", stack),
-        ("host", references(&root.handles)),
+        ("host", references(&root.state.handles)),
         ("runtime", references(&*root.state)),
     ]
 }

@@ -2,7 +2,7 @@
 //!
 //! `Runtime` is defined here, and each file adds the methods for one job. They may use `runtime`
 //! and the modules under it, but not `tooling`. No pointer into the heap ever reaches the host: a
-//! `Value` is a handle to a slot in `Root`, so the collector may run between any two calls.
+//! `Value` is a handle to a slot in the heap, so the collector may run between any two calls.
 
 mod asynchronous;
 mod backtrace;
@@ -36,7 +36,7 @@ mod suspension;
 
 use std::fmt;
 
-use gc_arena::{Collect, Gc, Rootable};
+use gc_arena::{Collect, Gc, Mutation, Rootable};
 
 use crate::heap::{Context, Heap, HeapRoot, State};
 use crate::runtime::observation::Observation;
@@ -75,7 +75,7 @@ pub struct Runtime {
     conversion_budget: Option<convert::Budget>,
     nesting: nesting::Nesting,
     pub(crate) debugging: pause::Debugging,
-    sleeper: interrupt::Sleeper,
+    sleepers: interrupt::Sleepers,
 }
 
 /// The root of the arena. An object stays alive only if it can be reached from here.
@@ -93,7 +93,6 @@ pub(crate) struct Root<'gc> {
     /// The profiler or the stepping debugger, if there is one.
     #[collect(require_static)]
     observation: Option<Box<Observation>>,
-    pub handles: handle::Handles<'gc>,
     /// The source that marks the layouts of the lists that serde has written.
     #[cfg(feature = "serde")]
     layout_marker: Option<Gc<'gc, crate::heap::Source>>,
@@ -104,14 +103,15 @@ impl<'gc> HeapRoot<'gc> for Root<'gc> {
         &self.state
     }
 
-    fn scrub(&mut self) {
+    fn scrub(&mut self, mutation: &'gc Mutation<'gc>) {
         self.machine.scrub();
         self.waiting
             .iter_mut()
             .for_each(|waiting| waiting.machine.scrub());
         self.spare = None;
         self.passing.scrub();
-        self.handles.scrub();
+        let state = self.state.as_ref();
+        state.handles.scrub(Context { mutation, state });
     }
 
     fn owned_bytes(&self) -> usize {
@@ -119,7 +119,7 @@ impl<'gc> HeapRoot<'gc> for Root<'gc> {
             .waiting
             .iter()
             .map(|waiting| waiting.machine.owned_bytes());
-        self.machine.owned_bytes() + waiting.sum::<usize>() + self.handles.owned_bytes()
+        self.machine.owned_bytes() + waiting.sum::<usize>() + self.state.handles.owned_bytes()
     }
 }
 
@@ -149,6 +149,21 @@ impl Runtime {
                 root,
             )
         })
+    }
+
+    /// Like `enter`, for an `action` that leaves the root as it is, and so needs no write barrier.
+    #[inline(always)]
+    pub(crate) fn visit<T>(
+        &self,
+        action: impl for<'gc> FnOnce(Context<'gc>, &Root<'gc>) -> T,
+    ) -> T {
+        self.heap.arena.mutate(
+            #[inline(always)]
+            |mutation, root| {
+                let state = root.state.as_ref();
+                action(Context { mutation, state }, root)
+            },
+        )
     }
 }
 

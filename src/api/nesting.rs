@@ -54,10 +54,10 @@ pub(super) struct Evaluation<'a> {
 }
 
 impl Evaluation<'_> {
-    /// Does `work`, which drives the machine, and ends the evaluation.
+    /// Does `work`, which drives the machine, and deals with its failure.
     #[inline(always)]
     pub fn complete<T>(
-        self,
+        &mut self,
         work: impl FnOnce(&mut Runtime) -> Result<T, Error>,
     ) -> Result<T, Error> {
         match self.depth {
@@ -68,7 +68,7 @@ impl Evaluation<'_> {
 
     #[inline(never)]
     fn complete_nested<T>(
-        self,
+        &mut self,
         work: impl FnOnce(&mut Runtime) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let outcome = deep(|| work(self.runtime));
@@ -101,9 +101,7 @@ impl Drop for Evaluation<'_> {
                     return root.put_machine_back(cx);
                 }
                 root.passing.clear();
-                if cx.state.dynamic.get() != DynamicState::EMPTY {
-                    cx.set_dynamic(DynamicState::EMPTY);
-                }
+                change_dynamic(cx, DynamicState::EMPTY);
             },
         );
     }
@@ -166,6 +164,22 @@ impl Runtime {
         }
     }
 
+    /// Makes the evaluation obey the `stop` that has ended one inside it. For an `exit`, it goes on for
+    /// long enough to run its own `after` thunks.
+    #[cold]
+    pub(super) fn obey(&mut self, stop: Error) -> Result<(), Error> {
+        let has_winds = self.visit(|cx, _| !cx.state.dynamic.get().winds.is_null());
+        let Some(status) = stop.unwinding_status().filter(|_| has_winds) else {
+            return Err(self.pass_stop_on(stop));
+        };
+        self.nesting.stop = None;
+        self.enter(|cx, root| {
+            root.machine
+                .call_first(cx, [cx.system("exit"), status.into()])
+        });
+        Ok(())
+    }
+
     fn is_out_of_steps(&self) -> bool {
         self.heap
             .meter(|meter| meter.steps() > meter.step_limit.get())
@@ -178,6 +192,14 @@ impl Runtime {
             None if self.is_out_of_steps() => Err(Error::of_stop(Stop::StepsExhausted)),
             None => Ok(()),
         }
+    }
+}
+
+/// Most calls leave the dynamic state as it is, and can do without the write barrier.
+#[inline(always)]
+fn change_dynamic<'gc>(cx: Context<'gc>, dynamic: DynamicState<'gc>) {
+    if cx.state.dynamic.get() != dynamic {
+        cx.set_dynamic(dynamic);
     }
 }
 
@@ -194,16 +216,19 @@ impl<'gc> Root<'gc> {
             machine: mem::replace(&mut self.machine, inner),
             dynamic,
         });
-        cx.set_dynamic(DynamicState {
-            bindings: dynamic.bindings,
-            ..DynamicState::EMPTY
-        });
+        change_dynamic(
+            cx,
+            DynamicState {
+                bindings: dynamic.bindings,
+                ..DynamicState::EMPTY
+            },
+        );
     }
 
     fn put_machine_back(&mut self, cx: Context<'gc>) {
         if let Some(WaitingEvaluation { machine, dynamic }) = self.waiting.pop() {
             self.spare = Some(mem::replace(&mut self.machine, machine));
-            cx.set_dynamic(dynamic);
+            change_dynamic(cx, dynamic);
         }
     }
 }

@@ -12,9 +12,9 @@ use std::rc::Rc;
 
 use gc_arena::Gc;
 
-use super::convert::{Staged, mismatch, payload};
-use super::{Error, FromScheme, IntoScheme, Root, Runtime, Value};
-use crate::heap::{GcValue, HostObject, Mutability, Vector};
+use super::convert::{Entered, Raw, Reader, Taken, mismatch, payload};
+use super::{Error, FromScheme, IntoScheme, Runtime, Value};
+use crate::heap::{Context, GcValue, HostObject, Mutability, Vector};
 
 /// A Rust type whose values can live in the heap, as [`Object`]s. Each is dropped when it is
 /// collected.
@@ -130,15 +130,12 @@ impl Runtime {
         object: &Object<T>,
         slot: Slot<T>,
     ) -> Result<V, Error> {
-        let staged = self.enter(|_, root| {
-            let slots = root.host_object(&object.value)?.slots;
+        let taken = self.visit(|cx, _| {
+            let slots = object.in_heap(cx)?.slots;
             let value = slots.and_then(|slots| slots.get(slot.index));
-            Ok::<_, Error>(Staged::of(
-                value.unwrap_or(GcValue::VOID),
-                &mut root.handles,
-            ))
+            Ok::<_, Error>(Taken::of(cx, value.unwrap_or(GcValue::VOID)))
         })?;
-        self.unstage(staged)
+        taken.finish(self)
     }
 
     /// Puts `value` in a slot of `object`, which keeps it alive for as long as the object is.
@@ -149,9 +146,9 @@ impl Runtime {
         value: impl IntoScheme,
     ) -> Result<(), Error> {
         let staged = value.stage(self)?;
-        self.attempt(|cx, root| {
-            let value = staged.to_value(&root.handles)?;
-            if let Some(slots) = root.host_object(&object.value)?.slots {
+        self.attempt(|cx, _| {
+            let value = staged.to_value(cx)?;
+            if let Some(slots) = object.in_heap(cx)?.slots {
                 slots.set(cx, slot.index, value);
             }
             Ok(())
@@ -162,8 +159,8 @@ impl Runtime {
     /// fails, and keeps the old size, if the heap has no room for the growth.
     pub fn remeasure<T: HostType>(&mut self, object: &Object<T>) -> Result<(), Error> {
         let bytes = T::owned_bytes(object);
-        self.attempt_copy(|cx, root| {
-            let declared = &root.host_object(&object.value)?.as_ref().declared_bytes;
+        self.attempt_copy(|cx, _| {
+            let declared = &object.in_heap(cx)?.as_ref().declared_bytes;
             let growth = bytes.saturating_sub(declared.get());
             cx.reserve(growth)?;
             cx.charge(growth);
@@ -173,9 +170,9 @@ impl Runtime {
     }
 }
 
-impl<'gc> Root<'gc> {
-    fn host_object(&self, handle: &Value) -> Result<Gc<'gc, HostObject<'gc>>, Error> {
-        let value = self.handles.get(handle)?;
+impl<T> Object<T> {
+    fn in_heap<'gc>(&self, cx: Context<'gc>) -> Result<Gc<'gc, HostObject<'gc>>, Error> {
+        let value = cx.held(&self.value)?;
         value
             .unpack()
             .ok_or_else(|| mismatch("a host object", value))
@@ -202,13 +199,18 @@ impl<T> IntoScheme for &Object<T> {
 
 impl<T: HostType> FromScheme for Object<T> {
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        Self::from_handle(value.clone(), runtime)
+        let data = runtime.take(value, || format!("an object of type {}", T::NAME), payload)?;
+        let value = value.clone();
+        Ok(Self { value, data })
     }
 
-    #[inline]
-    fn from_handle(value: Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        let data = runtime.take(&value, || format!("an object of type {}", T::NAME), payload)?;
-        Ok(Self { value, data })
+    #[inline(always)]
+    fn reader() -> Option<Reader<Self>> {
+        Some(|Raw(value), Entered(cx)| {
+            let data = payload(value)?;
+            let value = cx.hold(value);
+            Some(Self { value, data })
+        })
     }
 }
 

@@ -69,7 +69,7 @@ impl Pause {
 
     /// The calls in progress, with the values that their variables have now.
     pub fn backtrace(&self, runtime: &mut Runtime) -> Backtrace {
-        runtime.enter(|_, root| root.backtrace(&self.held))
+        runtime.enter(|cx, _| self.held.backtrace(cx))
     }
 
     /// Makes `script`, which has not started, run in the scope of the `frame` with that index.
@@ -119,7 +119,7 @@ impl Runtime {
         match resume {
             Resume::Continue | Resume::Step | Resume::Next(_) => Ok(()),
             Resume::Abort => Err(Error::new(ErrorKind::Interrupted, "aborted")),
-            Resume::Exit(status) => Err(Error::of_stop(Stop::Exit(status))),
+            Resume::Exit(status) => Err(Error::of_stop(Stop::EmergencyExit(status))),
         }
     }
 
@@ -144,7 +144,7 @@ impl Runtime {
         }
         let (error, held) = self.enter(|cx, root| {
             let held = root.hold_calls(cx, None);
-            (error.with_backtrace(root.backtrace(&held)), held)
+            (error.with_backtrace(held.backtrace(cx)), held)
         });
         if self.debugging.pauses_at_errors != Some(self.debugging.floor) || held.calls.is_empty() {
             return error;

@@ -7,9 +7,10 @@ use std::fmt;
 use std::path::Path;
 use std::task::Waker;
 
-use super::convert::Staged;
-use super::evaluation::{Driven, Suspended, Turn};
+use super::call::listed_call;
+use super::evaluation::{Suspended, Turn};
 use super::forms::Forms;
+use super::interrupt::Sleeper;
 use super::{Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::heap::Stop;
 
@@ -22,6 +23,8 @@ pub struct Script {
     /// The evaluation that was put aside part of the way through.
     suspended: Option<Box<Suspended>>,
     steps_taken: u64,
+    /// The task that last found the script waiting, which an interrupt wakes.
+    pub(super) sleeper: Option<Sleeper>,
 }
 
 /// What a script evaluates.
@@ -54,7 +57,7 @@ impl Script {
 
     /// Drops the form that was paused, so that the script goes on with the next.
     pub(super) fn abandon_form(&mut self) {
-        self.suspended = None;
+        (self.suspended, self.sleeper) = (None, None);
     }
 
     /// Makes the forms that are still to come run in `environment`.
@@ -69,6 +72,7 @@ impl Script {
             work,
             suspended: None,
             steps_taken: 0,
+            sleeper: None,
         }
     }
 
@@ -93,7 +97,7 @@ impl fmt::Debug for Script {
 
 /// How one form of a script, or its call, has fared in a turn.
 enum Advanced {
-    Finished(Staged),
+    Finished(Value),
     Suspended,
     /// The script had nothing left to evaluate.
     Exhausted,
@@ -146,7 +150,7 @@ impl Runtime {
         arguments: impl IntoScheme,
     ) -> Result<Script, Error> {
         let list = self.value(arguments)?;
-        self.attempt(|_, root| root.listed_call(procedure, &list).map(drop))?;
+        self.attempt(|cx, _| listed_call(cx, procedure, &list).map(drop))?;
         Ok(Script::new(Work::Call(procedure.clone(), Some(list))))
     }
 
@@ -199,11 +203,11 @@ impl Runtime {
     fn take_turn(&mut self, script: &mut Script, turn: Turn<'_>) -> Result<Progress, Error> {
         // The stop belongs to the host function's caller, so the script is left as it is.
         self.check_not_stopped()?;
-        let mut last = Staged::VOID;
+        let mut last = None;
         loop {
             // The value of one form is dropped before the next runs, so that it can be collected.
-            match self.advance(script, turn, || last = Staged::VOID)? {
-                Advanced::Finished(value) => last = value,
+            match self.advance(script, turn, || last = None)? {
+                Advanced::Finished(value) => last = Some(value),
                 Advanced::Suspended => {
                     if script.is_waiting() {
                         self.flush_if_needed()?;
@@ -212,7 +216,7 @@ impl Runtime {
                 }
                 Advanced::Exhausted => {
                     self.flush_output()?;
-                    return Ok(Progress::Finished(self.hold(last)));
+                    return Ok(Progress::Finished(last.map_or_else(|| self.value(()), Ok)?));
                 }
             }
         }
@@ -230,7 +234,7 @@ impl Runtime {
     /// ```
     pub fn run_next(&mut self, script: &mut Script) -> Option<Result<Value, Error>> {
         match self.advance(script, Turn::TO_THE_END, || ()) {
-            Ok(Advanced::Finished(value)) => Some(Ok(self.hold(value))),
+            Ok(Advanced::Finished(value)) => Some(Ok(value)),
             Ok(Advanced::Suspended | Advanced::Exhausted) => None,
             Err(error) => Some(Err(error)),
         }
@@ -244,30 +248,31 @@ impl Runtime {
         on_start: impl FnOnce(),
     ) -> Result<Advanced, Error> {
         let (Work::Forms(Forms { cursor: handle, .. }) | Work::Call(handle, _)) = &script.work;
-        self.enter(|_, root| root.handles.get(handle).map(drop))?;
+        self.enter(|cx, _| cx.held(handle).map(drop))?;
         let steps_before = self.steps();
         let outcome = self.evaluation(script.steps_taken, |runtime| {
+            let sleeper = script.sleeper.take();
             match script.suspended.take() {
-                Some(suspended) => {
-                    if let Some(waiting) = runtime.resume(suspended, turn)? {
-                        return Ok(Some(Driven::Suspended(waiting)));
-                    }
-                }
+                Some(suspended) => script.suspended = runtime.resume(suspended, turn)?,
                 None if runtime.start_next(&mut script.work)? => on_start(),
-                None => return Ok(None),
+                None => return Ok(Advanced::Exhausted),
             }
-            runtime.drive_script(turn).map(Some)
+            match script.suspended {
+                Some(_) => script.sleeper = sleeper,
+                None => script.suspended = runtime.drive(turn)?,
+            }
+            Ok(match script.suspended {
+                Some(_) => Advanced::Suspended,
+                None => {
+                    Advanced::Finished(runtime.visit(|cx, root| cx.hold(root.machine.result())))
+                }
+            })
         });
         script.steps_taken += self.steps() - steps_before;
-        let advanced = match outcome {
-            Ok(Some(Driven::Suspended(suspended))) => {
-                script.suspended = Some(suspended);
-                return Ok(Advanced::Suspended);
-            }
-            Ok(Some(Driven::Finished(value))) => Ok(Advanced::Finished(value)),
-            Ok(None) => Ok(Advanced::Exhausted),
-            Err(error) => Err(self.report(script, error)),
-        };
+        if let Ok(Advanced::Suspended) = outcome {
+            return outcome;
+        }
+        let advanced = outcome.map_err(|error| self.report(script, error));
         // Each form of a REPL's entry has the whole step limit.
         if matches!(script.work, Work::Forms(Forms { is_entry: true, .. })) {
             script.steps_taken = 0;
@@ -284,12 +289,6 @@ impl Runtime {
                 None => Ok(false),
             },
         }
-    }
-
-    /// Keeps `drive` from being copied into each instance of `advance`.
-    #[inline(never)]
-    fn drive_script(&mut self, turn: Turn<'_>) -> Result<Driven, Error> {
-        self.drive(turn)
     }
 
     /// Puts the `suspended` evaluation back in the machine, or returns it if it must wait on.
@@ -313,7 +312,7 @@ impl Runtime {
             None => {}
         }
         self.enter(|cx, root| {
-            let saved = root.handles.get(&suspended.saved);
+            let saved = cx.held(&suspended.saved);
             saved.map(|saved| _ = root.machine.restore(cx, saved))
         })?;
         drop(suspended);

@@ -31,10 +31,10 @@ impl Runtime {
 
     /// Writes `value` to the output, as `write` does.
     pub fn print_value(&mut self, value: &Value) -> Result<(), Error> {
-        self.attempt(|cx, root| {
+        self.attempt(|cx, _| {
             Ok(printer::print(
                 cx,
-                root.handles.get(value)?,
+                cx.held(value)?,
                 Style::Write,
                 &mut |text| put(cx, text),
             )?)
@@ -60,7 +60,7 @@ impl Runtime {
     /// Like `flush_output`, but leaves the host's stream alone if there is nothing to write.
     #[inline(always)]
     pub(super) fn flush_if_needed(&mut self) -> Result<(), Error> {
-        let is_needed = self.enter(|cx, _| {
+        let is_needed = self.visit(|cx, _| {
             initial_port(cx.state.current_output_port)
                 .is_some_and(|port| port.0.borrow().needs_flush())
         });

@@ -92,10 +92,13 @@ builtins! {
         require_access(cx.settings().access.exit, Setting::AllowExit).map_err(|throw| throw.by(who.name()))?
     }
 
+    /// Ends the evaluation with `status`, once `exit` has run its `after` thunks.
+    "%exit"(_, status: GcValue) { Err::<(), _>(Stop::Exit(exit_code(status)))? }
+
     /// Ends the program with `status`, and runs no `after` thunk of `dynamic-wind`.
     "emergency-exit"(cx, status: Option<GcValue>) {
         require_access(cx.settings().access.exit, Setting::AllowExit)?;
-        Err::<(), _>(Stop::Exit(status.map_or(0, exit_code)))?
+        Err::<(), _>(Stop::EmergencyExit(status.map_or(0, exit_code)))?
     }
 }
 

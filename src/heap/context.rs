@@ -9,6 +9,8 @@ use std::cell::{Cell, RefCell, RefMut};
 use gc_arena::{Collect, Gc, GcWeak, Lock, Mutation, RefLock};
 use hashbrown::HashMap;
 
+use super::containers::WeakSet;
+use super::handles::Handles;
 use super::syntax::{Keeping, Rehearsal, Unit, Watch};
 use super::{
     DynamicState, Environment, EnvironmentKind, EphemeronList, GcValue, Global, HostObject,
@@ -121,7 +123,10 @@ pub(crate) struct State<'gc> {
     pub system: Gc<'gc, Environment<'gc>>,
     pub top_level: Gc<'gc, Environment<'gc>>,
     pub(super) symbols: Gc<'gc, SymbolTable<'gc>>,
+    /// The object that stands for each `Rc` of the host's, by the address of its contents.
+    pub(super) shared_objects: Gc<'gc, WeakSet<'gc, HostObject<'gc>>>,
     pub(super) ephemerons: EphemeronList<'gc>,
+    pub handles: Handles<'gc>,
     pub registry: Gc<'gc, RefLock<Registry<'gc>>>,
 }
 
@@ -144,8 +149,6 @@ pub(crate) struct Registry<'gc> {
     pub expanded_macros: Vec<GcWeak<'gc, Macro<'gc>>>,
     /// The output files, which are flushed when the program exits.
     pub output_files: Vec<GcWeak<'gc, PortObject>>,
-    /// The object that stands for each `Rc` of the host's, by the address of its contents.
-    pub host_objects: HashMap<usize, GcWeak<'gc, HostObject<'gc>>>,
     /// The exports of each library, by its name as written.
     pub libraries: HashMap<String, Vec<(Symbol<'gc>, Export<'gc>)>>,
     pub journal: Journal<'gc>,
@@ -165,7 +168,6 @@ impl<'gc> Object<'gc> for RefLock<Registry<'gc>> {
             units,
             expanded_macros,
             output_files,
-            host_objects,
             libraries,
             journal,
             ..
@@ -174,11 +176,7 @@ impl<'gc> Object<'gc> for RefLock<Registry<'gc>> {
         let exports = libraries.iter().map(library_bytes).sum::<usize>();
         let lists =
             buffer_bytes(units) + buffer_bytes(expanded_macros) + buffer_bytes(output_files);
-        lists
-            + host_objects.allocation_size()
-            + libraries.allocation_size()
-            + journal.allocation_size()
-            + exports
+        lists + libraries.allocation_size() + journal.allocation_size() + exports
     }
 }
 
@@ -211,7 +209,9 @@ impl<'gc> State<'gc> {
             system: raw::allocate(mutation, Environment::new(EnvironmentKind::System)),
             top_level: raw::allocate(mutation, Environment::new(EnvironmentKind::TopLevel)),
             symbols: raw::allocate(mutation, SymbolTable::default()),
+            shared_objects: raw::allocate(mutation, WeakSet::default()),
             ephemerons: EphemeronList::default(),
+            handles: Handles::default(),
             registry: raw::allocate(mutation, RefLock::default()),
         }
     }
@@ -255,10 +255,6 @@ impl<'gc> Context<'gc> {
         let mut registry = self.registry_mut();
         keep(&mut registry.units, |unit| !unit.is_dropped());
         keep(&mut registry.output_files, |port| !port.is_dropped());
-        registry
-            .host_objects
-            .retain(|_, object| !object.is_dropped());
-        registry.host_objects.shrink_to_fit();
         keep(&mut registry.expanded_macros, |expanded| {
             expanded
                 .upgrade(self.mutation)

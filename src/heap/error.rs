@@ -22,7 +22,9 @@ pub(crate) enum Stop {
     Interrupted,
     /// The process that reads the standard output has closed it.
     OutputClosed,
+    /// `exit` has run the `after` thunks of this evaluation. Those of enclosing ones are still due.
     Exit(i32),
+    EmergencyExit(i32),
 }
 
 /// What went wrong. The values involved follow the message, as irritants.

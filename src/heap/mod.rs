@@ -1,9 +1,9 @@
 //! Values, every type of object, and the collector that reclaims them.
 //!
 //! `raw` packs a value into a word, `objects` and `syntax` define what a value can point to,
-//! `containers` hold the contents of big objects, `operations` compares, hashes and adds values, and
-//! `gc` decides when to collect. The heap holds code as data but never runs it, so it imports nothing
-//! from the expander, the compiler or the VM.
+//! `containers` hold the contents of big objects, `operations` compares, hashes and adds values,
+//! `handles` keeps the host's values alive, and `gc` decides when to collect. The heap holds code as
+//! data but never runs it, so it imports nothing from the expander, the compiler or the VM.
 //!
 //! Every object lives in one gc-arena arena. The collector runs only while the arena is not
 //! entered, so a `GcValue<'gc>` needs no rooting and cannot outlive one entry. Allocate with
@@ -14,6 +14,7 @@ mod containers;
 mod context;
 mod error;
 mod gc;
+mod handles;
 mod objects;
 mod operations;
 mod raw;
@@ -30,6 +31,7 @@ pub(crate) use gc::{
     CensusRow, Description, Growth, Heap, HeapRoot, Meter, NamedRoot, Object, Path, Statistics,
     Stress, buffer_bytes, plain_objects, references,
 };
+pub(crate) use handles::Handle;
 pub(crate) use objects::{
     AliasGlobal, Arity, Barrier, Body, BoxedNumber, Builtin, Bytevector, CapturedFrame, Characters,
     CheckedCall, Closure, Code, Continuation, Control, Cursor, DirectCall, DynamicState,

@@ -67,32 +67,35 @@ pub(crate) fn run<'gc>(
         if meter.allocated.get() >= pace.collector_due_at {
             return Yield::Heap(HeapRequest::CollectSome);
         }
-        // The limits come before the pause, or a script in short slices would never meet them.
-        if let Err(stop) = meter.check() {
-            return Yield::Stopped(stop);
-        }
-        // A suspended call would forget that it has had its collection, and ask again for ever.
-        if meter.steps() >= pace.pause_at && !machine.is_retry {
-            return Yield::Suspended(machine.suspend(cx));
-        }
         // A slice ends one step after its fuel does.
         let last_step = meter.step_limit.get().min(pace.pause_at - 1);
-        let steps_left = last_step.saturating_sub(meter.steps());
-        meter.begin_slice(steps_left.min(pace.slice_fuel as u64) as i64);
+        // A call to or from the host leaves the arena in the middle of a slice.
+        if !meter.can_resume_slice(last_step) {
+            // The limits come before the pause, or a script in short slices would never meet them.
+            if let Err(stop) = meter.check() {
+                return Yield::Stopped(stop);
+            }
+            // A suspended call would forget that it has had its collection, and ask again for ever.
+            if meter.steps() >= pace.pause_at && !machine.is_retry {
+                return Yield::Suspended(machine.suspend(cx));
+            }
+            let steps_left = last_step.saturating_sub(meter.steps());
+            meter.begin_slice(steps_left.min(pace.slice_fuel as u64) as i64);
+        }
         let exit = match observation {
-            None => machine.run(cx, Unobserved),
+            None => match machine.run(cx, Unobserved) {
+                // Every call to or from the host ends in one of these, so they take no detour.
+                Exit::Finished(value) => return Yield::Finished(value),
+                Exit::Host(function) => return Yield::Host(function),
+                exit => exit,
+            },
             Some(observation) => observation.run_slice(cx, machine),
         };
-        // Every call to or from the host ends in one of the first two, so they take no detour.
-        match exit {
-            Exit::Finished(value) => return Yield::Finished(value),
-            Exit::Host(function) => return Yield::Host(function),
-            Exit::Paused if pace.is_in_debt => return Yield::Heap(HeapRequest::CollectSome),
-            exit => {
-                if let Some(yielded) = serve(cx, machine, exit) {
-                    return yielded;
-                }
-            }
+        if pace.is_in_debt && matches!(exit, Exit::Paused) {
+            return Yield::Heap(HeapRequest::CollectSome);
+        }
+        if let Some(yielded) = serve(cx, machine, exit) {
+            return yielded;
         }
     }
 }

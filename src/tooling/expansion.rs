@@ -27,9 +27,9 @@ pub fn expand_once(runtime: &mut Runtime, form: &Value) -> Result<Value, Error> 
 }
 
 fn list(runtime: &mut Runtime, form: &Value, is_one_step: bool) -> Result<Value, Error> {
-    let job = runtime.attempt(|cx, root| {
-        let job = listing::job(cx, root.handles.get(form)?, is_one_step)?;
-        Ok(job.map(|job| root.handles.hold(job.into())))
+    let job = runtime.attempt(|cx, _| {
+        let job = listing::job(cx, cx.held(form)?, is_one_step)?;
+        Ok(job.map(|job| cx.hold(job.into())))
     })?;
     match job {
         Some(job) => runtime.call_system("%run", (job,)),

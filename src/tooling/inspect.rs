@@ -14,10 +14,10 @@ const CONSTANT_CHARS: usize = 40;
 /// Returns Eva's own procedure or macro called `name`, even if the top level lacks it or has
 /// redefined it.
 pub fn built_in(runtime: &mut Runtime, name: &str) -> Result<Value, Error> {
-    runtime.attempt(|cx, root| {
+    runtime.attempt(|cx, _| {
         let key = (catalog::CATALOG.system_key)(name).filter(|key| !key.starts_with('%'));
         let key = key.ok_or_else(|| Throw::new(Problem::Unbound, &[cx.symbol(name)]))?;
-        Ok(root.handles.hold(cx.system(key)))
+        Ok(cx.hold(cx.system(key)))
     })
 }
 
@@ -46,9 +46,9 @@ impl Runtime {
     /// The text that `write` gives for `value`, laid out in lines of `width` columns where that can
     /// be done. A long text is cut, and ends with a comment that says so. The layout may change.
     pub fn pretty(&mut self, value: &Value, width: usize) -> Result<String, Error> {
-        self.enter(|cx, root| {
+        self.enter(|cx, _| {
             Ok(printer::pretty(
-                root.handles.get(value)?,
+                cx.held(value)?,
                 width,
                 cx.settings().fold_case,
             ))
@@ -58,8 +58,8 @@ impl Runtime {
     /// Lists the bytecode of `procedure`, and of the procedures inside it. The format may change.
     pub fn disassemble(&mut self, procedure: &Value) -> Result<String, Error> {
         loop {
-            let listing = self.attempt(|cx, root| {
-                let value = root.handles.get(procedure)?;
+            let listing = self.attempt(|cx, _| {
+                let value = cx.held(procedure)?;
                 let refusal = || {
                     Throw::other(
                         "expected a procedure that is written in Scheme, but got",
@@ -70,7 +70,7 @@ impl Runtime {
                 if closure.code().is_stale()
                     && let Some(job) = jobs::refresh(cx, closure)?
                 {
-                    return Ok(Err(root.handles.hold(job.into())));
+                    return Ok(Err(cx.hold(job.into())));
                 }
                 Ok(Ok(listing(closure.code())))
             })?;

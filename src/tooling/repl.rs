@@ -55,19 +55,19 @@ impl Runtime {
     /// Like [`pretty`](Self::pretty), for a person to read and not for `read`: a hash table shows its
     /// size and first entries, and `(quote a)` is `'a`.
     pub fn preview(&mut self, value: &Value, width: usize) -> Result<String, Error> {
-        self.enter(|cx, root| Ok(printer::preview(cx, root.handles.get(value)?, width)))
+        self.enter(|cx, _| Ok(printer::preview(cx, cx.held(value)?, width)))
     }
 
     /// Lists the values that a REPL shows for the result `value`: each of multiple values, and none
     /// for void.
     pub fn results(&mut self, value: &Value) -> Result<Vec<Value>, Error> {
-        self.enter(|_, root| {
-            let value = root.handles.get(value)?;
+        self.enter(|cx, _| {
+            let value = cx.held(value)?;
             let values = value
                 .unpack::<Values>()
                 .map_or(vec![value], |values| values.iter().collect());
             let shown = values.into_iter().filter(|&value| value != GcValue::VOID);
-            Ok(shown.map(|value| root.handles.hold(value)).collect())
+            Ok(shown.map(|value| cx.hold(value)).collect())
         })
     }
 }

@@ -19,7 +19,7 @@ const PATH_END: usize = 15;
 /// # Ok::<(), eva::Error>(())
 /// ```
 pub fn why_alive(runtime: &mut Runtime, value: Value) -> Result<Vec<String>, Error> {
-    let address = runtime.enter(|_, root| root.handles.get(&value).map(|value| value.address()))?;
+    let address = runtime.enter(|cx, _| cx.held(&value).map(|value| value.address()))?;
     drop(value);
     let Some(path) = runtime.path_to(address)? else {
         return Ok(Vec::new());

@@ -10,28 +10,31 @@ use crate::bytecode::{Instruction, Pc};
 use crate::heap::{Code, Context, GcValue, HostObject};
 
 impl<'gc> Machine<'gc> {
-    /// Prepares an idle machine to call `procedure`, unless one of the `arguments` fails.
+    /// Prepares an idle machine to call `procedure`.
     #[inline(always)]
-    pub fn start_with<E>(
+    pub fn start_with<const COUNT: usize>(
         &mut self,
         procedure: GcValue<'gc>,
-        arguments: impl ExactSizeIterator<Item = Result<GcValue<'gc>, E>>,
-    ) -> Result<(), E> {
+        arguments: [GcValue<'gc>; COUNT],
+    ) {
         debug_assert!(self.base == 0 && self.height == 0 && self.saved.is_none());
-        let count = arguments.len();
-        self.make_room(count + 1);
-        self.stack[0] = procedure;
-        for (register, argument) in self.stack[1..].iter_mut().zip(arguments) {
-            *register = argument?;
-        }
+        self.make_room(COUNT + 1);
+        let registers = &mut self.stack[..COUNT + 1];
+        registers[0] = procedure;
+        registers[1..].copy_from_slice(&arguments);
         self.next = match (
             procedure.as_closure().map(|closure| closure.code()),
-            u8::try_from(count),
+            u8::try_from(COUNT),
         ) {
             (Some(code), Ok(count)) if code.starts_quickly_with(count) => Next::Run(code, Pc(0)),
-            _ => Next::Call(count),
+            _ => Next::Call(COUNT),
         };
-        Ok(())
+    }
+
+    /// The value that `answer` has just given.
+    #[inline(always)]
+    pub fn result(&self) -> GcValue<'gc> {
+        self.stack[self.base]
     }
 
     /// Runs the instruction at `pc` if it is a call of a host function that cannot fail to begin.

@@ -215,8 +215,18 @@ impl<'gc> Machine<'gc> {
                     self.observe(cx, observer, |machine| machine.step(cx))
                 }
             };
-            if let Some(exit) = stepped.unwrap_or_else(|throw| self.throw(cx, throw)) {
-                return exit;
+            match stepped {
+                // Copying a whole `Exit` that has just been written stalls the processor, which
+                // would be much of the cost of a call to or from the host.
+                Ok(Some(Exit::Finished(value))) => return Exit::Finished(value),
+                Ok(Some(Exit::Host(function))) => return Exit::Host(function),
+                Ok(Some(exit)) => return exit,
+                Ok(None) => {}
+                Err(throw) => {
+                    if let Some(exit) = self.throw(cx, throw) {
+                        return exit;
+                    }
+                }
             }
             if cx.state.meter.fuel.get() < 0 || observer.takes_one_step() {
                 return Exit::Paused;

@@ -116,3 +116,58 @@ fn a_size_can_be_declared_again() {
         );
     }
 }
+
+#[test]
+fn an_object_that_a_function_keeps_stays_alive() {
+    let (mut eva, census) = world(Runtime::builder().gc_stress_steps(2));
+    let keep = |kept: &mut Vec<(Object<Entity>, Value)>, entity, tag| kept.push((entity, tag));
+    eva.define_procedure("keep!", keep).unwrap();
+    let mut kept = Vec::<(Object<Entity>, Value)>::new();
+    let text = "(do ((i 0 (+ i 1))) ((= i 300))
+                  (let ((entity (spawn 0))) (on! entity (list i)) (keep! entity (list (- i)))))";
+    eva.lend(&mut kept, |eva| eva.run(text)).unwrap();
+    eva.collect_garbage();
+    assert_eq!(kept.len(), 300);
+    for (index, (entity, tag)) in (0..).zip(kept) {
+        assert_eq!(eva.slot::<_, (i32,)>(&entity, HANDLER).unwrap(), (index,));
+        assert_eq!(eva.convert::<(i32,)>(&tag).unwrap(), (-index,));
+    }
+    eva.collect_garbage();
+    assert_eq!(Rc::strong_count(&census), 1);
+}
+
+#[test]
+fn an_rc_stays_one_object_while_others_are_forgotten() {
+    let mut eva = Runtime::builder().gc_stress_steps(2).build();
+    let same = eva.get("eq?").unwrap();
+    let mut kept = Vec::new();
+    for round in 0..600 {
+        let (shared, dropped) = (Rc::new(round), Rc::new(round));
+        eva.value(dropped).unwrap();
+        kept.push((eva.value(shared.clone()).unwrap(), shared));
+        let (value, shared) = &kept[round / 2];
+        assert!(eva.call::<bool>(&same, (value, shared.clone())).unwrap());
+    }
+}
+
+#[test]
+fn dead_rcs_leave_their_table() {
+    let mut eva = Runtime::new();
+    let shared = Vec::from_iter((0..20_000).map(Rc::new));
+    let before = live_bytes(&mut eva);
+    for each in &shared {
+        eva.value(each.clone()).unwrap();
+    }
+    while !eva.collect_step() {}
+    assert!(live_bytes(&mut eva) < before + 10_000);
+    assert!(shared.iter().all(|each| Rc::strong_count(each) == 1));
+}
+
+#[test]
+fn many_handles_are_traced_in_several_steps() {
+    let mut eva = Runtime::new();
+    let handles = Vec::from_iter((0..300_000).map(|_| eva.value(true).unwrap()));
+    eva.collect_garbage();
+    assert!(!eva.collect_step());
+    assert!(eva.convert::<bool>(&handles[299_999]).unwrap());
+}

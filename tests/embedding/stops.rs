@@ -106,3 +106,61 @@ fn a_function_may_recover_from_making_too_large_a_value() {
     failure(&mut eva, "(guard (e (#t 0)) (huge))", ErrorKind::HeapLimit);
     assert_eq!(shown(&mut eva, "(modest)"), "1");
 }
+
+/// Defines `(noting name thunk)`, which calls `thunk` and displays `name` when control leaves it.
+const NOTING: &str =
+    "(define (noting name thunk) (dynamic-wind list thunk (lambda () (display name))))";
+
+#[test]
+fn an_exit_unwinds_through_host_functions_from_the_inside_out() {
+    let mut eva = limited();
+    eva.define_procedure("tidy", |eva: &mut Runtime, thunk: Value| {
+        _ = eva.call::<()>(&thunk, ());
+        assert!(eva.run("(display 'more)").is_err());
+        eva.print("-")
+    })
+    .unwrap();
+    eva.define_procedure("wait", |eva: &mut Runtime, thunk: Value| {
+        _ = eva.call::<()>(&thunk, ());
+        std::future::pending::<()>()
+    })
+    .unwrap();
+    eva.run(NOTING).unwrap();
+    for (function, leave, output) in [
+        ("via", "exit", "abc"),
+        ("wait", "exit", "abc"),
+        ("tidy", "exit", "a-b--c"),
+        ("via", "emergency-exit", ""),
+    ] {
+        let inner = format!("({function} (lambda () (noting 'a (lambda () ({leave} 3)))))");
+        let middle = format!("({function} (lambda () (noting 'b (lambda () {inner}))))");
+        let text =
+            format!("(noting 'c (lambda () ({function} (lambda () {middle})) (display 'after)))");
+        failure(&mut eva, &text, ErrorKind::Exit(3));
+        assert_eq!(eva.take_output(), output, "{text}");
+    }
+}
+
+#[test]
+fn an_after_thunk_beyond_a_host_function_has_its_usual_powers() {
+    let mut eva = limited();
+    let leaving = |after: &str| {
+        format!(
+            "(call/cc (lambda (k) (dynamic-wind list (lambda () (via exit)) (lambda () {after}))))"
+        )
+    };
+    assert_eq!(shown(&mut eva, &leaving("(k (via list))")), "()");
+    failure(&mut eva, &leaving("(exit 4)"), ErrorKind::Exit(4));
+    failure(&mut eva, &leaving("(do () (#f))"), ErrorKind::StepLimit);
+}
+
+#[test]
+fn only_an_exit_runs_after_thunks() {
+    let mut eva = limited();
+    eva.run(NOTING).unwrap();
+    for (stop, kind) in STOPS {
+        let text = format!("(noting 'left (lambda () (via (lambda () {stop}))))");
+        failure(&mut eva, &text, kind);
+        assert_eq!(eva.take_output() == "left", kind == ErrorKind::Exit(3));
+    }
+}

@@ -184,3 +184,30 @@ fn an_interrupt_wakes_a_script_that_waits() {
     assert_eq!(outcome, Poll::Ready(Err(ErrorKind::Interrupted)));
     assert!(queue.borrow()[0].is_abandoned());
 }
+
+#[test]
+fn an_interrupt_wakes_each_task_that_still_waits() {
+    let (mut eva, queue) = asking(Runtime::builder());
+    let mut tasks = [(); 3].map(|()| (waiting(&mut eva, "(ask)"), Arc::<Wakes>::default()));
+    let interrupter = eva.interrupter();
+    let mut poll = |(script, wakes): &mut (Script, Arc<Wakes>)| {
+        let waker = Waker::from(wakes.clone());
+        let outcome = eva.poll_script(script, 1000, &mut Context::from_waker(&waker));
+        outcome.map(|value| value.map(drop).map_err(|error| error.kind()))
+    };
+    for task in &mut tasks {
+        assert!(poll(task).is_pending());
+    }
+    queue.borrow_mut().pop().unwrap().resume(0);
+    assert_eq!(tasks[2].1.take(), 1);
+    assert_eq!(poll(&mut tasks[2]), Poll::Ready(Ok(())));
+
+    let interrupted = Poll::Ready(Err(ErrorKind::Interrupted));
+    interrupter.interrupt();
+    assert_eq!(tasks.each_ref().map(|(_, wakes)| wakes.take()), [1, 1, 0]);
+    assert_eq!(poll(&mut tasks[0]), interrupted);
+    assert!(poll(&mut tasks[1]).is_pending());
+    interrupter.interrupt();
+    assert_eq!(tasks.each_ref().map(|(_, wakes)| wakes.take()), [0, 1, 0]);
+    assert_eq!(poll(&mut tasks[1]), interrupted);
+}

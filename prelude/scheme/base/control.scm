@@ -118,4 +118,4 @@
     ((status)
      (%check-exit 'exit)
      (%wind-to '())
-     (emergency-exit status))))
+     (%exit status))))

@@ -22,12 +22,12 @@ impl Runtime {
     }
 
     fn list_of(&mut self, items: &[Staged]) -> Result<Value, Error> {
-        self.attempt_copy(|cx, root| {
+        self.attempt_copy(|cx, _| {
             cx.reserve_each(items.len(), PAIR_BYTES)?;
             let list = items.iter().try_rfold(GcValue::NULL, |rest, item| {
-                item.to_value(&root.handles).map(|item| cx.cons(item, rest))
+                item.to_value(cx).map(|item| cx.cons(item, rest))
             })?;
-            Ok(root.handles.hold(list))
+            Ok(cx.hold(list))
         })
     }
 
@@ -37,8 +37,8 @@ impl Runtime {
         value: &Value,
         count: Option<usize>,
     ) -> Result<Vec<Value>, Error> {
-        let elements: Vec<_> = self.enter(|_, root| {
-            let value = root.handles.get(value)?;
+        let elements: Vec<_> = self.enter(|cx, _| {
+            let value = cx.held(value)?;
             let elements = match value.view() {
                 View::Vector(vector) => Some(vector.iter().collect()),
                 View::Bytevector(bytes) => Some(
@@ -58,7 +58,7 @@ impl Runtime {
             match elements.filter(|elements| count.is_none_or(|count| count == elements.len())) {
                 Some(elements) => Ok(elements
                     .into_iter()
-                    .map(|element| root.handles.hold(element))
+                    .map(|element| cx.hold(element))
                     .collect()),
                 None => Err(mismatch(
                     &count.map_or("a list".into(), |count| format!("a list of {count}")),
@@ -76,11 +76,7 @@ impl Runtime {
     ) -> Result<Value, Error> {
         let entries = entries.into_iter().map(|(key, value)| {
             let (key, value) = (self.value(key)?, self.value(value)?);
-            self.attempt(|cx, root| {
-                Ok(root
-                    .handles
-                    .hold(cx.cons(root.handles.get(&key)?, root.handles.get(&value)?)))
-            })
+            self.attempt(|cx, _| Ok(cx.hold(cx.cons(cx.held(&key)?, cx.held(&value)?))))
         });
         let entries = entries.collect::<Result<Vec<_>, Error>>()?;
         self.call_system("alist->hash-table", (entries,))
@@ -101,12 +97,12 @@ impl Runtime {
             value.clone()
         };
         let entries = self.elements(&list, None)?.into_iter().rev().map(|entry| {
-            let (key, value) = self.enter(|_, root| {
-                let entry = root.handles.get(&entry)?;
+            let (key, value) = self.enter(|cx, _| {
+                let entry = cx.held(&entry)?;
                 let pair = entry
                     .as_pair()
                     .ok_or_else(|| mismatch("a pair of a key and a value", entry))?;
-                Ok::<_, Error>((root.handles.hold(pair.car()), root.handles.hold(pair.cdr())))
+                Ok::<_, Error>((cx.hold(pair.car()), cx.hold(pair.cdr())))
             })?;
             Ok((self.convert(&key)?, self.convert(&value)?))
         });
@@ -151,7 +147,7 @@ macro_rules! tuples {
             }
 
             #[inline]
-            fn pass_to(self, procedure: &Value, runtime: &mut Runtime) -> Result<Staged, Error> {
+            fn pass_to<T: FromScheme>(self, procedure: &Value, runtime: &mut Runtime) -> Result<T, Error> {
                 let arguments = [$(self.$index.stage(runtime)?),*];
                 runtime.call_each(procedure, arguments)
             }

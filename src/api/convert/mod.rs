@@ -20,7 +20,7 @@ use crate::printer::{Style, abbreviated};
 
 pub(super) use collections::each_tuple;
 pub(super) use opaque::{payload, short_type_name};
-pub(super) use staged::{Entered, Raw, Reader, Staged, Writer};
+pub(super) use staged::{Entered, Raw, Reader, Staged, Taken, Writer};
 
 /// How many characters of a value an error message shows.
 const SHOWN_CHARS: usize = 200;
@@ -65,7 +65,7 @@ pub trait IntoScheme {
 
     /// Calls `procedure` with this as its arguments. A tuple does so without making a list.
     #[doc(hidden)]
-    fn pass_to(self, procedure: &Value, runtime: &mut Runtime) -> Result<Staged, Error>
+    fn pass_to<T: FromScheme>(self, procedure: &Value, runtime: &mut Runtime) -> Result<T, Error>
     where
         Self: Sized,
     {
@@ -121,17 +121,11 @@ pub trait FromScheme: Sized {
     /// Converts `value`, or fails with [`ErrorKind::WrongType`].
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error>;
 
-    /// How to convert inside the arena, if the type is plain data with no parts.
+    /// How to convert inside the arena, if the type has no parts.
     #[doc(hidden)]
     #[inline(always)]
     fn reader() -> Option<Reader<Self>> {
         None
-    }
-
-    /// Converts a handle that is no longer needed, which a type that holds one can keep.
-    #[doc(hidden)]
-    fn from_handle(value: Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        runtime.convert(&value)
     }
 }
 
@@ -199,7 +193,7 @@ impl Runtime {
         &mut self,
         make: impl for<'gc> Fn(Context<'gc>) -> Outcome<'gc>,
     ) -> Result<Value, Error> {
-        self.attempt_copy(|cx, root| Ok(root.handles.hold(make(cx)?)))
+        self.attempt_copy(|cx, _| Ok(cx.hold(make(cx)?)))
     }
 
     /// Applies `take` to the value behind a handle. If it gives `None`, the error says that the
@@ -211,8 +205,8 @@ impl Runtime {
         expected: impl FnOnce() -> String,
         take: impl for<'gc> FnOnce(GcValue<'gc>) -> Option<T>,
     ) -> Result<T, Error> {
-        self.enter(|_, root| {
-            let value = root.handles.get(value)?;
+        self.enter(|cx, _| {
+            let value = cx.held(value)?;
             take(value).ok_or_else(|| mismatch(&expected(), value))
         })
     }
@@ -245,8 +239,8 @@ impl IntoScheme for &Value {
 impl IntoScheme for Value {
     #[inline]
     fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-        runtime.enter(|cx, root| {
-            note_if_macro(cx, root.handles.get(&self)?);
+        runtime.enter(|cx, _| {
+            note_if_macro(cx, cx.held(&self)?);
             Ok(self)
         })
     }
@@ -257,9 +251,12 @@ impl FromScheme for Value {
         runtime.value(value)
     }
 
-    #[inline]
-    fn from_handle(value: Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        runtime.value(value)
+    #[inline(always)]
+    fn reader() -> Option<Reader<Self>> {
+        // `from_scheme` tells the expander of a macro, or of a builtin such as `eval`.
+        Some(|Raw(value), Entered(cx)| {
+            (value.as_macro().is_none() && value.as_builtin().is_none()).then(|| cx.hold(value))
+        })
     }
 }
 
@@ -291,9 +288,9 @@ impl<T: FromScheme> FromScheme for Option<T> {
 
     #[inline(always)]
     fn reader() -> Option<Reader<Self>> {
-        let read: Reader<Self> = |raw| match is_none::<T>(raw.0) {
+        let read: Reader<Self> = |raw, entered| match is_none::<T>(raw.0) {
             true => Some(None),
-            false => T::reader()?(raw).map(Some),
+            false => T::reader()?(raw, entered).map(Some),
         };
         T::reader().and(Some(read))
     }

@@ -40,6 +40,6 @@ impl<T: Any> FromScheme for Rc<T> {
 
     #[inline(always)]
     fn reader() -> Option<Reader<Self>> {
-        Some(|Raw(value)| payload(value))
+        Some(|Raw(value), _| payload(value))
     }
 }

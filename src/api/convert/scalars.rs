@@ -19,7 +19,7 @@ macro_rules! read_with {
 
         #[inline(always)]
         fn reader() -> Option<Reader<Self>> {
-            Some(|Raw(value)| $read(value))
+            Some(|Raw(value), _| $read(value))
         }
     };
 }
@@ -28,12 +28,12 @@ macro_rules! read_with {
 macro_rules! write_with {
     ($make:expr) => {
         fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-            Ok(runtime.enter(|_, root| root.handles.hold($make(self))))
+            Ok(runtime.enter(|cx, _| cx.hold($make(self))))
         }
 
         #[inline(always)]
         fn stage(self, runtime: &mut Runtime) -> Result<Staged, Error> {
-            Ok(runtime.enter(|_, root| Staged::of($make(self), &mut root.handles)))
+            Ok(runtime.visit(|cx, _| Staged::of(cx, $make(self))))
         }
 
         #[inline(always)]
@@ -47,7 +47,7 @@ impl IntoScheme for () {
     write_with!(GcValue::from);
 
     #[inline]
-    fn pass_to(self, procedure: &Value, runtime: &mut Runtime) -> Result<Staged, Error> {
+    fn pass_to<T: FromScheme>(self, procedure: &Value, runtime: &mut Runtime) -> Result<T, Error> {
         runtime.call_each(procedure, [])
     }
 }
@@ -204,6 +204,6 @@ impl FromScheme for String {
 
     #[inline(always)]
     fn reader() -> Option<Reader<Self>> {
-        Some(|Raw(value)| to_string(value))
+        Some(|Raw(value), _| to_string(value))
     }
 }

@@ -4,11 +4,10 @@
 //! heap crosses with no handle, and plain data is converted inside the arena. The types here are `pub`
 //! only because hidden methods of the two traits mention them: a host cannot name them.
 
-use crate::api::handle::Handles;
 use crate::api::{Error, FromScheme, Runtime, Value};
 use crate::heap::{Context, GcValue, Immediate};
 
-/// An argument or a result, outside the arena.
+/// An argument or a result on its way to the machine, outside the arena.
 pub enum Staged {
     Immediate(Immediate),
     Held(Value),
@@ -18,12 +17,12 @@ pub enum Staged {
 #[derive(Clone, Copy)]
 pub struct Raw<'gc>(pub(in crate::api) GcValue<'gc>);
 
-/// Leave to allocate a result.
+/// Leave to allocate, and to make a handle.
 #[derive(Clone, Copy)]
 pub struct Entered<'gc>(pub(in crate::api) Context<'gc>);
 
 /// Converts the usual values of a type inside the arena. If it gives `None`, `from_scheme` decides.
-pub type Reader<T> = for<'gc> fn(Raw<'gc>) -> Option<T>;
+pub type Reader<T> = for<'gc> fn(Raw<'gc>, Entered<'gc>) -> Option<T>;
 
 /// Converts any value of a type inside the arena.
 pub type Writer<T> = for<'gc> fn(T, Entered<'gc>) -> Raw<'gc>;
@@ -32,41 +31,43 @@ impl Staged {
     pub(in crate::api) const VOID: Self = Self::Immediate(Immediate::VOID);
 
     #[inline(always)]
-    pub(in crate::api) fn of<'gc>(value: GcValue<'gc>, handles: &mut Handles<'gc>) -> Self {
-        Immediate::of(value).map_or_else(|| Self::Held(handles.hold(value)), Self::Immediate)
+    pub(in crate::api) fn of<'gc>(cx: Context<'gc>, value: GcValue<'gc>) -> Self {
+        Immediate::of(value).map_or_else(|| Self::Held(cx.hold(value)), Self::Immediate)
     }
 
     #[inline(always)]
-    pub(in crate::api) fn to_value<'gc>(
-        &self,
-        handles: &Handles<'gc>,
-    ) -> Result<GcValue<'gc>, Error> {
+    pub(in crate::api) fn to_value<'gc>(&self, cx: Context<'gc>) -> Result<GcValue<'gc>, Error> {
         match self {
             Self::Immediate(immediate) => Ok(immediate.get()),
-            Self::Held(value) => handles.get(value),
+            Self::Held(value) => cx.held(value),
         }
     }
 }
 
-impl Runtime {
-    /// Returns a handle to `staged`.
-    pub(in crate::api) fn hold(&mut self, staged: Staged) -> Value {
-        match staged {
-            Staged::Immediate(immediate) => {
-                self.enter(|_, root| root.handles.hold(immediate.get()))
-            }
-            Staged::Held(value) => value,
+/// A value on its way to the host, as a `T` if that could be made inside the arena.
+pub(in crate::api) enum Taken<T> {
+    Converted(T),
+    Held(Value),
+}
+
+impl<T: FromScheme> Taken<T> {
+    #[inline(always)]
+    pub fn of<'gc>(cx: Context<'gc>, value: GcValue<'gc>) -> Self {
+        match T::reader().and_then(|read| read(Raw(value), Entered(cx))) {
+            Some(converted) => Self::Converted(converted),
+            None => Self::Held(cx.hold(value)),
         }
     }
 
-    /// Like `convert`, with no handle if `T` can do without.
     #[inline(always)]
-    pub(in crate::api) fn unstage<T: FromScheme>(&mut self, staged: Staged) -> Result<T, Error> {
-        if let Staged::Immediate(immediate) = staged
-            && let Some(converted) = T::reader().and_then(|read| read(Raw(immediate.get())))
-        {
-            return Ok(converted);
+    pub fn finish(self, runtime: &mut Runtime) -> Result<T, Error> {
+        #[inline(never)]
+        fn convert<T: FromScheme>(value: Value, runtime: &mut Runtime) -> Result<T, Error> {
+            runtime.convert(&value)
         }
-        T::from_handle(self.hold(staged), self)
+        match self {
+            Self::Converted(converted) => Ok(converted),
+            Self::Held(value) => convert(value, runtime),
+        }
     }
 }

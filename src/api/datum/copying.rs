@@ -7,7 +7,6 @@ use dashu_int::IBig;
 
 use crate::api::convert::{MAX_DEPTH, mismatch, note_if_macro};
 use crate::api::evaluation::Failure;
-use crate::api::handle::Handles;
 use crate::api::raised::as_i128;
 use crate::api::{Datum, Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::deep::deep;
@@ -19,17 +18,12 @@ use crate::reader::string_bytes;
 type Level = Option<usize>;
 
 impl Datum {
-    fn build<'gc>(
-        &self,
-        cx: Context<'gc>,
-        handles: &Handles<'gc>,
-        level: Level,
-    ) -> Result<GcValue<'gc>, Failure<'gc>> {
+    fn build<'gc>(&self, cx: Context<'gc>, level: Level) -> Result<GcValue<'gc>, Failure<'gc>> {
         let each = |items: &[Self], level| {
             cx.reserve_each(items.len(), PAIR_BYTES)?;
             items
                 .iter()
-                .map(|item| deep(|| item.build(cx, handles, level)))
+                .map(|item| deep(|| item.build(cx, level)))
                 .collect::<Result<Vec<_>, _>>()
         };
         Ok(match self {
@@ -41,10 +35,9 @@ impl Datum {
             Self::String(text) => cx.reserve(string_bytes(text)).map(|()| cx.string(text))?,
             Self::Symbol(name) => cx.symbol(name),
             Self::List(items) => cx.list(each(items, level_inside(items, level))?),
-            Self::Dotted(items, tail) => cx.list_onto(
-                each(items, level)?,
-                deep(|| tail.build(cx, handles, level))?,
-            ),
+            Self::Dotted(items, tail) => {
+                cx.list_onto(each(items, level)?, deep(|| tail.build(cx, level))?)
+            }
             Self::Vector(items) => {
                 let items = each(items, level.filter(|&level| level > 0))?;
                 Vector::from_slice(cx, Mutability::Mutable, &items).into()
@@ -52,9 +45,9 @@ impl Datum {
             Self::Bytevector(bytes) => cx
                 .reserve(bytes.len())
                 .map(|()| cx.bytevector(bytes.clone()))?,
-            Self::Literal(data) => protect(cx, deep(|| data.build(cx, handles, None))?, level),
+            Self::Literal(data) => protect(cx, deep(|| data.build(cx, None))?, level),
             Self::Value(value) => {
-                let value = handles.get(value)?;
+                let value = cx.held(value)?;
                 if level != Some(0) {
                     note_if_macro(cx, value);
                 }
@@ -91,13 +84,12 @@ fn protect<'gc>(cx: Context<'gc>, data: GcValue<'gc>, level: Level) -> GcValue<'
 }
 
 /// Copies a value out of the heap.
-struct Copier<'a, 'gc> {
+struct Copier<'gc> {
     cx: Context<'gc>,
-    handles: &'a mut Handles<'gc>,
     bytes: usize,
 }
 
-impl<'gc> Copier<'_, 'gc> {
+impl<'gc> Copier<'gc> {
     fn copy(&mut self, value: GcValue<'gc>, depth: usize) -> Result<Datum, Failure<'gc>> {
         self.bytes += size_of::<Datum>();
         if self.bytes > self.cx.state.meter.heap_limit {
@@ -133,7 +125,7 @@ impl<'gc> Copier<'_, 'gc> {
                     end => Datum::Dotted(items, Box::new(self.copy(end, depth + 1)?)),
                 }
             }
-            _ => as_i128(value).map_or_else(|| self.handles.hold(value).into(), Datum::Integer),
+            _ => as_i128(value).map_or_else(|| self.cx.hold(value).into(), Datum::Integer),
         };
         self.bytes += match &datum {
             Datum::String(text) | Datum::Symbol(text) => text.len(),
@@ -157,16 +149,13 @@ impl<'gc> Copier<'_, 'gc> {
 impl Runtime {
     /// Copies `code` into the heap as a form to evaluate.
     pub(in crate::api) fn code(&mut self, code: &Datum) -> Result<Value, Error> {
-        self.attempt_copy(|cx, root| {
-            Ok(root.handles.hold(code.build(cx, &root.handles, Some(0))?))
-        })
+        self.attempt_copy(|cx, _| Ok(cx.hold(code.build(cx, Some(0))?)))
     }
 }
 
 impl IntoScheme for &Datum {
     fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-        runtime
-            .attempt_copy(|cx, root| Ok(root.handles.hold(self.build(cx, &root.handles, None)?)))
+        runtime.attempt_copy(|cx, _| Ok(cx.hold(self.build(cx, None)?)))
     }
 }
 
@@ -178,13 +167,9 @@ impl IntoScheme for Datum {
 
 impl FromScheme for Datum {
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        let (datum, bytes) = runtime.attempt(|cx, root| {
-            let value = root.handles.get(value)?;
-            let mut copier = Copier {
-                cx,
-                handles: &mut root.handles,
-                bytes: 0,
-            };
+        let (datum, bytes) = runtime.attempt(|cx, _| {
+            let value = cx.held(value)?;
+            let mut copier = Copier { cx, bytes: 0 };
             copier.copy(value, 0).map(|datum| (datum, copier.bytes))
         })?;
         runtime.spend_budget(bytes).map(|()| datum)

@@ -154,12 +154,12 @@ impl<'a> Deserializer<'a> {
 
     /// Returns the name of a variant, and the list of what follows it.
     fn name_and_tail(&mut self) -> Result<(Value, Value), Error> {
-        self.cursor.runtime.enter(|_, root| {
-            let value = root.handles.get(self.value)?;
+        self.cursor.runtime.enter(|cx, _| {
+            let value = cx.held(self.value)?;
             let (name, tail) = value
                 .as_pair()
                 .map_or((value, GcValue::NULL), |pair| (pair.car(), pair.cdr()));
-            Ok((root.handles.hold(name), root.handles.hold(tail)))
+            Ok((cx.hold(name), cx.hold(tail)))
         })
     }
 
@@ -223,8 +223,8 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
         self.cursor.is_typed = false;
         let shape = match self.layout {
             Some(layout) => Shape::Compound(layout),
-            None => self.cursor.runtime.enter(|_, root| {
-                let value = root.handles.get(self.value)?;
+            None => self.cursor.runtime.enter(|cx, root| {
+                let value = cx.held(self.value)?;
                 Shape::of(value, root.layout_marker).ok_or_else(|| mismatch("plain data", value))
             })?,
         };

@@ -28,10 +28,9 @@ pub(super) fn locate(runtime: &mut Runtime, path: &[Step], error: Error) -> Erro
         _ = match step {
             Step::Index(index) => write!(text, "[{index}]"),
             Step::Name(name) => write!(text, ".{name}"),
-            Step::Key(key) => runtime.enter(|_, root| {
-                let shown = root
-                    .handles
-                    .get(key)
+            Step::Key(key) => runtime.enter(|cx, _| {
+                let shown = cx
+                    .held(key)
                     .map(|key| abbreviated(key, Style::Display, KEY_CHARS));
                 write!(text, ".{}", shown.unwrap_or_default())
             }),

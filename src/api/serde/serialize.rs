@@ -82,10 +82,10 @@ impl Parts<'_> {
     fn into_list(self) -> Made {
         self.serializer.runtime.attempt_copy(|cx, root| {
             cx.reserve_each(self.parts.len(), PAIR_BYTES)?;
-            let items = self.parts.iter().map(|part| root.handles.get(part));
+            let items = self.parts.iter().map(|part| cx.held(part));
             let items = items.collect::<Result<Vec<_>, _>>()?;
             let list = layout::list_with(cx, &mut root.layout_marker, &items, self.layout);
-            Ok(root.handles.hold(list))
+            Ok(cx.hold(list))
         })
     }
 }

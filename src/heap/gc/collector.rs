@@ -9,7 +9,7 @@
 use std::time::Instant;
 
 use gc_arena::arena::{CollectionPhase, Root};
-use gc_arena::{Arena, Collect, Rootable};
+use gc_arena::{Arena, Collect, Mutation, Rootable};
 
 use super::budget::{Budget, PACING, allow_visits};
 use super::forgetting::{Forgetting, weakly_listed};
@@ -51,7 +51,7 @@ pub(crate) trait HeapRoot<'gc>: Collect<'gc> + Sized {
     fn state(&self) -> &State<'gc>;
 
     /// Clears the root's dead slots, so that their old contents are not marked.
-    fn scrub(&mut self);
+    fn scrub(&mut self, mutation: &'gc Mutation<'gc>);
 
     /// The size of the root's own buffers.
     fn owned_bytes(&self) -> usize;
@@ -244,7 +244,8 @@ where
     /// Works on the cycle until the budget is spent or the cycle ends.
     fn step(&mut self, mut budget: Budget) {
         if self.arena.collection_phase() != CollectionPhase::Sweeping {
-            self.arena.mutate_root(|_, root| root.scrub());
+            self.arena
+                .mutate_root(|mutation, root| root.scrub(mutation));
             let mut marker = Marker::new(&mut self.arena);
             if !self.marking.advance(&mut marker, &mut budget, None) {
                 return;

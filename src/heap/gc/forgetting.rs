@@ -1,4 +1,5 @@
-//! Removes what has died from the lists of symbols and of ephemerons, and from weak tables.
+//! Removes what has died from the lists of symbols, shared host objects and ephemerons, and from weak
+//! tables.
 //!
 //! This comes between marking and sweeping, a step at a time. Each list is read from its end. A
 //! removal moves the last item into the gap, and that item has either been read or been made since.
@@ -9,9 +10,9 @@ use crate::heap::{Context, Ephemeron, State, Statistics};
 /// The cost of removing an item, which takes a few misses of the cache.
 const VISITS_PER_REMOVAL: usize = 6;
 
-/// The number of symbols and ephemerons in their lists.
+/// The number of items in those lists.
 pub(super) fn weakly_listed(state: &State<'_>) -> usize {
-    state.symbols.len() + state.ephemerons.len()
+    state.symbols.len() + state.shared_objects.len() + state.ephemerons.len()
 }
 
 /// How far one cycle has got with forgetting.
@@ -20,6 +21,7 @@ pub(super) struct Forgetting {
     /// What `weakly_listed` was when forgetting began.
     pub listed: usize,
     symbols_left: usize,
+    shared_objects_left: usize,
     ephemerons_left: usize,
     /// Whether anything has been removed. gc-arena keeps the shell of an object that was weakly
     /// held during marking, so only the next cycle frees that memory.
@@ -31,6 +33,7 @@ impl Forgetting {
         Self {
             listed: weakly_listed(state),
             symbols_left: state.symbols.len(),
+            shared_objects_left: state.shared_objects.len(),
             ephemerons_left: state.ephemerons.len(),
             has_left_shells: false,
         }
@@ -43,6 +46,9 @@ impl Forgetting {
             let bytes = if let Some(position) = self.symbols_left.checked_sub(1) {
                 self.symbols_left = position;
                 cx.state.symbols.forget_if_dead(cx, position)
+            } else if let Some(position) = self.shared_objects_left.checked_sub(1) {
+                self.shared_objects_left = position;
+                cx.state.shared_objects.forget_if_dead(cx, position)
             } else if let Some(position) = self.ephemerons_left.checked_sub(1) {
                 self.ephemerons_left = position;
                 Ephemeron::forget_if_dead(cx, position)

@@ -119,6 +119,14 @@ impl Meter {
         self.statistics.get().live_bytes + since
     }
 
+    /// Whether the slice has fuel left, and can burn all of it without passing `last_step` or keeping
+    /// an interrupt waiting.
+    #[inline]
+    pub fn can_resume_slice(&self, last_step: u64) -> bool {
+        let end = self.steps.get().saturating_add(self.granted.get() as u64);
+        self.fuel.get() > 0 && end <= last_step && !self.interrupt.load(Ordering::Relaxed)
+    }
+
     /// Fails if the host has interrupted or the step limit is passed.
     pub fn check(&self) -> Result<(), Stop> {
         if self.interrupt.load(Ordering::Relaxed) {

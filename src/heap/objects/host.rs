@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use gc_arena::{Collect, Gc};
 
+use crate::heap::containers::Member;
 use crate::heap::{Arity, Context, GcValue, Object, Outcome, Vector};
 
 /// Calls a host function inside the arena. It gives `None`, before any code of the host's has run, if
@@ -72,24 +73,16 @@ impl<'gc> HostObject<'gc> {
         name: impl FnOnce() -> String,
     ) -> Gc<'gc, Self> {
         let address = Rc::as_ptr(&payload).addr();
-        let known = cx
-            .state
-            .registry
-            .borrow()
-            .host_objects
-            .get(&address)
-            .copied();
-        known
-            .and_then(|known| known.upgrade(cx.mutation))
-            .unwrap_or_else(|| {
-                let object = cx.alloc(Self::new(name(), payload));
-                let table = &mut cx.registry_mut().host_objects;
-                let before = table.allocation_size();
-                table.insert(address, Gc::downgrade(object));
-                cx.charge(table.allocation_size().saturating_sub(before));
-                object
-            })
+        let has_payload = |object: Gc<Self>| Rc::as_ptr(&object.payload).addr() == address;
+        let make = || cx.alloc(Self::new(name(), payload));
+        cx.state
+            .shared_objects
+            .intern(cx, address, has_payload, make)
     }
+}
+
+impl<'gc> Member<'gc> for HostObject<'gc> {
+    const SET_KIND: &'static str = "registry";
 }
 
 impl<'gc> Object<'gc> for HostObject<'gc> {

@@ -3,12 +3,11 @@
 //! Symbols are compared by address. The table holds them weakly, so an unused symbol is collected.
 //! An identifier that a hygienic macro renames is also a symbol, called an alias.
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 
-use gc_arena::{Collect, Gc, GcWeak, Lock};
-use hashbrown::DefaultHashBuilder;
+use gc_arena::{Collect, Gc, Lock};
 
-use crate::heap::containers::{HashCode, Hashed, Item, Store};
+use crate::heap::containers::{Member, WeakSet};
 use crate::heap::syntax::Scope;
 use crate::heap::{Context, GcValue, Global, Object, store};
 
@@ -136,75 +135,17 @@ impl Hash for Symbol<'_> {
     }
 }
 
-/// A symbol in the table, with the hash code of its name.
-#[derive(Clone, Copy, Default, Collect)]
-#[collect(no_drop)]
-struct Interned<'gc> {
-    symbol: Option<GcWeak<'gc, SymbolData<'gc>>>,
-    hash: HashCode,
+impl<'gc> Member<'gc> for SymbolData<'gc> {
+    const SET_KIND: &'static str = "symbol-table";
 }
 
-impl<'gc> Interned<'gc> {
-    fn upgrade(self, cx: Context<'gc>) -> Option<Symbol<'gc>> {
-        self.symbol?.upgrade(cx.mutation).map(Symbol)
-    }
-}
-
-impl<'gc> Item<'gc> for Interned<'gc> {
-    const KIND: &'static str = SymbolTable::KIND;
-}
-
-impl<'gc> Hashed<'gc> for Interned<'gc> {
-    fn hash(&self) -> HashCode {
-        self.hash
-    }
-}
-
-#[derive(Default, Collect)]
-#[collect(no_drop)]
-pub(crate) struct SymbolTable<'gc> {
-    entries: Store<'gc, Interned<'gc>>,
-    #[collect(require_static)]
-    hasher: DefaultHashBuilder,
-}
-
-impl<'gc> Object<'gc> for SymbolTable<'gc> {
-    const KIND: &'static str = "symbol-table";
-
-    fn owned_bytes(&self) -> usize {
-        self.entries.owned_bytes()
-    }
-}
-
-impl<'gc> SymbolTable<'gc> {
-    pub(in crate::heap) fn len(&self) -> usize {
-        self.entries.len()
-    }
-
-    /// Removes the symbol at `position` if it is dead, and returns about how many bytes that frees.
-    pub(in crate::heap) fn forget_if_dead(
-        &self,
-        cx: Context<'gc>,
-        position: usize,
-    ) -> Option<usize> {
-        let is_dead = self.entries.get(position).upgrade(cx).is_none();
-        is_dead.then(|| self.entries.swap_remove(cx, position))
-    }
-}
+pub(crate) type SymbolTable<'gc> = WeakSet<'gc, SymbolData<'gc>>;
 
 impl<'gc> Context<'gc> {
     pub fn intern(self, name: &str) -> Symbol<'gc> {
-        let SymbolTable { entries, hasher } = &*self.state.symbols;
-        let hash = hasher.hash_one(name).into();
-        let known = entries.find_map(hash, |_, entry| {
-            entry.upgrade(self).filter(|symbol| symbol.name() == name)
-        });
-        known.unwrap_or_else(|| {
-            let new = Symbol::uninterned(self, name);
-            let symbol = Some(Gc::downgrade(new.0));
-            entries.push(self, Interned { symbol, hash });
-            new
-        })
+        let has_name = |data| Symbol(data).name() == name;
+        let make = || Symbol::uninterned(self, name).0;
+        Symbol(self.state.symbols.intern(self, name, has_name, make))
     }
 
     pub fn symbol(self, name: &str) -> GcValue<'gc> {
