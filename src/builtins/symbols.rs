@@ -13,17 +13,19 @@ fn encode_name<'gc>(cx: Context<'gc>, text: &Text) -> Outcome<'gc, String> {
 }
 
 fn generate<'gc>(cx: Context<'gc>, prefix: Option<GcValue<'gc>>) -> Outcome<'gc, Symbol<'gc>> {
+    let number = cx.state.generated_symbols.get() + 1;
     let name = match prefix {
-        None => format!("g{}", cx.next_serial()),
+        None => format!("g{number}"),
         Some(prefix) if let Some(symbol) = prefix.as_symbol() => {
             cx.reserve(symbol.name().len())?;
-            format!("{}{}", symbol.name(), cx.next_serial())
+            format!("{}{number}", symbol.name())
         }
         Some(prefix) if let Some(text) = prefix.as_text() => {
-            format!("{}{}", encode_name(cx, &text)?, cx.next_serial())
+            format!("{}{number}", encode_name(cx, &text)?)
         }
         Some(prefix) => return Err(Throw::wrong_type(1, "a string or a symbol", prefix)),
     };
+    cx.state.generated_symbols.set(number);
     Ok(Symbol::uninterned(cx, &name))
 }
 

@@ -111,8 +111,10 @@ pub(crate) struct State<'gc> {
     pub division_note_due: Cell<bool>,
     /// The state of `random`; zero until it is first used.
     pub random_state: Cell<u64>,
-    /// The last serial number given out. Trees and generated symbols, among others, each get one.
+    /// The last serial number given out. Each tree and each entry of the journal gets one.
     serial: Cell<u64>,
+    /// How many symbols `gensym` has made.
+    pub generated_symbols: Cell<u64>,
     pub dynamic: Gc<'gc, Lock<DynamicState<'gc>>>,
     pub current_input_port: Gc<'gc, Parameter<'gc>>,
     pub current_output_port: Gc<'gc, Parameter<'gc>>,
@@ -201,6 +203,7 @@ impl<'gc> State<'gc> {
             division_note_due: Cell::new(false),
             random_state: Cell::new(0),
             serial: Cell::new(0),
+            generated_symbols: Cell::new(0),
             dynamic: raw::allocate(mutation, Lock::new(DynamicState::EMPTY)),
             current_input_port: current(ports.input),
             current_output_port: current(ports.output),
