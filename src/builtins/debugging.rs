@@ -20,13 +20,22 @@ builtins! {
             *reading = reading.saturating_sub(first.as_fixnum().unwrap_or_default() as u64);
         }
         let [elapsed, bytes, cycles, collecting] = spent;
-        cx.report(&format!(
-            "; {:.2?}, {bytes} bytes allocated, {cycles} collection{}, {:.2?} in the collector",
-            Duration::from_micros(elapsed),
-            if cycles == 1 { "" } else { "s" },
-            Duration::from_micros(collecting),
-        ))
+        let [elapsed, collecting] = [elapsed, collecting].map(Duration::from_micros);
+        cx.report(&time_report(elapsed, bytes, cycles, collecting))
     }
+}
+
+/// The line that tells what an evaluation has taken, for `time` and for a REPL.
+pub(crate) fn time_report(
+    elapsed: Duration,
+    bytes: u64,
+    cycles: u64,
+    collecting: Duration,
+) -> String {
+    format!(
+        "; {elapsed:.2?}, {bytes} bytes allocated, {cycles} collection{}, {collecting:.2?} in the collector",
+        if cycles == 1 { "" } else { "s" },
+    )
 }
 
 /// Reads the clock, the allocated bytes, the collector's cycles and its time. Times are in microseconds.

@@ -12,7 +12,7 @@ mod characters;
 mod checks;
 mod control;
 mod cxr;
-mod debugging;
+pub(crate) mod debugging;
 pub(crate) mod declare;
 mod equivalence;
 mod evaluation;

@@ -24,7 +24,7 @@ pub use debugger::{
 };
 pub use expansion::{expand, expand_once};
 pub use inspect::{allows_files, built_in};
-pub use profile::{Profile, Profiler};
+pub use profile::{Profile, Profiler, time_report};
 pub use reference::{Documentation, describe, reference};
 pub use retention::why_alive;
 pub use saving::definitions;

@@ -6,13 +6,31 @@ use std::time::{Duration, Instant};
 
 use hashbrown::HashMap;
 
-use crate::api::{Error, Runtime, without_controls};
+use crate::api::{Error, HeapStatistics, Runtime, without_controls};
+use crate::builtins::debugging;
 use crate::vm::{COLLECTOR, CallTree, Cost, Procedure, Sampler};
 
 /// A table has at most this many procedures by their own share, and as many more by their total.
 const ROWS: usize = 10;
 /// A procedure with less than this percentage is left out.
 const LEAST_PERCENT: f64 = 0.5;
+
+/// Returns the line that `(time expression)` shows, for an evaluation that took `elapsed` and had
+/// these statistics `before` and `after` it.
+///
+/// ```
+/// let statistics = eva::Runtime::new().heap_statistics();
+/// let line = eva::tooling::time_report(std::time::Duration::from_millis(3), statistics, statistics);
+/// assert_eq!(line, "; 3.00ms, 0 bytes allocated, 0 collections, 0.00ns in the collector");
+/// ```
+pub fn time_report(elapsed: Duration, before: HeapStatistics, after: HeapStatistics) -> String {
+    debugging::time_report(
+        elapsed,
+        after.allocated_bytes.saturating_sub(before.allocated_bytes) as u64,
+        after.cycles.saturating_sub(before.cycles),
+        after.total_pause.saturating_sub(before.total_pause),
+    )
+}
 
 /// Samples the evaluations of a runtime about once a millisecond, on a clock that has its own thread.
 ///

@@ -15,13 +15,7 @@ pub(super) fn time(mut request: Request<'_>) -> Outcome {
     let value = request.evaluate(request.operands)?;
     let (elapsed, after) = (start.elapsed(), request.runtime.heap_statistics());
     request.show_results(&value)?;
-    let cycles = after.cycles - before.cycles;
-    request.say(&format!(
-        "; {elapsed:.2?}, {} bytes allocated, {cycles} collection{}, {:.2?} in the collector",
-        after.allocated_bytes - before.allocated_bytes,
-        if cycles == 1 { "" } else { "s" },
-        after.total_pause - before.total_pause,
-    ))
+    request.say(&tooling::time_report(elapsed, before, after))
 }
 
 pub(super) fn profile(mut request: Request<'_>) -> Outcome {
