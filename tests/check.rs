@@ -95,6 +95,7 @@ fn what_cannot_be_known_is_no_fault() {
         "(define (f) (later (if) x)) (defmacro (later a b) 1)",
         "(define (f) (time 1 2)) (define g (let () (lambda () (time)))) (define (time . a) a)",
         "(eval '(define made 1)) made",
+        "(apply define '(made 1)) made",
         "(load (string-append \"a\" \"b\")) made",
         "(define m (car (list define))) (m made 1) made",
         "(define (f) (defmacro (def n) `(define ,n ,(f))) (def made) made)",

@@ -238,7 +238,12 @@ impl<'gc> Finder<'_, 'gc> {
             {
                 search.suspicions.push(Suspicion::Syntax(condition))
             }
-            Expression::Call(parts, None) => search.pending.extend(parts),
+            Expression::Call(parts, None) => {
+                // An `apply` of a macro outside any local scope may define a global.
+                self.extends_top_level |= called_builtin(tree, node) == Some("%apply-in")
+                    && matches!(tree[parts[1]].expression, Expression::Constant(_));
+                search.pending.extend(parts)
+            }
             &Expression::Call(ref parts, Some(site)) => {
                 self.call(search, parts, &tree[site], place)
             }
