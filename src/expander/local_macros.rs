@@ -42,6 +42,7 @@ impl<'gc> Expander<'_, 'gc> {
             usage: value,
             request,
             contested: Vec::new(),
+            allocated_before: self.cx.state.meter.allocated.get(),
         }));
         Ok(Step::Transform {
             request,

@@ -46,7 +46,7 @@ pub(crate) use top_level::{
     Rewritten, form_job, handed_job, jobs_of_begin, rewrite, start_form, start_procedure, start_use,
 };
 pub(crate) use variables::frame_call;
-pub(crate) use written::{each_symbol, named_variables};
+pub(crate) use written::{Position, each_symbol, named_variables};
 
 /// How deep forms may be nested, where each expansion of a macro counts as a level.
 const MAX_DEPTH: u32 = 200_000;
@@ -86,14 +86,7 @@ impl<'gc> Expander<'_, 'gc> {
     fn run(&mut self) -> Outcome<'gc, Step<'gc>> {
         while let Some(task) = self.work.tasks.pop() {
             self.cx.work(TASK_STEPS)?;
-            self.track_speculation(&task);
-            let allocated = &self.cx.state.meter.allocated;
-            let before = allocated.get();
-            let mut outcome = self.attempt(task);
-            if let Ok(None) = outcome {
-                let paid = self.pay_for_task(allocated.get().wrapping_sub(before));
-                outcome = paid.map(|()| None);
-            }
+            let outcome = self.attempt_within_budget(task);
             let has_stopped =
                 matches!(&outcome, Err(throw) if !matches!(*throw.0, Thrown::Fault(_)));
             if self.work.must_restart && !has_stopped {

@@ -12,8 +12,8 @@ use super::syntax::{replace_aliases, replace_symbols};
 use super::written::each_symbol;
 use super::{Expander, Step};
 use crate::heap::syntax::{
-    BodyItem, Capture, Clause, Contested, Exposure, Expression, Hole, ItemKind, Macro,
-    PendingTransform, Purpose, RecursiveUse, Statement, Syntax, Task, Work,
+    BodyItem, Capture, Clause, Contested, Expression, Hole, ItemKind, Macro, PendingTransform,
+    Purpose, RecursiveUse, Statement, Syntax, Task, Work,
 };
 use crate::heap::{Context, GcValue, List, Outcome, Symbol};
 
@@ -36,8 +36,20 @@ pub(crate) fn resume<'gc>(
         task,
         usage,
         contested,
+        allocated_before,
         ..
     } = *waiting;
+    // One transformer may have much to do, but a chain of them may be making ever longer forms.
+    if let Some(speculation) = &mut work.speculation
+        && usage.procedural_depth > 0
+    {
+        speculation.cost += cx
+            .state
+            .meter
+            .allocated
+            .get()
+            .wrapping_sub(allocated_before);
+    }
     let procedural_depth = usage.procedural_depth.saturating_add(1);
     let expansion = match result {
         Some(form) => {
@@ -124,8 +136,7 @@ impl<'gc> Expander<'_, 'gc> {
             return Err(usage.error("a use of a macro must be a proper list, but got"));
         }
         if self.cx.has_skipped_forms() && !self.assume_pure(transformer) {
-            // The real expansion may differ from this one, and pass a special form.
-            self.cx.demand_exposure(Exposure::Named);
+            self.cx.doubt_expansion();
         }
         let mut contested = Vec::new();
         if usage.renamed {
@@ -147,6 +158,7 @@ impl<'gc> Expander<'_, 'gc> {
             usage,
             request,
             contested,
+            allocated_before: self.cx.state.meter.allocated.get(),
         }));
         Ok(Some(Step::Transform {
             request,

@@ -9,7 +9,7 @@
 
 use hashbrown::HashSet;
 
-use super::{Expander, too_deep};
+use super::{Expander, Step, too_deep};
 use crate::heap::syntax::{
     BodyItem, BodyScan, Expression, Hole, ItemKind, NodeId, Purpose, Speculation, Statement,
     Syntax, Task,
@@ -31,9 +31,27 @@ const MAX_POSTPONEMENTS: usize = 256;
 const PAIRS_PER_POSTPONEMENT: usize = 1000;
 
 impl<'gc> Expander<'_, 'gc> {
-    /// Ends the speculation whose tasks are done, and begins one if `task` calls for it. `task` has
-    /// just been taken from the stack.
-    pub(super) fn track_speculation(&mut self, task: &Task<'gc>) {
+    /// Does `task`, which has just been taken from the stack, unless it is part of a speculation that
+    /// has cost too much.
+    pub(super) fn attempt_within_budget(
+        &mut self,
+        task: Task<'gc>,
+    ) -> Outcome<'gc, Option<Step<'gc>>> {
+        self.track_speculation(&task);
+        if self.postpone_if_too_costly()? {
+            return Ok(None);
+        }
+        let allocated = &self.cx.state.meter.allocated;
+        let before = allocated.get();
+        let outcome = self.attempt(task);
+        if let Some(current) = &mut self.work.speculation {
+            current.cost += TASK_COST + allocated.get().wrapping_sub(before);
+        }
+        outcome
+    }
+
+    /// Ends the speculation whose tasks are done, and begins one if `task` calls for it.
+    fn track_speculation(&mut self, task: &Task<'gc>) {
         let (work, older_tasks) = (&*self.work, self.work.tasks.len());
         if matches!(&work.speculation, Some(current) if current.older_tasks <= older_tasks) {
             return;
@@ -63,17 +81,12 @@ impl<'gc> Expander<'_, 'gc> {
             && !(hole.name.is_some() && self.is_lambda(syntax))
     }
 
-    /// Adds a task that `allocated` these bytes to the speculation, if there is one, and gives that up
-    /// if it has cost too much.
-    pub(super) fn pay_for_task(&mut self, allocated: usize) -> Outcome<'gc, ()> {
-        let Some(current) = &mut self.work.speculation else {
-            return Ok(());
+    /// Gives up the speculation, and returns true, if there is one and it has cost too much.
+    fn postpone_if_too_costly(&mut self) -> Outcome<'gc, bool> {
+        let current = match &self.work.speculation {
+            Some(current) if current.cost > current.allowance => *current,
+            _ => return Ok(false),
         };
-        current.cost += TASK_COST + allocated;
-        if current.cost <= current.allowance || current.older_tasks == self.work.tasks.len() {
-            return Ok(());
-        }
-        let current = *current;
         let pairs = count_pairs(self.cx, current.syntax.form)?;
         let allowance = match self.work.tree.postponements {
             0 if self.is_checking_plain_code(&current) => CHECK_COST,
@@ -81,13 +94,13 @@ impl<'gc> Expander<'_, 'gc> {
             _ => WARY_COST,
         };
         if current.cost > allowance {
-            return self.postpone(current, pairs);
+            return self.postpone(current, pairs).map(|()| true);
         }
         self.work.speculation = Some(Speculation {
             allowance,
             ..current
         });
-        Ok(())
+        Ok(false)
     }
 
     /// Whether this is a check, and no call in `current` so far can meet a passed macro.

@@ -2,10 +2,10 @@
 //!
 //! `driver` runs the machine, `jobs` compiles and expands for it, and `survey` answers its
 //! questions about the heap. `macro_uses` serves the macros that turn up at run time, and
-//! `screening`, `rehearsal` and `trials` foresee them. `checking` finds a program's faults by rehearsing
-//! it. `tracing`, `observation` and `backtrace` serve debuggers and profilers. `catalog` finds Eva's own
-//! names, some of which `prelude` defines in Scheme. All of this works inside the arena, and knows
-//! nothing of `api` or `tooling`.
+//! `screening`, `rehearsal`, `trials` and `quoted_macros` foresee them. `checking` finds a program's
+//! faults by rehearsing it. `tracing`, `observation` and `backtrace` serve debuggers and profilers.
+//! `catalog` finds Eva's own names, some of which `prelude` defines in Scheme. All of this works inside
+//! the arena, and knows nothing of `api` or `tooling`.
 
 pub(crate) mod backtrace;
 pub(crate) mod catalog;
@@ -16,6 +16,7 @@ mod macro_uses;
 mod names;
 pub(crate) mod observation;
 mod prelude;
+mod quoted_macros;
 pub(crate) mod rehearsal;
 pub(crate) mod screening;
 pub(crate) mod survey;

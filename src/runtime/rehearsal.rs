@@ -7,7 +7,7 @@
 use gc_arena::Gc;
 use hashbrown::HashSet;
 
-use super::{checking, jobs, trials};
+use super::{checking, jobs, quoted_macros, trials};
 use crate::expander;
 use crate::heap::syntax::{
     Exposure, Expression, LambdaId, NodeId, Rehearsal, Role, Sighting, Tree, Verdict,
@@ -73,7 +73,9 @@ pub(super) fn judge_everything(cx: Context<'_>) -> Outcome<'_, Vec<Gc<'_, Job<'_
         for &used in &rehearsal.macro_values {
             expander::note_value(cx, used, Role::Value);
         }
-        rehearsal.judge_code(cx)
+        let jobs = rehearsal.judge_code(cx)?;
+        quoted_macros::judge(cx, rehearsal)?;
+        Ok(jobs)
     });
     jobs.unwrap_or(Ok(Vec::new()))
 }
@@ -176,7 +178,7 @@ fn rehearse_form<'gc>(
     jobs.unwrap_or(Ok(None))
 }
 
-fn tree_of<'gc>(closure: Closure<'gc>) -> Option<&'gc Tree<'gc>> {
+pub(super) fn tree_of<'gc>(closure: Closure<'gc>) -> Option<&'gc Tree<'gc>> {
     closure.code().unit.as_ref().tree.as_ref()
 }
 
@@ -231,6 +233,7 @@ impl<'gc> Rehearsal<'gc> {
         if let Some(check) = &mut self.check {
             check.code.push((code, code.code().unit));
         }
+        self.all_code.push(code);
         self.note_code(code);
     }
 

@@ -601,3 +601,27 @@ fn a_lazy_program_is_judged_too() {
         "1"
     );
 }
+
+#[test]
+fn a_whole_program_is_judged_by_the_names_that_its_computed_code_can_have() {
+    let start = "(define c (let ((secret 7)) (lambda (m) (m)))) (defmacro (peek) 'secret)
+                 (define table (list 'or))
+                 (do ((i 0 (+ i 1))) ((= i 100000)))";
+    for rest in [
+        "(set-car! table 'peek) (defmacro (pick) (car table)) (c (pick))",
+        "(define later '(peek)) (defmacro (pick) (car later)) (c (pick))",
+        "(define (f n) (defmacro (pick) n) (c (pick))) (f 'peek)",
+        "(define (f n) (defmacro (pick) (if n 'peek 'or)) (c (pick))) (f #t)",
+        "(c (apply or '(peek)))",
+        "(define (f m l) (apply m l)) (c (f or '(peek)))",
+        "(defmacro (name x) 'peek) (c (car (map name '(1))))",
+        "(c (apply begin '((macro (lambda () 'secret)))))",
+    ] {
+        let got = whole(builder(KeepScopes::Auto), &format!("{start} {rest}"));
+        assert_eq!(
+            got.map_err(|error| error.to_string()).as_deref(),
+            Ok("7"),
+            "{rest}"
+        );
+    }
+}

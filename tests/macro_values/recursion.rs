@@ -53,6 +53,11 @@ fn an_operand_with_no_end_may_be_data() {
         "{ENDLESS} (define (f o) (o 1 (fork) (grow 1) (lambda () (again))))
                  (f (syntax-rules () ((_ a . rest) a)))"
     );
+    let doubling = "(defmacro (m . p) `(m ,@p ,@p)) (define (f q) (q (m 1))) (f quote)";
+    assert_eq!(
+        whole(builder(Auto).max_heap(16 << 20), doubling).unwrap(),
+        "(m 1)"
+    );
     let small = builder(Auto).max_heap(16 << 20);
     assert_eq!(whole(small, &program).unwrap(), "1");
 }

@@ -87,6 +87,27 @@ fn a_whole_program_is_judged_by_what_its_names_mean() {
 }
 
 #[test]
+fn computed_code_keeps_nothing_for_a_macro_that_is_only_used() {
+    let computing = "(define (f n) (defmacro (m) n) (m)) (f 1) (apply or '(#f 1))";
+    for before in [
+        "(defmacro (any . a) (if (null? a) #f `(if ,(car a) #t (any ,@(cdr a))))) (any 1 2)",
+        "(define (more a) (if (eq? a 'all) (error 'all a) (list 'all a))) (defmacro (all a) (more a))",
+        "(defmacro (one) 1) (defmacro (two) '(+ (one) (one))) (defmacro (def) '(defmacro (x) 1))",
+        "(define-library (l) (export one) (import (eva)) (begin (defmacro (one) 1))) (import (only (l) one))",
+        "(define words '(time if or cut))",
+    ] {
+        assert!(
+            !is_kept_in_whole(Auto, &format!("{before} {computing}")),
+            "{before}"
+        );
+    }
+    assert!(!is_kept_in_whole(
+        Auto,
+        "(defmacro (m) 1) (list 'm 'macro (macroexpand '(m)))"
+    ));
+}
+
+#[test]
 fn by_default_code_that_arrives_later_keeps_everything_after_any_macro_value() {
     assert!(!is_kept_by_entries(
         Auto,

@@ -3,7 +3,7 @@
 use gc_arena::{Collect, Gc};
 use hashbrown::{HashMap, HashSet};
 
-use super::{NodeId, Unit, Verdict};
+use super::{Exposure, NodeId, Unit, Verdict};
 use crate::heap::{Closure, Condition, Context, GcValue, Global};
 
 /// The run of one top-level form in a rehearsal.
@@ -23,6 +23,8 @@ pub(crate) struct Trial<'gc> {
 pub(crate) struct Rehearsal<'gc> {
     /// The top-level procedures, and the forms that make closures. Any of them may run later.
     pub code: Vec<Closure<'gc>>,
+    /// Every top-level procedure and form.
+    pub all_code: Vec<Closure<'gc>>,
     /// How much of `code` has been judged.
     pub judged: usize,
     /// The code that must be judged again, because a macro that it mentions has changed.
@@ -33,6 +35,8 @@ pub(crate) struct Rehearsal<'gc> {
     pub tried_steps: u64,
     /// A form has been skipped, so the program's data may not be what they really will be.
     pub has_skipped: bool,
+    /// A transformer has run that may give another expansion with the real data.
+    pub has_doubtful_expansion: bool,
     /// The macros that are used as values. A later definition may let one reach further.
     pub macro_values: HashSet<GcValue<'gc>>,
     /// The code that mentions each global, by the global that it was imported from.
@@ -96,6 +100,15 @@ impl<'gc> Context<'gc> {
             .rehearsal
             .as_ref()
             .is_some_and(|rehearsal| rehearsal.has_skipped)
+    }
+
+    /// Notes that the real expansion of a macro may differ from the one that is being rehearsed.
+    pub fn doubt_expansion(self) {
+        if let Some(rehearsal) = &mut self.registry_mut().rehearsal {
+            rehearsal.has_doubtful_expansion = true;
+        }
+        // It may pass a special form.
+        self.demand_exposure(Exposure::Named);
     }
 
     pub fn is_rehearsing(self) -> bool {
