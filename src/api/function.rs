@@ -175,8 +175,17 @@ impl<T: FromScheme> Parameter for Rest<T> {
 impl<R: IntoScheme> Reply<Now> for R {
     #[inline(always)]
     fn reply(self, runtime: &mut Runtime) -> Result<Returned, Error> {
-        let result = self.stage(runtime)?;
-        runtime.answer(result).map(|()| Returned::Now)
+        match <R as IntoScheme>::writer() {
+            Some(write) => runtime.enter(
+                #[inline(always)]
+                |cx, root| root.answer(write(self, Entered(cx)).0),
+            ),
+            None => {
+                let result = self.stage(runtime)?;
+                runtime.answer(result)?;
+            }
+        }
+        Ok(Returned::Now)
     }
 
     #[inline(always)]

@@ -13,8 +13,8 @@ use gc_arena::Gc;
 
 use super::convert::Staged;
 use super::evaluation::Suspended;
-use super::{Error, ErrorKind, Runtime};
-use crate::heap::{HostObject, Problem, Throw};
+use super::{Error, ErrorKind, Root, Runtime};
+use crate::heap::{GcValue, HostObject, Problem, Throw};
 
 /// How many host functions may be waiting for Scheme code at once. Each takes native stack.
 const MAX_NESTING: usize = 200;
@@ -144,16 +144,21 @@ impl Runtime {
     pub(super) fn answer(&mut self, result: Staged) -> Result<(), Error> {
         self.enter(
             #[inline(always)]
-            |cx, root| {
-                root.machine.return_from_host(result.to_value(cx)?);
-                root.passing.note_success();
-                Ok(())
-            },
+            |cx, root| result.to_value(cx).map(|result| root.answer(result)),
         )
     }
 
     #[cold]
     fn fail(&mut self, function: &Function, error: Error) -> Result<(), Error> {
         self.raise(|cx, root| root.passing.throw_of(cx, &function.name, error))
+    }
+}
+
+impl<'gc> Root<'gc> {
+    /// Like `Runtime::answer`, inside the arena.
+    #[inline(always)]
+    pub(super) fn answer(&mut self, result: GcValue<'gc>) {
+        self.machine.return_from_host(result);
+        self.passing.note_success();
     }
 }

@@ -206,12 +206,18 @@ impl<T: HostType> FromScheme for Object<T> {
 
     #[inline(always)]
     fn reader() -> Option<Reader<Self>> {
-        Some(|Raw(value), Entered(cx)| {
-            let data = payload(value)?;
-            let value = cx.hold(value);
-            Some(Self { value, data })
-        })
+        Some(read_object)
     }
+}
+
+#[inline(always)]
+fn read_object<'gc, T: HostType>(
+    Raw(value): Raw<'gc>,
+    Entered(cx): Entered<'gc>,
+) -> Option<Object<T>> {
+    let data = payload(value)?;
+    let value = cx.hold(value);
+    Some(Object { value, data })
 }
 
 impl<T> Deref for Object<T> {

@@ -5,6 +5,7 @@
 //! cleared only before the collector looks.
 
 use std::cell::RefCell;
+use std::mem;
 use std::rc::Rc;
 
 use gc_arena::Collect;
@@ -12,14 +13,19 @@ use gc_arena::Collect;
 use super::containers::{Item, Sequence};
 use super::{Context, GcValue, buffer_bytes};
 
-/// Which slots of one table have handles.
+/// Which slots of one table have handles. The others are linked in a list, latest first.
 #[derive(Default)]
 struct Usage {
-    /// How many handles each slot has.
-    counts: Vec<usize>,
-    free: Vec<usize>,
-    /// How many of the first slots of `free` have been cleared.
-    cleared: usize,
+    slots: Vec<SlotUsage>,
+    /// The head of the list, which ends at the index just past the last slot.
+    first_free: usize,
+    /// How many slots at the head of the list still have their old values.
+    uncleared: usize,
+}
+
+struct SlotUsage {
+    handles: usize,
+    next_free: usize,
 }
 
 /// Keeps a value alive, from outside the arena, until this and its clones are dropped.
@@ -31,7 +37,7 @@ pub(crate) struct Handle {
 impl Clone for Handle {
     #[inline]
     fn clone(&self) -> Self {
-        self.usage.borrow_mut().counts[self.slot] += 1;
+        self.usage.borrow_mut().slots[self.slot].handles += 1;
         Self {
             usage: self.usage.clone(),
             slot: self.slot,
@@ -42,10 +48,12 @@ impl Clone for Handle {
 impl Drop for Handle {
     #[inline]
     fn drop(&mut self) {
-        let Usage { counts, free, .. } = &mut *self.usage.borrow_mut();
-        counts[self.slot] -= 1;
-        if counts[self.slot] == 0 {
-            free.push(self.slot);
+        let usage = &mut *self.usage.borrow_mut();
+        let own = &mut usage.slots[self.slot];
+        own.handles -= 1;
+        if own.handles == 0 {
+            own.next_free = mem::replace(&mut usage.first_free, self.slot);
+            usage.uncleared += 1;
         }
     }
 }
@@ -83,9 +91,13 @@ impl<'gc> Handles<'gc> {
     #[inline]
     pub fn hold(&self, cx: Context<'gc>, value: GcValue<'gc>) -> Handle {
         let usage = &mut *self.usage.borrow_mut();
-        let slot = usage.free.pop().unwrap_or_else(|| self.add_slot(cx, usage));
-        usage.cleared = usage.cleared.min(usage.free.len());
-        usage.counts[slot] = 1;
+        let slot = usage.first_free;
+        if slot >= usage.slots.len() {
+            self.add_slot(cx, usage);
+        }
+        let own = &mut usage.slots[slot];
+        (own.handles, usage.first_free) = (1, own.next_free);
+        usage.uncleared = usage.uncleared.saturating_sub(1);
         self.slots.set(cx, slot, Slot(value));
         Handle {
             usage: self.usage.clone(),
@@ -94,10 +106,12 @@ impl<'gc> Handles<'gc> {
     }
 
     #[cold]
-    fn add_slot(&self, cx: Context<'gc>, usage: &mut Usage) -> usize {
-        usage.counts.push(0);
+    fn add_slot(&self, cx: Context<'gc>, usage: &mut Usage) {
         self.slots.push(cx, Slot::default());
-        self.slots.len() - 1
+        usage.slots.push(SlotUsage {
+            handles: 0,
+            next_free: self.slots.len(),
+        });
     }
 
     /// The value behind `handle`, unless that belongs to another table.
@@ -108,16 +122,16 @@ impl<'gc> Handles<'gc> {
 
     /// Clears the slots of dropped handles, so that their values can be collected.
     pub fn scrub(&self, cx: Context<'gc>) {
-        let Usage { free, cleared, .. } = &mut *self.usage.borrow_mut();
-        for &slot in &free[*cleared..] {
+        let usage = &mut *self.usage.borrow_mut();
+        let mut slot = usage.first_free;
+        for _ in 0..mem::take(&mut usage.uncleared) {
             self.slots.set(cx, slot, Slot::default());
+            slot = usage.slots[slot].next_free;
         }
-        *cleared = free.len();
     }
 
     /// The size of the counts. The slots are in objects of their own.
     pub fn owned_bytes(&self) -> usize {
-        let Usage { counts, free, .. } = &*self.usage.borrow();
-        buffer_bytes(counts) + buffer_bytes(free)
+        buffer_bytes(&self.usage.borrow().slots)
     }
 }

@@ -114,6 +114,7 @@ floats!(f32 to_f32, f64 to_f64);
 
 #[inline(always)]
 fn to_integer<T: TryFrom<i64> + for<'a> TryFrom<&'a IBig>>(value: GcValue<'_>) -> Option<T> {
+    #[cold]
     #[inline(never)]
     fn boxed<T: TryFrom<i64> + for<'a> TryFrom<&'a IBig>>(value: GcValue<'_>) -> Option<T> {
         match value.unpack::<Cow<Number>>()?.as_real()? {
@@ -122,9 +123,10 @@ fn to_integer<T: TryFrom<i64> + for<'a> TryFrom<&'a IBig>>(value: GcValue<'_>) -
             Real::Ratio(_) | Real::Float(_) => None,
         }
     }
-    value
-        .as_fixnum()
-        .map_or_else(|| boxed(value), |integer| integer.try_into().ok())
+    match value.as_fixnum() {
+        Some(integer) => integer.try_into().ok(),
+        None => boxed(value),
+    }
 }
 
 #[inline(always)]

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::borrow::Cow;
 use std::cell::Cell;
 use std::rc::Rc;
+use std::sync::atomic::Ordering;
 
 use gc_arena::{Collect, Gc};
 
@@ -62,7 +63,11 @@ impl<'gc> HostObject<'gc> {
             .accepts(arguments.len())
             .then(|| direct(cx, arguments))??;
         // A host function may take any time, so an interrupt cannot wait for the end of the slice.
-        Some(cx.state.meter.check().map(|()| result).map_err(Into::into))
+        let meter = &cx.state.meter;
+        Some(match meter.interrupt.load(Ordering::Relaxed) {
+            true => meter.check().map(|()| result).map_err(Into::into),
+            false => Ok(result),
+        })
     }
 
     /// Returns the one object for `payload`, and makes it if none is alive. A live object keeps its

@@ -16,7 +16,7 @@ use crate::heap::{
     buffer_bytes, plain_objects,
 };
 
-/// An expansion as a Scheme value, which the prelude's `%run` takes through its steps.
+/// An expansion as a Scheme value, which `%run` takes through its steps.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Job<'gc> {
