@@ -190,8 +190,6 @@ struct Surroundings {
 #[derive(Default)]
 struct Model {
     effects: Effects,
-    /// Whether `exit` is running the after thunks. It does not run those beyond a host function.
-    is_exiting: bool,
 }
 
 impl Expression {
@@ -262,7 +260,7 @@ impl Model {
                 let outcome = self.evaluate(body, around);
                 let is_abandoned =
                     outcome.is_err_and(|failure| !(around.is_caught && failure.can_be_caught()));
-                if !is_abandoned || self.is_exiting {
+                if !is_abandoned || matches!(outcome, Err(Failure::Exit(_))) {
                     self.effects.output.push('>');
                 }
                 outcome
@@ -295,10 +293,7 @@ impl Model {
             }
             &Expression::Ask(Answer::Resume(value)) if around.can_wait => Ok(value.into()),
             Expression::Ask(_) => Err(Failure::Host),
-            &Expression::Fail(failure) => {
-                self.is_exiting = matches!(failure, Failure::Exit(_));
-                Err(failure)
-            }
+            &Expression::Fail(failure) => Err(failure),
         }
     }
 
@@ -308,8 +303,6 @@ impl Model {
             is_caught: false,
             ..around
         };
-        let outcome = self.evaluate(body, inside);
-        self.is_exiting = false;
-        outcome
+        self.evaluate(body, inside)
     }
 }
