@@ -82,6 +82,11 @@ fn an_earlier_closure_has_the_variables_that_its_operands_name() {
                            (define-syntax get (syntax-rules () ((_) k)))
                            (lambda (m) (m (else (get))))))";
     check(through_macro, "(g cond)", "2");
+    let in_operator = "(define-syntax drop (syntax-rules () ((_ a) list)))
+                       (define g (let ((k 2) (j 3)) (lambda (m) (m ((drop k) (if j)) (list drop if)))))";
+    check(in_operator, "(g let)", "(2 3)");
+    let quoted = "(define g (let ((k 2)) (lambda (m) (m ((quote k)) quote))))";
+    check(quoted, "(g let)", "2");
 }
 
 #[test]

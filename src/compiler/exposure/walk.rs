@@ -1,5 +1,7 @@
 //! One walk over a tree, which finds what each open call names.
 
+use std::cell::RefCell;
+
 use hashbrown::HashSet;
 
 use super::frames::{Cache, SharedFrame};
@@ -29,7 +31,7 @@ pub(super) struct Walker<'a, 'gc> {
     /// The variables that the nodes so far have used, in order. A call replaces the part for its
     /// operands with a list that has each variable once.
     pub mentions: Vec<VariableId>,
-    /// The forms of the calls whose names are already among `mentions`.
+    /// The forms of the calls whose operands' names are already among `mentions`.
     searched: HashSet<GcValue<'gc>>,
     /// How many calls that expose their operands are around the node.
     operand_depth: usize,
@@ -326,8 +328,25 @@ impl<'gc> Walker<'_, 'gc> {
             let operands = site.form.as_pair().map(Pair::cdr);
             // Without the macro that this call may shadow, the rest of the body may name more.
             let rest = site.in_body.filter(|rest| rest.may_shadow_macro);
-            for forms in operands.into_iter().chain(rest.map(|rest| rest.forms)) {
-                let is_searched = |form| self.searched.contains(&form);
+            let pending = operands.into_iter().chain(rest.map(|rest| rest.forms));
+            let (pending, seen) = (
+                RefCell::new(Vec::from_iter(pending)),
+                RefCell::new(HashSet::new()),
+            );
+            let is_searched = |form: GcValue<'gc>| {
+                let is_searched = self.searched.contains(&form);
+                // An inner call has not searched its operator, which may have lost a name in expansion.
+                if is_searched && seen.borrow_mut().insert(form) {
+                    let operator = form.as_pair().map(Pair::car);
+                    let compound = operator.filter(|operator| operator.as_symbol().is_none());
+                    pending
+                        .borrow_mut()
+                        .extend(compound.map(|operator| cx.list([operator])));
+                }
+                is_searched
+            };
+            let next = || pending.borrow_mut().pop();
+            while let Some(forms) = next() {
                 each_symbol(cx, forms, is_searched, |name, _| names.push(name))?;
             }
             _ = site
