@@ -15,6 +15,8 @@ mod compiler;
 mod deep;
 mod expander;
 mod heap;
+#[cfg(feature = "jit")]
+mod native;
 mod number;
 mod port;
 mod printer;

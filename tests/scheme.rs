@@ -22,6 +22,19 @@ const OUTPUT_MARK: &str = "; =>";
 const ERROR_MARK: &str = "; error:";
 const ERROR_START: &str = "error: ";
 
+type Variables = &'static [(&'static str, &'static str)];
+
+/// Each file runs in each of these environments, under a name that starts with the prefix.
+const MODES: [(&str, Variables); 4] = [
+    ("", &[]),
+    ("stress/", &[("EVA_GC_STRESS", "1")]),
+    ("native/", &[("EVA_JIT", "at-once")]),
+    (
+        "native-stress/",
+        &[("EVA_JIT", "at-once"), ("EVA_GC_STRESS", "1")],
+    ),
+];
+
 #[derive(Clone, Copy)]
 enum Kind {
     Transcript,
@@ -51,11 +64,10 @@ fn main() -> io::Result<ExitCode> {
         for path in files_under(folder, "scm")? {
             let (name, text) = (test_name(named_from, &path), fs::read_to_string(&path)?);
             let script = Script { kind, path, text };
-            let stressed = script.clone();
-            trials.push(Trial::test(format!("stress/{name}"), move || {
-                stressed.check(true)
-            }));
-            trials.push(Trial::test(name, move || script.check(false)));
+            for (prefix, variables) in MODES {
+                let (name, script) = (format!("{prefix}{name}"), script.clone());
+                trials.push(Trial::test(name, move || script.check(variables)));
+            }
         }
     }
     trials.sort_by(|one, other| one.name().cmp(other.name()));
@@ -87,19 +99,17 @@ impl Script {
         stated.collect()
     }
 
-    fn run(&self, stress: bool) -> io::Result<Run> {
+    fn run(&self, variables: Variables) -> io::Result<Run> {
         let folder = tempfile::tempdir()?;
         let mut command = eva(folder.path());
-        if stress {
-            command.env("EVA_GC_STRESS", "1");
-        }
+        command.envs(variables.iter().copied());
         match self.kind {
             Kind::Transcript => Run::of(command.args(self.arguments()), &self.text),
             Kind::Example => Run::of(command.arg(&self.path), ""),
         }
     }
 
-    fn check(&self, stress: bool) -> Result<(), Failed> {
+    fn check(&self, variables: Variables) -> Result<(), Failed> {
         let (output, errors) = (
             self.expectations(OUTPUT_MARK),
             self.expectations(ERROR_MARK),
@@ -107,7 +117,7 @@ impl Script {
         if output.is_empty() && errors.is_empty() {
             return Err("the file expects nothing".into());
         }
-        let run = self.run(stress)?;
+        let run = self.run(variables)?;
         let reported = run
             .stderr
             .lines()

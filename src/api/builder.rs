@@ -14,6 +14,8 @@ use super::{BoxError, Root, Runtime};
 use crate::heap::{
     Access, Growth, Heap, KeepScopes, Meter, Note, Settings, StandardPorts, State, Stress,
 };
+#[cfg(feature = "jit")]
+use crate::native::{Eagerness, Tier};
 use crate::port::{Content, Flushing, Port};
 use crate::runtime::catalog;
 use crate::vm::Machine;
@@ -65,6 +67,8 @@ pub struct Builder {
     max_depth: usize,
     max_steps: Option<u64>,
     gc_stress: Option<Stress>,
+    #[cfg(feature = "jit")]
+    jit: Option<Eagerness>,
     ports: StandardPorts,
     has_error_output: bool,
 }
@@ -93,6 +97,8 @@ impl Default for Builder {
             max_steps: None,
             has_error_output: false,
             gc_stress: None,
+            #[cfg(feature = "jit")]
+            jit: None,
             ports: StandardPorts {
                 input: Port::host_input(Box::new(io::empty())),
                 output: Port::host_output(Box::new(io::stdout()), Flushing::EachLine),
@@ -242,6 +248,32 @@ impl Builder {
         self
     }
 
+    /// Translates hot procedures to machine code, on a thread that starts when the first is found. This
+    /// changes only how long a program takes. It is off by default, and does nothing without the `jit`
+    /// feature, on a processor that it lacks, or if the system refuses executable memory.
+    ///
+    /// ```
+    /// let mut eva = eva::Runtime::builder().jit(true).build();
+    /// eva.run("(define (fib n) (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2)))))")?;
+    /// assert_eq!(eva.eval::<u32>("(fib 30)")?, 832_040);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
+    #[cfg_attr(not(feature = "jit"), expect(unused_mut, unused_variables))]
+    pub fn jit(mut self, jit: bool) -> Self {
+        #[cfg(feature = "jit")]
+        (self.jit = jit.then_some(Eagerness::WhenHot));
+        self
+    }
+
+    /// Translates all code before it first runs. It is for Eva's own tests, and no part of the API.
+    #[doc(hidden)]
+    #[cfg_attr(not(feature = "jit"), expect(unused_mut))]
+    pub fn jit_at_once(mut self) -> Self {
+        #[cfg(feature = "jit")]
+        (self.jit = Some(Eagerness::AtOnce));
+        self
+    }
+
     /// Runs a full collection at every safe point. This is very slow, and is for finding bugs in
     /// Eva.
     pub fn gc_stress(mut self, stress: bool) -> Self {
@@ -319,6 +351,15 @@ impl Builder {
     pub fn build(mut self) -> Runtime {
         self.settings.eva_dialect = self.dialect != Some(Dialect::Scheme);
         let entries_fold_case = self.settings.fold_case;
+        #[cfg(not(feature = "jit"))]
+        let observation = None;
+        #[cfg(feature = "jit")]
+        let observation = self.jit.map(|eagerness| {
+            Box::new(crate::runtime::observation::Observation {
+                tier: Some(Tier::new(eagerness)),
+                ..Default::default()
+            })
+        });
         let arena = Arena::new(|mutation| {
             let meter = Meter::new(self.max_heap.min(MAX_HEAP_LIMIT));
             let state = State::new(
@@ -336,7 +377,7 @@ impl Builder {
                 waiting: Vec::new(),
                 spare: None,
                 passing: Passing::default(),
-                observation: None,
+                observation,
                 #[cfg(feature = "serde")]
                 layout_marker: None,
             }

@@ -90,7 +90,7 @@ pub(crate) struct Root<'gc> {
     /// The machine of the last nested evaluation, kept so that the next need not allocate a stack.
     spare: Option<Box<Machine<'gc>>>,
     passing: passing::Passing<'gc>,
-    /// The profiler or the stepping debugger, if there is one.
+    /// The profiler, the stepping debugger and the native tier, if there is any of them.
     #[collect(require_static)]
     observation: Option<Box<Observation>>,
     /// The source that marks the layouts of the lists that serde has written.

@@ -38,6 +38,7 @@ builtins! {
     "bytevector-length"(_, bytevector: Gc<Bytevector>) { bytevector.0.borrow().len() }
 
     /// Returns byte `k` of `bytevector`, counting from 0.
+    #[inline(Shortcut::ByteRef)]
     "bytevector-u8-ref"(_, bytevector: Gc<Bytevector>, k: Index) {
         let bytes = bytevector.0.borrow();
         i32::from(bytes[k.element(2, bytes.len())?])

@@ -56,6 +56,7 @@ builtins! {
     "char?"(_, obj: GcValue) { obj.as_char().is_some() }
 
     /// Tells whether the characters are all the same.
+    #[inline(Shortcut::CharEqual)]
     "char=?"(_, char1: char, char2: Rest) {
         ordered(char1, char2, identity, Ordering::is_eq)?
     }
@@ -124,6 +125,7 @@ builtins! {
     "digit-value"(_, char: char) { digit_value(char) }
 
     /// Returns the Unicode scalar value of `char`.
+    #[inline(Shortcut::CharCode)]
     "char->integer"(_, char: char) { char as i32 }
 
     /// Returns the character whose Unicode scalar value is `n`.

@@ -15,6 +15,7 @@ use crate::heap::{
 
 builtins! {
     /// Tells whether `obj` is a procedure.
+    #[inline(Shortcut::IsProcedure)]
     "procedure?"(_, obj: GcValue) { obj.is_procedure() }
 
     /// Calls `proc` with the arguments, of which the last is a list of more.

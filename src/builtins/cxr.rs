@@ -32,6 +32,7 @@ builtins! {
     "cadr"(_, pair: GcValue) { follow(pair, "ad")? }
 
     /// Returns the cdr of the car of `pair`.
+    #[inline(Shortcut::Path)]
     "cdar"(_, pair: GcValue) { follow(pair, "da")? }
 
     /// Returns the cdr of the cdr of `pair`.
@@ -39,74 +40,98 @@ builtins! {
     "cddr"(_, pair: GcValue) { follow(pair, "dd")? }
 
     /// Returns the car of the caar of `pair`.
+    #[inline(Shortcut::Path)]
     "caaar"(_, pair: GcValue) { follow(pair, "aaa")? }
 
     /// Returns the car of the cadr of `pair`.
+    #[inline(Shortcut::Path)]
     "caadr"(_, pair: GcValue) { follow(pair, "aad")? }
 
     /// Returns the car of the cdar of `pair`.
+    #[inline(Shortcut::Path)]
     "cadar"(_, pair: GcValue) { follow(pair, "ada")? }
 
     /// Returns the car of the cddr of `pair`.
+    #[inline(Shortcut::Path)]
     "caddr"(_, pair: GcValue) { follow(pair, "add")? }
 
     /// Returns the cdr of the caar of `pair`.
+    #[inline(Shortcut::Path)]
     "cdaar"(_, pair: GcValue) { follow(pair, "daa")? }
 
     /// Returns the cdr of the cadr of `pair`.
+    #[inline(Shortcut::Path)]
     "cdadr"(_, pair: GcValue) { follow(pair, "dad")? }
 
     /// Returns the cdr of the cdar of `pair`.
+    #[inline(Shortcut::Path)]
     "cddar"(_, pair: GcValue) { follow(pair, "dda")? }
 
     /// Returns the cdr of the cddr of `pair`.
+    #[inline(Shortcut::Path)]
     "cdddr"(_, pair: GcValue) { follow(pair, "ddd")? }
 
     /// Returns the car of the caaar of `pair`.
+    #[inline(Shortcut::Path)]
     "caaaar"(_, pair: GcValue) { follow(pair, "aaaa")? }
 
     /// Returns the car of the caadr of `pair`.
+    #[inline(Shortcut::Path)]
     "caaadr"(_, pair: GcValue) { follow(pair, "aaad")? }
 
     /// Returns the car of the cadar of `pair`.
+    #[inline(Shortcut::Path)]
     "caadar"(_, pair: GcValue) { follow(pair, "aada")? }
 
     /// Returns the car of the caddr of `pair`.
+    #[inline(Shortcut::Path)]
     "caaddr"(_, pair: GcValue) { follow(pair, "aadd")? }
 
     /// Returns the car of the cdaar of `pair`.
+    #[inline(Shortcut::Path)]
     "cadaar"(_, pair: GcValue) { follow(pair, "adaa")? }
 
     /// Returns the car of the cdadr of `pair`.
+    #[inline(Shortcut::Path)]
     "cadadr"(_, pair: GcValue) { follow(pair, "adad")? }
 
     /// Returns the car of the cddar of `pair`.
+    #[inline(Shortcut::Path)]
     "caddar"(_, pair: GcValue) { follow(pair, "adda")? }
 
     /// Returns the car of the cdddr of `pair`.
+    #[inline(Shortcut::Path)]
     "cadddr"(_, pair: GcValue) { follow(pair, "addd")? }
 
     /// Returns the cdr of the caaar of `pair`.
+    #[inline(Shortcut::Path)]
     "cdaaar"(_, pair: GcValue) { follow(pair, "daaa")? }
 
     /// Returns the cdr of the caadr of `pair`.
+    #[inline(Shortcut::Path)]
     "cdaadr"(_, pair: GcValue) { follow(pair, "daad")? }
 
     /// Returns the cdr of the cadar of `pair`.
+    #[inline(Shortcut::Path)]
     "cdadar"(_, pair: GcValue) { follow(pair, "dada")? }
 
     /// Returns the cdr of the caddr of `pair`.
+    #[inline(Shortcut::Path)]
     "cdaddr"(_, pair: GcValue) { follow(pair, "dadd")? }
 
     /// Returns the cdr of the cdaar of `pair`.
+    #[inline(Shortcut::Path)]
     "cddaar"(_, pair: GcValue) { follow(pair, "ddaa")? }
 
     /// Returns the cdr of the cdadr of `pair`.
+    #[inline(Shortcut::Path)]
     "cddadr"(_, pair: GcValue) { follow(pair, "ddad")? }
 
     /// Returns the cdr of the cddar of `pair`.
+    #[inline(Shortcut::Path)]
     "cdddar"(_, pair: GcValue) { follow(pair, "ddda")? }
 
     /// Returns the cdr of the cdddr of `pair`.
+    #[inline(Shortcut::Path)]
     "cddddr"(_, pair: GcValue) { follow(pair, "dddd")? }
 }

@@ -22,7 +22,7 @@
 //! errors do not name it. Two optional lines may follow the doc line, in this order:
 //!
 //! - `#[inline(Primitive::Car)]` compiles calls to special instructions. The choices are the
-//!   variants of `Predicate`, `Arithmetic` and `Primitive` in `bytecode/inline.rs`.
+//!   variants of `Predicate`, `Arithmetic`, `Primitive` and `Shortcut` in `bytecode/inline.rs`.
 //! - `#[shown_as("member")]` is for a `%` builtin that does the work of a procedure that programs
 //!   call. Errors and signatures then give that procedure's name.
 

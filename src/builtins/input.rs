@@ -95,6 +95,7 @@ builtins! {
     "eof-object"(_) { GcValue::EOF }
 
     /// Returns `#t` if `obj` is the end-of-file object.
+    #[inline(Shortcut::IsEof)]
     "eof-object?"(_, obj: GcValue) { obj == GcValue::EOF }
 }
 

@@ -206,6 +206,7 @@ builtins! {
     "reverse"(cx, list: List) { reverse_onto(cx, list, GcValue::NULL)? }
 
     /// Returns how many continuations have been captured so far.
+    #[inline(Shortcut::ContinuationsMade)]
     "%continuations-made"(cx) { cx.integer(cx.state.meter.continuations.get()) }
 
     /// Reverses `gathered` onto `tail`, in place if `%continuations-made` still returns `since`.

@@ -131,9 +131,11 @@ builtins! {
     }
 
     /// Returns the number of characters in `string`.
+    #[inline(Shortcut::StringLength)]
     "string-length"(_, string: Gc<Text>) { string.as_ref().characters().len() }
 
     /// Returns character `k` of `string`, counting from 0.
+    #[inline(Shortcut::StringRef)]
     "string-ref"(_, string: Gc<Text>, k: Index) {
         let characters = string.as_ref().characters();
         characters.get(k.get).ok_or_else(|| k.out_of_range(2, characters.len()))?

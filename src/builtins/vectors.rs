@@ -55,9 +55,11 @@ builtins! {
     }
 
     /// Returns a new vector of its arguments.
+    #[inline(Shortcut::Vector)]
     "vector"(cx, obj: Rest) { build(cx, obj.len(), |index| obj[index])? }
 
     /// Returns the number of elements in `vector`.
+    #[inline(Shortcut::VectorLength)]
     "vector-length"(_, vector: Vector) { vector.len() }
 
     /// Returns element `k` of `vector`, counting from 0.

@@ -11,6 +11,8 @@ pub(crate) enum Inline {
     Predicate(Predicate),
     Arithmetic(Arithmetic),
     Primitive(Primitive),
+    #[cfg_attr(not(feature = "jit"), expect(dead_code))]
+    Shortcut(Shortcut),
 }
 
 /// A builtin that becomes a branch instruction where only the truth of its result matters.
@@ -60,4 +62,28 @@ pub(crate) enum Primitive {
     Divide,
     Quotient,
     Remainder,
+}
+
+/// A builtin that the interpreter calls, but whose usual case machine code does itself.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Shortcut {
+    /// A composition of `car` and `cdr`, which its name spells out.
+    Path,
+    Vector,
+    VectorLength,
+    StringLength,
+    StringRef,
+    ByteRef,
+    /// A predicate that holds for every fixnum.
+    HoldsForFixnums,
+    IsEof,
+    IsEven,
+    IsOdd,
+    IsProcedure,
+    CharEqual,
+    CharCode,
+    Abs,
+    Sqrt,
+    Inexact,
+    ContinuationsMade,
 }

@@ -55,7 +55,7 @@ impl RegisterSet {
 }
 
 /// By default every register is always live.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Liveness {
     words_each: usize,
     words: Box<[u64]>,

@@ -4,6 +4,7 @@
 //! compiler makes a `Chunk` of them for each procedure, and the VM runs it. Nothing here knows of
 //! the arena: an instruction refers to a Scheme value only by its index in a table.
 
+mod call;
 mod disassemble;
 mod fusion;
 mod inline;
@@ -13,7 +14,8 @@ mod operand;
 
 use liveness::Liveness;
 
-pub(crate) use inline::{Arithmetic, Inline, Predicate, Primitive};
+pub(crate) use call::{Callee, NearCall};
+pub(crate) use inline::{Arithmetic, Inline, Predicate, Primitive, Shortcut};
 pub(crate) use instruction::Instruction;
 pub(crate) use liveness::LiveRegisters;
 pub(crate) use operand::{
@@ -51,7 +53,7 @@ impl Entry {
 }
 
 /// The instructions of one procedure.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Chunk {
     pub instructions: Box<[Instruction]>,
     pub entries: Box<[Entry]>,
@@ -62,7 +64,7 @@ pub(crate) struct Chunk {
 }
 
 /// Where a new closure gets its captured variables from.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Captures {
     pub locations: Box<[FrameLocation]>,
     /// Those of `locations` that may hold a variable with no cell yet, which must get one first.

@@ -20,7 +20,7 @@ pub(crate) enum Operand {
 macro_rules! indices {
     ($($(#[$doc:meta])* $name:ident($repr:ty) as $role:ident;)*) => {$(
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub(crate) struct $name(pub $repr);
 
         impl $name {
@@ -65,9 +65,15 @@ indices! {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct NearConstant(pub u8);
 
+impl From<NearConstant> for ConstantIndex {
+    fn from(constant: NearConstant) -> Self {
+        Self(constant.0.into())
+    }
+}
+
 impl From<NearConstant> for Operand {
     fn from(constant: NearConstant) -> Self {
-        Operand::Constant(ConstantIndex(constant.0.into()))
+        Operand::Constant(constant.into())
     }
 }
 

@@ -3,7 +3,7 @@
 //! Left to itself, mimalloc gives back all that a cycle has freed in one go, in the middle of an
 //! allocation. Beside 8 million live pairs that stops the program for 30 ms, where the collector's
 //! own pauses are 1 ms. So it is told to wait until the REPL is idle. Its crate has no safe call for
-//! that, which is why this is the one place outside `heap::raw` with `unsafe` code.
+//! that, which is why this is the one place outside the library with `unsafe` code.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout};

@@ -114,6 +114,10 @@ pub struct Arguments {
     #[arg(long, help_heading = "Modes")]
     fold_case: bool,
 
+    /// Interpret everything, and make no machine code; EVA_JIT=0 does the same
+    #[arg(long, help_heading = "Modes")]
+    no_jit: bool,
+
     /// Accepted for Heist's scripts; continuations are always on
     #[arg(long, help_heading = "Modes")]
     continuations: bool,
@@ -235,6 +239,12 @@ impl Arguments {
             .on_note(|note| console::warn(&with_flag(note.message, note.setting)))
             .output(console::output(), buffering)
             .error_output(console::error_output());
+        builder = match env::var("EVA_JIT").as_deref() {
+            _ if self.no_jit => builder,
+            Ok("0") => builder,
+            Ok("at-once") => builder.jit_at_once(),
+            _ => builder.jit(true),
+        };
         let from_environment = env::var_os("EVA_PATH").unwrap_or_default();
         let from_environment =
             env::split_paths(&from_environment).filter(|folder| !folder.as_os_str().is_empty());

@@ -42,7 +42,11 @@ pub(crate) use objects::{
     SpliceIndex, Subject, Symbol, SymbolTable, Table, TableKind, Tables, Takes, Text, Values,
     VariableCell, VariableRange, Vector, WeakBox, is_narrow,
 };
+#[cfg(feature = "jit")]
+pub(crate) use objects::{History, Seen, Tiering};
 pub(crate) use operations::{arithmetic, equality, hashing};
+#[cfg(feature = "jit")]
+pub(crate) use raw::encoding;
 pub(crate) use raw::{GcValue, Immediate, Pair, Row, RowHead, Tag, Unpack, View, WeakValue};
 pub(crate) use settings::{Access, Settings};
 pub use settings::{KeepScopes, Note, Setting};

@@ -9,7 +9,7 @@ use gc_arena::Gc;
 use super::observation::Observation;
 use super::survey::Question;
 use super::{jobs, macro_uses, tracing};
-use crate::heap::{Context, GcValue, HostObject, Stop, Throw};
+use crate::heap::{Context, GcValue, HostObject, Meter, Stop, Throw};
 use crate::vm::{Exit, Halt, Machine, Unobserved};
 
 /// How long the machine may run before the driver yields.
@@ -23,6 +23,36 @@ pub(crate) struct Pace {
     pub is_in_debt: bool,
     /// The count of steps at which the evaluation is suspended.
     pub pause_at: u64,
+    /// Whether the collector is marking, so that write barriers have work to do.
+    #[cfg(feature = "jit")]
+    pub is_marking: bool,
+}
+
+impl Pace {
+    /// The last step that a slice may have fuel for. A slice ends one step after its fuel does.
+    #[inline(always)]
+    fn last_step(&self, meter: &Meter) -> u64 {
+        meter.step_limit.get().min(self.pause_at - 1)
+    }
+
+    #[inline(always)]
+    fn begin_slice(&self, meter: &Meter) {
+        let steps_left = self.last_step(meter).saturating_sub(meter.steps());
+        meter.begin_slice(steps_left.min(self.slice_fuel as u64) as i64);
+    }
+
+    /// Begins a slice in place of one that has ended, if that is all that `run` would do.
+    #[cfg(feature = "jit")]
+    pub(super) fn renew(&self, meter: &Meter) -> bool {
+        let is_free = meter.allocated.get() < self.collector_due_at
+            && !self.is_in_debt
+            && meter.steps() <= self.last_step(meter)
+            && !meter.interrupt.load(std::sync::atomic::Ordering::Relaxed);
+        if is_free {
+            self.begin_slice(meter);
+        }
+        is_free
+    }
 }
 
 /// Why the driver has returned to its caller.
@@ -67,10 +97,8 @@ pub(crate) fn run<'gc>(
         if meter.allocated.get() >= pace.collector_due_at {
             return Yield::Heap(HeapRequest::CollectSome);
         }
-        // A slice ends one step after its fuel does.
-        let last_step = meter.step_limit.get().min(pace.pause_at - 1);
         // A call to or from the host leaves the arena in the middle of a slice.
-        if !meter.can_resume_slice(last_step) {
+        if !meter.can_resume_slice(pace.last_step(meter)) {
             // The limits come before the pause, or a script in short slices would never meet them.
             if let Err(stop) = meter.check() {
                 return Yield::Stopped(stop);
@@ -79,8 +107,7 @@ pub(crate) fn run<'gc>(
             if meter.steps() >= pace.pause_at && !machine.is_retry {
                 return Yield::Suspended(machine.suspend(cx));
             }
-            let steps_left = last_step.saturating_sub(meter.steps());
-            meter.begin_slice(steps_left.min(pace.slice_fuel as u64) as i64);
+            pace.begin_slice(meter);
         }
         let exit = match observation {
             None => match machine.run(cx, Unobserved) {
@@ -89,7 +116,7 @@ pub(crate) fn run<'gc>(
                 Exit::Host(function) => return Yield::Host(function),
                 exit => exit,
             },
-            Some(observation) => observation.run_slice(cx, machine),
+            Some(observation) => observation.run_slice(cx, machine, pace),
         };
         if pace.is_in_debt && matches!(exit, Exit::Paused) {
             return Yield::Heap(HeapRequest::CollectSome);

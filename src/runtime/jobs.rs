@@ -47,7 +47,11 @@ fn run<'gc>(cx: Context<'gc>, job: Gc<'gc, Job<'gc>>) -> Outcome<'gc> {
         step => step?,
     };
     let call = match step {
-        Step::Paused => cx.list([cx.system("%run"), job.into()]),
+        Step::Paused => {
+            // The call below takes a step, and the count must not depend on where slices end.
+            cx.state.meter.refund_step();
+            cx.list([cx.system("%run"), job.into()])
+        }
         Step::Transform { request, may_fail } => {
             checking::prepare_transformer(cx, request);
             let key = if may_fail {

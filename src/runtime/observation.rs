@@ -1,19 +1,24 @@
-//! Running slices for a profiler, or for a debugger that steps.
+//! Running slices for a profiler, for a debugger that steps, or for the tier that looks for hot code.
 //!
 //! Stepping takes one instruction at a time, so it works in code that is already running. It halts
 //! on entry to a procedure, and before each call that the program wrote.
 
 use gc_arena::Gc;
 
+use super::driver::Pace;
 use crate::bytecode::{Instruction, Pc};
 use crate::heap::{Code, Context, Place};
-use crate::vm::{Exit, Halt, Machine, Sampler};
+#[cfg(feature = "jit")]
+use crate::native::{Slice, Tier};
+use crate::vm::{Exit, Halt, Machine, Observer, Sampler, Unobserved};
 
 /// Who is observing the machine.
 #[derive(Default)]
 pub(crate) struct Observation {
     pub sampler: Option<Sampler>,
     pub stepping: Option<Stepping>,
+    #[cfg(feature = "jit")]
+    pub tier: Option<Tier>,
 }
 
 /// Where a call was when the machine halted. It holds no object, so it can leave the arena.
@@ -56,17 +61,54 @@ impl Position {
 
 impl Observation {
     pub fn is_idle(&self) -> bool {
+        #[cfg(feature = "jit")]
+        if self.tier.is_some() {
+            return false;
+        }
         self.sampler.is_none() && self.stepping.is_none()
     }
 
     #[inline(never)]
-    pub fn run_slice<'gc>(&mut self, cx: Context<'gc>, machine: &mut Machine<'gc>) -> Exit<'gc> {
-        match (&mut self.stepping, &self.sampler) {
-            (None, Some(sampler)) => machine.run_sampled(cx, sampler),
-            (stepping, _) => match stepping.as_mut().and_then(|step| step.halt(machine)) {
+    pub fn run_slice<'gc>(
+        &mut self,
+        cx: Context<'gc>,
+        machine: &mut Machine<'gc>,
+        #[cfg_attr(not(feature = "jit"), expect(unused_variables))] pace: Pace,
+    ) -> Exit<'gc> {
+        if let Some(stepping) = &mut self.stepping {
+            return match stepping.halt(machine) {
                 Some(halt) => Exit::Halted(halt),
                 None => machine.take_one_step(cx),
-            },
+            };
+        }
+        #[cfg(feature = "jit")]
+        if let Some(tier) = &self.tier
+            && tier.is_awake(cx.state.meter.steps())
+        {
+            let sampler = self.sampler.as_ref();
+            // A profile sees the stack only when a slice ends.
+            let renew =
+                || !sampler.is_some_and(Sampler::has_pending_ticks) && pace.renew(&cx.state.meter);
+            let slice = Slice::new(tier, sampler, &renew, pace.is_marking);
+            let exit = self.run_with(cx, machine, crate::vm::Tiered::new(&slice));
+            if matches!(exit, Exit::Paused) {
+                machine.report_sample(cx, tier, sampler.is_some());
+            }
+            return exit;
+        }
+        self.run_with(cx, machine, Unobserved)
+    }
+
+    #[inline(always)]
+    fn run_with<'gc>(
+        &self,
+        cx: Context<'gc>,
+        machine: &mut Machine<'gc>,
+        observer: impl Observer,
+    ) -> Exit<'gc> {
+        match &self.sampler {
+            Some(sampler) => machine.run_sampled(cx, observer, sampler),
+            None => machine.run(cx, observer),
         }
     }
 }

@@ -91,7 +91,8 @@ fn listing<'gc>(outer: Gc<'gc, Code<'gc>>) -> String {
     );
     while let Some(code) = codes.pop() {
         let tables = &code.tables;
-        text += &format!("{}:\n", name(&code));
+        let tier = if code.is_native() { " (native)" } else { "" };
+        text += &format!("{}{tier}:\n", name(&code));
         text += &code.chunk.disassemble(|operand| match operand {
             Operand::Constant(constant) => shown(tables.constants[constant.index()]),
             Operand::Global(global) => shown(tables.globals[global.index()].name.into()),

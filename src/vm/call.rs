@@ -5,7 +5,7 @@ use gc_arena::Gc;
 
 use super::macros::needs_scope;
 use super::{Exit, Halt, Machine, Next, Stepped};
-use crate::bytecode::{Entry, FrameLocation, Pc};
+use crate::bytecode::{Callee, Entry, FrameLocation, Pc};
 use crate::expander;
 use crate::heap::syntax::Transformer;
 use crate::heap::{
@@ -15,7 +15,7 @@ use crate::heap::{
 
 /// Calls `callee` and returns the outcome, if it is a procedure that needs no frame.
 #[inline]
-pub(super) fn call_directly<'gc>(
+pub(crate) fn call_directly<'gc>(
     cx: Context<'gc>,
     callee: GcValue<'gc>,
     arguments: &[GcValue<'gc>],
@@ -314,6 +314,21 @@ pub(super) fn read<'gc>(
         FrameLocation::Register(slot) => registers[slot.index()],
         FrameLocation::Capture(capture) => captured(registers[0], capture.index()),
         FrameLocation::Constant(constant) => code.tables.constants[constant.index()],
+    }
+}
+
+/// The operator of a call. That of an unbound global is `GcValue::UNBOUND`.
+#[inline(always)]
+pub(super) fn callee_of<'gc>(
+    code: &Code<'gc>,
+    registers: &[GcValue<'gc>],
+    callee: Callee,
+) -> GcValue<'gc> {
+    match callee {
+        Callee::Register(src) => registers[src.index()],
+        Callee::Global(global) => code.tables.globals[global.index()].value(),
+        Callee::Constant(constant) => code.tables.constants[constant.index()],
+        Callee::Capture(capture) => captured(registers[0], capture.index()),
     }
 }
 

@@ -63,6 +63,8 @@ fn call_builtin<'gc>(
 enum Leave<'gc> {
     /// The fuel is used up; the next instruction has not begun.
     Pause,
+    /// Machine code can run the next instruction.
+    Native,
     /// `step` must run the instruction.
     Unusual,
     /// The instruction has found this macro as the operator of a call.
@@ -121,6 +123,13 @@ impl<'gc> Machine<'gc> {
                     }
                 }};
             }
+            macro_rules! offer_to_native {
+                () => {
+                    if observer.hands_over(cx, &code) {
+                        break 'run Leave::Native;
+                    }
+                };
+            }
             // This wraps work that may be slow or may allocate, so that a profile gives it its share.
             macro_rules! sampled {
                 ($work:expr) => {
@@ -147,6 +156,7 @@ impl<'gc> Machine<'gc> {
                 ($target:expr) => {{
                     pc = $target.index();
                     burn_fuel!();
+                    offer_to_native!();
                 }};
             }
             macro_rules! branch {
@@ -163,7 +173,11 @@ impl<'gc> Machine<'gc> {
                     match $left.scaled_fixnums($right) {
                         Some((left, right)) => left $operator right,
                         None => {
-                            let (left, right) = usually!(both_floats($left, $right));
+                            let Some((left, right)) = both_floats($left, $right) else {
+                                observer.note_operands(&code, pc - 1, [$left, $right]);
+                                unusual!();
+                            };
+                            observer.note_floats(&code, pc - 1);
                             left $operator right
                         }
                     }
@@ -175,7 +189,12 @@ impl<'gc> Machine<'gc> {
                         Some(left) => left $operator i64::from($right),
                         None => {
                             std::hint::cold_path();
-                            usually!($left.as_float()) $operator f64::from($right)
+                            let Some(left) = $left.as_float() else {
+                                observer.note_operands(&code, pc - 1, [$left, $left]);
+                                unusual!();
+                            };
+                            observer.note_floats(&code, pc - 1);
+                            left $operator f64::from($right)
                         }
                     }
                 };
@@ -185,12 +204,16 @@ impl<'gc> Machine<'gc> {
                     let (left, right) = ($left, $right);
                     let quick = match left.scaled_fixnums(right) {
                         Some(_) => left.$fixnums(right),
-                        None => both_floats(left, right).map(|(left, right)| (left $operator right).into()),
+                        None => both_floats(left, right).map(|(left, right)| {
+                            observer.note_floats(&code, pc - 1);
+                            (left $operator right).into()
+                        }),
                     };
                     match quick {
                         Some(result) => result,
                         None => {
                             std::hint::cold_path();
+                            observer.note_operands(&code, pc - 1, [left, right]);
                             match sampled!(arithmetic::$general(cx, left, right)) {
                                 Ok(result) => result,
                                 Err(throw) => {
@@ -209,6 +232,12 @@ impl<'gc> Machine<'gc> {
                         Err(throw) => break 'run Leave::Fail(throw.by_builtin(builtin)),
                     }
                     burn_fuel!();
+                }};
+            }
+            macro_rules! divide_slowly {
+                ($dst:expr, $builtin:expr, $operands:expr) => {{
+                    observer.note_operands(&code, pc - 1, $operands);
+                    builtin!($dst, $builtin, &$operands)
                 }};
             }
             macro_rules! operator {
@@ -244,6 +273,19 @@ impl<'gc> Machine<'gc> {
                     (code, pc) = ($code, 0);
                     instructions = &code.as_ref().chunk.instructions;
                     burn_fuel!();
+                    offer_to_native!();
+                }};
+            }
+            macro_rules! call_builtin {
+                ($callee:expr, $offset:expr, $count:expr) => {{
+                    let outcome = sampled!(
+                        call_builtin(cx, $callee, registers, $offset, $count),
+                        Some($callee)
+                    );
+                    match usually!(outcome) {
+                        Ok(value) => value,
+                        Err(throw) => break 'run Leave::Fail(throw),
+                    }
                 }};
             }
             macro_rules! call {
@@ -262,14 +304,7 @@ impl<'gc> Machine<'gc> {
                         enter!(callee_code);
                     } else {
                         std::hint::cold_path();
-                        let outcome = sampled!(
-                            call_builtin(cx, callee, registers, $offset, $count),
-                            Some(callee)
-                        );
-                        match usually!(outcome) {
-                            Ok(value) => r!($offset) = value,
-                            Err(throw) => break 'run Leave::Fail(throw),
-                        }
+                        r!($offset) = call_builtin!(callee, $offset, $count);
                         burn_fuel!();
                     }
                 }};
@@ -285,6 +320,7 @@ impl<'gc> Machine<'gc> {
                     instructions = &code.as_ref().chunk.instructions;
                     registers =
                         window(stack, base).expect("a caller's window is below its callee's");
+                    offer_to_native!();
                 }};
             }
             macro_rules! tail_call {
@@ -302,15 +338,12 @@ impl<'gc> Machine<'gc> {
                         enter!(callee_code);
                     } else {
                         std::hint::cold_path();
-                        let outcome = sampled!(
-                            call_builtin(cx, callee, registers, $offset, $count),
-                            Some(callee)
-                        );
-                        match usually!(outcome) {
-                            Ok(value) => return_value!(value),
-                            Err(throw) => break 'run Leave::Fail(throw),
+                        let value = call_builtin!(callee, $offset, $count);
+                        fuel.set(fuel.get().wrapping_sub(1));
+                        return_value!(value);
+                        if fuel.get() < 0 {
+                            break 'run Leave::Pause;
                         }
-                        burn_fuel!();
                     }
                 }};
             }
@@ -487,7 +520,7 @@ impl<'gc> Machine<'gc> {
                     builtin,
                 } => match both_floats(r!(left), r!(right)) {
                     Some((dividend, divisor)) => r!(dst) = (dividend / divisor).into(),
-                    None => builtin!(dst, builtin, &[r!(left), r!(right)]),
+                    None => divide_slowly!(dst, builtin, [r!(left), r!(right)]),
                 },
                 Quotient {
                     dst,
@@ -498,7 +531,7 @@ impl<'gc> Machine<'gc> {
                     Some((dividend, divisor)) => {
                         r!(dst) = usually!(GcValue::fixnum((dividend / divisor) as i64))
                     }
-                    None => builtin!(dst, builtin, &[r!(left), r!(right)]),
+                    None => divide_slowly!(dst, builtin, [r!(left), r!(right)]),
                 },
                 Remainder {
                     dst,
@@ -509,7 +542,7 @@ impl<'gc> Machine<'gc> {
                     Some((dividend, divisor)) => {
                         r!(dst) = usually!(GcValue::fixnum((dividend % divisor) as i64))
                     }
-                    None => builtin!(dst, builtin, &[r!(left), r!(right)]),
+                    None => divide_slowly!(dst, builtin, [r!(left), r!(right)]),
                 },
 
                 Cons { dst, car, cdr } => r!(dst) = sampled!(cx.cons(r!(car), r!(cdr))),
@@ -692,10 +725,10 @@ impl<'gc> Machine<'gc> {
             }
         };
 
-        let pc = Pc(pc as u32 - u32::from(!matches!(leave, Leave::Pause)));
+        let pc = Pc(pc as u32 - u32::from(!matches!(leave, Leave::Pause | Leave::Native)));
         (self.next, self.base, self.height) = (Next::Run(code, pc), base, height);
         match leave {
-            Leave::Pause => Ok(None),
+            Leave::Pause | Leave::Native => Ok(None),
             Leave::Unusual if observer.takes_one_step() && pc != first => Ok(None),
             Leave::Unusual if let Some(exit) = self.call_host(cx, code, pc) => Ok(Some(exit)),
             Leave::Unusual => {

@@ -4,9 +4,9 @@
 
 use gc_arena::Gc;
 
-use super::call::captured;
+use super::call::callee_of;
 use super::{Exit, Machine, Next, StackFrame};
-use crate::bytecode::{Instruction, Pc};
+use crate::bytecode::Pc;
 use crate::heap::{Code, Context, GcValue, HostObject};
 
 impl<'gc> Machine<'gc> {
@@ -45,47 +45,13 @@ impl<'gc> Machine<'gc> {
         code: Gc<'gc, Code<'gc>>,
         pc: Pc,
     ) -> Option<Exit<'gc>> {
-        use Instruction::{
-            Call, CallCapture, CallGlobal, CallLocal, TailCall, TailCallCapture, TailCallGlobal,
-            TailCallLocal,
-        };
-        let instruction = &code.chunk.instructions[pc.index()];
-        let register = |index: usize| self.stack[self.base + index];
-        let (callee, base, count) = match *instruction {
-            Call { base, count } | TailCall { base, count } => {
-                (register(base.index()), base, count)
-            }
-            CallGlobal {
-                base,
-                count,
-                global,
-            }
-            | TailCallGlobal {
-                base,
-                count,
-                global,
-            } => (code.tables.globals[global.index()].value(), base, count),
-            CallLocal { base, count, src } | TailCallLocal { base, count, src } => {
-                (register(src.index()), base, count)
-            }
-            CallCapture {
-                base,
-                count,
-                capture,
-            }
-            | TailCallCapture {
-                base,
-                count,
-                capture,
-            } => (captured(register(0), capture.index()), base, count),
-            _ => return None,
-        };
-        let (at, count) = (self.base + base.index(), usize::from(count));
+        let call = code.chunk.instructions[pc.index()].as_call()?;
+        let callee = callee_of(&code, &self.stack[self.base..], call.callee);
+        let (at, count) = (self.base + call.base.index(), usize::from(call.count));
         let function = callee
             .unpack::<Gc<HostObject>>()
             .filter(|object| object.arity.is_some_and(|arity| arity.accepts(count)))?;
-        if let Call { .. } | CallGlobal { .. } | CallLocal { .. } | CallCapture { .. } = instruction
-        {
+        if !call.is_tail {
             *self.frames.get_mut(self.height)? = StackFrame {
                 code,
                 pc: Pc(pc.0 + 1),

@@ -120,7 +120,7 @@ impl<'gc> Machine<'gc> {
 }
 
 #[inline(always)]
-pub(super) fn is_apply(value: GcValue<'_>) -> bool {
+pub(crate) fn is_apply(value: GcValue<'_>) -> bool {
     matches!(
         value.as_builtin(),
         Some(Builtin {
@@ -154,7 +154,7 @@ pub(super) fn passed_apply<'gc>(
 
 /// Gives a cell to the variable at `location` in the frame of `registers`, unless it has one.
 #[inline]
-pub(super) fn make_cell<'gc>(
+pub(crate) fn make_cell<'gc>(
     cx: Context<'gc>,
     registers: &mut [GcValue<'gc>],
     location: FrameLocation,

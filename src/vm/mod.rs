@@ -9,7 +9,7 @@
 //! shortcuts for calls to and from the host.
 //!
 //! `frames` and `trace` read the calls in progress. `observer` runs the machine for a debugger, or for
-//! the `sampler` of a profile.
+//! the `sampler` of a profile. `tiered` hands hot code over to `native`.
 
 mod call;
 mod call_tree;
@@ -21,6 +21,8 @@ mod observer;
 mod sampler;
 mod stack;
 mod step;
+#[cfg(feature = "jit")]
+mod tiered;
 mod trace;
 
 use gc_arena::{Collect, Gc};
@@ -34,10 +36,16 @@ use crate::heap::{
 pub(crate) use call_tree::{COLLECTOR, CallTree, Cost, Procedure};
 pub(crate) use frames::Activation;
 pub(crate) use macros::needs_scope;
-use observer::Observer;
-pub(crate) use observer::Unobserved;
+pub(crate) use observer::{Observer, Unobserved};
 pub(crate) use sampler::Sampler;
 pub(crate) use trace::Call;
+#[cfg(feature = "jit")]
+pub(crate) use {
+    call::call_directly,
+    macros::{is_apply, make_cell},
+    step::blame,
+    tiered::Tiered,
+};
 
 /// Why the machine has stopped.
 pub(crate) enum Exit<'gc> {
@@ -112,6 +120,11 @@ pub(crate) struct Machine<'gc> {
     height: usize,
     /// The frames that have moved to the heap, which are below those of `frames`.
     saved: Option<SavedFrame<'gc>>,
+    /// The saved frames up to this depth belong to a continuation, and so may be returned to many times.
+    captured_depth: usize,
+    /// The frames that machine code has just left, on their way to `frames`.
+    #[cfg(feature = "jit")]
+    left: crate::native::LeftFrames<'gc>,
     max_depth: usize,
     /// This machine can resume only the continuations that have the same barrier.
     barrier: Barrier,
@@ -134,6 +147,9 @@ impl<'gc> Machine<'gc> {
             frames: Vec::new(),
             height: 0,
             saved: None,
+            captured_depth: 0,
+            #[cfg(feature = "jit")]
+            left: Default::default(),
             max_depth: max_depth.clamp(1, i32::MAX as usize),
             barrier: Barrier::default(),
             has_overflowed: false,
@@ -185,7 +201,7 @@ impl<'gc> Machine<'gc> {
     /// Drops whatever was running.
     #[inline]
     pub fn reset(&mut self) {
-        (self.base, self.height, self.saved) = (0, 0, None);
+        (self.base, self.height, self.saved, self.captured_depth) = (0, 0, None, 0);
         (self.has_overflowed, self.is_retry) = (false, false);
         self.answer(GcValue::VOID);
     }
@@ -209,6 +225,13 @@ impl<'gc> Machine<'gc> {
                 _ if self.is_retry => {
                     self.is_retry = false;
                     self.step(cx).map_err(Throw::without_retry)
+                }
+                Next::Run(code, _) if observer.hands_over(cx, &code) => {
+                    match (observer.run_native(self, cx), self.next) {
+                        (Some(stepped), _) => stepped,
+                        (None, Next::Run(code, pc)) => self.dispatch(cx, code, pc, observer),
+                        (None, Next::Call(_) | Next::Return) => Ok(None),
+                    }
                 }
                 Next::Run(code, pc) => self.dispatch(cx, code, pc, observer),
                 Next::Call(_) | Next::Return => {

@@ -1,7 +1,7 @@
 //! Running the machine for a debugger or a profiler.
 //!
-//! The inner loop is compiled twice. With `Unobserved`, every question to the observer has a constant
-//! answer, and no trace of it is left in the code.
+//! The inner loop is compiled once for each kind of observer. With `Unobserved`, every question to the
+//! observer has a constant answer, and no trace of it is left in the code.
 
 use gc_arena::Gc;
 
@@ -12,21 +12,6 @@ use crate::heap::{Code, Context, GcValue};
 
 pub(crate) trait Observer: Copy {
     /// Whether the machine should pause after one instruction, call or return.
-    fn takes_one_step(&self) -> bool;
-
-    fn sampler(&self) -> Option<&Sampler>;
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Unobserved;
-
-#[derive(Clone, Copy)]
-enum Observed<'a> {
-    OneStep,
-    Sampled(&'a Sampler),
-}
-
-impl Observer for Unobserved {
     #[inline(always)]
     fn takes_one_step(&self) -> bool {
         false
@@ -36,20 +21,75 @@ impl Observer for Unobserved {
     fn sampler(&self) -> Option<&Sampler> {
         None
     }
+
+    /// Whether the interpreter should let machine code run `code`.
+    #[inline(always)]
+    fn hands_over(&self, _: Context<'_>, _: &Code<'_>) -> bool {
+        false
+    }
+
+    /// Runs machine code. Returns `None` if the interpreter must run the next instruction.
+    #[inline(always)]
+    fn run_native<'gc>(&self, _: &mut Machine<'gc>, _: Context<'gc>) -> Option<Stepped<'gc>> {
+        None
+    }
+
+    /// Hears that the arithmetic at this index has met floats.
+    #[inline(always)]
+    fn note_floats(&self, _: &Code<'_>, _: usize) {}
+
+    /// Hears that the arithmetic at this index has needed its slow path for these operands.
+    #[inline(always)]
+    fn note_operands<'gc>(&self, _: &Code<'_>, _: usize, _: [GcValue<'gc>; 2]) {}
 }
 
-impl Observer for Observed<'_> {
+#[derive(Clone, Copy)]
+pub(crate) struct Unobserved;
+
+impl Observer for Unobserved {}
+
+#[derive(Clone, Copy)]
+struct OneStep;
+
+impl Observer for OneStep {
     #[inline(always)]
     fn takes_one_step(&self) -> bool {
-        matches!(self, Self::OneStep)
+        true
+    }
+}
+
+/// Another observer, together with the sampler of a profile.
+#[derive(Clone, Copy)]
+struct Sampled<'a, O>(O, &'a Sampler);
+
+impl<O: Observer> Observer for Sampled<'_, O> {
+    #[inline(always)]
+    fn sampler(&self) -> Option<&Sampler> {
+        Some(self.1)
     }
 
     #[inline(always)]
-    fn sampler(&self) -> Option<&Sampler> {
-        match self {
-            Self::OneStep => None,
-            Self::Sampled(sampler) => Some(sampler),
-        }
+    fn hands_over(&self, cx: Context<'_>, code: &Code<'_>) -> bool {
+        self.0.hands_over(cx, code)
+    }
+
+    #[inline(always)]
+    fn run_native<'gc>(
+        &self,
+        machine: &mut Machine<'gc>,
+        cx: Context<'gc>,
+    ) -> Option<Stepped<'gc>> {
+        self.0.run_native(machine, cx)
+    }
+
+    #[inline(always)]
+    fn note_floats(&self, code: &Code<'_>, pc: usize) {
+        self.0.note_floats(code, pc);
+    }
+
+    #[inline(always)]
+    fn note_operands<'gc>(&self, code: &Code<'_>, pc: usize, operands: [GcValue<'gc>; 2]) {
+        self.0.note_operands(code, pc, operands);
     }
 }
 
@@ -71,21 +111,22 @@ impl Code<'_> {
 }
 
 impl<'gc> Machine<'gc> {
-    #[inline(never)]
-    fn run_observed(&mut self, cx: Context<'gc>, observer: Observed<'_>) -> Exit<'gc> {
-        self.run(cx, observer)
-    }
-
     /// Does one instruction, call or return.
+    #[inline(never)]
     pub fn take_one_step(&mut self, cx: Context<'gc>) -> Exit<'gc> {
         cx.state.meter.begin_slice(0);
-        self.run_observed(cx, Observed::OneStep)
+        self.run(cx, OneStep)
     }
 
     /// Like `run`, and gives `sampler` the stack for each tick of its clock.
-    pub fn run_sampled(&mut self, cx: Context<'gc>, sampler: &Sampler) -> Exit<'gc> {
+    pub fn run_sampled(
+        &mut self,
+        cx: Context<'gc>,
+        observer: impl Observer,
+        sampler: &Sampler,
+    ) -> Exit<'gc> {
         sampler.begin_slice(cx, || self.sampled_stack());
-        let mut exit = self.run_observed(cx, Observed::Sampled(sampler));
+        let mut exit = self.run(cx, Sampled(observer, sampler));
         if sampler.has_pending_ticks() {
             // A slice ends at a call or a loop. From there, any instruction should be as likely.
             for _ in 0..sampler.choose_offset() {
@@ -98,7 +139,7 @@ impl<'gc> Machine<'gc> {
         exit
     }
 
-    fn sampled_stack(&self) -> Stack<'_, 'gc> {
+    pub(super) fn sampled_stack(&self) -> Stack<'_, 'gc> {
         Stack {
             callee: None,
             running: self.running(),

@@ -126,13 +126,19 @@ impl Sampler {
     }
 
     #[inline(always)]
-    pub(super) fn ticks(&self) -> u64 {
+    pub fn ticks(&self) -> u64 {
         self.clock.load(Ordering::Relaxed)
+    }
+
+    /// The count of allocated bytes at which the next sample of memory is due.
+    #[cfg(feature = "jit")]
+    pub fn mark(&self) -> &Cell<usize> {
+        &self.mark
     }
 
     /// Whether the work that began at the count `ticks` should be sampled.
     #[inline(always)]
-    pub(super) fn is_due(&self, cx: Context<'_>, ticks: u64) -> bool {
+    pub fn is_due(&self, cx: Context<'_>, ticks: u64) -> bool {
         self.ticks() != ticks || cx.state.meter.allocated.get() >= self.mark.get()
     }
 
@@ -153,7 +159,7 @@ impl Sampler {
     }
 
     #[inline]
-    pub(super) fn has_pending_ticks(&self) -> bool {
+    pub fn has_pending_ticks(&self) -> bool {
         self.ticks() != self.counted_ticks.get()
     }
 

@@ -116,6 +116,7 @@ impl<'gc> Machine<'gc> {
     #[inline]
     pub(super) fn capture(&mut self, cx: Context<'gc>) -> Gc<'gc, Continuation<'gc>> {
         self.save_frames(cx, 0);
+        self.captured_depth = self.saved_depth();
         cx.state.meter.continuations.update(|count| count + 1);
         cx.alloc(Continuation {
             frames: self.saved,
@@ -143,7 +144,8 @@ impl<'gc> Machine<'gc> {
         value: GcValue<'gc>,
     ) {
         self.replace_frames(continuation.frames);
-        self.has_overflowed = self.saved_depth() >= self.max_depth;
+        self.captured_depth = self.saved_depth();
+        self.has_overflowed = self.captured_depth >= self.max_depth;
         cx.set_dynamic(continuation.dynamic);
         self.answer(value);
     }
@@ -160,7 +162,10 @@ impl<'gc> Machine<'gc> {
             return Some(Exit::Finished(value));
         };
         let &FrameHead {
-            code, caller, pc, ..
+            code,
+            caller,
+            pc,
+            depth,
         } = frame.head();
         (self.next, self.base, self.saved) = (Next::Run(code, pc), 0, caller);
         self.make_room(frame.len() + 1);
@@ -169,12 +174,21 @@ impl<'gc> Machine<'gc> {
             .zip(frame.iter())
             .for_each(|(register, value)| *register = value);
         self.stack[frame.len()] = value;
-        cx.state.meter.fuel.update(|fuel| fuel - 1);
+        // The call has paid for the first return to any other frame. So the count of steps does not
+        // depend on when the stack was full.
+        if depth as usize <= self.captured_depth {
+            self.captured_depth = depth as usize - 1;
+            cx.state.meter.fuel.update(|fuel| fuel - 1);
+        } else {
+            cx.state.meter.shorten_slice();
+        }
         None
     }
 
     /// Clears every register that will not be read again.
     pub fn scrub(&mut self) {
+        #[cfg(feature = "jit")]
+        self.left.shrink();
         self.frames.truncate(self.height);
         for index in 0..self.height {
             let (StackFrame { code, pc, base }, end) =

@@ -3,11 +3,11 @@
 
 use gc_arena::Gc;
 
-use super::call::captured;
+use super::call::{callee_of, captured};
 use super::{Machine, Next, Stepped};
 use crate::bytecode::Instruction::*;
 use crate::bytecode::{
-    BuiltinIndex, ConstantIndex, GlobalIndex, Instruction, Pc, SCRATCH_REGISTERS, Src,
+    BuiltinIndex, Callee, ConstantIndex, GlobalIndex, Instruction, Pc, SCRATCH_REGISTERS, Src,
 };
 use crate::heap::{
     self, Code, Context, Fault, GcValue, Outcome, Problem, RecordProcedure, Throw, arithmetic,
@@ -23,7 +23,7 @@ fn bound<'gc>(code: &Code<'gc>, global: GlobalIndex) -> Outcome<'gc> {
 
 /// Rewords the failure of the inlined arithmetic at `pc`, so that it names the builtin and the argument.
 #[cold]
-pub(super) fn blame<'gc>(code: &Code<'gc>, pc: Pc, mut throw: Throw<'gc>) -> Throw<'gc> {
+pub(crate) fn blame<'gc>(code: &Code<'gc>, pc: Pc, mut throw: Throw<'gc>) -> Throw<'gc> {
     let Some((builtin, positions)) = code.mark(pc).and_then(|mark| mark.inlined) else {
         return throw;
     };
@@ -122,53 +122,15 @@ fn operate<'gc>(
             is_tail,
         })
     };
+    if let Some(call) = instruction.as_call() {
+        if let Callee::Global(global) = call.callee {
+            bound(code, global)?;
+        }
+        let callee = callee_of(code, registers, call.callee);
+        return call_procedure(callee, call.base.index(), call.count.into());
+    }
     let small = |integer: i8| GcValue::from(i32::from(integer));
     let (to, value) = match instruction {
-        Call { base, count } | TailCall { base, count } => {
-            return call_procedure(registers[base.index()], base.index(), count.into());
-        }
-        CallGlobal {
-            base,
-            count,
-            global,
-        }
-        | TailCallGlobal {
-            base,
-            count,
-            global,
-        } => return call_procedure(bound(code, global)?, base.index(), count.into()),
-        CallLocal { base, count, src } | TailCallLocal { base, count, src } => {
-            return call_procedure(r(src), base.index(), count.into());
-        }
-        CallConstant {
-            base,
-            count,
-            constant,
-        }
-        | TailCallConstant {
-            base,
-            count,
-            constant,
-        } => {
-            return call_procedure(
-                code.tables.constants[constant.index()],
-                base.index(),
-                count.into(),
-            );
-        }
-        CallCapture {
-            base,
-            count,
-            capture,
-        }
-        | TailCallCapture {
-            base,
-            count,
-            capture,
-        } => {
-            let callee = captured(registers[0], capture.index());
-            return call_procedure(callee, base.index(), count.into());
-        }
         CallFar { count, base, .. } => {
             let count = r(count).as_fixnum().unwrap_or_default() as usize;
             return call_procedure(registers[base.index()], base.index(), count);
@@ -375,8 +337,8 @@ fn operate<'gc>(
             dst.index(),
             call_record(procedure, &registers[base.index()..][..count.into()])?,
         ),
-        // `dispatch` finishes these itself for any operands that the compiler can give them, and
-        // `first_half` returns no fused instruction.
+        // `dispatch` finishes these itself for any operands that the compiler can give them,
+        // `first_half` returns no fused instruction, and the calls have been made above.
         #[rustfmt::skip]
         Move { .. } | MoveTwo { .. } | Constant { .. } | Integer { .. } | NewCell { .. }
         | SetCell { .. } | Closure { .. } | SharingClosure { .. }
@@ -385,6 +347,9 @@ fn operate<'gc>(
         | BranchEqConstant { .. } | Cons { .. } | Operator { .. } | OperatorCapture { .. }
         | Return { .. } | ReturnConstant { .. } | MoveLoop { .. } | AddIntegerLoop { .. }
         | CdrLoop { .. } | ConsReturn { .. } | AddReturn { .. }
+        | Call { .. } | CallGlobal { .. } | CallLocal { .. } | CallConstant { .. }
+        | CallCapture { .. } | TailCall { .. } | TailCallGlobal { .. } | TailCallLocal { .. }
+        | TailCallConstant { .. } | TailCallCapture { .. }
         | CaptureCellRef { .. } => return Err(impossible(instruction)),
     };
     registers[to] = value;

@@ -124,6 +124,7 @@ builtins! {
     }
 
     /// Returns `x` without its sign.
+    #[inline(Shortcut::Abs)]
     "abs"(cx, x: GcValue) {
         if let Some(integer) = x.as_fixnum() {
             cx.integer(integer.abs())

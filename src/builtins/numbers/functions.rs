@@ -89,6 +89,7 @@ builtins! {
     }
 
     /// Returns the principal square root of `z`, exactly if it can.
+    #[inline(Shortcut::Sqrt)]
     "sqrt"(cx, z: GcValue) {
         match fixnum_sqrt(z) {
             Some(root) => root,

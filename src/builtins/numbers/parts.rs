@@ -82,12 +82,14 @@ builtins! {
     "exact"(cx, z: GcValue) { to_exact(cx, z)? }
 
     /// Returns the inexact number nearest to `z`.
+    #[inline(Shortcut::Inexact)]
     "inexact"(cx, z: GcValue) { to_inexact(cx, z)? }
 
     /// The older name of `exact`.
     "inexact->exact"(cx, z: GcValue) { to_exact(cx, z)? }
 
     /// The older name of `inexact`.
+    #[inline(Shortcut::Inexact)]
     "exact->inexact"(cx, z: GcValue) { to_inexact(cx, z)? }
 
     /// Returns the numerator of `q` in lowest terms.

@@ -72,21 +72,25 @@ fn extreme<'gc>(
 
 builtins! {
     /// Tells whether `obj` is a number.
+    #[inline(Shortcut::HoldsForFixnums)]
     "number?"(_, obj: GcValue) { obj.unpack::<Numeric>().is_some() }
 
     /// Tells whether `obj` is a complex number, as every number is.
     "complex?"(_, obj: GcValue) { obj.unpack::<Numeric>().is_some() }
 
     /// Tells whether `obj` is a number whose imaginary part is an exact zero.
+    #[inline(Shortcut::HoldsForFixnums)]
     "real?"(_, obj: GcValue) { obj.unpack::<RealNumeric>().is_some() }
 
     /// Tells whether `obj` is a finite real number.
     "rational?"(_, obj: GcValue) { is_real_that(obj, Real::is_rational) }
 
     /// Tells whether `obj` is a whole number, exact or not.
+    #[inline(Shortcut::HoldsForFixnums)]
     "integer?"(_, obj: GcValue) { is_real_that(obj, Real::is_integer) }
 
     /// Tells whether `obj` is an exact whole number.
+    #[inline(Shortcut::HoldsForFixnums)]
     "exact-integer?"(_, obj: GcValue) { is_real_that(obj, Real::is_exact_integer) }
 
     /// Tells whether `z` is exact.
@@ -117,9 +121,11 @@ builtins! {
     "negative?"(_, x: Cow<Real>) { x.is_negative() }
 
     /// Tells whether the integer `n` is odd.
+    #[inline(Shortcut::IsOdd)]
     "odd?"(_, n: GcValue) { is_odd(n)? }
 
     /// Tells whether the integer `n` is even.
+    #[inline(Shortcut::IsEven)]
     "even?"(_, n: GcValue) { !is_odd(n)? }
 
     /// Tells whether the numbers are all equal.

@@ -104,6 +104,14 @@ where
         self.debt > 0
     }
 
+    /// Whether the collector has begun to mark, and has not begun to sweep.
+    #[cfg(feature = "jit")]
+    #[inline]
+    pub fn is_marking(&self) -> bool {
+        use CollectionPhase::{Marked, Marking};
+        matches!(self.arena.collection_phase(), Marking | Marked)
+    }
+
     /// The fuel for the next slice, which is `usual` unless the collector has fallen behind.
     pub fn slice_fuel(&self, usual: i64) -> i64 {
         if self.debt > 0 {

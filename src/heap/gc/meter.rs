@@ -103,6 +103,17 @@ impl Meter {
         self.fuel.set(fuel);
     }
 
+    /// Brings the end of the slice nearer, as a step would, but counts no step.
+    pub fn shorten_slice(&self) {
+        self.granted.update(|granted| granted - 1);
+        self.fuel.update(|fuel| fuel - 1);
+    }
+
+    /// Counts one step less, and leaves the end of the slice where it is.
+    pub fn refund_step(&self) {
+        self.granted.update(|granted| granted - 1);
+    }
+
     /// Takes the steps for a collection that the program has asked for, and that has just ended.
     pub(super) fn pay_for_collection(&self) {
         let steps = self.statistics.get().live_bytes / BYTES_PER_STEP;

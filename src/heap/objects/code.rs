@@ -9,6 +9,8 @@ use std::ops::Range;
 use gc_arena::{Collect, Gc};
 
 use crate::bytecode::{Chunk, FrameLocation, LiveRegisters, Pc, Slot};
+#[cfg(feature = "jit")]
+use crate::heap::Tiering;
 use crate::heap::syntax::{Exposure, LambdaId, SiteId, Unit, VariableKey};
 use crate::heap::{Arity, Builtin, GcValue, Global, Native, Object, Place, Symbol};
 
@@ -111,6 +113,9 @@ pub(crate) struct Code<'gc> {
     stale: Cell<bool>,
     /// Whether the driver must be told of each call, because it may be traced or stopped at.
     watched: Cell<bool>,
+    #[cfg(feature = "jit")]
+    #[collect(require_static)]
+    pub tiering: Tiering,
     #[collect(require_static)]
     pub chunk: Chunk,
     pub tables: Tables<'gc>,
@@ -147,6 +152,8 @@ impl<'gc> Code<'gc> {
             quick_count: Cell::new(NO_QUICK_ENTRY),
             stale: Cell::new(true),
             watched: Cell::new(false),
+            #[cfg(feature = "jit")]
+            tiering: Tiering::default(),
             chunk: Chunk::default(),
             tables: Tables::default(),
             name,
@@ -189,7 +196,15 @@ impl<'gc> Code<'gc> {
     /// Makes the next call take the slow path, which compiles new code.
     pub fn make_stale(&self) {
         self.stale.set(true);
-        self.quick_count.set(NO_QUICK_ENTRY);
+        self.close_quick_entry();
+    }
+
+    /// Whether the code has been translated to machine code.
+    pub fn is_native(&self) -> bool {
+        #[cfg(feature = "jit")]
+        return self.tiering.entry() != 0;
+        #[cfg(not(feature = "jit"))]
+        false
     }
 
     pub fn is_watched(&self) -> bool {
@@ -199,7 +214,13 @@ impl<'gc> Code<'gc> {
     /// Makes every call take the slow path, which tells the driver of it.
     pub fn watch(&self) {
         self.watched.set(true);
+        self.close_quick_entry();
+    }
+
+    fn close_quick_entry(&self) {
         self.quick_count.set(NO_QUICK_ENTRY);
+        #[cfg(feature = "jit")]
+        self.tiering.close();
     }
 
     /// Lists the inlined call `first`, and then those that contain it.
@@ -251,7 +272,10 @@ impl<'gc> Object<'gc> for Code<'gc> {
             splices,
             open,
         } = &self.tables;
-        self.chunk.owned_bytes()
+        let bytes = self.chunk.owned_bytes();
+        #[cfg(feature = "jit")]
+        let bytes = bytes + self.tiering.owned_bytes();
+        bytes
             + size_of_val(&**constants)
             + size_of_val(&**globals)
             + size_of_val(&**builtins)

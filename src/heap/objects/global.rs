@@ -54,6 +54,11 @@ impl<'gc> Object<'gc> for Global<'gc> {
 }
 
 impl<'gc> Global<'gc> {
+    #[cfg(feature = "jit")]
+    pub const VALUE_OFFSET: usize = std::mem::offset_of!(Self, value);
+    #[cfg(feature = "jit")]
+    pub const WATCHED_OFFSET: usize = std::mem::offset_of!(Self, watched);
+
     pub fn unbound(
         cx: Context<'gc>,
         name: Symbol<'gc>,

@@ -29,6 +29,8 @@ mod source;
 mod symbol;
 mod table;
 mod text;
+#[cfg(feature = "jit")]
+mod tiering;
 mod values;
 mod vector;
 mod weak_box;
@@ -58,6 +60,8 @@ pub(crate) use source::{Cursor, Place, Source};
 pub(crate) use symbol::{AliasGlobal, Symbol, SymbolTable};
 pub(crate) use table::{Key, KeyPolicy, Table, TableKind};
 pub(crate) use text::{Characters, Text, is_narrow};
+#[cfg(feature = "jit")]
+pub(crate) use tiering::{History, Seen, Tiering};
 pub(crate) use values::Values;
 pub(crate) use vector::{Mutability, Vector};
 pub(crate) use weak_box::WeakBox;

@@ -30,6 +30,11 @@ pub(crate) struct PlacedPair<'gc> {
 plain_objects!(PairFields<'gc>: "pair", PlacedPair<'gc>: "source-pair");
 
 impl<'gc> PairFields<'gc> {
+    #[cfg(feature = "jit")]
+    pub const CAR_OFFSET: usize = std::mem::offset_of!(Self, car);
+    #[cfg(feature = "jit")]
+    pub const CDR_OFFSET: usize = std::mem::offset_of!(Self, cdr);
+
     #[inline(always)]
     fn new(car: GcValue<'gc>, cdr: GcValue<'gc>) -> Self {
         Self {

@@ -44,7 +44,7 @@ impl<'gc> RowHead<'gc> for Gc<'gc, RecordType<'gc>> {
     }
 }
 
-#[derive(Collect)]
+#[derive(Clone, Collect)]
 #[collect(require_static)]
 pub(crate) enum RecordOperation {
     /// A constructor of `count` arguments. `arguments` has, for each field, the index of the

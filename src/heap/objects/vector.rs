@@ -6,6 +6,7 @@ use crate::heap::{GcValue, Row, RowHead};
 
 #[derive(Clone, Copy, PartialEq, Eq, Collect)]
 #[collect(require_static)]
+#[repr(u8)]
 pub(crate) enum Mutability {
     Mutable,
     /// The vector is a literal in source code, so it cannot be changed.

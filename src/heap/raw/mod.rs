@@ -1,4 +1,4 @@
-//! The only `unsafe` code of the library: packing values into a word, laying out objects, and
+//! The `unsafe` code of the heap: packing values into a word, laying out objects, and
 //! watching them being marked.
 //!
 //! Everything exported from here is safe to use in any way. `value`, `row` and `marker` each open
@@ -23,6 +23,8 @@ pub(super) use forward_lock::ForwardLock;
 pub(super) use marker::{Batch, LARGE_BYTES, Marker};
 pub(crate) use object::allocate;
 pub(crate) use row::{Row, RowHead};
+#[cfg(feature = "jit")]
+pub(crate) use value::encoding;
 pub(crate) use value::{
     GcValue, Immediate, Pair, Tag, Unpack, View, WeakValue, check_address_width,
 };

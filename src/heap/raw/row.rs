@@ -157,6 +157,22 @@ unsafe impl<'gc, H> Collect<'gc> for Row<'gc, H> {
     }
 }
 
+/// Where the parts of a row are, for machine code that reads them itself.
+#[cfg(feature = "jit")]
+impl<H> Row<'_, H> {
+    pub const INLINE_MAX: usize = INLINE_MAX;
+    pub const HEAD_OFFSET: usize = std::mem::offset_of!(Header<H>, head);
+    pub const LEN_OFFSET: usize = std::mem::offset_of!(Header<H>, len);
+    /// Here are the values of a short row, or the pointer to those of a longer one.
+    pub const SLOTS_OFFSET: usize = {
+        let slice = std::ptr::slice_from_raw_parts(std::ptr::null::<usize>(), 1);
+        // SAFETY: a pointer to a slice is two words, and this one has no provenance to lose.
+        let [first, _] = unsafe { std::mem::transmute::<*const [usize], [usize; 2]>(slice) };
+        assert!(first == 0, "a boxed slice must begin with its pointer");
+        size_of::<Header<H>>()
+    };
+}
+
 impl<'gc, H: RowHead<'gc>> Row<'gc, H> {
     /// Makes a row of `len` values, calling `value` with each index in order.
     #[inline]

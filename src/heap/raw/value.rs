@@ -62,6 +62,18 @@ const TYPE_BITS: u64 = SPARE_BITS | 0xFFFF;
 /// Set in the value of a `PlacedPair`, a pair that records its place in the source.
 const PLACED_BIT: u64 = 1 << PAYLOAD_SHIFT;
 
+const QUIET_NAN: u64 = 0x7FF8 << 48;
+
+/// The same constants, for machine code that packs and unpacks values itself.
+#[cfg(feature = "jit")]
+pub(crate) mod encoding {
+    pub const PAYLOAD_SHIFT: i64 = super::PAYLOAD_SHIFT as i64;
+    pub const FIRST_RARE_TAG: i64 = super::FIRST_RARE_TAG as i64;
+    pub const FLOAT_OFFSET: i64 = super::FLOAT_OFFSET as i64;
+    pub const PLACED_BIT: i64 = super::PLACED_BIT as i64;
+    pub const QUIET_NAN: u64 = super::QUIET_NAN;
+}
+
 /// The type bits of the `n`th rare type.
 const fn rare(n: u64) -> u64 {
     assert!(FIRST_RARE_TAG + n / 8 < FLOAT_OFFSET as u64);
@@ -222,8 +234,9 @@ impl<'gc> GcValue<'gc> {
         self.object().map(|object| Gc::as_ptr(object).addr())
     }
 
+    /// Lets `parent` hold this value while marking is under way. With no `parent`, any object may.
     #[inline(always)]
-    pub(super) fn forward_barrier(self, mutation: &Mutation<'gc>, parent: Option<Gc<'gc, ()>>) {
+    pub fn forward_barrier(self, mutation: &Mutation<'gc>, parent: Option<Gc<'gc, ()>>) {
         if let Some(child) = self.object() {
             mutation.forward_barrier(parent, child);
         }
@@ -250,7 +263,6 @@ impl From<i32> for GcValue<'_> {
 impl From<f64> for GcValue<'_> {
     #[inline(always)]
     fn from(float: f64) -> Self {
-        const QUIET_NAN: u64 = 0x7FF8 << 48;
         let mut bits = float.to_bits();
         if float.is_nan() {
             std::hint::cold_path();

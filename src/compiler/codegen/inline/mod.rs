@@ -139,7 +139,9 @@ impl<'gc> Generator<'_, 'gc> {
                 return self.arithmetic(operation, declaration, operands, slot, place);
             }
             Inline::Primitive(primitive) => Some(primitive),
-            Inline::Call | Inline::Predicate(_) | Inline::Arithmetic(_) => None,
+            Inline::Call | Inline::Shortcut(_) | Inline::Predicate(_) | Inline::Arithmetic(_) => {
+                None
+            }
         };
         let builtin = self.out.builtin(native, declaration);
         primitive

@@ -1,0 +1,26 @@
+//! The optional tier that translates hot bytecode to machine code, with Cranelift.
+//!
+//! Machine code does only the usual case of an instruction. For any other it *leaves*: it stores its
+//! live registers, each native caller does the same, and the interpreter goes on from that instruction.
+//! So it changes nothing but time, and the language is defined once.
+//!
+//! `tier` decides what is translated, and when. `plan` copies what a translation needs out of the heap,
+//! so that the `worker` thread can run `translate` and the `backend`. `run` is the state that machine
+//! code reads, `services` are the Rust functions that it calls, and `left` holds its frames on the way
+//! out. `raw` calls machine code, and has all of the tier's `unsafe`.
+//!
+//! It may use the heap, the instruction set, and the interpreter's definitions of single operations.
+
+mod backend;
+mod left;
+mod plan;
+mod raw;
+mod run;
+mod services;
+mod tier;
+mod translate;
+mod worker;
+
+pub(crate) use left::{Left, LeftFrames};
+pub(crate) use run::{Ending, Slice, resume};
+pub(crate) use tier::{Eagerness, Tier};

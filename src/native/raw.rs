@@ -1,0 +1,67 @@
+//! Calling machine code. This file has all of the tier's `unsafe`.
+//!
+//! The contract is that code from `translate`, for the `Plan` of a `Code`:
+//!
+//! - follows a pointer only after checking the tag, and the length of a row;
+//! - takes offsets from the Rust types, and relies on a `Gc` being the address of its object;
+//! - stores only valid values, and stores one in an object only after its write barrier, or when
+//!   `Run::is_marking` says that no barrier would do anything;
+//! - calls only other such code, and `services` with arguments of their declared types;
+//! - stores the registers that it tells a service of: the operands, or at an exit all that are live;
+//! - holds the addresses only of its `Code`, of what that keeps alive, and of statics;
+//! - makes a call only while the stack pointer is above `Run::stack_limit`.
+//!
+//! The collector cannot run until the arena is left, and `Tier` replaces machine code only between
+//! calls of `call`. So no object and no page is freed under running code. No service unwinds.
+#![allow(unsafe_code)]
+
+use std::marker::PhantomData;
+
+use gc_arena::Gc;
+
+use super::backend::Backend;
+use super::run::Run;
+use crate::heap::{Code, GcValue};
+
+/// A handle that machine code passes to a service. Rust never makes one.
+#[repr(transparent)]
+pub(super) struct Address<T>(*const T);
+
+impl<T> Address<T> {
+    #[inline(always)]
+    pub fn handle<'gc>(self) -> Gc<'gc, T> {
+        // SAFETY: by the contract, this is the address of a live object of the arena.
+        unsafe { Gc::from_ptr(self.0) }
+    }
+}
+
+/// The address of a register in a frame of machine code, which passes it to a service.
+#[repr(transparent)]
+#[derive(Clone, Copy)]
+pub(super) struct Registers<'a, 'gc>(*const GcValue<'gc>, PhantomData<&'a GcValue<'gc>>);
+
+impl<'a, 'gc> Registers<'a, 'gc> {
+    /// The `count` registers from `first` on. They must be among those that the service is told of.
+    #[inline(always)]
+    pub fn get(self, first: usize, count: usize) -> &'a [GcValue<'gc>] {
+        // SAFETY: by the contract they hold values, and the frame does not change during a service.
+        unsafe { std::slice::from_raw_parts(self.0.add(first), count) }
+    }
+}
+
+/// Runs the machine code of `code` from the place that `selector` names, if it has any.
+#[inline(always)]
+pub(super) fn call<'gc>(
+    run: &mut Run<'_, 'gc>,
+    code: &Code<'gc>,
+    selector: usize,
+) -> Option<GcValue<'gc>> {
+    type Trampoline<'gc> = extern "C" fn(&mut Run<'_, 'gc>, usize, usize) -> GcValue<'gc>;
+
+    let entry = Some(code.tiering.entry()).filter(|&entry| entry != 0)?;
+    let address = std::ptr::with_exposed_provenance::<u8>(Backend::made()?.trampoline());
+    // SAFETY: the trampoline has this signature, and lives as long as the process. Only `Tier` sets an
+    // entry, to the translation of that same code.
+    let trampoline = unsafe { std::mem::transmute::<*const u8, Trampoline<'gc>>(address) };
+    Some(trampoline(run, entry, selector))
+}

@@ -1,0 +1,381 @@
+//! The Rust functions that machine code calls. Every argument and result is one word.
+//!
+//! A service that may burn fuel or fail is given the fuel, and hands it back in `Run::fuel`.
+
+use std::cmp::Ordering;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use gc_arena::Lock;
+
+use super::left::{Left, Site};
+use super::raw::{Address, Registers};
+use super::run::{Ending, Run};
+use crate::bytecode::{CaptureIndex, FrameLocation, Pc, WINDOW};
+use crate::heap::{
+    Body, Builtin, Bytevector, Closure, Code, Context, Control, GcValue, Global, History,
+    Mutability, Outcome, Record, RecordType, Text, Values, VariableCell, Vector, arithmetic,
+};
+use crate::vm::{blame, call_directly, is_apply, make_cell};
+
+/// `apply` is left to the interpreter for a longer list. One this short costs no steps to spread.
+const MAX_SPREAD: usize = 7;
+
+impl<'gc> Run<'_, 'gc> {
+    /// Makes machine code leave. The fuel must be in the meter.
+    #[cold]
+    fn end(&mut self, ending: Ending<'gc>) -> GcValue<'gc> {
+        (self.ending, self.fuel) = (Some(ending), -1);
+        GcValue::VOID
+    }
+
+    /// Calls `callee` by means of `work`, and burns the step for that. `work` returns `None` if it has
+    /// done nothing, and the interpreter must make the call.
+    #[inline(always)]
+    fn perform(
+        &mut self,
+        callee: GcValue<'gc>,
+        fuel: i64,
+        work: impl FnOnce(Context<'gc>) -> Option<Outcome<'gc>>,
+    ) -> GcValue<'gc> {
+        let (cx, meter) = (self.cx, &self.cx.state.meter);
+        meter.fuel.set(fuel);
+        let before = self.slice.sampler.map(|sampler| (sampler, sampler.ticks()));
+        let value = match catch_unwind(AssertUnwindSafe(|| work(cx))) {
+            Ok(None) => return self.end(Ending::Unusual),
+            Ok(Some(Ok(value))) => value,
+            Ok(Some(Err(throw))) => return self.end(Ending::Failed(throw)),
+            Err(payload) => return self.end(Ending::Panicked(payload)),
+        };
+        meter.fuel.set(meter.fuel.get().wrapping_sub(1));
+        if let Some((sampler, ticks)) = before
+            && sampler.is_due(cx, ticks)
+        {
+            return self.end(Ending::Answered(value, Some((ticks, callee))));
+        }
+        if meter.fuel.get() < 0 && !(self.slice.renew)() {
+            return self.end(Ending::Answered(value, None));
+        }
+        self.fuel = meter.fuel.get();
+        value
+    }
+
+    #[cold]
+    fn decline(&mut self, fuel: i64, ending: Ending<'gc>) -> GcValue<'gc> {
+        self.cx.state.meter.fuel.set(fuel);
+        self.end(ending)
+    }
+
+    /// Prepares for machine code to call `closure` on the `first` arguments and the `later` ones, unless
+    /// the interpreter must make that call.
+    #[inline(always)]
+    fn prepare_call(
+        &mut self,
+        closure: Closure<'gc>,
+        first: &[GcValue<'gc>],
+        later: &[GcValue<'gc>],
+    ) -> Result<(), Ending<'gc>> {
+        let count = first.len() + later.len();
+        let code = closure.code();
+        if code.is_stale() || code.is_watched() || count + 1 >= WINDOW {
+            return Err(Ending::Unusual);
+        }
+        let is_sampled = self.slice.sampler.is_some();
+        let suits = |history: &History| history.is_sampled.get() == is_sampled;
+        if code.tiering.entry() == 0 || !code.tiering.history().is_some_and(suits) {
+            return Err(Ending::Untranslated(code));
+        }
+        let mut entries = code.chunk.entries.iter().enumerate();
+        let (index, entry) = entries
+            .find(|(_, entry)| entry.accepts(count))
+            .ok_or(Ending::Unusual)?;
+        let arguments = self.window[1..].iter_mut().zip(first.iter().chain(later));
+        arguments.for_each(|(register, &argument)| *register = argument);
+        self.window[0] = closure.into();
+        if entry.variadic {
+            let rest = entry.required as usize + 1;
+            self.window[rest] = self.cx.list(self.window[rest..=count].iter().copied());
+        }
+        self.entry = code.tiering.entry();
+        self.selector = code.chunk.instructions.len() + index;
+        Ok(())
+    }
+
+    /// Like `prepare_call`, for a call of `apply` or its kin.
+    fn prepare_spread(
+        &mut self,
+        control: Control,
+        arguments: &[GcValue<'gc>],
+    ) -> Result<(), Ending<'gc>> {
+        let &[callee, ref first @ .., source] = arguments else {
+            return Err(Ending::Unusual);
+        };
+        let closure = callee.as_closure().ok_or(Ending::Unusual)?;
+        let mut spread = [GcValue::VOID; MAX_SPREAD];
+        let mut len = 0;
+        let mut push = |value| {
+            *spread.get_mut(len).ok_or(Ending::Unusual)? = value;
+            len += 1;
+            Ok(())
+        };
+        match (control, source.unpack::<Values>()) {
+            (Control::ApplyValues, _) if !first.is_empty() => return Err(Ending::Unusual),
+            (Control::ApplyValues, Some(values)) => values.iter().try_for_each(push)?,
+            (Control::ApplyValues, None) => push(source)?,
+            (Control::Apply, _) => {
+                let mut rest = source;
+                while !rest.is_null() {
+                    let pair = rest.as_pair().ok_or(Ending::Unusual)?;
+                    push(pair.car())?;
+                    rest = pair.cdr();
+                }
+            }
+            _ => return Err(Ending::Unusual),
+        }
+        self.prepare_call(closure, first, &spread[..len])
+    }
+}
+
+/// Records the `frame` of `code`, which is leaving at `Run::site`.
+pub(super) extern "C" fn leave<'gc>(
+    run: &mut Run<'_, 'gc>,
+    code: Address<Code<'gc>>,
+    frame: Registers<'_, 'gc>,
+) {
+    if run.ending.is_none() {
+        run.cx.state.meter.fuel.set(run.fuel);
+        run.ending = Some(Ending::Unusual);
+    }
+    let (code, site) = (code.handle(), Site::unpack(run.site));
+    run.left.push(Left { code, site }, frame);
+}
+
+/// Gets more fuel, if the driver has nothing to do between the slices.
+pub(super) extern "C" fn renew(run: &mut Run<'_, '_>, fuel: i64) {
+    let meter = &run.cx.state.meter;
+    meter.fuel.set(fuel);
+    (run.slice.renew)();
+    run.fuel = meter.fuel.get();
+}
+
+/// Lets any object hold `value`, while the collector is marking.
+pub(super) extern "C" fn barrier<'gc>(run: &mut Run<'_, 'gc>, value: GcValue<'gc>) {
+    value.forward_barrier(run.cx.mutation, None);
+}
+
+pub(super) extern "C" fn cons<'gc>(
+    run: &mut Run<'_, 'gc>,
+    car: GcValue<'gc>,
+    cdr: GcValue<'gc>,
+) -> GcValue<'gc> {
+    run.cx.cons(car, cdr)
+}
+
+pub(super) extern "C" fn new_cell<'gc>(
+    run: &mut Run<'_, 'gc>,
+    value: GcValue<'gc>,
+) -> GcValue<'gc> {
+    let value = Lock::new(value);
+    run.cx.alloc(VariableCell { value }).into()
+}
+
+pub(super) extern "C" fn late_cell<'gc>(
+    run: &mut Run<'_, 'gc>,
+    content: GcValue<'gc>,
+) -> GcValue<'gc> {
+    VariableCell::around(run.cx, content)
+}
+
+pub(super) extern "C" fn late_capture<'gc>(
+    run: &mut Run<'_, 'gc>,
+    closure: GcValue<'gc>,
+    capture: usize,
+) {
+    let location = FrameLocation::Capture(CaptureIndex(capture as u32));
+    make_cell(run.cx, &mut [closure], location);
+}
+
+/// Makes a closure of the first `count` values of the window.
+pub(super) extern "C" fn closure<'gc>(
+    run: &mut Run<'_, 'gc>,
+    code: Address<Code<'gc>>,
+    count: usize,
+) -> GcValue<'gc> {
+    Closure::from_slice(run.cx, Lock::new(code.handle()), &run.window[..count]).into()
+}
+
+/// Makes a record of the first `count` values of the window.
+pub(super) extern "C" fn record<'gc>(
+    run: &mut Run<'_, 'gc>,
+    record_type: Address<RecordType<'gc>>,
+    count: usize,
+) -> GcValue<'gc> {
+    Record::from_slice(run.cx, record_type.handle(), &run.window[..count]).into()
+}
+
+/// Makes a vector of the first `count` values of the window.
+pub(super) extern "C" fn vector<'gc>(run: &mut Run<'_, 'gc>, count: usize) -> GcValue<'gc> {
+    Vector::from_slice(run.cx, Mutability::Mutable, &run.window[..count]).into()
+}
+
+pub(super) extern "C" fn string_length<'gc>(_: &mut Run<'_, 'gc>, string: Address<Text>) -> usize {
+    string.handle().characters().len()
+}
+
+/// Returns `#f` if there is no such character.
+pub(super) extern "C" fn string_ref<'gc>(
+    _: &mut Run<'_, 'gc>,
+    string: Address<Text>,
+    index: usize,
+) -> GcValue<'gc> {
+    let character = string.handle().as_ref().characters().get(index);
+    character.map_or(GcValue::FALSE, GcValue::from)
+}
+
+/// Returns `#f` if there is no such byte.
+pub(super) extern "C" fn byte_ref<'gc>(
+    _: &mut Run<'_, 'gc>,
+    bytevector: Address<Bytevector>,
+    index: usize,
+) -> GcValue<'gc> {
+    let byte = bytevector.handle().as_ref().0.borrow().get(index).copied();
+    byte.map_or(GcValue::FALSE, |byte| i32::from(byte).into())
+}
+
+/// Assigns a global that is bound.
+pub(super) extern "C" fn assign<'gc>(
+    run: &mut Run<'_, 'gc>,
+    global: Address<Global<'gc>>,
+    value: GcValue<'gc>,
+) {
+    _ = Global::assign(run.cx, global.handle(), value);
+}
+
+/// Finds whether the interpreter must look at `operator` before the operands of its call are evaluated.
+pub(super) extern "C" fn check_operator<'gc>(run: &mut Run<'_, 'gc>, operator: GcValue<'gc>) {
+    run.is_special_operator =
+        operator.as_macro().is_some() || operator == GcValue::UNBOUND || is_apply(operator);
+}
+
+#[inline(always)]
+fn call_native<'gc>(
+    cx: Context<'gc>,
+    builtin: &'static Builtin,
+    arguments: &[GcValue<'gc>],
+) -> Option<Outcome<'gc>> {
+    let Body::Native(native) = builtin.body else {
+        return None;
+    };
+    Some(native(cx, arguments).map_err(|throw| throw.by_builtin(builtin)))
+}
+
+/// Calls `builtin` on `count` registers.
+pub(super) extern "C" fn builtin<'gc>(
+    run: &mut Run<'_, 'gc>,
+    fuel: i64,
+    builtin: &'static Builtin,
+    first: Registers<'_, 'gc>,
+    count: usize,
+) -> GcValue<'gc> {
+    run.perform(builtin.into(), fuel, |cx| {
+        call_native(cx, builtin, first.get(0, count))
+    })
+}
+
+pub(super) extern "C" fn builtin_of_two<'gc>(
+    run: &mut Run<'_, 'gc>,
+    fuel: i64,
+    builtin: &'static Builtin,
+    first: GcValue<'gc>,
+    second: GcValue<'gc>,
+) -> GcValue<'gc> {
+    run.perform(builtin.into(), fuel, |cx| {
+        call_native(cx, builtin, &[first, second])
+    })
+}
+
+/// Deals with a call of `callee` on the `count` registers after `base`, which machine code cannot
+/// simply jump to. It returns the result, or sets `Run::entry`, or ends the run.
+pub(super) extern "C" fn call<'gc>(
+    run: &mut Run<'_, 'gc>,
+    fuel: i64,
+    callee: GcValue<'gc>,
+    base: Registers<'_, 'gc>,
+    count: usize,
+) -> GcValue<'gc> {
+    (run.fuel, run.entry) = (fuel, 0);
+    let arguments = base.get(1, count);
+    let prepared = match (callee.as_closure(), callee.as_builtin().map(|it| it.body)) {
+        (Some(closure), _) => run.prepare_call(closure, arguments, &[]),
+        (_, Some(Body::Control(control))) if fuel >= 2 => {
+            // The callee burns the step of the call, and this is the step of `control`.
+            run.fuel -= 1;
+            run.prepare_spread(control, arguments)
+        }
+        _ => return run.perform(callee, fuel, |cx| call_directly(cx, callee, arguments)),
+    };
+    prepared.map_or_else(|ending| run.decline(fuel, ending), |()| GcValue::VOID)
+}
+
+/// What `calculate` does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u64)]
+pub(super) enum Operation {
+    Add,
+    Subtract,
+    Multiply,
+}
+
+#[derive(Clone, Copy)]
+#[repr(u64)]
+pub(super) enum Comparison {
+    Equal,
+    Less,
+    Greater,
+    AtMost,
+    AtLeast,
+}
+
+/// Does the arithmetic at `pc` of `code` on any numbers. They are in `Run::operands`.
+pub(super) extern "C" fn calculate<'gc>(
+    run: &mut Run<'_, 'gc>,
+    fuel: i64,
+    operation: Operation,
+    code: &Code<'gc>,
+    pc: usize,
+) -> GcValue<'gc> {
+    let (cx, [left, right]) = (run.cx, run.operands);
+    cx.state.meter.fuel.set(fuel);
+    let before = run.slice.sampler.map(|sampler| (sampler, sampler.ticks()));
+    let outcome = match operation {
+        Operation::Add => arithmetic::add(cx, left, right),
+        Operation::Subtract => arithmetic::subtract(cx, left, right),
+        Operation::Multiply => arithmetic::multiply(cx, left, right),
+    };
+    run.fuel = cx.state.meter.fuel.get();
+    let sample = before.filter(|&(sampler, ticks)| sampler.is_due(cx, ticks));
+    match (outcome, sample) {
+        (Ok(value), None) if run.fuel >= 0 => value,
+        (Ok(value), sample) => run.end(Ending::Calculated(value, sample.map(|(_, ticks)| ticks))),
+        (Err(throw), _) => run.end(Ending::Failed(blame(code, Pc(pc as u32), throw))),
+    }
+}
+
+/// Returns 1 or 0 for whether `comparison` holds, or -1 if the operands are not numbers that it takes.
+pub(super) extern "C" fn compare<'gc>(
+    _: &mut Run<'_, 'gc>,
+    comparison: Comparison,
+    left: GcValue<'gc>,
+    right: GcValue<'gc>,
+) -> i64 {
+    let order = |holds: fn(Ordering) -> bool| {
+        arithmetic::compare(left, right).map(|ordering| ordering.is_some_and(holds))
+    };
+    let outcome = match comparison {
+        Comparison::Equal => arithmetic::equal(left, right),
+        Comparison::Less => order(Ordering::is_lt),
+        Comparison::Greater => order(Ordering::is_gt),
+        Comparison::AtMost => order(Ordering::is_le),
+        Comparison::AtLeast => order(Ordering::is_ge),
+    };
+    outcome.map_or(-1, i64::from)
+}
