@@ -7,6 +7,10 @@
 mod differential;
 #[path = "properties/differential/released.rs"]
 mod released;
+#[path = "properties/seeds.rs"]
+mod seeds;
+#[path = "properties/showing.rs"]
+mod showing;
 #[path = "properties/differential/shrink.rs"]
 mod shrink;
 
@@ -15,7 +19,7 @@ use std::env;
 use std::ops::Range;
 use std::path::Path;
 
-use differential::{Delivery, Meaning, Mode, Outcome, Program, Verdict};
+use differential::{Delivery, Meaning, Mode, Outcome, Program, Subject, Verdict};
 use eva::KeepScopes;
 
 const DEFAULT_CASES: u64 = 300;
@@ -67,14 +71,28 @@ fn shortest_mismatch(program: Program, mode: Mode) -> String {
     let program = shrink::shrink(program, |trial| {
         reports(trial) == needed && mismatch(trial).is_some()
     });
-    program.describe(mismatch(&program).expect("it still differs"), mode)
+    let index = mismatch(&program).expect("it still differs");
+    format!(
+        "{}\n{}",
+        program.forms.join("\n"),
+        program.describe(index, mode)
+    )
 }
 
 #[test]
 fn generated_programs_agree_with_the_reference() {
+    compare_in_every_mode(Subject::Language);
+}
+
+#[test]
+fn generated_macros_and_libraries_agree_with_the_reference() {
+    compare_in_every_mode(Subject::Macros);
+}
+
+fn compare_in_every_mode(subject: Subject) {
     let mut counts = BTreeMap::<String, u64>::new();
     for seed in seeds() {
-        let program = Program::new(&seeded_bytes(seed));
+        let program = Program::new(subject, &seeded_bytes(seed));
         let meaning = program.meaning();
         for mode in Mode::all() {
             let mut count = |who: &str, verdict| {
@@ -109,7 +127,7 @@ fn generated_programs_run_deep_and_use_every_rule() {
     let mut unseen: BTreeSet<_> = differential::grammar::labels().collect();
     let (mut clean, mut failing, mut cut_short, mut refusable) = (0, 0, 0, 0);
     for seed in 0..CASES {
-        let program = Program::new(&seeded_bytes(seed));
+        let program = Program::new(Subject::Language, &seeded_bytes(seed));
         let Meaning { forms, executed } = program.meaning();
         unseen.retain(|label| !executed.contains(label));
         refusable += u64::from(forms.iter().any(|form| !form.refusable.is_empty()));
@@ -129,8 +147,29 @@ fn generated_programs_run_deep_and_use_every_rule() {
 }
 
 #[test]
+fn generated_macros_are_well_formed_and_mostly_match() {
+    let (mut total, mut reached, mut failing) = (0, 0, 0);
+    for seed in 0..DEFAULT_CASES {
+        let program = Program::new(Subject::Macros, &seeded_bytes(seed));
+        let forms = program.meaning().forms;
+        for (form, text) in forms.iter().zip(&program.forms) {
+            assert!(
+                !form.fails || text.contains("(shape"),
+                "seed {seed}: {text}"
+            );
+            failing += usize::from(form.fails);
+        }
+        total += program.forms.len();
+        reached += forms.len();
+    }
+    println!("{total} forms, {reached} reached, {failing} with an error");
+    assert!(reached * 20 > total * 19, "few programs are cut short");
+    assert!((1..total / 8).contains(&failing), "some uses fit no rule");
+}
+
+#[test]
 fn only_an_unnamed_variable_of_older_code_may_be_refused() {
-    let mut program = Program::new(&[]);
+    let mut program = Program::new(Subject::Language, &[]);
     program.forms = vec![
         "(define f (let ((named 1) (unnamed 2)) (lambda (m) (m named))))".into(),
         "(write (f (macro (lambda (e) `(+ ,e unnamed)))))".into(),
@@ -151,16 +190,22 @@ fn only_an_unnamed_variable_of_older_code_may_be_refused() {
 }
 
 #[test]
-fn the_seeds_of_the_fuzzer_pass() {
-    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/fuzz/seeds/differential");
-    for seed in std::fs::read_dir(folder).unwrap() {
-        differential::check(&std::fs::read(seed.unwrap().path()).unwrap());
-    }
+fn the_seeds_of_differential_pass() {
+    seeds::replay("differential", |data| {
+        differential::check(Subject::Language, data)
+    });
+}
+
+#[test]
+fn the_seeds_of_macros_pass() {
+    seeds::replay("macros", |data| differential::check(Subject::Macros, data));
 }
 
 #[test]
 fn short_inputs_are_programs_too() {
     for length in 0..64 {
-        differential::check(&seeded_bytes(length)[..length as usize]);
+        for subject in [Subject::Language, Subject::Macros] {
+            differential::check(subject, &seeded_bytes(length)[..length as usize]);
+        }
     }
 }

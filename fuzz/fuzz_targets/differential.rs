@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| eva_fuzz::differential::check(data));
+use eva_fuzz::differential::{Subject, check};
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| check(Subject::Language, data));

@@ -12,9 +12,17 @@ pub mod differential;
 pub mod eval;
 #[path = "../../tests/properties/forms.rs"]
 pub mod forms;
-#[path = "../../tests/properties/heap.rs"]
+#[path = "../../tests/properties/heap/mod.rs"]
 pub mod heap;
 #[path = "../../tests/properties/read.rs"]
 pub mod read;
 #[path = "../../tests/properties/sandbox.rs"]
 mod sandbox;
+#[path = "../../tests/properties/showing.rs"]
+mod showing;
+#[path = "../../tests/properties/tools.rs"]
+mod tools;
+
+#[cfg(feature = "mimalloc")]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

@@ -218,10 +218,15 @@ fn declared_exports(text: &str) -> Vec<&str> {
 
 /// Finds the first of Eva's libraries that exports `name`.
 pub(crate) fn library_exporting(name: &str) -> Option<&'static str> {
-    let mut libraries = LIBRARIES.iter();
-    libraries
-        .find(|library| exported_names(library).contains(&name))
-        .map(|library| library.name)
+    // The hint for every unbound variable asks this, and listing the exports takes a scan of each source.
+    static EXPORTERS: LazyLock<HashMap<&str, &str>> = LazyLock::new(|| {
+        let exports = |library: &'static BuiltinLibrary| {
+            let names = exported_names(library).into_iter();
+            names.map(|name| (name, library.name))
+        };
+        LIBRARIES.iter().rev().flat_map(exports).collect()
+    });
+    EXPORTERS.get(name).copied()
 }
 
 /// Returns the signature and the one-line summary of a system name.

@@ -5,14 +5,15 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use arbitrary::{Result, Unstructured};
-use eva::{Dialect, ErrorKind, Runtime};
+use eva::{Dialect, Error, ErrorKind, Runtime, Value};
 
 use crate::calls::{SAMPLE_IMPORTS, SAMPLES, blamed, libraries};
 use crate::sandbox::{self, check_error, check_still_works};
+use crate::showing::show;
 
 const MAX_CALLS: usize = 24;
-/// The arguments are the variables `a0`, `a1` and so on.
-const VARIABLES: usize = 7;
+/// The variables that hold the arguments.
+const VARIABLES: [&str; 7] = ["a0", "a1", "a2", "a3", "a4", "a5", "a6"];
 
 /// In these, `A` and `B` stand for variables, and so for what is or was another argument.
 #[rustfmt::skip]
@@ -39,9 +40,8 @@ const TANGLES: &[&str] = &[
 pub static EXPORTS: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
     let mut exports = BTreeMap::new();
     for (library, names) in libraries() {
-        let is_shared = library.starts_with("(scheme") || library == "(eva)";
         for name in names {
-            let owner = (!is_shared).then(|| library.clone());
+            let owner = (!is_shared(&library)).then(|| library.clone());
             exports.insert((name.clone(), owner), (library.clone(), name));
         }
     }
@@ -51,33 +51,43 @@ pub static EXPORTS: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
 pub fn check(data: &[u8]) {
     if let Some((index, rest)) = data.split_first_chunk() {
         let (library, name) = &EXPORTS[usize::from(u16::from_le_bytes(*index)) % EXPORTS.len()];
-        call_repeatedly(library, name, &mut Unstructured::new(rest)).unwrap();
+        let mut eva = call_repeatedly(library, name, &mut Unstructured::new(rest)).unwrap();
+        check_still_works(&mut eva, data);
     }
 }
 
-fn call_repeatedly(library: &str, name: &str, choices: &mut Unstructured) -> Result<()> {
+/// Whether the top level has what `library` exports, with the same meanings.
+fn is_shared(library: &str) -> bool {
+    library.starts_with("(scheme") || library == "(eva)"
+}
+
+fn call_repeatedly(library: &str, name: &str, choices: &mut Unstructured) -> Result<Runtime> {
     let mut builder = sandbox::builder().dialect(Dialect::Scheme);
-    if choices.ratio(1, 8)? {
-        builder = builder.gc_stress_steps(choices.int_in_range(1..=64)?);
+    if choices.int_in_range(0..=7)? == 7 {
+        builder = builder.gc_stress_steps(choices.int_in_range(1..=16)?);
     }
     let mut eva = builder.build();
-    let import = format!("(import (rename (only {library} {name}) ({name} subject)))");
-    sandbox::run(&mut eva, &import).unwrap();
-    eva.run("(define result 0)").unwrap();
-    for index in 0..VARIABLES {
-        eva.set(&format!("a{index}"), index as i64).unwrap();
+    if is_shared(library)
+        && let Ok(subject) = eva.get::<Value>(name)
+    {
+        show(|| format!("(define subject {name})"));
+        eva.set("subject", subject).unwrap();
+    } else {
+        let import = format!("(import (rename (only {library} {name}) ({name} subject)))");
+        sandbox::run(&mut eva, &import).unwrap();
+    }
+    let writer: Value = eva.get("write-shared").unwrap();
+    set_integer(&mut eva, "result", 0);
+    for (index, variable) in (0..).zip(VARIABLES) {
+        set_integer(&mut eva, variable, index);
     }
     let mut count = choices.int_in_range(0..=3)?;
     for index in 0..count {
-        replace(&mut eva, index, choices)?;
+        replace(&mut eva, library, index, choices)?;
     }
     for _ in 0..MAX_CALLS {
-        let operands: String = (0..count).map(|index| format!(" a{index}")).collect();
-        let call = match choices.arbitrary()? {
-            true => format!("(set! result (subject{operands}))"),
-            false => format!("(set! result (apply subject (list{operands})))"),
-        };
-        let error = sandbox::run(&mut eva, &call).inspect_err(check_error).err();
+        let error = call(&mut eva, &VARIABLES[..count], choices.int_in_range(0..=3)?).err();
+        error.iter().for_each(check_error);
         if choices.is_empty() {
             break;
         }
@@ -86,32 +96,71 @@ fn call_repeatedly(library: &str, name: &str, choices: &mut Unstructured) -> Res
             .as_ref()
             .is_some_and(|error| error.kind() == ErrorKind::WrongCount);
         if miscounted || count == 0 || choices.ratio(1, 8)? {
-            count = choices.int_in_range(0..=VARIABLES)?;
+            count = choices.int_in_range(0..=VARIABLES.len())?;
         } else {
             let index = error.and_then(|error| blamed(error.message()));
             let index = index.unwrap_or(choices.choose_index(count)?);
-            replace(&mut eva, index % VARIABLES, choices)?;
+            replace(&mut eva, library, index % VARIABLES.len(), choices)?;
         }
     }
     // Writing visits whatever the calls have made or changed.
-    _ = eva
-        .run("(write-shared (list result a0 a1 a2 a3 a4 a5 a6))")
-        .inspect_err(check_error);
-    check_still_works(&mut eva);
-    Ok(())
+    let all = values(&mut eva, &[&["result"], &VARIABLES[..]].concat());
+    _ = eva.call::<Value>(&writer, (all,)).inspect_err(check_error);
+    Ok(eva)
 }
 
-fn replace(eva: &mut Runtime, index: usize, choices: &mut Unstructured) -> Result<()> {
+fn set_integer(eva: &mut Runtime, variable: &str, value: i8) {
+    show(|| format!("(define {variable} {value})"));
+    if let Err(error) = eva.set(variable, value) {
+        assert!(sandbox::is_limit(&error), "{error}");
+    }
+}
+
+fn values(eva: &mut Runtime, variables: &[&str]) -> Vec<Value> {
+    let values = variables.iter().map(|variable| eva.get(variable));
+    values.collect::<Result<_, _>>().unwrap()
+}
+
+/// Calls the subject in compiled code, where it may be inlined, or through `apply`, or from the host,
+/// which is much the quickest.
+fn call(eva: &mut Runtime, variables: &[&str], manner: u8) -> Result<(), Error> {
+    let operands = variables.join(" ");
+    let text = match manner {
+        2 => format!("(set! result (subject {operands}))"),
+        3 => format!("(set! result (apply subject (list {operands})))"),
+        _ => {
+            show(|| format!("(set! result (subject {operands})) ; called by the host"));
+            let (subject, arguments) = (eva.get("subject")?, values(eva, variables));
+            let result: Value = eva.call(&subject, arguments)?;
+            return eva.set("result", result);
+        }
+    };
+    sandbox::run(eva, &text).map(drop)
+}
+
+fn replace(
+    eva: &mut Runtime,
+    library: &str,
+    index: usize,
+    choices: &mut Unstructured,
+) -> Result<()> {
     let mut text = match choices.int_in_range(0..=7)? {
-        0 => choices.arbitrary::<i8>()?.to_string(),
+        0 => {
+            set_integer(eva, VARIABLES[index], choices.arbitrary()?);
+            return Ok(());
+        }
         1..=3 => choices.choose(TANGLES)?.to_string(),
         _ => choices.choose(SAMPLES)?.to_string(),
     };
     for hole in ['A', 'B'] {
-        text = text.replace(hole, &format!("a{}", choices.choose_index(4)?));
+        text = text.replace(hole, choices.choose(&VARIABLES[..4])?);
     }
     let import = SAMPLE_IMPORTS.iter().find(|(word, _)| text.contains(word));
     let import = import.map_or("", |(_, import)| import);
+    // Loading a library takes longer than the rest of an input, so another's samples are rare.
+    if !import.is_empty() && !import.contains(library) && choices.int_in_range(0..=15)? < 15 {
+        return Ok(());
+    }
     if let Err(error) = sandbox::run(eva, &format!("{import} (set! a{index} {text})")) {
         assert!(sandbox::is_limit(&error), "{text}: {error}");
     }

@@ -4,8 +4,12 @@
 use eva::{Builder, Dialect};
 
 use crate::sandbox::{self, check_error, check_still_works, is_limit};
+use crate::tools;
 
 const MAX_FORMS: usize = 60;
+/// With these in the high six bits of the modes, the text goes to the tools of a REPL.
+const INSPECTING: u8 = 56;
+const DEBUGGING: u8 = 57;
 
 /// Parts of the names whose results depend on time, chance, addresses or the collector.
 const UNREPEATABLE: &[&str] = &[
@@ -38,8 +42,13 @@ pub fn check(data: &[u8]) {
             .unhygienic(modes >> 2 & 7 == 6)
             .fold_case(modes >> 2 & 7 == 7)
     };
+    match modes >> 2 {
+        INSPECTING => return tools::inspect(builder(), text),
+        DEBUGGING => return tools::debug(builder(), text),
+        _ => {}
+    }
     let plain = transcript(builder(), text);
-    if modes & 2 != 0 {
+    if modes & 2 != 0 && modes >> 5 < 4 {
         let stressed = transcript(builder().gc_stress_steps(1 << (modes >> 5)), text);
         let words = String::from_utf8_lossy(text).to_lowercase();
         if !UNREPEATABLE.iter().any(|name| words.contains(name)) {
@@ -70,6 +79,6 @@ fn transcript(builder: Builder, text: &[u8]) -> Vec<String> {
         }
         Err(error) => check_error(&error),
     }
-    check_still_works(&mut eva);
+    check_still_works(&mut eva, text);
     results
 }

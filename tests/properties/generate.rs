@@ -19,7 +19,7 @@ const ATOMS: &[&str] = &[
 ];
 
 /// Every file under `folder`, in order of their paths.
-pub fn files_under(folder: &Path) -> Vec<PathBuf> {
+fn files_under(folder: &Path) -> Vec<PathBuf> {
     let mut paths: Vec<_> = fs::read_dir(folder)
         .unwrap()
         .map(|entry| entry.unwrap().path())

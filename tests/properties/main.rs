@@ -13,16 +13,15 @@ mod heap;
 mod numbers;
 mod read;
 mod sandbox;
+mod seeds;
+mod showing;
+mod tools;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::{env, fs, panic};
 
-use generate::{Corpus, bytes, damage, datum, files_under};
+use generate::{Corpus, bytes, damage, datum};
 use proptest::test_runner::{RngAlgorithm, TestRng};
-
-fn folder(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
-}
 
 /// Checks the seeds of `target`, then `cases` inputs. One that fails is saved for the fuzzer.
 fn search(
@@ -32,16 +31,7 @@ fn search(
     mut input: impl FnMut(&mut TestRng, usize) -> Vec<u8>,
 ) {
     let rounds = env::var("EVA_PROPERTY_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
-    let seeds = files_under(&folder("fuzz/seeds").join(target));
-    assert!(!seeds.is_empty());
-    for seed in seeds {
-        let data = fs::read(&seed).unwrap();
-        assert!(
-            panic::catch_unwind(|| check(&data)).is_ok(),
-            "{} fails",
-            seed.display()
-        );
-    }
+    seeds::replay(target, check);
     let mut rng = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
     for case in 0..cases * rounds {
         let data = input(&mut rng, case);
@@ -63,7 +53,7 @@ fn what_is_read_is_written_and_read_back() {
 
 #[test]
 fn any_text_gives_values_or_errors() {
-    let corpus = Corpus::under(&folder("tests/scheme"));
+    let corpus = Corpus::under(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/scheme"));
     search("eval", eval::check, 600, |rng, _| {
         [bytes(rng, 1), corpus.mutant(rng).into_bytes()].concat()
     });

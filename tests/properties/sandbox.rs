@@ -1,9 +1,10 @@
 //! What the checks share: a runtime under small limits, and what holds of every error.
 
-use std::sync::LazyLock;
-use std::{env, io};
+use std::io;
 
 use eva::{Buffering, Builder, Error, ErrorKind, Runtime, Value};
+
+use crate::showing::show;
 
 /// It has no access to files, to the environment or to the process's streams.
 pub fn builder() -> Builder {
@@ -15,13 +16,9 @@ pub fn builder() -> Builder {
         .max_steps(50_000)
 }
 
-/// Runs text that was made from a fuzzer's choices. With `EVA_FUZZ_SHOW` set the text is printed
-/// first, so that a finding can be read even if it ends the process.
+/// Runs text that was made from a fuzzer's choices.
 pub fn run(eva: &mut Runtime, text: &str) -> Result<Value, Error> {
-    static IS_SHOWN: LazyLock<bool> = LazyLock::new(|| env::var_os("EVA_FUZZ_SHOW").is_some());
-    if *IS_SHOWN {
-        println!("{text}");
-    }
+    show(|| text.into());
     eva.run(text)
 }
 
@@ -54,12 +51,16 @@ pub fn check_error(error: &Error) {
     assert!(!shown.concat().contains(is_raw), "{error:?}");
 }
 
-/// Runs a program, whose names are its own whatever the top level has been through.
-pub fn check_still_works(eva: &mut Runtime) {
+/// Collects, which visits all that the input has left. For one `input` in eight it then runs a program,
+/// whose names are its own whatever the top level has been through. That takes longer than most inputs.
+pub fn check_still_works(eva: &mut Runtime, input: &[u8]) {
     const PROGRAM: &str = "
         (import (only (scheme base) + lambda map quote))
         (map (lambda (n) (+ n 1)) '(1 2))";
     eva.collect_garbage();
+    if !input.len().is_multiple_of(8) {
+        return;
+    }
     let outcome = eva
         .open_bytes("afterwards", PROGRAM.into())
         .and_then(|mut program| eva.finish(&mut program));

@@ -7,7 +7,6 @@ mod host;
 mod scripts;
 
 use std::fmt;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 
 use arbitrary::{Result, Unstructured};
@@ -18,6 +17,7 @@ use host::Host;
 use scripts::{Manner, Running, Slice};
 
 use crate::sandbox;
+use crate::showing::show;
 
 const MAX_ACTIONS: usize = 64;
 /// How many scripts may be in progress at once.
@@ -53,24 +53,7 @@ enum Action {
 
 /// Panics if Eva and the model disagree on the actions that `data` stands for.
 pub fn check(data: &[u8]) {
-    let plan = Plan::of(data);
-    let mut done = 0;
-    if catch_unwind(AssertUnwindSafe(|| plan.run(&mut done))).is_err() {
-        panic!(
-            "Eva and the model disagree after {done} of these actions:\n{}",
-            show(data)
-        );
-    }
-}
-
-/// The actions that `data` stands for, one to a line.
-pub fn show(data: &[u8]) -> String {
-    let Plan {
-        gc_stress_steps,
-        actions,
-    } = Plan::of(data);
-    let lines: String = actions.iter().map(|action| format!("{action}\n")).collect();
-    format!("gc_stress_steps: {gc_stress_steps:?}\n{lines}")
+    Plan::of(data).run();
 }
 
 impl Plan {
@@ -84,13 +67,14 @@ impl Plan {
         }
     }
 
-    fn run(&self, done: &mut usize) {
+    fn run(&self) {
+        show(|| format!("gc_stress_steps: {:?}", self.gc_stress_steps));
         let (mut host, mut handles) = (Host::new(self.gc_stress_steps), Handles::default());
         let mut scripts: [Option<Running>; SCRIPTS] = Default::default();
         for action in &self.actions {
+            show(|| action.to_string());
             action.perform(&mut host, &mut handles, &mut scripts);
             handles.check(&mut host.eva, matches!(action, Action::CollectAll));
-            *done += 1;
         }
         let slice = Slice {
             steps: 1000,

@@ -3,11 +3,10 @@
 use std::fmt::Write;
 use std::mem::take;
 
-use arbitrary::Unstructured;
-
+use super::choices::Choices;
 use super::grammar::{
     self, DATA, DEFINED, EVAL, Features, HYGIENIC, Kind, LIBRARY, LOCAL_DEFMACRO, PROCEDURAL,
-    REDEFINITION, RESUMPTION, Rule, UNRENAMED,
+    Preamble, REDEFINITION, RESUMPTION, Rule, UNRENAMED,
 };
 
 /// The most top-level forms that follow the definitions.
@@ -17,7 +16,7 @@ const MAX_DEPTH: usize = 4;
 const LOCAL_NAMES: usize = 10;
 /// More variables than an instruction can name.
 const WIDE: usize = 270;
-/// A library defines at least the globals up to `higher0`.
+/// A library has at least the globals up to `higher0`.
 const LEAST_EXPORTS: usize = 4;
 
 #[derive(Clone)]
@@ -62,20 +61,62 @@ impl Context {
 }
 
 struct Generator<'d> {
-    choices: Unstructured<'d>,
+    choices: Choices<'d>,
     text: String,
 }
 
 /// The top-level forms of the program that `choices` stand for.
-pub fn program(choices: Unstructured) -> Vec<String> {
+pub fn program(choices: Choices) -> Vec<String> {
     let text = String::new();
     Generator { choices, text }.program()
+}
+
+fn mentions(text: &str, name: &str) -> bool {
+    let is_boundary = |next: Option<char>| next.is_none_or(|next| " \n()'`,".contains(next));
+    // The first search is much the faster, and settles most cases.
+    text.contains(name)
+        && text.match_indices(name).any(|(at, _)| {
+            is_boundary(text[..at].chars().next_back())
+                && is_boundary(text[at + name.len()..].chars().next())
+        })
+}
+
+/// The forms of `preamble` that define what `text` mentions.
+fn needed(preamble: Preamble<'_>, text: &str) -> Vec<&'static str> {
+    let is_needed = |names: &str| names.split(' ').any(|name| mentions(text, name));
+    let entries = preamble.iter().filter(|entry| is_needed(entry.0));
+    entries.map(|entry| entry.1).collect()
+}
+
+/// Defines and imports a library that exports those of the first globals that have `definitions`.
+/// `text` is the rest of the program, and gains what the library needs of it.
+fn library(definitions: &[Option<String>], text: &mut String) -> String {
+    let defined = DEFINED.iter().zip(definitions).filter(|it| it.1.is_some());
+    let names: Vec<_> = defined.map(|(global, _)| global.0).collect();
+    let own: Vec<_> = definitions.iter().flatten().map(String::as_str).collect();
+    let mut body = needed(grammar::PREAMBLE, &format!("{} g0 u0", own.join(" ")));
+    body.extend(grammar::LIBRARY_PREAMBLE);
+    let body: Vec<_> = body
+        .iter()
+        .map(|form| format!("#|preamble|#{form}"))
+        .collect();
+    text.push_str(" outside");
+    format!(
+        "(begin (define-library (part) (export far {}) {}\n (begin {}\n  {}))\n (import (part)))",
+        names.join(" "),
+        grammar::IMPORT,
+        body.join("\n  "),
+        own.join("\n  ")
+    )
 }
 
 impl Generator<'_> {
     fn program(&mut self) -> Vec<String> {
         // A resumed call may keep the old meaning of a global, so no program has both features.
-        let mut features = UNRENAMED | self.pick(&[0, REDEFINITION, REDEFINITION, RESUMPTION]);
+        let mut features = UNRENAMED
+            | self
+                .choices
+                .pick(&[0, REDEFINITION, REDEFINITION, RESUMPTION]);
         // Each of these starts never, at once, or with one of the forms after the definitions.
         let mut onsets = Vec::new();
         for (feature, choices) in [
@@ -84,67 +125,75 @@ impl Generator<'_> {
             (LOCAL_DEFMACRO, 4),
             (EVAL, 3),
         ] {
-            match self.below(choices) {
+            match self.choices.below(choices) {
                 0 | 1 => {}
-                2 if self.below(2) == 0 => features |= feature,
-                _ => onsets.push((self.below(MAX_FORMS / 2), feature)),
+                2 if self.choices.below(2) == 0 => features |= feature,
+                _ => onsets.push((self.choices.below(MAX_FORMS / 2), feature)),
             }
         }
-        let (mut forms, mut exported) = (Vec::new(), 0);
-        match self.below(4) {
+        let (first_features, mut exported, mut forms) = (features, 0, Vec::new());
+        match self.choices.below(4) {
             1 => {
-                exported = LEAST_EXPORTS + self.below(DEFINED.len() - LEAST_EXPORTS);
-                forms.push(self.library(exported, features & !RESUMPTION));
+                exported = LEAST_EXPORTS + self.choices.below(DEFINED.len() - LEAST_EXPORTS);
                 features |= LIBRARY;
             }
             // This makes an R7RS program, which may not change what it imports.
             2 if features & REDEFINITION == 0 => forms.push(grammar::IMPORT.into()),
             _ => {}
         }
-        let preamble = grammar::PREAMBLE.iter().chain(grammar::PROGRAM_PREAMBLE);
-        forms.extend(preamble.map(|&form| form.into()));
-        forms.extend((exported..DEFINED.len()).map(|rank| self.definition(rank, features)));
-        let later = self.below(MAX_FORMS);
+        let own_features = features;
+        let (later, mut uses) = (self.choices.below(MAX_FORMS), Vec::new());
+        let mut definitions: [Option<String>; DEFINED.len()] = Default::default();
         for index in 0..MAX_FORMS {
             if self.choices.is_empty() {
                 break;
             }
             let starting = onsets.iter().filter(|onset| onset.0 == index);
             features = starting.fold(features, |all, onset| all | onset.1);
-            forms.push(self.top_level_form(index == later, features));
+            uses.push(self.top_level_form(index == later, features));
+            // A global is defined only if something mentions it, and so needs it.
+            let mut text = uses[index].clone();
+            text.extend(needed(grammar::PROGRAM_PREAMBLE, &text));
+            for (rank, definition) in definitions.iter_mut().enumerate().rev() {
+                if definition.is_none() && mentions(&text, DEFINED[rank].0) {
+                    let features = match rank < exported {
+                        true => first_features & !RESUMPTION,
+                        false => own_features,
+                    };
+                    text += definition.insert(self.definition(rank, features));
+                }
+            }
         }
-        forms
-    }
-
-    /// Defines and imports a library that exports the first `exported` globals.
-    fn library(&mut self, exported: usize, features: Features) -> String {
-        let names: Vec<_> = DEFINED[..exported].iter().map(|it| it.0).collect();
-        let preamble = grammar::PREAMBLE.iter().chain(grammar::LIBRARY_PREAMBLE);
-        let mut body: Vec<_> = preamble.map(|form| format!("#|preamble|#{form}")).collect();
-        body.extend((0..exported).map(|rank| self.definition(rank, features)));
-        format!(
-            "(begin (define-library (part) (export far {}) {}\n (begin {}))\n (import (part)))",
-            names.join(" "),
-            grammar::IMPORT,
-            body.join("\n  ")
-        )
+        let mut text = uses.concat();
+        text.extend(definitions.iter().flatten().map(String::as_str));
+        forms.extend((exported > 0).then(|| library(&definitions[..exported], &mut text)));
+        let preamble = [grammar::PREAMBLE, grammar::PROGRAM_PREAMBLE].concat();
+        forms.extend(needed(&preamble, &text).into_iter().map(String::from));
+        forms.extend(definitions.into_iter().skip(exported).flatten());
+        [forms, uses].concat()
     }
 
     /// Defines a global procedure or macro. It uses only those before it, so its calls end.
     fn definition(&mut self, rank: usize, features: Features) -> String {
         let (name, kind) = DEFINED[rank];
-        let context = Context::top_level(rank, self.below(MAX_DEPTH), features);
-        let (label, template) = self.pick(&context.usable(grammar::DEFINITIONS, kind).concat());
+        let context = Context::top_level(rank, self.choices.below(MAX_DEPTH), features);
+        let (label, template) = self
+            .choices
+            .pick(&context.usable(grammar::DEFINITIONS, kind).concat());
         self.apply((label, &template.replace('@', name)), &context);
         take(&mut self.text)
     }
 
     fn top_level_form(&mut self, defines_later: bool, features: Features) -> String {
-        let context = Context::top_level(DEFINED.len(), 2 + self.below(MAX_DEPTH - 1), features);
+        let context = Context::top_level(
+            DEFINED.len(),
+            2 + self.choices.below(MAX_DEPTH - 1),
+            features,
+        );
         let rule = if defines_later {
-            self.pick(grammar::LATER)
-        } else if context.has(REDEFINITION) && self.below(5) == 4 {
-            let rank = self.below(DEFINED.len());
+            self.choices.pick(grammar::LATER)
+        } else if context.has(REDEFINITION) && self.choices.below(5) == 4 {
+            let rank = self.choices.below(DEFINED.len());
             return self.definition(rank, features);
         } else {
             self.rule(Kind::TopLevel, &context)
@@ -153,36 +202,27 @@ impl Generator<'_> {
         take(&mut self.text)
     }
 
-    /// Zero once the bytes have run out.
-    fn below(&mut self, count: usize) -> usize {
-        self.choices.choose_index(count).unwrap_or(0)
-    }
-
-    fn pick<T: Copy>(&mut self, items: &[T]) -> T {
-        items[self.below(items.len())]
-    }
-
     fn rule(&mut self, kind: Kind, context: &Context) -> Rule<'static> {
         let groups = context.usable(grammar::EXPRESSIONS, kind);
         // The first group gets an extra share, and so do the everyday rules at its front.
-        let rules = match self.below(4) {
+        let rules = match self.choices.below(4) {
             0 if kind != Kind::TopLevel => &groups[0][..groups[0].len().div_ceil(4)],
             0 | 1 => groups[0],
-            _ => self.pick(&groups),
+            _ => self.choices.pick(&groups),
         };
-        self.pick(rules)
+        self.choices.pick(rules)
     }
 
     fn expression(&mut self, kind: Kind, context: &mut Context) {
-        if context.depth > 0 && self.below(4) != 0 {
+        if context.depth > 0 && self.choices.below(4) != 0 {
             context.depth -= 1;
             let rule = self.rule(kind, context);
             return self.apply(rule, context);
         }
         let fits = |found: Kind| found.serves_as(kind) && context.has(found.needs());
-        if self.below(3) == 0 || !self.variable(context, fits) {
-            let leaves = self.pick(&context.usable(grammar::LEAVES, kind));
-            let leaf = self.pick(leaves);
+        if self.choices.below(3) == 0 || !self.variable(context, fits) {
+            let leaves = self.choices.pick(&context.usable(grammar::LEAVES, kind));
+            let leaf = self.choices.pick(leaves);
             context.depth = 0;
             self.fill(leaf, context);
         }
@@ -195,7 +235,10 @@ impl Generator<'_> {
         if found.is_empty() {
             return false;
         }
-        let index = self.below(found.len()).max(self.below(found.len()));
+        let index = self
+            .choices
+            .below(found.len())
+            .max(self.choices.below(found.len()));
         self.text.push_str(&found[index].name);
         true
     }
@@ -216,7 +259,7 @@ impl Generator<'_> {
         let first = if letters.is_empty() {
             0
         } else {
-            self.below(LOCAL_NAMES)
+            self.choices.below(LOCAL_NAMES)
         };
         let name = |letter: char| {
             if letter == 'u' {
@@ -262,10 +305,10 @@ impl Generator<'_> {
         match what {
             "wide-bindings" => (0..WIDE).for_each(|n| _ = write!(self.text, "(w{n} (- g0 {n}))")),
             "wide-names" => (0..WIDE).for_each(|n| _ = write!(self.text, " w{n}")),
-            "callee" if self.below(2) == 0 && self.variable(context, is_operator) => {}
+            "callee" if self.choices.below(2) == 0 && self.variable(context, is_operator) => {}
             _ if what.contains('|') => {
                 let words: Vec<_> = what.split('|').collect();
-                let word = self.pick(&words);
+                let word = self.choices.pick(&words);
                 self.text.push_str(word);
             }
             _ => match what.strip_prefix('=').map(Kind::named) {

@@ -1,30 +1,45 @@
 //! Generated programs do the same on Eva as on a naive evaluator, however they are run.
 
+mod choices;
 mod generator;
 pub mod grammar;
+mod macros;
 mod reference;
 
 use std::collections::BTreeSet;
 
-use arbitrary::Unstructured;
 use eva::{Dialect, Error, ErrorKind, KeepScopes, Runtime};
 
+use choices::Choices;
 use grammar::CAUGHT;
 pub use reference::Expected;
 use reference::Reference;
+
+use crate::showing::show;
 
 const MAX_HEAP: usize = 64 << 20;
 /// Far more than a program can need if the reference finishes it.
 const MAX_STEPS: u64 = 50 * reference::FUEL;
 /// One program in this many collects at every safe point.
-const STRESS_PERIOD: u8 = 64;
+const STRESS_PERIOD: usize = 64;
 /// The message of a refusal has these words.
 const REFUSAL: &str = "macro as a value";
+
+/// What the programs are about. Each is a target of the fuzzer.
+#[derive(Clone, Copy, Debug)]
+pub enum Subject {
+    /// Procedures, control and macros as values.
+    Language,
+    /// `syntax-rules` and libraries.
+    Macros,
+}
 
 #[derive(Clone)]
 pub struct Program {
     pub forms: Vec<String>,
     gc_stress: bool,
+    /// The way in which `check` runs it.
+    mode: Mode,
 }
 
 /// How the code of a program reaches Eva.
@@ -69,14 +84,13 @@ pub struct Meaning<'p> {
 }
 
 /// Panics if Eva and the reference disagree on the program that `data` stands for.
-pub fn check(data: &[u8]) {
-    let program = Program::new(data);
+pub fn check(subject: Subject, data: &[u8]) {
+    let program = Program::new(subject, data);
+    show(|| format!("{}\n; {:?}", program.forms.join("\n"), program.mode));
     let meaning = program.meaning();
-    for mode in Mode::all() {
-        let outcomes = program.run(meaning.forms.len(), mode);
-        if let Verdict::Differs(index) = meaning.verdict(&outcomes, mode) {
-            panic!("{}", program.describe(index, mode));
-        }
+    let outcomes = program.run(meaning.forms.len(), program.mode);
+    if let Verdict::Differs(index) = meaning.verdict(&outcomes, program.mode) {
+        panic!("{}", program.describe(index, program.mode));
     }
 }
 
@@ -93,11 +107,16 @@ impl Mode {
 }
 
 impl Program {
-    pub fn new(data: &[u8]) -> Self {
-        let mut choices = Unstructured::new(data);
-        let gc_stress = choices.arbitrary::<u8>().unwrap_or(0) % STRESS_PERIOD == 1;
-        let forms = generator::program(choices);
-        Self { forms, gc_stress }
+    pub fn new(subject: Subject, data: &[u8]) -> Self {
+        let mut choices = Choices::new(data);
+        Self {
+            gc_stress: choices.one_in(STRESS_PERIOD),
+            mode: choices.pick(&Mode::all().collect::<Vec<_>>()),
+            forms: match subject {
+                Subject::Language => generator::program(choices),
+                Subject::Macros => macros::program(choices),
+            },
+        }
     }
 
     pub fn meaning(&self) -> Meaning<'_> {
@@ -141,11 +160,10 @@ impl Program {
         self.forms[..count].iter().map(run).collect()
     }
 
-    /// Shows the program, and what its form at `index` should do and does.
+    /// Says what the form at `index` should do and does.
     pub fn describe(&self, index: usize, mode: Mode) -> String {
         format!(
-            "{}\n{mode:?}, gc_stress: {}\n     form: {}\nreference: {:?}\n      Eva: {:?}",
-            self.forms.join("\n"),
+            "{mode:?}, gc_stress: {}\n     form: {}\nreference: {:?}\n      Eva: {:?}",
             self.gc_stress,
             self.forms[index],
             self.meaning().forms[index],

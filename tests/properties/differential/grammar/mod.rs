@@ -152,22 +152,35 @@ pub(super) const IMPORT: &str = "(import (scheme base) (scheme case-lambda) (sch
 /// What `report` writes around an error that a program has caught.
 pub const CAUGHT: [&str; 2] = ["<caught>", "</caught>"];
 
+/// Definitions, each after the names that call for it. A program has only those that it needs.
+pub(super) type Preamble<'a> = &'a [(&'static str, &'static str)];
+
 /// The program's top level and its library both start with these.
 #[rustfmt::skip]
-pub(super) const PREAMBLE: &[&str] = &[
-    "(define (report e) (when (error-object? e) (write '<caught>) \
-        (write (list (error-object-message e) (error-object-irritants e))) (write '</caught>)) #t)",
-    "(define-record-type point (make-point x y) point? (x point-x set-point-x!) (y point-y set-point-y!))",
-    "(begin (define g0 3) (define g1 -7) (define gx 0.5) (define gl (list 1 2 3)))",
-    "(begin (define gv (vector 4 5 6)) (define gp (make-point 7 8)))",
-    "(begin (define u0 1000) (define u1 2000) (define it 3000) (define hidden '(u0 u1)))",
-    "(begin (define slot +) (define (use-slot a b) (slot a b)) (define (small a) a) (define ready #f))",
-    "(defmacro (aif c a b) `(let ((it ,c)) (if (even? it) ,a ,b)))",
-    "(defmacro (peek) 'u0)",
-    "(defmacro (dec! v e) `(set! ,v (- ,v ,e)))",
-    "(define-syntax bump! (syntax-rules () ((_ v e) (let ((t e)) (set! v (- t v))))))",
-    "(defmacro (def n e) `(define ,n ,e))",
-    "(define-syntax def-via (syntax-rules () ((_ n e) (begin (define t e) (define n t)))))",
+pub(super) const PREAMBLE: Preamble = &[
+    ("report", "(define (report e) (when (error-object? e) (write '<caught>) \
+        (write (list (error-object-message e) (error-object-irritants e))) (write '</caught>)) #t)"),
+    ("gp make-point point? point-x point-y set-point-x! set-point-y!",
+        "(begin (define-record-type point (make-point x y) point? (x point-x set-point-x!) (y point-y set-point-y!)) \
+        (define gp (make-point 7 8)))"),
+    ("g0", "(define g0 3)"),
+    ("g1", "(define g1 -7)"),
+    ("gx", "(define gx 0.5)"),
+    ("gl", "(define gl (list 1 2 3))"),
+    ("gv", "(define gv (vector 4 5 6))"),
+    ("u0 hidden peek", "(define u0 1000)"),
+    ("u1 hidden", "(define u1 2000)"),
+    ("it", "(define it 3000)"),
+    ("hidden", "(define hidden '(u0 u1))"),
+    ("slot use-slot", "(begin (define slot +) (define (use-slot a b) (slot a b)))"),
+    ("small", "(define (small a) a)"),
+    ("ready", "(define ready #f)"),
+    ("aif", "(defmacro (aif c a b) `(let ((it ,c)) (if (even? it) ,a ,b)))"),
+    ("peek", "(defmacro (peek) 'u0)"),
+    ("dec!", "(defmacro (dec! v e) `(set! ,v (- ,v ,e)))"),
+    ("bump!", "(define-syntax bump! (syntax-rules () ((_ v e) (let ((t e)) (set! v (- t v))))))"),
+    ("def", "(defmacro (def n e) `(define ,n ,e))"),
+    ("def-via", "(define-syntax def-via (syntax-rules () ((_ n e) (begin (define t e) (define n t)))))"),
 ];
 
 /// The library goes on with these.
@@ -179,11 +192,13 @@ pub(super) const LIBRARY_PREAMBLE: &[&str] = &[
 
 /// The program's top level goes on with these.
 #[rustfmt::skip]
-pub(super) const PROGRAM_PREAMBLE: &[&str] = &[
-    "(begin (define outside 6000) (define shelf '()) (define stored (vector - list list)))",
-    "(begin (define paused #f) (define (pause value) (call/cc (lambda (k) (set! paused k) value))))",
-    "(defmacro (counter) (let ((c (list 0))) `(begin (set-car! ',c (- (car ',c) 1)) (car ',c))))",
-    "(begin (define (tick m) (f0 1) (m)) (define (tock) (f0 1) (counter)))",
+pub(super) const PROGRAM_PREAMBLE: Preamble = &[
+    ("outside", "(define outside 6000)"),
+    ("shelf", "(define shelf '())"),
+    ("stored", "(define stored (vector - list list))"),
+    ("pause paused", "(begin (define paused #f) (define (pause value) (call/cc (lambda (k) (set! paused k) value))))"),
+    ("counter tick tock", "(defmacro (counter) (let ((c (list 0))) `(begin (set-car! ',c (- (car ',c) 1)) (car ',c))))"),
+    ("tick tock", "(begin (define (tick m) (f0 1) (m)) (define (tock) (f0 1) (counter)))"),
 ];
 
 /// The globals that programs use from the preamble.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::scope::{Env, Frame};
-use Value::{Alias, Macro, Nil, Pair, Rules, Special, Symbol};
+use Value::{Alias, Macro, Nil, Pair, Rules, Special, Symbol, Vector};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Value<'t> {
@@ -58,7 +58,7 @@ pub enum Fault {
     Unspecified,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Store<'t> {
     pub pairs: Vec<(Value<'t>, Value<'t>)>,
     pub vectors: Vec<Vec<Value<'t>>>,
@@ -123,6 +123,14 @@ impl<'t> Store<'t> {
 
     /// `form` with symbols in place of its aliases. A part that has none is not copied.
     pub fn plain(&mut self, form: Value<'t>) -> Value<'t> {
+        if let Vector(vector) = form {
+            let items = self.vectors[vector].clone();
+            let plain: Vec<_> = items.iter().map(|&item| self.plain(item)).collect();
+            return match plain == items {
+                true => form,
+                false => Vector(self.new_vector(&plain)),
+            };
+        }
         let Pair(pair) = form else {
             return self.symbol_of(form);
         };

@@ -4,8 +4,8 @@
 use super::data::Value::{Alias, Bool, Nil, Pair, Primitive, Special, Symbol, Void};
 use super::data::{Fault, Store, Value};
 
-pub const NAMES: &str =
-    "let let* letrec letrec* let-syntax do and or when unless cond case quasiquote defmacro";
+pub const NAMES: &str = "let let* letrec letrec* let-syntax letrec-syntax do and or when unless \
+    cond case quasiquote defmacro";
 const TEMPORARY: Value = Symbol("a temporary");
 const LOOP: Value = Symbol("a loop");
 
@@ -52,8 +52,8 @@ impl<'t> Store<'t> {
                 let (first, rest) = self.split(bindings)?;
                 form![self; bind, [first], [Special("let*"), rest, ..body]]
             }
-            // These two differ only for inits that it is an error to give to `letrec`.
-            ("letrec" | "letrec*", &[bindings, ref body @ ..]) => {
+            // These differ only for inits that it is an error to give to `letrec`.
+            ("letrec" | "letrec*" | "letrec-syntax", &[bindings, ref body @ ..]) => {
                 let mut forms = self.items(bindings)?;
                 for binding in &mut forms {
                     *binding = self.prepend(&[define], *binding);

@@ -68,7 +68,8 @@ impl<'t> Reference<'t> {
                 self.special_form(name, operands, env, next)
             }
             Rules(definition, env) => {
-                let expansion = rules::expand(&mut self.store, definition, env, operands)?;
+                let expansion =
+                    rules::expand(&mut self.store, (definition, env), (operands, usage.env))?;
                 self.run_expansion(usage, expansion, next)
             }
             Macro(pair, _) => {

@@ -7,6 +7,7 @@
 mod data;
 mod derived;
 mod forms;
+mod libraries;
 mod macros;
 mod primitives;
 mod rules;
@@ -16,12 +17,13 @@ mod text;
 use std::collections::{BTreeSet, HashMap};
 use std::mem::take;
 use std::rc::Rc;
+use std::sync::LazyLock;
 
 use data::Value::{
     Alias, Closure, Continuation, Environment, Macro, Nil, Pair, Primitive, Special, Symbol, Values,
 };
 use data::{Fault, Next, Store, Value};
-use forms::Library;
+use libraries::Library;
 use macros::Use;
 use scope::{Audience, Env, Origin, PRELUDE, PROGRAM, Role};
 
@@ -60,8 +62,9 @@ pub struct Reference<'t> {
     history: Vec<Env>,
     /// What each call has become under each procedural macro. Both are known by their pairs.
     expansions: HashMap<(usize, usize), Value<'t>>,
-    libraries: Vec<Library<'t>>,
-    is_importing: bool,
+    libraries: Vec<Library>,
+    /// Whether the body of a library is running. What is left after an error there is not specified.
+    is_in_library: bool,
     has_evaluated: bool,
     refusable: BTreeSet<&'t str>,
     steps: u64,
@@ -71,6 +74,14 @@ pub struct Reference<'t> {
 
 impl<'t> Reference<'t> {
     pub fn new() -> Self {
+        static LOADED: LazyLock<Store> = LazyLock::new(Reference::load_prelude);
+        Self {
+            store: LOADED.clone(),
+            ..Self::default()
+        }
+    }
+
+    fn load_prelude() -> Store<'t> {
         let mut reference = Self::default();
         let store = &mut reference.store;
         store.new_top_levels();
@@ -84,7 +95,7 @@ impl<'t> Reference<'t> {
         let loaded = reference.run_in(PRELUDE, include_str!("prelude.scm"));
         assert!(loaded.is_ok());
         reference.store.start_program();
-        reference
+        reference.store
     }
 
     /// Evaluates a top-level form, unless it is too much for the reference or has no one meaning.
@@ -93,7 +104,7 @@ impl<'t> Reference<'t> {
         self.history.push(self.store.copy_frame(PROGRAM));
         let fails = match self.run_in(PROGRAM, text) {
             Ok(()) => false,
-            Err(Fault::Uncaught) if !self.is_importing => true,
+            Err(Fault::Uncaught) if !self.is_in_library => true,
             Err(_) => return None,
         };
         Some(Expected {

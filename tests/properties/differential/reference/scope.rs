@@ -1,6 +1,6 @@
 //! Scopes: chains of frames, which are searched each time that a name is used.
 
-use super::data::Value::{Alias, Symbol};
+use super::data::Value::{Alias, Symbol, Void};
 use super::data::{Fault, Store, Value};
 
 /// A frame, and so the scope that starts with it.
@@ -11,7 +11,7 @@ pub const PRELUDE: Env = Env(0);
 pub const PROGRAM: Env = Env(1);
 
 /// Where a variable is.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Place {
     pub env: Env,
     index: usize,
@@ -56,12 +56,20 @@ pub enum Audience {
 #[derive(Clone)]
 pub struct Variable<'t> {
     name: Value<'t>,
-    pub value: Value<'t>,
+    value: Value<'t>,
+    /// The variable of a library that this one stands for, until the importer assigns it.
+    origin: Option<Place>,
     audience: Audience,
     /// Whether `define-syntax` or `defmacro` made it.
     pub is_keyword: bool,
     /// Whether a procedure has assigned it, and so assumes nothing about it.
     pub is_assigned: bool,
+}
+
+impl<'t> Variable<'t> {
+    pub fn assign(&mut self, value: Value<'t>) {
+        (self.value, self.origin) = (value, None);
+    }
 }
 
 #[derive(Clone)]
@@ -176,14 +184,26 @@ impl<'t> Store<'t> {
             variables.push(Variable {
                 name,
                 value,
+                origin: None,
                 audience,
                 is_keyword: false,
                 is_assigned: false,
             });
             variables.len() - 1
         });
-        variables[index].value = value;
+        variables[index].assign(value);
         &mut variables[index]
+    }
+
+    pub fn import(&mut self, importer: Env, name: Value<'t>, origin: Place) {
+        self.define(importer, Audience::All, name, Void).origin = Some(origin);
+    }
+
+    /// Like `find`, but for an imported name it gives the library's variable.
+    pub fn binding(&self, env: Env, name: Value<'t>) -> Option<Place> {
+        let place = self.find(env, name)?;
+        let variable = &self.frames[place.env.0].variables[place.index];
+        Some(variable.origin.unwrap_or(place))
     }
 
     /// The variable that `name` means in `env`.
@@ -232,7 +252,7 @@ impl<'t> Store<'t> {
     }
 
     pub fn value_of(&self, env: Env, name: Value<'t>) -> Result<Value<'t>, Fault> {
-        let place = self.find(env, name).ok_or(Fault::Error)?;
+        let place = self.binding(env, name).ok_or(Fault::Error)?;
         Ok(self.frames[place.env.0].variables[place.index].value)
     }
 }

@@ -1,6 +1,6 @@
 //! Reads the generator's text, and writes data.
 
-use super::data::Value::{Bool, Float, Int, Pair, Symbol, Vector, Void};
+use super::data::Value::{Bool, Float, Int, Nil, Pair, Symbol, Vector, Void};
 use super::data::{Fault, Store, Value};
 
 impl<'t> Store<'t> {
@@ -22,6 +22,11 @@ impl<'t> Store<'t> {
                 let datum = self.read(text);
                 return self.list(&[Symbol(name), datum]);
             }
+        }
+        if text.starts_with("#(") {
+            *text = &text[1..];
+            let list = self.read(text);
+            return Vector(self.new_vector(&self.items(list).unwrap_or_default()));
         }
         if let Some(rest) = text.strip_prefix('(') {
             *text = rest;
@@ -65,10 +70,21 @@ impl<'t> Store<'t> {
             Float(x) => x.to_string(),
             Symbol(name) => name.into(),
             Vector(vector) => format!("#({})", spaced(&self.vectors[vector])?),
-            _ => {
-                let items = self.items(value).map_err(|_| Fault::Unspecified)?;
+            Nil | Pair(_) => {
+                let (mut items, mut rest) = (Vec::new(), value);
+                while let Ok((item, after)) = self.split(rest) {
+                    items.push(item);
+                    rest = after;
+                }
+                items.extend(
+                    (rest != Nil)
+                        .then_some([Symbol("."), rest])
+                        .iter()
+                        .flatten(),
+                );
                 format!("({})", spaced(&items)?)
             }
+            _ => return Err(Fault::Unspecified),
         })
     }
 }
