@@ -145,7 +145,11 @@ builtins! {
     "string-set!"(cx, string: Gc<Text>, k: Index, char: char) {
         let mut characters = string.as_ref().characters_mut();
         let place = k.span(2, 1, characters.len())?;
-        overwrite(cx, &mut characters, place, std::iter::once(char))?
+        match (&mut *characters, u8::try_from(char)) {
+            (Characters::Narrow(bytes), Ok(byte)) => bytes[place.start] = byte,
+            (Characters::Wide(wide), _) => wide[place.start] = char,
+            (narrow, _) => overwrite(cx, narrow, place, std::iter::once(char))?,
+        }
     }
 
     /// Returns a new string of the characters of `string` from `start` to `end`.

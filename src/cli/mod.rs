@@ -62,7 +62,7 @@ impl From<Error> for Status {
 }
 
 pub fn run() -> ExitCode {
-    allocator::avoid_stalls();
+    allocator::set_up();
     let (arguments, inputs) = Arguments::from_process();
     let has_repl = !arguments.check && (arguments.interactive || inputs.is_empty());
     let mut runtime = arguments.builder(has_repl).build();

@@ -112,7 +112,7 @@ impl Index {
             .map(|slot| slot.position)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, hash: HashCode, position: Position) {
         if self.len >= self.shards.len() * SHARD_SLOTS {
             self.split();
@@ -176,30 +176,28 @@ impl Index {
         self.shards.push(HashTable::new());
         self.mask = self.shards.len().next_power_of_two() - 1;
         let old = new & self.mask >> 1;
-        let slots = std::mem::take(&mut self.shards[old]);
-        for half in [old, new] {
-            self.resize(half, |half| half.reserve(slots.len() / 2, Slot::spread));
-        }
-        self.distribute(slots);
+        let (mask, mut moved) = (self.mask, HashTable::new());
+        self.resize(old, |slots| {
+            moved.reserve(slots.len() / 2, Slot::spread);
+            for slot in slots.extract_if(|slot| slot.hash.shard_bits() & mask == new) {
+                moved.insert_unique(slot.spread(), slot, Slot::spread);
+            }
+        });
+        self.resize(new, |slots| *slots = moved);
     }
 
     /// Removes the last shard, and gives its slots back to the one that it was split from.
     #[cold]
     fn merge(&mut self) {
-        let slots = self.shards.pop().unwrap_or_default();
+        let (slots, former_mask) = (self.shards.pop().unwrap_or_default(), self.mask);
         self.shards.shrink_to(self.shards.len().next_power_of_two());
         self.mask = self.shards.len().next_power_of_two() - 1;
-        self.distribute(slots);
-    }
-
-    /// Puts the slots of a former shard where they belong.
-    fn distribute(&mut self, slots: HashTable<Slot>) {
         self.shard_bytes -= slots.allocation_size();
-        for slot in slots {
-            self.resize(self.shard_of(slot.hash), |shard| {
-                shard.insert_unique(slot.spread(), slot, Slot::spread);
-            });
-        }
+        self.resize(self.shards.len() & former_mask >> 1, |origin| {
+            for slot in slots {
+                origin.insert_unique(slot.spread(), slot, Slot::spread);
+            }
+        });
     }
 
     /// Makes a `change` that may alter the size of a shard's buffer.

@@ -128,7 +128,8 @@ impl<'gc, T: Item<'gc>> Sequence<'gc, T> {
             let root = Slots::branch(std::slice::from_ref(&self.root));
             self.replace(cx, &self.root, root);
             self.shift.set(shift + DIGIT_BITS);
-        } else if let Some(items) = self.only_leaf()
+        } else if len < WIDTH
+            && let Some(items) = self.only_leaf()
             && len == items.len()
         {
             let size = (2 * len).clamp(SMALLEST_LEAF, WIDTH);

@@ -40,7 +40,7 @@ impl<'gc, T: Hashed<'gc>> Store<'gc, T> {
     }
 
     /// Offers each item that has `hash` to `pick`, with its position, until that gives an answer.
-    #[inline]
+    #[inline(always)]
     pub fn find_map<A>(
         &self,
         hash: HashCode,
@@ -60,7 +60,7 @@ impl<'gc, T: Hashed<'gc>> Store<'gc, T> {
         self.items.set(cx, position, item);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&self, cx: Context<'gc>, item: T) {
         let position = Position::new(self.len());
         self.change_index(cx, |index| index.insert(item.hash(), position));

@@ -3,16 +3,16 @@
 //! A cycle is one complete mark and sweep. It starts when the heap has grown by a share of its live
 //! size, in bytes. A small heap is collected at once. A larger one is collected in steps between
 //! slices, the stretches for which the VM runs inside the arena. Each step is in proportion to the
-//! bytes that the last slice allocated, up to a limit. Work beyond that limit is carried over as
-//! debt, and the program runs in short slices until the debt is paid.
+//! bytes that the last slice allocated, up to a limit of time. Work beyond that limit is carried over
+//! as debt, and the program runs in short slices until the debt is paid.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use gc_arena::arena::{CollectionPhase, Root};
 use gc_arena::{Arena, Collect, Mutation, Rootable};
 
-use super::budget::{Budget, PACING, allow_visits};
-use super::forgetting::{Forgetting, weakly_listed};
+use super::budget::{Budget, PACING, ROUND_VISITS, allow_visits};
+use super::forgetting::Forgetting;
 use super::growth::{Growth, MIN_GROWTH};
 use super::marking::Marking;
 use crate::heap::raw::{Marker, check_address_width};
@@ -22,11 +22,10 @@ use crate::heap::{Context, Meter, PAIR_BYTES, State, Statistics, Stop};
 const BYTES_PER_VISIT: usize = 4;
 /// The bytes allocated between steps, enough to make a step worth its fixed cost.
 const STEP_BYTES: usize = 32 << 10;
-/// The most visits in a step, unless the program is outrunning the collector.
-pub(super) const MAX_VISITS: usize = 16_000;
-/// Work on symbols and ephemerons jumps about in memory, and takes several times as long for each
-/// visit. So a heap that has more than `MAX_VISITS` of them gets steps of at most this many visits.
-const MAX_SCATTERED_VISITS: usize = MAX_VISITS / 4;
+/// A step ends after this long, unless the program is outrunning the collector.
+const MAX_STEP_TIME: Duration = Duration::from_micros(400);
+/// The visits between two looks for an interrupt or for input, while no program is running.
+pub(super) const UNPACED_VISITS: usize = 16_000;
 /// While there is debt, a slice has this many times less fuel.
 const SLOWDOWN: i64 = 8;
 /// A heap of at most this many objects and bytes is collected in one step.
@@ -136,7 +135,7 @@ where
             && size <= limit
         {
             let objects = (allocated - self.paid_up_to) / PAIR_BYTES;
-            self.timed(|heap| heap.step(Budget::Visits(objects + usize::from(extra))));
+            self.timed(|heap| heap.step(&mut Budget::of(objects + usize::from(extra))));
             (self.paid_up_to, self.due_at) = (allocated, allocated + 1);
             return Ok(());
         }
@@ -159,11 +158,14 @@ where
         // must not grow, so then the step also covers all that the last slice allocated.
         let is_outrun = self.debt > live / 4 + MIN_GROWTH;
         let surcharge = if is_outrun { owed - self.debt } else { 0 };
-        let paid = owed.min(self.max_visits() * BYTES_PER_VISIT + surcharge);
-        (self.paid_up_to, self.debt) = (self.paid_up_to + paid, owed - paid);
-        self.due_at = allocated + if self.debt > 0 { 1 } else { STEP_BYTES };
-        let visits = paid / BYTES_PER_VISIT;
-        self.timed(|heap| heap.step(Budget::Visits(visits)));
+        let mut budget = Budget::of(owed.div_ceil(BYTES_PER_VISIT))
+            .until(Instant::now() + MAX_STEP_TIME, surcharge / BYTES_PER_VISIT);
+        self.timed(|heap| heap.step(&mut budget));
+        if !self.is_asleep() {
+            let paid = owed.min(budget.spent() * BYTES_PER_VISIT);
+            (self.paid_up_to, self.debt) = (self.paid_up_to + paid, owed - paid);
+            self.due_at = allocated + if self.debt > 0 { 1 } else { STEP_BYTES };
+        }
         Ok(())
     }
 
@@ -176,7 +178,7 @@ where
         }
         self.cancel_debt();
         let is_fresh = self.idle_since == Some(allocated);
-        self.step(Budget::Visits(MAX_VISITS));
+        self.step(&mut Budget::of(UNPACED_VISITS));
         is_fresh && self.is_asleep() && !self.forgetting.has_left_shells
     }
 
@@ -212,11 +214,11 @@ where
     pub(super) fn finish_cycle(&mut self, check: Check) -> Result<(), Stop> {
         self.cancel_debt();
         if self.is_small() {
-            self.step(Budget::Unlimited);
+            self.step(&mut Budget::unlimited());
             return Ok(());
         }
         loop {
-            self.step(Budget::Visits(MAX_VISITS));
+            self.step(&mut Budget::of(UNPACED_VISITS));
             if self.is_asleep() {
                 return Ok(());
             }
@@ -230,16 +232,6 @@ where
         self.due_at = self.paid_up_to + if self.stress.is_some() { 1 } else { STEP_BYTES };
     }
 
-    fn max_visits(&self) -> usize {
-        let listed = self.arena.mutate(|_, root| weakly_listed(root.state()));
-        // Those that the last cycle forgot count too, because they have still to be swept.
-        if listed.max(self.forgetting.listed) > MAX_VISITS {
-            MAX_SCATTERED_VISITS
-        } else {
-            MAX_VISITS
-        }
-    }
-
     fn is_asleep(&self) -> bool {
         self.arena.collection_phase() == CollectionPhase::Sleeping
     }
@@ -250,31 +242,32 @@ where
     }
 
     /// Works on the cycle until the budget is spent or the cycle ends.
-    fn step(&mut self, mut budget: Budget) {
+    fn step(&mut self, budget: &mut Budget) {
         if self.arena.collection_phase() != CollectionPhase::Sweeping {
             self.arena
                 .mutate_root(|mutation, root| root.scrub(mutation));
             let mut marker = Marker::new(&mut self.arena);
-            if !self.marking.advance(&mut marker, &mut budget, None) {
+            if !self.marking.advance(&mut marker, budget, None) {
                 return;
             }
             self.end_marking();
         }
         self.arena.mutate(|mutation, root| {
             let state = root.state();
-            self.forgetting
-                .advance(Context { mutation, state }, &mut budget);
+            self.forgetting.advance(Context { mutation, state }, budget);
         });
-        match budget {
-            Budget::Visits(0) => return,
-            Budget::Visits(visits) => {
-                allow_visits(self.arena.metrics(), visits);
+        while !budget.is_spent() {
+            if let Some(left) = budget.left() {
+                let round = left.min(ROUND_VISITS);
+                allow_visits(self.arena.metrics(), round);
                 self.arena.cycle_debt();
+                budget.spend(round);
+            } else {
+                self.arena.finish_cycle();
             }
-            Budget::Unlimited => self.arena.finish_cycle(),
-        }
-        if self.is_asleep() {
-            self.end_cycle();
+            if self.is_asleep() {
+                return self.end_cycle();
+            }
         }
     }
 

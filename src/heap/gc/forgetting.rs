@@ -10,16 +10,9 @@ use crate::heap::{Context, Ephemeron, State, Statistics};
 /// The cost of removing an item, which takes a few misses of the cache.
 const VISITS_PER_REMOVAL: usize = 6;
 
-/// The number of items in those lists.
-pub(super) fn weakly_listed(state: &State<'_>) -> usize {
-    state.symbols.len() + state.shared_objects.len() + state.ephemerons.len()
-}
-
 /// How far one cycle has got with forgetting.
 #[derive(Default)]
 pub(super) struct Forgetting {
-    /// What `weakly_listed` was when forgetting began.
-    pub listed: usize,
     symbols_left: usize,
     shared_objects_left: usize,
     ephemerons_left: usize,
@@ -31,7 +24,6 @@ pub(super) struct Forgetting {
 impl Forgetting {
     pub fn begin(state: &State<'_>) -> Self {
         Self {
-            listed: weakly_listed(state),
             symbols_left: state.symbols.len(),
             shared_objects_left: state.shared_objects.len(),
             ephemerons_left: state.ephemerons.len(),

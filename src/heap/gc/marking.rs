@@ -12,9 +12,6 @@ use super::ephemerons::EphemeronScan;
 use super::{AnyObject, HeapRoot};
 use crate::heap::raw::{Batch, LARGE_BYTES, Marker};
 
-/// How many objects are traced between two looks at the budget.
-const BATCH_OBJECTS: usize = 128;
-
 /// Is shown each object that is marked.
 pub(super) type Observer<'o, 'a> = &'o mut dyn FnMut(&'a dyn AnyObject);
 
@@ -44,8 +41,7 @@ impl Marking {
         loop {
             let is_waiting = self.ephemerons.is_waiting();
             let lists_all = is_waiting || observer.is_some();
-            let limit = budget.limit().or(lists_all.then_some(BATCH_OBJECTS));
-            let batch = marker.mark(limit.map(|limit| limit.clamp(1, BATCH_OBJECTS)), lists_all);
+            let batch = marker.mark(*budget, lists_all);
             self.count(&batch);
             // A listed object is looked up, which costs about as much as tracing it.
             let visits = batch.summed_objects + batch.extra_visits + 2 * batch.listed.len();

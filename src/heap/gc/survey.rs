@@ -10,7 +10,7 @@ use gc_arena::arena::Root;
 use hashbrown::{HashMap, HashTable};
 
 use super::budget::Budget;
-use super::collector::MAX_VISITS;
+use super::collector::UNPACED_VISITS;
 use super::marking::{Marking, Observer};
 use super::{AnyObject, ConditionalReference, Heap, HeapRoot, Meter};
 use crate::heap::Stop;
@@ -107,7 +107,7 @@ fn mark_all<'a, R: for<'gc> Rootable<'gc>>(
 where
     for<'gc> Root<'gc, R>: HeapRoot<'gc>,
 {
-    while !marking.advance(marker, &mut Budget::Visits(MAX_VISITS), Some(observer)) {
+    while !marking.advance(marker, &mut Budget::of(UNPACED_VISITS), Some(observer)) {
         marker.enter(|_, root| root.state().meter.check())?;
     }
     Ok(())

@@ -120,14 +120,22 @@ impl<'gc> Context<'gc> {
     /// Reserves and makes a copy of `items`.
     #[inline]
     pub fn copy_of<T: Copy>(self, items: &[T]) -> Outcome<'gc, Vec<T>> {
+        if items.len() <= PIECE {
+            self.reserve(size_of_val(items))?;
+            return Ok(items.to_vec());
+        }
         let mut buffer = self.buffer_for(items.len())?;
         self.append(&mut buffer, items)?;
         Ok(buffer)
     }
 
     /// Adds `items` to `buffer`, which has room for them.
-    #[inline]
+    #[inline(always)]
     pub fn append<T: Copy>(self, buffer: &mut Vec<T>, items: &[T]) -> Outcome<'gc, ()> {
+        if items.len() <= PIECE && !self.state.meter.interrupt.load(Ordering::Relaxed) {
+            buffer.extend_from_slice(items);
+            return Ok(());
+        }
         self.in_pieces(0..items.len(), |piece| {
             buffer.extend_from_slice(&items[piece]);
         })

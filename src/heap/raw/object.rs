@@ -27,7 +27,7 @@ unsafe impl<'gc, T: Object<'gc>> Collect<'gc> for Measured<T> {
 fn prefetch_older<T>(object: &T) {
     use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 
-    const DISTANCE_BYTES: usize = 512;
+    const DISTANCE_BYTES: usize = 1024;
     let older = std::ptr::from_ref(object).wrapping_byte_sub(DISTANCE_BYTES);
     // SAFETY: a prefetch is only a hint, and never faults at any address.
     unsafe { _mm_prefetch::<_MM_HINT_T0>(older.cast()) }
