@@ -13,6 +13,8 @@ mod seeds;
 mod showing;
 #[path = "properties/differential/shrink.rs"]
 mod shrink;
+#[path = "properties/tiers.rs"]
+mod tiers;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::env;
@@ -87,6 +89,16 @@ fn generated_programs_agree_with_the_reference() {
 #[test]
 fn generated_macros_and_libraries_agree_with_the_reference() {
     compare_in_every_mode(Subject::Macros);
+}
+
+#[test]
+fn generated_programs_do_the_same_in_machine_code() {
+    let modes: Vec<_> = Mode::all().collect();
+    for (seed, &mode) in seeds().step_by(3).zip(modes.iter().cycle()) {
+        let program = Program::new(Subject::Language, &seeded_bytes(seed));
+        println!("seed {seed}");
+        program.check_native(&program.run(program.meaning().forms.len(), mode), mode);
+    }
 }
 
 fn compare_in_every_mode(subject: Subject) {

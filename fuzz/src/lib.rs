@@ -20,6 +20,8 @@ pub mod read;
 mod sandbox;
 #[path = "../../tests/properties/showing.rs"]
 mod showing;
+#[path = "../../tests/properties/tiers.rs"]
+mod tiers;
 #[path = "../../tests/properties/tools.rs"]
 mod tools;
 

@@ -152,7 +152,9 @@ impl Runtime {
         self.enter(|_, root| root.passing.issue(error, Origin::Stop(stop)))
     }
 
-    pub(super) fn steps(&self) -> u64 {
+    /// The steps taken so far. It is for Eva's own tests, and no part of the API.
+    #[doc(hidden)]
+    pub fn steps(&self) -> u64 {
         self.heap.meter(|meter| meter.steps())
     }
 

@@ -1,9 +1,10 @@
-//! Any text gives values or errors, the same ones whenever the collector runs, and the runtime works
-//! afterwards. The first byte chooses the modes, and the rest is the text.
+//! Any text gives values or errors, the same ones whenever the collector runs and on either tier, and
+//! the runtime works afterwards. The first byte chooses the modes, and the rest is the text.
 
-use eva::{Builder, Dialect};
+use eva::{Builder, Dialect, ErrorKind};
 
 use crate::sandbox::{self, check_error, check_still_works, is_limit};
+use crate::tiers::{self, Tier};
 use crate::tools;
 
 const MAX_FORMS: usize = 60;
@@ -23,9 +24,17 @@ const UNREPEATABLE: &[&str] = &[
     "retainers",
     "hash",
     "write-dot",
-    // Its number also counts the syntax trees that have been made, including those made again.
-    "gensym",
+    "ephemeron",
+    "collect-garbage",
 ];
+
+/// What one form did.
+#[derive(Debug, PartialEq)]
+struct Entry {
+    /// Its value or its error.
+    text: String,
+    footprint: String,
+}
 
 pub fn check(data: &[u8]) {
     let Some((&modes, text)) = data.split_first() else {
@@ -48,37 +57,50 @@ pub fn check(data: &[u8]) {
         _ => {}
     }
     let plain = transcript(builder(), text);
+    let is_repeatable = || {
+        let words = String::from_utf8_lossy(text).to_lowercase();
+        !UNREPEATABLE.iter().any(|name| words.contains(name))
+    };
     if modes & 2 != 0 && modes >> 5 < 4 {
         let stressed = transcript(builder().gc_stress_steps(1 << (modes >> 5)), text);
-        let words = String::from_utf8_lossy(text).to_lowercase();
-        if !UNREPEATABLE.iter().any(|name| words.contains(name)) {
-            for (plain, stressed) in plain.iter().zip(&stressed) {
-                assert_eq!(plain, stressed, "the collector changes a result");
-            }
+        for (plain, stressed) in plain.iter().zip(&stressed).filter(|_| is_repeatable()) {
+            assert_eq!(plain.text, stressed.text, "the collector changes a result");
+        }
+    }
+    if tiers::wants_both(data) {
+        let native = transcript(Tier::Native.select(builder()), text);
+        for (plain, native) in plain.iter().zip(&native).filter(|_| is_repeatable()) {
+            assert_eq!(plain, native, "machine code changes a result");
         }
     }
 }
 
-/// The value or the error of each form, up to the first that reaches a limit.
-fn transcript(builder: Builder, text: &[u8]) -> Vec<String> {
+/// The entries of the forms, up to the first that reaches a limit. The limit of the heap has no entry,
+/// as machine code and the timing of the collector both move it.
+fn transcript(builder: Builder, text: &[u8]) -> Vec<Entry> {
     let mut eva = builder.build();
-    let mut results = Vec::new();
+    let mut entries = Vec::new();
     match eva.open_bytes("text", text.to_vec()) {
         Ok(mut script) => {
-            while results.len() < MAX_FORMS
+            while entries.len() < MAX_FORMS
                 && let Some(outcome) = eva.run_next(&mut script)
             {
-                match outcome
-                    .and_then(|value| eva.write(&value))
-                    .inspect_err(check_error)
-                {
-                    Err(error) if is_limit(&error) => break,
-                    result => results.push(result.unwrap_or_else(|error| error.to_string())),
+                let result = outcome.and_then(|value| eva.write(&value));
+                let error = result.as_ref().err().inspect(|error| check_error(error));
+                if error.is_some_and(|error| error.kind() == ErrorKind::HeapLimit) {
+                    break;
+                }
+                let (footprint, is_last) =
+                    (tiers::footprint(&eva, error), error.is_some_and(is_limit));
+                let text = result.unwrap_or_else(|error| error.to_string());
+                entries.push(Entry { text, footprint });
+                if is_last {
+                    break;
                 }
             }
         }
         Err(error) => check_error(&error),
     }
     check_still_works(&mut eva, text);
-    results
+    entries
 }

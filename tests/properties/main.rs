@@ -15,6 +15,7 @@ mod read;
 mod sandbox;
 mod seeds;
 mod showing;
+mod tiers;
 mod tools;
 
 use std::path::Path;

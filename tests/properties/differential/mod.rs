@@ -16,6 +16,7 @@ pub use reference::Expected;
 use reference::Reference;
 
 use crate::showing::show;
+use crate::tiers::{self, Tier};
 
 const MAX_HEAP: usize = 64 << 20;
 /// Far more than a program can need if the reference finishes it.
@@ -57,13 +58,14 @@ pub struct Mode {
 }
 
 /// What a top-level form did on Eva.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Outcome {
     output: String,
     /// The error that ended it.
     error: Option<String>,
     /// The errors that it caught.
     caught: Vec<String>,
+    footprint: String,
 }
 
 /// How a run compares with the reference. The numbers are those of top-level forms.
@@ -91,6 +93,9 @@ pub fn check(subject: Subject, data: &[u8]) {
     let outcomes = program.run(meaning.forms.len(), program.mode);
     if let Verdict::Differs(index) = meaning.verdict(&outcomes, program.mode) {
         panic!("{}", program.describe(index, program.mode));
+    }
+    if tiers::wants_both(data) {
+        program.check_native(&outcomes, program.mode);
     }
 }
 
@@ -130,7 +135,19 @@ impl Program {
 
     /// Runs the first `count` forms on Eva. A whole program has the others too.
     pub fn run(&self, count: usize, mode: Mode) -> Vec<Outcome> {
-        let mut eva = Runtime::builder()
+        self.run_on(Tier::Interpreter, count, mode)
+    }
+
+    /// Panics unless machine code gives the `outcomes` that the interpreter has given.
+    pub fn check_native(&self, outcomes: &[Outcome], mode: Mode) {
+        let native = self.run_on(Tier::Native, outcomes.len(), mode);
+        for ((form, outcome), native) in self.forms.iter().zip(outcomes).zip(&native) {
+            assert_eq!(outcome, native, "machine code changes {form}");
+        }
+    }
+
+    fn run_on(&self, tier: Tier, count: usize, mode: Mode) -> Vec<Outcome> {
+        let mut eva = (tier.select(Runtime::builder()))
             .dialect(Dialect::Scheme)
             .capture_output()
             .max_heap(MAX_HEAP)
@@ -155,7 +172,10 @@ impl Program {
             if error.as_ref().is_some_and(is_limit) {
                 output.push_str(" and then a limit");
             }
-            Outcome::new(&output, error.map(|error| error.message().into()))
+            Outcome {
+                footprint: tiers::footprint(&eva, error.as_ref()),
+                ..Outcome::new(&output, error.map(|error| error.message().into()))
+            }
         };
         self.forms[..count].iter().map(run).collect()
     }
@@ -195,6 +215,7 @@ impl Outcome {
             output,
             error,
             caught,
+            footprint: String::new(),
         }
     }
 

@@ -8,6 +8,7 @@ use eva::{FromScheme, Runtime, Value};
 
 use crate::sandbox;
 use crate::showing::show;
+use crate::tiers::{self, Tier};
 
 /// Each makes at most one node, and graph.scm has room for this many.
 const MAX_CHANGES: usize = 256;
@@ -55,6 +56,7 @@ struct Graph {
     nodes: Vec<Node>,
     roots: [Option<Id>; ROOTS],
     handles: [Option<Value>; ROOTS],
+    steps_of_stores: Vec<u64>,
 }
 
 /// The paragraphs of a file, without its heading.
@@ -72,17 +74,22 @@ fn choose_some(
 }
 
 pub fn check(data: &[u8]) {
-    run(&mut Unstructured::new(data)).unwrap();
+    let steps = run(Tier::Interpreter, &mut Unstructured::new(data)).unwrap();
+    if tiers::wants_both(data) {
+        let native = run(Tier::Native, &mut Unstructured::new(data)).unwrap();
+        assert_eq!(steps, native, "machine code changes a count of steps");
+    }
 }
 
-fn run(choices: &mut Unstructured) -> Result<()> {
+/// Returns the steps that each store has taken.
+fn run(tier: Tier, choices: &mut Unstructured) -> Result<Vec<u64>> {
     let visits = 1 << choices.int_in_range(0..=3)?;
     show(|| {
         format!(
             "; The procedures are in tests/properties/heap/graph.scm. gc_stress_steps: {visits}"
         )
     });
-    let builder = sandbox::builder().max_steps(1_000_000);
+    let builder = tier.select(sandbox::builder()).max_steps(1_000_000);
     let mut graph = Graph {
         eva: builder.gc_stress_steps(visits).build(),
         kinds: choose_some(&KINDS, 2, choices)?,
@@ -92,6 +99,7 @@ fn run(choices: &mut Unstructured) -> Result<()> {
         nodes: Vec::new(),
         roots: [None; ROOTS],
         handles: Default::default(),
+        steps_of_stores: Vec::new(),
     };
     graph.eva.run(include_str!("graph.scm")).unwrap();
     for _ in 0..MAX_CHANGES {
@@ -108,7 +116,7 @@ fn run(choices: &mut Unstructured) -> Result<()> {
     graph.check_all();
     (0..ROOTS).for_each(|root| graph.set_root(root, None, None));
     graph.collect_garbage();
-    Ok(())
+    Ok(graph.steps_of_stores)
 }
 
 impl Graph {
@@ -157,7 +165,9 @@ impl Graph {
             guard,
         };
         let arguments = [&self.arguments(id, slot, edge)[..], &[new_kind]].concat();
+        let before = self.eva.steps();
         self.assert("store!", &arguments);
+        self.steps_of_stores.push(self.eva.steps() - before);
         self.nodes[id].edges[slot] = Some(edge);
         Ok(())
     }
