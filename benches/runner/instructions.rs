@@ -183,6 +183,7 @@ fn count(
         .args(arguments)
         .env_remove("EVA_DIALECT")
         .env_remove("EVA_GC_STRESS")
+        .env("EVA_JIT", "0")
         .env_remove("EVA_KEEP_SCOPES")
         .stdin(input.map_or_else(Stdio::null, Stdio::from))
         .output()?;

@@ -74,7 +74,12 @@ impl Scheme {
     /// The binary with `arguments`, free of the settings that would change what is measured.
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(&self.binary);
-        for variable in ["EVA_DIALECT", "EVA_GC_STRESS", "GUILE_JIT_THRESHOLD"] {
+        for variable in [
+            "EVA_DIALECT",
+            "EVA_GC_STRESS",
+            "EVA_JIT",
+            "GUILE_JIT_THRESHOLD",
+        ] {
             command.env_remove(variable);
         }
         if self.kind == Kind::GuileVm {

@@ -5,7 +5,7 @@
 use std::cmp::Ordering;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use gc_arena::Lock;
+use gc_arena::{Gc, Lock};
 
 use super::left::{Left, Site};
 use super::raw::{Address, Registers};
@@ -13,7 +13,8 @@ use super::run::{Ending, Run};
 use crate::bytecode::{CaptureIndex, FrameLocation, Pc, WINDOW};
 use crate::heap::{
     Body, Builtin, Bytevector, Closure, Code, Context, Control, GcValue, Global, History,
-    Mutability, Outcome, Record, RecordType, Text, Values, VariableCell, Vector, arithmetic,
+    Mutability, Outcome, Record, RecordProcedure, RecordType, Text, Values, VariableCell, Vector,
+    arithmetic,
 };
 use crate::vm::{blame, call_directly, is_apply, make_cell};
 
@@ -304,6 +305,10 @@ pub(super) extern "C" fn call<'gc>(
 ) -> GcValue<'gc> {
     (run.fuel, run.entry) = (fuel, 0);
     let arguments = base.get(1, count);
+    // The procedures of a record type that is defined in a body are not constants, so they come here.
+    if let Some(procedure) = callee.unpack::<Gc<RecordProcedure>>() {
+        return run.perform(callee, fuel, |cx| Some(procedure.call(cx, arguments)));
+    }
     let prepared = match (callee.as_closure(), callee.as_builtin().map(|it| it.body)) {
         (Some(closure), _) => run.prepare_call(closure, arguments, &[]),
         (_, Some(Body::Control(control))) if fuel >= 2 => {

@@ -8,7 +8,7 @@ use crate::heap::syntax::{Expression, Hole, NodeId, Syntax, VariableId};
 use crate::heap::{GcValue, Outcome};
 
 /// A clause of `case` with more data than this calls `memv`, instead of `eqv?` for each datum.
-const MAX_COMPARISONS: usize = 8;
+const MAX_COMPARISONS: usize = 64;
 
 pub(super) fn if_form<'gc>(
     ex: &mut Expander<'_, 'gc>,

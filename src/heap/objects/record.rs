@@ -95,6 +95,7 @@ impl<'gc> RecordProcedure<'gc> {
             .filter(|record| Gc::ptr_eq(*record.head(), self.record_type))
     }
 
+    #[inline]
     pub fn call(&self, cx: Context<'gc>, given: &[GcValue<'gc>]) -> Outcome<'gc> {
         let result = match (&self.operation, given) {
             (RecordOperation::Construct { count, arguments }, _) if *count == given.len() => {

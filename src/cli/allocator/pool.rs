@@ -1,4 +1,4 @@
-//! The command's allocator: mimalloc, set up for short pauses, with a pool of small blocks in front.
+//! A pool of small blocks, in front of mimalloc.
 //!
 //! Every Scheme object is one block. mimalloc hands out free blocks in the order in which they were
 //! freed, and each cycle of the collector shuffles that order further, until marking and sweeping
@@ -6,26 +6,16 @@
 //! free blocks of each, and hands those out in order of address. docs/performance.md says what that
 //! gains.
 //!
-//! Left to itself, mimalloc gives back all that a cycle has freed in one go, in the middle of an
-//! allocation. Beside 8 million live pairs that stops the program for 30 ms, where the collector's
-//! own pauses are 1 ms. So it is told to wait until the REPL is idle.
-//!
 //! Only one thread, the *owner*, has a pool. A small block is either in one of the owner's pages, at
 //! a multiple of `GRANULE`, or was made by another thread, at `FOREIGN_OFFSET` past such a multiple.
-#![allow(unsafe_code)]
 
-use std::alloc::{GlobalAlloc, Layout};
+use std::alloc::Layout;
 use std::cell::Cell;
-use std::ffi::c_long;
 use std::hint::select_unpredictable;
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
 
-use libmimalloc_sys::{
-    MI_SMALL_SIZE_MAX, mi_collect, mi_free, mi_malloc_aligned, mi_malloc_small, mi_option_set,
-    mi_option_t,
-};
-use mimalloc::MiMalloc;
+use libmimalloc_sys::{mi_free, mi_malloc_aligned};
 
 /// The largest size that mimalloc aligns to itself without waste. Masking the address of a block
 /// then gives its page.
@@ -39,7 +29,7 @@ const BITMAP_WORDS: usize = PAGE_BYTES / BYTES_PER_WORD;
 /// A full page is used again once one in this many of its blocks is free. Filling the odd hole
 /// would scatter new objects.
 const REUSE_ONE_IN: u16 = 8;
-const WORD_BYTES: usize = size_of::<usize>();
+pub(super) const WORD_BYTES: usize = size_of::<usize>();
 const FOREIGN_OFFSET: usize = WORD_BYTES;
 /// How far ahead of allocation, and of the sweep, memory is asked for.
 const ALLOCATION_LEAD: usize = 512;
@@ -47,12 +37,12 @@ const SWEEP_LEAD: usize = 2048;
 
 /// One of the sizes of the pool's blocks.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Class(u8);
+pub(super) struct Class(u8);
 
 impl Class {
     /// mimalloc has smaller blocks than the pool for a single word.
     #[inline(always)]
-    fn of(layout: Layout) -> Option<Self> {
+    pub(super) fn of(layout: Layout) -> Option<Self> {
         let fits = (WORD_BYTES + 1..=CLASSES * GRANULE).contains(&layout.size());
         (fits && layout.align() <= WORD_BYTES).then(|| Self(((layout.size() - 1) / GRANULE) as u8))
     }
@@ -130,13 +120,13 @@ struct Supply {
     pages: Cell<*mut Page>,
 }
 
-struct Pool {
+pub(super) struct Pool {
     supplies: [Supply; CLASSES],
     is_owner: Cell<bool>,
 }
 
 thread_local! {
-    static POOL: Pool = const {
+    pub(super) static POOL: Pool = const {
         let supplies = [const {
             Supply {
                 ready: Cell::new(0),
@@ -153,7 +143,7 @@ static RETURNED: AtomicPtr<u8> = AtomicPtr::new(null_mut());
 
 impl Pool {
     /// Makes this thread the owner, unless there is one already.
-    fn claim(&self) {
+    pub(super) fn claim(&self) {
         static IS_CLAIMED: AtomicBool = AtomicBool::new(false);
         if !IS_CLAIMED.swap(true, Ordering::Relaxed) {
             self.is_owner.set(true);
@@ -161,7 +151,7 @@ impl Pool {
     }
 
     #[inline(always)]
-    fn take(&self, class: Class) -> *mut u8 {
+    pub(super) fn take(&self, class: Class) -> *mut u8 {
         let supply = &self.supplies[class.index()];
         let ready = supply.ready.get();
         if ready == 0 {
@@ -223,7 +213,7 @@ impl Pool {
     ///
     /// `block` must have come from `take`, on any thread, and must not be used again.
     #[inline(always)]
-    unsafe fn give(&self, block: *mut u8) {
+    pub(super) unsafe fn give(&self, block: *mut u8) {
         if !block.addr().is_multiple_of(GRANULE) || !self.is_owner.get() {
             // SAFETY: the caller keeps the same contract.
             return unsafe { give_across_threads(block) };
@@ -266,7 +256,7 @@ impl Pool {
     }
 
     /// Frees the blocks of `RETURNED`, if this thread is the owner.
-    fn take_back_returned(&self) {
+    pub(super) fn take_back_returned(&self) {
         if RETURNED.load(Ordering::Relaxed).is_null() || !self.is_owner.get() {
             return;
         }
@@ -329,99 +319,6 @@ fn prefetch(_address: *const u8) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T0>(_address.cast());
     }
-}
-
-struct Allocator;
-
-#[global_allocator]
-static ALLOCATOR: Allocator = Allocator;
-
-// SAFETY: a block's layout alone decides whether it is the pool's or mimalloc's, and the caller
-// gives the same layout to free it. Both align every block to at least a word.
-unsafe impl GlobalAlloc for Allocator {
-    #[inline]
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        if let Some(class) = Class::of(layout) {
-            POOL.with(|pool| pool.take(class))
-        } else if layout.size() <= MI_SMALL_SIZE_MAX && layout.align() <= WORD_BYTES {
-            // `MiMalloc` takes the path for unusual alignments, which is 36 instructions to this 13.
-            // SAFETY: the size has just been checked.
-            unsafe { mi_malloc_small(layout.size()).cast() }
-        } else {
-            // SAFETY: the caller keeps the same contract.
-            unsafe { MiMalloc.alloc(layout) }
-        }
-    }
-
-    #[inline]
-    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller keeps the same contract, and a new block has the layout's size.
-        unsafe {
-            if Class::of(layout).is_none() {
-                return MiMalloc.alloc_zeroed(layout);
-            }
-            let block = self.alloc(layout);
-            if !block.is_null() {
-                block.write_bytes(0, layout.size());
-            }
-            block
-        }
-    }
-
-    #[inline(never)]
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: the caller keeps the same contract.
-        unsafe {
-            match Class::of(layout) {
-                Some(_) => POOL.with(|pool| pool.give(block)),
-                None => MiMalloc.dealloc(block, layout),
-            }
-        }
-    }
-
-    #[inline(never)]
-    unsafe fn realloc(&self, block: *mut u8, old: Layout, size: usize) -> *mut u8 {
-        // SAFETY: the caller promises that `size` makes a valid layout, and that `block` has the
-        // layout `old`. Every block of a class has the whole size of that class.
-        unsafe {
-            let new = Layout::from_size_align_unchecked(size, old.align());
-            match (Class::of(old), Class::of(new)) {
-                (None, None) => MiMalloc.realloc(block, old, size),
-                (from, to) if from == to => block,
-                _ => {
-                    let moved = self.alloc(new);
-                    if !moved.is_null() {
-                        moved.copy_from_nonoverlapping(block, size.min(old.size()));
-                        self.dealloc(block, old);
-                    }
-                    moved
-                }
-            }
-        }
-    }
-}
-
-/// `mi_option_purge_delay` of `mimalloc.h`, for which the bindings have no name.
-const PURGE_DELAY: mi_option_t = 15;
-/// Over three weeks. With no delay at all set, free memory could not be given back later.
-const LONGEST_DELAY_MS: c_long = i32::MAX as c_long;
-
-/// Gives the pool to this thread, and keeps the allocator and the kernel from stalling the program.
-/// It must be called before a second thread starts.
-pub fn set_up() {
-    POOL.with(Pool::claim);
-    // SAFETY: it stores a number in a table, whose bounds it checks, and no other thread runs yet.
-    unsafe { mi_option_set(PURGE_DELAY, LONGEST_DELAY_MS) }
-    // The first touch of a huge page can stall a virtual machine for 25 ms. A kernel that refuses
-    // this call has no such pages.
-    #[cfg(target_os = "linux")]
-    nix::sys::prctl::set_thp_disable(true).ok();
-}
-
-pub fn release_free_memory() {
-    POOL.with(Pool::take_back_returned);
-    // SAFETY: it has no preconditions, and touches only memory that is free.
-    unsafe { mi_collect(true) }
 }
 
 #[cfg(test)]
