@@ -14,7 +14,7 @@ use crate::vm::Sampler;
 
 /// The most of the processor's stack that native calls may take. It also bounds the time that they
 /// take to leave.
-const MAX_STACK_BYTES: usize = 512 << 10;
+const MAX_STACK_BYTES: usize = 256 << 10;
 /// No native call takes less of that stack: its return address and its frame pointer.
 const MIN_FRAME_BYTES: usize = 2 * size_of::<usize>();
 
@@ -37,7 +37,7 @@ impl<'a> Slice<'a> {
         is_marking: bool,
     ) -> Self {
         // The rest is for the builtins that the deepest call makes.
-        let share = stacker::remaining_stack().map_or(MAX_STACK_BYTES / 16, |bytes| bytes / 4);
+        let share = stacker::remaining_stack().map_or(MAX_STACK_BYTES / 8, |bytes| bytes / 4);
         Self {
             tier,
             sampler,

@@ -1,8 +1,9 @@
 //! The stack: its growth, its limit, and moving it to and from the heap.
 //!
-//! The collector traces the stack in one step, so it is kept short. When it fills, or a continuation
-//! is captured, its frames move to the heap, and come back one at a time as calls return. No frame
-//! moves twice without having run in between, so `call/cc` costs the same at any depth.
+//! The collector traces the stack in one step, so it is kept short. When it fills, its oldest frames
+//! move to the heap, and when a continuation is captured they all do. They come back one at a time as
+//! calls return. No frame moves twice without having run in between, so `call/cc` costs the same at
+//! any depth.
 
 use gc_arena::Gc;
 
@@ -16,6 +17,8 @@ use crate::heap::{
 
 /// How many registers the waiting calls may have on the stack.
 const STACK_LIMIT: usize = 32 << 10;
+/// How many of them stay when the stack is full. Moving the others is one pause.
+const KEPT_REGISTERS: usize = STACK_LIMIT * 3 / 4;
 /// How many calls past the depth limit the handler of the limit's error may go.
 const HEADROOM: usize = 10_000;
 /// The least that the stack and its list of frames grow by.
@@ -74,17 +77,33 @@ impl<'gc> Machine<'gc> {
         self.make_room(registers);
         // The bottom frame does not count, because if it were huge, each of its calls would move it.
         if self.base > STACK_LIMIT && self.base - self.end_of_frame(0) > STACK_LIMIT {
-            let room = self.stack.len() - self.base;
-            self.save_frames(cx, registers);
-            // Calls come here only at the end of the stack. If it stayed longer each time, so
-            // would the pause in which its frames move.
-            self.stack.truncate(room.max(STACK_LIMIT + 2 * WINDOW));
+            self.save_oldest_frames(cx, registers);
         }
     }
 
-    /// Moves the waiting calls to the heap, and the `kept` registers above them to the bottom.
-    pub(super) fn save_frames(&mut self, cx: Context<'gc>, kept: usize) {
-        for index in 0..self.height {
+    /// Moves what is left, with the `registers` of the frame being opened, to the bottom of the stack.
+    #[cold]
+    fn save_oldest_frames(&mut self, cx: Context<'gc>, registers: usize) {
+        let count = self.frames[..self.height]
+            .partition_point(|frame| self.base - frame.base as usize > KEPT_REGISTERS);
+        self.save_frames(cx, count);
+        let shift = self.end_of_frame(count - 1);
+        self.stack.copy_within(shift..self.base + registers, 0);
+        self.frames.copy_within(count..self.height, 0);
+        (self.base, self.height) = (self.base - shift, self.height - count);
+        for frame in &mut self.frames[..self.height] {
+            frame.base -= shift as u32;
+        }
+        self.limit_frames();
+        // Calls come here only at the end of the stack. If it stayed longer each time, so would
+        // the pause.
+        let needed = self.base + registers.max(WINDOW);
+        self.stack.truncate(needed.max(STACK_LIMIT + 2 * WINDOW));
+    }
+
+    /// Copies the `count` oldest frames to the heap.
+    fn save_frames(&mut self, cx: Context<'gc>, count: usize) {
+        for index in 0..count {
             let (StackFrame { code, pc, base }, depth) =
                 (self.frames[index], self.saved_depth() as u32 + 1);
             let end = self.end_of_frame(index);
@@ -108,14 +127,13 @@ impl<'gc> Machine<'gc> {
             };
             self.saved = Some(SavedFrame::from_fn(cx, head, registers.len(), register));
         }
-        self.stack.copy_within(self.base..self.base + kept, 0);
-        self.replace_frames(self.saved);
     }
 
     /// Returns the continuation of the call that is being made. That call's arguments are overwritten.
     #[inline]
     pub(super) fn capture(&mut self, cx: Context<'gc>) -> Gc<'gc, Continuation<'gc>> {
-        self.save_frames(cx, 0);
+        self.save_frames(cx, self.height);
+        self.replace_frames(self.saved);
         self.captured_depth = self.saved_depth();
         cx.state.meter.continuations.update(|count| count + 1);
         cx.alloc(Continuation {
@@ -133,8 +151,13 @@ impl<'gc> Machine<'gc> {
 
     fn replace_frames(&mut self, saved: Option<SavedFrame<'gc>>) {
         (self.base, self.height, self.saved) = (0, 0, saved);
-        self.frames
-            .truncate(self.max_depth.saturating_sub(self.saved_depth()));
+        self.limit_frames();
+    }
+
+    /// A quick call checks only that the list of frames has room, so the list ends at the depth limit.
+    fn limit_frames(&mut self) {
+        let room = self.max_depth.saturating_sub(self.saved_depth());
+        self.frames.truncate(room.max(self.height));
     }
 
     pub(super) fn resume(
