@@ -150,9 +150,22 @@ impl Generator<'_> {
             }
             let starting = onsets.iter().filter(|onset| onset.0 == index);
             features = starting.fold(features, |all, onset| all | onset.1);
-            uses.push(self.top_level_form(index == later, features));
+            let defined: Vec<_> = (0..DEFINED.len())
+                .filter(|&rank| definitions[rank].is_some())
+                .collect();
+            let redefined = (features & REDEFINITION != 0 && index != later)
+                .then(|| self.choices.pick_any(&defined))
+                .flatten()
+                .filter(|_| self.choices.one_in(4));
+            let mut text = match redefined {
+                Some(rank) => self.definition(rank, features),
+                None => self.top_level_form(index == later, features),
+            };
+            // A form that has had its callees compiled runs again, to show whether they are stale.
+            let repeated = redefined.and_then(|_| self.choices.pick_any(&uses));
+            uses.push(text.clone());
+            uses.extend(repeated);
             // A global is defined only if something mentions it, and so needs it.
-            let mut text = uses[index].clone();
             text.extend(needed(grammar::PROGRAM_PREAMBLE, &text));
             for (rank, definition) in definitions.iter_mut().enumerate().rev() {
                 if definition.is_none() && mentions(&text, DEFINED[rank].0) {
@@ -192,9 +205,6 @@ impl Generator<'_> {
         );
         let rule = if defines_later {
             self.choices.pick(grammar::LATER)
-        } else if context.has(REDEFINITION) && self.choices.below(5) == 4 {
-            let rank = self.choices.below(DEFINED.len());
-            return self.definition(rank, features);
         } else {
             self.rule(Kind::TopLevel, &context)
         };

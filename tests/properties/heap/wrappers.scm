@@ -17,6 +17,26 @@
 
 (part! make-parameter (lambda (w) (w)))
 
+;; Only the parameter's converter has the node.
+(part! (lambda (x) (make-parameter #f (lambda (wanted?) (and wanted? x))))
+       (lambda (w) (parameterize ((w #t)) (w))))
+
+;; The continuation keeps a handler, and only the handler has the node.
+(part! (lambda (x)
+         (call/cc (lambda (leave)
+                    (with-exception-handler (lambda (k) (k x)) (lambda () (raise (call/cc leave)))))))
+       (lambda (w) (call/cc w)))
+
+;; The continuation keeps the thunk that runs on the way back in, and only that has the node.
+(part! (lambda (x)
+         (let* ((answer (list #f))
+                (enter (lambda () (when (car answer) (let ((k (car answer))) (set-car! answer #f) (k x))))))
+           (cons answer (call/cc (lambda (leave) (dynamic-wind enter (lambda () (call/cc leave)) list))))))
+       (lambda (w) (call/cc (lambda (k) (set-car! (car w) k) ((cdr w) #f)))))
+
+;; The node is a constant of compiled code.
+(part! (lambda (x) (eval (list lambda '() (list (lambda () x))) (environment))) (lambda (w) (w)))
+
 (part! (lambda (x) (call/cc (lambda (k) (with-exception-handler k (lambda () (error "held" x))))))
        (lambda (w) (car (error-object-irritants w))))
 

@@ -123,6 +123,8 @@ pub const INT: Rules = &[
     ("handler", "(with-exception-handler (lambda ($e) (if (number? $e) (- $e {int}) (and (report $e) 0))) (lambda () (+ {int} (raise-continuable {int}))))"),
     ("wrong-type", "(guard ($e ((report $e) {int})) {do} ({car|cdr|point-x|vector-length|-|zero?|abs} {'a|#t|'()}) {int})"),
     ("wrong-operand", "(guard ($e ((report $e) {int})) ({+|-|*|<|=} {int} (if {test} 'a {int}) {int}) {int})"),
+    ("edge-index", "(guard ($e ((report $e) {int})) (vector-ref {vector} {-1|2|3}))"),
+    ("edge-store", "(guard ($e ((report $e) {int})) (vector-set! {vector} {-1|2|3} {int}) {int})"),
     ("wrong-index", "(guard ($e ((report $e) {int})) (vector-ref {vector} {int}))"),
     ("wrong-count", "(guard ($e ((report $e) {int})) (if {test} ((lambda ($a) $a) {int} {int}) ((lambda ($a $b) $a) {int})))"),
     ("wrong-name", "(guard ($e ((report $e) {int})) (if {test} unbound ({g0|unbound} 1)) {int})"),
