@@ -41,7 +41,7 @@ builtins! {
     "symbol->string"(cx, symbol: Symbol) { cx.decode(symbol.name().as_bytes())? }
 
     /// Returns the symbol whose name is `string`.
-    "string->symbol"(cx, string: Gc<Text>) { cx.intern(&encode_name(cx, &string)?) }
+    "string->symbol"(cx, string: Gc<Text>) { cx.intern_taking(encode_name(cx, &string)?) }
 
     /// Returns a symbol that is different from every other, with a name that starts with `prefix`.
     "gensym"(cx, prefix: Option<GcValue>) { generate(cx, prefix)? }

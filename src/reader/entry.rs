@@ -1,6 +1,6 @@
 //! Gathering the lines of one entry of a REPL.
 
-use super::is_unfinished;
+use super::is_unfinished_from;
 use super::parser::{Parser, Step};
 use crate::port::Lookahead;
 
@@ -34,7 +34,7 @@ pub(crate) fn read_entry(mut next_line: impl FnMut() -> Option<String>) -> Optio
         has_ended: false,
     };
     let mut offset = 0;
-    while !lines.has_ended && lines.text.get(offset..).is_some_and(is_unfinished) {
+    while !lines.has_ended && is_unfinished_from(&lines.text, offset) {
         let line_end = lines.text.len();
         let mut parser = Parser::new(&mut lines, offset, false);
         loop {
@@ -48,4 +48,15 @@ pub(crate) fn read_entry(mut next_line: impl FnMut() -> Option<String>) -> Optio
         offset = parser.lexer.offset();
     }
     Some(lines.text)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::read_entry;
+
+    #[test]
+    fn what_follows_a_mistake_is_not_the_start_of_a_text() {
+        let mut lines = [")#! (a\n", "b)\n", "c\n"].map(String::from).into_iter();
+        assert_eq!(read_entry(|| lines.next()).unwrap(), ")#! (a\nb)\n");
+    }
 }

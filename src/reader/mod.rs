@@ -95,7 +95,12 @@ pub(crate) fn read_ahead(cx: Context<'_>, input: impl Lookahead, fold_case: bool
 
 /// Whether `text` ends inside a datum or a comment. A faulty datum lasts until its brackets close.
 pub(crate) fn is_unfinished(text: &str) -> bool {
-    let mut parser = Parser::new(text, 0, false);
+    is_unfinished_from(text, 0)
+}
+
+/// A slice of `text` would not do, as `#! ` begins a comment only at the start of a text.
+fn is_unfinished_from(text: &str, offset: usize) -> bool {
+    let mut parser = Parser::new(text, offset, false);
     loop {
         match parser.step() {
             Ok(Step::End) => return false,

@@ -89,19 +89,19 @@ impl<'gc, T: Member<'gc>> WeakSet<'gc, T> {
 
     /// Returns the live member that has `key`, as `has_key` tells, or else adds what `make` gives.
     #[inline]
-    pub fn intern(
+    pub fn intern<K: Hash>(
         &self,
         cx: Context<'gc>,
-        key: impl Hash,
-        has_key: impl Fn(Gc<'gc, T>) -> bool,
-        make: impl FnOnce() -> Gc<'gc, T>,
+        key: K,
+        has_key: impl Fn(Gc<'gc, T>, &K) -> bool,
+        make: impl FnOnce(K) -> Gc<'gc, T>,
     ) -> Gc<'gc, T> {
-        let hash = self.hasher.hash_one(key).into();
+        let hash = self.hasher.hash_one(&key).into();
         let known = self.entries.find_map(hash, |_, entry| {
-            entry.upgrade(cx).filter(|&member| has_key(member))
+            entry.upgrade(cx).filter(|&member| has_key(member, &key))
         });
         known.unwrap_or_else(|| {
-            let new = make();
+            let new = make(key);
             let member = Some(Gc::downgrade(new));
             self.entries.push(cx, Entry { member, hash });
             new

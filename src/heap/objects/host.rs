@@ -78,8 +78,8 @@ impl<'gc> HostObject<'gc> {
         name: impl FnOnce() -> String,
     ) -> Gc<'gc, Self> {
         let address = Rc::as_ptr(&payload).addr();
-        let has_payload = |object: Gc<Self>| Rc::as_ptr(&object.payload).addr() == address;
-        let make = || cx.alloc(Self::new(name(), payload));
+        let has_payload = |object: Gc<Self>, _: &_| Rc::as_ptr(&object.payload).addr() == address;
+        let make = |_| cx.alloc(Self::new(name(), payload));
         cx.state
             .shared_objects
             .intern(cx, address, has_payload, make)

@@ -143,8 +143,14 @@ pub(crate) type SymbolTable<'gc> = WeakSet<'gc, SymbolData<'gc>>;
 
 impl<'gc> Context<'gc> {
     pub fn intern(self, name: &str) -> Symbol<'gc> {
-        let has_name = |data| Symbol(data).name() == name;
-        let make = || Symbol::uninterned(self, name).0;
+        self.intern_taking(name)
+    }
+
+    /// A new symbol takes over a `name` that is a `String`, as copying a huge one cannot be interrupted.
+    #[inline]
+    pub fn intern_taking<N: AsRef<str> + Into<Box<str>> + Hash>(self, name: N) -> Symbol<'gc> {
+        let has_name = |data, name: &N| Symbol(data).name() == name.as_ref();
+        let make = |name: N| Symbol::new(self, SymbolKind::Named(name.into())).0;
         Symbol(self.state.symbols.intern(self, name, has_name, make))
     }
 

@@ -32,7 +32,9 @@
 
 (define (broken? id kind slot guard) ((method guard 2) ((method kind 1) (node id) slot)))
 
-(define (alive? id) (and (node id) #t))
+;; It is called whenever a cycle ends. If it called `node`, it would take the steps for compiling that
+;; from a store, whose steps are compared.
+(define (alive? id) (and (weak-box-value (vector-ref boxes id)) #t))
 
 ;; The collector takes a step after each allocation, in proportion to its size.
 (define (churn count bytes) (or (= count 0) (and (make-bytevector bytes) (churn (- count 1) bytes))))
