@@ -171,7 +171,9 @@ impl<'p, 'gc, L: Lookahead> Builder<'p, 'gc, L> {
             Atom::Boolean(truth) => truth.into(),
             Atom::Character(character) => character.into(),
             Atom::Number(number) => cx.number(number),
-            Atom::LargeNumber => large_number(cx, &text)?,
+            Atom::LargeNumber => large_number(cx, &text)?.ok_or_else(|| {
+                self.fault(Flaw::UnknownSyntax(self.parser.excerpt(token)).at(token.start))
+            })?,
             Atom::String(text) => cx.string(&text),
             Atom::Symbol(name) => cx.symbol(&name),
         })
@@ -302,16 +304,14 @@ impl<'gc> Labels<'gc> {
 }
 
 /// Parses a large number, doubling the reserved memory until the number fits. So the limits are
-/// checked before it is built.
-fn large_number<'gc>(cx: Context<'gc>, text: &str) -> Outcome<'gc> {
+/// checked before it is built. Gives `None` if `text` then proves to be no number.
+fn large_number<'gc>(cx: Context<'gc>, text: &str) -> Outcome<'gc, Option<GcValue<'gc>>> {
     let mut allowance = MODEST_NUMBER_BYTES;
     while let Some(doubled) = allowance.checked_mul(2) {
         allowance = doubled;
         reserve_product(cx, allowance)?;
-        match Number::parse(text, 10, allowance) {
-            Ok(Some(number)) => return Ok(cx.number(number)),
-            Ok(None) => return Err(NumberError::Undefined.into()),
-            Err(_) => {}
+        if let Ok(number) = Number::parse(text, 10, allowance) {
+            return Ok(number.map(|number| cx.number(number)));
         }
     }
     Err(NumberError::TooLarge.into())

@@ -11,6 +11,10 @@ const MAX_FORMS: usize = 60;
 /// With these in the high six bits of the modes, the text goes to the tools of a REPL.
 const INSPECTING: u8 = 56;
 const DEBUGGING: u8 = 57;
+const PROFILING: u8 = 58;
+/// With this there, the expander has steps enough to give up on a macro that has no end.
+const PATIENT: u8 = 59;
+const PATIENT_STEPS: u64 = 400_000;
 
 /// Parts of the names whose results depend on time, chance, addresses or the collector.
 const UNREPEATABLE: &[&str] = &[
@@ -44,7 +48,11 @@ pub fn check(data: &[u8]) {
         return;
     };
     let builder = || {
-        sandbox::builder()
+        let builder = match modes >> 2 {
+            PATIENT => sandbox::builder().max_steps(PATIENT_STEPS),
+            _ => sandbox::builder(),
+        };
+        builder
             .dialect(if modes & 1 == 0 {
                 Dialect::Eva
             } else {
@@ -57,6 +65,7 @@ pub fn check(data: &[u8]) {
     match modes >> 2 {
         INSPECTING => return tools::inspect(builder(), text),
         DEBUGGING => return tools::debug(builder(), text),
+        PROFILING => return tools::profile(builder(), text),
         _ => {}
     }
     let plain = transcript(builder(), text);

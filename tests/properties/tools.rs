@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use eva::tooling::{self, Resume};
+use eva::tooling::{self, Profiler, Resume};
 use eva::{Builder, Error, Runtime};
 
 use crate::sandbox::{check_error, check_still_works, is_limit};
@@ -60,5 +60,24 @@ pub fn debug(builder: Builder, text: &[u8]) {
     let script = eva.open_bytes("text", [b"(breakpoint) ", text].concat());
     _ = (script.and_then(|mut script| finish(&mut eva, &mut script))).inspect_err(check_error);
     tooling::end_stepping(&mut eva);
+    check_still_works(&mut eva, text);
+}
+
+/// Runs the text under the profiler, and lays out both of its reports.
+pub fn profile(builder: Builder, text: &[u8]) {
+    let mut eva = builder.build();
+    let profiler = Profiler::start(&mut eva).unwrap();
+    let script = eva.open_bytes("text", text.to_vec());
+    _ = (script.and_then(|mut script| eva.finish(&mut script))).inspect_err(check_error);
+    let profile = profiler.finish(&mut eva);
+    let is_raw = |character: char| character.is_control() && character != '\n';
+    assert!(!profile.to_string().contains(is_raw), "{profile:?}");
+    for line in profile.folded().lines() {
+        let (stack, count) = line.split_once(' ').expect("a stack has a count");
+        assert!(
+            !stack.contains(is_raw) && count.parse::<u64>().is_ok(),
+            "{line:?}"
+        );
+    }
     check_still_works(&mut eva, text);
 }

@@ -27,5 +27,6 @@
 (parse "#\\spice") ; error: unknown character name
 (parse "#u8(256)") ; error: 0 to 255
 (parse "#<void>") ; error: unknown syntax
+(parse "#e1.5@3e3333") ; error: unknown syntax #e1.5@3e3333
 (parse "“a”") ; error: curly quote
 (guard (e (#t (read-error? e))) (parse "(a")) ; => #t
