@@ -26,11 +26,14 @@ const BASE_HEAT: u32 = 1024;
 const HEAT_PER_INSTRUCTION: u32 = 48;
 
 const MAX_CREDIT: i32 = 1 << 16;
+/// Leaving a full stack costs about this much. If less were remembered, it would be tried too often.
+const MAX_DEBT: i32 = 1 << 20;
 const STEP_GAIN: i32 = 40;
 const ENTRY_COST: i32 = 70;
 const LEFT_FRAME_COST: i32 = 120;
-/// Each sample gives code without credit this much for another try, as the program may have changed.
-const SAMPLE_CREDIT: i32 = 512;
+/// Each sample pays off this much debt, as the program may have changed. It is about a hundredth of
+/// the time between samples.
+const SAMPLE_CREDIT: i32 = 1024;
 
 /// Cranelift needs far less than this of the processor's stack.
 const TRANSLATION_STACK_BYTES: usize = 1 << 20;
@@ -66,7 +69,7 @@ impl Tier {
     pub fn credit_floor(&self) -> i32 {
         match self.eagerness {
             Eagerness::WhenHot => 0,
-            Eagerness::AtOnce => -1,
+            Eagerness::AtOnce => i32::MIN,
         }
     }
 
@@ -78,14 +81,14 @@ impl Tier {
         let cost = bounded(entries.max(1) as u64) * ENTRY_COST;
         let balance = gain - cost - bounded(left as u64) * LEFT_FRAME_COST;
         let credit = &code.tiering.credit;
-        credit.set((credit.get() + balance).clamp(0, MAX_CREDIT));
+        credit.set((credit.get() + balance).clamp(-MAX_DEBT, MAX_CREDIT));
     }
 
     /// Notes that a slice has ended in `code`, or in a procedure that it called.
     pub fn note_sample<'gc>(&self, cx: Context<'gc>, code: Gc<'gc, Code<'gc>>, is_sampled: bool) {
         self.warm(cx, code, SAMPLE_HEAT, is_sampled);
-        if code.tiering.entry() != 0 {
-            (code.tiering.credit).update(|credit| credit.max(SAMPLE_CREDIT));
+        if code.tiering.entry() != 0 && code.tiering.credit.get() <= 0 {
+            (code.tiering.credit).update(|credit| credit + SAMPLE_CREDIT);
         }
     }
 
