@@ -140,6 +140,7 @@ impl<'gc> Machine<'gc> {
             frames: self.saved,
             dynamic: cx.state.dynamic.get(),
             barrier: self.barrier,
+            has_overflowed: self.has_overflowed,
         })
     }
 
@@ -168,7 +169,7 @@ impl<'gc> Machine<'gc> {
     ) {
         self.replace_frames(continuation.frames);
         self.captured_depth = self.saved_depth();
-        self.has_overflowed = self.captured_depth >= self.max_depth;
+        self.has_overflowed = continuation.has_overflowed;
         cx.set_dynamic(continuation.dynamic);
         self.answer(value);
     }

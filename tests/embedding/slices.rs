@@ -247,3 +247,21 @@ fn the_heap_limit_is_reached_in_slices_of_any_size() {
         assert_eq!(error.kind(), ErrorKind::HeapLimit, "in slices of {slice}");
     }
 }
+
+#[test]
+fn the_depth_limit_can_be_caught_wherever_a_slice_ends() {
+    const PROGRAM: &str = "
+        (define (dive) (+ 1 (dive)))
+        (define (hop) (+ 1 (call/cc (lambda (k) (k 0))) (hop)))
+        (list (guard (e (#t 1)) (dive)) (guard (e (#t 2)) (hop)))";
+    for steps in 16..150 {
+        let mut eva = Runtime::builder().max_depth(100).build();
+        let mut script = eva.open_text("deep", PROGRAM).unwrap();
+        let value = loop {
+            if let Progress::Finished(value) = eva.run_for(&mut script, steps).unwrap() {
+                break value;
+            }
+        };
+        assert_eq!(eva.convert::<Vec<u8>>(&value).unwrap(), [1, 2]);
+    }
+}

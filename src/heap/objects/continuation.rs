@@ -36,6 +36,9 @@ pub(crate) struct Continuation<'gc> {
     pub frames: Option<SavedFrame<'gc>>,
     pub dynamic: DynamicState<'gc>,
     pub barrier: Barrier,
+    /// Whether it is inside a handler of the depth limit's error. Its depth does not tell, as other
+    /// continuations reach that limit too.
+    pub has_overflowed: bool,
 }
 
 /// Identifies one call from a host function into Scheme, which continuations cannot cross.

@@ -102,6 +102,7 @@ fn every_type_of_object_unpacks_as_itself_and_as_no_other() {
                 frames: None,
                 dynamic: DynamicState::EMPTY,
                 barrier: Barrier(0),
+                has_overflowed: false,
             })),
             sample(cx.alloc(Promise {
                 state: Lock::new(PromiseState::Done(void)),
