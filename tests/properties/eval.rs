@@ -41,6 +41,7 @@ struct Entry {
     /// Its value or its error.
     text: String,
     footprint: String,
+    is_limit: bool,
 }
 
 pub fn check(data: &[u8]) {
@@ -75,7 +76,10 @@ pub fn check(data: &[u8]) {
     };
     if modes & 2 != 0 && modes >> 5 < 4 {
         let stressed = transcript(builder().gc_stress_steps(1 << (modes >> 5)), text);
-        for (plain, stressed) in plain.iter().zip(&stressed).filter(|_| is_repeatable()) {
+        // The expander budgets by bytes, so the collector can move the place where steps run out.
+        let pairs = plain.iter().zip(&stressed);
+        let pairs = pairs.filter(|(plain, stressed)| !(plain.is_limit && stressed.is_limit));
+        for (plain, stressed) in pairs.filter(|_| is_repeatable()) {
             assert_eq!(plain.text, stressed.text, "the collector changes a result");
         }
     }
@@ -102,11 +106,15 @@ fn transcript(builder: Builder, text: &[u8]) -> Vec<Entry> {
                 if error.is_some_and(|error| error.kind() == ErrorKind::HeapLimit) {
                     break;
                 }
-                let (footprint, is_last) =
+                let (footprint, is_limit) =
                     (tiers::footprint(&eva, error), error.is_some_and(is_limit));
                 let text = result.unwrap_or_else(|error| error.to_string());
-                entries.push(Entry { text, footprint });
-                if is_last {
+                entries.push(Entry {
+                    text,
+                    footprint,
+                    is_limit,
+                });
+                if is_limit {
                     break;
                 }
             }

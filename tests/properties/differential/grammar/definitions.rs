@@ -49,7 +49,8 @@ pub const LOCAL_DEFMACROS: Rules = &[
     ("local-defmacro-constant", "(let (($i {int ^})) (defmacro ($P a b) `(- ,a ,$i $u ,b)) ($P {int iP} {int iP}))"),
     ("local-defmacro-variable", "(let (($a {int ^})) (defmacro ($r e) `(- ,e ,$a)) (let (($b ($r {int a}))) {do ab} (- $b ($r 1))))"),
     ("local-defmacro-global", "(let () (defmacro ($r e) `(- ,e ,{g0|g1|u0})) (let (($b ($r {int}))) {do b} (- $b ($r 1))))"),
-    ("local-defmacro-computing", "(let () (defmacro ($r e) (list '- e {int})) ($r {int}))"),
+    // A transformer may run more than once, so this one has no effects.
+    ("local-defmacro-computing", "(let () (defmacro ($r e) (list '- e (- {=int} {=int}))) ($r {int}))"),
     ("local-defmacro-once", "(let (($a {int ^})) (defmacro ($r) $a) (do (($i 0 (+ $i 1)) ($b 0 (- ($r) $b))) ((>= $i 3) $b) (set! $a {int ia})))"),
     ("local-defmacro-unreached", "(let () (defmacro ($r) (raise 1)) (guard ($e ((report $e) {int})) (if {test} ($r) {int})))"),
     ("local-defmacro-assigned", "(let () (defmacro ($r a b) `(- ,b ,a)) (let (($a ($r 1 {int}))) (set! $r {op}) ($r $a {int a})))"),
