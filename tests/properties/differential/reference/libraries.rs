@@ -54,7 +54,7 @@ impl<'t> Reference<'t> {
                     Ok(&[Symbol("rename"), inner, outer]) => (inner, outer),
                     _ => (export, export),
                 };
-                let place = this.store.binding(env, inner).ok_or(Fault::Error)?;
+                let place = this.store.find(env, inner).ok_or(Fault::Error)?;
                 Ok((this.store.written(outer)?, place))
             };
             let library = Library {

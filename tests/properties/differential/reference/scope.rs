@@ -195,7 +195,9 @@ impl<'t> Store<'t> {
         &mut variables[index]
     }
 
-    pub fn import(&mut self, importer: Env, name: Value<'t>, origin: Place) {
+    pub fn import(&mut self, importer: Env, name: Value<'t>, exported: Place) {
+        // A library that has assigned a name that it imported exports its own variable from then on.
+        let origin = self.variable(exported).origin.unwrap_or(exported);
         self.define(importer, Audience::All, name, Void).origin = Some(origin);
     }
 
