@@ -14,7 +14,9 @@ mod operand;
 
 use liveness::Liveness;
 
-pub(crate) use call::{Callee, NearCall};
+pub(crate) use call::Callee;
+#[cfg(feature = "jit")]
+pub(crate) use call::NearCall;
 pub(crate) use inline::{Arithmetic, Inline, Predicate, Primitive, Shortcut};
 pub(crate) use instruction::Instruction;
 pub(crate) use liveness::LiveRegisters;

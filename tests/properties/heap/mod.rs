@@ -150,11 +150,11 @@ impl Graph {
         // Filling empty slots first lets the graph grow.
         let is_taken = self.nodes[id].edges[slot].is_some_and(|edge| edge.target.is_some());
         let slot = if is_taken { 1 - slot } else { slot };
-        let wrapper = self.part(*choices.choose(&self.wrappers)?);
+        let wrapper = self.part(choices.choose(&self.wrappers).copied()?);
         let (target, new_kind) = self.target(live, choices)?;
         let guard = match choices.int_in_range(0..=2)? {
             2 => Some(Guard {
-                kind: self.part(*choices.choose(&self.guards)?),
+                kind: self.part(choices.choose(&self.guards).copied()?),
                 key: *choices.choose(live)?,
             }),
             _ => None,
@@ -195,7 +195,7 @@ impl Graph {
         choices: &mut Unstructured,
     ) -> Result<(Option<Id>, Option<Part>)> {
         if live.is_empty() || choices.ratio(5, 8)? {
-            let (kind, edges) = (self.part(*choices.choose(&self.kinds)?), [None; 2]);
+            let (kind, edges) = (self.part(choices.choose(&self.kinds).copied()?), [None; 2]);
             self.nodes.push(Node { kind, edges });
             return Ok((Some(self.nodes.len() - 1), Some(kind)));
         }
