@@ -3,6 +3,8 @@
 //! `EVA_PROPERTY_CASES` sets how many, and `EVA_FIRST_SEED` where they start. If `EVA_RELEASED`
 //! names the binary of an earlier release, Eva may not refuse by default what that gets right.
 
+#[path = "properties/choices.rs"]
+mod choices;
 #[path = "properties/differential/mod.rs"]
 mod differential;
 #[path = "properties/differential/released.rs"]
@@ -26,6 +28,8 @@ use eva::KeepScopes;
 
 const DEFAULT_CASES: u64 = 300;
 const PROGRAM_BYTES: usize = 2048;
+/// One program in this many has a whole cycle of the collector at each safe point.
+const WHOLE_CYCLES_PERIOD: u64 = 64;
 
 fn seeded_bytes(seed: u64) -> Vec<u8> {
     let mut random = fastrand::Rng::with_seed(seed);
@@ -104,7 +108,10 @@ fn generated_programs_do_the_same_in_machine_code() {
 fn compare_in_every_mode(subject: Subject) {
     let mut counts = BTreeMap::<String, u64>::new();
     for seed in seeds() {
-        let program = Program::new(subject, &seeded_bytes(seed));
+        let mut program = Program::new(subject, &seeded_bytes(seed));
+        if seed % WHOLE_CYCLES_PERIOD == 0 {
+            program.gc_stress_steps = Some(u16::MAX);
+        }
         let meaning = program.meaning();
         for mode in Mode::all() {
             let mut count = |who: &str, verdict| {

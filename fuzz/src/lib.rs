@@ -6,14 +6,20 @@ pub mod api;
 pub mod builtins;
 #[path = "../../tests/common/calls.rs"]
 mod calls;
+#[path = "../../tests/properties/choices.rs"]
+mod choices;
 #[path = "../../tests/properties/differential/mod.rs"]
 pub mod differential;
+#[path = "../../tests/properties/entry.rs"]
+mod entry;
 #[path = "../../tests/properties/eval.rs"]
 pub mod eval;
 #[path = "../../tests/properties/forms.rs"]
 pub mod forms;
 #[path = "../../tests/properties/heap/mod.rs"]
 pub mod heap;
+#[path = "../../tests/properties/native/mod.rs"]
+pub mod native;
 #[path = "../../tests/properties/read.rs"]
 pub mod read;
 #[path = "../../tests/properties/sandbox.rs"]

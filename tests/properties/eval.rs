@@ -1,9 +1,10 @@
 //! Any text gives values or errors, the same ones whenever the collector runs and on either tier, and
 //! the runtime works afterwards. The first byte chooses the modes, and the rest is the text.
 
-use eva::{Builder, Dialect, ErrorKind};
+use eva::{Builder, Dialect};
 
-use crate::sandbox::{self, check_error, check_still_works, is_limit};
+use crate::entry::Entry;
+use crate::sandbox::{self, check_error, check_still_works};
 use crate::tiers::{self, Tier};
 use crate::tools;
 
@@ -34,15 +35,6 @@ const UNREPEATABLE: &[&str] = &[
     "ephemeron",
     "collect-garbage",
 ];
-
-/// What one form did.
-#[derive(Debug, PartialEq)]
-struct Entry {
-    /// Its value or its error.
-    text: String,
-    footprint: String,
-    is_limit: bool,
-}
 
 pub fn check(data: &[u8]) {
     let Some((&modes, text)) = data.split_first() else {
@@ -91,8 +83,7 @@ pub fn check(data: &[u8]) {
     }
 }
 
-/// The entries of the forms, up to the first that reaches a limit. The limit of the heap has no entry,
-/// as machine code and the timing of the collector both move it.
+/// The entries of the forms, up to the first that reaches a limit.
 fn transcript(builder: Builder, text: &[u8]) -> Vec<Entry> {
     let mut eva = builder.build();
     let mut entries = Vec::new();
@@ -100,20 +91,10 @@ fn transcript(builder: Builder, text: &[u8]) -> Vec<Entry> {
         Ok(mut script) => {
             while entries.len() < MAX_FORMS
                 && let Some(outcome) = eva.run_next(&mut script)
+                && let Some(entry) = Entry::of(&mut eva, outcome)
             {
-                let result = outcome.and_then(|value| eva.write(&value));
-                let error = result.as_ref().err().inspect(|error| check_error(error));
-                if error.is_some_and(|error| error.kind() == ErrorKind::HeapLimit) {
-                    break;
-                }
-                let (footprint, is_limit) =
-                    (tiers::footprint(&eva, error), error.is_some_and(is_limit));
-                let text = result.unwrap_or_else(|error| error.to_string());
-                entries.push(Entry {
-                    text,
-                    footprint,
-                    is_limit,
-                });
+                let is_limit = entry.is_limit;
+                entries.push(entry);
                 if is_limit {
                     break;
                 }

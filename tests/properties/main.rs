@@ -6,10 +6,13 @@ mod api;
 mod builtins;
 #[path = "../common/calls.rs"]
 mod calls;
+mod choices;
+mod entry;
 mod eval;
 mod forms;
 mod generate;
 mod heap;
+mod native;
 mod numbers;
 mod read;
 mod sandbox;
@@ -81,4 +84,9 @@ fn the_heap_agrees_with_its_model() {
 #[test]
 fn a_hosts_actions_agree_with_their_model() {
     search("api", api::check, 300, |rng, _| bytes(rng, 400));
+}
+
+#[test]
+fn machine_code_agrees_with_the_interpreter() {
+    search("native", native::check, 500, |rng, _| bytes(rng, 200));
 }

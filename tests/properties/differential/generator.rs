@@ -3,11 +3,11 @@
 use std::fmt::Write;
 use std::mem::take;
 
-use super::choices::Choices;
 use super::grammar::{
     self, DATA, DEFINED, EVAL, Features, HYGIENIC, Kind, LIBRARY, LOCAL_DEFMACRO, PROCEDURAL,
     Preamble, REDEFINITION, RESUMPTION, Rule, UNRENAMED,
 };
+use crate::choices::Choices;
 
 /// The most top-level forms that follow the definitions.
 const MAX_FORMS: usize = 16;

@@ -1,6 +1,5 @@
 //! Generated programs do the same on Eva as on a naive evaluator, however they are run.
 
-mod choices;
 mod generator;
 pub mod grammar;
 mod macros;
@@ -10,19 +9,21 @@ use std::collections::BTreeSet;
 
 use eva::{Dialect, Error, ErrorKind, KeepScopes, Runtime};
 
-use choices::Choices;
 use grammar::CAUGHT;
 pub use reference::Expected;
 use reference::Reference;
 
+use crate::choices::Choices;
 use crate::showing::show;
 use crate::tiers::{self, Tier};
 
 const MAX_HEAP: usize = 64 << 20;
 /// Far more than a program can need if the reference finishes it.
 const MAX_STEPS: u64 = 50 * reference::FUEL;
-/// One program in this many collects at every safe point.
-const STRESS_PERIOD: usize = 64;
+/// How many objects the collector visits at each safe point. Each pace is one of `PACE_CHOICES`, and the
+/// other choices put it under no stress.
+const PACES: [u16; 4] = [2, 8, 32, 128];
+const PACE_CHOICES: usize = 64;
 /// The message of a refusal has these words.
 const REFUSAL: &str = "macro as a value";
 
@@ -38,7 +39,7 @@ pub enum Subject {
 #[derive(Clone)]
 pub struct Program {
     pub forms: Vec<String>,
-    gc_stress: bool,
+    pub gc_stress_steps: Option<u16>,
     /// The way in which `check` runs it.
     mode: Mode,
 }
@@ -88,7 +89,13 @@ pub struct Meaning<'p> {
 /// Panics if Eva and the reference disagree on the program that `data` stands for.
 pub fn check(subject: Subject, data: &[u8]) {
     let program = Program::new(subject, data);
-    show(|| format!("{}\n; {:?}", program.forms.join("\n"), program.mode));
+    show(|| program.forms.join("\n"));
+    show(|| {
+        format!(
+            "; {:?}, gc_stress_steps: {:?}",
+            program.mode, program.gc_stress_steps
+        )
+    });
     let meaning = program.meaning();
     let outcomes = program.run(meaning.forms.len(), program.mode);
     if let Verdict::Differs(index) = meaning.verdict(&outcomes, program.mode) {
@@ -114,8 +121,9 @@ impl Mode {
 impl Program {
     pub fn new(subject: Subject, data: &[u8]) -> Self {
         let mut choices = Choices::new(data);
+        let pace = PACE_CHOICES - 1 - choices.below(PACE_CHOICES);
         Self {
-            gc_stress: choices.one_in(STRESS_PERIOD),
+            gc_stress_steps: PACES.get(pace).copied(),
             mode: choices.pick(&Mode::all().collect::<Vec<_>>()),
             forms: match subject {
                 Subject::Language => generator::program(choices),
@@ -147,14 +155,16 @@ impl Program {
     }
 
     fn run_on(&self, tier: Tier, count: usize, mode: Mode) -> Vec<Outcome> {
-        let mut eva = (tier.select(Runtime::builder()))
+        let builder = (tier.select(Runtime::builder()))
             .dialect(Dialect::Scheme)
             .capture_output()
             .max_heap(MAX_HEAP)
             .max_steps(MAX_STEPS)
-            .gc_stress(self.gc_stress)
-            .keep_scopes(mode.keep_scopes)
-            .build();
+            .keep_scopes(mode.keep_scopes);
+        let mut eva = match self.gc_stress_steps {
+            Some(objects) => builder.gc_stress_steps(objects).build(),
+            None => builder.build(),
+        };
         let mut script = (mode.delivery == Delivery::Whole).then(|| {
             let text = self.forms.join("\n").into_bytes();
             let script = eva.open_bytes("program", text).expect("it is text");
@@ -183,8 +193,8 @@ impl Program {
     /// Says what the form at `index` should do and does.
     pub fn describe(&self, index: usize, mode: Mode) -> String {
         format!(
-            "{mode:?}, gc_stress: {}\n     form: {}\nreference: {:?}\n      Eva: {:?}",
-            self.gc_stress,
+            "{mode:?}, gc_stress_steps: {:?}\n     form: {}\nreference: {:?}\n      Eva: {:?}",
+            self.gc_stress_steps,
             self.forms[index],
             self.meaning().forms[index],
             self.run(index + 1, mode)[index],

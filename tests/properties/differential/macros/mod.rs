@@ -11,7 +11,7 @@ mod libraries;
 mod rules;
 mod shapes;
 
-use super::choices::Choices;
+use crate::choices::Choices;
 use code::Context;
 use rules::Kind;
 

@@ -1,6 +1,6 @@
 //! Macros with patterns and quoted templates of any shape, and uses that fit or nearly fit them.
 
-use crate::differential::choices::Choices;
+use crate::choices::Choices;
 
 const MAX_RULES: usize = 3;
 const MAX_USES: usize = 4;
