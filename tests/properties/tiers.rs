@@ -8,9 +8,6 @@ use eva::{Builder, Error, Runtime};
 
 use crate::showing::show;
 
-/// Translating takes many times as long as the rest of a check.
-const NATIVE_ONE_IN: u64 = 128;
-
 #[derive(Clone, Copy)]
 pub enum Tier {
     Interpreter,
@@ -30,14 +27,14 @@ impl Tier {
 }
 
 /// Whether `input` is to run on both tiers. `EVA_JIT` decides for every input, if it is set. Otherwise a
-/// hash does: if a byte did, the fuzzer would fill its corpus with these slow inputs.
-pub fn wants_both(input: &[u8]) -> bool {
+/// hash picks one in `period`: if a byte did, the fuzzer would fill its corpus with these slow inputs.
+pub fn wants_both(input: &[u8], period: u64) -> bool {
     static FORCED: LazyLock<Option<bool>> =
         LazyLock::new(|| env::var_os("EVA_JIT").map(|value| value == "at-once"));
     FORCED.unwrap_or_else(|| {
         let mut hasher = DefaultHasher::new();
         hasher.write(input);
-        hasher.finish().is_multiple_of(NATIVE_ONE_IN)
+        hasher.finish().is_multiple_of(period)
     })
 }
 

@@ -12,6 +12,9 @@ use super::expression::{Answer, Effects, Expression, Failure, Outcome};
 use super::host::{Deliberate, Host, MAX_STEPS, Question};
 use crate::sandbox;
 
+/// `finish_async` promises to yield after this many steps.
+const STEPS_PER_YIELD: u64 = 10_000;
+
 /// A way to evaluate an expression from start to end.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Manner {
@@ -129,6 +132,7 @@ impl Host {
             (_, Some(thunk)) => eva.call(&thunk, ()),
             (Manner::Future, _) => {
                 let (mut future, bell) = (pin!(eva.eval_async(&text)), Arc::<Bell>::default());
+                let mut steps_used = 0;
                 loop {
                     if let Poll::Ready(outcome) = future
                         .as_mut()
@@ -136,7 +140,10 @@ impl Host {
                     {
                         break outcome;
                     }
-                    questions.take().into_iter().for_each(Question::answer);
+                    let asked = questions.take();
+                    steps_used += if asked.is_empty() { STEPS_PER_YIELD } else { 0 };
+                    assert!(steps_used <= MAX_STEPS, "the step limit does not hold");
+                    asked.into_iter().for_each(Question::answer);
                     assert!(bell.has_rung(), "the future would never be polled again");
                 }
             }

@@ -13,15 +13,16 @@ use crate::choices::Choices;
 const MAX_FORMS: usize = 16;
 const MAX_DEPTH: usize = 4;
 /// Locals have few names, so that they often shadow one another.
-const LOCAL_NAMES: usize = 10;
+const LOCAL_NAMES: [&str; 10] = ["v0", "v1", "v2", "v3", "v4", "v5", "v6", "v7", "v8", "v9"];
+const HIDDEN_NAMES: [&str; 2] = ["u0", "u1"];
 /// More variables than an instruction can name.
 const WIDE: usize = 270;
 /// A library has at least the globals up to `higher0`.
 const LEAST_EXPORTS: usize = 4;
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 struct Variable {
-    name: String,
+    name: &'static str,
     kind: Kind,
 }
 
@@ -36,10 +37,7 @@ struct Context {
 impl Context {
     /// A context in which the first `defined` of the program's own globals may be used.
     fn top_level(defined: usize, depth: usize, features: Features) -> Self {
-        let variable = |&(name, kind): &(&str, Kind)| Variable {
-            name: name.into(),
-            kind,
-        };
+        let variable = |&(name, kind): &(&'static str, Kind)| Variable { name, kind };
         let globals = DATA.iter().chain(&DEFINED[..defined]);
         Self {
             scope: globals.map(variable).collect(),
@@ -249,7 +247,7 @@ impl Generator<'_> {
             .choices
             .below(found.len())
             .max(self.choices.below(found.len()));
-        self.text.push_str(&found[index].name);
+        self.text.push_str(found[index].name);
         true
     }
 
@@ -269,23 +267,23 @@ impl Generator<'_> {
         let first = if letters.is_empty() {
             0
         } else {
-            self.choices.below(LOCAL_NAMES)
+            self.choices.below(LOCAL_NAMES.len())
         };
         let name = |letter: char| {
             if letter == 'u' {
-                return format!("u{}", first % 2);
+                return HIDDEN_NAMES[first % HIDDEN_NAMES.len()];
             }
             let index = letters
                 .binary_search(&letter)
                 .expect("the template binds it");
-            format!("v{}", (first + index) % LOCAL_NAMES)
+            LOCAL_NAMES[(first + index) % LOCAL_NAMES.len()]
         };
         let own: Vec<_> = letters.iter().map(|&letter| name(letter)).collect();
         let mut rest = template;
         while let Some(at) = rest.find(['$', '{']) {
             self.text.push_str(&rest[..at]);
             if rest[at..].starts_with('$') {
-                self.text.push_str(&name(rest.as_bytes()[at + 1].into()));
+                self.text.push_str(name(rest.as_bytes()[at + 1].into()));
                 rest = &rest[at + 2..];
                 continue;
             }

@@ -5,8 +5,6 @@ pub mod grammar;
 mod macros;
 mod reference;
 
-use std::collections::BTreeSet;
-
 use eva::{Dialect, Error, ErrorKind, KeepScopes, Runtime};
 
 use grammar::CAUGHT;
@@ -24,6 +22,8 @@ const MAX_STEPS: u64 = 50 * reference::FUEL;
 /// other choices put it under no stress.
 const PACES: [u16; 4] = [2, 8, 32, 128];
 const PACE_CHOICES: usize = 64;
+/// One input in this many runs again as machine code, which takes many times as long.
+const NATIVE_PERIOD: u64 = 512;
 /// The message of a refusal has these words.
 const REFUSAL: &str = "macro as a value";
 
@@ -83,7 +83,7 @@ pub struct Meaning<'p> {
     /// The rest of the forms are too much for the reference, or have no one meaning.
     pub forms: Vec<Expected<'p>>,
     /// The labels of the grammar's rules whose forms were evaluated.
-    pub executed: BTreeSet<&'p str>,
+    pub executed: Vec<&'p str>,
 }
 
 /// Panics if Eva and the reference disagree on the program that `data` stands for.
@@ -101,7 +101,7 @@ pub fn check(subject: Subject, data: &[u8]) {
     if let Verdict::Differs(index) = meaning.verdict(&outcomes, program.mode) {
         panic!("{}", program.describe(index, program.mode));
     }
-    if tiers::wants_both(data) {
+    if tiers::wants_both(data, NATIVE_PERIOD) {
         program.check_native(&outcomes, program.mode);
     }
 }

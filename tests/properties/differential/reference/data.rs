@@ -1,6 +1,6 @@
 //! The reference's values. Objects are indices into a store that goes as a whole, cycles and all.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use super::scope::{Env, Frame};
 use Value::{Alias, Macro, Nil, Pair, Rules, Special, Symbol, Vector};
@@ -37,6 +37,17 @@ impl Value<'_> {
         matches!(self, Symbol(_) | Alias(_))
     }
 
+    /// It is `==`, with no call of `memcmp`, which the fuzzer intercepts.
+    pub fn is_named(self, name: Self) -> bool {
+        match (self, name) {
+            (Symbol(left), Symbol(right)) => {
+                left.len() == right.len() && left.bytes().eq(right.bytes())
+            }
+            (Alias(left), Alias(right)) => left == right,
+            _ => self == name,
+        }
+    }
+
     pub fn is_macro(self) -> bool {
         matches!(self, Special(_) | Macro(..) | Rules(..))
     }
@@ -68,7 +79,7 @@ pub struct Store<'t> {
     /// The number of the top-level form that is running.
     pub entry: usize,
     /// The `#|label|#` that was read before a pair.
-    pub labels: HashMap<usize, &'t str>,
+    pub labels: BTreeMap<usize, &'t str>,
     pub output: String,
 }
 

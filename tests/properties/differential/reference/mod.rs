@@ -69,7 +69,7 @@ pub struct Reference<'t> {
     refusable: BTreeSet<&'t str>,
     steps: u64,
     /// The labels of the forms that have been evaluated.
-    pub executed: BTreeSet<&'t str>,
+    pub executed: Vec<&'t str>,
 }
 
 impl<'t> Reference<'t> {

@@ -179,7 +179,7 @@ impl<'t> Store<'t> {
         value: Value<'t>,
     ) -> &mut Variable<'t> {
         let variables = &mut self.frames[env.0].variables;
-        let found = variables.iter().position(|variable| variable.name == name);
+        let found = variables.iter().position(|found| found.name.is_named(name));
         let index = found.unwrap_or_else(|| {
             variables.push(Variable {
                 name,
@@ -231,7 +231,8 @@ impl<'t> Store<'t> {
             };
             let place_of = |name| {
                 let mut variables = frame.variables.iter();
-                let index = variables.position(|found| found.name == name && is_visible(found))?;
+                let index =
+                    variables.position(|found| found.name.is_named(name) && is_visible(found))?;
                 Some(Place { env, index })
             };
             if let Some(place) = place_of(name) {

@@ -47,6 +47,7 @@ impl<'t> Store<'t> {
             "#f" => Bool(false),
             "+inf.0" => Float(f64::INFINITY),
             "+nan.0" => Float(f64::NAN),
+            _ if token.starts_with(char::is_alphabetic) => Symbol(token),
             _ => (token.parse().map(Int))
                 .or_else(|_| token.parse().map(Float))
                 .unwrap_or(Symbol(token)),
