@@ -1,5 +1,7 @@
 //! The checks of `tests/properties`, compiled once for all of the targets.
 
+#[cfg(feature = "mimalloc")]
+mod allocator;
 #[path = "../../tests/properties/api/mod.rs"]
 pub mod api;
 #[path = "../../tests/properties/builtins.rs"]
@@ -33,4 +35,4 @@ mod tools;
 
 #[cfg(feature = "mimalloc")]
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::Poisoning = allocator::Poisoning;

@@ -9,7 +9,7 @@ use super::grammar::{
 };
 use crate::choices::Choices;
 
-/// The most top-level forms that follow the definitions.
+/// The most top-level rules that follow the definitions.
 const MAX_FORMS: usize = 16;
 const MAX_DEPTH: usize = 4;
 /// Locals have few names, so that they often shadow one another.
@@ -161,7 +161,7 @@ impl Generator<'_> {
             };
             // A form that has had its callees compiled runs again, to show whether they are stale.
             let repeated = redefined.and_then(|_| self.choices.pick_any(&uses));
-            uses.push(text.clone());
+            uses.extend(text.split(';').map(String::from));
             uses.extend(repeated);
             // A global is defined only if something mentions it, and so needs it.
             text.extend(needed(grammar::PROGRAM_PREAMBLE, &text));

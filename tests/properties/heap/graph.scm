@@ -11,6 +11,17 @@
   (set! part-count (+ part-count 1)))
 (define (method part index) (vector-ref (vector-ref parts part) index))
 
+;; Makes a wrapper of a paragraph of relics.scm. Its code is read afresh each time, so that no code keeps its parts.
+(define (relic! making using)
+  (define (run text)
+    (eval (read (open-input-string text)) (environment '(scheme base) '(scheme eval) '(eva))))
+  (define (use relic)
+    (let ((port (open-output-string)))
+      (write ((run using) relic) port)
+      (get-output-string port)))
+  (part! (lambda (x) (list x (run making) (use (run making))))
+         (lambda (w) (if (equal? (use (cadr w)) (caddr w)) (car w) 'changed))))
+
 ;; With a kind this makes the node, and without one it finds it.
 (define (target id kind)
   (if kind

@@ -21,7 +21,11 @@ const ROOTS: usize = 4;
 type Paragraphs = LazyLock<Vec<&'static str>>;
 
 static KINDS: Paragraphs = LazyLock::new(|| paragraphs(include_str!("kinds.scm")));
-static WRAPPERS: Paragraphs = LazyLock::new(|| paragraphs(include_str!("wrappers.scm")));
+static WRAPPERS: Paragraphs = LazyLock::new(|| {
+    [include_str!("wrappers.scm"), include_str!("relics.scm")]
+        .map(paragraphs)
+        .concat()
+});
 static GUARDS: Paragraphs = LazyLock::new(|| paragraphs(include_str!("guards.scm")));
 
 type Id = usize;

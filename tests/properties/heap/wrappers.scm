@@ -9,6 +9,12 @@
 
 (part! (lambda (x) (delay-force (delay (list x)))) (lambda (w) (car (force w))))
 
+;; The promise takes over the value of another, which is then dropped.
+(part! (lambda (x) (delay-force (make-promise (list x)))) (lambda (w) (car (force w))))
+
+;; The promise forwards to a new one, which nothing else has.
+(part! (lambda (x) (delay (list x))) (lambda (w) (car (force (delay-force w)))))
+
 (part! (lambda (x) (letrec ((ping (lambda () (cons x pong))) (pong (lambda () (cons x ping)))) ping))
        (lambda (w) (car ((cdr (w))))))
 
@@ -45,3 +51,17 @@
 (part! (lambda (x)
          (call/cc (lambda (leave) (parameterize ((held x)) ((call/cc leave) (held))))))
        (lambda (w) (call/cc w)))
+
+;; Only a table's own procedures have the node.
+(part! (lambda (x) (make-hash-table (lambda (a b) x) (lambda (key . bound) 0)))
+       (lambda (w) ((hash-table-equivalence-function w) 0 0)))
+
+(part! (lambda (x) (make-hash-table eqv? (lambda (key . bound) x)))
+       (lambda (w) ((hash-table-hash-function w) 0)))
+
+;; The node is the value of a global that has a generated name.
+(part! (lambda (x)
+         (let ((name (gensym)) (top (environment)))
+           (eval (list define name (list (lambda () x))) top)
+           (cons name top)))
+       (lambda (w) (eval (car w) (cdr w))))

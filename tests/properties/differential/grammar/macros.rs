@@ -15,6 +15,21 @@ pub const REPLACEMENTS: Rules = &[
     ("replace-procedure", "({define|set!} {h0|h1} {-|max})"),
 ];
 
+/// Each runs `trunk`, changes something that its code has relied on, and runs it again.
+#[rustfmt::skip]
+pub const STALE_CODE: Rules = &[
+    ("stale-procedure", "(define (leaf a) (- a 1));(define (twig a) ({+|-} (leaf a) 2));\
+        (define (trunk $a) (- ({twig|leaf} $a) {int a}));(write (trunk 1));({define|set!} leaf {unary});(write (trunk 2))"),
+    ("stale-builtin", "(define (twig a) ({*|quotient} a 3));(define (trunk $a) (- (twig $a) {int a}));\
+        (write (trunk 7));(begin ({define|set!} * -) (set! quotient +));(write (trunk 8))"),
+    ("stale-macro", "(defmacro (sap a) `(- ,a 1));(define (twig a) (sap a));(define (trunk $a) (- ({twig|sap} $a) {int a}));\
+        (write (trunk 1));(defmacro (sap a) `(- 5 ,a));(write (trunk 2))"),
+    ("stale-open-call", "(define (trunk $t $u) (if $t (bud 1) {int}));(write (trunk #f 2));\
+        (defmacro (bud a) `(- ,a $u));(write (trunk #t 3))"),
+    ("stale-closed-call", "(define shoot {unary});(define (trunk $u) (- (shoot 1) {int}));(write (trunk 2));\
+        (defmacro (shoot a) `(- ,a $u));(write (trunk 3))"),
+];
+
 #[rustfmt::skip]
 pub const RESUMPTIONS: Rules = &[
     ("resume", "(let (($r paused) ($m (let (($a {int})) {op a}))) (if $r ($r $m)))"),

@@ -12,6 +12,7 @@
 //! | `{=int}` | A variable of just that kind |
 //! | `{+\|-}` | One of those words |
 //! | `@` | The global that is being defined |
+//! | `;` | The end of a top-level form, when more follow |
 //!
 //! Programs stay where the language fixes the result. Literals are not mutated, and a name that is
 //! read before its plain internal definition shadows nothing. A running call uses a redefined
@@ -243,6 +244,7 @@ pub(super) type Group = (Kind, Features, Rules);
 pub(super) const EXPRESSIONS: &[Group] = &[
     (Kind::TopLevel, ALWAYS, procedures::TOP_LEVEL),
     (Kind::TopLevel, REDEFINITION, macros::REPLACEMENTS),
+    (Kind::TopLevel, REDEFINITION, macros::STALE_CODE),
     (Kind::TopLevel, RESUMPTION, macros::RESUMPTIONS),
     (Kind::TopLevel, PROCEDURAL, macros::TOP_LEVEL_PROCEDURAL),
     (Kind::TopLevel, LIBRARY, macros::TOP_LEVEL_LIBRARY),

@@ -18,6 +18,9 @@ pub const TOP_LEVEL: Rules = &[
     ("top-store", "(set! stored (let (($a {int ^})) (vector {op a} {setter a} {definer a})))"),
     ("top-fetch", "(write ({higher} (vector-ref stored 0) (vector-ref stored 1) (vector-ref stored 2) {int}))"),
     ("top-known-once", "(write (tock))"),
+    ("top-edges", "(write (map (lambda ($a) (let (($b {int ^})) \
+        (list (+ $a $b) (- $a $b) (- $b $a) (* $a $b) ({+|-|*|quotient|modulo} $a {1|2|-1|-2}) ({-|abs} $a)))) \
+        '(140737488355327 -140737488355328 70368744177664 -70368744177664 140737488355328 11863284)))"),
 ];
 
 #[rustfmt::skip]
