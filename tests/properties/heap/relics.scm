@@ -13,7 +13,7 @@
         "(lambda (r) (r 2))")
 
 (relic! "(let ((ember (list 1)))
-           (define-syntax spark (syntax-rules (in) ((_ in) (list ember 'sigil #(2))) ((_ #(3)) 'rune)))
+           (define-syntax spark (syntax-rules (in) ((_ in) (list ember 'sigil \"soot\" #(2))) ((_ #(3)) 'rune)))
            spark)"
         "(lambda (r) (list r (r in) (r #(3))))")
 
@@ -23,7 +23,7 @@
 ;; Only renamed identifiers lead to the global.
 (relic! "(begin (define-syntax bury (syntax-rules () ((_ name) (begin (define bone (list 1))
                   (define-syntax name (syntax-rules () ((_) (list bone 'marrow))))))))
-                (bury dig) dig)"
+                (bury dig) (define bury #f) dig)"
         "(lambda (r) (r))")
 
 (relic! "(let ((ember (list 1))) (define-syntax spark (syntax-rules () ((_) ember))) (the-environment))"
