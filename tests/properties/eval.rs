@@ -15,9 +15,10 @@ const NATIVE_PERIOD: u64 = 128;
 const INSPECTING: u8 = 56;
 const DEBUGGING: u8 = 57;
 const PROFILING: u8 = 58;
-/// With this there, the expander has steps enough to give up on a macro that has no end.
+/// With this there, the expander has steps and room enough to give up on a macro that has no end.
 const PATIENT: u8 = 59;
-const PATIENT_STEPS: u64 = 400_000;
+const PATIENT_STEPS: u64 = 2_000_000;
+const PATIENT_HEAP: usize = 64 << 20;
 
 /// Parts of the names whose results depend on time, chance, addresses or the collector.
 const UNREPEATABLE: &[&str] = &[
@@ -44,7 +45,9 @@ pub fn check(data: &[u8]) {
     };
     let builder = || {
         let builder = match modes >> 2 {
-            PATIENT => sandbox::builder().max_steps(PATIENT_STEPS),
+            PATIENT => sandbox::builder()
+                .max_steps(PATIENT_STEPS)
+                .max_heap(PATIENT_HEAP),
             _ => sandbox::builder(),
         };
         builder
@@ -88,6 +91,8 @@ pub fn check(data: &[u8]) {
 /// The entries of the forms, up to the first that reaches a limit.
 fn transcript(builder: Builder, text: &[u8]) -> Vec<Entry> {
     let mut eva = builder.build();
+    // While a host can interrupt, huge numbers are worked on by another thread.
+    let _interrupter = eva.interrupter();
     let mut entries = Vec::new();
     match eva.open_bytes("text", text.to_vec()) {
         Ok(mut script) => {
