@@ -42,7 +42,7 @@ impl<'gc> Expander<'_, 'gc> {
             usage: value,
             request,
             contested: Vec::new(),
-            allocated_before: self.cx.state.meter.allocated.get(),
+            steps_before: self.cx.state.meter.steps(),
         }));
         Ok(Step::Transform {
             request,

@@ -8,6 +8,7 @@ use gc_arena::Gc;
 use hashbrown::{HashMap, HashSet};
 
 use super::resolve::{is_free, is_private, same_binding};
+use super::speculation::transformer_cost;
 use super::syntax::{replace_aliases, replace_symbols};
 use super::written::each_symbol;
 use super::{Expander, Step};
@@ -36,19 +37,14 @@ pub(crate) fn resume<'gc>(
         task,
         usage,
         contested,
-        allocated_before,
+        steps_before,
         ..
     } = *waiting;
     // One transformer may have much to do, but a chain of them may be making ever longer forms.
     if let Some(speculation) = &mut work.speculation
         && usage.procedural_depth > 0
     {
-        speculation.cost += cx
-            .state
-            .meter
-            .allocated
-            .get()
-            .wrapping_sub(allocated_before);
+        speculation.cost += transformer_cost(cx.state.meter.steps().saturating_sub(steps_before));
     }
     let procedural_depth = usage.procedural_depth.saturating_add(1);
     let expansion = match result {
@@ -158,7 +154,7 @@ impl<'gc> Expander<'_, 'gc> {
             usage,
             request,
             contested,
-            allocated_before: self.cx.state.meter.allocated.get(),
+            steps_before: self.cx.state.meter.steps(),
         }));
         Ok(Some(Step::Transform {
             request,

@@ -18,6 +18,8 @@ use crate::heap::{Context, GcValue, Outcome, View};
 
 /// A speculation's cost is the bytes that it allocates, and this many for each task.
 const TASK_COST: usize = 128;
+/// What each step of a transformer costs. Its bytes would include any machine code made meanwhile.
+const STEP_COST: usize = 16;
 /// A speculation may cost this, and `COST_PER_PAIR` for each pair of its form. Few macros that end
 /// cost as much.
 const BASE_COST: usize = 2 << 20;
@@ -29,6 +31,10 @@ const CHECK_COST: usize = 256 << 20;
 const MAX_POSTPONEMENTS: usize = 256;
 /// Each postponement searches its whole form, so it counts once more for this many pairs.
 const PAIRS_PER_POSTPONEMENT: usize = 1000;
+
+pub(super) fn transformer_cost(steps: u64) -> usize {
+    (steps as usize).saturating_mul(STEP_COST)
+}
 
 impl<'gc> Expander<'_, 'gc> {
     /// Does `task`, which has just been taken from the stack, unless it is part of a speculation that

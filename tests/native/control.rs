@@ -169,3 +169,14 @@ fn a_panic_of_the_host_passes_through_native_calls() {
     assert_eq!(payload.downcast_ref(), Some(&"the host's own"));
     assert_eq!(eva.eval::<u8>("(+ 1 2)").unwrap(), 3);
 }
+
+#[test]
+fn translating_a_transformer_costs_a_speculation_nothing() {
+    const LINKS: usize = 60;
+    let link = |n: usize| format!("(defmacro (link{n}) '(link{}))", n + 1);
+    let chain: String = (0..LINKS).map(link).collect();
+    let last = format!("(defmacro (link{LINKS}) 7)");
+    // The operand of an open call is expanded within a budget.
+    let transcript = agree(&[&chain, &last, "((lambda (f) (f (link0))) -)"]);
+    assert_eq!(transcript[2], "-7 \"\"");
+}

@@ -365,8 +365,8 @@ pub(crate) struct PendingTransform<'gc> {
     /// The list `(transformer operand ...)` that the prelude was asked to apply.
     pub request: GcValue<'gc>,
     pub contested: Vec<Contested<'gc>>,
-    /// The meter's count of allocated bytes when the request was made.
-    pub allocated_before: usize,
+    /// The meter's count of steps when the request was made.
+    pub steps_before: u64,
 }
 
 /// A name among a procedural macro's operands that a template inserted, and that means something
