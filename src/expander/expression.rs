@@ -7,7 +7,7 @@ use super::forms::{Behavior, SPECIAL_FORMS};
 use super::reach::matters_as_value;
 use super::resolve::Meaning;
 use super::syntax::Use;
-use super::{Expander, Step, rules};
+use super::{Expander, Step, rules, speculation};
 use crate::heap::syntax::{Expression, Hole, Macro, Role, Sighting, Syntax, Task, Transformer};
 use crate::heap::{GcValue, Mutability, Outcome, View};
 
@@ -46,9 +46,13 @@ impl<'gc> Expander<'_, 'gc> {
         }
         let expansion = match found.transformer {
             Transformer::Procedure(transformer) => return Ok(Head::Procedural(found, transformer)),
-            Transformer::Rules(rules, scope) => rules::expand(self.cx, &rules, scope, syntax)
-                .inspect(|&expansion| self.work.note_expansion(syntax.form, expansion))
-                .map_err(|throw| throw.by(found.display_name()))?,
+            Transformer::Rules(rules, scope) => {
+                let (expansion, bytes) = rules::expand(self.cx, &rules, scope, syntax)
+                    .map_err(|throw| throw.by(found.display_name()))?;
+                self.work.note_expansion(syntax.form, expansion);
+                speculation::spend(self.work, bytes);
+                expansion
+            }
             Transformer::Special(index) => {
                 let usage = Use::new(&SPECIAL_FORMS[index.0], syntax)?;
                 match usage.special.behavior {

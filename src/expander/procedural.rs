@@ -8,7 +8,7 @@ use gc_arena::Gc;
 use hashbrown::{HashMap, HashSet};
 
 use super::resolve::{is_free, is_private, same_binding};
-use super::speculation::transformer_cost;
+use super::speculation::{cost_since, spend};
 use super::syntax::{replace_aliases, replace_symbols};
 use super::written::each_symbol;
 use super::{Expander, Step};
@@ -41,10 +41,8 @@ pub(crate) fn resume<'gc>(
         ..
     } = *waiting;
     // One transformer may have much to do, but a chain of them may be making ever longer forms.
-    if let Some(speculation) = &mut work.speculation
-        && usage.procedural_depth > 0
-    {
-        speculation.cost += transformer_cost(cx.state.meter.steps().saturating_sub(steps_before));
+    if usage.procedural_depth > 0 {
+        spend(work, cost_since(cx, steps_before));
     }
     let procedural_depth = usage.procedural_depth.saturating_add(1);
     let expansion = match result {

@@ -9,16 +9,15 @@
 
 use hashbrown::HashSet;
 
-use super::{Expander, Step, too_deep};
+use super::{Expander, Step, TASK_STEPS, too_deep};
 use crate::heap::syntax::{
     BodyItem, BodyScan, Expression, Hole, ItemKind, NodeId, Purpose, Speculation, Statement,
-    Syntax, Task,
+    Syntax, Task, Work,
 };
 use crate::heap::{Context, GcValue, Outcome, View};
 
-/// A speculation's cost is the bytes that it allocates, and this many for each task.
-const TASK_COST: usize = 128;
-/// What each step of a transformer costs. Its bytes would include any machine code made meanwhile.
+/// A speculation's cost is the bytes of the templates that it fills in, and this many for each step.
+/// Its other bytes are left out, as they depend on what has been collected or translated.
 const STEP_COST: usize = 16;
 /// A speculation may cost this, and `COST_PER_PAIR` for each pair of its form. Few macros that end
 /// cost as much.
@@ -32,7 +31,16 @@ const MAX_POSTPONEMENTS: usize = 256;
 /// Each postponement searches its whole form, so it counts once more for this many pairs.
 const PAIRS_PER_POSTPONEMENT: usize = 1000;
 
-pub(super) fn transformer_cost(steps: u64) -> usize {
+/// Adds `cost` to that of the speculation, if there is one.
+pub(super) fn spend(work: &mut Work<'_>, cost: usize) {
+    if let Some(current) = &mut work.speculation {
+        current.cost = current.cost.saturating_add(cost);
+    }
+}
+
+/// The cost of the steps that have been taken since their count was `steps_before`.
+pub(super) fn cost_since(cx: Context<'_>, steps_before: u64) -> usize {
+    let steps = cx.state.meter.steps().saturating_sub(steps_before);
     (steps as usize).saturating_mul(STEP_COST)
 }
 
@@ -47,12 +55,12 @@ impl<'gc> Expander<'_, 'gc> {
         if self.postpone_if_too_costly()? {
             return Ok(None);
         }
-        let allocated = &self.cx.state.meter.allocated;
-        let before = allocated.get();
+        let steps_before = self.cx.state.meter.steps();
         let outcome = self.attempt(task);
-        if let Some(current) = &mut self.work.speculation {
-            current.cost += TASK_COST + allocated.get().wrapping_sub(before);
-        }
+        spend(
+            self.work,
+            TASK_STEPS * STEP_COST + cost_since(self.cx, steps_before),
+        );
         outcome
     }
 

@@ -110,3 +110,22 @@ fn a_long_expansion_that_ends_keeps_no_unnamed_variable() {
         }
     }
 }
+
+#[test]
+fn the_collector_does_not_move_the_step_at_which_an_operand_is_postponed() {
+    // Each of these unbound names has a global, until a collection finds that no code mentions it.
+    let names = "a b c d e g h i j k l n o p r s t u v w";
+    let steps = |collects: bool| {
+        let mut eva = builder(Auto).build();
+        eva.run(&format!("{ENDLESS} (if #f (list {names})) 1"))
+            .unwrap();
+        if collects {
+            eva.collect_garbage();
+        }
+        let before = eva.steps();
+        let program = format!("(define (f q) (q (list {names} (again)))) (length (f quote))");
+        assert_eq!(eva.eval::<usize>(&program).unwrap(), 22);
+        eva.steps() - before
+    };
+    assert_eq!(steps(true), steps(false));
+}

@@ -73,10 +73,7 @@ pub fn check(data: &[u8]) {
     };
     if modes & 2 != 0 && modes >> 5 < 4 {
         let stressed = transcript(builder().gc_stress_steps(1 << (modes >> 5)), text);
-        // The expander budgets by bytes, so the collector can move the place where steps run out.
-        let pairs = plain.iter().zip(&stressed);
-        let pairs = pairs.filter(|(plain, stressed)| !(plain.is_limit && stressed.is_limit));
-        for (plain, stressed) in pairs.filter(|_| is_repeatable()) {
+        for (plain, stressed) in plain.iter().zip(&stressed).filter(|_| is_repeatable()) {
             assert_eq!(plain.text, stressed.text, "the collector changes a result");
         }
     }

@@ -19,17 +19,21 @@ use crate::heap::{Context, GcValue, Outcome, Symbol};
 
 pub(super) use parse::parse;
 
-/// Expands `usage` by the first rule that matches it. `scope` is where the macro was defined.
+/// Expands `usage` by the first rule that matches it, and tells how many bytes the template took.
+/// `scope` is where the macro was defined.
 pub(super) fn expand<'gc>(
     cx: Context<'gc>,
     rules: &Rules<'gc>,
     scope: Scope<'gc>,
     usage: Syntax<'gc>,
-) -> Outcome<'gc> {
+) -> Outcome<'gc, (GcValue<'gc>, usize)> {
     for rule in &rules.rules {
         let matcher = matching::Matcher::new(cx, rule, scope, usage.scope);
         if let Some(matches) = matcher.run(usage.after(1))? {
-            return template::instantiate(cx, rule, &matches, rules.hygienic.then_some(scope));
+            let allocated = &cx.state.meter.allocated;
+            let before = allocated.get();
+            let form = template::instantiate(cx, rule, &matches, rules.hygienic.then_some(scope))?;
+            return Ok((form, allocated.get().wrapping_sub(before)));
         }
     }
     Err(usage.error("bad syntax: no rule matches"))
