@@ -107,6 +107,16 @@ pub fn check(subject: Subject, data: &[u8]) {
 }
 
 impl Mode {
+    /// One choice in four is of a whole program, which is read and expanded twice if it is rehearsed.
+    fn choose(choices: &mut Choices) -> Self {
+        let by_entries = || Self::all().filter(|mode| mode.delivery == Delivery::EntryByEntry);
+        let modes: Vec<_> = Self::all()
+            .chain(by_entries())
+            .chain(by_entries())
+            .collect();
+        choices.pick(&modes)
+    }
+
     pub fn all() -> impl Iterator<Item = Self> {
         let settings = [KeepScopes::Always, KeepScopes::Needed, KeepScopes::Auto];
         settings.into_iter().flat_map(|keep_scopes| {
@@ -124,7 +134,7 @@ impl Program {
         let pace = PACE_CHOICES - 1 - choices.below(PACE_CHOICES);
         Self {
             gc_stress_steps: PACES.get(pace).copied(),
-            mode: choices.pick(&Mode::all().collect::<Vec<_>>()),
+            mode: Mode::choose(&mut choices),
             forms: match subject {
                 Subject::Language => generator::program(choices),
                 Subject::Macros => macros::program(choices),
