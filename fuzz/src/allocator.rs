@@ -4,7 +4,7 @@ use std::alloc::{GlobalAlloc, Layout};
 
 use mimalloc::MiMalloc;
 
-/// It is no address, and as a Scheme value it is a pair at no address.
+/// Following this word faults, whether it is read as a pointer or as a Scheme value, where it has a pair's tag.
 const POISON: u64 = 0xdead_dead_0000_0004;
 /// Nearly every object fits in this. Spoiling all of a large buffer would only take time.
 const MAX_POISONED_BYTES: usize = 256;

@@ -9,8 +9,6 @@ use crate::tiers::{self, Tier};
 use crate::tools;
 
 const MAX_FORMS: usize = 60;
-/// One input in this many runs again as machine code, which takes many times as long.
-const NATIVE_PERIOD: u64 = 128;
 /// With these in the high six bits of the modes, the text goes to the tools of a REPL.
 const INSPECTING: u8 = 56;
 const DEBUGGING: u8 = 57;
@@ -77,7 +75,7 @@ pub fn check(data: &[u8]) {
             assert_eq!(plain.text, stressed.text, "the collector changes a result");
         }
     }
-    if tiers::wants_both(data, NATIVE_PERIOD) {
+    if tiers::wants_both(data, tiers::NATIVE_PERIOD) {
         let native = transcript(Tier::Native.select(builder()), text);
         for (plain, native) in plain.iter().zip(&native).filter(|_| is_repeatable()) {
             assert_eq!(plain, native, "machine code changes a result");

@@ -8,6 +8,9 @@ use eva::{Builder, Error, Runtime};
 
 use crate::showing::show;
 
+/// One input in this many runs again as machine code, which takes many times as long.
+pub const NATIVE_PERIOD: u64 = 128;
+
 #[derive(Clone, Copy)]
 pub enum Tier {
     Interpreter,

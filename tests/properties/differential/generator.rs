@@ -10,7 +10,7 @@ use super::grammar::{
 use crate::choices::Choices;
 
 /// The most top-level rules that follow the definitions.
-const MAX_FORMS: usize = 16;
+const MAX_RULES: usize = 16;
 const MAX_DEPTH: usize = 4;
 /// Locals have few names, so that they often shadow one another.
 const LOCAL_NAMES: [&str; 10] = ["v0", "v1", "v2", "v3", "v4", "v5", "v6", "v7", "v8", "v9"];
@@ -126,7 +126,7 @@ impl Generator<'_> {
             match self.choices.below(choices) {
                 0 | 1 => {}
                 2 if self.choices.below(2) == 0 => features |= feature,
-                _ => onsets.push((self.choices.below(MAX_FORMS / 2), feature)),
+                _ => onsets.push((self.choices.below(MAX_RULES / 2), feature)),
             }
         }
         let (first_features, mut exported, mut forms) = (features, 0, Vec::new());
@@ -140,9 +140,9 @@ impl Generator<'_> {
             _ => {}
         }
         let own_features = features;
-        let (later, mut uses) = (self.choices.below(MAX_FORMS), Vec::new());
+        let (later, mut uses) = (self.choices.below(MAX_RULES), Vec::new());
         let mut definitions: [Option<String>; DEFINED.len()] = Default::default();
-        for index in 0..MAX_FORMS {
+        for index in 0..MAX_RULES {
             if self.choices.is_empty() {
                 break;
             }

@@ -22,8 +22,8 @@ const MAX_STEPS: u64 = 50 * reference::FUEL;
 /// other choices put it under no stress.
 const PACES: [u16; 4] = [2, 8, 32, 128];
 const PACE_CHOICES: usize = 64;
-/// One input in this many runs again as machine code, which takes many times as long.
-const NATIVE_PERIOD: u64 = 512;
+/// These programs run again as machine code less often than other inputs, as they have more to translate.
+const NATIVE_PERIOD: u64 = 4 * tiers::NATIVE_PERIOD;
 /// The message of a refusal has these words.
 const REFUSAL: &str = "macro as a value";
 

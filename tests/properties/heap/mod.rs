@@ -12,8 +12,6 @@ use crate::tiers::{self, Tier};
 
 /// Each makes at most one node, and graph.scm has room for this many.
 const MAX_CHANGES: usize = 256;
-/// One input in this many runs again as machine code, which takes many times as long.
-const NATIVE_PERIOD: u64 = 128;
 /// The first roots are global variables, and the others are handles of the host's.
 const GLOBAL_ROOTS: usize = 2;
 const ROOTS: usize = 4;
@@ -81,7 +79,7 @@ fn choose_some(
 
 pub fn check(data: &[u8]) {
     let steps = run(Tier::Interpreter, &mut Unstructured::new(data)).unwrap();
-    if tiers::wants_both(data, NATIVE_PERIOD) {
+    if tiers::wants_both(data, tiers::NATIVE_PERIOD) {
         let native = run(Tier::Native, &mut Unstructured::new(data)).unwrap();
         assert_eq!(steps, native, "machine code changes a count of steps");
     }
