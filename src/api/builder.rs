@@ -7,9 +7,9 @@ use std::rc::Rc;
 
 use gc_arena::{Arena, Gc};
 
-use super::interrupt::Sleepers;
-use super::nesting::Nesting;
-use super::passing::Passing;
+use super::errors::passing::Passing;
+use super::scripts::interrupt::Sleepers;
+use super::scripts::nesting::Nesting;
 use super::{BoxError, Root, Runtime};
 use crate::heap::{
     Access, Growth, Heap, KeepScopes, Meter, Note, Settings, StandardPorts, State, Stress,

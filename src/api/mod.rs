@@ -1,38 +1,20 @@
 //! What a Rust program uses to embed Eva: `Runtime` and the types around it.
 //!
-//! `Runtime` is defined here, and each file adds the methods for one job. They may use `runtime`
-//! and the modules under it, but not `tooling`. No pointer into the heap ever reaches the host: a
-//! `Value` is a handle to a slot in the heap, so the collector may run between any two calls.
+//! `Runtime` is defined here. Each folder adds the methods for one task of a host: exchanging
+//! `values`, defining `functions`, running `scripts` and handling `errors`. They may use one
+//! another, and `runtime` and all that it uses, but not `tooling`.
+//!
+//! No pointer into the heap ever reaches the host: a `Value` is a handle to a slot in the heap, so
+//! the collector may run between any two calls.
 
-mod asynchronous;
-mod backtrace;
 mod builder;
-mod call;
-mod check;
-mod convert;
-mod datum;
-mod error;
-mod evaluation;
-mod forms;
-mod function;
-mod globals;
-mod handle;
-mod hint;
-mod host;
-mod interrupt;
+mod errors;
+mod functions;
 mod judge;
-mod lending;
 mod memory;
-mod nesting;
-mod object;
-mod passing;
-mod pause;
-mod raised;
-mod script;
-#[cfg(feature = "serde")]
-mod serde;
+mod scripts;
 mod streams;
-mod suspension;
+mod values;
 
 use std::fmt;
 
@@ -41,27 +23,32 @@ use gc_arena::{Collect, Gc, Mutation, Rootable};
 use crate::heap::{Context, Heap, HeapRoot, State};
 use crate::runtime::observation::Observation;
 use crate::vm::Machine;
+use errors::passing::Passing;
+use scripts::interrupt::Sleepers;
+use scripts::nesting::{Nesting, WaitingEvaluation};
+use scripts::pause::Debugging;
+use values::convert::Budget;
 
-pub use backtrace::{Backtrace, Frame, Reading};
 pub use builder::{Buffering, Builder, Dialect};
-pub use convert::{FromScheme, IntoScheme};
-pub use datum::Datum;
-#[doc(hidden)]
-pub use datum::Piece;
-pub(crate) use error::without_controls;
-pub use error::{BoxError, Error, ErrorKind, Location, TraceEntry};
-pub use function::{HostFunction, Rest};
-pub use handle::Value;
-pub use interrupt::Interrupter;
+pub use errors::backtrace::{Backtrace, Frame, Reading};
+pub(crate) use errors::error::without_controls;
+pub use errors::error::{BoxError, Error, ErrorKind, Location, TraceEntry};
+pub use functions::function::{HostFunction, Rest};
+pub use functions::suspension::{Resumer, Suspension, suspend};
 pub use judge::Upcoming;
 pub use memory::HeapStatistics;
-pub use object::{HostType, Object, Slot};
-pub use pause::{Cause, Pause, Resume};
-pub use script::{Progress, Script};
-#[cfg(feature = "serde")]
-pub use serde::Serde;
+pub use scripts::interrupt::Interrupter;
+pub use scripts::pause::{Cause, Pause, Resume};
+pub use scripts::script::{Progress, Script};
 pub(crate) use streams::initial_port;
-pub use suspension::{Resumer, Suspension, suspend};
+pub use values::convert::{FromScheme, IntoScheme};
+pub use values::datum::Datum;
+#[doc(hidden)]
+pub use values::datum::Piece;
+pub use values::handle::Value;
+pub use values::object::{HostType, Object, Slot};
+#[cfg(feature = "serde")]
+pub use values::serde::Serde;
 
 /// A Scheme system: a heap, a top level and a machine. Runtimes share nothing. Each stays on the
 /// thread that made it, and any number of threads can have their own.
@@ -72,10 +59,10 @@ pub struct Runtime {
     /// Whether a REPL's next entry folds case. A `#!fold-case` directive outlasts its own entry.
     entries_fold_case: bool,
     /// The remaining budget of the conversion in progress, if there is one.
-    conversion_budget: Option<convert::Budget>,
-    nesting: nesting::Nesting,
-    pub(crate) debugging: pause::Debugging,
-    sleepers: interrupt::Sleepers,
+    conversion_budget: Option<Budget>,
+    nesting: Nesting,
+    pub(crate) debugging: Debugging,
+    sleepers: Sleepers,
 }
 
 /// The root of the arena. An object stays alive only if it can be reached from here.
@@ -86,10 +73,10 @@ pub(crate) struct Root<'gc> {
     /// It is boxed because each nested evaluation puts another in its place.
     pub machine: Box<Machine<'gc>>,
     /// The evaluations that are waiting for a host function to return, outermost first.
-    waiting: Vec<nesting::WaitingEvaluation<'gc>>,
+    waiting: Vec<WaitingEvaluation<'gc>>,
     /// The machine of the last nested evaluation, kept so that the next need not allocate a stack.
     spare: Option<Box<Machine<'gc>>>,
-    passing: passing::Passing<'gc>,
+    passing: Passing<'gc>,
     /// The profiler, the stepping debugger and the native tier, if there is any of them.
     #[collect(require_static)]
     observation: Option<Box<Observation>>,

@@ -8,7 +8,10 @@ use eva::Runtime;
 use eva::tooling::{self, Profiler};
 
 use super::arguments::Input;
-use super::{Status, console, interrupt, open, report};
+use super::open;
+use super::output::{console, report};
+use super::process::interrupt;
+use super::status::Status;
 
 /// Shows the faults of the program that `inputs` make up, or else of the standard input.
 pub fn check(runtime: &mut Runtime, inputs: &[Input]) -> Result<Status, Status> {

@@ -2,23 +2,17 @@
 //!
 //! It is built on the library's public API alone, so whatever it does, another host can do too.
 //! `run` evaluates the inputs in order, starts the REPL if one is wanted, and flushes all output.
+//!
+//! Each of `process`, `output`, `status`, `arguments`, `analysis` and `repl` uses only those before
+//! it in this list.
 
-mod advice;
-mod allocator;
 mod analysis;
 mod arguments;
-mod commands;
-mod console;
-mod debugger;
-mod editor;
-mod idle;
-mod interrupt;
-mod memory;
-mod prose;
+mod output;
+mod process;
 mod repl;
-mod report;
 mod scopes;
-mod script_hint;
+mod status;
 
 use std::borrow::Cow;
 use std::ffi::OsStr;
@@ -28,38 +22,11 @@ use std::rc::Rc;
 
 use analysis::Recording;
 use arguments::{Arguments, Input};
-use eva::{Error, ErrorKind, Runtime, Script};
+use eva::{Error, Runtime, Script};
+use output::{console, report};
+use process::{allocator, interrupt};
 use repl::Session;
-
-/// The status that the process ends with.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Status(u8);
-
-impl Status {
-    const SUCCESS: Self = Self(0);
-    const FAILURE: Self = Self(1);
-    const INTERRUPTED: Self = Self(130);
-
-    /// Returns the exit status if `error` should end the process silently, as a call of `exit`
-    /// does.
-    fn asked_by(error: &Error) -> Option<Self> {
-        match error.kind() {
-            ErrorKind::Exit(status) => Some(Self(status as u8)),
-            ErrorKind::OutputClosed => Some(Self::SUCCESS),
-            ErrorKind::Interrupted if interrupt::is_ending() => Some(Self::INTERRUPTED),
-            _ => None,
-        }
-    }
-}
-
-impl From<Error> for Status {
-    fn from(error: Error) -> Self {
-        Self::asked_by(&error).unwrap_or_else(|| {
-            report::show(&error);
-            Self::FAILURE
-        })
-    }
-}
+use status::Status;
 
 pub fn run() -> ExitCode {
     allocator::set_up();
@@ -104,7 +71,7 @@ fn run_program(
     has_repl: bool,
 ) -> Result<Status, Status> {
     let session = Rc::new(Session::new(arguments.transcript));
-    debugger::attach(runtime, session.clone());
+    repl::attach_debugger(runtime, session.clone());
     let profile = arguments.profile.as_deref();
     let recording = profile
         .map(|path| Recording::start(runtime, path))

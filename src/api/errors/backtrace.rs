@@ -1,6 +1,6 @@
 //! The calls in progress with their variables, as plain data for a debugger to show.
 
-use super::{Root, TraceEntry, Value};
+use crate::api::{Root, TraceEntry, Value};
 use crate::heap::{Context, GcValue};
 use crate::printer::{Style, abbreviated};
 use crate::runtime::backtrace::{self, OpenCall};
@@ -46,7 +46,7 @@ pub enum Reading {
 
 /// A call in progress, whose environment is kept alive.
 #[derive(Debug)]
-pub(super) struct HeldCall {
+pub(in crate::api) struct HeldCall {
     pub entry: TraceEntry,
     pub environment: Value,
     pub position: Position,
@@ -55,7 +55,7 @@ pub(super) struct HeldCall {
 }
 
 #[derive(Debug)]
-pub(super) struct HeldCalls {
+pub(in crate::api) struct HeldCalls {
     pub calls: Vec<HeldCall>,
     omitted: usize,
 }
@@ -66,7 +66,11 @@ fn shown(value: GcValue<'_>) -> String {
 
 impl<'gc> Root<'gc> {
     /// Holds the calls of the machine, which has failed unless it has come to a `halt`.
-    pub(super) fn hold_calls(&self, cx: Context<'gc>, halt: Option<Halt<'gc>>) -> HeldCalls {
+    pub(in crate::api) fn hold_calls(
+        &self,
+        cx: Context<'gc>,
+        halt: Option<Halt<'gc>>,
+    ) -> HeldCalls {
         let is_entering = matches!(halt, Some(Halt::Entry));
         let (mut calls, omitted) =
             backtrace::open_calls(cx, &self.machine, MAX_FRAMES, is_entering);
@@ -96,7 +100,7 @@ impl<'gc> Root<'gc> {
 
 impl HeldCalls {
     /// Reads the variables of the calls as they are now.
-    pub(super) fn backtrace(&self, cx: Context<'_>) -> Backtrace {
+    pub(in crate::api) fn backtrace(&self, cx: Context<'_>) -> Backtrace {
         let frame = |call: &HeldCall| {
             let environment = cx.held(&call.environment).ok();
             let environment = environment.and_then(GcValue::unpack);

@@ -10,7 +10,7 @@ use gc_arena::Gc;
 
 use super::passing::Ticket;
 use super::raised::Raised;
-use super::{Backtrace, Datum};
+use crate::api::{Backtrace, Datum};
 use crate::heap::{self, Condition, ConditionKind, GcValue, Place, Setting, Stop};
 use crate::printer::{Style, abbreviated};
 use crate::vm::{Call, Machine};
@@ -129,7 +129,7 @@ pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
 /// The host's own error behind an `Error`. This wrapper does not implement the error trait, so
 /// `source` dereferences it and gives the host's error, which can be downcast.
 #[derive(Clone, Debug)]
-pub(super) struct Cause(pub Arc<dyn std::error::Error + Send + Sync>);
+pub(in crate::api) struct Cause(pub Arc<dyn std::error::Error + Send + Sync>);
 
 impl std::ops::Deref for Cause {
     type Target = dyn std::error::Error + Send + Sync;
@@ -140,7 +140,7 @@ impl std::ops::Deref for Cause {
 }
 
 impl Error {
-    pub(super) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+    pub(in crate::api) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let message = without_controls(&message.into());
         Self(Box::new(Details {
             kind,
@@ -190,7 +190,7 @@ impl Error {
     }
 
     /// Whether this is of a kind that no script can catch.
-    pub(super) fn is_stop(&self) -> bool {
+    pub(in crate::api) fn is_stop(&self) -> bool {
         use ErrorKind::{Exit, HeapLimit, Interrupted, OutputClosed, StepLimit};
         matches!(
             self.kind(),
@@ -199,7 +199,7 @@ impl Error {
     }
 
     /// The status, if this comes from `exit` and not from `emergency-exit`.
-    pub(super) fn unwinding_status(&self) -> Option<i32> {
+    pub(in crate::api) fn unwinding_status(&self) -> Option<i32> {
         match self.kind() {
             ErrorKind::Exit(status) if self.0.is_unwinding => Some(status),
             _ => None,
@@ -208,7 +208,7 @@ impl Error {
 
     /// Takes the location and hint of `inner`, an error that a host function passed on, and puts
     /// its trace in front of this one.
-    pub(super) fn after(mut self, inner: &Self) -> Self {
+    pub(in crate::api) fn after(mut self, inner: &Self) -> Self {
         self.0.location = inner.0.location.clone().or(self.0.location);
         self.0.hint = inner.0.hint.clone();
         self.0.trace.splice(..0, inner.0.trace.iter().cloned());
@@ -297,7 +297,7 @@ impl Error {
         self.0.omitted_calls
     }
 
-    pub(super) fn of_stop(stop: Stop) -> Self {
+    pub(in crate::api) fn of_stop(stop: Stop) -> Self {
         match stop {
             Stop::HeapExhausted => Self::new(ErrorKind::HeapLimit, "the heap limit is reached")
                 .due_to(Some(Setting::MaxHeap)),
@@ -317,7 +317,7 @@ impl Error {
         }
     }
 
-    pub(super) fn of_raised(object: GcValue<'_>) -> Self {
+    pub(in crate::api) fn of_raised(object: GcValue<'_>) -> Self {
         let mut error = Self::describing(object);
         error.0.raised = Raised::copy_of(object);
         error
@@ -354,7 +354,7 @@ impl Error {
     }
 
     /// Sets the error's location to `place`, unless it already has one.
-    pub(super) fn at(mut self, place: Option<Place<'_>>) -> Self {
+    pub(in crate::api) fn at(mut self, place: Option<Place<'_>>) -> Self {
         self.0.location = self.0.location.take().or_else(|| place.map(Location::of));
         self
     }
@@ -364,7 +364,7 @@ impl Error {
         self
     }
 
-    pub(super) fn with_hint(mut self, hint: Option<String>) -> Self {
+    pub(in crate::api) fn with_hint(mut self, hint: Option<String>) -> Self {
         self.0.hint = hint.as_deref().map(without_controls);
         self
     }
@@ -373,12 +373,12 @@ impl Error {
         self.0.backtrace.as_ref()
     }
 
-    pub(super) fn with_backtrace(mut self, backtrace: Backtrace) -> Self {
+    pub(in crate::api) fn with_backtrace(mut self, backtrace: Backtrace) -> Self {
         self.0.backtrace = Some(backtrace);
         self
     }
 
-    pub(super) fn with_trace(mut self, machine: &Machine<'_>) -> Self {
+    pub(in crate::api) fn with_trace(mut self, machine: &Machine<'_>) -> Self {
         let (calls, omitted) = machine.trace(MAX_TRACE);
         self.0.trace = calls.iter().map(TraceEntry::of).collect();
         self.0.omitted_calls = omitted;
@@ -407,7 +407,7 @@ impl From<ConditionKind> for ErrorKind {
 }
 
 impl TraceEntry {
-    pub(super) fn of(call: &Call<'_>) -> Self {
+    pub(in crate::api) fn of(call: &Call<'_>) -> Self {
         let name = |name: Option<heap::Symbol>| {
             name.map_or("lambda".into(), |name| {
                 abbreviated(name.into(), Style::Write, VALUE_CHARS)

@@ -10,7 +10,7 @@ use std::sync::{Arc, Weak};
 
 use gc_arena::{Collect, Gc};
 
-use super::{Error, ErrorKind, Root};
+use crate::api::{Error, ErrorKind, Root};
 use crate::heap::{Condition, ConditionKind, Context, GcValue, HostObject, Stop, Throw};
 
 /// The identity that an error and its clones share.
@@ -19,7 +19,7 @@ pub(super) type Ticket = Arc<()>;
 /// What an error stands for.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
-pub(super) enum Origin<'gc> {
+pub(in crate::api) enum Origin<'gc> {
     /// An object that the function's callback raised.
     Raised(GcValue<'gc>),
     /// A limit that the function's own work met, as in making a huge value.
@@ -46,7 +46,7 @@ struct Reraised<'gc> {
 /// The origins of errors that the host holds, until the outermost evaluation ends.
 #[derive(Default, Collect)]
 #[collect(no_drop)]
-pub(super) struct Passing<'gc> {
+pub(in crate::api) struct Passing<'gc> {
     issued: Vec<Issued<'gc>>,
     last: Option<Reraised<'gc>>,
 }
@@ -129,7 +129,7 @@ fn condition_of<'gc>(cx: Context<'gc>, name: &str, error: Error) -> Condition<'g
 impl<'gc> Root<'gc> {
     /// Makes the error for a raised `object` that no handler took.
     #[cold]
-    pub(super) fn uncaught(&mut self, cx: Context<'gc>, object: GcValue<'gc>) -> Error {
+    pub(in crate::api) fn uncaught(&mut self, cx: Context<'gc>, object: GcValue<'gc>) -> Error {
         let hint = super::hint::hint(cx, object, &self.machine);
         let mut error = Error::of_raised(object)
             .with_hint(hint)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use gc_arena::Gc;
 
-use super::Datum;
+use crate::api::Datum;
 use crate::heap::{Condition, GcValue, Pair, View};
 use crate::number::{Number, Real};
 use crate::printer::{Style, abbreviated};
@@ -147,7 +147,7 @@ impl Room {
 }
 
 /// The value of an exact integer that `Datum::Integer` can hold.
-pub(super) fn as_i128(value: GcValue<'_>) -> Option<i128> {
+pub(in crate::api) fn as_i128(value: GcValue<'_>) -> Option<i128> {
     match value.unpack::<Cow<Number>>()?.as_real()? {
         &Real::Small(integer) => Some(integer.into()),
         Real::Big(integer) => integer.try_into().ok(),

@@ -7,10 +7,11 @@
 use std::any::{Any, TypeId};
 use std::rc::Rc;
 
-use super::convert::{Entered, Raw, Reader, Taken, Writer};
 use super::host::{Conclusion, Function, Returned};
+use super::lending;
 use super::lending::Borrower;
-use super::{BoxError, Error, ErrorKind, FromScheme, IntoScheme, Runtime, Value, lending};
+use crate::api::values::convert::{Entered, Raw, Reader, Taken, Writer};
+use crate::api::{BoxError, Error, ErrorKind, FromScheme, IntoScheme, Runtime, Value};
 use crate::heap::{Arity, DirectCall, GcValue, HostObject};
 
 /// Collects the remaining arguments, when it is the last parameter of a host function.

@@ -11,9 +11,9 @@ use std::task::{self, Poll, Waker};
 
 use gc_arena::Gc;
 
-use super::convert::Staged;
-use super::evaluation::Suspended;
-use super::{Error, ErrorKind, Root, Runtime};
+use crate::api::scripts::evaluation::Suspended;
+use crate::api::values::convert::Staged;
+use crate::api::{Error, ErrorKind, Root, Runtime};
 use crate::heap::{GcValue, HostObject, Problem, Throw};
 
 /// How many host functions may be waiting for Scheme code at once. Each takes native stack.
@@ -22,7 +22,7 @@ const MAX_NESTING: usize = 200;
 type Body = dyn Fn(&mut Runtime) -> Result<Returned, Error>;
 
 /// The payload of a host object that is a procedure.
-pub(super) struct Function {
+pub(in crate::api) struct Function {
     pub name: Box<str>,
     /// Takes the arguments from the machine, and calls the host's closure.
     pub body: Box<Body>,
@@ -47,13 +47,13 @@ pub enum Returned {
 pub type Conclusion = Box<dyn FnOnce(&mut Runtime) -> Result<Staged, Error>>;
 
 /// A call of a host function whose future is not ready.
-pub(super) struct Awaited {
+pub(in crate::api) struct Awaited {
     function: Rc<Function>,
     future: Pin<Box<dyn Future<Output = Conclusion>>>,
 }
 
 /// A call of a host function whose result only needs converting.
-pub(super) struct Concluded {
+pub(in crate::api) struct Concluded {
     function: Rc<Function>,
     conclusion: Conclusion,
 }
@@ -83,7 +83,7 @@ impl Runtime {
     /// Calls the host function for which the machine has stopped. Returns the evaluation if that must
     /// wait, and fails if it has ended.
     #[inline(always)]
-    pub(super) fn call_host(
+    pub(in crate::api) fn call_host(
         &mut self,
         function: Rc<Function>,
         waker: Option<&Waker>,
@@ -124,7 +124,7 @@ impl Runtime {
     }
 
     /// Gives the machine the output of a host function's future, and fails if that ends the evaluation.
-    pub(super) fn conclude(
+    pub(in crate::api) fn conclude(
         &mut self,
         Concluded {
             function,
@@ -141,7 +141,7 @@ impl Runtime {
 
     /// Gives the machine the `result` of the host function that it has called.
     #[inline(always)]
-    pub(super) fn answer(&mut self, result: Staged) -> Result<(), Error> {
+    pub(in crate::api) fn answer(&mut self, result: Staged) -> Result<(), Error> {
         self.enter(
             #[inline(always)]
             |cx, root| result.to_value(cx).map(|result| root.answer(result)),
@@ -157,7 +157,7 @@ impl Runtime {
 impl<'gc> Root<'gc> {
     /// Like `Runtime::answer`, inside the arena.
     #[inline(always)]
-    pub(super) fn answer(&mut self, result: GcValue<'gc>) {
+    pub(in crate::api) fn answer(&mut self, result: GcValue<'gc>) {
         self.machine.return_from_host(result);
         self.passing.note_success();
     }

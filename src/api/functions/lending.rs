@@ -8,8 +8,8 @@ use std::cell::{RefCell, RefMut};
 
 use scoped_tls_hkt::scoped_thread_local;
 
-use super::convert::short_type_name;
-use super::{Error, ErrorKind, Runtime};
+use crate::api::values::convert::short_type_name;
+use crate::api::{Error, ErrorKind, Runtime};
 use crate::heap::Context;
 
 /// Tells a runtime from the others on its thread, which must not see its loans.

@@ -7,7 +7,7 @@ use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::task::{Context, Poll, Waker};
 
-use super::{BoxError, Error, ErrorKind};
+use crate::api::{BoxError, Error, ErrorKind};
 
 /// Makes the two ends of a suspension. A host function keeps the [`Resumer`] and returns the
 /// [`Suspension`], and its script then waits: [`run_for`](crate::Runtime::run_for) gives `Paused`

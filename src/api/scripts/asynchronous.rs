@@ -4,7 +4,7 @@
 use std::future::poll_fn;
 use std::task::{Context, Poll};
 
-use super::{Error, FromScheme, IntoScheme, Progress, Runtime, Script, Value};
+use crate::api::{Error, FromScheme, IntoScheme, Progress, Runtime, Script, Value};
 
 /// The steps for which a future runs before it yields: about a tenth of a millisecond.
 const STEPS_PER_POLL: u64 = 10_000;

@@ -1,9 +1,9 @@
 //! Calls from the host to Scheme procedures.
 
-use super::convert::{Staged, Taken};
 use super::evaluation::{Failure, Turn};
 use super::nesting::Evaluation;
-use super::{Error, FromScheme, IntoScheme, Runtime, Value};
+use crate::api::values::convert::{Staged, Taken};
+use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::expander;
 use crate::heap::syntax::Role;
 use crate::heap::{Context, GcValue, Throw};
@@ -39,7 +39,7 @@ impl Runtime {
     /// Calls `procedure` with the elements of a tuple. Their handles are dropped when the call starts,
     /// so that they can be collected while it runs.
     #[inline(always)]
-    pub(super) fn call_each<T: FromScheme, const COUNT: usize>(
+    pub(in crate::api) fn call_each<T: FromScheme, const COUNT: usize>(
         &mut self,
         procedure: &Value,
         mut arguments: [Staged; COUNT],
@@ -76,7 +76,7 @@ impl Runtime {
     }
 
     /// Calls `procedure` with the elements of `list`, or with none if it is void.
-    pub(super) fn call_listed<T: FromScheme>(
+    pub(in crate::api) fn call_listed<T: FromScheme>(
         &mut self,
         procedure: &Value,
         list: Value,

@@ -1,6 +1,6 @@
 //! Checks a whole program in a second runtime, as `runtime::checking` describes.
 
-use super::{Error, ErrorKind, Runtime, Script};
+use crate::api::{Error, ErrorKind, Runtime, Script};
 use crate::heap::{Environment, Global, Stop};
 use crate::runtime::catalog;
 use crate::runtime::checking::{self, with_check};

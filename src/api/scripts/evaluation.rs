@@ -6,9 +6,9 @@
 use std::rc::Rc;
 use std::task::Waker;
 
-use super::host::{Awaited, Function};
-use super::passing::Origin;
-use super::{Error, Pause, Root, Runtime, Value};
+use crate::api::errors::passing::Origin;
+use crate::api::functions::host::{Awaited, Function};
+use crate::api::{Error, Pause, Root, Runtime, Value};
 use crate::heap::{Context, GcValue, Stop, Throw, Thrown};
 use crate::runtime::driver::{self, HeapRequest, Pace, Yield};
 
@@ -47,7 +47,7 @@ impl Turn<'_> {
 }
 
 /// An evaluation that has been put aside.
-pub(super) struct Suspended {
+pub(in crate::api) struct Suspended {
     /// `Machine::restore` resumes from this value.
     pub saved: Value,
     /// The host function whose result the evaluation needs, unless it has only used up its turn.
@@ -114,7 +114,7 @@ impl Runtime {
 
     /// Like `attempt`, for copying the host's data into the heap. Outside any evaluation that takes no
     /// steps, and leaves an interrupt for the evaluation that it is meant for.
-    pub(super) fn attempt_copy<T>(
+    pub(in crate::api) fn attempt_copy<T>(
         &mut self,
         mut work: impl for<'gc> FnMut(Context<'gc>, &mut Root<'gc>) -> Result<T, Failure<'gc>>,
     ) -> Result<T, Error> {
@@ -131,7 +131,7 @@ impl Runtime {
 
     /// Lets the collector work if it is due, and fails if the heap is over its limit.
     #[inline]
-    pub(super) fn pay(&mut self) -> Result<(), Stop> {
+    pub(in crate::api) fn pay(&mut self) -> Result<(), Stop> {
         match self.allocated() >= self.heap.due_at() {
             true => self.heap.pay(),
             false => Ok(()),
@@ -141,7 +141,7 @@ impl Runtime {
     /// Makes the error for a `stop` that the host's own work has met. A host function may recover from
     /// it, or return it to stop its caller. An interrupt stops the caller in either case.
     #[cold]
-    pub(super) fn error_of_stop(&mut self, stop: Stop) -> Error {
+    pub(in crate::api) fn error_of_stop(&mut self, stop: Stop) -> Error {
         let error = Error::of_stop(stop);
         if self.nesting.depth == self.debugging.floor {
             return error;
@@ -196,7 +196,7 @@ impl Runtime {
 
     /// Raises in the machine what `throw` makes, and fails if that ends the evaluation.
     #[cold]
-    pub(super) fn raise(
+    pub(in crate::api) fn raise(
         &mut self,
         throw: impl for<'gc> FnOnce(Context<'gc>, &mut Root<'gc>) -> Throw<'gc>,
     ) -> Result<(), Error> {
@@ -226,7 +226,7 @@ impl Runtime {
     }
 
     #[inline(never)]
-    pub(super) fn suspend_for(&mut self, awaited: Awaited) -> Box<Suspended> {
+    pub(in crate::api) fn suspend_for(&mut self, awaited: Awaited) -> Box<Suspended> {
         self.enter(|cx, root| {
             // This lets go of the arguments, and the function's result will replace it.
             root.machine.answer(GcValue::VOID);

@@ -7,14 +7,14 @@ use std::sync::Arc;
 use gc_arena::Gc;
 
 use super::evaluation::Failure;
-use super::{Error, ErrorKind, Runtime, Script, Value, initial_port};
+use crate::api::{Error, ErrorKind, Runtime, Script, Value, initial_port};
 use crate::expander::{self, library};
 use crate::heap::{self, Context, Cursor, Environment, EnvironmentKind, GcValue, Outcome, Source};
 use crate::port::Input;
 use crate::reader;
 
 /// Source text, and how far it has been read.
-pub(super) struct Forms {
+pub(in crate::api) struct Forms {
     pub cursor: Value,
     /// Where the forms are evaluated. For a file, this is not known until its first form is read.
     pub environment: Option<Value>,
@@ -247,7 +247,7 @@ fn program_environment(cx: Context<'_>) -> Gc<'_, Environment<'_>> {
 impl Runtime {
     /// Applies `action` to the source of `script`, if it has one, and to whether that is evaluated at
     /// the top level whatever its first form is.
-    pub(super) fn with_source<T>(
+    pub(in crate::api) fn with_source<T>(
         &mut self,
         script: &Script,
         action: impl FnOnce(&Source, bool) -> T,

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::task::Waker;
 
-use super::Runtime;
+use crate::api::Runtime;
 
 /// Stops a runtime's evaluation, from any thread.
 #[derive(Clone, Debug)]
@@ -19,7 +19,7 @@ pub(super) type Sleeper = Arc<Waker>;
 /// The tasks that an interrupt must wake. A script that waits runs no code, and so would not see an
 /// interrupt by itself.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Sleepers(Arc<Mutex<Vec<Weak<Waker>>>>);
+pub(in crate::api) struct Sleepers(Arc<Mutex<Vec<Weak<Waker>>>>);
 
 impl Sleepers {
     fn lock(&self) -> MutexGuard<'_, Vec<Weak<Waker>>> {

@@ -8,15 +8,15 @@ use std::mem;
 
 use gc_arena::Collect;
 
-use super::convert::Budget;
-use super::{Error, ErrorKind, Root, Runtime};
+use crate::api::values::convert::Budget;
+use crate::api::{Error, ErrorKind, Root, Runtime};
 use crate::deep::deep;
 use crate::heap::{Barrier, Context, DynamicState, Stop};
 use crate::vm::Machine;
 
 /// What the evaluations in progress share.
 #[derive(Default)]
-pub(super) struct Nesting {
+pub(in crate::api) struct Nesting {
     /// How many evaluations are in progress.
     pub depth: usize,
     /// The stop that has ended a nested evaluation. It ends each enclosing one too, whatever the
@@ -39,7 +39,7 @@ impl Nesting {
 /// An evaluation that is set aside until the one inside it ends.
 #[derive(Collect)]
 #[collect(no_drop)]
-pub(super) struct WaitingEvaluation<'gc> {
+pub(in crate::api) struct WaitingEvaluation<'gc> {
     pub machine: Box<Machine<'gc>>,
     dynamic: DynamicState<'gc>,
 }
@@ -109,7 +109,7 @@ impl Drop for Evaluation<'_> {
 
 impl Runtime {
     /// Does `work`, which starts and drives the machine, as one evaluation.
-    pub(super) fn evaluation<T>(
+    pub(in crate::api) fn evaluation<T>(
         &mut self,
         taken: u64,
         work: impl FnOnce(&mut Self) -> Result<T, Error>,
@@ -167,7 +167,7 @@ impl Runtime {
     /// Makes the evaluation obey the `stop` that has ended one inside it. For an `exit`, it goes on for
     /// long enough to run its own `after` thunks.
     #[cold]
-    pub(super) fn obey(&mut self, stop: Error) -> Result<(), Error> {
+    pub(in crate::api) fn obey(&mut self, stop: Error) -> Result<(), Error> {
         let has_winds = self.visit(|cx, _| !cx.state.dynamic.get().winds.is_null());
         let Some(status) = stop.unwinding_status().filter(|_| has_winds) else {
             return Err(self.pass_stop_on(stop));
@@ -186,7 +186,7 @@ impl Runtime {
     }
 
     /// Fails if the evaluation that called the running host function is bound to stop.
-    pub(super) fn check_not_stopped(&self) -> Result<(), Error> {
+    pub(in crate::api) fn check_not_stopped(&self) -> Result<(), Error> {
         match &self.nesting.stop {
             Some(stop) => Err(stop.clone()),
             None if self.is_out_of_steps() => Err(Error::of_stop(Stop::StepsExhausted)),

@@ -6,8 +6,8 @@
 use std::mem;
 use std::rc::Rc;
 
-use super::backtrace::{Backtrace, HeldCalls};
-use super::{Error, ErrorKind, Root, Runtime, Script};
+use crate::api::errors::backtrace::{Backtrace, HeldCalls};
+use crate::api::{Error, ErrorKind, Root, Runtime, Script};
 use crate::heap::{Context, Stop};
 use crate::runtime::observation::{Observation, Stepping};
 use crate::vm::Halt;
@@ -84,7 +84,7 @@ impl Pause {
 impl Runtime {
     /// Gives the debugger its turn, if there is one. Fails if the evaluation must not go on.
     #[cold]
-    pub(super) fn pause(&mut self, pause: &Pause) -> Result<(), Error> {
+    pub(in crate::api) fn pause(&mut self, pause: &Pause) -> Result<(), Error> {
         let Some(debugger) = self.debugging.debugger.clone() else {
             return Ok(());
         };

@@ -11,7 +11,7 @@ use super::call::listed_call;
 use super::evaluation::{Suspended, Turn};
 use super::forms::Forms;
 use super::interrupt::Sleeper;
-use super::{Error, FromScheme, IntoScheme, Runtime, Value};
+use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::heap::Stop;
 
 /// Resuming takes a few steps of its own, so a shorter slice might never get further.
@@ -48,7 +48,7 @@ impl Script {
         Self::new(Work::Forms(forms))
     }
 
-    pub(super) fn forms(&self) -> Option<&Forms> {
+    pub(in crate::api) fn forms(&self) -> Option<&Forms> {
         match &self.work {
             Work::Forms(forms) => Some(forms),
             Work::Call(..) => None,
@@ -56,7 +56,7 @@ impl Script {
     }
 
     /// Drops the form that was paused, so that the script goes on with the next.
-    pub(super) fn abandon_form(&mut self) {
+    pub(in crate::api) fn abandon_form(&mut self) {
         (self.suspended, self.sleeper) = (None, None);
     }
 

@@ -1,6 +1,6 @@
 //! Globals, macros and libraries, from the host's side.
 
-use super::{BoxError, Datum, Error, ErrorKind, FromScheme, IntoScheme, Rest, Runtime, Value};
+use crate::api::{BoxError, Datum, Error, ErrorKind, FromScheme, IntoScheme, Rest, Runtime, Value};
 use crate::heap::syntax::Transformer;
 use crate::heap::{Environment, Export, Global, Macro, Problem, Throw};
 

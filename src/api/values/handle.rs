@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Error, ErrorKind, Runtime};
+use crate::api::{Error, ErrorKind, Runtime};
 use crate::heap::{Context, GcValue, Handle};
 use crate::printer::{self, Style};
 

@@ -13,7 +13,7 @@ use std::rc::Rc;
 use gc_arena::Gc;
 
 use super::convert::{Entered, Raw, Reader, Taken, mismatch, payload};
-use super::{Error, FromScheme, IntoScheme, Runtime, Value};
+use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::heap::{Context, GcValue, HostObject, Mutability, Vector};
 
 /// A Rust type whose values can live in the heap, as [`Object`]s. Each is dropped when it is

@@ -1,5 +1,7 @@
 //! The command line's options. The doc comments on `Arguments` are the text of `--help`.
 
+mod script_hint;
+
 use std::env;
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
@@ -10,9 +12,10 @@ use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser, ValueEnum, V
 use clap_complete::Shell;
 use eva::{Buffering, Builder, Dialect, KeepScopes, Runtime};
 
-use super::advice::with_flag;
-use super::console;
-use super::script_hint::script_hint;
+use super::output::advice::with_flag;
+use super::output::console;
+use super::process::memory;
+use script_hint::script_hint;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -254,7 +257,7 @@ impl Arguments {
             .cloned()
             .chain(from_environment)
             .fold(builder, Builder::library_path);
-        builder = builder.max_heap(super::memory::heap_limit(self.max_heap));
+        builder = builder.max_heap(memory::heap_limit(self.max_heap));
         builder = self
             .heap_growth
             .into_iter()

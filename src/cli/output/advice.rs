@@ -5,7 +5,9 @@ use eva::{Error, ErrorKind, Setting};
 /// Returns `message`, followed by how to change `setting` on the command line.
 pub fn with_flag(message: &str, setting: Option<Setting>) -> String {
     let advice = match setting {
-        Some(Setting::MaxHeap) if let Some(explanation) = super::memory::explanation() => {
+        Some(Setting::MaxHeap)
+            if let Some(explanation) = crate::cli::process::memory::explanation() =>
+        {
             return format!("{message} (--max-heap); {explanation}");
         }
         Some(Setting::MaxHeap) => " (--max-heap)",

@@ -89,7 +89,7 @@ pub fn is_input_ready() -> bool {
 /// Keeps each Ctrl-C that has come so far from interrupting a later wait for input.
 pub fn forget_interrupts() {
     #[cfg(unix)]
-    if let Some(mut bell) = super::interrupt::bell() {
+    if let Some(mut bell) = crate::cli::process::interrupt::bell() {
         while is_readable(bell) && bell.read_exact(&mut [0]).is_ok() {}
     }
 }
@@ -157,7 +157,7 @@ impl Read for Input {
     #[cfg(unix)]
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let stdin = io::stdin();
-        if let Some(mut bell) = super::interrupt::bell() {
+        if let Some(mut bell) = crate::cli::process::interrupt::bell() {
             let mut sources =
                 [stdin.as_fd(), bell.as_fd()].map(|fd| PollFd::new(fd, PollFlags::POLLIN));
             // Another signal, such as that of a resize, is no reason to stop waiting.

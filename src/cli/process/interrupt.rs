@@ -9,8 +9,8 @@ use std::{process, thread};
 
 use eva::Interrupter;
 
-use super::Status;
-
+/// The status of a process that Ctrl-C has ended, by the convention of shells.
+pub const EXIT_STATUS: u8 = 130;
 /// How long the process has to end cleanly before it is ended by force. One step of arithmetic, or
 /// a write to a full pipe, can take any length of time.
 const GRACE: Duration = Duration::from_secs(3);
@@ -85,5 +85,5 @@ pub fn bell() -> Option<&'static PipeReader> {
 pub fn end_process() -> ! {
     #[cfg(unix)]
     signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGINT).ok();
-    process::exit(Status::INTERRUPTED.0.into())
+    process::exit(EXIT_STATUS.into())
 }

@@ -3,21 +3,32 @@
 //! Entries come from the line editor at a terminal, and otherwise from the runtime's input port. An
 //! error is reported and the loop goes on, unless the error asks the process to end. The debugger runs
 //! the same loop, nested, in the scope of an evaluation that has stopped.
+//!
+//! The loop uses the `editor`, which completes the names of the `commands`, which show a `stop`. None
+//! of the three uses the loop: a command returns a `Flow` to say what the loop should do next.
+
+mod commands;
+mod editor;
+mod stop;
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::VecDeque;
 use std::io::{self, IsTerminal};
+use std::rc::Rc;
 
 use annotate_snippets::Renderer;
 use eva::tooling::{self, Backtrace, Cause, Resume};
 use eva::{Error, ErrorKind, Runtime, Value};
 
-use super::advice::command_hint;
-use super::commands::{Commands, Flow, Surroundings};
-use super::debugger::{self, Stop};
-use super::editor::{Editor, is_command};
-use super::prose::wrapped;
-use super::{Status, console, interrupt, report, scopes};
+use super::output::advice::command_hint;
+use super::output::prose::wrapped;
+use super::output::{console, report};
+use super::process::interrupt;
+use super::scopes;
+use super::status::Status;
+use commands::{Commands, Flow, Surroundings, is_command};
+use editor::Editor;
+use stop::Stop;
 
 const GREETING: &str = concat!(
     "Eva ",
@@ -42,6 +53,7 @@ pub struct Session {
     has_failed: Cell<bool>,
     /// A nested REPL has ended the evaluation with an error that needs no further report.
     is_error_known: Cell<bool>,
+    /// The input is not a terminal, and it has ended.
     is_input_over: Cell<bool>,
 }
 
@@ -51,11 +63,6 @@ impl Session {
             is_transcript,
             ..Self::default()
         }
-    }
-
-    /// Whether the input is no terminal, and has ended.
-    pub fn is_input_over(&self) -> bool {
-        self.is_input_over.get()
     }
 }
 
@@ -80,16 +87,28 @@ pub fn run(runtime: &mut Runtime, session: &Session) -> Status {
     }
 }
 
+/// Makes `runtime` start a nested REPL whenever an evaluation stops.
+pub fn attach_debugger(runtime: &mut Runtime, session: Rc<Session>) {
+    tooling::attach_debugger(runtime, move |runtime, pause| {
+        if session.is_input_over.get() {
+            return Resume::Continue;
+        }
+        let was_fatal = interrupt::is_fatal();
+        let outcome = run_nested(runtime, &session, Stop { pause, frame: 0 });
+        interrupt::set_fatal(was_fatal);
+        outcome.unwrap_or_else(|error| match error.kind() {
+            ErrorKind::Exit(status) => Resume::Exit(status),
+            _ => Resume::Exit(Status::from(error).0.into()),
+        })
+    });
+}
+
 /// Runs a REPL in the scope of `stop`, and returns how the evaluation should go on.
-pub fn run_nested(
-    runtime: &mut Runtime,
-    session: &Session,
-    stop: Stop<'_>,
-) -> Result<Resume, Error> {
+fn run_nested(runtime: &mut Runtime, session: &Session, stop: Stop<'_>) -> Result<Resume, Error> {
     let mut repl = Repl::new(runtime, session, Some(stop));
     let has_failed = match stop.pause.cause() {
         Cause::Error(error) => repl.report(error.clone()).map(|()| true)?,
-        _ => debugger::show_pause(repl.runtime, stop.pause).map(|()| false)?,
+        _ => stop::show_pause(repl.runtime, stop.pause).map(|()| false)?,
     };
     session.level.update(|level| level + 1);
     let outcome = repl.run();
@@ -260,7 +279,7 @@ impl<'a> Repl<'a> {
         if self.session.is_error_known.take() {
             return Ok(());
         }
-        if let Some(reason) = self.stop.and_then(|_| debugger::missing_variable(&error)) {
+        if let Some(reason) = self.stop.and_then(|_| stop::missing_variable(&error)) {
             return self.refuse(&reason);
         }
         if self.writes_to_terminal && error.kind() == ErrorKind::Interrupted {

@@ -1,33 +1,15 @@
-//! The debugger: a nested REPL for each pause of an evaluation, and how its calls are shown.
+//! An evaluation that has stopped in the debugger, and how its calls and variables are shown.
 
-use std::rc::Rc;
+use eva::tooling::{Backtrace, Cause, Frame, Pause, Reading};
+use eva::{Error, Runtime, Setting};
 
-use eva::tooling::{self, Backtrace, Cause, Frame, Pause, Reading, Resume};
-use eva::{Error, ErrorKind, Runtime, Setting};
-
-use super::repl::{self, Session};
-use super::{Status, console, interrupt, report};
+use crate::cli::output::{console, report};
 
 /// A paused evaluation, and the index of the call whose scope the entries are evaluated in.
 #[derive(Clone, Copy)]
 pub struct Stop<'a> {
     pub pause: &'a Pause,
     pub frame: usize,
-}
-
-pub fn attach(runtime: &mut Runtime, session: Rc<Session>) {
-    tooling::attach_debugger(runtime, move |runtime, pause| {
-        if session.is_input_over() {
-            return Resume::Continue;
-        }
-        let was_fatal = interrupt::is_fatal();
-        let outcome = repl::run_nested(runtime, &session, Stop { pause, frame: 0 });
-        interrupt::set_fatal(was_fatal);
-        outcome.unwrap_or_else(|error| match error.kind() {
-            ErrorKind::Exit(status) => Resume::Exit(status),
-            _ => Resume::Exit(Status::from(error).0.into()),
-        })
-    });
 }
 
 /// Says why the evaluation has stopped and where, unless it has failed.

@@ -12,7 +12,7 @@ use crate::heap::{Condition, ConditionKind, Context, GcValue};
 use crate::vm::Machine;
 
 /// Returns a hint for the uncaught `object`, at which `machine` has stopped.
-pub(super) fn hint<'gc>(
+pub(in crate::api) fn hint<'gc>(
     cx: Context<'gc>,
     object: GcValue<'gc>,
     machine: &Machine<'gc>,

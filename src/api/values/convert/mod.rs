@@ -11,7 +11,7 @@ mod staged;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use super::{BoxError, Error, ErrorKind, Runtime, Value};
+use crate::api::{BoxError, Error, ErrorKind, Runtime, Value};
 use crate::deep::deep;
 use crate::expander;
 use crate::heap::syntax::Role;
@@ -19,18 +19,18 @@ use crate::heap::{Context, GcValue, Outcome, Stop};
 use crate::printer::{Style, abbreviated};
 
 pub(super) use collections::each_tuple;
-pub(super) use opaque::{payload, short_type_name};
-pub(super) use staged::{Entered, Raw, Reader, Staged, Taken, Writer};
+pub(in crate::api) use opaque::{payload, short_type_name};
+pub(in crate::api) use staged::{Entered, Raw, Reader, Staged, Taken, Writer};
 
 /// How many characters of a value an error message shows.
 const SHOWN_CHARS: usize = 200;
 /// How deep converted data may be nested. The host recurses to drop or clone it.
-pub(super) const MAX_DEPTH: usize = 500;
+pub(in crate::api) const MAX_DEPTH: usize = 500;
 
 /// How many more bytes and levels of nesting a conversion may produce. Shared or circular data can
 /// unfold into far more than it takes in the heap.
 #[derive(Clone, Copy)]
-pub(super) struct Budget {
+pub(in crate::api) struct Budget {
     bytes: usize,
     levels: usize,
 }
@@ -149,7 +149,7 @@ impl Runtime {
 
     /// Runs `convert` one level deeper in the conversion in progress, or with a fresh budget if
     /// there is none.
-    pub(super) fn within_budget<T>(
+    pub(in crate::api) fn within_budget<T>(
         &mut self,
         convert: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
@@ -199,7 +199,7 @@ impl Runtime {
     /// Applies `take` to the value behind a handle. If it gives `None`, the error says that the
     /// value should have been what `expected` describes.
     #[inline]
-    pub(super) fn take<T>(
+    pub(in crate::api) fn take<T>(
         &mut self,
         value: &Value,
         expected: impl FnOnce() -> String,

@@ -5,9 +5,9 @@
 
 use dashu_int::IBig;
 
-use crate::api::convert::{MAX_DEPTH, mismatch, note_if_macro};
-use crate::api::evaluation::Failure;
-use crate::api::raised::as_i128;
+use crate::api::errors::raised::as_i128;
+use crate::api::scripts::evaluation::Failure;
+use crate::api::values::convert::{MAX_DEPTH, mismatch, note_if_macro};
 use crate::api::{Datum, Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::deep::deep;
 use crate::heap::{self, Context, GcValue, Mutability, PAIR_BYTES, Stop, Throw, Vector, View};

@@ -8,8 +8,8 @@ mod sexp;
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::Value;
 use super::convert::each_tuple;
+use crate::api::Value;
 
 pub use sexp::Piece;
 

@@ -11,7 +11,7 @@ use serde::de::{self, DeserializeSeed, Unexpected, Visitor};
 use super::layout::{self, Candidates, Layout};
 use super::path::Step;
 use super::reading::{Ambiguity, Reading};
-use crate::api::convert::mismatch;
+use crate::api::values::convert::mismatch;
 use crate::api::{Error, ErrorKind, FromScheme, Runtime, Value};
 use crate::heap::{GcValue, Source, Table, View};
 use crate::number::{Number, Real};

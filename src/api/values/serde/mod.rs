@@ -9,7 +9,7 @@ mod serialize;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Error, FromScheme, IntoScheme, Runtime, Value};
+use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
 
 /// Converts a `T` by way of serde. It needs the feature `serde`.
 ///

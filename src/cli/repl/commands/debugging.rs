@@ -3,7 +3,7 @@
 use eva::tooling::{self, Resume};
 
 use super::{Fault, Flow, Outcome, Request};
-use crate::cli::debugger::{self, Stop};
+use crate::cli::repl::stop::{self, Stop};
 
 impl<'a> Request<'a> {
     fn stop(&self) -> Outcome<Stop<'a>> {
@@ -50,10 +50,8 @@ pub(super) fn clear_break(request: Request<'_>) -> Outcome {
 
 pub(super) fn backtrace(mut request: Request<'_>) -> Outcome {
     let text = match (request.stop, request.last_error) {
-        (Some(stop), _) => {
-            debugger::listing(&stop.pause.backtrace(request.runtime), Some(stop.frame))
-        }
-        (None, Some(backtrace)) => debugger::listing(backtrace, None),
+        (Some(stop), _) => stop::listing(&stop.pause.backtrace(request.runtime), Some(stop.frame)),
+        (None, Some(backtrace)) => stop::listing(backtrace, None),
         (None, None) => return Err(Fault::Refusal("there has been no error".into())),
     };
     request.tell(&text)
@@ -62,7 +60,7 @@ pub(super) fn backtrace(mut request: Request<'_>) -> Outcome {
 pub(super) fn locals(mut request: Request<'_>) -> Outcome {
     let Stop { pause, frame } = request.stop()?;
     let backtrace = pause.backtrace(request.runtime);
-    let lines = backtrace.frames.get(frame).map(debugger::variable_lines);
+    let lines = backtrace.frames.get(frame).map(stop::variable_lines);
     match lines.filter(|lines| !lines.is_empty()) {
         Some(lines) => request.tell(&lines.join("\n")),
         None => request.tell("There are no local variables here."),
@@ -84,7 +82,7 @@ fn select(request: Request<'_>, distance: isize, refusal: &str) -> Outcome {
     let index = frame.checked_add_signed(distance);
     let index = index.filter(|&index| index < frames.len());
     let index = index.ok_or_else(|| Fault::Refusal(refusal.into()))?;
-    debugger::show_frame(request.runtime, &format!("call {index}"), frames.get(index))?;
+    stop::show_frame(request.runtime, &format!("call {index}"), frames.get(index))?;
     Ok(Flow::Select(index))
 }
 

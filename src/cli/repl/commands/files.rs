@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use eva::{Runtime, Value, tooling};
 
 use super::{Fault, Flow, Outcome, Request};
-use crate::cli::console;
+use crate::cli::output::console;
 
 pub(super) fn load(mut request: Request<'_>) -> Outcome {
     let path = path(request.operands)?;

@@ -12,9 +12,9 @@ use std::io::{self, IsTerminal};
 use eva::tooling::{self, Backtrace, Resume};
 use eva::{Error, FromScheme, IntoScheme, Runtime, Script, Value};
 
-use super::console;
-use super::debugger::Stop;
-use super::prose::wrapped;
+use super::stop::Stop;
+use crate::cli::output::console;
+use crate::cli::output::prose::wrapped;
 
 /// The width that commands lay values out to, when the output is not a terminal.
 const WIDTH: usize = 80;
@@ -114,6 +114,11 @@ const STOP_COMMANDS: &[Command] = commands! {
 
 fn all() -> impl Iterator<Item = &'static Command> {
     COMMANDS.iter().chain(STOP_COMMANDS)
+}
+
+/// Whether `entry` is a command, and not Scheme code.
+pub fn is_command(entry: &str) -> bool {
+    entry.trim_start().starts_with(',')
 }
 
 /// Runs commands.

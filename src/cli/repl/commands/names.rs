@@ -6,8 +6,8 @@ use std::io;
 use eva::tooling::{self, Documentation};
 
 use super::{Fault, Outcome, Request, WIDTH};
-use crate::cli::console;
-use crate::cli::prose::{filled, without_controls, wrapped};
+use crate::cli::output::console;
+use crate::cli::output::prose::{filled, without_controls, wrapped};
 
 const INDENT: &str = "  ";
 

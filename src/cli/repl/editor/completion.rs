@@ -7,9 +7,8 @@ use eva::tooling::{TokenKind, tokens};
 use rustyline::completion::{Pair, longest_common_prefix};
 use unicode_width::UnicodeWidthStr;
 
-use super::is_command;
-use crate::cli::commands::Commands;
-use crate::cli::console;
+use crate::cli::output::console;
+use crate::cli::repl::commands::{Commands, is_command};
 
 /// The most characters of a name that the list shows.
 const SHOWN_CHARACTERS: usize = 200;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use eva::Runtime;
 
-use super::allocator;
+use crate::cli::process::allocator;
 
 /// Entries that come faster than this are a paste, with no time to spare between them.
 const SETTLING: Duration = Duration::from_millis(100);

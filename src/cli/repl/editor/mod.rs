@@ -8,6 +8,7 @@ mod colour;
 mod completion;
 mod draft;
 mod history;
+mod idle;
 mod indentation;
 mod keys;
 mod plain;
@@ -34,10 +35,11 @@ use rustyline::{
     Helper,
 };
 
-use super::idle::Chores;
-use super::{console, interrupt};
+use crate::cli::output::console;
+use crate::cli::process::interrupt;
 use draft::{Draft, Pause, Text};
 use history::HistoryFile;
+use idle::Chores;
 
 /// What the REPL wants of the editor.
 enum Request {
@@ -93,10 +95,6 @@ impl Editor {
         let request = Request::Confirmation(question.into(), sender);
         self.requests.send(request).is_ok() && answer.recv() == Ok(true)
     }
-}
-
-pub fn is_command(entry: &str) -> bool {
-    entry.trim_start().starts_with(',')
 }
 
 fn is_unfinished(entry: &str) -> bool {

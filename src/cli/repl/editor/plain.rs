@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Read, Write};
 use rustyline::error::ReadlineError;
 
 use super::is_unfinished;
-use crate::cli::console;
+use crate::cli::output::console;
 
 /// The values of `TERM` for which rustyline does not edit. Its own fallback ignores Ctrl-C.
 const PLAIN_TERMINALS: [&str; 3] = ["dumb", "cons25", "emacs"];

@@ -1,0 +1,7 @@
+//! The command as a process of the operating system: its allocator, its memory and Ctrl-C.
+//!
+//! These files use no other part of the command.
+
+pub mod allocator;
+pub mod interrupt;
+pub mod memory;
