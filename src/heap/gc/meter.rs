@@ -70,8 +70,8 @@ pub(crate) struct Meter {
     /// A failure to flush a file that the collector has closed.
     pub lost_write: LostWrite,
     pub interrupt: Arc<AtomicBool>,
-    /// The interrupted operations on huge numbers, whose threads may still hold memory.
-    pub(in crate::heap) abandoned: RefCell<Vec<Abandoned>>,
+    /// The last interrupted operation on huge numbers, whose thread may still hold memory.
+    pub(in crate::heap) abandoned: RefCell<Option<Abandoned>>,
 }
 
 impl Meter {

@@ -3,10 +3,7 @@
 //!
 //! When the host can interrupt, such an operation runs on its own thread, on copies of its
 //! operands. An interrupt ends the wait and *abandons* the thread, which runs on to its end.
-//!
-//! A new operation first waits for every abandoned one that is not much larger than itself. So the
-//! abandoned operations shrink geometrically: they are few, and together they hold little more than
-//! the largest. A small operation never waits for a huge one.
+//! The next such operation waits for that thread, so there is never more than one.
 
 use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -18,8 +15,6 @@ use crate::number::{Number, Real};
 
 /// On smaller numbers even a quadratic operation takes only some milliseconds.
 const LENGTHY_BYTES: usize = 32 << 10;
-/// An operation can run beside an abandoned one that is more than this many times its size.
-const MUCH_LARGER: usize = 4;
 /// Multiplying and dividing take up to this many times the size of their numbers while they work.
 const SCRATCH_FACTOR: usize = 7;
 const POLL: Duration = Duration::from_millis(5);
@@ -75,10 +70,7 @@ impl<'gc> Context<'gc> {
     ) -> Outcome<'gc, R> {
         if bytes >= LENGTHY_BYTES {
             let bytes = bytes.max(left.buffer_bytes() + right.buffer_bytes());
-            self.wait_while(|abandoned| {
-                let mut sizes = abandoned.iter().map(|other| other.bytes);
-                sizes.any(|other| other / MUCH_LARGER <= bytes)
-            })?;
+            self.wait_for_room(0)?;
             self.ask_system(bytes.saturating_mul(SCRATCH_FACTOR))?;
             if Arc::strong_count(&self.state.meter.interrupt) > 1 {
                 let operands = (left.clone(), right.clone());
@@ -91,21 +83,16 @@ impl<'gc> Context<'gc> {
         Ok(operation(left, right))
     }
 
-    /// Waits until the abandoned operations hold at most `room` bytes.
+    /// Waits for the end of the abandoned operation, if there is one that holds more than `room` bytes.
     pub(in crate::heap) fn wait_for_room(self, room: usize) -> Outcome<'gc, ()> {
-        self.wait_while(|abandoned| abandoned.iter().map(|other| other.bytes).sum::<usize>() > room)
-    }
-
-    fn wait_while(self, is_in_the_way: impl Fn(&[Abandoned]) -> bool) -> Outcome<'gc, ()> {
-        let mut abandoned = self.state.meter.abandoned.borrow_mut();
-        loop {
-            abandoned.retain(|other| !other.thread.is_finished());
-            if !is_in_the_way(&abandoned) {
-                return Ok(());
+        let meter = &self.state.meter;
+        if let Some(Abandoned { thread, bytes }) = &*meter.abandoned.borrow() {
+            while *bytes > room && !thread.is_finished() {
+                thread::sleep(POLL);
+                meter.check()?;
             }
-            thread::sleep(POLL);
-            self.state.meter.check()?;
         }
+        Ok(())
     }
 
     /// Runs `work`, which holds `bytes`, on a new thread and waits for it. Returns `None` if the
@@ -128,8 +115,7 @@ impl<'gc> Context<'gc> {
                 Err(RecvTimeoutError::Timeout) => {}
             }
             if let Err(stop) = meter.check() {
-                let mut abandoned = meter.abandoned.borrow_mut();
-                abandoned.push(Abandoned { thread, bytes });
+                meter.abandoned.replace(Some(Abandoned { thread, bytes }));
                 return Err(stop.into());
             }
         }
@@ -164,17 +150,15 @@ mod tests {
     }
 
     #[test]
-    fn only_a_much_smaller_operation_runs_beside_an_abandoned_one() {
+    fn the_next_lengthy_operation_waits_for_an_abandoned_one() {
         with_context(usize::MAX, |cx| {
             let operate = |bytes| cx.lengthy(bytes, &(), &(), |(), ()| ());
             let running = abandon(cx, MEGABYTE);
-            assert!(waits(cx, || operate(MEGABYTE / 2)));
-            assert!(waits(cx, || operate(2 * MEGABYTE)));
-            assert!(!waits(cx, || operate(LENGTHY_BYTES)));
+            assert!(waits(cx, || operate(LENGTHY_BYTES)));
+            assert!(!waits(cx, || operate(LENGTHY_BYTES - 1)));
             cx.state.meter.interrupt.store(false, Ordering::Relaxed);
             drop(running);
             assert!(operate(MEGABYTE).is_ok());
-            assert!(cx.state.meter.abandoned.borrow().is_empty());
         });
     }
 
