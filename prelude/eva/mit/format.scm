@@ -71,8 +71,8 @@
           (else (%format-error who "unknown escape:" (substring template tilde next))))))
     (text 0 objects)))
 
-;; A number is padded on the left and never cut. Anything else is padded or cut on the right. An @
-;; flips the side.
+;; A width is a minimum, so nothing is ever cut. The directives for numbers pad on the left, and the
+;; others on the right. An @ flips the side.
 (define (%format-object who char object width flipped? port)
   (define (emit port)
     (case char
@@ -92,7 +92,7 @@
   (if width
       (let ((text (call-with-output-string emit))
             (numeric? (not (memv char '(#\a #\s #\c)))))
-        (write-string (%string-pad who text (if numeric? (max width (string-length text)) width) '()
+        (write-string (%string-pad who text (max width (string-length text)) '()
                                    (not (eq? numeric? flipped?)))
                       port))
       (emit port)))

@@ -42,7 +42,8 @@
 (list (call-with-output-string (lambda (port) (write "a" port))) (with-output-to-string (lambda () (display 1)))) ; => ("\"a\"" "1")
 (load-option 'format)
 (list (format #f "~a ~s~%" "a" "b") (format "~A~~~n" 1) (format #f "~b ~o ~d ~x ~c" 5 8 1.5 255 #\a)) ; => ("a \"b\"\n" "1~\n" "101 10 1.5 ff a")
-(format #f "~4a|~4@a|~2a|~va|~4d|~4@d|~1d|~3~" 'a 'b 'hello 3 'c 12 34 56) ; => "a   |   b|he|c  |  12|34  |56|~~~"
+(format #f "~4a|~4@a|~2a|~va|~4d|~4@d|~1d|~3~" 'a 'b 'hello 3 'c 12 34 56) ; => "a   |   b|hello|c  |  12|34  |56|~~~"
+(format #f "~2a|~2@a|~2s|~0c" 12345 12345 "text" #\a) ; => "12345|12345|\"text\"|a"
 (format #f "a~\n    b~@\n  c") ; => "ab\nc"
 (format #t "~a~%" '(1 "x")) ; => (1 x)
 (call-with-output-string (lambda (port) (format port "~a" 1))) ; => "1"
