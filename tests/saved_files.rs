@@ -110,19 +110,28 @@ fn the_way_a_file_is_saved_changes_nothing() {
 }
 
 #[test]
-fn what_is_not_utf_8_is_windows_1252_with_a_warning() {
+fn a_bad_byte_in_a_comment_is_harmless() {
     for (name, text, main) in routes() {
-        let bytes: Vec<u8> = text.chars().map(|character| character as u8).collect();
-        let (result, warnings) = run_bytes(main, name, bytes);
-        assert_eq!(result.unwrap(), ANSWER);
-        assert_eq!(
-            warnings
-                .matches("is not UTF-8, so it is read as Windows-1252")
-                .count(),
-            1
-        );
+        for comment in [&b"; caf\xE9"[..], b"#| \x93a\x94 |#", b"#;(a #;b \"\xE9\")"] {
+            let (result, warnings) =
+                run_bytes(main, name, [comment, b"\n", text.as_bytes()].concat());
+            assert_eq!((&*result.unwrap(), &*warnings), (ANSWER, ""));
+        }
     }
-    assert_eq!(run_bytes("", "main é.scm", b"\"\x80\"").0.unwrap(), "\"€\"");
+    let replacement_character = b"\"\xEF\xBF\xBD\" ; \xE9";
+    let (result, _) = run_bytes("", "main é.scm", replacement_character);
+    assert_eq!(result.unwrap(), "\"\u{FFFD}\"");
+}
+
+#[test]
+fn a_bad_byte_elsewhere_is_an_error_that_gives_its_line() {
+    for (name, text, main) in routes() {
+        let latin_1: Vec<u8> = text.chars().map(|character| character as u8).collect();
+        let line = 1 + text.lines().position(|line| !line.is_ascii()).unwrap();
+        let error = run_bytes(main, name, latin_1).0.unwrap_err();
+        let end = format!("{name}:{line}: this line is not UTF-8 text; save the source as UTF-8");
+        assert!(error.message().ends_with(&end), "{error}");
+    }
 }
 
 #[test]
@@ -131,7 +140,11 @@ fn what_cannot_be_read_is_named() {
         for (bytes, complaint) in [
             ("(display “a”)".as_bytes(), "“ is a curly quote"),
             ("(car ’(a))".as_bytes(), "’ is a curly quote"),
-            (b"\x7FELF\x02\x01\x01\0\0", "it is a binary file"),
+            (
+                b"\x7FELF\x02\x01\x01\0\0",
+                ":1: this line is not UTF-8 text",
+            ),
+            (b"(\0a\0)\0", "save the source as UTF-8"),
             (
                 b"#lang racket/base\n1",
                 "#lang racket/base is not a language that Eva runs",

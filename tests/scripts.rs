@@ -75,9 +75,9 @@ fn an_argument_that_is_not_utf_8_still_names_its_file() {
 }
 
 #[test]
-fn an_expression_that_is_not_utf_8_is_read_as_a_file_would_be() {
+fn an_expression_that_is_not_utf_8_is_refused() {
     let shown = output(eva("/").arg("-e").arg(OsStr::from_bytes(b"'caf\xE9")));
-    assert!(shown.starts_with("café\nwarning:"), "{shown}");
+    assert_eq!(shown, "error: an expression is not UTF-8\n");
 }
 
 #[test]
@@ -129,10 +129,14 @@ fn a_silent_pipe_has_no_byte_ready() {
 
 #[test]
 fn a_piped_repl_decodes_its_input_as_a_source() {
-    let warning = "warning: line 2 of the input is not UTF-8, so it is read as Windows-1252\n";
+    let error =
+        "error: cannot read <stdin>:3: this line is not UTF-8 text; save the source as UTF-8\n";
     for (bytes, expected) in [
         (utf_16("1\r\n'café\r\n"), "1\ncafé\n".to_owned()),
-        (b"1\n'caf\xE9\n".into(), format!("1\ncafé\n{warning}")),
+        (
+            b"1 ; \xE9\n'(a\ncaf\xE9)\n2\n".into(),
+            format!("1\n2\n{error}"),
+        ),
         ("\u{FEFF},quit\n1\n".into(), String::new()),
     ] {
         let folder = folder_with(&[("input", &bytes)]);
@@ -142,7 +146,7 @@ fn a_piped_repl_decodes_its_input_as_a_source() {
 }
 
 #[test]
-fn utf_16_is_decoded_or_refused_aloud() {
+fn malformed_utf_16_is_replaced_on_a_port_and_refused_in_a_source() {
     let line = "λ€😀".repeat(500);
     let torn = [utf_16("1\n\""), vec![0x00, 0xD8, b'"', 0]].concat();
     let folder = folder_with(&[("whole", &utf_16(&format!("{line}\r\n"))), ("torn", &torn)]);
@@ -153,14 +157,6 @@ fn utf_16_is_decoded_or_refused_aloud() {
         ]))
     };
     assert_eq!(read("whole"), format!("{line}\n#<eof>\n"));
-    assert!(read("torn").starts_with("1\nerror: read: malformed UTF-16"));
-    let after_the_fault = "(define p (open-input-file \"torn\")) (begin (read-line p) (read-char p)
-        (guard (e ((file-error? e))) (read-char p)) (list (read-char p) (read-char p)))";
-    assert_eq!(
-        output(eva(&folder).args(["-e", after_the_fault])),
-        "(#\\\" #<eof>)\n"
-    );
-    assert!(
-        output(eva(&folder).arg("torn")).contains("it starts as UTF-16, but line 2 is malformed")
-    );
+    assert_eq!(read("torn"), "1\n\"\u{FFFD}\"\n");
+    assert!(output(eva(&folder).arg("torn")).contains("torn:2: this line is not UTF-8 text"));
 }

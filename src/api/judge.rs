@@ -227,7 +227,7 @@ impl Part {
     fn read(upcoming: Upcoming<'_>, may_read: bool) -> Option<Self> {
         let (text, path) = match upcoming {
             Upcoming::File(path) if may_read && path.is_file() => (
-                reader::read_source_file(path).ok()?.text.into(),
+                reader::read_source_file(path).ok()?.into(),
                 Some(path.into()),
             ),
             Upcoming::Text(text) => (text.into(), None),

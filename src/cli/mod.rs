@@ -14,8 +14,6 @@ mod repl;
 mod scopes;
 mod status;
 
-use std::borrow::Cow;
-use std::ffi::OsStr;
 use std::io::{self, IsTerminal, Read};
 use std::process::ExitCode;
 use std::rc::Rc;
@@ -86,7 +84,13 @@ fn run_program(
 
 fn open(runtime: &mut Runtime, input: &Input) -> Result<Script, Status> {
     Ok(match input {
-        Input::Expression(text) => runtime.open_text("<expression>", &decoded(text))?,
+        Input::Expression(text) => {
+            let Some(text) = text.to_str() else {
+                console::warn("error: an expression is not UTF-8");
+                return Err(Status::FAILURE);
+            };
+            runtime.open_text("<expression>", text)?
+        }
         Input::File(path) => runtime.open_file(path)?,
         Input::Stdin => {
             runtime.flush_output()?;
@@ -118,16 +122,6 @@ fn print_values(runtime: &mut Runtime, script: &mut Script) -> Result<(), Error>
         }
     }
     Ok(())
-}
-
-/// Decodes an expression as a source file is decoded.
-fn decoded(expression: &OsStr) -> Cow<'_, str> {
-    expression.to_str().map(Cow::from).unwrap_or_else(|| {
-        console::warn("warning: an expression is not UTF-8, so it is read as Windows-1252");
-        encoding_rs::WINDOWS_1252
-            .decode_without_bom_handling(expression.as_encoded_bytes())
-            .0
-    })
 }
 
 /// Unlike `read_to_end`, this gives up on Ctrl-C.

@@ -57,6 +57,16 @@ pub(crate) trait Lookahead {
     }
 }
 
+impl Lookahead for &[u8] {
+    fn arrived(&self) -> &[u8] {
+        self
+    }
+
+    fn extend(&mut self) -> bool {
+        false
+    }
+}
+
 impl Lookahead for &str {
     #[inline]
     fn arrived(&self) -> &[u8] {

@@ -44,7 +44,7 @@ fn input_goes_on_after_an_end() {
 
 /// Reads a line of a stream that gives one byte at a time.
 fn first_line(bytes: &'static [u8]) -> io::Result<Option<Vec<u8>>> {
-    let pieces = bytes.chunks(1).chain([&[][..]; 2]).collect();
+    let pieces = bytes.chunks(1).chain([&[][..]; 4]).collect();
     let mut port = Port::host_input(Box::new(Typed(pieces)));
     loop {
         match port.read_line() {
@@ -63,16 +63,12 @@ fn a_byte_order_mark_counts_however_it_is_split() {
         (b"\xEF\xBB", b"\xEF\xBB"),
         (b"\xFF\xFE\x3D\xD8\x00\xDE\n\0", "😀\n".as_bytes()),
         (b"\xFE\xFF\0a", b"a"),
+        (b"\xFF\xFE\x3D\xD8\n\0", "\u{FFFD}\n".as_bytes()),
+        (b"\n", b"\n"),
     ] {
         assert_eq!(first_line(bytes).unwrap().unwrap(), expected);
     }
     assert_eq!(first_line(b"\xEF\xBB\xBF").unwrap(), None);
-    for bytes in [&b"\xFF\xFEa\0b"[..], b"\xFF\xFE\x3D\xD8\n\0"] {
-        assert_eq!(
-            first_line(bytes).unwrap_err().to_string(),
-            "malformed UTF-16"
-        );
-    }
 }
 
 #[test]

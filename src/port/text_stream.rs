@@ -2,116 +2,92 @@
 //!
 //! The mark is dropped, and UTF-16 is turned into UTF-8. Without a mark, the bytes pass unchanged.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind, Read};
+use std::rc::Rc;
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
+use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 
 use super::stream::{Readiness, Stream};
 
-const MARKS: [&[u8]; 3] = [b"\xEF\xBB\xBF", b"\xFF\xFE", b"\xFE\xFF"];
-/// Text is decoded in pieces of this size, which keeps the memory outside the port's buffer small.
-const PIECE_BYTES: usize = 512;
+/// What the decoder reads at a time. A port's smallest read has room for all that this decodes to,
+/// so the decoder never holds back text that `readiness` would not know of.
+const PIECE_BYTES: usize = 256;
 
-enum State {
-    /// The bytes so far, which may yet turn out to be a mark.
-    Start(Vec<u8>),
-    Utf8,
-    Utf16(Decoder, Option<Malformed>),
+/// A stream, and the bytes that were taken from it to look for a mark.
+struct Source {
+    ahead: VecDeque<u8>,
+    stream: Box<dyn Stream>,
 }
 
-/// A fault in UTF-16 that has yet to be reported. Decoding then goes on with the bytes after it.
-#[derive(Default)]
-struct Malformed {
-    rest: Vec<u8>,
-    is_end: bool,
+/// Reads a `Source` for the decoder. It is shared because the decoder gives no access to its reader.
+#[derive(Clone)]
+struct Undecoded(Rc<RefCell<Source>>);
+
+impl Read for Undecoded {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let Source { ahead, stream } = &mut *self.0.borrow_mut();
+        match ahead.is_empty() {
+            true => stream.read(buffer),
+            false => ahead.read(buffer),
+        }
+    }
 }
 
 pub(super) struct TextStream {
-    inner: Box<dyn Stream>,
-    state: State,
-    /// The UTF-8 that has been made and not yet read.
-    decoded: VecDeque<u8>,
+    undecoded: Undecoded,
+    /// Where the text comes from, once the first bytes have shown whether they may be a mark.
+    text: Option<Box<dyn Read>>,
 }
 
 impl TextStream {
     /// About how much memory one holds.
-    pub const BYTES: usize = size_of::<Self>() + PIECE_BYTES;
+    pub const BYTES: usize = size_of::<DecodeReaderBytes<Undecoded, Vec<u8>>>() + 2 * PIECE_BYTES;
 
-    pub fn new(inner: Box<dyn Stream>) -> Self {
+    pub fn new(stream: Box<dyn Stream>) -> Self {
+        let ahead = VecDeque::new();
         Self {
-            inner,
-            state: State::Start(Vec::new()),
-            decoded: VecDeque::new(),
+            undecoded: Undecoded(Rc::new(RefCell::new(Source { ahead, stream }))),
+            text: None,
         }
-    }
-
-    fn accept(&mut self, bytes: &[u8], is_end: bool) {
-        match &mut self.state {
-            State::Start(start) => {
-                start.extend(bytes);
-                let may_be_mark =
-                    |mark: &&[u8]| mark.len() > start.len() && mark.starts_with(start);
-                if is_end || !MARKS.iter().any(may_be_mark) {
-                    let start = std::mem::take(start);
-                    let (encoding, mark_len) = Encoding::for_bom(&start).unwrap_or((UTF_8, 0));
-                    self.state = match encoding == UTF_8 {
-                        true => State::Utf8,
-                        false => State::Utf16(encoding.new_decoder_without_bom_handling(), None),
-                    };
-                    self.accept(&start[mark_len..], is_end);
-                }
-            }
-            State::Utf8 => self.decoded.extend(bytes),
-            State::Utf16(decoder, malformed) => {
-                let mut text = [0; 2 * PIECE_BYTES];
-                let (result, taken, len) =
-                    decoder.decode_to_utf8_without_replacement(bytes, &mut text, is_end);
-                self.decoded.extend(&text[..len]);
-                if result != DecoderResult::InputEmpty {
-                    let rest = bytes[taken..].to_vec();
-                    *malformed = Some(Malformed { rest, is_end });
-                } else if is_end {
-                    // A decoder must not be used after its end, and a file may still grow.
-                    *decoder = decoder.encoding().new_decoder_without_bom_handling();
-                }
-            }
-        }
-    }
-
-    fn is_malformed(&self) -> bool {
-        matches!(self.state, State::Utf16(_, Some(_)))
     }
 }
 
 impl Read for TextStream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match &mut self.state {
-            _ if !self.decoded.is_empty() => {}
-            State::Utf8 => return self.inner.read(buffer),
-            State::Utf16(_, malformed @ Some(_)) => {
-                let Malformed { rest, is_end } = malformed.take().unwrap_or_default();
-                self.accept(&rest, is_end);
-                return Err(io::Error::new(ErrorKind::InvalidData, "malformed UTF-16"));
-            }
-            State::Start(_) | State::Utf16(..) => {
-                let mut piece = [0; PIECE_BYTES];
-                let len = self.inner.read(&mut piece)?;
-                self.accept(&piece[..len], len == 0);
-                if self.decoded.is_empty() && (len > 0 || self.is_malformed()) {
-                    return Err(ErrorKind::Interrupted.into());
-                }
-            }
+        if let Some(text) = &mut self.text {
+            return text.read(buffer);
         }
-        self.decoded.read(buffer)
+        // The decoder would wait for three bytes, even through an interrupt, and a line that is typed
+        // may have fewer. So it starts only if the first byte can begin a mark, and once it has three.
+        let Source { ahead, stream } = &mut *self.undecoded.0.borrow_mut();
+        let len = stream.read(buffer)?;
+        if !matches!(
+            ahead.front().or(buffer[..len].first()),
+            Some(0xEF | 0xFE | 0xFF)
+        ) {
+            self.text = Some(Box::new(self.undecoded.clone()));
+            return Ok(len);
+        }
+        ahead.extend(&buffer[..len]);
+        if ahead.len() >= 3 || len == 0 {
+            let decoder = DecodeReaderBytesBuilder::new()
+                .strip_bom(true)
+                .utf8_passthru(true)
+                .build_with_buffer(self.undecoded.clone(), vec![0; PIECE_BYTES])?;
+            self.text = Some(Box::new(decoder));
+        }
+        Err(ErrorKind::Interrupted.into())
     }
 }
 
 impl Stream for TextStream {
     fn readiness(&mut self) -> Readiness {
-        match self.decoded.is_empty() && !self.is_malformed() {
-            true => self.inner.readiness(),
-            false => Readiness::Ready,
+        let Source { ahead, stream } = &mut *self.undecoded.0.borrow_mut();
+        match self.text.is_some() && !ahead.is_empty() {
+            true => Readiness::Ready,
+            false => stream.readiness(),
         }
     }
 }

@@ -1,25 +1,18 @@
-//! Decodes a source file into text, whatever its encoding and line endings.
+//! Turns the bytes of a source into text. A source is UTF-8, or UTF-16 with a byte-order mark.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
-use encoding_rs::{DecoderResult, Encoding, UTF_8, WINDOWS_1252};
+use encoding_rs::UTF_8;
 
-use super::lexer::Lexer;
-use super::parser::folds_case;
+use super::lexer::{Lexer, TokenKind};
+use super::parser::{Parser, Step, folds_case};
 
 /// Places in a source are 32-bit offsets.
 const MAX_SOURCE_BYTES: u64 = u32::MAX as u64;
-/// How many bytes are checked for binary data before the rest of a file is read.
+/// How much of a file is searched for a null character before the rest is read.
 const SAMPLE_BYTES: u64 = 4096;
-
-#[derive(Debug)]
-pub(crate) struct Decoded {
-    pub text: String,
-    /// Whether the file was not valid UTF-8, so that Windows-1252 was assumed.
-    pub is_windows_1252: bool,
-}
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum DecodeError {
@@ -27,16 +20,23 @@ pub(crate) enum DecodeError {
     Missing,
     #[error("it is a folder, not a file")]
     Folder,
-    #[error("it is a binary file, not Scheme source")]
-    Binary,
-    #[error("it seems to be UTF-32, or UTF-16 without a byte-order mark; save it as UTF-8")]
-    WideCharacters,
-    #[error("it starts as UTF-16, but line {0} is malformed")]
-    MalformedUtf16(usize),
+    /// The line with this number has a byte that cannot be part of source text.
+    #[error("this line is not UTF-8 text; save the source as UTF-8")]
+    NotText(usize),
     #[error("it is too large: a source must be under 4 GiB")]
     TooLarge,
     #[error(transparent)]
     Unreadable(io::Error),
+}
+
+impl DecodeError {
+    /// Returns the whole message for the source called `name`.
+    pub fn about(&self, name: &str) -> String {
+        match self {
+            Self::NotText(line) => format!("cannot read {name}:{line}: {self}"),
+            _ => format!("cannot read {name}: {self}"),
+        }
+    }
 }
 
 impl From<io::Error> for DecodeError {
@@ -48,7 +48,7 @@ impl From<io::Error> for DecodeError {
     }
 }
 
-pub(crate) fn read_source_file(path: &Path) -> Result<Decoded, DecodeError> {
+pub(crate) fn read_source_file(path: &Path) -> Result<String, DecodeError> {
     let metadata = path.metadata()?;
     if metadata.is_dir() {
         return Err(DecodeError::Folder);
@@ -56,98 +56,70 @@ pub(crate) fn read_source_file(path: &Path) -> Result<Decoded, DecodeError> {
     if metadata.len() > MAX_SOURCE_BYTES {
         return Err(DecodeError::TooLarge);
     }
-    let mut file = File::open(path)?;
-    let mut bytes = Vec::new();
-    file.by_ref().take(SAMPLE_BYTES).read_to_end(&mut bytes)?;
-    // A device may have no end, so binary data is refused early.
-    if Encoding::for_bom(&bytes).is_none() && bytes.contains(&0) {
-        return Err(reason_for_nulls(&bytes));
-    }
-    if bytes.len() as u64 == SAMPLE_BYTES {
+    let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+    if file.by_ref().take(SAMPLE_BYTES).read_to_end(&mut bytes)? as u64 == SAMPLE_BYTES {
+        // A device such as `/dev/zero` has no end, so it must be refused before it is read whole.
+        if UTF_8.decode(&bytes).0.contains('\0') {
+            return decode_source(&bytes);
+        }
         file.take(MAX_SOURCE_BYTES).read_to_end(&mut bytes)?;
     }
-    decode_source(bytes)
+    decode_source(&bytes)
 }
 
 /// Decodes a whole source. Every line ending becomes a line feed, and a `#!` line a comment.
-pub(crate) fn decode_source(mut bytes: Vec<u8>) -> Result<Decoded, DecodeError> {
-    if bytes.len() as u64 > MAX_SOURCE_BYTES {
-        return Err(DecodeError::TooLarge);
+pub(crate) fn decode_source(bytes: &[u8]) -> Result<String, DecodeError> {
+    let (text, encoding, is_malformed) = UTF_8.decode(bytes);
+    if encoding == UTF_8 {
+        check_text(bytes, 1)?;
+    } else if let Some(offset) =
+        text.find(|next| next == '\0' || is_malformed && next == '\u{FFFD}')
+    {
+        return Err(not_text(&text.as_bytes()[..offset], 1));
     }
-    let (encoding, mark_len) = Encoding::for_bom(&bytes).unwrap_or((UTF_8, 0));
-    bytes.drain(..mark_len);
-    let Decoded {
-        mut text,
-        is_windows_1252,
-    } = match encoding == UTF_8 {
-        true => decode_8_bit(bytes),
-        false => decode_utf_16(encoding, &bytes)?,
+    let mut text = match text.contains('\r') {
+        true => text.replace("\r\n", "\n").replace('\r', "\n"),
+        false => text.into_owned(),
     };
-    if text.contains('\0') {
-        return Err(reason_for_nulls(text.as_bytes()));
-    }
-    // Any bytes are valid Windows-1252, so only unusual control codes reveal a binary file.
-    let is_unlikely = |byte| matches!(byte, 0x01..=0x06 | 0x0E..=0x19);
-    if is_windows_1252 && text.bytes().any(is_unlikely) {
-        return Err(DecodeError::Binary);
-    }
-    if text.contains('\r') {
-        text = text.replace("\r\n", "\n").replace('\r', "\n");
-    }
     if text.len() as u64 > MAX_SOURCE_BYTES {
         return Err(DecodeError::TooLarge);
     }
     comment_out_script_line(&mut text);
-    Ok(Decoded {
-        text,
-        is_windows_1252,
-    })
+    Ok(text)
 }
 
-/// Decodes `bytes` as UTF-8, or else as Windows-1252.
-pub(crate) fn decode_8_bit(bytes: Vec<u8>) -> Decoded {
-    let text = String::from_utf8(bytes);
-    Decoded {
-        is_windows_1252: text.is_err(),
-        text: text.unwrap_or_else(|error| {
-            WINDOWS_1252
-                .decode_without_bom_handling(error.as_bytes())
-                .0
-                .into()
-        }),
+/// Refuses `bytes` that are not UTF-8 outside their comments. It also refuses a null byte, because
+/// binary data and UTF-16 without a mark are often valid UTF-8 otherwise.
+pub(crate) fn check_text(bytes: &[u8], first_line: usize) -> Result<(), DecodeError> {
+    let bytes = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes);
+    match memchr::memchr(0, bytes).or_else(|| bad_byte_outside_comments(bytes)) {
+        Some(offset) => Err(not_text(&bytes[..offset], first_line)),
+        None => Ok(()),
     }
 }
 
-fn decode_utf_16(encoding: &'static Encoding, bytes: &[u8]) -> Result<Decoded, DecodeError> {
-    let mut decoder = encoding.new_decoder_without_bom_handling();
-    let capacity = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
-    let mut text = String::with_capacity(capacity.ok_or(DecodeError::TooLarge)?);
-    match decoder
-        .decode_to_string_without_replacement(bytes, &mut text, true)
-        .0
-    {
-        DecoderResult::InputEmpty => Ok(Decoded {
-            text,
-            is_windows_1252: false,
-        }),
-        _ => {
-            let line_ends = text.matches(['\n', '\r']).count() - text.matches("\r\n").count();
-            Err(DecodeError::MalformedUtf16(line_ends + 1))
+fn bad_byte_outside_comments(bytes: &[u8]) -> Option<usize> {
+    str::from_utf8(bytes).err()?;
+    let mut parser = Parser::new(bytes, 0, false);
+    loop {
+        let token = parser.lexer.next()?;
+        match (token.kind, str::from_utf8(&bytes[token.range()])) {
+            (TokenKind::DatumComment, _) => {
+                // This passes over the datum. A mistake in it is left for the reader to report.
+                while !matches!(parser.step(), Ok(Step::Finish | Step::End) | Err(_)) {}
+                parser = Parser::new(bytes, parser.lexer.offset(), false);
+            }
+            (TokenKind::Comment, _) | (_, Ok(_)) => {}
+            (_, Err(error)) => return Some(token.start + error.valid_up_to()),
         }
     }
 }
 
-/// Tells text in a wide encoding, where nulls pad each ASCII character, from binary data.
-fn reason_for_nulls(bytes: &[u8]) -> DecodeError {
-    let start = &bytes[..bytes.len().min(SAMPLE_BYTES as usize)];
-    let is_padded = |pair: &&[u8]| match pair {
-        [0, byte] | [byte, 0] => byte.is_ascii_graphic() || byte.is_ascii_whitespace(),
-        _ => false,
-    };
-    match 5 * start.chunks(2).filter(is_padded).count() > start.len() {
-        true => DecodeError::WideCharacters,
-        false => DecodeError::Binary,
-    }
+/// Makes the error for the byte that follows `before`.
+fn not_text(before: &[u8], first_line: usize) -> DecodeError {
+    let before = String::from_utf8_lossy(before);
+    let line_ends = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
+    DecodeError::NotText(first_line + line_ends)
 }
 
 /// Turns a first line that starts with `#!` into a comment, unless it starts with a directive.

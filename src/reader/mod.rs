@@ -20,7 +20,7 @@ use gc_arena::Gc;
 pub(crate) use atom::{CHARACTER_NAMES, MNEMONIC_ESCAPES, reads_as_symbol};
 use builder::Builder;
 pub(crate) use decode::{
-    DecodeError, Decoded, comment_out_script_line, decode_8_bit, decode_source, read_source_file,
+    DecodeError, check_text, comment_out_script_line, decode_source, read_source_file,
 };
 pub(crate) use entry::read_entry;
 pub(crate) use language::{Language, take_language};

@@ -117,33 +117,26 @@ fn a_huge_text_is_refused_or_abbreviated() {
 
 #[test]
 fn sources_decode_however_they_were_saved() {
-    let saved: [(&[u8], bool); 5] = [
-        (b"\xC3\xA9\n", false),
-        (b"\xEF\xBB\xBF\xC3\xA9\r\n", false),
-        (b"\xFF\xFE\xE9\0\r\0", false),
-        (b"\xFE\xFF\0\xE9\0\n", false),
-        (b"\xE9\r\n", true),
-    ];
-    for (bytes, is_windows_1252) in saved {
-        let decoded = decode_source(bytes.into()).unwrap();
-        assert_eq!(
-            (&*decoded.text, decoded.is_windows_1252),
-            ("é\n", is_windows_1252)
-        );
+    for bytes in [
+        &b"\xC3\xA9\n"[..],
+        b"\xEF\xBB\xBF\xC3\xA9\r\n",
+        b"\xFF\xFE\xE9\0\r\0",
+        b"\xFE\xFF\0\xE9\0\n",
+    ] {
+        assert_eq!(decode_source(bytes).unwrap(), "é\n");
     }
-    assert!(matches!(
-        decode_source(b"\x7FELF\0".into()),
-        Err(DecodeError::Binary)
-    ));
-    assert!(matches!(
-        decode_source(b"(\0a\0)\0".into()),
-        Err(DecodeError::WideCharacters)
-    ));
-    for malformed in [&b"\xFF\xFE\r\0\n\0\0\xD8a\0"[..], b"\xFE\xFF\0\n\0"] {
-        assert!(matches!(
-            decode_source(malformed.into()),
-            Err(DecodeError::MalformedUtf16(2))
-        ));
+    for bytes in [
+        &b"\n\x7FELF\0"[..],
+        b"\n(\0a\0)\0",
+        b"\xFF\xFE\r\0\n\0\0\xD8a\0",
+        b"\xFE\xFF\0\n\0",
+        b"; \xE9\r\n\"; \xE9\"",
+        b"\"a\r\xE9\"",
+        b"#;\xE9\n#\\\xE9",
+        b"#|\xE9|#\n(#;) |\xE9|",
+    ] {
+        let result = decode_source(bytes);
+        assert!(matches!(result, Err(DecodeError::NotText(2))), "{result:?}");
     }
     assert!(matches!(
         read_source_file(".".as_ref()),

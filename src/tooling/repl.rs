@@ -6,8 +6,7 @@ use gc_arena::Gc;
 
 use crate::api::{Error, Runtime, Value, initial_port};
 use crate::builtins::{flush_standard_output, stream_fault};
-use crate::expander::library;
-use crate::heap::{Context, GcValue, Outcome, PortObject, Values};
+use crate::heap::{Context, GcValue, Outcome, PortObject, Problem, Throw, Values};
 use crate::{printer, reader};
 
 impl Runtime {
@@ -31,6 +30,9 @@ impl Runtime {
 
     /// Reads whole lines from the input up to the end of a form, and returns the first line's
     /// number and the text. The lines after them are left for scripts to read.
+    ///
+    /// An entry that is not UTF-8 outside its comments is dropped, and gives an
+    /// [`ErrorKind::Read`](crate::ErrorKind::Read). The next entry can still be read.
     pub fn read_entry(&mut self) -> Result<Option<(usize, String)>, Error> {
         self.attempt(|cx, _| {
             let Some(port) = initial_port(cx.state.current_input_port) else {
@@ -41,14 +43,21 @@ impl Runtime {
                 .input()
                 .and_then(|input| input.end_loan());
             let (first_line, mut failure) = (port.0.borrow().lines_read() + 1, None);
+            let mut bytes = Vec::new();
             let entry = reader::read_entry(|| {
-                next_line(cx, port)
-                    .map_err(|throw| failure = Some(throw))
-                    .ok()?
+                let line = next_line(cx, port).map_err(|throw| failure = Some(throw));
+                let line = line.ok()??;
+                let mut text = String::from_utf8_lossy(&line).into_owned();
+                if first_line == 1 && bytes.is_empty() {
+                    reader::comment_out_script_line(&mut text);
+                }
+                bytes.extend(line);
+                Some(text)
             });
-            failure.map_or(Ok(entry.map(|entry| (first_line, entry))), |throw| {
-                Err(throw.into())
-            })
+            failure.map_or(Ok(()), Err)?;
+            reader::check_text(&bytes, first_line)
+                .map_err(|error| Throw::new(Problem::Read(error.about("<stdin>")), &[]))?;
+            Ok(entry.map(|entry| (first_line, entry)))
         })
     }
 
@@ -72,9 +81,8 @@ impl Runtime {
     }
 }
 
-/// Reads a line of source from `port`, and decodes it as a file's lines are decoded.
-fn next_line<'gc>(cx: Context<'gc>, port: Gc<'gc, PortObject>) -> Outcome<'gc, Option<String>> {
-    let number = port.0.borrow().lines_read() + 1;
+/// Reads a line from `port`. If that may have to wait, the output is flushed first.
+fn next_line<'gc>(cx: Context<'gc>, port: Gc<'gc, PortObject>) -> Outcome<'gc, Option<Vec<u8>>> {
     let may_wait = port
         .0
         .borrow_mut()
@@ -83,19 +91,10 @@ fn next_line<'gc>(cx: Context<'gc>, port: Gc<'gc, PortObject>) -> Outcome<'gc, O
     if may_wait {
         flush_standard_output(cx)?;
     }
-    let line = loop {
+    loop {
         match port.0.borrow_mut().read_line() {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => cx.state.meter.check()?,
-            line => break line.map_err(|error| stream_fault(cx, port, &error))?,
+            line => return line.map_err(|error| stream_fault(cx, port, &error)),
         }
-    };
-    Ok(line.map(reader::decode_8_bit).map(|mut line| {
-        if line.is_windows_1252 {
-            library::warn_of_encoding(cx, &format!("line {number} of the input"), &line);
-        }
-        if number == 1 {
-            reader::comment_out_script_line(&mut line.text);
-        }
-        line.text
-    }))
+    }
 }

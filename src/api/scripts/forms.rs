@@ -177,11 +177,10 @@ impl Runtime {
 
     /// Like [`open_file`](Self::open_file), for the contents of a file.
     pub fn open_bytes(&mut self, name: &str, bytes: Vec<u8>) -> Result<Script, Error> {
-        let decoded = reader::decode_source(bytes)
-            .map_err(|error| Error::new(ErrorKind::File, format!("cannot read {name}: {error}")))?;
+        let text = reader::decode_source(&bytes)
+            .map_err(|error| Error::new(ErrorKind::File, error.about(name)))?;
         self.attempt_copy(|cx, _| {
-            let cursor = cursor_on(cx, name, 1, &decoded.text)?;
-            library::warn_of_encoding(cx, name, &decoded);
+            let cursor = cursor_on(cx, name, 1, &text)?;
             Ok(Script::of(Forms::new(cx, cursor, None)))
         })
     }

@@ -183,7 +183,12 @@ impl<'a> Repl<'a> {
 
     fn read(&mut self) -> Result<Option<String>, Error> {
         let Some(editor) = self.editor else {
-            let entry = self.runtime.read_entry()?;
+            let entry = loop {
+                match self.runtime.read_entry() {
+                    Err(error) if error.kind() == ErrorKind::Read => self.report(error)?,
+                    entry => break entry?,
+                }
+            };
             self.session.is_input_over.set(entry.is_none());
             return Ok(entry.map(|(first_line, text)| {
                 self.session.lines_read.set(first_line - 1);

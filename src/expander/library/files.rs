@@ -93,14 +93,16 @@ fn open<'gc>(
         return Err(refusal("it is not a regular file".into()));
     }
     cx.reserve(std::fs::metadata(path).map_or(0, |metadata| metadata.len() as usize))?;
-    let decoded = reader::read_source_file(path).map_err(|error| match &error {
-        reader::DecodeError::Unreadable(cause) if lacks_descriptors(cause) => {
-            refusal(error.to_string()).unless_collecting_helps()
+    let text = reader::read_source_file(path).map_err(|error| {
+        let throw = Throw::new(Problem::File(error.about(&name)), &[]);
+        match error {
+            reader::DecodeError::Unreadable(cause) if lacks_descriptors(&cause) => {
+                throw.unless_collecting_helps()
+            }
+            _ => throw,
         }
-        _ => refusal(error.to_string()),
     })?;
-    warn_of_encoding(cx, &name, &decoded);
-    let mut text = Cow::Owned(decoded.text);
+    let mut text = Cow::Owned(text);
     let language = reader::take_language(&mut text).map_err(|error| refusal(error.to_string()))?;
     let source = cx.alloc(Source {
         name,
@@ -109,15 +111,6 @@ fn open<'gc>(
         text: text.into(),
     });
     Ok((Cursor::at_start(cx, source), language))
-}
-
-pub(crate) fn warn_of_encoding(cx: Context<'_>, name: &str, decoded: &reader::Decoded) {
-    if decoded.is_windows_1252 {
-        cx.warn(&format!(
-            "warning: {} is not UTF-8, so it is read as Windows-1252",
-            name.escape_debug()
-        ));
-    }
 }
 
 pub(super) fn read_all<'gc>(

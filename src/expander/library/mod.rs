@@ -16,7 +16,7 @@ pub(crate) use declarations::{Declarations, register};
 pub(super) use features::choose_clause;
 pub(crate) use features::features;
 pub(super) use files::include;
-pub(crate) use files::{open_top_level_source, resolve_beside, warn_of_encoding};
+pub(crate) use files::{open_top_level_source, resolve_beside};
 pub(crate) use imports::{bind_imports, missing_library};
 pub(crate) use language::adopt_language;
 
