@@ -222,7 +222,7 @@ impl<'gc> IntoValue<'gc> for Characters {
 macro_rules! builtins {
     ($(
         $(#[doc = $doc:literal])+
-        $(#[inline($kind:ident::$variant:ident)])?
+        $(#[inline($kind:ident::$variant:ident $(($detail:literal))?)])?
         $(#[shown_as($shown_as:literal)])?
         $key:literal($cx:pat $(, $name:ident: $type:ty)* $(,)?) $($body:block)? $(= $control:path;)?
     )*) => {
@@ -232,7 +232,7 @@ macro_rules! builtins {
             $crate::heap::Builtin {
                 key: $key,
                 shown_as: $crate::builtins::declare::builtins!(@shown_as $($shown_as)?),
-                inline: $crate::builtins::declare::builtins!(@inline $($kind $variant)?),
+                inline: $crate::builtins::declare::builtins!(@inline $($kind $variant $($detail)?)?),
                 doc: concat!($($doc),+).trim_ascii(),
                 parameters: PARAMETERS,
                 arity: $crate::heap::Arity::of(PARAMETERS),
@@ -245,8 +245,8 @@ macro_rules! builtins {
     (@shown_as) => { None };
     (@shown_as $name:literal) => { Some($name) };
     (@inline) => { $crate::bytecode::Inline::Call };
-    (@inline $kind:ident $variant:ident) => {
-        $crate::bytecode::Inline::$kind($crate::bytecode::$kind::$variant)
+    (@inline $kind:ident $variant:ident $($detail:literal)?) => {
+        $crate::bytecode::Inline::$kind($crate::bytecode::$kind::$variant $(($detail))?)
     };
     (@body ($cx:pat $(, $name:ident: $type:ty)*) $body:block) => {{
         fn run<'gc>(

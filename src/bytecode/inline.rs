@@ -67,8 +67,9 @@ pub(crate) enum Primitive {
 /// A builtin that the interpreter calls, but whose usual case machine code does itself.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Shortcut {
-    /// A composition of `car` and `cdr`, which its name spells out.
-    Path,
+    /// The car for each `a` and the cdr for each `d`, from the last letter to the first.
+    #[cfg_attr(not(feature = "jit"), expect(dead_code))]
+    Path(&'static str),
     Vector,
     VectorLength,
     StringLength,

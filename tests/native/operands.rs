@@ -108,3 +108,23 @@ fn the_variables_of_a_loop_change_their_kinds() {
         "(do ((i 0 (+ i 1)) (a x b) (b y a)) ((= i 3) a) (if (vector? a) (vector-length a)))",
     ]);
 }
+
+#[test]
+fn each_composition_of_car_and_cdr_follows_its_own_path() {
+    let tree = "(define (tree path depth)
+                  (if (= depth 0)
+                      path
+                      (cons (tree (string-append \"a\" path) (- depth 1))
+                            (tree (string-append \"d\" path) (- depth 1)))))";
+    for depth in 2..=4 {
+        for bits in 0..1 << depth {
+            let letter = |place: u32| if bits >> place & 1 == 1 { 'd' } else { 'a' };
+            let path: String = (0..depth).map(letter).collect();
+            let define = format!("{tree} (define (f x) (list (c{path}r x)))");
+            let mut eva = super::builder().jit_at_once().build();
+            eva.run(&define).unwrap();
+            let found: Vec<String> = eva.eval(&format!("(f (tree \"\" {depth}))")).unwrap();
+            assert_eq!(found, [path]);
+        }
+    }
+}

@@ -134,9 +134,9 @@ impl Translator<'_> {
                     self.ins().icmp(IntCC::Equal, left, right),
                 ))
             }
-            (Inline::Shortcut(Shortcut::Path), Operands::One(src)) => {
-                let letters = builtin.key.strip_prefix('c')?.strip_suffix('r')?.bytes();
-                let fields = letters
+            (Inline::Shortcut(Shortcut::Path(path)), Operands::One(src)) => {
+                let fields = path
+                    .bytes()
                     .rev()
                     .map(|letter| if letter == b'a' { CAR } else { CDR });
                 Some(self.follow(src, fields))
