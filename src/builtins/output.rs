@@ -165,7 +165,7 @@ impl<'gc> Outlet<'gc> {
             let growth = output.growth(bytes.len());
             // A builtin that is refused memory runs again after a collection. A stream cannot take
             // back what it has written, and its buffer is small, so only a memory port reserves.
-            if growth > 0 && output.accumulated().is_some() {
+            if growth > 0 && output.is_memory() {
                 self.cx.reserve(growth)?;
             }
             self.cx.work(bytes.len() / COPIED_BYTES_PER_STEP)?;
@@ -190,7 +190,7 @@ impl<'gc> Outlet<'gc> {
         self,
         produce: impl FnOnce(Emit<'_, 'gc>) -> Outcome<'gc, ()>,
     ) -> Outcome<'gc, ()> {
-        let len_before = self.port.0.borrow().accumulated().map(<[u8]>::len);
+        let len_before = self.with_output(|output| Ok(output.is_memory().then(|| output.len())))?;
         let outcome = produce(&mut |piece| self.put(piece.as_bytes()));
         if let (Err(_), Some(len)) = (&outcome, len_before)
             && let Some(output) = self.port.0.borrow_mut().output()
@@ -226,7 +226,7 @@ impl<'gc> Outlet<'gc> {
     /// Grows a memory port once for `count` bytes that will come in pieces.
     fn expect(self, count: usize) -> Outcome<'gc, ()> {
         self.with_output(|output| {
-            if output.accumulated().is_none() {
+            if !output.is_memory() {
                 return Ok(());
             }
             let growth = output.growth(count);

@@ -60,7 +60,8 @@ builtins! {
 
     /// Returns a string of the characters written so far to `port`.
     "get-output-string"(cx, port: GcValue) {
-        with_accumulated(port, Content::Text, |bytes| decoded_string(cx, bytes))?
+        let port = memory_output(port, Content::Text)?.as_ref().0.borrow();
+        cx.decode_parts(port.accumulated().into_iter().flatten())?
     }
 
     /// Returns a port that delivers the bytes of `bytevector`.
@@ -73,7 +74,8 @@ builtins! {
 
     /// Returns a bytevector of the bytes written so far to `port`.
     "get-output-bytevector"(cx, port: GcValue) {
-        with_accumulated(port, Content::Bytes, |bytes| copied_bytevector(cx, bytes))?
+        let port = memory_output(port, Content::Bytes)?.as_ref().0.borrow();
+        cx.bytevector(cx.concatenate(port.accumulated().into_iter().flatten())?)
     }
 }
 
@@ -120,18 +122,13 @@ pub(super) fn port_that<'gc>(
     port.ok_or_else(|| Throw::wrong_type(position, expected, value))
 }
 
-fn with_accumulated<'gc>(
-    value: GcValue<'gc>,
-    content: Content,
-    convert: impl Fn(&[u8]) -> Outcome<'gc>,
-) -> Outcome<'gc> {
+fn memory_output(value: GcValue<'_>, content: Content) -> Outcome<'_, PortHandle<'_>> {
     let expected = match content {
         Content::Text => "a port from open-output-string",
         Content::Bytes => "a port from open-output-bytevector",
     };
     let gathers = |port: &Port| port.carries(content) && port.accumulated().is_some();
-    let port = port_that(value, 1, expected, gathers)?;
-    convert(port.0.borrow().accumulated().unwrap_or_default())
+    port_that(value, 1, expected, gathers)
 }
 
 pub(super) fn decoded_string<'gc>(cx: Context<'gc>, bytes: &[u8]) -> Outcome<'gc> {

@@ -122,8 +122,9 @@ impl Port {
         }
     }
 
-    /// Everything written to a memory port. It is still available after the port is closed.
-    pub fn accumulated(&self) -> Option<&[u8]> {
+    /// Everything written to a memory port, in consecutive parts. It is still available after the port
+    /// is closed.
+    pub fn accumulated(&self) -> Option<impl Iterator<Item = &[u8]> + Clone> {
         match &self.channel {
             Channel::Output(output) => output.accumulated(),
             Channel::Input(_) => None,

@@ -1,12 +1,20 @@
 //! The buffer of an output port.
+//!
+//! A memory port keeps all that is written to it. Growing one buffer would copy all of that, so once the
+//! buffer is large and full it is set aside as a *block*, and a new one is begun.
 
 use std::cell::RefCell;
 use std::io::{self, Write};
+use std::mem::{replace, take};
 use std::rc::Rc;
 
 use super::{capacity_for, make_room};
 
 const FULL_BYTES: usize = 8 * 1024;
+/// The least size of a block. Copying less than this takes well under a millisecond.
+const BLOCK_BYTES: usize = 256 * 1024;
+/// A new buffer is at least this fraction of the blocks, so that there are few of them.
+const BLOCKS_PER_BUFFER: usize = 8;
 
 /// When a port flushes its buffer without being asked to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +30,11 @@ pub(crate) type LostWrite = Rc<RefCell<Option<(Box<str>, io::Error)>>>;
 
 pub(crate) struct Output {
     buffer: Vec<u8>,
-    /// Where the buffer is flushed to, or `None` for a memory port, whose buffer keeps everything.
+    /// What a memory port was given before the contents of `buffer`. No write is split between blocks.
+    blocks: Vec<Vec<u8>>,
+    /// The sum of their lengths.
+    blocks_len: usize,
+    /// Where the buffer is flushed to, or `None` for a memory port, which keeps everything.
     stream: Option<(Box<dyn Write>, Flushing)>,
     /// For a file: its name, and where to leave a failure of the flush that dropping it makes.
     file: Option<(Box<str>, LostWrite)>,
@@ -32,6 +44,8 @@ impl Output {
     pub(super) fn to_memory() -> Self {
         Self {
             buffer: Vec::new(),
+            blocks: Vec::new(),
+            blocks_len: 0,
             stream: None,
             file: None,
         }
@@ -40,6 +54,8 @@ impl Output {
     pub(super) fn to_stream(stream: Box<dyn Write>, flushing: Flushing) -> Self {
         Self {
             buffer: Vec::new(),
+            blocks: Vec::new(),
+            blocks_len: 0,
             stream: Some((stream, flushing)),
             file: None,
         }
@@ -58,13 +74,35 @@ impl Output {
         if self.stream.is_some() && needed > FULL_BYTES {
             return 0;
         }
-        capacity_for(needed, self.capacity()) - self.capacity()
+        match self.next_buffer_bytes(count) {
+            Some(bytes) => bytes,
+            None => capacity_for(needed, self.capacity()) - self.capacity(),
+        }
     }
 
-    /// Grows the buffer, if need be, to hold `count` more bytes.
+    /// The size of the new buffer that `count` more bytes need, if they need one.
+    #[inline]
+    fn next_buffer_bytes(&self, count: usize) -> Option<usize> {
+        let is_full = self.buffer.len() + count > self.capacity() && self.capacity() >= BLOCK_BYTES;
+        is_full.then(|| (self.len() / BLOCKS_PER_BUFFER).max(BLOCK_BYTES).max(count))
+    }
+
+    /// Makes sure that the buffer can hold `count` more bytes.
     #[inline]
     pub fn make_room(&mut self, count: usize) -> io::Result<()> {
-        make_room(&mut self.buffer, count)
+        match self.next_buffer_bytes(count) {
+            Some(bytes) => self.begin_buffer(bytes),
+            None => make_room(&mut self.buffer, count),
+        }
+    }
+
+    #[cold]
+    fn begin_buffer(&mut self, bytes: usize) -> io::Result<()> {
+        let mut buffer = Vec::new();
+        buffer.try_reserve_exact(bytes)?;
+        self.blocks_len += self.buffer.len();
+        self.blocks.push(replace(&mut self.buffer, buffer));
+        Ok(())
     }
 
     #[inline]
@@ -111,19 +149,40 @@ impl Output {
         stream.flush()
     }
 
-    pub fn accumulated(&self) -> Option<&[u8]> {
-        self.stream.is_none().then_some(&self.buffer)
+    pub fn is_memory(&self) -> bool {
+        self.stream.is_none()
+    }
+
+    /// How many bytes the port holds.
+    pub fn len(&self) -> usize {
+        self.blocks_len + self.buffer.len()
+    }
+
+    /// What a memory port holds, in consecutive parts.
+    pub fn accumulated(&self) -> Option<impl Iterator<Item = &[u8]> + Clone> {
+        let parts = self.blocks.iter().chain([&self.buffer]);
+        self.is_memory().then(|| parts.map(Vec::as_slice))
     }
 
     pub fn take_accumulated(&mut self) -> Option<Vec<u8>> {
-        self.stream
-            .is_none()
-            .then(|| std::mem::take(&mut self.buffer))
+        self.is_memory().then(|| {
+            let (mut parts, buffer) = (take(&mut self.blocks), take(&mut self.buffer));
+            self.blocks_len = 0;
+            if parts.is_empty() {
+                return buffer;
+            }
+            parts.push(buffer);
+            parts.concat()
+        })
     }
 
-    /// Discards the buffered output after the first `len` bytes.
+    /// Discards what the port holds after the first `len` bytes.
     pub fn truncate(&mut self, len: usize) {
-        self.buffer.truncate(len);
+        while let Some(block) = self.blocks.pop_if(|_| self.blocks_len > len) {
+            self.blocks_len -= block.len();
+            self.buffer = block;
+        }
+        self.buffer.truncate(len - self.blocks_len);
     }
 
     #[inline]
@@ -132,7 +191,8 @@ impl Output {
     }
 
     pub(super) fn owned_bytes(&self) -> usize {
-        self.capacity() + self.file.as_ref().map_or(0, |(name, _)| name.len())
+        let blocks: usize = self.blocks.iter().map(Vec::capacity).sum();
+        blocks + self.capacity() + self.file.as_ref().map_or(0, |(name, _)| name.len())
     }
 
     pub(super) fn close(&mut self) -> io::Result<()> {

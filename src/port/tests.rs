@@ -87,3 +87,27 @@ fn output_is_passed_on_when_due_and_when_dropped() {
         assert_eq!(*screen.0.borrow(), b"a\nb");
     }
 }
+
+#[test]
+fn a_large_memory_port_never_moves_what_it_holds_and_predicts_its_growth() {
+    let (mut output, mut model) = (Output::to_memory(), Vec::new());
+    let start = |output: &Output| output.accumulated().unwrap().next().unwrap().as_ptr();
+    let mut settled = None;
+    for turn in 0..3000_usize {
+        let bytes = vec![turn as u8; if turn % 700 == 699 { 900_000 } else { turn }];
+        let expected = output.owned_bytes() + output.growth(bytes.len());
+        output.write(&bytes).unwrap();
+        assert_eq!(output.owned_bytes(), expected);
+        model.extend(bytes);
+        if model.len() > 2 << 20 {
+            assert_eq!(*settled.get_or_insert(start(&output)), start(&output));
+        }
+    }
+    assert!(output.owned_bytes() < 3 * model.len() / 2);
+    output.truncate(3 << 20);
+    output.write(b"end").unwrap();
+    model.splice(3 << 20.., *b"end");
+    assert_eq!(output.len(), model.len());
+    assert!(output.take_accumulated().unwrap() == model);
+    assert_eq!((output.len(), output.owned_bytes()), (0, 0));
+}

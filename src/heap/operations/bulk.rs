@@ -129,6 +129,17 @@ impl<'gc> Context<'gc> {
         Ok(buffer)
     }
 
+    /// Reserves and makes a buffer of all the items of `parts`.
+    #[inline]
+    pub fn concatenate<'a, T: Copy + 'a>(
+        self,
+        mut parts: impl Iterator<Item = &'a [T]> + Clone,
+    ) -> Outcome<'gc, Vec<T>> {
+        let mut buffer = self.buffer_for(parts.clone().map(<[T]>::len).sum())?;
+        parts.try_for_each(|part| self.append(&mut buffer, part))?;
+        Ok(buffer)
+    }
+
     /// Adds `items` to `buffer`, which has room for them.
     #[inline(always)]
     pub fn append<T: Copy>(self, buffer: &mut Vec<T>, items: &[T]) -> Outcome<'gc, ()> {

@@ -92,11 +92,26 @@ impl<'gc> Context<'gc> {
 
     /// Decodes `bytes` as UTF-8. Bad bytes give U+FFFD.
     pub fn decode(self, bytes: &[u8]) -> Outcome<'gc, Characters> {
-        if self.all_pieces(0..bytes.len(), |piece| bytes[piece].is_ascii())? {
-            return Ok(Characters::Narrow(self.copy_of(bytes)?.into()));
+        self.decode_parts(std::iter::once(bytes))
+    }
+
+    /// Like `decode`, for consecutive parts between which no character is split.
+    pub fn decode_parts<'a>(
+        self,
+        parts: impl Iterator<Item = &'a [u8]> + Clone,
+    ) -> Outcome<'gc, Characters> {
+        let is_ascii = parts.clone().try_fold(true, |so_far, part| match so_far {
+            true => self.all_pieces(0..part.len(), |piece| part[piece].is_ascii()),
+            false => Ok(false),
+        })?;
+        if is_ascii {
+            return Ok(Characters::Narrow(self.concatenate(parts)?.into()));
         }
         let characters = || {
-            let chunks = utf8_pieces(bytes).flat_map(<[u8]>::utf8_chunks);
+            let chunks = parts
+                .clone()
+                .flat_map(utf8_pieces)
+                .flat_map(<[u8]>::utf8_chunks);
             chunks.flat_map(|chunk| {
                 let bad = chunk.invalid().first().map(|_| char::REPLACEMENT_CHARACTER);
                 chunk.valid().chars().chain(bad)

@@ -46,3 +46,15 @@ knot ; => #0=#<node value: "a" next: #0#>
 ; =>   n1 [label="#|<p0> "];
 ; =>   n1:p0:c -> n0;
 ; => }
+
+; A large port holds its contents in several blocks.
+(define (gathered open write get piece count)
+  (let ((port (open)))
+    (do ((i 0 (+ i 1))) ((= i count) (get port))
+      (write piece port))))
+(equal? (gathered open-output-string write-string get-output-string (make-string 30001 #\λ) 20)
+        (make-string 600020 #\λ)) ; => #t
+(equal? (gathered open-output-string write-string get-output-string (make-string 30001 #\a) 30)
+        (make-string 900030 #\a)) ; => #t
+(equal? (gathered open-output-bytevector write-bytevector get-output-bytevector (make-bytevector 30001 200) 30)
+        (make-bytevector 900030 200)) ; => #t
