@@ -22,6 +22,7 @@ mod port;
 mod printer;
 mod reader;
 mod runtime;
+mod threads;
 pub mod tooling;
 mod vm;
 

@@ -356,7 +356,7 @@ impl Builder {
         #[cfg(feature = "jit")]
         let observation = self.jit.map(|eagerness| {
             Box::new(crate::runtime::observation::Observation {
-                tier: Some(Tier::new(eagerness)),
+                tier: Some(Tier::new(eagerness, self.max_heap)),
                 ..Default::default()
             })
         });

@@ -27,6 +27,8 @@ pub(crate) use context::{
     BuiltinLibrary, Catalog, Context, Export, LibraryContents, StandardPorts, State,
 };
 pub(crate) use error::{Condition, ConditionKind, Fault, Outcome, Problem, Stop, Throw, Thrown};
+#[cfg(feature = "jit")]
+pub(crate) use gc::system_has;
 pub(crate) use gc::{
     CensusRow, Description, Growth, Heap, HeapRoot, Meter, NamedRoot, Object, Path, Statistics,
     Stress, buffer_bytes, plain_objects, references,

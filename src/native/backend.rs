@@ -1,4 +1,4 @@
-//! Cranelift's set-up, the pages that hold machine code, and the stubs that all of that code shares.
+//! Cranelift's set-up, and the stubs that all machine code shares.
 
 use std::mem::offset_of;
 use std::sync::OnceLock;
@@ -9,41 +9,13 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{AbiParam, Function, InstBuilder, MemFlagsData, Signature, Value};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable, Flags};
-use memmap2::{Mmap, MmapMut};
 
+use super::region::Region;
 use super::run::Run;
 use super::services;
 
-/// No system has smaller pages.
-const PAGE_BYTES: usize = 4096;
-const CACHE_LINE_BYTES: usize = 64;
-
-/// Pages that hold one function. They are written before they become executable, and never after.
-pub(super) struct Pages {
-    memory: Mmap,
-    start: usize,
-}
-
-impl Pages {
-    fn new(code: &[u8]) -> Option<Self> {
-        let len = code.len().next_multiple_of(PAGE_BYTES);
-        let mut memory = MmapMut::map_anon(len).ok()?;
-        // If every function began its page, they would all compete for the same few lines of the cache.
-        let lines = (len - code.len()) / CACHE_LINE_BYTES + 1;
-        let start = memory.as_ptr().addr() / PAGE_BYTES * 23 % lines * CACHE_LINE_BYTES;
-        memory[start..][..code.len()].copy_from_slice(code);
-        let memory = memory.make_exec().ok()?;
-        Some(Self { memory, start })
-    }
-
-    pub fn entry(&self) -> usize {
-        self.memory.as_ptr().expose_provenance() + self.start
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.memory.len()
-    }
-}
+/// The stubs take under 2 KB.
+const STUB_REGION_BYTES: usize = 4096;
 
 /// A signature in which everything is a word.
 pub(super) fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
@@ -57,11 +29,12 @@ pub(super) fn signature(convention: CallConv, parameters: usize, results: usize)
 /// What a process needs once in order to make machine code.
 pub(super) struct Backend {
     isa: OwnedTargetIsa,
-    trampoline: Pages,
-    /// These call the services of the same names, and change no register of their callers.
-    pub renew: Pages,
-    pub barrier: Pages,
-    pub check_operator: Pages,
+    trampoline: usize,
+    /// The addresses of stubs that call the services of the same names, and change no register of their
+    /// callers.
+    pub renew: usize,
+    pub barrier: usize,
+    pub check_operator: usize,
 }
 
 static BACKEND: OnceLock<Option<Backend>> = OnceLock::new();
@@ -79,7 +52,7 @@ impl Backend {
 
     fn new() -> Option<Self> {
         // Machine code needs a register that is set aside, and Cranelift has one only for these two
-        // processors. Linux brings the instruction cache of the second up to date with a new page.
+        // processors.
         if !cfg!(any(
             target_arch = "x86_64",
             all(target_arch = "aarch64", target_os = "linux")
@@ -102,9 +75,11 @@ impl Backend {
         let isa = cranelift_native::builder().ok()?;
         let isa = isa.finish(Flags::new(flags)).ok()?;
         let convention = isa.default_call_conv();
-        let stub = |service| compile(&isa, preserving_stub(convention, service));
+        let region = Region::new(STUB_REGION_BYTES)?;
+        let keep = |function| Some(region.place(&compile(&isa, function)?)?.leak());
+        let stub = |service| keep(preserving_stub(convention, service));
         Some(Self {
-            trampoline: compile(&isa, trampoline(convention))?,
+            trampoline: keep(trampoline(convention))?,
             renew: stub(services::renew as *const ())?,
             barrier: stub(services::barrier as *const ())?,
             check_operator: stub(services::check_operator as *const ())?,
@@ -114,7 +89,7 @@ impl Backend {
 
     #[inline(always)]
     pub fn trampoline(&self) -> usize {
-        self.trampoline.entry()
+        self.trampoline
     }
 
     /// The calling convention of the services.
@@ -122,12 +97,12 @@ impl Backend {
         self.isa.default_call_conv()
     }
 
-    pub fn compile(&self, function: Function) -> Option<Pages> {
+    pub fn compile(&self, function: Function) -> Option<Box<[u8]>> {
         compile(&self.isa, function)
     }
 }
 
-fn compile(isa: &OwnedTargetIsa, function: Function) -> Option<Pages> {
+fn compile(isa: &OwnedTargetIsa, function: Function) -> Option<Box<[u8]>> {
     let mut context = cranelift_codegen::Context::for_function(function);
     let compiled = context.compile(&**isa, &mut ControlPlane::default());
     debug_assert!(compiled.is_ok(), "{compiled:?}");
@@ -135,7 +110,7 @@ fn compile(isa: &OwnedTargetIsa, function: Function) -> Option<Pages> {
     let compiled = compiled
         .ok()
         .filter(|code| code.buffer.relocs().is_empty())?;
-    Pages::new(compiled.code_buffer())
+    Some(compiled.code_buffer().into())
 }
 
 /// Makes a function of one block, whose `body` is given the parameters.

@@ -7,14 +7,17 @@
 //! `tier` decides what is translated, and when. `plan` copies what a translation needs out of the heap,
 //! so that the `worker` thread can run `translate` and the `backend`. `run` is the state that machine
 //! code reads, `services` are the Rust functions that it calls, and `left` holds its frames on the way
-//! out. `raw` calls machine code, and has all of the tier's `unsafe`.
+//! out. Machine code is kept in a `region`, and `allowance` bounds that and all of the tier's other memory.
+//! `raw` writes and calls machine code, and has all of the tier's `unsafe`.
 //!
 //! It may use the heap, the instruction set, and the interpreter's definitions of single operations.
 
+mod allowance;
 mod backend;
 mod left;
 mod plan;
 mod raw;
+mod region;
 mod run;
 mod services;
 mod tier;

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::left::Site;
 use crate::bytecode::{Chunk, ConstantIndex, FrameLocation, Instruction, Operand, WINDOW};
-use crate::heap::{Builtin, Code, History, RecordOperation, RecordProcedure, Seen};
+use crate::heap::{Builtin, Code, History, RecordOperation, RecordProcedure, Seen, buffer_bytes};
 
 /// The time that Cranelift takes grows faster than a procedure's length, so longer ones are left alone.
 const MAX_INSTRUCTIONS: usize = 3000;
@@ -41,6 +41,8 @@ pub(super) struct Plan {
     pub last_capture: usize,
     /// Whether the machine code will run under a profiler, and must leave when a sample is due.
     pub is_sampled: bool,
+    /// The most memory that the translation may take.
+    pub work_bytes: usize,
 }
 
 fn address<T>(object: Gc<'_, T>) -> usize {
@@ -60,7 +62,12 @@ impl Plan {
             && (chunk.frame_size as usize) < WINDOW
     }
 
-    pub fn of<'gc>(code: Gc<'gc, Code<'gc>>, history: &History, is_sampled: bool) -> Self {
+    pub fn of<'gc>(
+        code: Gc<'gc, Code<'gc>>,
+        history: &History,
+        is_sampled: bool,
+        work_bytes: usize,
+    ) -> Self {
         let tables = &code.tables;
         let records = (0..).zip(&tables.constants).filter_map(|(index, value)| {
             let procedure = value.unpack::<Gc<RecordProcedure>>()?;
@@ -94,7 +101,19 @@ impl Plan {
             lambdas: tables.lambdas.iter().copied().map(address).collect(),
             last_capture: last_capture(&code.chunk),
             is_sampled,
+            work_bytes,
         }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>()
+            + self.chunk.owned_bytes()
+            + buffer_bytes(&self.seen)
+            + buffer_bytes(&self.constants)
+            + self.records.allocation_size()
+            + buffer_bytes(&self.globals)
+            + buffer_bytes(&self.builtins)
+            + buffer_bytes(&self.lambdas)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Calling machine code. This file has all of the tier's `unsafe`.
+//! Writing and calling machine code. This file has all of the tier's `unsafe`.
 //!
 //! The contract is that code from `translate`, for the `Plan` of a `Code`:
 //!
@@ -12,16 +12,83 @@
 //! - makes a call only while the stack pointer is above `Run::stack_limit`.
 //!
 //! The collector cannot run until the arena is left, and `Tier` replaces machine code only between
-//! calls of `call`. So no object and no page is freed under running code. No service unwinds.
+//! calls of `call`. So no object is freed, and no page is changed, under running code.
+//! No service unwinds.
 #![allow(unsafe_code)]
 
 use std::marker::PhantomData;
 
 use gc_arena::Gc;
+use region::Protection;
 
 use super::backend::Backend;
 use super::run::Run;
 use crate::heap::{Code, GcValue};
+
+/// Memory that is executable and read-only, except during a `write`.
+pub(super) struct Mapping(region::Allocation);
+
+/// What a `write` that the system has refused leaves behind.
+#[derive(PartialEq, Eq)]
+pub(super) enum WriteFailure {
+    /// Only the new code cannot be run.
+    Harmless,
+    /// Nor can the code that shares its pages.
+    LeftWritable,
+}
+
+impl Mapping {
+    pub fn new(bytes: usize) -> Option<Self> {
+        (region::alloc(bytes, Protection::READ_EXECUTE).ok()).map(Self)
+    }
+
+    pub fn address(&self) -> usize {
+        self.0.as_ptr::<u8>().expose_provenance()
+    }
+
+    /// Puts `code` at `offset`, ready for any thread to run.
+    pub fn write(&self, offset: usize, code: &[u8]) -> Result<(), WriteFailure> {
+        let (start, len) = (self.0.as_ptr::<u8>().wrapping_add(offset), code.len());
+        assert!(offset + len <= self.0.len());
+        // SAFETY: the range is inside the mapping, to which there are no references. Only the thread
+        // that owns the mapping runs its code, and is not doing so now. The mapping of the stubs is
+        // shared, but only after its last write.
+        unsafe {
+            let written = region::protect(start, len, Protection::READ_WRITE).is_ok() && {
+                start.cast_mut().copy_from(code.as_ptr(), len);
+                #[cfg(target_arch = "aarch64")]
+                clean_data_cache(start, len);
+                icache_coherence::clear_cache(start.cast(), len).is_ok()
+            };
+            // Even a refusal may have changed some of the pages.
+            region::protect(start, len, Protection::READ_EXECUTE)
+                .map_err(|_| WriteFailure::LeftWritable)?;
+            match written && icache_coherence::pipeline_flush_mt().is_ok() {
+                true => Ok(()),
+                false => Err(WriteFailure::Harmless),
+            }
+        }
+    }
+}
+
+/// Writes new code back from the data cache to where instructions are fetched from. `clear_cache` leaves
+/// this to Linux, which does it only the first time that a page becomes executable.
+///
+/// # Safety
+///
+/// The `len` bytes at `start` must be mapped.
+#[cfg(target_arch = "aarch64")]
+unsafe fn clean_data_cache(start: *const u8, len: usize) {
+    /// `start` is a multiple of this, and no cache has shorter lines.
+    const LINE_BYTES: usize = 16;
+    // SAFETY: these instructions change no data, and the caller promises that the addresses are valid.
+    unsafe {
+        for offset in (0..len).step_by(LINE_BYTES) {
+            std::arch::asm!("dc cvau, {}", in(reg) start.add(offset), options(nostack));
+        }
+        std::arch::asm!("dsb ish", options(nostack));
+    }
+}
 
 /// A handle that machine code passes to a service. Rust never makes one.
 #[repr(transparent)]

@@ -49,19 +49,19 @@ impl<'a> Slice<'a> {
 
     /// Whether `code` has machine code that suits this slice, and that can start at `pc`.
     #[inline(always)]
-    pub fn can_resume<'gc>(&self, cx: Context<'gc>, code: Gc<'gc, Code<'gc>>, pc: Pc) -> bool {
-        self.tier.prepare(cx, code, self.sampler.is_some());
+    pub fn can_resume<'gc>(&self, code: Gc<'gc, Code<'gc>>, pc: Pc) -> bool {
+        self.tier.prepare(code, self.sampler.is_some());
         let seen = code.tiering.history().and_then(|history| {
             let is_suitable = history.is_sampled.get() == self.sampler.is_some();
             history.seen.get(pc.index()).filter(|_| is_suitable)
         });
-        seen.is_some_and(|seen| seen.get().has(Seen::RESUMABLE))
+        seen.is_some_and(|seen| seen.get().has(Seen::RESUMABLE)) && self.tier.can_run()
     }
 
     /// Notes that control has crossed from machine code to the interpreter, in `code`.
     #[inline]
-    pub fn note_crossing<'gc>(&self, cx: Context<'gc>, code: Gc<'gc, Code<'gc>>) {
-        self.tier.note_crossing(cx, code, self.sampler.is_some());
+    pub fn note_crossing<'gc>(&self, code: Gc<'gc, Code<'gc>>) {
+        self.tier.note_crossing(code, self.sampler.is_some());
     }
 }
 

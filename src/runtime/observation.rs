@@ -92,7 +92,7 @@ impl Observation {
             let slice = Slice::new(tier, sampler, &renew, pace.is_marking);
             let exit = self.run_with(cx, machine, crate::vm::Tiered::new(&slice));
             if matches!(exit, Exit::Paused) {
-                machine.report_sample(cx, tier, sampler.is_some());
+                machine.report_sample(tier, sampler.is_some());
             }
             return exit;
         }

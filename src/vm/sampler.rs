@@ -64,6 +64,9 @@ impl<'gc> Stack<'_, 'gc> {
     }
 }
 
+/// The clock's thread only sleeps and counts.
+const CLOCK_STACK_BYTES: usize = 128 << 10;
+
 pub(crate) struct Sampler {
     clock: Arc<AtomicU64>,
     /// How many of the clock's ticks have been given to some stack.
@@ -83,7 +86,7 @@ impl Sampler {
     pub fn start(cx: Context<'_>) -> io::Result<Self> {
         let clock = Arc::new(AtomicU64::new(0));
         let hand = Arc::downgrade(&clock);
-        thread::Builder::new().spawn(move || {
+        crate::threads::spawn_helper("eva-clock", CLOCK_STACK_BYTES, move || {
             loop {
                 thread::sleep(TICK);
                 let Some(clock) = hand.upgrade() else { return };

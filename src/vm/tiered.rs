@@ -65,10 +65,10 @@ impl Observer for Tiered<'_> {
 
 impl<'gc> Machine<'gc> {
     /// Tells `tier` which code was running when a slice ended, and which had called it.
-    pub fn report_sample(&self, cx: Context<'gc>, tier: &Tier, is_sampled: bool) {
+    pub fn report_sample(&self, tier: &Tier, is_sampled: bool) {
         let running = self.running().map(|(code, _)| code);
         for code in running.into_iter().chain(self.caller()) {
-            tier.note_sample(cx, code, is_sampled);
+            tier.note_sample(code, is_sampled);
         }
     }
 
@@ -80,7 +80,7 @@ impl<'gc> Machine<'gc> {
         let (mut code, steps, mut entries) = (first, cx.state.meter.steps(), 0);
         let mut headroom = self.max_depth.checked_sub(self.depth() + DEPTH_MARGIN)?;
         let left = loop {
-            if !slice.can_resume(cx, code, pc) {
+            if !slice.can_resume(code, pc) {
                 self.next = Next::Run(code, pc);
                 break None;
             }
@@ -97,7 +97,7 @@ impl<'gc> Machine<'gc> {
             (code, pc, headroom) = (caller.code, caller.pc, headroom + 1);
             (self.base, self.height) = (caller.base as usize, self.height - 1);
             if code.tiering.credit.get() <= slice.tier.credit_floor() {
-                slice.note_crossing(cx, code);
+                slice.note_crossing(code);
                 self.next = Next::Run(code, pc);
                 break None;
             }
@@ -126,11 +126,11 @@ impl<'gc> Machine<'gc> {
                 if cx.state.meter.fuel.get() > 0 && lesson != Seen::NOTHING {
                     code.tiering.note(pc, self.refine(&code, pc, lesson));
                 }
-                slice.note_crossing(cx, code);
+                slice.note_crossing(code);
                 is_paused.then_some(Ok(None))
             }
             Ending::Untranslated(callee) => {
-                slice.note_crossing(cx, callee);
+                slice.note_crossing(callee);
                 None
             }
             Ending::Calculated(value, sample) => {

@@ -1,5 +1,11 @@
 //! Machine code changes nothing but time.
-#![cfg(all(feature = "jit", target_arch = "x86_64"))]
+#![cfg(all(
+    feature = "jit",
+    any(
+        target_arch = "x86_64",
+        all(target_arch = "aarch64", target_os = "linux")
+    )
+))]
 
 mod control;
 mod memory;

@@ -20,6 +20,16 @@ const BYTES_PER_STEP: usize = 64;
 /// A request of this size is tried out on the allocator first. Filling it takes far longer.
 const LARGE_REQUEST: usize = 1 << 20;
 
+/// Whether the allocator can supply `bytes`. A small request is taken on trust. Rust ends the process
+/// when an ordinary allocation is refused, so this makes one that may fail, and frees it untouched.
+pub(crate) fn system_has(bytes: usize) -> bool {
+    let mut trial = Vec::<u8>::new();
+    let has = bytes < LARGE_REQUEST || trial.try_reserve_exact(bytes).is_ok();
+    // Without `black_box` the optimiser could remove the allocation.
+    std::hint::black_box(trial);
+    has
+}
+
 /// A collection that keeps its elements in one allocation, which grows with it.
 pub(crate) trait Buffer {
     fn allocated_bytes(&self) -> usize;
@@ -229,17 +239,12 @@ impl<'gc> Context<'gc> {
             .map_err(Throw::unless_collecting_helps)
     }
 
-    /// Fails if `bytes` is large and the allocator cannot supply so many. Rust ends the process
-    /// when an ordinary allocation is refused, so this makes one that may fail, and frees it
-    /// untouched.
+    /// Fails if `bytes` is large and the allocator cannot supply so many.
     pub fn ask_system(self, bytes: usize) -> Outcome<'gc, ()> {
-        let mut trial = Vec::<u8>::new();
-        if bytes >= LARGE_REQUEST && trial.try_reserve_exact(bytes).is_err() {
+        if !system_has(bytes) {
             let message = format!("the system refused a request for {bytes} bytes of memory");
             return Err(Throw::other(message, &[]));
         }
-        // Without `black_box` the optimiser could remove the allocation.
-        std::hint::black_box(trial);
         Ok(())
     }
 

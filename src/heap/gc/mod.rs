@@ -19,6 +19,8 @@ mod survey;
 pub(super) use budget::{Budget, ROUND_VISITS, allow_visits, visits_for};
 pub(crate) use collector::{Heap, HeapRoot, Stress};
 pub(crate) use growth::Growth;
+#[cfg(feature = "jit")]
+pub(crate) use meter::system_has;
 pub(crate) use meter::{Meter, Statistics};
 pub(super) use object::{AnyObject, ConditionalReference};
 pub(crate) use object::{Object, buffer_bytes, plain_objects, references};

@@ -272,10 +272,7 @@ impl<'gc> Object<'gc> for Code<'gc> {
             splices,
             open,
         } = &self.tables;
-        let bytes = self.chunk.owned_bytes();
-        #[cfg(feature = "jit")]
-        let bytes = bytes + self.tiering.owned_bytes();
-        bytes
+        self.chunk.owned_bytes()
             + size_of_val(&**constants)
             + size_of_val(&**globals)
             + size_of_val(&**builtins)

@@ -1,5 +1,6 @@
 //! What a `Code` carries for the native tier: how much it has run, which operands its instructions
-//! have met, and its machine code. Only `native` acts on any of it.
+//! have met, and its machine code. Only `native` acts on any of it, and it counts that memory against
+//! bounds of its own.
 
 use std::any::Any;
 use std::cell::{Cell, OnceCell, RefCell};
@@ -55,9 +56,10 @@ pub(crate) struct History {
     pub seen: Box<[Cell<Seen>]>,
     /// The translation that is under way.
     pub pending: RefCell<Option<Box<dyn Any>>>,
-    /// The owner of the pages that `entry` points into, and their size.
+    /// The owner of the memory that `entry` points into.
     pages: Cell<Option<Box<dyn Any>>>,
-    page_bytes: Cell<usize>,
+    /// What pays for this history.
+    _claim: Box<dyn Any>,
 }
 
 impl Tiering {
@@ -74,7 +76,7 @@ impl Tiering {
         self.history.get().map(Box::as_ref)
     }
 
-    pub fn begin_history(&self, instructions: usize) -> &History {
+    pub fn begin_history(&self, instructions: usize, claim: Box<dyn Any>) -> &History {
         self.history.get_or_init(|| {
             Box::new(History {
                 heat: Cell::new(0),
@@ -84,7 +86,7 @@ impl Tiering {
                 seen: vec![Cell::default(); instructions].into(),
                 pending: RefCell::new(None),
                 pages: Cell::new(None),
-                page_bytes: Cell::new(0),
+                _claim: claim,
             })
         })
     }
@@ -102,23 +104,16 @@ impl Tiering {
     }
 
     /// Replaces the machine code. No machine code may be running.
-    pub fn install(&self, key: u32, entry: usize, pages: Box<dyn Any>, page_bytes: usize) {
+    pub fn install(&self, key: u32, entry: usize, pages: Box<dyn Any>) {
         if let Some(history) = self.history() {
             self.key.set(key);
             self.entry.set(entry);
             history.pages.set(Some(pages));
-            history.page_bytes.set(page_bytes);
         }
     }
 
     /// Makes native callers take their slow path.
     pub(super) fn close(&self) {
         self.key.set(0);
-    }
-
-    pub fn owned_bytes(&self) -> usize {
-        self.history().map_or(0, |history| {
-            size_of::<History>() + history.seen.len() + history.page_bytes.get()
-        })
     }
 }

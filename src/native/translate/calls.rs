@@ -127,7 +127,7 @@ impl Translator<'_> {
             let is_closure = self.has_tag(operator, Tag::Closure as u8);
             self.ins().brif(is_closure, done, &[], other, &[]);
             self.switch_to(other);
-            self.stub(&self.backend.check_operator, word);
+            self.stub(self.backend.check_operator, word);
             let (run, exit) = (self.run(), self.exit());
             let is_special = self.load_as(I8, run, offset_of!(Run, is_special_operator));
             self.ins().brif(is_special, exit, &[], done, &[]);

@@ -11,7 +11,7 @@ use cranelift_codegen::ir::{
 use cranelift_codegen::isa::CallConv;
 
 use super::Translator;
-use crate::native::backend::{Pages, signature};
+use crate::native::backend::signature;
 use crate::native::run::Run;
 
 pub(super) fn arguments(values: &[Value]) -> Vec<BlockArg> {
@@ -169,9 +169,9 @@ impl<'a> Translator<'a> {
         self.cursor.func.dfg.first_result(call)
     }
 
-    pub(super) fn stub(&mut self, stub: &Pages, argument: Value) {
+    pub(super) fn stub(&mut self, stub: usize, argument: Value) {
         let signature = self.signature(CallConv::PreserveAll, 1, 0);
-        let callee = self.size(stub.entry());
+        let callee = self.size(stub);
         self.ins().call_indirect(signature, callee, &[argument]);
     }
 }

@@ -196,7 +196,7 @@ impl Translator<'_> {
         let is_spent = self.is(fuel, IntCC::SignedLessThan, 0);
         self.ins().brif(is_spent, spent, &[], done, &[fuel.into()]);
         self.switch_to(spent);
-        self.stub(&self.backend.renew, fuel);
+        self.stub(self.backend.renew, fuel);
         let fuel = self.run_field(offset_of!(Run, fuel));
         self.state.fuel = fuel;
         let exit = self.exit_at(next, Seen::NOTHING);

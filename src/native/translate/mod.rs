@@ -11,7 +11,7 @@
 //!
 //! `emit` has the small steps, `values` the kinds, `state` the places of the registers, and `flow`,
 //! `loops` and `exits` the paths. `numbers`, `objects`, `calls` and `builtins` each translate a family of
-//! instructions.
+//! instructions. `work` keeps the translation within its memory.
 
 mod builtins;
 mod calls;
@@ -23,17 +23,18 @@ mod numbers;
 mod objects;
 mod state;
 mod values;
+mod work;
 
 use cranelift_codegen::cursor::FuncCursor;
 use cranelift_codegen::ir::{Function, SigRef, StackSlot, StackSlotData, StackSlotKind};
 use cranelift_codegen::isa::CallConv;
 use hashbrown::HashMap;
 
-use super::backend::{Backend, Pages};
+use super::backend::Backend;
 use super::plan::Plan;
 use super::services::{Comparison, Operation};
 use crate::bytecode::{Instruction, Pc};
-use crate::heap::{GcValue, Seen};
+use crate::heap::{GcValue, Seen, buffer_bytes, system_has};
 use builtins::Operands;
 use exits::Exits;
 use flow::Flow;
@@ -41,22 +42,37 @@ use loops::Loops;
 use numbers::Division;
 use objects::{CAR, CDR};
 use state::State;
+use work::Work;
+
+/// A translation needs far less than this of the processor's stack.
+pub(super) const STACK_BYTES: usize = 1 << 20;
 
 pub(super) struct Translation {
-    pub pages: Pages,
+    /// The machine code, which can run at any address.
+    pub code: Box<[u8]>,
     /// The instructions at which the machine code can take over from the interpreter.
     pub resumable: Vec<Pc>,
     pub is_sampled: bool,
+}
+
+impl Translation {
+    pub fn bytes(&self) -> usize {
+        self.code.len() + buffer_bytes(&self.resumable)
+    }
 }
 
 pub(super) fn translate(plan: &Plan) -> Option<Translation> {
     let (backend, mut loops) = (Backend::get()?, Loops::of(plan));
     loop {
         let mut function = Function::new();
-        let resumable = Translator::new(plan, backend, &mut function, &mut loops).procedure();
+        let translator = Translator::new(plan, backend, &mut function, &mut loops);
+        let (resumable, work_bytes) = translator.procedure()?;
         if loops.are_settled() {
+            if !system_has(work_bytes) {
+                return None;
+            }
             return Some(Translation {
-                pages: backend.compile(function)?,
+                code: backend.compile(function)?,
                 resumable,
                 is_sampled: plan.is_sampled,
             });
@@ -75,6 +91,7 @@ struct Translator<'a> {
     frame: StackSlot,
     flow: Flow<'a>,
     exits: Exits,
+    work: Work,
 }
 
 impl<'a> Translator<'a> {
@@ -100,11 +117,13 @@ impl<'a> Translator<'a> {
             pc: Pc(0),
             state: State::placeholder(plan),
             flow: Flow::new(plan, loops),
+            work: Work::default(),
         }
     }
 
-    /// Translates the whole procedure, and returns the places where it can be resumed.
-    fn procedure(mut self) -> Vec<Pc> {
+    /// Translates the whole procedure, and returns the places where it can be resumed, with the memory
+    /// that compiling it will take. Returns `None` as soon as that is known to be too much.
+    fn procedure(mut self) -> Option<(Vec<Pc>, usize)> {
         let entries = self.begin_procedure();
         for (pc, instruction) in (0..).zip(&self.plan.chunk.instructions) {
             self.pc = Pc(pc);
@@ -113,9 +132,12 @@ impl<'a> Translator<'a> {
                 self.exits.begin_instruction(&self.state);
                 self.load_operands(instruction.first_half());
                 self.instruction(instruction.first_half());
+                self.count_blocks();
+                self.work_bytes()?;
             }
         }
-        self.end_procedure(entries)
+        let resumable = self.end_procedure(entries);
+        Some((resumable, self.work_bytes()?))
     }
 
     /// What the interpreter and earlier translations have found at this instruction.

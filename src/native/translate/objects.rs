@@ -51,7 +51,7 @@ impl Translator<'_> {
             let is_marking = self.load_as(I8, run, offset_of!(Run, is_marking));
             self.ins().brif(is_marking, marking, &[], done, &[]);
             self.switch_to(marking);
-            self.stub(&self.backend.barrier, word);
+            self.stub(self.backend.barrier, word);
             self.jump(done, &[]);
             self.switch_to(done);
         }
