@@ -4,7 +4,7 @@
 mod allocator;
 #[path = "../../tests/properties/api/mod.rs"]
 pub mod api;
-#[path = "../../tests/properties/builtins.rs"]
+#[path = "../../tests/properties/builtins/mod.rs"]
 pub mod builtins;
 #[path = "../../tests/common/calls.rs"]
 mod calls;

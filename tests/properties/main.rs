@@ -27,15 +27,25 @@ use std::{env, fs, panic};
 use generate::{Corpus, bytes, damage, datum};
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
-/// Checks the seeds of `target`, then `cases` inputs. One that fails is saved for the fuzzer.
+/// Checks the seeds of `target`, then `cases` inputs.
 fn search(
+    target: &str,
+    check: fn(&[u8]),
+    cases: usize,
+    input: impl FnMut(&mut TestRng, usize) -> Vec<u8>,
+) {
+    seeds::replay(target, check);
+    generate_inputs(target, check, cases, input);
+}
+
+/// Checks `cases` inputs. One that fails is saved for the fuzzer.
+fn generate_inputs(
     target: &str,
     check: fn(&[u8]),
     cases: usize,
     mut input: impl FnMut(&mut TestRng, usize) -> Vec<u8>,
 ) {
     let rounds = env::var("EVA_PROPERTY_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
-    seeds::replay(target, check);
     let mut rng = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
     for case in 0..cases * rounds {
         let data = input(&mut rng, case);
@@ -74,6 +84,22 @@ fn every_export_takes_tangled_arguments() {
         ]
         .concat()
     });
+}
+
+#[test]
+fn common_procedures_agree_with_their_models() {
+    let index_of = |name| builtins::EXPORTS.iter().position(|export| export.1 == name);
+    let models = builtins::models::MODELS.iter();
+    let indices: Vec<_> = models.map(|model| index_of(model.0).unwrap()).collect();
+    generate_inputs(
+        "builtins",
+        builtins::check,
+        12 * indices.len(),
+        |rng, case| {
+            let index = indices[case % indices.len()] as u16;
+            [index.to_le_bytes().to_vec(), bytes(rng, 200)].concat()
+        },
+    );
 }
 
 #[test]

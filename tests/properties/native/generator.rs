@@ -11,6 +11,8 @@ const MAX_ROUNDS: usize = 4;
 const MAX_NESTING: usize = 4;
 /// One hole or parameter in this many is given any kind, and so most likely a wrong one.
 const MISFIT_PERIOD: usize = 24;
+/// One rule in this many first works out a value that it does not use.
+const DISCARD_PERIOD: usize = 5;
 
 pub struct Program {
     pub definitions: String,
@@ -116,10 +118,23 @@ impl Generator<'_> {
     }
 
     fn apply_rule(&mut self, kind: &Kind, nesting: usize) {
+        if self.choices.one_in(DISCARD_PERIOD) {
+            let discarded = Kind::of(self.choices.pick(grammar::DISCARDED));
+            self.text.push_str("(begin ");
+            self.fill_one_of(discarded.rules, discarded, 1);
+            self.text.push(' ');
+            let rest = self.choices.below(nesting);
+            self.expression(kind.letter(), rest);
+            return self.text.push(')');
+        }
         let rules = match self.choices.one_in(4) {
             true => grammar::CONTROL,
             false => kind.rules,
         };
+        self.fill_one_of(rules, kind, nesting);
+    }
+
+    fn fill_one_of(&mut self, rules: &[&str], kind: &Kind, nesting: usize) {
         let mut rest = self.choices.pick(rules);
         while let Some((before, after)) = rest.split_once('{') {
             let hole;

@@ -41,6 +41,10 @@ pub const RECORD_TYPES: &[(&str, &str)] = &[
 /// The kinds that the body of a procedure may have.
 pub const RESULTS: &[char] = &['o', 'i', 'x', 't', 'e'];
 
+/// The kinds of the values that are worked out and not used. The instruction that makes one may be next to
+/// an instruction that would have used it, and the two must not be taken for a pair.
+pub const DISCARDED: &[char] = &['i', 'x', 'l', 'o', 't'];
+
 /// These suit every kind.
 #[rustfmt::skip]
 pub const CONTROL: &[&str] = &[

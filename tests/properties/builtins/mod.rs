@@ -1,5 +1,7 @@
 //! Every exported name, applied to arguments of every type that may be aliased or cyclic, gives a
-//! value or an error. The first two bytes choose the name.
+//! value or an error. The first two bytes choose the name. One that has a model must also agree with it.
+
+pub mod models;
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
@@ -53,6 +55,9 @@ pub fn check(data: &[u8]) {
         let (library, name) = &EXPORTS[usize::from(u16::from_le_bytes(*index)) % EXPORTS.len()];
         let mut eva = call_repeatedly(library, name, &mut Unstructured::new(rest)).unwrap();
         check_still_works(&mut eva, data);
+        if let Some(model) = models::MODELS.iter().find(|model| model.0 == name) {
+            models::check(model, rest);
+        }
     }
 }
 
