@@ -227,42 +227,56 @@ fn variants_with_data_are_read_back_where_serde_copies() {
 }
 
 #[test]
-fn variants_that_a_script_writes_are_read_where_serde_copies() {
-    #[track_caller]
-    fn through_text<T: Serialize + DeserializeOwned + PartialEq + Debug + 'static>(data: T) {
-        let mut eva = Runtime::new();
-        eva.set("data", Serde(&data)).unwrap();
-        let copy = "(let copy ((x data)) (if (pair? x) (cons (copy (car x)) (copy (cdr x))) x))";
-        assert_eq!(eva.eval::<Serde<T>>(copy).unwrap().0, data);
+fn a_struct_with_no_fields_left_is_read_back_where_serde_copies() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Options {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        width: Option<u8>,
     }
 
-    let rng = &mut fastrand::Rng::with_seed(2);
-    for _ in 0..200 {
-        through_text(Tagged::Plant {
-            tree: tree(rng, 2),
-            count: 1,
-        });
-        through_text(Untagged::Tree(tree(rng, 2)));
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(tag = "type")]
+    enum Request {
+        Open { options: Options },
     }
-    let plant = |_| Tagged::Plant {
-        tree: tree(rng, 1),
-        count: 1,
-    };
-    through_text((0..1000).map(plant).collect::<Vec<_>>());
+
+    let options = Options { width: None };
+    assert_eq!(
+        round_trip(Request::Open { options }),
+        r#"((type . "Open") (options))"#
+    );
+}
+
+#[test]
+fn a_scripts_list_has_one_reading_where_serde_copies() {
+    let both = Tree::Both(Tree::Leaf.into(), Tree::Leaf.into());
     let trees = vec![
+        Tree::Leaf,
         Tree::Size(1),
+        both,
         Tree::Named {
-            left: vec![Tree::Leaf, Tree::Size(2)],
+            left: vec![Tree::Leaf],
         },
     ];
-    let flat = Flat {
-        id: 7,
-        holder: Holder { trees },
-    };
     assert_eq!(
-        read("'((id . 7) (trees (size 1) (named (left leaf (size 2)))))"),
-        Ok(flat)
+        read("'((id . 7) (trees . #(leaf ((size . 1)) ((both leaf leaf)) ((named (left leaf))))))"),
+        Ok(Flat {
+            id: 7,
+            holder: Holder { trees }
+        })
     );
+    let error = Runtime::new()
+        .eval::<Serde<Flat>>("'((id . 7) (trees leaf (size 1)))")
+        .unwrap_err();
+    assert!(
+        error.message().starts_with("invalid type: sequence"),
+        "{error}"
+    );
+    assert!(error.message().contains("((name . data))"), "{error}");
+    let error = Runtime::new()
+        .eval::<Serde<Drawing>>("'((shapes blob))")
+        .unwrap_err();
+    assert!(!error.message().contains("((name . data))"), "{error}");
 }
 
 #[test]
@@ -289,16 +303,8 @@ fn an_error_names_the_path_to_the_field() {
             "at shapes[1]: unknown variant `blob`",
         ),
         (
-            message::<Vec<Tagged>>("'(((type . plant) (tree size 1) (count . \"x\")))"),
-            "at [0].count: invalid type: string",
-        ),
-        (
-            message::<Flat>("'((id . 1) (trees leaf (size 300)))"),
-            "at trees[1].size: invalid value: integer `300`",
-        ),
-        (
-            message::<Flat>("'((id . 1) (trees leaf blob))"),
-            "at trees[1]: unknown variant `blob`",
+            message::<Vec<Tagged>>("'(((type . plant) (tree . leaf) (count . \"x\")))"),
+            "at [0]: invalid type: string",
         ),
     ] {
         assert!(message.starts_with(start), "{message}");

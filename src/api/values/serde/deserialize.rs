@@ -6,11 +6,10 @@ use std::fmt::Display;
 use std::vec;
 
 use gc_arena::Gc;
-use serde::de::{self, DeserializeSeed, Unexpected, Visitor};
+use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
-use super::layout::{self, Candidates, Layout};
-use super::path::Step;
-use super::reading::{Ambiguity, Reading};
+use super::layout::{self, Layout};
+use super::path::{Step, locate};
 use crate::api::values::convert::mismatch;
 use crate::api::{Error, ErrorKind, FromScheme, Runtime, Value};
 use crate::heap::{GcValue, Source, Table, View};
@@ -22,7 +21,59 @@ impl de::Error for Error {
     }
 }
 
-pub(super) struct Deserializer<'a> {
+/// Is added to an error if a script's list was read with no type, as that may be the cause.
+const PLAIN_READING_NOTE: &str = "under tag, flatten and untagged, a list of pairs that start with \
+    symbols is read as a map, and any other list as a sequence; there, write a variant that has \
+    data as ((name . data))";
+
+pub(super) fn from_value<T: DeserializeOwned>(
+    runtime: &mut Runtime,
+    value: &Value,
+) -> Result<T, Error> {
+    let budget = runtime.conversion_budget;
+    let mut read = |reading: &mut Reading| {
+        runtime.conversion_budget = budget;
+        let cursor = Cursor { runtime, reading };
+        T::deserialize(Deserializer {
+            cursor,
+            value,
+            layout: None,
+        })
+    };
+    let mut reading = Reading::default();
+    let error = match read(&mut reading) {
+        Err(error) if error.kind() == ErrorKind::WrongType => error,
+        outcome => return outcome,
+    };
+    // Eva writes a struct whose fields are all skipped as `()`, which has no pair to hold a mark.
+    let mut with_empty_structs = Reading {
+        is_empty_list_a_struct: true,
+        ..Reading::default()
+    };
+    if reading.has_met_empty_list
+        && let Ok(converted) = read(&mut with_empty_structs)
+    {
+        return Ok(converted);
+    }
+    let error = match reading.has_met_ambiguous_list {
+        true => de::Error::custom(format!("{} ({PLAIN_READING_NOTE})", error.message())),
+        false => error,
+    };
+    Err(locate(runtime, &reading.path, error))
+}
+
+/// The state of one reading of a whole value. Its flags are about lists whose type serde did not say.
+#[derive(Default)]
+struct Reading {
+    /// The way to the part that is being read. After a failure it leads to the part at fault.
+    path: Vec<Step>,
+    /// Whether an unmarked list was met that could also have been meant as a variant.
+    has_met_ambiguous_list: bool,
+    has_met_empty_list: bool,
+    is_empty_list_a_struct: bool,
+}
+
+struct Deserializer<'a> {
     cursor: Cursor<'a>,
     value: &'a Value,
     /// How to read the value, if it is the tail of a variant.
@@ -33,10 +84,6 @@ pub(super) struct Deserializer<'a> {
 struct Cursor<'a> {
     runtime: &'a mut Runtime,
     reading: &'a mut Reading,
-    /// The length of the path to here.
-    depth: usize,
-    /// Whether the Rust type has said what it expects, all the way to here.
-    is_typed: bool,
 }
 
 /// What a Scheme value is read as, when the Rust type does not say what it expects.
@@ -51,18 +98,32 @@ enum Shape {
     Text,
     Bytes,
     Compound(Layout),
-    Ambiguous(Ambiguity),
 }
 
 impl Shape {
-    fn of<'gc>(value: GcValue<'gc>, marker: Option<Gc<'gc, Source>>) -> Option<Self> {
+    fn of<'gc>(
+        value: GcValue<'gc>,
+        marker: Option<Gc<'gc, Source>>,
+        reading: &mut Reading,
+    ) -> Option<Self> {
         Some(match value.view() {
             View::Void => Self::Unit,
             View::Boolean(_) => Self::Boolean,
             View::Char(_) => Self::Char,
             View::String(_) | View::Symbol(_) => Self::Text,
             View::Bytevector(_) => Self::Bytes,
-            View::Null | View::Pair(_) => Self::of_list(value, marker)?,
+            View::Null if reading.is_empty_list_a_struct => Self::Compound(Layout::Fields),
+            View::Null => {
+                reading.has_met_empty_list = true;
+                Self::Compound(Layout::Sequence)
+            }
+            _ if let Some(layout) = layout::marked(value, marker) => Self::Compound(layout),
+            View::Pair(pair) => {
+                let layout = layout::plain(&value.to_vec()?);
+                reading.has_met_ambiguous_list |=
+                    layout == Layout::Fields || pair.car().as_symbol().is_some();
+                Self::Compound(layout)
+            }
             View::Vector(_) => Self::Compound(Layout::Sequence),
             _ if value.unpack::<Gc<Table>>().is_some() => Self::Compound(Layout::Fields),
             _ => match value.unpack::<Cow<Number>>()?.as_real()? {
@@ -72,25 +133,6 @@ impl Shape {
                 Real::Ratio(_) | Real::Float(_) => Self::Float,
             },
         })
-    }
-
-    fn of_list<'gc>(list: GcValue<'gc>, marker: Option<Gc<'gc, Source>>) -> Option<Self> {
-        let items = list.to_vec()?;
-        let candidates = Candidates::of(&items);
-        Some(
-            match (layout::marked(list, marker, candidates), candidates.all) {
-                (Some(layout), _) | (None, &[layout]) => Self::Compound(layout),
-                (None, _) => {
-                    let first = items
-                        .first()
-                        .map(|first| first.as_pair().map_or(*first, |entry| entry.car()));
-                    let name = first
-                        .and_then(GcValue::as_symbol)
-                        .map_or("", |name| name.name());
-                    Self::Ambiguous((name.into(), candidates))
-                }
-            },
-        )
     }
 }
 
@@ -103,39 +145,22 @@ impl Cursor<'_> {
         value: &Value,
         read: impl FnOnce(Deserializer<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let depth = self.reading.visit(self.depth, step, self.is_typed);
+        let (depth, reading) = (self.reading.path.len(), &mut *self.reading);
+        reading.path.extend(step);
         let result = self.runtime.within_budget(|runtime| {
+            let cursor = Cursor { runtime, reading };
             read(Deserializer {
-                cursor: Cursor {
-                    runtime,
-                    reading: self.reading,
-                    depth,
-                    is_typed: self.is_typed,
-                },
+                cursor,
                 value,
                 layout: None,
             })
         })?;
-        self.reading.leave(self.depth);
+        self.reading.path.truncate(depth);
         Ok(result)
     }
 }
 
-impl<'a> Deserializer<'a> {
-    pub fn new(runtime: &'a mut Runtime, reading: &'a mut Reading, value: &'a Value) -> Self {
-        let cursor = Cursor {
-            runtime,
-            reading,
-            depth: 0,
-            is_typed: true,
-        };
-        Self {
-            cursor,
-            value,
-            layout: None,
-        }
-    }
-
+impl Deserializer<'_> {
     fn sequence<'de, V: Visitor<'de>>(
         self,
         count: Option<usize>,
@@ -187,13 +212,6 @@ impl<'a> Deserializer<'a> {
             layout: tail_layout,
         })
     }
-
-    /// Converts an atom for which serde knows no type.
-    fn atom<T: FromScheme>(self, describe: impl FnOnce(&T) -> Unexpected<'_>) -> Result<T, Error> {
-        let atom = T::from_scheme(self.value, self.cursor.runtime)?;
-        self.cursor.reading.note_copied(describe(&atom));
-        Ok(atom)
-    }
 }
 
 macro_rules! scalars {
@@ -219,35 +237,26 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
         deserialize_bytes visit_byte_buf, deserialize_byte_buf visit_byte_buf
     }
 
-    fn deserialize_any<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value, Error> {
-        self.cursor.is_typed = false;
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         let shape = match self.layout {
             Some(layout) => Shape::Compound(layout),
             None => self.cursor.runtime.enter(|cx, root| {
                 let value = cx.held(self.value)?;
-                Shape::of(value, root.layout_marker).ok_or_else(|| mismatch("plain data", value))
+                Shape::of(value, root.layout_marker, self.cursor.reading)
+                    .ok_or_else(|| mismatch("plain data", value))
             })?,
         };
         match shape {
             Shape::Unit => visitor.visit_unit(),
-            Shape::Boolean => visitor.visit_bool(self.atom(|&truth| Unexpected::Bool(truth))?),
-            Shape::Signed => visitor.visit_i64(self.atom(|&integer| Unexpected::Signed(integer))?),
-            Shape::Unsigned => {
-                visitor.visit_u64(self.atom(|&integer| Unexpected::Unsigned(integer))?)
-            }
+            Shape::Boolean => self.deserialize_bool(visitor),
+            Shape::Signed => self.deserialize_i64(visitor),
+            Shape::Unsigned => self.deserialize_u64(visitor),
             Shape::Wide => self.deserialize_i128(visitor),
-            Shape::Float => visitor.visit_f64(self.atom(|&float| Unexpected::Float(float))?),
-            Shape::Char => visitor.visit_char(self.atom(|&character| Unexpected::Char(character))?),
-            Shape::Text => visitor.visit_string(self.atom(|text: &String| Unexpected::Str(text))?),
+            Shape::Float => self.deserialize_f64(visitor),
+            Shape::Char => self.deserialize_char(visitor),
+            Shape::Text => self.deserialize_string(visitor),
             Shape::Bytes => self.deserialize_bytes(visitor),
             Shape::Compound(layout) => self.compound(layout, visitor),
-            Shape::Ambiguous(ambiguity) => {
-                self.cursor
-                    .runtime
-                    .spend_budget(size_of::<Ambiguity>() + ambiguity.0.len())?;
-                let layout = self.cursor.reading.choose(ambiguity);
-                self.compound(layout, visitor)
-            }
         }
     }
 

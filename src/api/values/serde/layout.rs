@@ -2,15 +2,16 @@
 //!
 //! Under `tag`, `flatten` and `untagged`, serde copies a value before it knows the type. But `(line a
 //! b)` may be a variant or a sequence, and `((circle 1) (square 2))` a struct or a sequence of
-//! variants. So a list that Eva writes carries its layout, if the plain reading would be wrong. It is
-//! kept where a list from a source file keeps its place, and no program can see it.
+//! variants. A script's list gets one fixed reading, the *plain* one. If that would be wrong for a list
+//! that Eva writes, the list is marked with its layout. The mark is kept in the field where a list from
+//! a source file keeps its place, so it takes no table, dies with the list, and is seen by no program.
 
 use gc_arena::Gc;
 
 use crate::heap::{Context, GcValue, Pair, Place, Source};
 
 /// One way to read a list.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Layout {
     Sequence,
     /// `((field . value) ...)`
@@ -25,46 +26,16 @@ pub(super) enum Layout {
 
 use Layout::{Fields, NewtypeVariant, Sequence, StructVariant, TupleVariant};
 
-/// The layouts that a list could have.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Candidates {
-    /// The reading that is tried first.
-    pub plain: Layout,
-    /// Every reading, from the likeliest once the plain one has failed.
-    pub all: &'static [Layout],
-}
-
-impl Candidates {
-    pub fn of(items: &[GcValue<'_>]) -> Self {
-        let is_name = |item: &GcValue| item.as_symbol().is_some();
-        let is_entry = |item: &GcValue| item.as_pair().is_some_and(|entry| is_name(&entry.car()));
-        let is_dotted = |item: &GcValue| {
-            item.as_pair()
-                .is_some_and(|entry| entry.cdr().as_pair().is_none() && !entry.cdr().is_null())
-        };
-        let (plain, all): (_, &[_]) = match items {
-            [] => (Sequence, &[Sequence, Fields]),
-            _ if items.iter().all(is_entry) => match items.iter().any(is_dotted) {
-                true => (Fields, &[Fields]),
-                false => (Fields, &[Sequence, Fields]),
-            },
-            [first, ..] if !is_name(first) => (Sequence, &[Sequence]),
-            [_] => (Sequence, &[Sequence, StructVariant, TupleVariant]),
-            [_, rest @ ..] if rest.iter().all(is_entry) => match rest {
-                _ if rest.iter().any(is_dotted) => (StructVariant, &[StructVariant]),
-                [_] => (
-                    Sequence,
-                    &[NewtypeVariant, StructVariant, Sequence, TupleVariant],
-                ),
-                _ => (Sequence, &[StructVariant, Sequence, TupleVariant]),
-            },
-            [_, _] => (Sequence, &[NewtypeVariant, Sequence, TupleVariant]),
-            _ if items.iter().all(|item| is_name(item) || is_entry(item)) => {
-                (Sequence, &[Sequence, TupleVariant])
-            }
-            _ => (Sequence, &[TupleVariant, Sequence]),
-        };
-        Self { plain, all }
+/// The layout of a list of `items` that has no mark.
+pub(super) fn plain(items: &[GcValue<'_>]) -> Layout {
+    let is_entry = |item: &GcValue| {
+        item.as_pair()
+            .and_then(|entry| entry.car().as_symbol())
+            .is_some()
+    };
+    match !items.is_empty() && items.iter().all(is_entry) {
+        true => Fields,
+        false => Sequence,
     }
 }
 
@@ -76,7 +47,7 @@ pub(super) fn list_with<'gc>(
     items: &[GcValue<'gc>],
     layout: Layout,
 ) -> GcValue<'gc> {
-    let ([first, rest @ ..], false) = (items, Candidates::of(items).plain == layout) else {
+    let ([first, rest @ ..], false) = (items, plain(items) == layout) else {
         return cx.list(items.iter().copied());
     };
     let source = *marker.get_or_insert_with(|| {
@@ -99,13 +70,9 @@ pub(super) fn list_with<'gc>(
     .into()
 }
 
-/// The layout that `list_with` gave to `list`, if it is still one of the `candidates`.
-pub(super) fn marked<'gc>(
-    list: GcValue<'gc>,
-    marker: Option<Gc<'gc, Source>>,
-    candidates: Candidates,
-) -> Option<Layout> {
+/// The layout that `list_with` marked `list` with, if any.
+pub(super) fn marked<'gc>(list: GcValue<'gc>, marker: Option<Gc<'gc, Source>>) -> Option<Layout> {
     let (place, marker) = (list.place()?, marker?);
-    let mut layouts = candidates.all.iter().copied();
+    let mut layouts = [Sequence, NewtypeVariant, TupleVariant, StructVariant].into_iter();
     layouts.find(|&layout| Gc::ptr_eq(place.source, marker) && layout as u32 == place.offset)
 }

@@ -3,7 +3,6 @@
 mod deserialize;
 mod layout;
 mod path;
-mod reading;
 mod serialize;
 
 use serde::Serialize;
@@ -24,8 +23,9 @@ use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
 /// An error names the path to the part at fault, as in `at shapes[2].side: expected ...`.
 ///
 /// Under `tag`, `flatten` and `untagged`, serde does not say what it expects. A list that Eva wrote is
-/// then read as what it was. Any other is read plainly: as a map if it is made of pairs that all start
-/// with a symbol, and otherwise as a sequence. If `T` refuses that, the list is tried as a variant.
+/// then read as what it was. Any other is a map if its elements are pairs that all start with a symbol,
+/// and otherwise a sequence. So there a script writes a variant that has data as a map of one entry,
+/// such as `((circle . 2))`.
 ///
 /// ```
 /// use eva::{Runtime, Serde};
@@ -52,6 +52,6 @@ impl<T: Serialize> IntoScheme for Serde<T> {
 
 impl<T: DeserializeOwned> FromScheme for Serde<T> {
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
-        reading::from_value(runtime, value).map(Self)
+        deserialize::from_value(runtime, value).map(Self)
     }
 }

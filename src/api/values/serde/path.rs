@@ -9,7 +9,6 @@ use crate::printer::{Style, abbreviated};
 const SHOWN_STEPS: usize = 16;
 const KEY_CHARS: usize = 40;
 
-#[derive(Clone)]
 pub(super) enum Step {
     Index(usize),
     /// The name of a field or a variant of the Rust type.
