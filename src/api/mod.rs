@@ -31,8 +31,7 @@ use values::convert::Budget;
 
 pub use builder::{Buffering, Builder, Dialect};
 pub use errors::backtrace::{Backtrace, Frame, Reading};
-pub(crate) use errors::error::without_controls;
-pub use errors::error::{BoxError, Error, ErrorKind, Location, TraceEntry};
+pub use errors::error::{BoxError, Error, ErrorKind, Location, TraceEntry, without_controls};
 pub use functions::function::{HostFunction, Rest};
 pub use functions::suspension::{Resumer, Suspension, suspend};
 pub use judge::Upcoming;

@@ -17,7 +17,7 @@ mod scopes;
 mod source;
 mod tokens;
 
-pub use crate::api::{Backtrace, Cause, Frame, Pause, Reading, Resume};
+pub use crate::api::{Backtrace, Cause, Frame, Pause, Reading, Resume, without_controls};
 pub use check::check;
 pub use debugger::{
     attach_debugger, backtrace, clear_break, debug, end_stepping, set_break, trace,

@@ -455,8 +455,9 @@ impl fmt::Display for Location {
     }
 }
 
-/// Escapes control characters, so that a program's text cannot send commands to a terminal.
-pub(crate) fn without_controls(text: &str) -> String {
+/// Escapes each control character but a line end or a tab, so that a program's text cannot send
+/// commands to a terminal.
+pub fn without_controls(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for character in text.chars() {
         match character.is_control() && !matches!(character, '\n' | '\t') {

@@ -1,59 +1,49 @@
 //! A copy of a raised object, which an `Error` can take to another thread.
+//!
+//! A `Datum` cannot cross threads, because it may hold a handle. So the copy is made with no handles,
+//! and is kept as a function that makes the datum again.
 
-use std::borrow::Cow;
+use std::fmt;
 use std::sync::Arc;
 
 use gc_arena::Gc;
 
 use crate::api::Datum;
-use crate::heap::{Condition, GcValue, Pair, View};
-use crate::number::{Number, Real};
-use crate::printer::{Style, abbreviated};
+use crate::api::values::datum::Copier;
+use crate::heap::{Condition, GcValue, Pair};
 
 /// About the most that a copy may take. Every error is copied, whether or not the host looks.
 const MAX_BYTES: usize = 64 << 10;
-/// The copy is made, converted and dropped by recursion, on whatever stack the host has.
+/// The copy is converted and dropped by recursion, on whatever stack the host has.
 const MAX_DEPTH: usize = 64;
-/// How many characters stand for a part that is not plain data.
-const WRITTEN_CHARS: usize = 200;
 
-#[derive(Clone, Debug)]
+type Recipe = Arc<dyn Fn() -> Datum + Send + Sync>;
+
+#[derive(Clone)]
 pub(super) enum Raised {
-    Object(Arc<Portable>),
-    Irritants(Arc<[Portable]>),
-}
-
-/// A `Datum` with no handle in it.
-#[derive(Debug)]
-pub(super) enum Portable {
-    Void,
-    Boolean(bool),
-    Integer(i128),
-    Float(f64),
-    Char(char),
-    String(String),
-    Symbol(String),
-    List(Vec<Self>),
-    Dotted(Vec<Self>, Box<Self>),
-    Vector(Vec<Self>),
-    Bytevector(Vec<u8>),
+    Object(Recipe),
+    Irritants(Vec<Recipe>),
 }
 
 impl Raised {
     pub fn copy_of(object: GcValue<'_>) -> Option<Self> {
-        let mut room = Room(MAX_BYTES);
+        let mut copier = Copier {
+            holder: None,
+            room: MAX_BYTES,
+            max_depth: MAX_DEPTH,
+        };
         Some(match object.unpack::<Gc<Condition>>() {
             Some(condition) => {
                 let irritants = condition.irritants.pairs().map(Pair::car);
-                Self::Irritants(room.copy_each(irritants, 0)?.into())
+                Self::Irritants(recipes(copier.copy_each(irritants, 0).ok()?)?)
             }
-            None => Self::Object(Arc::new(room.copy(object, 0)?)),
+            None => Self::Object(recipe(copier.copy(object, 0).ok()?)?),
         })
     }
 
     pub fn object(&self) -> Option<Datum> {
         match self {
-            Self::Object(object) => Some(object.to_datum()),
+            Self::Object(object) => Some(object()),
             Self::Irritants(_) => None,
         }
     }
@@ -61,96 +51,44 @@ impl Raised {
     pub fn irritants(&self) -> Vec<Datum> {
         match self {
             Self::Object(_) => Vec::new(),
-            Self::Irritants(irritants) => to_data(irritants),
+            Self::Irritants(irritants) => data(irritants),
         }
     }
 }
 
-fn to_data(items: &[Portable]) -> Vec<Datum> {
-    items.iter().map(Portable::to_datum).collect()
-}
-
-impl Portable {
-    fn to_datum(&self) -> Datum {
-        match self {
-            Self::Void => Datum::Void,
-            &Self::Boolean(truth) => Datum::Boolean(truth),
-            &Self::Integer(integer) => Datum::Integer(integer),
-            &Self::Float(float) => Datum::Float(float),
-            &Self::Char(character) => Datum::Char(character),
-            Self::String(text) => Datum::String(text.clone()),
-            Self::Symbol(name) => Datum::Symbol(name.clone()),
-            Self::List(items) => Datum::List(to_data(items)),
-            Self::Dotted(items, tail) => Datum::Dotted(to_data(items), Box::new(tail.to_datum())),
-            Self::Vector(items) => Datum::Vector(to_data(items)),
-            Self::Bytevector(bytes) => Datum::Bytevector(bytes.clone()),
-        }
+impl fmt::Debug for Raised {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (self.object(), self.irritants()).fmt(formatter)
     }
 }
 
-/// How many more bytes the copy may take.
-struct Room(usize);
-
-impl Room {
-    fn take(&mut self, bytes: usize) -> Option<()> {
-        self.0 = self.0.checked_sub(bytes)?;
-        Some(())
+/// Returns `None` if `datum` is not plain data.
+fn recipe(datum: Datum) -> Option<Recipe> {
+    fn of<T: Clone + Send + Sync + 'static>(parts: T, make: fn(T) -> Datum) -> Option<Recipe> {
+        Some(Arc::new(move || make(parts.clone())))
     }
-
-    fn copy(&mut self, value: GcValue<'_>, depth: usize) -> Option<Portable> {
-        self.take(size_of::<Portable>())
-            .filter(|()| depth <= MAX_DEPTH)?;
-        Some(match value.view() {
-            View::Void => Portable::Void,
-            View::Null => Portable::List(Vec::new()),
-            View::Boolean(truth) => Portable::Boolean(truth),
-            View::Float(float) => Portable::Float(float),
-            View::Char(character) => Portable::Char(character),
-            View::String(text) => {
-                self.take(text.characters().bytes())?;
-                Portable::String(text.to_string())
-            }
-            View::Symbol(symbol) => {
-                self.take(symbol.name().len())?;
-                Portable::Symbol(symbol.name().into())
-            }
-            View::Bytevector(bytes) => {
-                self.take(bytes.0.borrow().len())?;
-                Portable::Bytevector(bytes.0.borrow().to_vec())
-            }
-            View::Vector(vector) => Portable::Vector(self.copy_each(vector.iter(), depth)?),
-            View::Pair(_) => {
-                let mut pairs = value.pairs();
-                let items = self.copy_each(pairs.by_ref().map(Pair::car), depth)?;
-                match pairs.rest() {
-                    end if end.is_null() => Portable::List(items),
-                    end if end.as_pair().is_some() => return None,
-                    end => Portable::Dotted(items, Box::new(self.copy(end, depth + 1)?)),
-                }
-            }
-            _ if let Some(integer) = as_i128(value) => Portable::Integer(integer),
-            _ => {
-                // Writing takes time whatever its length, so it is charged in full.
-                self.take(WRITTEN_CHARS)?;
-                Portable::Symbol(abbreviated(value, Style::Write, WRITTEN_CHARS))
-            }
-        })
-    }
-
-    fn copy_each<'gc>(
-        &mut self,
-        items: impl Iterator<Item = GcValue<'gc>>,
-        depth: usize,
-    ) -> Option<Vec<Portable>> {
-        items.map(|item| self.copy(item, depth + 1)).collect()
+    match datum {
+        Datum::Void => of((), Datum::from),
+        Datum::Boolean(truth) => of(truth, Datum::Boolean),
+        Datum::Integer(integer) => of(integer, Datum::Integer),
+        Datum::Float(float) => of(float, Datum::Float),
+        Datum::Char(character) => of(character, Datum::Char),
+        Datum::String(text) => of(text, Datum::String),
+        Datum::Symbol(name) => of(name, Datum::Symbol),
+        Datum::Bytevector(bytes) => of(bytes, Datum::Bytevector),
+        Datum::List(items) => of(recipes(items)?, |items| Datum::List(data(&items))),
+        Datum::Vector(items) => of(recipes(items)?, |items| Datum::Vector(data(&items))),
+        Datum::Dotted(items, tail) => of((recipes(items)?, recipe(*tail)?), |(items, tail)| {
+            Datum::Dotted(data(&items), tail().into())
+        }),
+        Datum::Literal(_) | Datum::Value(_) => None,
     }
 }
 
-/// The value of an exact integer that `Datum::Integer` can hold.
-pub(in crate::api) fn as_i128(value: GcValue<'_>) -> Option<i128> {
-    match value.unpack::<Cow<Number>>()?.as_real()? {
-        &Real::Small(integer) => Some(integer.into()),
-        Real::Big(integer) => integer.try_into().ok(),
-        Real::Ratio(_) | Real::Float(_) => None,
-    }
+fn recipes(items: Vec<Datum>) -> Option<Vec<Recipe>> {
+    items.into_iter().map(recipe).collect()
+}
+
+fn data(recipes: &[Recipe]) -> Vec<Datum> {
+    recipes.iter().map(|make| make()).collect()
 }

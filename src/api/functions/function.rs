@@ -10,7 +10,7 @@ use std::rc::Rc;
 use super::host::{Conclusion, Function, Returned};
 use super::lending;
 use super::lending::Borrower;
-use crate::api::values::convert::{Entered, Raw, Reader, Taken, Writer};
+use crate::api::values::convert::{Entered, Raw, Reader, Staged, Taken, Writer};
 use crate::api::{BoxError, Error, ErrorKind, FromScheme, IntoScheme, Runtime, Value};
 use crate::heap::{Arity, DirectCall, GcValue, HostObject};
 
@@ -176,16 +176,8 @@ impl<T: FromScheme> Parameter for Rest<T> {
 impl<R: IntoScheme> Reply<Now> for R {
     #[inline(always)]
     fn reply(self, runtime: &mut Runtime) -> Result<Returned, Error> {
-        match <R as IntoScheme>::writer() {
-            Some(write) => runtime.enter(
-                #[inline(always)]
-                |cx, root| root.answer(write(self, Entered(cx)).0),
-            ),
-            None => {
-                let result = self.stage(runtime)?;
-                runtime.answer(result)?;
-            }
-        }
+        let result = Staged::of(self, runtime)?;
+        runtime.answer(result)?;
         Ok(Returned::Now)
     }
 
@@ -199,7 +191,7 @@ impl<F: Future<Output: IntoScheme> + 'static> Reply<Later> for F {
     fn reply(self, _: &mut Runtime) -> Result<Returned, Error> {
         Ok(Returned::Later(Box::pin(async {
             let output = self.await;
-            Box::new(|runtime: &mut Runtime| output.stage(runtime)) as Conclusion
+            Box::new(|runtime: &mut Runtime| Staged::of(output, runtime)) as Conclusion
         })))
     }
 }

@@ -13,8 +13,8 @@ use gc_arena::Gc;
 
 use crate::api::scripts::evaluation::Suspended;
 use crate::api::values::convert::Staged;
-use crate::api::{Error, ErrorKind, Root, Runtime};
-use crate::heap::{GcValue, HostObject, Problem, Throw};
+use crate::api::{Error, ErrorKind, Runtime};
+use crate::heap::{HostObject, Problem, Throw};
 
 /// How many host functions may be waiting for Scheme code at once. Each takes native stack.
 const MAX_NESTING: usize = 200;
@@ -144,21 +144,16 @@ impl Runtime {
     pub(in crate::api) fn answer(&mut self, result: Staged) -> Result<(), Error> {
         self.enter(
             #[inline(always)]
-            |cx, root| result.to_value(cx).map(|result| root.answer(result)),
+            |cx, root| {
+                root.machine.return_from_host(result.to_value(cx)?);
+                root.passing.note_success();
+                Ok(())
+            },
         )
     }
 
     #[cold]
     fn fail(&mut self, function: &Function, error: Error) -> Result<(), Error> {
         self.raise(|cx, root| root.passing.throw_of(cx, &function.name, error))
-    }
-}
-
-impl<'gc> Root<'gc> {
-    /// Like `Runtime::answer`, inside the arena.
-    #[inline(always)]
-    pub(in crate::api) fn answer(&mut self, result: GcValue<'gc>) {
-        self.machine.return_from_host(result);
-        self.passing.note_success();
     }
 }

@@ -12,7 +12,7 @@ use std::rc::Rc;
 
 use gc_arena::Gc;
 
-use super::convert::{Entered, Raw, Reader, Taken, mismatch, payload};
+use super::convert::{Entered, Raw, Reader, Staged, Taken, mismatch, payload};
 use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::heap::{Context, GcValue, HostObject, Mutability, Vector};
 
@@ -145,7 +145,7 @@ impl Runtime {
         slot: Slot<T>,
         value: impl IntoScheme,
     ) -> Result<(), Error> {
-        let staged = value.stage(self)?;
+        let staged = Staged::of(value, self)?;
         self.attempt(|cx, _| {
             let value = staged.to_value(cx)?;
             if let Some(slots) = object.in_heap(cx)?.slots {

@@ -8,7 +8,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::cli::output::prose::without_controls;
+use eva::tooling::without_controls;
 
 const SOURCE_EXTENSIONS: [&str; 9] = [
     "scm", "ss", "sld", "sls", "sps", "sch", "rkt", "eva", "lisp",

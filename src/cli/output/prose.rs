@@ -29,14 +29,3 @@ pub fn filled<'a>(
 pub fn wrapped(lead: &str, sentence: &str, width: usize) -> String {
     filled(lead, sentence.split(' '), " ", width)
 }
-
-/// Shows each control character but a line end or a tab as an escape, so that a terminal does not
-/// obey it.
-pub fn without_controls(text: &str) -> String {
-    let shown = |character: char| match character.is_control() && !matches!(character, '\n' | '\t')
-    {
-        true => format!("\\x{:x};", u32::from(character)),
-        false => character.into(),
-    };
-    text.chars().map(shown).collect()
-}

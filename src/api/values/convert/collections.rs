@@ -16,7 +16,7 @@ impl Runtime {
     fn list(&mut self, items: impl IntoIterator<Item = impl IntoScheme>) -> Result<Value, Error> {
         let items = items
             .into_iter()
-            .map(|item| item.stage(self))
+            .map(|item| Staged::of(item, self))
             .collect::<Result<Vec<_>, _>>()?;
         self.list_of(&items)
     }
@@ -142,13 +142,13 @@ macro_rules! tuples {
     ($(($($type:ident $index:tt)*))*) => {$(
         impl<$($type: IntoScheme),*> IntoScheme for ($($type,)*) {
             fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-                let elements = [$(self.$index.stage(runtime)?),*];
+                let elements = [$(Staged::of(self.$index, runtime)?),*];
                 runtime.list_of(&elements)
             }
 
             #[inline]
             fn pass_to<T: FromScheme>(self, procedure: &Value, runtime: &mut Runtime) -> Result<T, Error> {
-                let arguments = [$(self.$index.stage(runtime)?),*];
+                let arguments = [$(Staged::of(self.$index, runtime)?),*];
                 runtime.call_each(procedure, arguments)
             }
         }

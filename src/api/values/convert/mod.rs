@@ -20,6 +20,7 @@ use crate::printer::{Style, abbreviated};
 
 pub(super) use collections::each_tuple;
 pub(in crate::api) use opaque::{payload, short_type_name};
+pub(super) use scalars::to_integer;
 pub(in crate::api) use staged::{Entered, Raw, Reader, Staged, Taken, Writer};
 
 /// How many characters of a value an error message shows.
@@ -52,16 +53,6 @@ pub(in crate::api) struct Budget {
 pub trait IntoScheme {
     /// Makes the value in `runtime`.
     fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error>;
-
-    /// Like `into_scheme`, but makes no handle for a value that is not in the heap.
-    #[doc(hidden)]
-    #[inline]
-    fn stage(self, runtime: &mut Runtime) -> Result<Staged, Error>
-    where
-        Self: Sized,
-    {
-        self.into_scheme(runtime).map(Staged::Held)
-    }
 
     /// Calls `procedure` with this as its arguments. A tuple does so without making a list.
     #[doc(hidden)]
@@ -268,12 +259,13 @@ impl<T: IntoScheme> IntoScheme for Option<T> {
         }
     }
 
-    #[inline]
-    fn stage(self, runtime: &mut Runtime) -> Result<Staged, Error> {
-        match self {
-            Some(value) => value.stage(runtime),
-            None => false.stage(runtime),
-        }
+    #[inline(always)]
+    fn writer() -> Option<Writer<Self>> {
+        let write: Writer<Self> = |option, entered| match option.zip(T::writer()) {
+            Some((value, write)) => write(value, entered),
+            None => Raw(false.into()),
+        };
+        T::writer().and(Some(write))
     }
 }
 
@@ -302,12 +294,8 @@ fn is_none<T: FromScheme>(value: GcValue<'_>) -> bool {
 }
 
 impl<T: IntoScheme, E: Into<BoxError>> IntoScheme for Result<T, E> {
+    #[inline]
     fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
         runtime.value(self.map_err(Error::host)?)
-    }
-
-    #[inline]
-    fn stage(self, runtime: &mut Runtime) -> Result<Staged, Error> {
-        self.map_err(Error::host)?.stage(runtime)
     }
 }

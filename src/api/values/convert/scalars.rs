@@ -6,7 +6,7 @@ use dashu_int::IBig;
 
 use super::{Entered, Raw, Reader, Staged, Writer};
 use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
-use crate::heap::{GcValue, Immediate};
+use crate::heap::GcValue;
 use crate::number::{Number, Real};
 use crate::reader::string_bytes;
 
@@ -24,27 +24,23 @@ macro_rules! read_with {
     };
 }
 
-/// Implements `IntoScheme` for a type whose values are never in the heap. `$make` gives the value.
+/// Implements `IntoScheme` for a type whose conversion is the `Writer` `$write`.
 macro_rules! write_with {
-    ($make:expr) => {
+    ($write:expr) => {
+        #[inline]
         fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-            Ok(runtime.enter(|cx, _| cx.hold($make(self))))
-        }
-
-        #[inline(always)]
-        fn stage(self, runtime: &mut Runtime) -> Result<Staged, Error> {
-            Ok(runtime.visit(|cx, _| Staged::of(cx, $make(self))))
+            Ok(Staged::of(self, runtime)?.into_handle(runtime))
         }
 
         #[inline(always)]
         fn writer() -> Option<Writer<Self>> {
-            Some(|value, _| Raw($make(value)))
+            Some($write)
         }
     };
 }
 
 impl IntoScheme for () {
-    write_with!(GcValue::from);
+    write_with!(|value, _| Raw(value.into()));
 
     #[inline]
     fn pass_to<T: FromScheme>(self, procedure: &Value, runtime: &mut Runtime) -> Result<T, Error> {
@@ -53,19 +49,19 @@ impl IntoScheme for () {
 }
 
 impl IntoScheme for bool {
-    write_with!(GcValue::from);
+    write_with!(|value, _| Raw(value.into()));
 }
 
 impl IntoScheme for char {
-    write_with!(GcValue::from);
+    write_with!(|value, _| Raw(value.into()));
 }
 
 impl IntoScheme for f64 {
-    write_with!(GcValue::from);
+    write_with!(|value, _| Raw(value.into()));
 }
 
 impl IntoScheme for f32 {
-    write_with!(|single| GcValue::from(f64::from(single)));
+    write_with!(|single, _| Raw(f64::from(single).into()));
 }
 
 impl FromScheme for () {
@@ -113,7 +109,9 @@ macro_rules! floats {
 floats!(f32 to_f32, f64 to_f64);
 
 #[inline(always)]
-fn to_integer<T: TryFrom<i64> + for<'a> TryFrom<&'a IBig>>(value: GcValue<'_>) -> Option<T> {
+pub(in crate::api) fn to_integer<T: TryFrom<i64> + for<'a> TryFrom<&'a IBig>>(
+    value: GcValue<'_>,
+) -> Option<T> {
     #[cold]
     #[inline(never)]
     fn boxed<T: TryFrom<i64> + for<'a> TryFrom<&'a IBig>>(value: GcValue<'_>) -> Option<T> {
@@ -130,37 +128,18 @@ fn to_integer<T: TryFrom<i64> + for<'a> TryFrom<&'a IBig>>(value: GcValue<'_>) -
 }
 
 #[inline(always)]
-fn to_fixnum<'gc>(integer: impl TryInto<i64>) -> Option<GcValue<'gc>> {
-    GcValue::fixnum(integer.try_into().ok()?)
-}
-
-#[inline(always)]
 fn write_integer<T: TryInto<i64> + Into<IBig> + Copy>(
     integer: T,
     Entered(cx): Entered<'_>,
 ) -> Raw<'_> {
-    Raw(to_fixnum(integer).unwrap_or_else(|| cx.number(Real::from(integer.into()).into())))
+    let fixnum = integer.try_into().ok().and_then(GcValue::fixnum);
+    Raw(fixnum.unwrap_or_else(|| cx.number(Real::from(integer.into()).into())))
 }
 
 macro_rules! integers {
     ($($type:ty),*) => {$(
         impl IntoScheme for $type {
-            fn into_scheme(self, runtime: &mut Runtime) -> Result<Value, Error> {
-                runtime.make(|cx| Ok(write_integer(self, Entered(cx)).0))
-            }
-
-            #[inline(always)]
-            fn stage(self, runtime: &mut Runtime) -> Result<Staged, Error> {
-                match to_fixnum(self).and_then(Immediate::of) {
-                    Some(fixnum) => Ok(Staged::Immediate(fixnum)),
-                    None => self.into_scheme(runtime).map(Staged::Held),
-                }
-            }
-
-            #[inline(always)]
-            fn writer() -> Option<Writer<Self>> {
-                Some(write_integer)
-            }
+            write_with!(write_integer);
         }
 
         impl FromScheme for $type {

@@ -4,7 +4,7 @@
 //! heap crosses with no handle, and plain data is converted inside the arena. The types here are `pub`
 //! only because hidden methods of the two traits mention them: a host cannot name them.
 
-use crate::api::{Error, FromScheme, Runtime, Value};
+use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::heap::{Context, GcValue, Immediate};
 
 /// An argument or a result on its way to the machine, outside the arena.
@@ -17,7 +17,7 @@ pub enum Staged {
 #[derive(Clone, Copy)]
 pub struct Raw<'gc>(pub(in crate::api) GcValue<'gc>);
 
-/// Leave to allocate, and to make a handle.
+/// Proof that the arena has been entered, with which a conversion can allocate or make a handle.
 #[derive(Clone, Copy)]
 pub struct Entered<'gc>(pub(in crate::api) Context<'gc>);
 
@@ -30,9 +30,34 @@ pub type Writer<T> = for<'gc> fn(T, Entered<'gc>) -> Raw<'gc>;
 impl Staged {
     pub(in crate::api) const VOID: Self = Self::Immediate(Immediate::VOID);
 
+    /// Converts `value` with its type's `Writer` if it has one, and otherwise with `into_scheme`.
     #[inline(always)]
-    pub(in crate::api) fn of<'gc>(cx: Context<'gc>, value: GcValue<'gc>) -> Self {
-        Immediate::of(value).map_or_else(|| Self::Held(cx.hold(value)), Self::Immediate)
+    pub(in crate::api) fn of<T: IntoScheme>(
+        value: T,
+        runtime: &mut Runtime,
+    ) -> Result<Self, Error> {
+        let Some(write) = T::writer() else {
+            return value.into_scheme(runtime).map(Self::Held);
+        };
+        let staged = runtime.visit(
+            #[inline(always)]
+            |cx, _| {
+                let Raw(value) = write(value, Entered(cx));
+                Immediate::of(value).map_or_else(|| Self::Held(cx.hold(value)), Self::Immediate)
+            },
+        );
+        if let Self::Held(_) = staged {
+            runtime.pay().map_err(|stop| runtime.error_of_stop(stop))?;
+        }
+        Ok(staged)
+    }
+
+    #[inline(always)]
+    pub(super) fn into_handle(self, runtime: &Runtime) -> Value {
+        match self {
+            Self::Immediate(immediate) => runtime.visit(|cx, _| cx.hold(immediate.get())),
+            Self::Held(value) => value,
+        }
     }
 
     #[inline(always)]

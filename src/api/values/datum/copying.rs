@@ -5,14 +5,17 @@
 
 use dashu_int::IBig;
 
-use crate::api::errors::raised::as_i128;
 use crate::api::scripts::evaluation::Failure;
-use crate::api::values::convert::{MAX_DEPTH, mismatch, note_if_macro};
+use crate::api::values::convert::{MAX_DEPTH, mismatch, note_if_macro, to_integer};
 use crate::api::{Datum, Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::deep::deep;
 use crate::heap::{self, Context, GcValue, Mutability, PAIR_BYTES, Stop, Throw, Vector, View};
 use crate::number::Real;
+use crate::printer::{Style, abbreviated};
 use crate::reader::string_bytes;
+
+/// How many characters stand for a part that is not plain data, in a copy that can have no handle.
+const WRITTEN_CHARS: usize = 200;
 
 /// How many quasiquotations enclose a part of some code. It is `None` inside plain data.
 type Level = Option<usize>;
@@ -83,35 +86,42 @@ fn protect<'gc>(cx: Context<'gc>, data: GcValue<'gc>, level: Level) -> GcValue<'
     }
 }
 
-/// Copies a value out of the heap.
-struct Copier<'gc> {
-    cx: Context<'gc>,
-    bytes: usize,
+/// Copies a value out of the heap, within limits of size and depth.
+pub(in crate::api) struct Copier<'gc> {
+    /// Makes the handles for the parts that are not plain data. If it is `None`, each such part
+    /// becomes a symbol of the text that `write` gives for it.
+    pub holder: Option<Context<'gc>>,
+    /// How many more bytes the copy may take.
+    pub room: usize,
+    pub max_depth: usize,
+}
+
+/// Why a value could not be copied.
+pub(in crate::api) enum Excess<'gc> {
+    Size,
+    /// This part is circular, or is nested too deeply.
+    Depth(GcValue<'gc>),
 }
 
 impl<'gc> Copier<'gc> {
-    fn copy(&mut self, value: GcValue<'gc>, depth: usize) -> Result<Datum, Failure<'gc>> {
-        self.bytes += size_of::<Datum>();
-        if self.bytes > self.cx.state.meter.heap_limit {
-            return Err(Throw::from(Stop::HeapExhausted).into());
-        }
-        let refusal = || {
-            mismatch(
-                &format!("data with no cycle, at most {MAX_DEPTH} levels deep"),
-                value,
-            )
-        };
-        if depth > MAX_DEPTH {
-            return Err(refusal().into());
-        }
-        let datum = match value.view() {
+    pub fn copy(&mut self, value: GcValue<'gc>, depth: usize) -> Result<Datum, Excess<'gc>> {
+        let view = value.view();
+        self.take(size_of::<Datum>())?;
+        self.take(match view {
+            View::String(text) => text.characters().bytes(),
+            View::Symbol(symbol) => symbol.name().len(),
+            View::Bytevector(bytes) => bytes.0.borrow().len(),
+            _ => 0,
+        })?;
+        Ok(match view {
+            _ if depth > self.max_depth => return Err(Excess::Depth(value)),
             View::Void => Datum::Void,
             View::Null => Datum::List(Vec::new()),
             View::Boolean(truth) => truth.into(),
             View::Float(float) => float.into(),
             View::Char(character) => character.into(),
             View::String(text) => text.to_string().into(),
-            View::Symbol(symbol) if symbol.is_interned(self.cx) => {
+            View::Symbol(symbol) if self.holder.is_none_or(|cx| symbol.is_interned(cx)) => {
                 Datum::Symbol(symbol.name().into())
             }
             View::Bytevector(bytes) => Datum::Bytevector(bytes.0.borrow().to_vec()),
@@ -121,28 +131,33 @@ impl<'gc> Copier<'gc> {
                 let items = self.copy_each(pairs.by_ref().map(heap::Pair::car), depth)?;
                 match pairs.rest() {
                     end if end.is_null() => Datum::List(items),
-                    end if end.as_pair().is_some() => return Err(refusal().into()),
+                    end if end.as_pair().is_some() => return Err(Excess::Depth(value)),
                     end => Datum::Dotted(items, Box::new(self.copy(end, depth + 1)?)),
                 }
             }
-            _ => as_i128(value).map_or_else(|| self.cx.hold(value).into(), Datum::Integer),
-        };
-        self.bytes += match &datum {
-            Datum::String(text) | Datum::Symbol(text) => text.len(),
-            Datum::Bytevector(bytes) => bytes.len(),
-            _ => 0,
-        };
-        Ok(datum)
+            _ if let Some(integer) = to_integer(value) => Datum::Integer(integer),
+            _ if let Some(cx) = self.holder => cx.hold(value).into(),
+            _ => {
+                // Writing takes time however short the text is, so the longest text is charged.
+                self.take(WRITTEN_CHARS)?;
+                Datum::Symbol(abbreviated(value, Style::Write, WRITTEN_CHARS))
+            }
+        })
     }
 
-    fn copy_each(
+    pub fn copy_each(
         &mut self,
         items: impl Iterator<Item = GcValue<'gc>>,
         depth: usize,
-    ) -> Result<Vec<Datum>, Failure<'gc>> {
+    ) -> Result<Vec<Datum>, Excess<'gc>> {
         items
             .map(|item| deep(|| self.copy(item, depth + 1)))
             .collect()
+    }
+
+    fn take(&mut self, bytes: usize) -> Result<(), Excess<'gc>> {
+        self.room = self.room.checked_sub(bytes).ok_or(Excess::Size)?;
+        Ok(())
     }
 }
 
@@ -168,9 +183,20 @@ impl IntoScheme for Datum {
 impl FromScheme for Datum {
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error> {
         let (datum, bytes) = runtime.attempt(|cx, _| {
-            let value = cx.held(value)?;
-            let mut copier = Copier { cx, bytes: 0 };
-            copier.copy(value, 0).map(|datum| (datum, copier.bytes))
+            let limit = cx.state.meter.heap_limit;
+            let mut copier = Copier {
+                holder: Some(cx),
+                room: limit,
+                max_depth: MAX_DEPTH,
+            };
+            match copier.copy(cx.held(value)?, 0) {
+                Ok(datum) => Ok((datum, limit - copier.room)),
+                Err(Excess::Size) => Err(Throw::from(Stop::HeapExhausted).into()),
+                Err(Excess::Depth(part)) => {
+                    let expected = format!("data with no cycle, at most {MAX_DEPTH} levels deep");
+                    Err(mismatch(&expected, part).into())
+                }
+            }
         })?;
         runtime.spend_budget(bytes).map(|()| datum)
     }

@@ -11,6 +11,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::convert::each_tuple;
 use crate::api::Value;
 
+pub(in crate::api) use copying::Copier;
 pub use sexp::Piece;
 
 /// An S-expression outside any runtime. [`sexp!`](crate::sexp) writes one.

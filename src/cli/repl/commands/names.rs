@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
-use eva::tooling::{self, Documentation};
+use eva::tooling::{self, Documentation, without_controls};
 
 use super::{Fault, Outcome, Request, WIDTH};
 use crate::cli::output::console;
-use crate::cli::output::prose::{filled, without_controls, wrapped};
+use crate::cli::output::prose::{filled, wrapped};
 
 const INDENT: &str = "  ";
 
