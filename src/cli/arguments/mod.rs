@@ -310,20 +310,8 @@ fn split_script_option(words: impl Iterator<Item = OsString>) -> Vec<OsString> {
     words
 }
 
-fn parse_size(text: &str) -> Result<usize, String> {
-    let (digits, unit) = text.split_at(
-        text.find(|character: char| !character.is_ascii_digit())
-            .unwrap_or(text.len()),
-    );
-    let unit = unit.to_ascii_uppercase();
-    let power = ["", "K", "M", "G", "T"]
-        .iter()
-        .position(|&known| known == unit.trim_end_matches("IB").trim_end_matches('B'));
-    let size = power.and_then(|power| {
-        digits
-            .parse::<usize>()
-            .ok()?
-            .checked_mul(1024_usize.checked_pow(power as u32)?)
-    });
-    size.ok_or_else(|| "expected a number of bytes, with K, M, G or T after it if you like".into())
+fn parse_size(text: &str) -> Result<usize, &'static str> {
+    let size = parse_size::Config::new().with_binary().parse_size(text);
+    let size = size.ok().and_then(|bytes| bytes.try_into().ok());
+    size.ok_or("expected a number of bytes, with K, M, G or T after it if you like")
 }

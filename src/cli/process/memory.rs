@@ -1,12 +1,13 @@
 //! How much memory the system lets this process have, and the heap limit that follows from that.
 //!
 //! A process that takes more is refused in the middle of some small allocation, or is killed. So the
-//! heap limit is set low enough for a runaway program to meet it first. The bounds are read from
-//! Linux's files, so on another system the limit is left as it is.
+//! heap limit is set low enough for a runaway program to meet it first.
 
 use std::fs;
 use std::path::Path;
 use std::sync::OnceLock;
+
+use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 
 const MEGABYTE: u64 = 1 << 20;
 /// The heap limit on a machine that has plenty of memory.
@@ -22,8 +23,7 @@ static EXPLANATION: OnceLock<String> = OnceLock::new();
 
 /// Chooses the heap limit, given what `--max-heap` has asked for, if anything.
 pub fn heap_limit(asked: Option<usize>) -> usize {
-    let allowance = Allowance::read(|path| fs::read_to_string(path).ok());
-    let (limit, ceiling) = allowance.limit(asked.map(|bytes| bytes as u64));
+    let (limit, ceiling) = Allowance::of_process().limit(asked.map(|bytes| bytes as u64));
     if let Some(ceiling) = ceiling {
         let [limit, ceiling] = [limit, ceiling].map(|bytes| bytes / MEGABYTE);
         EXPLANATION.get_or_init(|| {
@@ -42,25 +42,32 @@ pub fn explanation() -> Option<&'static str> {
 struct Allowance {
     /// The lower of the limits that `ulimit -v` and `ulimit -d` set.
     address_space: u64,
-    /// The physical memory, or the limit of the control group if that is lower.
-    resident: u64,
+    physical: u64,
     swap: u64,
+    /// The lowest limit of the control groups that hold the process. The machine's swap adds nothing to it.
+    group: u64,
 }
 
 impl Allowance {
-    /// `read` gives the text of one of the kernel's files.
-    fn read(read: impl Fn(&Path) -> Option<String>) -> Self {
-        let [limits, machine] = ["/proc/self/limits", "/proc/meminfo"]
-            .map(|path| read(path.as_ref()).unwrap_or_default());
-        let kilobytes = |name| number_after(&machine, name)?.checked_mul(1024);
+    fn of_process() -> Self {
+        let own = Pid::from_u32(std::process::id());
+        let system = System::new().ok().map(|mut system| {
+            let nothing = ProcessRefreshKind::nothing().without_tasks();
+            system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, nothing);
+            system.refresh_memory();
+            system
+        });
+        let system = system.as_ref();
+        let limits = system.and_then(|system| system.process(own)?.cgroup_limits());
+        let throttle = throttling_limit(|path| fs::read_to_string(path).ok());
         let lowest =
-            |bounds: [Option<u64>; 2]| bounds.into_iter().flatten().min().unwrap_or(u64::MAX);
+            |bounds: &[Option<u64>]| bounds.iter().flatten().copied().fold(u64::MAX, u64::min);
         Self {
-            address_space: lowest(
-                ["Max address space", "Max data size"].map(|name| number_after(&limits, name)),
-            ),
-            resident: lowest([kilobytes("MemTotal:"), control_group_limit(&read)]),
-            swap: kilobytes("SwapTotal:").unwrap_or(0),
+            address_space: lowest(&soft_limits()),
+            // sysinfo gives 0 if it cannot read the size, as when `/proc` is not mounted.
+            physical: lowest(&[system.map(System::total_memory).filter(|&bytes| bytes > 0)]),
+            swap: system.map_or(0, System::total_swap),
+            group: lowest(&[limits.map(|limits| limits.total_memory), throttle]),
         }
     }
 
@@ -70,107 +77,105 @@ impl Allowance {
         // expansion. A limit that was asked for may take more of the memory, but not more of the
         // address space, which the allocator claims in large pieces.
         let (wanted, memory, percent) = match asked {
-            None => (USUAL_LIMIT, self.resident, USUAL_PERCENT),
-            Some(bytes) => (bytes, self.resident.saturating_add(self.swap), 80),
+            None => (USUAL_LIMIT, self.physical, USUAL_PERCENT),
+            Some(bytes) => (bytes, self.physical.saturating_add(self.swap), 80),
         };
         let share = |ceiling: u64, percent: u64| {
             let bytes = ceiling.saturating_sub(FIXED_BYTES) / 100 * percent;
             (bytes.max(LEAST_LIMIT), ceiling)
         };
         let (possible, ceiling) =
-            share(memory, percent).min(share(self.address_space, USUAL_PERCENT));
+            share(memory.min(self.group), percent).min(share(self.address_space, USUAL_PERCENT));
         (wanted.min(possible), (possible < wanted).then_some(ceiling))
     }
 }
 
-/// The number that follows `name` at the start of a line of `table`.
-fn number_after(table: &str, name: &str) -> Option<u64> {
-    let rest = table.lines().find_map(|line| line.strip_prefix(name))?;
-    rest.split_whitespace().next()?.parse().ok()
+/// The limits that `ulimit -v` and `ulimit -d` have set.
+fn soft_limits() -> [Option<u64>; 2] {
+    #[cfg(unix)]
+    {
+        use nix::sys::resource::{Resource, getrlimit};
+        [Resource::RLIMIT_AS, Resource::RLIMIT_DATA]
+            .map(|resource| Some(getrlimit(resource).ok()?.0 as _))
+    }
+    #[cfg(not(unix))]
+    [None; 2]
 }
 
-/// The lowest memory limit of the control groups that hold this process, in either version.
-fn control_group_limit(read: impl Fn(&Path) -> Option<String>) -> Option<u64> {
+/// The lowest `memory.high` of the control groups that hold this process. Linux slows a process to a
+/// crawl above it, but sysinfo does not report it. `read` gives the text of one of the kernel's files.
+fn throttling_limit(read: impl Fn(&Path) -> Option<String>) -> Option<u64> {
     let memberships = read("/proc/self/cgroup".as_ref())?;
-    let limit_of = |membership: &str| {
-        let (controllers, group) = membership.split_once(':')?.1.split_once(":/")?;
-        let (root, file) = match controllers {
-            "" => ("/sys/fs/cgroup", "memory.max"),
-            "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
-            _ => return None,
-        };
-        // A container may see only its own group, as the root, so every ancestor is tried.
-        let limits = Path::new(group).ancestors().filter_map(|group| {
-            let text = read(&Path::new(root).join(group).join(file))?;
-            text.trim().parse::<u64>().ok()
-        });
-        limits.min()
-    };
-    memberships.lines().filter_map(limit_of).min()
+    let group = memberships
+        .lines()
+        .find_map(|line| line.strip_prefix("0::/"))?;
+    let limits = Path::new(group).ancestors().filter_map(|group| {
+        let path = Path::new("/sys/fs/cgroup").join(group).join("memory.high");
+        read(&path)?.trim().parse().ok()
+    });
+    limits.min()
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Allowance, MEGABYTE};
+    use super::{Allowance, MEGABYTE, throttling_limit};
 
-    const MEMINFO: (&str, &str) = (
-        "/proc/meminfo",
-        "MemTotal:       16777216 kB\nMemFree: 1 kB\nSwapTotal:       8388608 kB\n",
-    );
+    const UNKNOWN: u64 = u64::MAX;
 
-    /// The limit and the bound that decided it, on a system that has `files`. Sizes are in megabytes.
-    fn limit(files: &[(&str, &str)], asked: Option<u64>) -> (u64, Option<u64>) {
-        let allowance = Allowance::read(|path| {
-            let (_, text) = files.iter().find(|(name, _)| path == *name)?;
-            Some(text.to_string())
-        });
+    /// The limit and the bound that decided it, on a machine with 8 GB of swap. Sizes are in megabytes.
+    fn limit(bounds: [u64; 3], asked: Option<u64>) -> (u64, Option<u64>) {
+        let [physical, group, address_space] = bounds.map(|size| size.saturating_mul(MEGABYTE));
+        let swap = 8192 * MEGABYTE;
+        let allowance = Allowance {
+            address_space,
+            physical,
+            swap,
+            group,
+        };
         let (limit, ceiling) = allowance.limit(asked.map(|size| size * MEGABYTE));
         (limit / MEGABYTE, ceiling.map(|bytes| bytes / MEGABYTE))
     }
 
     #[test]
     fn a_roomy_or_unknown_system_lowers_nothing() {
-        assert_eq!(limit(&[MEMINFO], None), (4096, None));
-        assert_eq!(limit(&[], None), (4096, None));
-        assert_eq!(limit(&[], Some(1 << 20)), (1 << 20, None));
+        assert_eq!(limit([16_384, UNKNOWN, UNKNOWN], None), (4096, None));
+        assert_eq!(limit([UNKNOWN; 3], Some(1 << 20)), (1 << 20, None));
     }
 
     #[test]
-    fn physical_memory_lowers_the_default() {
-        let small = ("/proc/meminfo", "MemTotal: 1048576 kB\n");
-        assert_eq!(limit(&[small], None), (595, Some(1024)));
+    fn the_lowest_bound_lowers_the_default() {
+        for bounds in [[1024, 2048, 2048], [2048, 1024, 2048], [2048, 2048, 1024]] {
+            assert_eq!(limit(bounds, None), (595, Some(1024)));
+        }
     }
 
     #[test]
-    fn a_limit_that_is_asked_for_may_use_swap_but_no_more() {
-        assert_eq!(limit(&[MEMINFO], Some(18_000)), (18_000, None));
-        assert_eq!(limit(&[MEMINFO], Some(100_000)), (19_635, Some(24_576)));
+    fn a_limit_that_is_asked_for_may_use_swap_unless_the_process_is_confined() {
+        let machine = [16_384, UNKNOWN, UNKNOWN];
+        assert_eq!(limit(machine, Some(18_000)), (18_000, None));
+        assert_eq!(limit(machine, Some(100_000)), (19_635, Some(24_576)));
+        assert_eq!(
+            limit([16_384, 1024, UNKNOWN], Some(2000)),
+            (793, Some(1024))
+        );
+        assert_eq!(
+            limit([16_384, UNKNOWN, 1024], Some(2000)),
+            (595, Some(1024))
+        );
     }
 
     #[test]
-    fn the_soft_limits_of_the_process_count() {
-        let table = "Max data size             unlimited            unlimited            bytes\n\
-                     Max address space         1073741824           unlimited            bytes\n";
-        let files = [MEMINFO, ("/proc/self/limits", table)];
-        assert_eq!(limit(&files, None), (595, Some(1024)));
-        assert_eq!(limit(&files, Some(2000)), (595, Some(1024)));
-    }
-
-    #[test]
-    fn the_lowest_enclosing_control_group_counts() {
-        let unified = [
-            MEMINFO,
-            ("/proc/self/cgroup", "0::/outer/inner\n"),
-            ("/sys/fs/cgroup/outer/inner/memory.max", "max\n"),
-            ("/sys/fs/cgroup/outer/memory.max", "536870912\n"),
-            ("/sys/fs/cgroup/memory.max", "1073741824\n"),
-        ];
-        assert_eq!(limit(&unified, None), (287, Some(512)));
-        let container = [
-            MEMINFO,
-            ("/proc/self/cgroup", "5:cpu:/a\n4:memory:/unseen\n0::/\n"),
-            ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "536870912\n"),
-        ];
-        assert_eq!(limit(&container, None), (287, Some(512)));
+    fn the_lowest_throttle_of_the_enclosing_groups_counts() {
+        let limit = throttling_limit(|path| {
+            let text = match path.to_str()? {
+                "/proc/self/cgroup" => "4:cpu:/other\n0::/outer/inner\n",
+                "/sys/fs/cgroup/outer/inner/memory.high" => "max\n",
+                "/sys/fs/cgroup/outer/memory.high" => "500\n",
+                "/sys/fs/cgroup/memory.high" => "900\n",
+                _ => return None,
+            };
+            Some(text.into())
+        });
+        assert_eq!(limit, Some(500));
     }
 }
