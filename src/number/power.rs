@@ -258,7 +258,8 @@ fn natural_root(n: &UBig, degree: usize) -> Option<UBig> {
     if degree >= n.bit_len() {
         return None;
     }
-    Some(n.nth_root(degree)).filter(|root| root.pow(degree) == *n)
+    let (root, is_exact) = n.nth_root_with_exact(degree);
+    is_exact.then_some(root)
 }
 
 /// The correctly rounded square root of a magnitude that has no rational one.

@@ -1,10 +1,13 @@
-//! Packing and unpacking values, and the layout of rows.
+//! Packing and unpacking values, the layout of rows, and the details of gc-arena that Eva relies on.
 
+use std::cell::Cell;
 use std::collections::HashSet;
-use std::mem::discriminant;
+use std::mem::{discriminant, transmute};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 
-use gc_arena::{Gc, Lock, RefLock};
+use gc_arena::collect::Trace;
+use gc_arena::{Arena, Collect, Gc, Lock, RefLock, Rootable, Static};
 
 use super::row::{INLINE_MAX, SPAN_MAX};
 use super::value::fits_in_payload;
@@ -254,4 +257,43 @@ fn an_address_must_fit_in_48_bits() {
     assert!(fits_in_payload((1 << 48) - 8));
     assert!(!fits_in_payload(1 << 48));
     assert!(!fits_in_payload(0xB4 << 56 | 0x1000));
+}
+
+/// Machine code loads a `Gc` from a field, and uses that word as the address of the object.
+#[test]
+fn a_gc_is_the_address_of_its_object() {
+    gc_arena::arena::rootless_mutate(|mutation| {
+        let object = Gc::new(mutation, 7_u64);
+        // SAFETY: this compiles only if the sizes agree, and the result is never dereferenced.
+        let word = unsafe { transmute::<Gc<u64>, *const u64>(object) };
+        assert_eq!(word, &raw const *object);
+    });
+}
+
+/// `Marker` ends a long batch by unwinding out of an object's `trace`, before its fields are traced.
+#[test]
+fn an_object_whose_tracing_unwinds_is_traced_again() {
+    struct Holder<'gc> {
+        has_unwound: Cell<bool>,
+        part: Gc<'gc, Static<Rc<()>>>,
+    }
+
+    // SAFETY: every call that returns has traced the only `Gc`, and there is no `Drop`.
+    unsafe impl<'gc> Collect<'gc> for Holder<'gc> {
+        fn trace<C: Trace<'gc>>(&self, tracer: &mut C) {
+            if !self.has_unwound.replace(true) {
+                resume_unwind(Box::new(()));
+            }
+            tracer.trace(&self.part);
+        }
+    }
+
+    let witness = Rc::new(());
+    let mut arena = Arena::<Rootable![Gc<'_, Holder<'_>>]>::new(|mutation| {
+        let (has_unwound, part) = (Cell::new(false), Gc::new(mutation, Static(witness.clone())));
+        Gc::new(mutation, Holder { has_unwound, part })
+    });
+    assert!(catch_unwind(AssertUnwindSafe(|| _ = arena.finish_marking())).is_err());
+    arena.finish_cycle();
+    assert_eq!(Rc::strong_count(&witness), 2);
 }
