@@ -50,7 +50,8 @@ pub(in crate::api) struct HeldCall {
     pub entry: TraceEntry,
     pub environment: Value,
     pub position: Position,
-    /// The local procedures that have no closure.
+    /// The names to leave out of the variables. They are local procedures for which the compiler
+    /// made no closure, and which would otherwise be shown as dropped.
     unlisted: Vec<String>,
 }
 
@@ -65,7 +66,8 @@ fn shown(value: GcValue<'_>) -> String {
 }
 
 impl<'gc> Root<'gc> {
-    /// Holds the calls of the machine, which has failed unless it has come to a `halt`.
+    /// Lists the machine's calls, and keeps their variables alive. `halt` says why the machine has
+    /// stopped, and is `None` after an error.
     pub(in crate::api) fn hold_calls(
         &self,
         cx: Context<'gc>,

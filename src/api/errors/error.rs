@@ -198,7 +198,8 @@ impl Error {
         )
     }
 
-    /// The status, if this comes from `exit` and not from `emergency-exit`.
+    /// The exit status, if this error comes from `exit`, which runs the `after` thunks of
+    /// `dynamic-wind`. For `emergency-exit`, which does not, it is `None`.
     pub(in crate::api) fn unwinding_status(&self) -> Option<i32> {
         match self.kind() {
             ErrorKind::Exit(status) if self.0.is_unwinding => Some(status),

@@ -1,9 +1,10 @@
 //! Errors that pass through a host function, from the Scheme code that it calls to its caller.
 //!
-//! An `Error` cannot hold an object of the heap. So one that is made while a host function runs
-//! carries a `Ticket`, under which the runtime keeps what it stands for. If the function returns the
-//! error, that same thing is thrown. Any other error, another runtime's `exit` included, becomes a
-//! new error object that Scheme can catch.
+//! An `Error` cannot hold an object of the heap. So an error that is made while a host function
+//! runs carries a `Ticket`, and the runtime keeps the raised object, or the limit that was reached,
+//! under that ticket. If the function returns the error, its caller meets that very object or
+//! limit. Any other error, another runtime's `exit` included, becomes a new error object that
+//! Scheme can catch.
 
 use std::rc::Rc;
 use std::sync::{Arc, Weak};
@@ -89,8 +90,10 @@ impl<'gc> Passing<'gc> {
         }
     }
 
-    /// Notes that a host function has returned a value, so the last object raised again may have been
-    /// caught. If it is a symbol or the like, a later `raise` of the same one is a different error.
+    /// Notes that a host function has returned a value. The program is then running normally again,
+    /// so a handler may have caught the last object that a host function passed on. That object is
+    /// forgotten unless it is an error object: the program could raise the same symbol or number
+    /// again elsewhere, and that error must not get the old one's location.
     #[inline]
     pub fn note_success(&mut self) {
         self.last

@@ -67,7 +67,8 @@ mod sealed {
             false
         }
 
-        /// Calls the closure inside the arena, or else does nothing. `argument` gives each argument.
+        /// Calls the closure inside the arena. Returns `None` without calling it if an argument
+        /// cannot be converted there. `argument` gives each argument.
         fn invoke_directly<'gc>(
             &self,
             _: Entered<'gc>,
@@ -203,7 +204,8 @@ impl<F: Reply<Later>, E: Into<BoxError>> Reply<LaterOrFailure> for Result<F, E> 
 }
 
 /// Calls `action` with the runtime if `S` is that type, and otherwise with the `S` that is lent to it.
-/// The two cannot be implementations of their own, because `Runtime` is one of the types `S`.
+/// The choice is made here because separate implementations of `Callable` for `&mut Runtime` and
+/// for `&mut S` would overlap.
 #[inline]
 fn with_borrowed<S: Any, R>(
     runtime: &mut Runtime,

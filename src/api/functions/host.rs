@@ -1,9 +1,10 @@
 //! Calls from Scheme to host functions.
 //!
-//! A function that needs no `Runtime`, and gives a number or the like, is called by the machine as a
-//! builtin is: see `function`. Any other runs outside the arena, while the machine that called it keeps
-//! the arguments. It gives a result at once, or a future for which its script waits. `nesting` deals with
-//! the Scheme code that it evaluates, and `passing` with the errors that it returns.
+//! The machine calls the simplest functions as it does builtins, as `function` describes. Any other
+//! function runs outside the arena, so that it can use the `Runtime`, and its arguments stay in the
+//! machine until it has converted them. It gives a result at once, or a future for which its script
+//! waits. `nesting` deals with the Scheme code that it evaluates, and `passing` with the errors
+//! that it returns.
 
 use std::pin::Pin;
 use std::rc::Rc;
@@ -96,7 +97,8 @@ impl Runtime {
         }
         self.nesting.begin_host_call();
         let returned = (function.body)(self);
-        // A stop comes first, whatever the function has made of it.
+        // If Scheme code that the function called has met a limit, an interrupt or `exit`, the
+        // caller must stop too, even if the function ignored that error and returned a value.
         if let Some(stop) = &self.nesting.stop {
             return self.obey(stop.clone()).map(|()| None);
         }
@@ -113,7 +115,8 @@ impl Runtime {
         awaited: Awaited,
         waker: Option<&Waker>,
     ) -> Result<Option<Box<Suspended>>, Error> {
-        // A script that must stop does not wait first.
+        // A script that has met a limit or an interrupt fails now, and does not wait for the
+        // future.
         if let Err(stop) = self.check_not_stopped() {
             return self.fail(&awaited.function, stop).map(|()| None);
         }

@@ -1,6 +1,7 @@
 //! Suspending a script in a host function, until the host has a result for it.
 //!
-//! A script can wait for any future. This is the future for a host that has no executor.
+//! A script waits for whatever future a host function returns. A host with no executor can return a
+//! `Suspension`, which is a future that it completes by hand.
 
 use std::fmt;
 use std::pin::Pin;
@@ -78,7 +79,8 @@ impl<T> Resumer<T> {
         self.0.strong_count() == 0
     }
 
-    /// Only the first call has any effect.
+    /// Gives the suspension its outcome and wakes its task. This lets go of the suspension, so the
+    /// later call from `drop` does nothing.
     fn settle(&mut self, outcome: impl FnOnce() -> Result<T, Error>) {
         let Some(shared) = std::mem::take(&mut self.0).upgrade() else {
             return;

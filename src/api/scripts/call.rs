@@ -123,7 +123,7 @@ impl Runtime {
             0 => self.flush_if_needed(),
             _ => Ok(()),
         };
-        // The call's own error comes first.
+        // If both failed, the call's error is reported, and not the failure to flush.
         let taken = outcome?;
         flushed?;
         taken.finish(self)

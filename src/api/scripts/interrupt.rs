@@ -47,8 +47,8 @@ impl Sleepers {
 
 impl Interrupter {
     /// Makes the evaluation that is running, or else the next, fail with
-    /// [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted). Every task whose script is waiting
-    /// is woken, and the first to be polled is that next one.
+    /// [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted). Every task whose script is
+    /// waiting is woken. If nothing is running, the first of them to be polled gets the error.
     pub fn interrupt(&self) {
         self.is_requested.store(true, Ordering::Relaxed);
         self.sleepers.wake_all();
@@ -85,11 +85,11 @@ impl Runtime {
             .meter(|meter| meter.interrupt.swap(false, Ordering::Relaxed))
     }
 
-    /// Has an interrupt wake `waker`, even one that has been requested already. `sleeper` is the
-    /// waiting script's.
+    /// Arranges for an interrupt to wake `waker`, and wakes it now if one is already requested. The
+    /// waiting script keeps the arrangement alive in `sleeper`.
     pub(super) fn wake_on_interrupt(&self, sleeper: &mut Option<Sleeper>, waker: &Waker) {
-        // The lock orders this against `interrupt`: either that finds the waker, or this finds the
-        // request.
+        // Another thread may be calling `interrupt` now. Both take the lock of the sleepers, so
+        // either it finds this waker, or the check below finds its request.
         if !sleeper.as_ref().is_some_and(|known| known.will_wake(waker)) {
             *sleeper = Some(self.sleepers.add(waker));
         }

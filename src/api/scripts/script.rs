@@ -95,7 +95,7 @@ impl fmt::Debug for Script {
     }
 }
 
-/// How one form of a script, or its call, has fared in a turn.
+/// The result of running one form of a script, or its call, until it ends or must pause.
 enum Advanced {
     Finished(Value),
     Suspended,
@@ -201,7 +201,8 @@ impl Runtime {
     }
 
     fn take_turn(&mut self, script: &mut Script, turn: Turn<'_>) -> Result<Progress, Error> {
-        // The stop belongs to the host function's caller, so the script is left as it is.
+        // A host function may run a script after its own caller has met a limit or an interrupt.
+        // That is no failure of the script, so it is left untouched and can still be run later.
         self.check_not_stopped()?;
         let mut last = None;
         loop {
@@ -291,7 +292,8 @@ impl Runtime {
         }
     }
 
-    /// Puts the `suspended` evaluation back in the machine, or returns it if it must wait on.
+    /// Puts the `suspended` evaluation back in the machine, or returns it if the host function that
+    /// it waits for is still not ready.
     fn resume(
         &mut self,
         mut suspended: Box<Suspended>,

@@ -70,7 +70,8 @@ pub struct Object<T> {
     data: Rc<Payload<T>>,
 }
 
-/// Keeps an object from converting to an `Rc<T>`, which would convert back to another object.
+/// Gives an object's data a type other than `T`. Otherwise the host could take the object as an
+/// `Rc<T>`, and giving that back to Scheme would make a different object, without the slots.
 struct Payload<T>(T);
 
 /// Names a place for a Scheme value in each [`Object<T>`]. It holds void at first, which converts to

@@ -1,7 +1,7 @@
 //! How much memory the system lets this process have, and the heap limit that follows from that.
 //!
-//! A process that takes more is refused in the middle of some small allocation, or is killed. So the
-//! heap limit is set low enough for a runaway program to meet it first.
+//! If a process takes more, the system kills it, or refuses some small allocation, which makes Rust
+//! abort. So the heap limit is set low enough for a runaway program to meet it first.
 
 use std::fs;
 use std::path::Path;

@@ -51,7 +51,8 @@ pub struct Session {
     /// How many evaluations are stopped.
     level: Cell<usize>,
     has_failed: Cell<bool>,
-    /// A nested REPL has ended the evaluation with an error that needs no further report.
+    /// Whether the error that ends the evaluation should go unreported, because the debugger has
+    /// already shown it or the person asked for it with `,abort`.
     is_error_known: Cell<bool>,
     /// The input is not a terminal, and it has ended.
     is_input_over: Cell<bool>,

@@ -65,7 +65,7 @@ pub fn listing(backtrace: &Backtrace, selected: Option<usize>) -> String {
 }
 
 /// Rewords the `error` for a variable that the stopped call has not kept. The library's message
-/// speaks of macros, which are the only other way to reach one.
+/// speaks of macros, because outside the debugger only a macro can ask for such a variable.
 pub fn missing_variable(error: &Error) -> Option<String> {
     let mut words = error.message().rsplit(' ');
     let name = words

@@ -25,7 +25,8 @@ pub(in crate::api) use staged::{Entered, Raw, Reader, Staged, Taken, Writer};
 
 /// How many characters of a value an error message shows.
 const SHOWN_CHARS: usize = 200;
-/// How deep converted data may be nested. The host recurses to drop or clone it.
+/// How deep converted data may be nested. Rust drops and clones such data by recursion, so deeper
+/// data could overflow the host's stack.
 pub(in crate::api) const MAX_DEPTH: usize = 500;
 
 /// How many more bytes and levels of nesting a conversion may produce. Shared or circular data can
@@ -64,7 +65,8 @@ pub trait IntoScheme {
         runtime.call_listed(procedure, list)
     }
 
-    /// How to convert inside the arena, if that is cheap and cannot fail.
+    /// Returns a function that converts inside the arena, if that is cheap and cannot fail. Calls
+    /// use it in place of `into_scheme`, to avoid making a handle.
     #[doc(hidden)]
     #[inline(always)]
     fn writer() -> Option<Writer<Self>>
@@ -112,7 +114,8 @@ pub trait FromScheme: Sized {
     /// Converts `value`, or fails with [`ErrorKind::WrongType`].
     fn from_scheme(value: &Value, runtime: &mut Runtime) -> Result<Self, Error>;
 
-    /// How to convert inside the arena, if the type has no parts.
+    /// Returns a function that converts inside the arena, if the type has no parts. Calls try it
+    /// before `from_scheme`, to avoid making a handle.
     #[doc(hidden)]
     #[inline(always)]
     fn reader() -> Option<Reader<Self>> {

@@ -60,7 +60,8 @@ impl Datum {
     }
 }
 
-/// Returns the level of the elements of `list`, which its first symbol may change.
+/// Returns the level of the elements of `list`. It differs from the list's own `level` if the list
+/// starts with `quote`, `quasiquote` or an unquote.
 fn level_inside(list: &[Datum], level: Level) -> Level {
     let Some(Datum::Symbol(head)) = list.first() else {
         return level;

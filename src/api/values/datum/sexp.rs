@@ -46,23 +46,14 @@ pub enum Piece {
 impl Piece {
     pub fn list<const N: usize>(pieces: [Self; N]) -> Self {
         let mut items = Self::join(pieces);
-        Self::Whole(
-            match items
-                .split_off(items.len().saturating_sub(2))
-                .as_mut_slice()
-            {
-                [Datum::Symbol(dot), tail] if dot == "." => {
-                    Datum::Dotted(items, Box::new(std::mem::replace(tail, Datum::Void)))
-                }
-                last => {
-                    items.extend(
-                        last.iter_mut()
-                            .map(|item| std::mem::replace(item, Datum::Void)),
-                    );
-                    Datum::List(items)
-                }
-            },
-        )
+        let is_dotted = matches!(&items[..], [.., Datum::Symbol(dot), _] if dot == ".");
+        Self::Whole(match items.pop_if(|_| is_dotted) {
+            Some(tail) => {
+                items.pop();
+                Datum::Dotted(items, Box::new(tail))
+            }
+            None => Datum::List(items),
+        })
     }
 
     pub fn vector<const N: usize>(pieces: [Self; N]) -> Self {

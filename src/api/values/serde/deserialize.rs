@@ -188,7 +188,8 @@ impl Deserializer<'_> {
         })
     }
 
-    /// Where serde does not know the type, it takes a variant as a map of one entry.
+    /// Reads a list, a vector or a table with `layout`. Where serde does not know the type, it
+    /// expects a variant as a map of one entry, from the variant's name to its data.
     fn compound<'de, V: Visitor<'de>>(
         mut self,
         layout: Layout,

@@ -40,7 +40,8 @@ const SWEEP_LEAD: usize = 2048;
 pub(super) struct Class(u8);
 
 impl Class {
-    /// mimalloc has smaller blocks than the pool for a single word.
+    /// Returns the class for `layout`, or `None` if mimalloc should supply the block. A single word
+    /// goes to mimalloc, whose smallest block is half of the pool's.
     #[inline(always)]
     pub(super) fn of(layout: Layout) -> Option<Self> {
         let fits = (WORD_BYTES + 1..=CLASSES * GRANULE).contains(&layout.size());
@@ -70,7 +71,8 @@ struct Page {
     /// The page that blocks were taken from just before this one, where the sweep will go next. It is
     /// only a hint, and may have been released.
     older: *const u8,
-    /// How many more blocks must be freed before a listed page is empty, or another is listed.
+    /// How many more blocks must be freed before the page changes state: a listed page is then
+    /// empty, and an unlisted one has enough free blocks to be listed.
     countdown: u16,
     capacity: u16,
     class: Class,

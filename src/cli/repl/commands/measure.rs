@@ -23,7 +23,8 @@ pub(super) fn profile(mut request: Request<'_>) -> Outcome {
     let profiler = Profiler::start(request.runtime)?;
     let outcome = request.runtime.finish(&mut script);
     let profile = profiler.finish(request.runtime).to_string();
-    // Ctrl-C is the way to profile what would take too long.
+    // The profile is shown even after an error, so that a person can end a long run with Ctrl-C and
+    // still see where its time went.
     let shown = outcome
         .map_err(Fault::from)
         .and_then(|value| request.show_results(&value));

@@ -1,7 +1,8 @@
 //! The entry that is being edited, as the keys and the signals see it.
 //!
 //! rustyline can be stopped from outside only by an interrupt, which drops its text. So the text is
-//! copied here as it changes, with the reason for an interrupt that should keep it.
+//! copied here as it changes. Code that interrupts the editor without meaning to drop the text
+//! records its reason here first, and editing then starts again from the copy.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

@@ -14,7 +14,7 @@ use std::{env, thread};
 const HEADER: &str = "#eva-history 1\n";
 /// The file is cut down to this many entries when it has twice as many.
 pub const KEPT_ENTRIES: usize = 10_000;
-/// How long to wait for the lock, unless the last wait was in vain.
+/// How long to wait for the lock. If the last wait failed, the next access does not wait at all.
 const LOCK_PATIENCE: Duration = Duration::from_millis(500);
 const LOCK_RETRY: Duration = Duration::from_millis(2);
 
@@ -93,7 +93,7 @@ impl HistoryFile {
         if self.is_locked {
             return Ok(());
         }
-        // A full disk may have left half a line.
+        // A full disk may have left half a line, which must be ended before an entry is added.
         let mut last = [b'\n'];
         file.seek(SeekFrom::End(-1))?;
         let is_torn = file.read(&mut last)? == 1 && last != [b'\n'];
