@@ -10,7 +10,7 @@ use gc_arena::metrics::{Metrics, Pacing};
 /// Tracing this many bytes of an object's slots costs one visit.
 const SLOT_BYTES_PER_VISIT: usize = 32;
 /// A round is the visits between two looks at the clock.
-pub(in crate::heap) const ROUND_VISITS: usize = 500;
+pub(super) const ROUND_VISITS: usize = 500;
 
 /// With these factors, the arena's debt is the number of objects to visit.
 pub(super) const PACING: Pacing = Pacing {

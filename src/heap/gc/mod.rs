@@ -16,7 +16,7 @@ mod meter;
 mod object;
 mod survey;
 
-pub(super) use budget::{Budget, ROUND_VISITS, allow_visits, visits_for};
+pub(super) use budget::{Budget, allow_visits, visits_for};
 pub(crate) use collector::{Heap, HeapRoot, Stress};
 pub(crate) use growth::Growth;
 #[cfg(feature = "jit")]

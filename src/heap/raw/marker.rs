@@ -3,25 +3,20 @@
 //! gc-arena cannot list its objects, so each one reports itself as it is traced. Tracing carries no
 //! context, so the reports go to thread-locals, which `Marker::mark` empties before and after.
 //!
-//! gc-arena's way to stop part of the way is to work out its debt after every object, in floating
-//! point, which takes longer than tracing a pair. It also lets `trace` unwind, and then puts the
-//! object back in its queue. So a long stretch of marking runs with no debt, and ends by unwinding.
-//!
 //! A `Marker<'a>` borrows its arena for `'a` and never sweeps it. So every object that it has seen
 //! lives for `'a`, and that is what makes the references in a `Batch` sound.
 
 use std::cell::{Cell, RefCell};
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use gc_arena::arena::{CollectionPhase, Root};
 use gc_arena::{Arena, Collect, Finalization, Mutation, Rootable};
 
-use crate::heap::gc::{AnyObject, Budget, Object, ROUND_VISITS, allow_visits};
+use crate::heap::gc::{AnyObject, Budget, Object, allow_visits};
 
 /// Objects of this size or more are always listed.
 pub(crate) const LARGE_BYTES: usize = 16 << 10;
-/// The most objects in a batch that is ended by gc-arena's debt. It bounds the list of such a batch.
-/// Any other batch lists only large objects, at a thousandth of their size.
+/// The most objects in a batch that has a budget or lists every object. It bounds the time before the
+/// budget is next checked, and the length of the list.
 const SHORT_BATCH: usize = 128;
 
 thread_local! {
@@ -31,44 +26,20 @@ thread_local! {
     /// Objects below this size are only summed.
     static LISTED_FROM: Cell<usize> = const { Cell::new(LARGE_BYTES) };
     static LISTED: RefCell<Vec<*const dyn AnyObject>> = const { RefCell::new(Vec::new()) };
-    /// The budget with which the current long batch began.
-    static BUDGET: Cell<Option<Budget>> = const { Cell::new(None) };
-    /// The current round ends when this many objects have been summed.
-    static ROUND_END: Cell<usize> = const { Cell::new(usize::MAX) };
 }
 
-/// What marking unwinds with at the end of a long batch.
-struct BudgetSpent;
-
-/// Reports `object`, which the collector is about to trace. Unwinds if the budget is spent.
+/// Reports `object`, which the collector is about to trace.
 #[inline(always)]
 pub(super) fn report<'gc, T: Object<'gc>>(object: &T) {
-    let (total, count) = SUMMED.get();
-    if count >= ROUND_END.get() {
-        next_round();
-    }
     let (bytes, extra_visits) = (object.bytes(), object.extra_visits());
     if extra_visits > 0 {
         EXTRA_VISITS.set(EXTRA_VISITS.get() + extra_visits);
-        ROUND_END.set(ROUND_END.get().saturating_sub(extra_visits));
     }
     if bytes < LISTED_FROM.get() {
+        let (total, count) = SUMMED.get();
         SUMMED.set((total + bytes, count + usize::from(!T::IS_PART)));
     } else {
         list(object);
-    }
-}
-
-#[cold]
-fn next_round() {
-    let (_, count) = SUMMED.get();
-    let Some(mut budget) = BUDGET.get() else {
-        return ROUND_END.set(usize::MAX);
-    };
-    budget.spend(count + EXTRA_VISITS.get());
-    match budget.left() {
-        Some(0) => resume_unwind(Box::new(BudgetSpent)),
-        left => ROUND_END.set(count + left.map_or(ROUND_VISITS, |left| left.min(ROUND_VISITS))),
     }
 }
 
@@ -105,8 +76,6 @@ where
         LISTED_FROM.set(if lists_all { 0 } else { LARGE_BYTES });
         match budget.left() {
             None if !lists_all => _ = self.0.finish_marking(),
-            // Unwinding costs about as much as it saves in one round.
-            Some(ROUND_VISITS..) if !lists_all && cfg!(panic = "unwind") => self.mark_long(budget),
             left => {
                 let limit = left.map_or(SHORT_BATCH, |left| left.clamp(1, SHORT_BATCH));
                 allow_visits(self.0.metrics(), limit);
@@ -122,18 +91,6 @@ where
             summed_objects,
             extra_visits: EXTRA_VISITS.take(),
             listed: LISTED.take().into_iter().map(revive).collect(),
-        }
-    }
-
-    fn mark_long(&mut self, budget: Budget) {
-        BUDGET.set(Some(budget));
-        ROUND_END.set(ROUND_VISITS);
-        let outcome = catch_unwind(AssertUnwindSafe(|| _ = self.0.finish_marking()));
-        BUDGET.set(None);
-        if let Err(payload) = outcome
-            && !payload.is::<BudgetSpent>()
-        {
-            resume_unwind(payload);
         }
     }
 

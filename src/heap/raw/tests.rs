@@ -1,13 +1,10 @@
-//! Packing and unpacking values, the layout of rows, and the details of gc-arena that Eva relies on.
+//! Packing and unpacking values, and the layouts of rows and of a `Gc`.
 
-use std::cell::Cell;
 use std::collections::HashSet;
 use std::mem::{discriminant, transmute};
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 
-use gc_arena::collect::Trace;
-use gc_arena::{Arena, Collect, Gc, Lock, RefLock, Rootable, Static};
+use gc_arena::{Gc, Lock, RefLock};
 
 use super::row::{INLINE_MAX, SPAN_MAX};
 use super::value::fits_in_payload;
@@ -268,32 +265,4 @@ fn a_gc_is_the_address_of_its_object() {
         let word = unsafe { transmute::<Gc<u64>, *const u64>(object) };
         assert_eq!(word, &raw const *object);
     });
-}
-
-/// `Marker` ends a long batch by unwinding out of an object's `trace`, before its fields are traced.
-#[test]
-fn an_object_whose_tracing_unwinds_is_traced_again() {
-    struct Holder<'gc> {
-        has_unwound: Cell<bool>,
-        part: Gc<'gc, Static<Rc<()>>>,
-    }
-
-    // SAFETY: every call that returns has traced the only `Gc`, and there is no `Drop`.
-    unsafe impl<'gc> Collect<'gc> for Holder<'gc> {
-        fn trace<C: Trace<'gc>>(&self, tracer: &mut C) {
-            if !self.has_unwound.replace(true) {
-                resume_unwind(Box::new(()));
-            }
-            tracer.trace(&self.part);
-        }
-    }
-
-    let witness = Rc::new(());
-    let mut arena = Arena::<Rootable![Gc<'_, Holder<'_>>]>::new(|mutation| {
-        let (has_unwound, part) = (Cell::new(false), Gc::new(mutation, Static(witness.clone())));
-        Gc::new(mutation, Holder { has_unwound, part })
-    });
-    assert!(catch_unwind(AssertUnwindSafe(|| _ = arena.finish_marking())).is_err());
-    arena.finish_cycle();
-    assert_eq!(Rc::strong_count(&witness), 2);
 }
