@@ -1,4 +1,4 @@
-//! Starts the library's helper threads.
+//! Starts helper threads.
 //!
 //! The system hands a signal to any thread that does not block it. A host, or a line editor, counts on
 //! its own threads being the ones that are interrupted, so a helper blocks them all.
@@ -8,7 +8,7 @@ use std::thread::{self, JoinHandle};
 
 /// Runs `work` on a new thread that receives no signals. Its stack has `stack_bytes`, whatever
 /// `RUST_MIN_STACK` says.
-pub(crate) fn spawn_helper(
+pub fn spawn_helper(
     name: &str,
     stack_bytes: usize,
     work: impl FnOnce() + Send + 'static,

@@ -66,6 +66,7 @@ pub struct Builder {
     heap_growth: Growth,
     max_depth: usize,
     max_steps: Option<u64>,
+    max_clean_up_steps: u64,
     gc_stress: Option<Stress>,
     #[cfg(feature = "jit")]
     jit: Option<Eagerness>,
@@ -95,6 +96,7 @@ impl Default for Builder {
             heap_growth: Growth::default(),
             max_depth: 10_000_000,
             max_steps: None,
+            max_clean_up_steps: 10_000_000,
             has_error_output: false,
             gc_stress: None,
             #[cfg(feature = "jit")]
@@ -248,6 +250,14 @@ impl Builder {
         self
     }
 
+    /// Limits the steps that the `after` thunks of `dynamic-wind` may take in all, once an interrupt or a
+    /// closed output has stopped an evaluation. So one interrupt stops any script. The default is ten
+    /// million, or about a tenth of a second.
+    pub fn max_clean_up_steps(mut self, steps: u64) -> Self {
+        self.max_clean_up_steps = steps;
+        self
+    }
+
     /// Translates hot procedures to machine code, on a thread that starts when the first is found. This
     /// changes only how long a program takes. It is off by default, and does nothing without the `jit`
     /// feature, on a processor that it lacks, or if the system refuses executable memory.
@@ -385,6 +395,7 @@ impl Builder {
         Runtime {
             heap: Heap::new(arena, self.heap_growth, self.gc_stress),
             max_steps: self.max_steps,
+            max_clean_up_steps: self.max_clean_up_steps,
             slice_fuel: if self.gc_stress.is_some() {
                 0
             } else {

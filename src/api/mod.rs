@@ -54,6 +54,7 @@ pub use values::serde::Serde;
 pub struct Runtime {
     heap: Heap<Rootable![Root<'_>]>,
     max_steps: Option<u64>,
+    max_clean_up_steps: u64,
     slice_fuel: i64,
     /// Whether a REPL's next entry folds case. A `#!fold-case` directive outlasts its own entry.
     entries_fold_case: bool,

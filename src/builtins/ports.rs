@@ -168,7 +168,8 @@ pub(crate) fn stream_fault<'gc>(
     port: PortHandle<'gc>,
     error: &io::Error,
 ) -> Throw<'gc> {
-    if error.kind() == ErrorKind::BrokenPipe && cx.state.current_output_port.initial == port.into()
+    let standard = [cx.state.current_output_port, cx.state.current_error_port];
+    if error.kind() == ErrorKind::BrokenPipe && standard.iter().any(|it| it.initial == port.into())
     {
         return Stop::OutputClosed.into();
     }

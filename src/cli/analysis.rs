@@ -10,7 +10,6 @@ use eva::tooling::{self, Profiler};
 use super::arguments::Input;
 use super::open;
 use super::output::{console, report};
-use super::process::interrupt;
 use super::status::Status;
 
 /// Shows the faults of the program that `inputs` make up, or else of the standard input.
@@ -57,12 +56,8 @@ impl Recording {
             return Err(cannot_write(path, "that is a name for a source file"));
         }
         let file = File::create(path).map_err(|error| cannot_write(path, error))?;
-        // The clock's thread must never take Ctrl-C from the editor's.
-        interrupt::accept_on_this_thread(false);
-        let profiler = Profiler::start(runtime);
-        interrupt::accept_on_this_thread(true);
         Ok(Self {
-            profiler: profiler?,
+            profiler: Profiler::start(runtime)?,
             file,
             path: path.into(),
         })

@@ -2,6 +2,7 @@
 //!
 //! It is built on the library's public API alone, so whatever it does, another host can do too.
 //! `run` evaluates the inputs in order, starts the REPL if one is wanted, and flushes all output.
+//! Whatever stops the command, a signal too, it ends by that path, on the main thread.
 //!
 //! Each of `process`, `output`, `status`, `arguments`, `analysis` and `repl` uses only those before
 //! it in this list.
@@ -41,9 +42,11 @@ pub fn run() -> ExitCode {
         None => run_program(&mut runtime, &arguments, &inputs, has_repl),
     };
     let (Ok(mut status) | Err(mut status)) = outcome;
-    if let Err(error) = runtime.flush_files().and_then(|()| runtime.flush_output())
-        && Status::asked_by(&error).is_none()
-    {
+    interrupt::stop_interrupting();
+    if let Err(error) = runtime.flush_files() {
+        status = error.into();
+    }
+    if let Err(error) = runtime.flush_output() {
         status = error.into();
     }
     let has_failed = outcome.is_err() && status != Status::SUCCESS && !interrupt::is_ending();
@@ -53,9 +56,7 @@ pub fn run() -> ExitCode {
     if arguments.gc_stats {
         report::show_statistics(&runtime.heap_statistics());
     }
-    if interrupt::is_ending() {
-        interrupt::end_process();
-    }
+    interrupt::end_if_ending();
     // The process is about to give all of its memory back at once.
     std::mem::forget(runtime);
     status.0.into()
@@ -78,6 +79,7 @@ fn run_program(
         true => repl::run(runtime, &session),
         false => Status::SUCCESS,
     });
+    interrupt::stop_interrupting();
     let written = recording.map_or(Ok(()), |recording| recording.finish(runtime));
     written.and(outcome)
 }
@@ -124,7 +126,7 @@ fn print_values(runtime: &mut Runtime, script: &mut Script) -> Result<(), Error>
     Ok(())
 }
 
-/// Unlike `read_to_end`, this gives up on Ctrl-C.
+/// Unlike `read_to_end`, this gives up when a signal comes.
 fn read_all_input() -> Result<Vec<u8>, Status> {
     let (mut input, mut bytes, mut piece) = (console::input(), Vec::new(), [0; 1 << 14]);
     while !interrupt::is_ending() {

@@ -12,14 +12,15 @@ pub struct Status(pub u8);
 impl Status {
     pub const SUCCESS: Self = Self(0);
     pub const FAILURE: Self = Self(1);
-    pub const INTERRUPTED: Self = Self(interrupt::EXIT_STATUS);
+    pub const INTERRUPTED: Self = Self(interrupt::INTERRUPTED_STATUS);
+    const OUTPUT_CLOSED: Self = Self(interrupt::OUTPUT_CLOSED_STATUS);
 
     /// Returns the exit status if `error` should end the process silently, as a call of `exit`
     /// does.
     pub fn asked_by(error: &Error) -> Option<Self> {
         match error.kind() {
             ErrorKind::Exit(status) => Some(Self(status as u8)),
-            ErrorKind::OutputClosed => Some(Self::SUCCESS),
+            ErrorKind::OutputClosed => Some(Self::OUTPUT_CLOSED),
             ErrorKind::Interrupted if interrupt::is_ending() => Some(Self::INTERRUPTED),
             _ => None,
         }

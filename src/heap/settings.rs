@@ -97,7 +97,15 @@ pub(crate) struct Settings {
 }
 
 impl<'gc> Context<'gc> {
-    /// Tells the user `message`, about something that `setting` would change.
+    /// Tells the user `message`, after what the program has written.
+    pub fn warn(self, message: &str) {
+        self.deliver(Note {
+            message,
+            setting: None,
+        });
+    }
+
+    /// Like `warn`, about something that `setting` would change.
     pub fn warn_about(self, setting: Setting, message: &str) {
         self.deliver(Note {
             message,

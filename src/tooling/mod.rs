@@ -18,6 +18,7 @@ mod source;
 mod tokens;
 
 pub use crate::api::{Backtrace, Cause, Frame, Pause, Reading, Resume, without_controls};
+pub use crate::threads::spawn_helper;
 pub use check::check;
 pub use debugger::{
     attach_debugger, backtrace, clear_break, debug, end_stepping, set_break, trace,

@@ -10,6 +10,7 @@ mod serde_values;
 mod slices;
 mod stops;
 mod suspension;
+mod unwinding;
 mod values;
 
 use eva::{Error, ErrorKind, Runtime, Value};

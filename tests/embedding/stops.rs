@@ -155,12 +155,13 @@ fn an_after_thunk_beyond_a_host_function_has_its_usual_powers() {
 }
 
 #[test]
-fn only_an_exit_runs_after_thunks() {
+fn an_exit_and_an_interrupt_run_after_thunks_and_a_limit_does_not() {
     let mut eva = limited();
     eva.run(NOTING).unwrap();
     for (stop, kind) in STOPS {
         let text = format!("(noting 'left (lambda () (via (lambda () {stop}))))");
         failure(&mut eva, &text, kind);
-        assert_eq!(eva.take_output() == "left", kind == ErrorKind::Exit(3));
+        let unwinds = matches!(kind, ErrorKind::Exit(3) | ErrorKind::Interrupted);
+        assert_eq!(eva.take_output() == "left", unwinds, "{stop}");
     }
 }

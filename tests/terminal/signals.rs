@@ -1,4 +1,4 @@
-use nix::sys::signal::Signal::{SIGINT, SIGSTOP, SIGTERM, SIGTSTP};
+use nix::sys::signal::Signal::{SIGHUP, SIGINT, SIGSTOP, SIGTERM, SIGTSTP};
 
 use super::screen::shell;
 use super::*;
@@ -127,4 +127,54 @@ fn the_repl_outlives_a_program_that_takes_every_descriptor() {
         assert!(terminal.enter("(take)").contains("too many open files"));
         assert_eq!(terminal.enter("(+ 1 2)"), "3");
     }
+}
+
+#[test]
+fn a_signal_flushes_the_files_of_a_repl_that_waits_runs_or_is_stopped() {
+    let write = "(define p (open-output-file \"log\")) (write 'kept p) 1";
+    let log = |home: &TempDir| std::fs::read_to_string(home.path().join("log")).unwrap();
+    for (signal, status) in [(SIGTERM, "status 143"), (SIGHUP, "status 129")] {
+        for (keys, shown) in [
+            ("(car", "(car"),
+            ("(begin (display 'on) (read-line))\r", "\non"),
+        ] {
+            let home = tempdir().unwrap();
+            let script = r#"$EVA; echo "status $?"; read line"#;
+            let mut terminal = Terminal::repl(shell(home.path(), script));
+            terminal.enter(write);
+            terminal.press(keys).wait_for_end(shown);
+            terminal.send(signal).wait_for_end(status);
+            assert!(terminal.is_in_line_mode());
+            assert_eq!(log(&home), "kept");
+        }
+    }
+    let (mut terminal, home) = job();
+    terminal.enter(write);
+    terminal.press(CTRL_Z).wait_for_end("shell:");
+    terminal
+        .press("kill %1; bg; wait %1; echo status $?\r")
+        .wait_for_end("status 143\n\nshell:");
+    assert_eq!(log(&home), "kept");
+}
+
+#[test]
+fn ctrl_c_runs_the_after_thunks_and_another_abandons_one() {
+    let (mut terminal, _home) = repl();
+    terminal.enter("(define mode 'normal)");
+    terminal.enter("(define (stay word) (display word) (newline) (let loop () (loop)))");
+    terminal.press("(fluid-let ((mode 'odd)) (dynamic-wind list (lambda () (stay 1)) (lambda () (newline) (stay 2))))\r");
+    terminal.wait_for_end("\n1").press(CTRL_C);
+    terminal.wait_for_end("\n2").press(CTRL_C);
+    terminal.wait_for_prompt_after("error: interrupted");
+    assert_eq!(terminal.enter("mode"), "normal");
+}
+
+#[test]
+fn the_translators_thread_does_not_take_a_signal_from_a_search() {
+    let home = tempdir().unwrap();
+    let hot = "(let loop ((i 0)) (if (< i 5000000) (loop (+ i 1))))";
+    let mut terminal = Terminal::repl(eva(home.path()).args(["-i", "-e", hot]));
+    terminal.enter("1");
+    terminal.press(CTRL_R).wait_for_end("search)`':");
+    terminal.send(SIGINT).wait_for_end("\neva>");
 }

@@ -61,6 +61,11 @@
            (%call-wind here 1)
            (leave (cdr here) there entering)))))
 
+;; The runtime calls this for each wind of an evaluation that has failed.
+(define (%call-after wind)
+  (%set-bindings! (vector-ref wind 4))
+  ((vector-ref wind 1)))
+
 ;; The VM calls this to jump to a continuation whose winds differ from the current ones.
 (define (%travel continuation winds value)
   (%wind-to winds)

@@ -131,9 +131,10 @@ impl Runtime {
 
     #[inline(always)]
     fn drive_to_the_end(&mut self) -> Result<(), Error> {
-        match self.drive(Turn::TO_THE_END)? {
-            None => Ok(()),
-            Some(_) => unreachable!("a turn with no end and no waker is never suspended"),
+        match self.drive(Turn::TO_THE_END) {
+            Ok(None) => Ok(()),
+            Err(error) => Err(self.unwind_at_once(error)),
+            Ok(Some(_)) => unreachable!("a turn with no end and no waker is never suspended"),
         }
     }
 }

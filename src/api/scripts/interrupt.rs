@@ -49,6 +49,9 @@ impl Interrupter {
     /// Makes the evaluation that is running, or else the next, fail with
     /// [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted). Every task whose script is
     /// waiting is woken. If nothing is running, the first of them to be polled gets the error.
+    ///
+    /// The evaluation first runs the `after` thunks of `dynamic-wind`, for a
+    /// [limited time](crate::Builder::max_clean_up_steps). Another interrupt abandons one of them.
     pub fn interrupt(&self) {
         self.is_requested.store(true, Ordering::Relaxed);
         self.sleepers.wake_all();

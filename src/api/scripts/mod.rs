@@ -12,3 +12,4 @@ pub(super) mod interrupt;
 pub(super) mod nesting;
 pub(super) mod pause;
 pub(super) mod script;
+mod unwinding;

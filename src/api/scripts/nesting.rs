@@ -24,15 +24,26 @@ pub(in crate::api) struct Nesting {
     pub stop: Option<Error>,
     /// The barrier for what the innermost host function evaluates.
     barrier: Barrier,
-    host_calls: u64,
+    barriers: u64,
+    /// The step at which `after` thunks are given up, once a stop has begun to run them.
+    pub last_clean_up_step: Option<u64>,
 }
 
 impl Nesting {
     /// Gives the host function that is about to run a barrier of its own.
     #[inline]
     pub fn begin_host_call(&mut self) {
-        self.host_calls += 1;
-        self.barrier = Barrier(self.host_calls);
+        self.barrier = self.new_barrier();
+    }
+
+    #[inline]
+    pub fn new_barrier(&mut self) -> Barrier {
+        self.barriers += 1;
+        Barrier(self.barriers)
+    }
+
+    fn forget_stop(&mut self) {
+        (self.stop, self.last_clean_up_step) = (None, None);
     }
 }
 
@@ -54,14 +65,14 @@ pub(super) struct Evaluation<'a> {
 }
 
 impl Evaluation<'_> {
-    /// Does `work`, which drives the machine, and deals with its failure.
+    /// Does `work`, which drives the machine and unwinds it if it fails.
     #[inline(always)]
     pub fn complete<T>(
         &mut self,
         work: impl FnOnce(&mut Runtime) -> Result<T, Error>,
     ) -> Result<T, Error> {
         match self.depth {
-            0 => work(self.runtime).map_err(|error| self.runtime.after_failure(error)),
+            0 => work(self.runtime),
             _ => self.complete_nested(work),
         }
     }
@@ -72,10 +83,9 @@ impl Evaluation<'_> {
         work: impl FnOnce(&mut Runtime) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let outcome = deep(|| work(self.runtime));
-        let outcome = outcome.map_err(|error| self.runtime.after_failure(error));
         if self.depth == self.runtime.debugging.floor {
             // What a debugger evaluates cannot stop the evaluation that has paused.
-            self.runtime.nesting.stop = None;
+            self.runtime.nesting.forget_stop();
         } else if let Err(error) = &outcome {
             self.runtime.keep_if_stop(error, self.step_limit);
         }
@@ -90,7 +100,7 @@ impl Drop for Evaluation<'_> {
         (runtime.nesting.depth, runtime.nesting.barrier) = (self.depth, self.barrier);
         runtime.conversion_budget = self.conversion_budget;
         if self.depth == 0 {
-            runtime.nesting.stop = None;
+            runtime.nesting.forget_stop();
         }
         runtime.enter(
             #[inline(always)]

@@ -11,6 +11,7 @@ use super::call::listed_call;
 use super::evaluation::{Suspended, Turn};
 use super::forms::Forms;
 use super::interrupt::Sleeper;
+use super::unwinding::Unwinding;
 use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
 use crate::heap::Stop;
 
@@ -22,6 +23,8 @@ pub struct Script {
     work: Work,
     /// The evaluation that was put aside part of the way through.
     suspended: Option<Box<Suspended>>,
+    /// The failure whose `after` thunk that evaluation is, if it is one.
+    unwinding: Option<Box<Unwinding>>,
     steps_taken: u64,
     /// The task that last found the script waiting, which an interrupt wakes.
     pub(super) sleeper: Option<Sleeper>,
@@ -57,7 +60,7 @@ impl Script {
 
     /// Drops the form that was paused, so that the script goes on with the next.
     pub(in crate::api) fn abandon_form(&mut self) {
-        (self.suspended, self.sleeper) = (None, None);
+        (self.suspended, self.unwinding, self.sleeper) = (None, None, None);
     }
 
     /// Makes the forms that are still to come run in `environment`.
@@ -71,6 +74,7 @@ impl Script {
         Self {
             work,
             suspended: None,
+            unwinding: None,
             steps_taken: 0,
             sleeper: None,
         }
@@ -252,22 +256,26 @@ impl Runtime {
         self.enter(|cx, _| cx.held(handle).map(drop))?;
         let steps_before = self.steps();
         let outcome = self.evaluation(script.steps_taken, |runtime| {
-            let sleeper = script.sleeper.take();
-            match script.suspended.take() {
-                Some(suspended) => script.suspended = runtime.resume(suspended, turn)?,
-                None if runtime.start_next(&mut script.work)? => on_start(),
-                None => return Ok(Advanced::Exhausted),
-            }
-            match script.suspended {
-                Some(_) => script.sleeper = sleeper,
-                None => script.suspended = runtime.drive(turn)?,
-            }
-            Ok(match script.suspended {
-                Some(_) => Advanced::Suspended,
-                None => {
-                    Advanced::Finished(runtime.visit(|cx, root| cx.hold(root.machine.result())))
+            match (
+                runtime.run_machine(script, turn, on_start),
+                script.unwinding.take(),
+            ) {
+                (Ok(advanced), None) => Ok(advanced),
+                (Ok(Advanced::Suspended), unwinding) => {
+                    script.unwinding = unwinding;
+                    Ok(Advanced::Suspended)
                 }
-            })
+                (Err(error), None) => {
+                    let unwinding = runtime.begin_unwinding(error);
+                    runtime.unwind_script(script, unwinding, turn)
+                }
+                (thunk, Some(mut unwinding)) => {
+                    if let Err(error) = thunk {
+                        runtime.note_failed_thunk(&mut unwinding, error);
+                    }
+                    runtime.unwind_script(script, *unwinding, turn)
+                }
+            }
         });
         script.steps_taken += self.steps() - steps_before;
         if let Ok(Advanced::Suspended) = outcome {
@@ -279,6 +287,45 @@ impl Runtime {
             script.steps_taken = 0;
         }
         advanced
+    }
+
+    /// Does the work of `advance` inside its evaluation, as far as a value, a pause or a failure.
+    fn run_machine(
+        &mut self,
+        script: &mut Script,
+        turn: Turn<'_>,
+        on_start: impl FnOnce(),
+    ) -> Result<Advanced, Error> {
+        let sleeper = script.sleeper.take();
+        match script.suspended.take() {
+            Some(suspended) => script.suspended = self.resume(suspended, turn)?,
+            None if self.start_next(&mut script.work)? => on_start(),
+            None => return Ok(Advanced::Exhausted),
+        }
+        match script.suspended {
+            Some(_) => script.sleeper = sleeper,
+            None => script.suspended = self.drive(turn)?,
+        }
+        Ok(match script.suspended {
+            Some(_) => Advanced::Suspended,
+            None => Advanced::Finished(self.visit(|cx, root| cx.hold(root.machine.result()))),
+        })
+    }
+
+    /// Runs the `after` thunks of a script that has failed. It fails unless the turn ends first.
+    #[cold]
+    fn unwind_script(
+        &mut self,
+        script: &mut Script,
+        mut unwinding: Unwinding,
+        turn: Turn<'_>,
+    ) -> Result<Advanced, Error> {
+        script.suspended = self.unwind(&mut unwinding, turn);
+        if script.suspended.is_none() {
+            return Err(self.end_unwinding(unwinding));
+        }
+        script.unwinding = Some(Box::new(unwinding));
+        Ok(Advanced::Suspended)
     }
 
     /// Sets the machine up for the next part of `work`. Returns whether there was one.

@@ -4,7 +4,7 @@ mod script_hint;
 
 use std::env;
 use std::ffi::OsString;
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 use clap::error::ErrorKind;
@@ -14,7 +14,8 @@ use eva::{Buffering, Builder, Dialect, KeepScopes, Runtime};
 
 use super::output::advice::with_flag;
 use super::output::console;
-use super::process::memory;
+use super::process::{interrupt, memory};
+use super::status::Status;
 use script_hint::script_hint;
 
 const EXAMPLES: &str = "\
@@ -181,7 +182,7 @@ impl Arguments {
                     console::help(&hint);
                     std::process::exit(error.exit_code());
                 }
-                error.exit()
+                exit_with(&error)
             });
         let arguments = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         let inputs = arguments.inputs(&matches);
@@ -241,7 +242,9 @@ impl Arguments {
             .polled_input(console::input(), console::is_input_ready)
             .on_note(|note| console::warn(&with_flag(note.message, note.setting)))
             .output(console::output(), buffering)
-            .error_output(console::error_output());
+            .error_output(console::error_output())
+            // A person can press Ctrl-C again, and `interrupt` hurries a process that is ending.
+            .max_clean_up_steps(u64::MAX);
         builder = match env::var("EVA_JIT").as_deref() {
             _ if self.no_jit => builder,
             Ok("0") => builder,
@@ -279,6 +282,20 @@ impl Arguments {
             None => builder,
         }
     }
+}
+
+/// Shows the help, the version or a mistake, and exits. `clap` would ignore a failure to show it.
+fn exit_with(message: &clap::Error) -> ! {
+    let status = match message.print().and_then(|()| io::stdout().flush()) {
+        Err(error) if !message.use_stderr() => {
+            console::note_failure(&error);
+            interrupt::end_if_ending();
+            console::warn(&format!("error: cannot write the output: {error}"));
+            Status::FAILURE.0.into()
+        }
+        _ => message.exit_code(),
+    };
+    std::process::exit(status)
 }
 
 /// Makes an option ignore its environment variable if that is empty.

@@ -13,6 +13,7 @@ use eva::{Error, Runtime};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
 use super::prose::wrapped;
+use crate::cli::process::interrupt;
 
 const DEFAULT_WIDTH: usize = 80;
 const DEFAULT_HEIGHT: usize = 24;
@@ -71,6 +72,13 @@ pub fn warn(line: &str) {
     _ = writeln!(error_output(), "{line}");
 }
 
+/// Makes the process end by `SIGPIPE`, if `error` says that the reader of an output has gone.
+pub fn note_failure(error: &io::Error) {
+    if error.kind() == io::ErrorKind::BrokenPipe {
+        interrupt::note_closed_output();
+    }
+}
+
 pub fn input() -> impl Read {
     Watched::beside_output(Input, io::stdin())
 }
@@ -89,7 +97,7 @@ pub fn is_input_ready() -> bool {
 /// Keeps each Ctrl-C that has come so far from interrupting a later wait for input.
 pub fn forget_interrupts() {
     #[cfg(unix)]
-    if let Some(mut bell) = crate::cli::process::interrupt::bell() {
+    if let Some(mut bell) = interrupt::bell() {
         while is_readable(bell) && bell.read_exact(&mut [0]).is_ok() {}
     }
 }
@@ -134,12 +142,12 @@ impl<S> Watched<S> {
 
 impl<S: Write> Write for Watched<S> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = self.stream.write(bytes);
+        let written = self.stream.write(bytes).inspect_err(note_failure);
         written.inspect(|&len| self.note(&bytes[..len]))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.stream.flush()
+        self.stream.flush().inspect_err(note_failure)
     }
 }
 
@@ -157,7 +165,7 @@ impl Read for Input {
     #[cfg(unix)]
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let stdin = io::stdin();
-        if let Some(mut bell) = crate::cli::process::interrupt::bell() {
+        if let Some(mut bell) = interrupt::bell() {
             let mut sources =
                 [stdin.as_fd(), bell.as_fd()].map(|fd| PollFd::new(fd, PollFlags::POLLIN));
             // Another signal, such as that of a resize, is no reason to stop waiting.

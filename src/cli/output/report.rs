@@ -11,7 +11,7 @@ use super::prose::wrapped;
 
 pub fn show(error: &Error) {
     // If the error output is closed, there is nowhere to say so.
-    _ = io::stderr().write_all(render(error, renderer()).as_bytes());
+    _ = console::error_output().write_all(render(error, renderer()).as_bytes());
 }
 
 /// Shows `title`, and under it the line of source at `location`.

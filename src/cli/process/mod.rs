@@ -1,4 +1,4 @@
-//! The command as a process of the operating system: its allocator, its memory and Ctrl-C.
+//! The command as a process of the operating system: its allocator, its memory and signals.
 //!
 //! These files use no other part of the command.
 

@@ -91,12 +91,18 @@ pub fn run(runtime: &mut Runtime, session: &Session) -> Status {
 /// Makes `runtime` start a nested REPL whenever an evaluation stops.
 pub fn attach_debugger(runtime: &mut Runtime, session: Rc<Session>) {
     tooling::attach_debugger(runtime, move |runtime, pause| {
+        if interrupt::is_ending() {
+            return Resume::Abort;
+        }
         if session.is_input_over.get() {
             return Resume::Continue;
         }
         let was_fatal = interrupt::is_fatal();
         let outcome = run_nested(runtime, &session, Stop { pause, frame: 0 });
         interrupt::set_fatal(was_fatal);
+        if interrupt::is_ending() {
+            return Resume::Abort;
+        }
         outcome.unwrap_or_else(|error| match error.kind() {
             ErrorKind::Exit(status) => Resume::Exit(status),
             _ => Resume::Exit(Status::from(error).0.into()),
@@ -148,9 +154,14 @@ impl<'a> Repl<'a> {
 
     /// Takes entries until one ends this REPL, and says how an evaluation that is stopped goes on.
     fn run(&mut self) -> Result<Resume, Error> {
-        while let Some(entry) = self.read()? {
+        while !interrupt::is_ending()
+            && let Some(entry) = self.read()?
+        {
             let kept_scopes = tooling::keeps_every_variable(self.runtime);
-            for part in parts(&entry) {
+            for part in parts(&entry)
+                .into_iter()
+                .take_while(|_| !interrupt::is_ending())
+            {
                 tooling::end_stepping(self.runtime);
                 match self.evaluate(part) {
                     Ok(Flow::Continue) => {}
@@ -229,7 +240,9 @@ impl<'a> Repl<'a> {
         if let Some(Stop { pause, frame }) = self.stop {
             pause.enter(self.runtime, frame, &mut script);
         }
-        while let Some(outcome) = self.runtime.run_next(&mut script) {
+        while !interrupt::is_ending()
+            && let Some(outcome) = self.runtime.run_next(&mut script)
+        {
             match outcome.and_then(|value| self.show_results(&value)) {
                 Ok(()) => {}
                 Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),

@@ -182,8 +182,6 @@ pub struct Effects {
 struct Surroundings {
     has_notes: bool,
     can_wait: bool,
-    /// Whether there is a handler on this side of the nearest host function.
-    is_caught: bool,
     setting: u8,
 }
 
@@ -198,7 +196,6 @@ impl Expression {
         let around = Surroundings {
             has_notes,
             can_wait,
-            is_caught: false,
             setting: 0,
         };
         (model.evaluate(self, around), model.effects)
@@ -240,13 +237,7 @@ impl Model {
                 self.evaluate(body, Surroundings { setting, ..around })
             }
             Expression::Catch(body) => {
-                let outcome = self.evaluate(
-                    body,
-                    Surroundings {
-                        is_caught: true,
-                        ..around
-                    },
-                );
+                let outcome = self.evaluate(body, around);
                 recover(outcome, |failure| {
                     Ok(if let Failure::Raise(number) = failure {
                         number.into()
@@ -258,9 +249,10 @@ impl Model {
             Expression::Wind(body) => {
                 self.effects.output.push('<');
                 let outcome = self.evaluate(body, around);
-                let is_abandoned =
-                    outcome.is_err_and(|failure| !(around.is_caught && failure.can_be_caught()));
-                if !is_abandoned || matches!(outcome, Err(Failure::Exit(_))) {
+                let is_limit = |kind| kind != ErrorKind::Interrupted;
+                let is_abandoned = outcome == Err(Failure::Panic)
+                    || matches!(outcome, Err(Failure::Stop(kind)) if is_limit(kind));
+                if !is_abandoned {
                     self.effects.output.push('>');
                 }
                 outcome
@@ -300,7 +292,6 @@ impl Model {
     fn call_back(&mut self, body: &Expression, around: Surroundings) -> Outcome {
         let inside = Surroundings {
             can_wait: false,
-            is_caught: false,
             ..around
         };
         self.evaluate(body, inside)

@@ -201,12 +201,23 @@ impl Host {
             eva.convert(&value).map(Some)
         });
         let (outcome, expected) = &running.meaning;
-        let is_prefix = expected.notes.starts_with(&effects.notes)
-            && expected.output.starts_with(&effects.output);
+        // An interrupt runs the after thunks sooner than the script would have.
+        let output = match slice.is_interrupted {
+            true => effects.output.trim_end_matches('>'),
+            false => &effects.output,
+        };
+        let is_prefix =
+            expected.notes.starts_with(&effects.notes) && expected.output.starts_with(output);
         assert!(is_prefix, "{effects:?} is not the start of {expected:?}");
         let asked = self.take_question();
         if slice.is_interrupted {
-            assert_eq!(progress, Err(Failure::Stop(ErrorKind::Interrupted)));
+            // A script that is running its after thunks keeps the error that it has.
+            let failure = progress.unwrap_err();
+            let was_unwinding = *outcome == Err(failure) && effects.output.contains('<');
+            assert!(
+                failure == Failure::Stop(ErrorKind::Interrupted) || was_unwinding,
+                "{failure:?}"
+            );
             assert!(
                 running
                     .question

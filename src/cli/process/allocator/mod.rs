@@ -1,5 +1,4 @@
 //! The command's allocator: mimalloc, set up for short pauses, with a `pool` of small blocks in front.
-//! This is the one place outside the library with `unsafe` code.
 //!
 //! Left to itself, mimalloc gives back all that a cycle has freed in one go, in the middle of an
 //! allocation. Beside 8 million live pairs that stops the program for 30 ms, where the collector's

@@ -41,16 +41,20 @@ use draft::{Draft, Pause, Text};
 use history::HistoryFile;
 use idle::Chores;
 
+/// Colouring and indenting an entry take no stack for its nesting.
+const STACK_BYTES: usize = 2 << 20;
+
 /// What the REPL wants of the editor.
 enum Request {
     /// An entry, after this prompt.
     Entry(String),
-    Confirmation(String, Sender<bool>),
+    Confirmation(String),
 }
 
 /// What the editor's thread sends to the REPL while an entry is being typed.
 enum Reply {
     Entry(String),
+    Confirmation(bool),
     End,
     NamesWanted(Sender<Vec<String>>),
 }
@@ -66,39 +70,66 @@ impl Editor {
     pub fn start() -> Option<Self> {
         let (requests, inbox) = mpsc::channel();
         let (outbox, replies) = mpsc::channel();
-        let terminal = Terminal::open(outbox).ok()?;
-        // While it searches the history, rustyline notices `SIGINT` only on its own thread.
-        interrupt::accept_on_this_thread(false);
+        let terminal = Terminal::open(outbox.clone()).ok()?;
         #[cfg(unix)]
-        signals::watch(terminal.draft.clone()).ok();
-        let started = thread::Builder::new().spawn(|| terminal.serve(inbox));
-        interrupt::accept_on_this_thread(started.is_err());
+        let restore = signals::watch(terminal.draft.clone()).ok();
+        interrupt::on_ending(move || {
+            #[cfg(unix)]
+            restore.as_ref().inspect(|restore| restore());
+            _ = outbox.send(Reply::End);
+        });
+        let thread = thread::Builder::new().stack_size(STACK_BYTES);
+        let started = thread.spawn(|| terminal.serve(inbox));
         started.ok().map(|_| Self { requests, replies })
     }
 
-    /// The next entry, or `None` when the person leaves.
+    /// The next entry, or `None` when the person leaves or the process is ending.
     pub fn read_entry(&self, runtime: &mut Runtime, prompt: &str) -> Option<String> {
-        self.requests.send(Request::Entry(prompt.into())).ok()?;
         let mut chores = Chores::default();
-        loop {
-            match self.replies.recv_timeout(chores.delay()) {
-                Ok(Reply::Entry(text)) => return Some(text),
-                Ok(Reply::NamesWanted(answer)) => answer.send(runtime.bound_names()).ok()?,
-                Ok(Reply::End) | Err(RecvTimeoutError::Disconnected) => return None,
-                Err(RecvTimeoutError::Timeout) => chores = chores.step(runtime),
+        self.ask(Request::Entry(prompt.into()), |replies| {
+            loop {
+                match replies.recv_timeout(chores.delay()) {
+                    Ok(Reply::Entry(text)) => return Some(text),
+                    Ok(Reply::NamesWanted(answer)) => answer.send(runtime.bound_names()).ok()?,
+                    Err(RecvTimeoutError::Timeout) => chores = chores.step(runtime),
+                    Ok(_) | Err(RecvTimeoutError::Disconnected) => return None,
+                }
             }
-        }
+        })
     }
 
     pub fn confirm(&self, question: &str) -> bool {
-        let (sender, answer) = mpsc::channel();
-        let request = Request::Confirmation(question.into(), sender);
-        self.requests.send(request).is_ok() && answer.recv() == Ok(true)
+        let answer = self.ask(Request::Confirmation(question.into()), |replies| {
+            replies
+                .iter()
+                .find(|reply| !matches!(reply, Reply::NamesWanted(_)))
+        });
+        matches!(answer, Some(Reply::Confirmation(true)))
+    }
+
+    /// Sends `request`, and has `wait` take the reply. Meanwhile signals go to the editor's thread: while
+    /// it searches the history, rustyline notices `SIGINT` only there.
+    fn ask<T>(
+        &self,
+        request: Request,
+        wait: impl FnOnce(&Receiver<Reply>) -> Option<T>,
+    ) -> Option<T> {
+        interrupt::accept_on_this_thread(false);
+        let reply = (self.requests.send(request).ok()).and_then(|()| wait(&self.replies));
+        interrupt::accept_on_this_thread(true);
+        reply
     }
 }
 
 fn is_unfinished(entry: &str) -> bool {
     entry.trim() != "," && Runtime::is_unfinished(entry)
+}
+
+/// Keeps the editor's thread from using the terminal again, once the process is ending.
+fn stay_if_ending() {
+    while interrupt::is_ending() {
+        thread::park();
+    }
 }
 
 /// The state of the editor's thread.
@@ -172,7 +203,6 @@ impl Terminal {
     }
 
     fn serve(mut self, inbox: Receiver<Request>) -> Option<()> {
-        interrupt::accept_on_this_thread(true);
         loop {
             match inbox.recv().ok()? {
                 Request::Entry(prompt) => {
@@ -180,11 +210,12 @@ impl Terminal {
                         self.with_spare_descriptors(|terminal| terminal.read_entry(&prompt));
                     self.outbox.send(reply).ok()?;
                 }
-                Request::Confirmation(question, answer) => {
+                Request::Confirmation(question) => {
                     let prompt = format!("{question} [y/N] ");
                     let line = self.with_spare_descriptors(|terminal| terminal.edit(&prompt));
                     let line = line.unwrap_or_default().trim().to_lowercase();
-                    answer.send(line == "y" || line == "yes").ok()?;
+                    let is_yes = line == "y" || line == "yes";
+                    self.outbox.send(Reply::Confirmation(is_yes)).ok()?;
                 }
             }
         }
@@ -200,12 +231,14 @@ impl Terminal {
     /// Lets the person edit one text, across any suspensions of the process.
     fn edit(&mut self, prompt: &str) -> rustyline::Result<String> {
         if plain::is_plain_terminal() {
+            stay_if_ending();
             return plain::read_lines(prompt);
         }
         let mut text = Text::default();
         loop {
             #[cfg(unix)]
             signals::wait_for_foreground();
+            stay_if_ending();
             let initial = (&*text.before_cursor, &*text.after_cursor);
             let outcome = self.lines.readline_with_initial(prompt, initial);
             text = self.draft.take();

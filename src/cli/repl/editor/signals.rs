@@ -3,44 +3,47 @@
 use std::io::{self, PipeReader};
 use std::os::fd::AsRawFd;
 use std::sync::atomic::Ordering;
-use std::thread;
 
+use eva::tooling::spawn_helper;
+use nix::libc::termios;
 use nix::sys::select::FD_SETSIZE;
 use nix::sys::signal::{SIGINT, SIGTSTP, SigSet, kill, killpg, raise};
 use nix::sys::termios::{LocalFlags, SetArg, tcdrain, tcgetattr, tcsetattr};
 use nix::unistd::{getpgrp, getpid, tcgetpgrp, write};
-use signal_hook::consts::{SIGCONT, SIGTERM};
+use signal_hook::consts::SIGCONT;
 use signal_hook::iterator::Signals;
-use signal_hook::low_level::emulate_default_handler;
 
 use super::draft::{Draft, Pause};
+use crate::cli::process::interrupt;
 
 const END_BRACKETED_PASTE: &[u8] = b"\x1b[?2004l\n";
+const STACK_BYTES: usize = 256 << 10;
 
-/// Starts a thread that restores the terminal before `SIGTERM` ends the process, and that restarts
-/// the editor if a shell has reset the terminal while the process was stopped.
-pub fn watch(draft: Draft) -> io::Result<()> {
+/// Starts a thread that restarts the editor if a shell has reset the terminal while the process was
+/// stopped. Returns a function that takes the terminal out of raw mode, for a process that is ending.
+pub fn watch(draft: Draft) -> io::Result<impl Fn() + Send + Sync> {
     wait_for_foreground();
-    let ordinary_mode = tcgetattr(io::stdin())?;
-    // A stopped job must end in the handler itself, before its next use of the terminal stops it.
-    signal_hook::flag::register_conditional_default(SIGTERM, draft.is_idle.clone())?;
-    let mut signals = Signals::new([SIGCONT, SIGTERM])?;
-    let serve = move || {
-        for signal in signals.forever() {
-            let is_editing = !draft.is_idle.load(Ordering::SeqCst) && is_in_foreground();
-            if signal == SIGTERM {
-                if is_editing {
-                    _ = tcsetattr(io::stdin(), SetArg::TCSANOW, &ordinary_mode);
-                    _ = write(io::stdin(), END_BRACKETED_PASTE);
-                }
-                _ = emulate_default_handler(signal);
-            } else if is_editing && is_in_line_mode() {
-                draft.pause(Pause::Redraw);
+    // nix's own type cannot be shared between threads.
+    let ordinary_mode = termios::from(tcgetattr(io::stdin())?);
+    let (mut signals, own_draft) = (Signals::new([SIGCONT])?, draft.clone());
+    spawn_helper("eva-job-control", STACK_BYTES, move || {
+        for _ in signals.forever() {
+            if is_editing(&own_draft) && is_in_line_mode() && !interrupt::is_ending() {
+                own_draft.pause(Pause::Redraw);
                 _ = kill(getpid(), SIGINT);
             }
         }
-    };
-    thread::Builder::new().spawn(serve).map(drop)
+    })?;
+    Ok(move || {
+        if is_editing(&draft) {
+            _ = tcsetattr(io::stdin(), SetArg::TCSANOW, &ordinary_mode.into());
+            _ = write(io::stdin(), END_BRACKETED_PASTE);
+        }
+    })
+}
+
+fn is_editing(draft: &Draft) -> bool {
+    !draft.is_idle.load(Ordering::SeqCst) && is_in_foreground()
 }
 
 fn is_in_foreground() -> bool {

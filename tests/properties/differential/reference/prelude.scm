@@ -13,6 +13,7 @@
     (unless (null? items) (f (car items)) (for-each f (cdr items))))
 
   (define winds '())
+  (define abandon #f)
   (define handlers '())
 
   (define (dynamic-wind before thunk after)
@@ -40,10 +41,11 @@
              (wind-to target)))))
 
   (define (call/cc receiver)
-    (let ((saved-winds winds) (saved-handlers handlers))
+    (let ((saved-winds winds) (saved-handlers handlers) (saved-abandon abandon))
       (%call/cc
        (lambda (resume)
          (receiver (lambda results
+                     (unless (eq? abandon saved-abandon) (error))
                      (wind-to saved-winds)
                      (set! handlers saved-handlers)
                      (resume (apply values results))))))))
@@ -58,10 +60,18 @@
   (define (with-exception-handler handler thunk)
     (with-handlers (cons handler handlers) thunk))
 
+  (define (run-after-thunks pending outer)
+    (set! winds '())
+    (set! handlers '())
+    (set! abandon outer)
+    (unless (null? pending)
+      (%call/cc (lambda (k) (set! abandon k) ((vector-ref (car pending) 1))))
+      (run-after-thunks (cdr pending) outer)))
+
   (define (signal condition after)
     (when (null? handlers)
-      (set! winds '())
-      (%abort))
+      (run-after-thunks winds abandon)
+      (if abandon (abandon #f) (%abort)))
     (let ((handler (car handlers)))
       (with-handlers (cdr handlers) (lambda () (after (handler condition))))))
 
