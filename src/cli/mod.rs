@@ -29,6 +29,7 @@ use status::Status;
 
 pub fn run() -> ExitCode {
     allocator::set_up();
+    allocator::quieten_refusals();
     let (arguments, inputs) = Arguments::from_process();
     let has_repl = !arguments.check && (arguments.interactive || inputs.is_empty());
     let mut runtime = arguments.builder(has_repl).build();

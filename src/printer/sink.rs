@@ -93,11 +93,7 @@ impl<'gc> Sink for Metered<'_, 'gc> {
         self.check_scratch(digits)?;
         let blocks = digits / 64;
         self.cx.work(blocks.saturating_mul(blocks.isqrt()))?;
-        let text = self
-            .cx
-            .lengthy(number.heap_bytes(), number, &10, |number, &radix| {
-                number.to_text(radix)
-            })?;
+        let text = self.cx.number_text(number, 10)?;
         self.put(&text)
     }
 

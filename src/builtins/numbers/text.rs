@@ -48,7 +48,7 @@ builtins! {
             (number, radix) => {
                 let digits_per_byte = u8::BITS.div_ceil(radix.ilog2()) as usize;
                 reserve_product(cx, number.heap_bytes() * digits_per_byte)?;
-                let text = cx.lengthy(number.heap_bytes(), number, &radix, |number, &radix| number.to_text(radix))?;
+                let text = cx.number_text(number, radix)?;
                 Characters::Narrow(text.into_bytes().into())
             }
         }

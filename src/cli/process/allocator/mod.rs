@@ -108,6 +108,19 @@ pub fn set_up() {
     nix::sys::prctl::set_thp_disable(true).ok();
 }
 
+/// Keeps a refusal of memory to the library of big integers from being reported as a panic. The runtime
+/// makes an error of it. A backtrace would itself need memory, and waits for ever if it is refused.
+pub fn quieten_refusals() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if panic.payload_as_str() != Some("out of memory") {
+            report(panic);
+        } else if std::thread::current().name() == Some("main") {
+            eprintln!("error: out of memory");
+        }
+    }));
+}
+
 pub fn release_free_memory() {
     POOL.with(Pool::take_back_returned);
     // SAFETY: it has no preconditions, and touches only memory that is free.
