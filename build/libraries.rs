@@ -1,27 +1,10 @@
 //! Lists the libraries of `prelude/exports.txt` and of the `.sld` files for
-//! `src/runtime/catalog.rs`, and tells which libraries and names are in the core.
+//! `src/runtime/catalog.rs`.
 
-use std::collections::BTreeSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::{names, read, with_extension};
-
-/// The libraries of version 0.1.0. Any other library gives way to a file of the same name, so
-/// nothing may be added here.
-#[rustfmt::skip]
-const CORE_LIBRARIES: [&str; 38] = [
-    "(scheme base)", "(scheme case-lambda)", "(scheme char)", "(scheme complex)", "(scheme cxr)",
-    "(scheme eval)", "(scheme file)", "(scheme inexact)", "(scheme lazy)", "(scheme load)",
-    "(scheme process-context)", "(scheme read)", "(scheme repl)", "(scheme time)",
-    "(scheme write)", "(scheme r5rs)", "(eva)", "(eva classic)",
-    "(srfi 1)", "(srfi 2)", "(srfi 6)", "(srfi 8)", "(srfi 9)", "(srfi 11)", "(srfi 16)",
-    "(srfi 23)", "(srfi 26)", "(srfi 27)", "(srfi 28)", "(srfi 39)", "(srfi 41)", "(srfi 64)",
-    "(srfi 69)", "(srfi 111)", "(srfi 132)", "(srfi 133)", "(srfi 151)", "(srfi 152)",
-];
-
-/// The top-level names of version 0.1.0 that no library in `exports.txt` exports.
-const UNEXPORTED_CORE_NAMES: [&str; 5] = ["!=", "ceil", "define-library", "fold-left", "import"];
+use crate::{read, with_extension};
 
 struct Library {
     name: String,
@@ -37,18 +20,20 @@ enum Contents {
 }
 
 impl Library {
-    fn is_core(&self) -> bool {
-        CORE_LIBRARIES.contains(&self.name.as_str())
+    /// Whether this is one of the 16 libraries of R7RS-small. Those of R7RS-large are all aliases.
+    fn is_standard(&self) -> bool {
+        self.name.starts_with("(scheme ") && !matches!(self.contents, Contents::Alias(_))
     }
 
     /// Orders the libraries for hints and the reference, which prefer the first that has a name.
     fn rank(&self) -> (bool, bool, Option<u32>) {
+        /// These repeat the names of libraries that a new program should prefer.
+        const OLDER: [&str; 5] = ["(scheme r5rs)", "(eva mit)", "(srfi 13)", "(srfi 60)", "(srfi 95)"];
         let is_second_choice = match &self.contents {
             Contents::Alias(_) => true,
-            Contents::Exports(_) | Contents::Text(_) => self.name == "(scheme r5rs)",
-        };
-        let digits = self.name.trim_matches(|c: char| !c.is_ascii_digit());
-        (is_second_choice, !self.is_core(), digits.parse().ok())
+            Contents::Exports(_) | Contents::Text(_) => OLDER.contains(&self.name.as_str()),};
+ let digits = self.name.trim_matches(|c: char| !c.is_ascii_digit());
+        (is_second_choice, !self.is_standard(), digits.parse().ok())
     }
 }
 
@@ -58,17 +43,16 @@ pub fn index(files: &[PathBuf]) -> io::Result<String> {
         libraries.push(defined(read(file)?));
     }
     libraries.sort_by_key(Library::rank);
-    let mut core_names = BTreeSet::from(UNEXPORTED_CORE_NAMES);
+
     let mut rows = String::new();
     for library @ Library { name, contents } in &libraries {
-        let is_core = library.is_core();
+        let is_standard = library.is_standard();
         rows += &format!(
-            "BuiltinLibrary {{ name: {name:?}, is_core: {is_core}, \
+            "BuiltinLibrary {{ name: {name:?}, is_standard: {is_standard}, \
              contents: LibraryContents::{contents:?} }},\n"
         );
         match contents {
-            Contents::Exports(words) if is_core => core_names.extend(words.split(' ')),
-            Contents::Exports(_) => {}
+            Contents::Exports(words) => assert!(!words.is_empty(), "{name} exports nothing"),
             Contents::Text(text) => assert!(text.contains("(export"), "{name} exports nothing"),
             Contents::Alias(other) => assert!(
                 libraries.iter().any(|library| library.name == *other),
@@ -77,9 +61,7 @@ pub fn index(files: &[PathBuf]) -> io::Result<String> {
         }
     }
     Ok(format!(
-        "static LIBRARIES: &[BuiltinLibrary] = &[\n{rows}];\n\
-         static CORE_NAMES: SortedNames = {};\n",
-        names::table(core_names.into_iter())
+        "static LIBRARIES: &[BuiltinLibrary] = &[\n{rows}];\n"
     ))
 }
 

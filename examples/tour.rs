@@ -3,13 +3,12 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use eva::{Dialect, Error, ErrorKind, Rest, Runtime, Value, sexp};
+use eva::{Error, ErrorKind, Rest, Runtime, Value, sexp};
 
 struct Counter(Cell<u32>);
 
 fn main() -> Result<(), Error> {
     let mut eva = Runtime::builder()
-        .dialect(Dialect::Scheme)
         .capture_output()
         .build();
 

@@ -30,7 +30,7 @@ const CALLS_WANTED: usize = 8;
 #[rustfmt::skip]
 const WORKLOADS: &[(&str, &str)] = &[
     ("pair", "(make-list 500 0)"),
-    ("source-pair source", "(begin (load data-file) loaded)"),
+    ("source-pair source scan", "(begin (load data-file) loaded)"),
     ("vector", "(list-tabulate 40 make-vector)"),
     ("values", "(vector (apply values (iota 100)))"),
     ("string", "(list (make-string 999 #\\a) (let ((s (make-string 999 #\\a))) (string-set! s 0 #\\λ) s))"),

@@ -44,7 +44,7 @@ fn seeds() -> Range<u64> {
 
 /// The verdict on the earlier release, if there is one and it has this mode, and how far it ran.
 fn released_verdict(program: &Program, meaning: &Meaning, mode: Mode) -> Option<(Verdict, usize)> {
-    let binary = env::var_os("EVA_RELEASED").filter(|_| mode.keep_scopes == KeepScopes::Auto)?;
+    let binary = env::var_os("EVA_RELEASED").filter(|_| mode.keep_scopes == KeepScopes::Needed)?;
     let count = meaning.forms.len();
     let outcomes = released::run(Path::new(&binary), program, count, mode.delivery);
     Some((meaning.verdict(&outcomes, mode), outcomes.len()))

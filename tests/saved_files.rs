@@ -195,12 +195,12 @@ fn a_lang_line_leaves_definitions_and_importers_alone() {
     let main =
         "(define (inc x) 'mine) (define (less x) (dec x)) (load \"part\") (list (inc 1) (less 1))";
     assert_eq!(run_bytes(main, "part", "#lang sicp").0.unwrap(), "(mine 0)");
-    let library = "#lang r7rs\n(define-library (part))";
+    let library = "#lang eva\n(define-library (part))";
     assert_eq!(
         run_bytes("1 (import (part)) (/ 7 2)", "part.sld", library)
             .0
             .unwrap(),
-        "3"
+        "7/2"
     );
 }
 

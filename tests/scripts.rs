@@ -83,8 +83,8 @@ fn an_expression_that_is_not_utf_8_is_refused() {
 #[test]
 fn an_empty_variable_is_unset() {
     let half = |dialect| output(eva("/").env("EVA_DIALECT", dialect).args(["-e", "(/ 7 2)"]));
-    assert!(half("").starts_with("3\nnote:"));
-    assert_eq!(half("scheme"), "7/2\n");
+    assert_eq!(half(""), "7/2\n");
+    assert_eq!(half("eva"), "3\n");
 }
 
 #[test]

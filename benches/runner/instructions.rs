@@ -100,7 +100,7 @@ impl Counter<'_> {
             ]);
         }
         if self.suite.wants(SECTION, "local-defmacro") {
-            // Compiling, and the rehearsal's trial of the first turns, are in both of the counts.
+            // Compiling is in both of the counts.
             let [global, local] = ["with-global", "with-local"].map(|procedure| {
                 let [fewer, more] = [DEFMACRO_TURNS, 2 * DEFMACRO_TURNS].map(|turns| {
                     self.after_file("local-defmacro", &format!("(run {procedure} {turns})"))

@@ -28,3 +28,7 @@
 (define (%transform-after definitions transformer operands)
   (for-each (lambda (definition) (definition)) definitions)
   (apply transformer operands))
+
+;; A check ends with this, so that it reads each procedure as it would be when the program ends.
+(define (%finish-check)
+  (%run-each (%outdated-jobs)))

@@ -24,51 +24,36 @@
       (lambda (obj) (give-up #f))
       (lambda () (list (apply (car request) (cdr request))))))))
 
-;; In a rehearsal, runs a top-level form for as long as its trial lasts.
-(define (%try-form form)
-  (if (call/cc (lambda (abandon) (%begin-trial! abandon) (form) #t))
-      (%end-trial!)
-      (%run-each (%skip-form form))))
+;; The machine calls the next two procedures while an open call waits for what to run in its place.
+(define (%expand-and-use job operator)
+  (%run job)
+  (%use-at-site operator))
 
-(define (%finish-rehearsal)
-  (%run-each (%judge-everything)))
+(define (%transform-at-site transformer operands)
+  (%evaluate-at-site (apply transformer operands)))
 
 (define (%check-environment who position value)
   (unless (environment? value)
     (%wrong-type who position "an environment" value)))
 
 ;;> (eval form [environment])
-;;> Evaluates form in environment, or else in the scope of the call.
+;;> Evaluates form in environment, or else at the top level.
 (define eval
   (case-lambda
     ((form environment)
      (%check-environment 'eval 2 environment)
-     (%run (%form-job form environment #f)))
-    ((form) (%run (%form-job form (interaction-environment) #f)))))
+     (%run (%eval-job form environment)))
+    ((form) (%run (%eval-job form #f)))))
 
-;; Code calls this in place of apply when the operator may be a macro. environment holds the variables
-;; in scope at the call, for the macro's expansion.
-(define (%apply-in environment operator . operands)
-  (cond ((null? operands) (apply operator))
-        ((macro? operator) (eval (cons operator (apply apply list operands)) environment))
-        ((and (eq? operator apply) (pair? (apply apply list operands)))
-         (apply %apply-in environment (apply apply list operands)))
-        (else (apply apply operator operands))))
-
-;; The VM uses this macro at an open call whose operator is apply, so that the call gets its scope.
-(define-syntax %passed-apply
-  (syntax-rules ()
-    ((_ operand ...) (apply operand ...))))
-
-;; Evaluates a top-level list that starts with a definition, as the eva dialect allows. Returns the
-;; values of its forms, without the voids.
+;; Evaluates a top-level list that starts with a definition, as the C Eva allows. Returns the values of
+;; its forms, without the voids.
 (define (%evaluate-listed forms environment)
   (%check-list 'eval 1 forms)
-  (let next ((forms forms) (results '()))
-    (if (null? forms)
+  (let next ((jobs (%body-jobs forms environment)) (results '()))
+    (if (null? jobs)
         (reverse results)
-        (let ((result (%run (%form-job (car forms) environment #t))))
-          (next (cdr forms) (if (void? result) results (cons result results)))))))
+        (let ((result (%run (car jobs))))
+          (next (cdr jobs) (if (void? result) results (cons result results)))))))
 
 ;;> (load file [environment])
 ;;> Evaluates the forms of file in order.
@@ -106,8 +91,7 @@
   (let ((parts (%library-parts definition))
         (environment (%make-environment builtin?)))
     (%import-sets 'import (car parts) environment (cons definition loading))
-    (do ((forms (cadr parts) (cdr forms))) ((null? forms))
-      (%run (%form-job (car forms) environment #t)))
+    (%run-each (%body-jobs (cadr parts) environment))
     (%register-library! definition environment (caddr parts))))
 
 ;;> (environment import-set ...)

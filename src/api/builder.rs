@@ -29,7 +29,8 @@ const MAX_HEAP_LIMIT: usize = isize::MAX as usize / 16;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Dialect {
-    /// The rules of the original Eva, written in C, where `(/ 7 2)` is 3.
+    /// The rules of the original Eva, written in C: `(/ 7 2)` is 3, `eval` sees the scope of its call,
+    /// and a procedural macro is expanded each time that its use is evaluated.
     Eva,
     /// Standard Scheme.
     Scheme,
@@ -60,7 +61,7 @@ pub enum Buffering {
 #[must_use]
 pub struct Builder {
     settings: Settings,
-    dialect: Option<Dialect>,
+
     prelude: bool,
     max_heap: usize,
     heap_growth: Growth,
@@ -90,7 +91,7 @@ impl Default for Builder {
                 },
                 ..Settings::default()
             },
-            dialect: None,
+
             prelude: true,
             max_heap: usize::try_from(4_u64 << 30).unwrap_or(usize::MAX),
             heap_growth: Growth::default(),
@@ -111,10 +112,9 @@ impl Default for Builder {
 }
 
 impl Builder {
-    /// Chooses the dialect. The default is [`Dialect::Eva`], with a [note](Self::on_note) the
-    /// first time that `/` drops a remainder.
+    /// Chooses the dialect. The default is [`Dialect::Scheme`].
     pub fn dialect(mut self, dialect: Dialect) -> Self {
-        self.dialect = Some(dialect);
+        self.settings.eva_dialect = dialect == Dialect::Eva;
         self
     }
 
@@ -350,16 +350,15 @@ impl Builder {
         self
     }
 
-    /// Gives the runtime's notes and warnings to `handler`. By default each is a line on the error
-    /// output.
+    /// Gives the runtime's notes to `handler`, such as the one that lists the procedures which keep a
+    /// macro that `define-syntax` has replaced. By default there are none.
     pub fn on_note(mut self, handler: impl Fn(Note<'_>) + 'static) -> Self {
         self.settings.note_handler = Some(Rc::new(handler));
         self
     }
 
     /// Makes the runtime.
-    pub fn build(mut self) -> Runtime {
-        self.settings.eva_dialect = self.dialect != Some(Dialect::Scheme);
+    pub fn build(self) -> Runtime {
         let entries_fold_case = self.settings.fold_case;
         #[cfg(not(feature = "jit"))]
         let observation = None;
@@ -380,7 +379,7 @@ impl Builder {
                 &catalog::CATALOG,
             );
             state.prelude_loaded.set(self.prelude);
-            state.division_note_due.set(self.dialect.is_none());
+
             Root {
                 state: Gc::new(mutation, state),
                 machine: Box::new(Machine::new(self.max_depth)),

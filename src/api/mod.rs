@@ -10,7 +10,7 @@
 mod builder;
 mod errors;
 mod functions;
-mod judge;
+
 mod memory;
 mod scripts;
 mod streams;
@@ -34,7 +34,7 @@ pub use errors::backtrace::{Backtrace, Frame, Reading};
 pub use errors::error::{BoxError, Error, ErrorKind, Location, TraceEntry, without_controls};
 pub use functions::function::{HostFunction, Rest};
 pub use functions::suspension::{Resumer, Suspension, suspend};
-pub use judge::Upcoming;
+
 pub use memory::HeapStatistics;
 pub use scripts::interrupt::Interrupter;
 pub use scripts::pause::{Cause, Pause, Resume};

@@ -9,9 +9,10 @@ use gc_arena::Gc;
 
 use super::declare::builtins;
 use crate::expander::{self, Rewritten, library};
+use crate::heap::syntax::{Fact, Surroundings};
 use crate::heap::{
-    Context, Cursor, Environment, EnvironmentKind, GcValue, Job, List, Outcome, Place, Subject,
-    Symbol, Text, Throw,
+    Context, Control, Cursor, Environment, EnvironmentKind, GcValue, Job, List, Outcome, Place,
+    Subject, Symbol, Text, Throw,
 };
 use crate::printer::{self, Style};
 use crate::reader;
@@ -23,9 +24,26 @@ builtins! {
     /// Returns the list of the features that `cond-expand` finds present.
     "features"(cx) { cx.list(library::features(cx).iter().map(|feature| cx.symbol(feature))) }
 
-    /// Returns a job that evaluates `form`.
-    "%form-job"(cx, form: GcValue, environment: Gc<Environment>, keeps_frame: GcValue) {
-        expander::form_job(cx, form, environment, form.place().filter(|_| keeps_frame.is_true()))
+    /// In the `eva` dialect, evaluates `form` in `environment`, or else in the scope of the call.
+    #[shown_as("eval")]
+    "%eval"(_, form: GcValue, environment: Option<GcValue>) = Control::Eval;
+
+    /// Returns a job that evaluates `form` in `environment`, or at the top level if that is `#f`.
+    "%eval-job"(cx, form: GcValue, environment: GcValue) {
+        cx.learn(Fact::Evaluation);
+        let (environment, changes) = (environment.unpack(), expander::scan_form(cx, form, false)?);
+        let surroundings = Surroundings { falls_back: environment.is_none(), changes };
+        expander::form_job(cx, form, environment.unwrap_or_else(|| cx.main_environment()), None, surroundings)
+    }
+
+    /// Lists a job for each of `forms`, which are the text of a library or a program.
+    "%body-jobs"(cx, forms: List, environment: Gc<Environment>) {
+        cx.reserve_each(forms.len, size_of::<Job>())?;
+        let body = cx.cons(cx.symbol("begin"), cx.list(forms.iter().collect::<Vec<_>>()));
+        let changes = if environment.is_builtin() { None } else { expander::scan_form(cx, body, true)? };
+        let surroundings = Surroundings { falls_back: false, changes };
+        let jobs = forms.iter().map(|form| expander::form_job(cx, form, environment, form.place(), surroundings).into());
+        cx.list(jobs.collect::<Vec<GcValue>>())
     }
 
     /// Returns a one-element list of the expansion of `form`, or the transformer to call for it, or `#f`.
@@ -44,7 +62,8 @@ builtins! {
 
     /// Returns a job that evaluates the next form of `cursor`, or `#f` at its end.
     "%next-job"(cx, cursor: Gc<Cursor>, environment: Gc<Environment>) {
-        reader::read_source(cx, cursor)?.map(|(form, place)| expander::form_job(cx, form, environment, Some(place)))
+        expander::scan_source(cx, cursor)?;
+        reader::read_source(cx, cursor)?.map(|read| expander::source_job(cx, &cursor, read, environment))
     }
 
     /// Tells whether the value of each form of `cursor` is to be written.

@@ -4,12 +4,16 @@
 use gc_arena::Gc;
 
 use super::declare::{Index, Rest, builtins};
-use crate::heap::syntax::{Scope, Transformer, VariableId, VariableKey};
+use crate::expander;
+use crate::heap::syntax::{Fact, Scope, Transformer, VariableId, VariableKey};
 use crate::heap::{
-    CapturedFrame, Environment, FrameVariable, GcValue, Global, Macro, Problem, Symbol, Throw,
-    VariableCell, store,
+    CapturedFrame, Context, Control, Environment, FrameVariable, GcValue, Global, Macro, Problem,
+    SiteAction, Symbol, Throw, VariableCell, store,
 };
-use crate::{expander, vm};
+
+const USE: Control = Control::AtSite(SiteAction::Use);
+const EVALUATE: Control = Control::AtSite(SiteAction::Evaluate);
+const APPLY: Control = Control::AtSite(SiteAction::Apply);
 
 builtins! {
     /// Returns a macro whose expansion is what `proc` makes of its operands.
@@ -20,6 +24,7 @@ builtins! {
         if !proc.is_procedure() {
             return Err(Throw::wrong_type(1, "a procedure", proc));
         }
+        cx.learn(Fact::ProceduralMacro);
         let name = proc.as_closure().and_then(|closure| closure.code().name);
         Macro::create(cx, name, Transformer::Procedure(proc))
     }
@@ -32,8 +37,14 @@ builtins! {
         made
     }
 
-    /// Tells whether `apply` may need the scope of its call when `obj` is its procedure.
-    "%takes-forms?"(_, obj: GcValue) { vm::needs_scope(obj) }
+    /// Runs the expansion that `operator` has for the call which is waiting.
+    "%use-at-site"(_, operator: GcValue) = USE;
+
+    /// Runs `form` in place of the call that is waiting.
+    "%evaluate-at-site"(_, form: GcValue) = EVALUATE;
+
+    /// Applies `operator` in place of the call that is waiting, and in its scope.
+    "%apply-at-site"(_, operator: GcValue, operand: GcValue, operands: Rest) = APPLY;
 
     /// Tells whether `obj` is a macro.
     "macro?"(_, obj: GcValue) { obj.as_macro().is_some() }
@@ -50,6 +61,19 @@ builtins! {
         Global::define(cx, global, value)
     }
 
+    /// Gives the name of `global` a macro, in a new binding if it has one already.
+    "%define-syntax!"(cx, global: Gc<Global>, value: GcValue, environment: Gc<Environment>) {
+        if let Some(defined) = value.as_macro() {
+            Macro::christen(cx, defined, global.name);
+        }
+        if let Some(old) = Global::define_syntax(cx, environment, global, value) {
+            note_old_users(cx, old);
+        }
+    }
+
+    /// Returns the value that `name` has in `environment` now.
+    "%global-value"(cx, name: Symbol, environment: Gc<Environment>) { Environment::cell(cx, environment, name).value() }
+
     /// Returns the value of the variable `name`, which is in a frame.
     "%cell-ref"(_, cell: Gc<VariableCell>, name: GcValue) {
         let value = Some(cell.value.get()).filter(|&value| value != GcValue::UNBOUND);
@@ -59,8 +83,10 @@ builtins! {
     /// Assigns a variable that is in a frame.
     "%cell-set!"(cx, cell: Gc<VariableCell>, value: GcValue) { store!(cx, cell => VariableCell.value = value) }
 
-    /// Tells whether a variable has been defined, given its cell or its value.
-    "%defined?"(_, content: GcValue) { VariableCell::value_of(content) != GcValue::UNBOUND }
+    /// Tells whether a variable has been defined, given its global, its cell or its value.
+    "%defined?"(_, content: GcValue) {
+        content.unpack::<Gc<Global>>().map_or(VariableCell::value_of(content), |global| global.value()) != GcValue::UNBOUND
+    }
 
     /// Returns an environment like `layout`, whose variables have these cells or are in `shared`.
     "%make-frame"(cx, layout: Gc<Environment>, shared: GcValue, cell: Rest) {
@@ -94,7 +120,39 @@ builtins! {
     "%close-macro"(cx, local: Gc<Macro>, frame: Gc<Environment>) {
         match local.transformer {
             Transformer::Rules(rules, _) => Macro::create(cx, local.name.get(), Transformer::Rules(rules, Scope::Global(frame))),
-            Transformer::Special(_) | Transformer::Procedure(_) => local,
+            _ => local,
         }
+    }
+}
+
+/// Tells a host that takes notes which top-level procedures go on using the macro in `old`.
+fn note_old_users<'gc>(cx: Context<'gc>, old: Gc<'gc, Global<'gc>>) {
+    /// A note names at most this many procedures.
+    const MAX_NAMES: usize = 12;
+    if cx.settings().note_handler.is_none() {
+        return;
+    }
+    let names = cx.state.top_level.names.borrow();
+    let users = names.defined.values().filter(|global| {
+        let unit = global
+            .value()
+            .as_closure()
+            .map(|closure| closure.code().unit);
+        unit.is_some_and(|unit| unit.retired_globals().any(|used| Gc::ptr_eq(used, old)))
+    });
+    let mut users: Vec<_> = users
+        .map(|global| global.name.name().escape_debug().to_string())
+        .collect();
+    drop(names);
+    users.sort();
+    if users.len() > MAX_NAMES {
+        let more = users.drain(MAX_NAMES..).len();
+        users.push(format!("and {more} more"));
+    }
+    if !users.is_empty() {
+        let (name, users) = (old.name.name().escape_debug(), users.join(", "));
+        cx.send_note(&format!(
+            "note: these keep the old {name} until they are defined again: {users}"
+        ));
     }
 }

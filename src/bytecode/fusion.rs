@@ -86,7 +86,7 @@ impl Instruction {
             | CallGlobal { .. } | CallLocal { .. } | CallConstant { .. }
             | CallCapture { .. } | TailCall { .. } | TailCallGlobal { .. }
             | TailCallLocal { .. } | TailCallConstant { .. } | TailCallCapture { .. }
-            | CallFar { .. } | Return { .. } | ReturnConstant { .. } => self,
+            | CallFar { .. } | Return { .. } | ReturnConstant { .. } | Patch {} => self,
         }
     }
 }

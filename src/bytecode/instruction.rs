@@ -88,7 +88,7 @@ impl Instruction {
             | OperatorCapture { .. } | Call { .. } | CallGlobal { .. } | CallLocal { .. }
             | CallConstant { .. } | CallCapture { .. } | MoveLoop { .. }
             | AddIntegerLoop { .. } | CdrLoop { .. } | ConsReturn { .. }
-            | AddReturn { .. } | CaptureCellRef { .. } => true,
+            | AddReturn { .. } | CaptureCellRef { .. } | Patch {} => true,
         }
     }
 }
@@ -244,6 +244,8 @@ instructions! {
     TailCallCapture { base: Base, count: u8, capture: CaptureIndex }
     /// `Call` or `TailCall` beyond the window; the register `count` holds the number of arguments
     CallFar { count: Src, tail: bool, base: Slot }
+    /// Does a part of an inlined call whose global has changed. Only `vm/patch.rs` emits it
+    Patch {}
     /// Returns `src`
     Return { src: Src }
     /// Returns `constant`

@@ -3,7 +3,7 @@
 //! The VM clears the others before the collector looks, so that they keep nothing alive. Registers
 //! beyond the window always count as live.
 
-use super::{Chunk, FrameLocation, Instruction, Operand, Pc, WINDOW};
+use super::{Chunk, Detour, FrameLocation, Instruction, Operand, Pc, WINDOW};
 
 /// The registers that are live at one instruction. Any that it has no bit for is.
 #[derive(Clone, Copy)]
@@ -63,7 +63,7 @@ pub(crate) struct Liveness {
 
 impl Liveness {
     /// Analyses `chunk`, which is not fused yet. Each location of `kept` counts as read at its `Pc`.
-    pub fn of(chunk: &Chunk, kept: &[(Pc, FrameLocation)]) -> Self {
+    pub fn of(chunk: &Chunk, kept: &[(Pc, FrameLocation)], detours: &[Detour]) -> Self {
         let mut live = vec![RegisterSet::default(); chunk.instructions.len() + 1];
         for &(pc, location) in kept {
             live[pc.index()].insert_location(location);
@@ -76,12 +76,27 @@ impl Liveness {
                 }
             });
         }
+        detours
+            .iter()
+            .for_each(|detour| jumps_to[detour.to.index()].push(detour.from.index()));
         // A set only grows, so each instruction comes up a bounded number of times.
         let mut pending: Vec<_> = (0..chunk.instructions.len()).collect();
         while let Some(pc) = pending.pop() {
             let instruction = &chunk.instructions[pc];
             let mut before = live_before(chunk, instruction, live_after(instruction, pc, &live));
             before.merge(&live[pc]);
+            let first = detours.partition_point(|detour| detour.from.index() < pc);
+            for detour in detours[first..]
+                .iter()
+                .take_while(|detour| detour.from.index() == pc)
+            {
+                let mut there = live[detour.to.index()];
+                detour
+                    .writes
+                    .into_iter()
+                    .for_each(|slot| there.remove(slot.index()));
+                before.merge(&there);
+            }
             if std::mem::replace(&mut live[pc], before) != before {
                 pending.extend(&jumps_to[pc]);
                 pending.extend(pc.checked_sub(1));
@@ -95,6 +110,32 @@ impl Liveness {
                 .flat_map(|set| &set.0[..words_each])
                 .copied()
                 .collect(),
+        }
+    }
+
+    /// Returns the liveness for `len` instructions followed by one more for each of `models`. Each new
+    /// one has the live registers of its model, and all the registers from `first_extra` on.
+    pub fn extended(
+        &self,
+        models: impl Iterator<Item = Pc>,
+        len: usize,
+        first_extra: usize,
+    ) -> Self {
+        let mut extra = RegisterSet::default();
+        extra.insert_run(first_extra, WINDOW);
+        let mut words = self.words[..len * self.words_each].to_vec();
+        for model in models {
+            words.extend(
+                self.before(model)
+                    .0
+                    .iter()
+                    .zip(extra.0)
+                    .map(|(word, extra)| word | extra),
+            );
+        }
+        Self {
+            words: words.into(),
+            ..*self
         }
     }
 
@@ -170,7 +211,7 @@ fn live_before(chunk: &Chunk, instruction: &Instruction, mut live: RegisterSet) 
         | RecordRef { .. } | RecordSet { .. } | Builtin1 { .. } | Builtin2 { .. }
         | Operator { .. } | OperatorGlobal { .. } | OperatorCapture { .. } | Return { .. }
         | ReturnConstant { .. } | MoveLoop { .. } | AddIntegerLoop { .. } | CdrLoop { .. }
-        | ConsReturn { .. } | AddReturn { .. } | CaptureCellRef { .. } => {}
+        | ConsReturn { .. } | AddReturn { .. } | CaptureCellRef { .. } | Patch {} => {}
     }
     instruction.for_each_operand(|operand| match operand {
         Operand::Src(src) => live.insert(src.index()),

@@ -73,14 +73,24 @@ pub(crate) struct Captures {
     pub late: Box<[FrameLocation]>,
 }
 
+/// A way from one instruction to another that the code does not take, but that a patch of it may.
+#[derive(Clone, Copy)]
+pub(crate) struct Detour {
+    pub from: Pc,
+    pub to: Pc,
+    pub writes: Option<Slot>,
+}
+
 impl Chunk {
     /// Finishes a procedure's code. Each location of `kept` counts as read at its `Pc`.
+    /// The `detours` are sorted by where they start.
     pub fn new(
         instructions: Vec<Instruction>,
         entries: Vec<Entry>,
         captures: Vec<Captures>,
         frame_size: u32,
         kept: &[(Pc, FrameLocation)],
+        detours: &[Detour],
     ) -> Self {
         let mut chunk = Self {
             instructions: instructions.into(),
@@ -89,7 +99,7 @@ impl Chunk {
             frame_size,
             liveness: Liveness::default(),
         };
-        chunk.liveness = Liveness::of(&chunk, kept);
+        chunk.liveness = Liveness::of(&chunk, kept, detours);
         chunk.share_live_variables();
         fusion::fuse(&mut chunk.instructions);
         chunk

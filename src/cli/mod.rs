@@ -12,7 +12,7 @@ mod arguments;
 mod output;
 mod process;
 mod repl;
-mod scopes;
+
 mod status;
 
 use std::io::{self, IsTerminal, Read};
@@ -21,6 +21,7 @@ use std::rc::Rc;
 
 use analysis::Recording;
 use arguments::{Arguments, Input};
+use eva::tooling::{self, Upcoming};
 use eva::{Error, Runtime, Script};
 use output::{console, report};
 use process::{allocator, interrupt};
@@ -103,14 +104,23 @@ fn open(runtime: &mut Runtime, input: &Input) -> Result<Script, Status> {
 }
 
 fn run_inputs(runtime: &mut Runtime, inputs: &[Input], has_repl: bool) -> Result<(), Status> {
-    for (index, input) in inputs.iter().enumerate() {
+    // A closure of one input must be ready for the macros of a later one. The standard input is left
+    // alone, as the code before it may read from there too.
+    let upcoming = inputs.iter().skip(1).filter_map(|input| match input {
+        Input::File(path) => Some(Upcoming::File(path)),
+        Input::Expression(text) => text.to_str().map(Upcoming::Text),
+        Input::Stdin => None,
+    });
+    let scans = upcoming.map(|part| tooling::scan_ahead(runtime, part));
+    let _scans = scans.collect::<Result<Vec<_>, _>>()?;
+    for input in inputs {
         let mut script = open(runtime, input)?;
-        if index == 0 {
-            scopes::judge(runtime, &script, &inputs[1..], has_repl)?;
-        }
         match input {
             Input::Expression(_) => print_values(runtime, &mut script)?,
             Input::File(_) | Input::Stdin => _ = runtime.finish(&mut script)?,
+        }
+        if has_repl {
+            tooling::share_program(runtime, &script)?;
         }
     }
     Ok(())

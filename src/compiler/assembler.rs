@@ -1,15 +1,18 @@
 //! Collects the instructions of one procedure, with their labels, registers and tables. It knows
 //! nothing of syntax.
 
+use std::ops::Range;
+
 use gc_arena::Gc;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use crate::bytecode::{
-    BuiltinIndex, Captures, Chunk, ConstantIndex, Dst, Entry, FrameLocation, GlobalIndex,
+    BuiltinIndex, Captures, Chunk, ConstantIndex, Detour, Dst, Entry, FrameLocation, GlobalIndex,
     Instruction, LambdaIndex, Pc, SCRATCH_REGISTERS, Slot, Src, WINDOW,
 };
 use crate::heap::{
-    Builtin, Code, GcValue, Global, Mark, Native, OpenCalls, Place, Splice, SpliceIndex, Tables,
+    Builtin, Code, GcValue, Global, InlinedCall, InlinedOperand, Mark, Native, OpenCalls, Place,
+    Sequel, Splice, SpliceIndex, Tables,
 };
 
 /// How many jumps in a row are followed to shorten one.
@@ -47,6 +50,11 @@ pub(super) struct Assembler<'gc> {
     kept: Vec<(Pc, FrameLocation)>,
     marks: Vec<Mark<'gc>>,
     splices: Vec<Splice<'gc>>,
+    /// The targets of these calls' sequels are labels until the procedure is finished.
+    pub inlined_calls: Vec<InlinedCall<'gc>>,
+    pub inlined_operands: Vec<InlinedOperand<'gc>>,
+    /// The indices of the `inlined_calls` that are splices.
+    pub spliced_calls: Vec<usize>,
     /// The innermost procedure whose body is being put in place of its call.
     splice: Option<SpliceIndex>,
 }
@@ -96,6 +104,56 @@ impl<'gc> Assembler<'gc> {
         self.splice = self
             .splice
             .and_then(|splice| self.splices[splice.0 as usize].outer);
+    }
+
+    /// Records the inlined call of `global` that has just ended. Its operands are those from
+    /// `first_operand` on.
+    pub fn record_inlined(
+        &mut self,
+        global: Gc<'gc, Global<'gc>>,
+        evaluation: Range<Pc>,
+        first_operand: usize,
+        sequel: Sequel,
+        place: Option<Place<'gc>>,
+    ) {
+        self.inlined_calls.push(InlinedCall {
+            global,
+            changes: Global::inline(global),
+            body: None,
+            evaluation,
+            operands: first_operand as u32..self.inlined_operands.len() as u32,
+            sequel,
+            end: self.pc(),
+            place,
+            splice: self.splice,
+        });
+    }
+
+    /// A spliced body may never reach a place that another procedure's result would lead to. This
+    /// lists the ways to those places, so that the registers which are read there stay live.
+    fn detours(&self) -> Vec<Detour> {
+        let mut detours = Vec::new();
+        for &index in &self.spliced_calls {
+            let from = self.inlined_calls[index].evaluation.end;
+            let mut calls = self.inlined_calls[index..].iter();
+            let Some(last) = calls.find(|call| !matches!(call.sequel, Sequel::Operand)) else {
+                continue;
+            };
+            let mut add = |to, writes| detours.push(Detour { from, to, writes });
+            match last.sequel {
+                Sequel::Return => continue,
+                Sequel::Store(slot) => {
+                    add(last.end, Some(slot));
+                    continue;
+                }
+                Sequel::Branch(_, target) => add(target, None),
+                Sequel::StoreIfTrue(slot, target) => add(target, Some(slot)),
+                Sequel::Discard | Sequel::ReturnIfTrue | Sequel::Operand => {}
+            }
+            add(last.end, None);
+        }
+        detours.sort_by_key(|detour| detour.from);
+        detours
     }
 
     pub fn new_label(&mut self) -> Label {
@@ -265,13 +323,24 @@ impl<'gc> Assembler<'gc> {
         for target in instructions.iter_mut().filter_map(Instruction::target_mut) {
             *target = self.resolve(*target);
         }
-        thread_jumps(&mut instructions);
+        for call in &mut self.inlined_calls {
+            if let Some(target) = call.sequel.target_mut() {
+                *target = self.labels[target.index()].unwrap_or_default();
+            }
+        }
+        let splices = self
+            .spliced_calls
+            .iter()
+            .map(|&index| self.inlined_calls[index].evaluation.end);
+        thread_jumps(&mut instructions, &splices.collect());
+        let detours = self.detours();
         let chunk = Chunk::new(
             instructions,
             entries,
             self.captures,
             self.frame_size,
             &self.kept,
+            &detours,
         );
         let tables = Tables {
             constants: self.constants.into(),
@@ -280,19 +349,25 @@ impl<'gc> Assembler<'gc> {
             lambdas: self.lambdas.into(),
             marks: self.marks.into(),
             splices: self.splices.into(),
+            inlined_calls: self.inlined_calls.into(),
+            inlined_operands: self.inlined_operands.into(),
             open,
         };
         (chunk, tables)
     }
 }
 
-/// Shortens each jump that leads to another jump, or to a return.
-fn thread_jumps(instructions: &mut [Instruction]) {
+/// Shortens each jump that leads to another jump, or to a return. No jump skips the start of one of
+/// the `splices`, since that may be patched.
+fn thread_jumps(instructions: &mut [Instruction], splices: &HashSet<Pc>) {
     for pc in 0..instructions.len() {
         for _ in 0..MAX_THREADING {
             let mut instruction = instructions[pc];
             let is_jump = matches!(instruction, Instruction::Jump { .. });
-            let Some(target) = instruction.target_mut() else {
+            let Some(target) = instruction
+                .target_mut()
+                .filter(|target| !splices.contains(*target))
+            else {
                 break;
             };
             match instructions.get(target.index()) {

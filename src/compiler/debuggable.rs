@@ -2,7 +2,7 @@
 //!
 //! In *debuggable* code every variable has a cell and stays live, every closure captures all that is
 //! in scope, and every call that the program wrote is made. Such closures have a layout of their own,
-//! so this code is a version of its unit beside those for each `Exposure`.
+//! so this code is a version of its unit beside those for each exposure.
 
 use crate::deep::deep;
 use crate::heap::syntax::{

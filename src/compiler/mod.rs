@@ -17,9 +17,10 @@ mod simplify;
 
 use gc_arena::Gc;
 
-use crate::expander;
-use crate::heap::syntax::{Exposure, LambdaId, Purpose, Unit, Work};
-use crate::heap::{Closure, Context, Outcome, Throw, edit};
+use crate::heap::syntax::{
+    Assumption, Definer, Exposure, LambdaId, Purpose, Transformer, Unit, Version, Work,
+};
+use crate::heap::{Closure, Context, EnvironmentKind, Outcome, Throw, edit};
 
 /// How many steps compiling counts for, for each node of the tree.
 const NODE_STEPS: usize = 2;
@@ -32,19 +33,31 @@ pub(crate) fn seal<'gc>(cx: Context<'gc>, mut work: Work<'gc>) -> (Unit<'gc>, Pu
     } else {
         simplify::bind_direct_calls(&mut work.tree);
     }
+    for global in std::mem::take(&mut work.retired) {
+        work.assume(global, Assumption::Nothing);
+    }
+    if let Purpose::Procedure(_, Some(global)) = work.purpose {
+        work.defined.push((global.name, Definer::Define));
+    }
+    if let Some(changes) = work.surroundings.changes {
+        // The code that is expanded from now on runs after these definitions.
+        work.defined
+            .iter()
+            .for_each(|&(name, definer)| changes.pass_definition(name, definer));
+    }
     let Work {
         purpose,
         environment,
         mut tree,
         assumptions,
-        falls_back,
+        surroundings,
         origin,
         ..
     } = work;
     tree.nodes.shrink_to_fit();
     tree.variables.shrink_to_fit();
     tree.sites.shrink_to_fit();
-    tree.sightings.shrink_to_fit();
+
     let source = match purpose {
         Purpose::Procedure(source, _) | Purpose::Refresh(source, _) => Some(source),
         Purpose::Form { .. } | Purpose::Use(_) | Purpose::Transformer { .. } => None,
@@ -55,7 +68,14 @@ pub(crate) fn seal<'gc>(cx: Context<'gc>, mut work: Work<'gc>) -> (Unit<'gc>, Pu
     unit.is_form &= !matches!(purpose, Purpose::Transformer { .. });
     unit.runs_once = matches!(purpose, Purpose::Form { .. });
     unit.keeps_frame = matches!(purpose, Purpose::Form { keeps_frame: true });
-    unit.falls_back = falls_back;
+    unit.is_eva = cx.settings().eva_dialect && environment.kind == EnvironmentKind::TopLevel;
+    unit.surroundings = surroundings;
+    if let Purpose::Use(usage) = &purpose {
+        unit.computed_by = match usage.operator.transformer {
+            Transformer::Form(_) => Some(usage.operator),
+            _ => usage.caller.unit.computed_by,
+        };
+    }
     (unit, purpose)
 }
 
@@ -74,34 +94,38 @@ pub(crate) fn compile<'gc>(
     if !unit.is_settled.replace(true) {
         simplify::settle_sites(tree);
     }
-    for &sighting in &tree.sightings {
-        expander::note_sighting(cx, sighting);
-    }
     // An inner closure must keep the layout that it was made with. The root captures nothing.
     let is_debuggable = match old.lambda {
         LambdaId::ROOT => debuggable::is_wanted(cx, &unit, tree),
         _ => old.is_debuggable,
     };
-    let level = match old.lambda {
-        _ if is_debuggable => Exposure::All,
-        LambdaId::ROOT if unit.is_builtin => Exposure::Nothing,
+    let exposure = match old.lambda {
+        _ if is_debuggable => Exposure::ALL,
+        LambdaId::ROOT if unit.is_builtin => Exposure::default(),
         LambdaId::ROOT => cx.exposure(),
         _ => old.exposure,
     };
-    let index = level as usize + usize::from(is_debuggable);
+    let is_wanted = |version: &Version<'gc>| {
+        (version.exposure, version.is_debuggable) == (exposure, is_debuggable)
+    };
     let existing = || {
         let versions = unit.versions.borrow();
-        let code = versions[index].as_ref()?.codes[old.lambda.index()];
+        let code = versions.iter().find(|version| is_wanted(version))?.codes[old.lambda.index()];
         code.filter(|code| !code.is_stale())
     };
     if existing().is_none() {
-        let (mut tree, kept) = exposure::expose(cx, tree, level)?;
+        let (mut tree, kept) = exposure::expose(cx, tree, exposure)?;
         if is_debuggable {
             debuggable::keep_everything(cx, tree.to_mut())?;
         }
         let analysis = analysis::Analysis::of(cx, &tree, &kept)?;
-        let version = codegen::generate(cx, unit, (&tree, &analysis, &kept), level, is_debuggable);
-        edit!(cx, unit => Unit.versions)[index] = Some(version);
+        let version =
+            codegen::generate(cx, unit, (&tree, &analysis, &kept), exposure, is_debuggable);
+        let mut versions = edit!(cx, unit => Unit.versions);
+        versions.retain(|old| !is_wanted(old));
+        versions.reserve_exact(1);
+        versions.push(version);
+        drop(versions);
         if !unit.runs_once || analysis.procedures.len() > 1 {
             Unit::register(cx, unit);
         }
@@ -109,7 +133,10 @@ pub(crate) fn compile<'gc>(
     closure.set_code(cx, existing().ok_or_else(missing)?);
     cx.with_watch(|watch| {
         let versions = unit.versions.borrow();
-        let codes = versions[index].iter().flat_map(|version| &version.codes);
+        let codes = versions
+            .iter()
+            .filter(|version| is_wanted(version))
+            .flat_map(|version| &version.codes);
         let watched = codes.flatten().filter(|code| watch.concerns(cx, code));
         watched.for_each(|code| code.watch());
     });

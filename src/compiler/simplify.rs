@@ -1,9 +1,7 @@
 //! Small rewrites of a finished tree, after which the other passes have fewer cases to know.
 
 use crate::heap::GcValue;
-use crate::heap::syntax::{
-    Clause, Expression, Node, NodeId, Openness, SiteId, SiteKind, Statement, Tree,
-};
+use crate::heap::syntax::{Clause, Expression, Node, NodeId, Openness, SiteId, Statement, Tree};
 
 /// Turns `(begin x)` into `x`.
 pub(super) fn unwrap_bodies(tree: &mut Tree<'_>) {
@@ -53,9 +51,8 @@ pub(super) fn bind_direct_calls(tree: &mut Tree<'_>) {
 pub(super) fn settle_sites(tree: &Tree<'_>) {
     for node in &tree.nodes {
         if let &Expression::Call(ref parts, Some(site)) = &node.expression {
-            settle(tree, site, parts[0]);
-            if let SiteKind::Apply(scope_site) = tree[site].kind {
-                settle(tree, scope_site, parts[1]);
+            if let Some(&checked) = parts.get(tree[site].kind.checked_part()) {
+                settle(tree, site, checked);
             }
         }
     }
@@ -65,7 +62,9 @@ fn settle(tree: &Tree<'_>, site: SiteId, operator: NodeId) {
     let openness = &tree[site].openness;
     match (&tree[operator].expression, openness.get()) {
         (Expression::Global(global), Openness::Open)
-            if global.stable_value().is_some_and(GcValue::is_procedure) =>
+            if global
+                .stable_value()
+                .is_some_and(|value| value.is_procedure() && !value.takes_scope()) =>
         {
             openness.set(Openness::Known);
         }

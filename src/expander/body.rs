@@ -14,8 +14,8 @@ use super::resolve::{Meaning, Referent};
 use super::syntax::Use;
 use super::{Expander, Step};
 use crate::heap::syntax::{
-    Binding, Block, BodyItem, BodyScan, Expression, Hole, ItemKind, NodeId, RestOfBody, Role,
-    Scope, Statement, Syntax, Task, Transformer,
+    Binding, Block, BodyItem, BodyScan, Expression, Hole, ItemKind, NodeId, RestOfBody, Scope,
+    Statement, Syntax, Task, Transformer,
 };
 use crate::heap::{GcValue, Outcome, Symbol};
 
@@ -40,6 +40,8 @@ impl<'gc> BodyScan<'gc> {
             node,
             outer,
             block: None,
+            parameters: None,
+            earlier_names: None,
             unread: unread.collect(),
             tails: Vec::new(),
             items: Vec::new(),
@@ -91,6 +93,10 @@ impl<'gc> Expander<'_, 'gc> {
                 return self.compile_transformer(scan, name, forms).map(Some);
             }
             Err(throw) if self.may_collect_for(&throw) => return Err(throw),
+            Err(throw) if let Some(later) = self.for_later_macro(&throw, whole) => {
+                scan.unread.push(later);
+                None
+            }
             Err(throw) => Some(ItemKind::Failure(self.unexpanded(throw, whole)?)),
         };
         scan.items.extend(kind.map(|kind| BodyItem { whole, kind }));
@@ -103,7 +109,7 @@ impl<'gc> Expander<'_, 'gc> {
         scan: &mut BodyScan<'gc>,
         whole: Syntax<'gc>,
     ) -> Outcome<'gc, Scanned<'gc>> {
-        match self.head(whole)? {
+        match self.head(whole, self.is_reached(whole))? {
             Head::Expanded(expansion) => scan.unread.push(expansion),
             Head::Procedural(operator, transformer) if !self.is_recursive(operator, whole) => {
                 let meaning = whole.operator().and_then(|first| self.meaning_of(first));
@@ -182,7 +188,7 @@ impl<'gc> Expander<'_, 'gc> {
             Some(key) => self.work.tree.variable_for(key),
             None => self.variable_of_caller(scan, name)?,
         };
-        Ok(match (existing, self.local_transformer(value)) {
+        Ok(match (existing, self.local_transformer(name, value)) {
             (Some(variable), _) => Scanned::Item(ItemKind::Assignment {
                 name,
                 variable,
@@ -203,13 +209,12 @@ impl<'gc> Expander<'_, 'gc> {
         let (block, variable) = (self.block_of(scan), self.new_variable(name));
         let (is_lambda, key) = (self.is_lambda(value), self.work.tree[variable].key);
         self.work.tree[variable].names_procedure = is_lambda;
-        let binding = if value.is_provisional && self.has_outer_binding(name, block.parent) {
+        let binding = if (value.is_provisional || self.is_eva())
+            && self.has_outer_binding(name, block.parent)
+        {
             self.provisional(name, variable, block.parent)
         } else if !is_lambda && self.is_macro_call(value) {
-            Binding::MacroVariable {
-                key,
-                is_defined: true,
-            }
+            Binding::MacroVariable(key)
         } else {
             Binding::Variable(key)
         };
@@ -223,16 +228,25 @@ impl<'gc> Expander<'_, 'gc> {
 
     /// Turns the scanned items into statements, and queues their expressions for expansion.
     fn finish_body(&mut self, scan: &mut BodyScan<'gc>) -> Outcome<'gc, ()> {
-        let mut statements = self.declare_late_names(scan)?;
+        let earlier = self.earlier_procedures(scan)?;
+        let mut statements = self.declare_late_names(scan, &earlier)?;
         let scope = scan.scope();
         let continued = scan.continues.and_then(|rest| rest.block);
-        let in_body = |rest| {
-            let block = scan.block.or(continued);
-            Some(RestOfBody { block, ..rest })
-        };
+        let parameters = scan
+            .parameters
+            .or(scan.continues.and_then(|rest| rest.parameters));
         statements.reserve(scan.items.len());
-        for item in &scan.items {
+        for (item, earlier) in scan.items.iter().zip(earlier) {
             let whole = item.whole.within(scope);
+            let block = scan.block.or(continued);
+            let in_body = |rest| {
+                Some(RestOfBody {
+                    block,
+                    parameters,
+                    earlier,
+                    ..rest
+                })
+            };
             statements.push(match item.kind {
                 ItemKind::MacroDefinition => Statement::run(self.void()),
                 ItemKind::Failure(raise) => Statement::run(raise),
@@ -263,7 +277,7 @@ impl<'gc> Expander<'_, 'gc> {
                     let is_lambda = self.work.tree[variable].names_procedure;
                     let defined = |is_now: bool| provisional.filter(|_| is_now).map(Task::Defined);
                     self.work.tasks.extend(defined(is_lambda));
-                    let value = self.later_init(value.within(scope), name, scan.block);
+                    let value = self.later_init(value.within(scope), name);
                     self.work.tasks.extend(defined(!is_lambda));
                     Statement::define(variable, value)
                 }
@@ -272,9 +286,8 @@ impl<'gc> Expander<'_, 'gc> {
                     variable,
                     value,
                 } => {
-                    let value = self.later_init(value.within(scope), name, scope.block());
-                    let assignment =
-                        self.store_in(name, Referent::Variable(variable), scope, value)?;
+                    let value = self.later_init(value.within(scope), name);
+                    let assignment = self.store_in(name, Referent::Variable(variable), value)?;
                     Statement::run(self.node_at(whole, assignment))
                 }
             });
@@ -284,22 +297,9 @@ impl<'gc> Expander<'_, 'gc> {
         Ok(())
     }
 
-    /// Queues `value`, which is for the variable `name` of `block`, and returns the node that it
-    /// will fill.
-    pub(super) fn later_init(
-        &mut self,
-        value: Syntax<'gc>,
-        name: Symbol<'gc>,
-        block: Option<Gc<'gc, Block<'gc>>>,
-    ) -> NodeId {
-        let binding =
-            std::iter::successors(block, |block| block.continues).find_map(|block| block.get(name));
-        // Each use of such a variable is noted by itself.
-        let role = match binding {
-            Some(Binding::MacroVariable { .. }) if self.is_macro_call(value) => Role::Applied,
-            _ => Role::Value,
-        };
+    /// Queues `value`, which is for the variable `name`, and returns the node that it will fill.
+    pub(super) fn later_init(&mut self, value: Syntax<'gc>, name: Symbol<'gc>) -> NodeId {
         let name = Some(name.plain());
-        self.later_with(value, |hole| Hole { name, role, ..hole })
+        self.later_with(value, |hole| Hole { name, ..hole })
     }
 }

@@ -7,8 +7,8 @@ use gc_arena::Gc;
 
 use super::Expander;
 use crate::heap::syntax::{
-    Binding, Block, BodyScan, Clause, Expression, Hole, Lambda, Node, NodeId, Role, Scope,
-    Statement, Syntax, Task, VariableId,
+    Binding, Block, BodyScan, Clause, Expression, Hole, Lambda, Node, NodeId, Scope, Statement,
+    Syntax, Task, VariableId,
 };
 use crate::heap::{GcValue, Outcome, Symbol, Throw};
 
@@ -17,7 +17,7 @@ impl Hole<'_> {
         Self {
             node,
             name: None,
-            role: Role::Value,
+
             in_body: None,
         }
     }
@@ -90,6 +90,20 @@ impl<'gc> Expander<'_, 'gc> {
         self.work
             .tasks
             .push(Task::Body(BodyScan::new(node, outer, forms)));
+        node
+    }
+
+    /// Like `later_body`, where the form around the body has just bound variables in the scope of `inner`.
+    pub(super) fn later_body_of(
+        &mut self,
+        inner: Syntax<'gc>,
+        variables: &[VariableId],
+        forms: &[Syntax<'gc>],
+    ) -> NodeId {
+        let node = self.later_body(inner, forms);
+        if let Some(Task::Body(scan)) = self.work.tasks.last_mut() {
+            scan.parameters = inner.scope.block().filter(|_| !variables.is_empty());
+        }
         node
     }
 

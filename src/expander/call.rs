@@ -8,50 +8,43 @@ use std::cell::Cell;
 use gc_arena::Gc;
 
 use super::Expander;
-use super::reach::{only_calls, reach};
 use super::resolve::Meaning;
 use crate::heap::syntax::{
-    Assumption, Binding, Exposure, Expression, Hole, NodeId, Openness, Role, Sighting, Site,
-    SiteId, SiteKind, Syntax,
+    Assumption, Binding, Expression, Fact, Hole, Macro, NodeId, Openness, Site, SiteId, SiteKind,
+    Syntax, Transformer,
 };
-use crate::heap::{GcValue, Global, Outcome};
+use crate::heap::{GcValue, Global, Outcome, Throw, Thrown};
 
 /// What is known at expansion about the operator of a call.
 #[derive(Clone, Copy)]
-pub(super) struct Callee<'gc> {
+pub(super) struct Callee {
     pub openness: Openness,
-    /// What the call must expose because of a macro that the operator holds, or will.
-    pub least: Exposure,
-    /// The global that the operator names, unless the program has changed its value.
-    global: Option<Gc<'gc, Global<'gc>>>,
+    /// The operator is known to be a procedural macro, whose expansion may name any variable.
+    pub keeps_all: bool,
 }
 
-impl<'gc> Callee<'gc> {
-    const fn new(openness: Openness, least: Exposure) -> Self {
+impl Callee {
+    fn of_procedure_if(is_procedure: bool) -> Self {
+        let openness = match is_procedure {
+            true => Openness::Known,
+            false => Openness::Open,
+        };
         Self {
             openness,
-            least,
-            global: None,
+            keeps_all: false,
         }
     }
 
-    fn of_procedure_if(is_procedure: bool) -> Self {
-        match is_procedure {
-            true => Self::new(Openness::Known, Exposure::Nothing),
-            false => Self::new(Openness::Open, Exposure::Nothing),
+    fn foreseen(keeps_all: bool) -> Self {
+        Self {
+            openness: Openness::Foreseen,
+            keeps_all,
         }
     }
+}
 
-    /// The name of the procedure of Eva's that the operator evaluates to, if it does.
-    fn builtin(self) -> Option<&'gc str> {
-        self.global?.value().builtin_name()
-    }
-
-    /// Like `builtin`, but `None` if the operator is an alias such as that of `(define e eval)`.
-    fn spelled(self) -> Option<&'gc str> {
-        let is_system = Global::original(self.global?).is_system();
-        self.builtin().filter(|_| is_system)
-    }
+fn is_procedural(found: Gc<'_, Macro<'_>>) -> bool {
+    matches!(found.transformer, Transformer::Procedure(_))
 }
 
 impl<'gc> Expander<'_, 'gc> {
@@ -61,26 +54,15 @@ impl<'gc> Expander<'_, 'gc> {
         operator: Syntax<'gc>,
         hole: Hole<'gc>,
     ) -> Outcome<'gc, Expression<'gc>> {
-        let callee = self.callee(operator);
-        let (builtin, spelled) = (callee.builtin(), callee.spelled());
-        let defers_errors =
-            syntax.defers_errors || (callee.openness != Openness::Known && !self.is_builtin());
-        let role = match (spelled, operator.form.as_pair()) {
-            (Some("macro"), _) => Role::Asked,
-            (_, None) => Role::Operator,
-            (_, Some(_)) => Role::Value,
-        };
-        let mut nodes = vec![self.later_with(operator, |hole| Hole { role, ..hole })];
-        let Some(elements) = syntax.elements() else {
+        let elements = syntax.elements();
+        let (callee, kind) = self.callee_of(syntax, operator);
+        let defers_errors = syntax.defers_errors
+            || (callee.openness != Openness::Known && kind == SiteKind::Call && !self.is_builtin());
+        let mut nodes = vec![self.later(operator)];
+        let Some(elements) = elements else {
             let error = syntax.error("a call must be a proper list, but got");
-            nodes.push(self.unexpanded(
-                error,
-                Syntax {
-                    defers_errors,
-                    ..syntax
-                },
-            )?);
-            return Ok(self.with_site(nodes, syntax, callee, SiteKind::Call, hole));
+            nodes.push(self.failure(error, defers_errors)?);
+            return Ok(self.with_site(nodes, syntax, callee, kind, hole));
         };
         // A passed `set!` may assign a macro of the program's, which is then no longer known.
         if let [_, target, _] = elements[..]
@@ -89,95 +71,30 @@ impl<'gc> Expander<'_, 'gc> {
             && let Some(Meaning::Global(global)) = self.meaning_of(target)
             && global.value().as_macro().is_some()
             && !Global::original(global).is_builtin()
+            && kind == SiteKind::Call
         {
-            self.assume_nothing_about(global);
+            Global::unsettle(self.cx, global);
         }
-        let is_only_called = |position| {
-            let procedure = callee.global.map(|global| global.value());
-            procedure.is_some_and(|procedure| only_calls(procedure, position, elements.len() - 1))
-        };
-        for (position, &operand) in elements.iter().enumerate().skip(1) {
-            let role = match builtin {
-                _ if spelled == Some("macro?") => Role::Asked,
-                None => Role::Value,
-                _ if !is_only_called(position) || !self.may_be_macro_now(operand) => Role::Value,
-                Some("apply") => Role::Applied,
-                _ => Role::Handed,
-            };
-            if matches!(role, Role::Applied | Role::Handed) {
-                self.rely_on(callee);
-            }
-            let name = hole.name.filter(|_| spelled == Some("macro"));
+        let makes_macro = self.is_macro_call(syntax);
+        let name = hole.name.filter(|_| makes_macro);
+        for &operand in &elements[1..] {
             let operand = Syntax {
                 defers_errors,
                 ..operand
             };
-            nodes.push(self.later_with(operand, |hole| Hole { name, role, ..hole }));
+            nodes.push(self.later_with(operand, |hole| Hole { name, ..hole }));
         }
-        match (spelled, builtin, &elements[1..]) {
-            (Some("eval"), _, [_]) => {
-                self.rely_on(callee);
-                let frame = self.capture_frame(syntax.scope);
-                nodes.push(self.node_at(syntax, frame));
-            }
-            (Some("macro"), ..) => return Ok(self.macro_call(nodes, syntax, callee, hole)),
-            (_, Some("apply"), &[procedure, _, ..]) if !self.is_builtin() => {
-                return Ok(self.apply_call(nodes, syntax, callee, procedure, hole));
-            }
-            _ => {}
+        let call = self.with_site(nodes, syntax, callee, kind, hole);
+        if !makes_macro {
+            return Ok(call);
         }
-        Ok(self.with_site(nodes, syntax, callee, SiteKind::Call, hole))
-    }
-
-    /// Finishes a call of `macro`. In a library or an R7RS program, the code also records that
-    /// environment in the new macro, for `handed_job`.
-    fn macro_call(
-        &mut self,
-        nodes: Vec<NodeId>,
-        syntax: Syntax<'gc>,
-        callee: Callee<'gc>,
-        hole: Hole<'gc>,
-    ) -> Expression<'gc> {
-        self.rely_on(callee);
-        self.sight(Sighting::Procedural(hole.role));
-        let call = self.with_site(nodes, syntax, callee, SiteKind::Call, hole);
+        // A macro records the library or the program that made it, for `handed_job`.
         let home = syntax.scope.top_level();
         if Gc::ptr_eq(home, self.cx.state.top_level) {
-            return call;
+            return Ok(call);
         }
         let operands = [self.node_at(syntax, call), self.constant(home.into())];
-        self.system_call("%made-in", &operands)
-    }
-
-    /// Finishes a call of `apply`, which runs a macro in the scope of the call.
-    fn apply_call(
-        &mut self,
-        mut nodes: Vec<NodeId>,
-        syntax: Syntax<'gc>,
-        callee: Callee<'gc>,
-        procedure: Syntax<'gc>,
-        hole: Hole<'gc>,
-    ) -> Expression<'gc> {
-        let applied = self.callee(procedure);
-        if applied.least > Exposure::Nothing
-            || applied.openness == Openness::Foreseen
-            || self.may_be_macro_now(procedure)
-        {
-            self.rely_on(callee);
-            let frame = self.capture_frame(syntax.scope);
-            nodes[0] = self.node_at(syntax, frame);
-            return self.system_call("%apply-in", &nodes);
-        }
-        let form = self.cx.list([self.cx.system("the-environment")]);
-        let scope_site = self.work.tree.add_site(Site {
-            openness: Cell::new(match applied.builtin() {
-                // Its own first operand may be a macro.
-                Some("apply") => Openness::Foreseen,
-                _ => applied.openness,
-            }),
-            ..Site::new(SiteKind::AppliedScope, form, syntax.scope)
-        });
-        self.with_site(nodes, syntax, callee, SiteKind::Apply(scope_site), hole)
+        Ok(self.system_call("%made-in", &operands))
     }
 
     /// Whether `operand` is plainly a macro: it names one, or is a form that makes one.
@@ -187,7 +104,7 @@ impl<'gc> Expander<'_, 'gc> {
                 global.value().as_macro().is_some() && !self.is_defining(global)
             }
             Some(Meaning::Local(binding, _)) => {
-                matches!(binding, Binding::Macro(_) | Binding::MacroVariable { .. })
+                matches!(binding, Binding::Macro(_) | Binding::MacroVariable(_))
             }
             None => {
                 operand.form.as_macro().is_some()
@@ -197,32 +114,33 @@ impl<'gc> Expander<'_, 'gc> {
         }
     }
 
-    /// Whether `syntax` is a call of the procedure `macro`.
-    pub(super) fn is_macro_call(&self, syntax: Syntax<'gc>) -> bool {
-        let operator = syntax
-            .operator()
-            .filter(|first| first.form.as_symbol().is_some());
-        operator.is_some_and(|operator| self.callee(operator).spelled() == Some("macro"))
+    /// The operator of `syntax` if that is a constant, or a global that is not expected to change.
+    pub(super) fn operator_value(&self, syntax: Syntax<'gc>) -> Option<GcValue<'gc>> {
+        let operator = syntax.operator()?;
+        match self.meaning_of(operator) {
+            None => Some(operator.form),
+            Some(Meaning::Global(global)) if !self.is_defining(global) => global.stable_value(),
+            Some(_) => None,
+        }
     }
 
-    /// Has the code expanded again if the global of `callee` changes.
-    fn rely_on(&mut self, callee: Callee<'gc>) {
-        if let Some(global) = callee.global {
-            self.assume(global, Assumption::Is(global.value()));
-        }
+    /// Whether `syntax` is a call of the procedure `macro`.
+    pub(super) fn is_macro_call(&self, syntax: Syntax<'gc>) -> bool {
+        let operator = self.operator_value(syntax).and_then(GcValue::as_builtin);
+        operator.is_some_and(|builtin| builtin.key == "macro")
     }
 
     fn with_site(
         &mut self,
         nodes: Vec<NodeId>,
         syntax: Syntax<'gc>,
-        callee: Callee<'gc>,
+        callee: Callee,
         kind: SiteKind,
         hole: Hole<'gc>,
     ) -> Expression<'gc> {
         let site = Site {
             openness: Cell::new(callee.openness),
-            least: callee.least,
+            keeps_all: callee.keeps_all,
             in_body: hole.in_body,
             ..Site::new(kind, syntax.form, syntax.scope)
         };
@@ -230,29 +148,47 @@ impl<'gc> Expander<'_, 'gc> {
         Expression::Call(nodes.into(), site)
     }
 
-    pub(super) fn callee(&self, operator: Syntax<'gc>) -> Callee<'gc> {
-        match self.meaning_of(operator) {
-            Some(meaning) => self.callee_meant(meaning),
-            None => {
-                let is_procedure = operator.form.is_procedure() || self.is_lambda(operator);
-                Callee::of_procedure_if(is_procedure)
+    /// Says what the call `syntax` may meet. For a call of `apply`, that is the procedure it applies.
+    pub(super) fn callee_of(
+        &self,
+        syntax: Syntax<'gc>,
+        operator: Syntax<'gc>,
+    ) -> (Callee, SiteKind) {
+        let callee = self.callee(operator);
+        if callee.openness == Openness::Foreseen
+            && self.operator_value(syntax).is_some_and(GcValue::is_apply)
+            && let Some(&[_, applied, _, ..]) = syntax.elements().as_deref()
+        {
+            // The operands of `apply` are values, so even a known macro names only what is quoted.
+            let callee = Callee {
+                keeps_all: false,
+                ..self.callee(applied)
+            };
+            return (callee, SiteKind::Apply);
+        }
+        (callee, SiteKind::Call)
+    }
+
+    fn callee(&self, operator: Syntax<'gc>) -> Callee {
+        match (self.meaning_of(operator), operator.form.as_macro()) {
+            (Some(meaning), _) => self.callee_meant(meaning),
+            (None, Some(found)) => Callee::foreseen(is_procedural(found)),
+            (None, None) if operator.form.takes_scope() => Callee::foreseen(false),
+            (None, None) => {
+                Callee::of_procedure_if(operator.form.is_procedure() || self.is_lambda(operator))
             }
         }
     }
 
-    fn callee_meant(&self, mut meaning: Meaning<'gc>) -> Callee<'gc> {
+    fn callee_meant(&self, mut meaning: Meaning<'gc>) -> Callee {
         let is_pending = self.pending(meaning).is_some();
         while let Some(pending) = self.pending(meaning) {
             meaning = self.meaning(pending.name, pending.outer);
         }
         let callee = match meaning {
             Meaning::Global(global) => self.global_callee(global),
-            Meaning::Local(Binding::MacroVariable { .. }, _) => {
-                Callee::new(Openness::Open, Exposure::All)
-            }
-            Meaning::Local(Binding::Macro(local), _) => {
-                Callee::new(Openness::Open, reach(self.cx, local))
-            }
+            Meaning::Local(Binding::MacroVariable(_), _) => Callee::foreseen(true),
+            Meaning::Local(Binding::Macro(local), _) => Callee::foreseen(is_procedural(local)),
             Meaning::Local(binding, through) => {
                 let tree = &self.work.tree;
                 let key = binding.variable().filter(|_| through.is_none());
@@ -260,30 +196,73 @@ impl<'gc> Expander<'_, 'gc> {
                 Callee::of_procedure_if(variable.is_some_and(|found| tree[found].names_procedure))
             }
         };
-        match is_pending {
-            true => Callee::new(Openness::Open, callee.least),
+        match is_pending && callee.openness == Openness::Known {
+            true => Callee::of_procedure_if(false),
             false => callee,
         }
     }
 
-    fn global_callee(&self, global: Gc<'gc, Global<'gc>>) -> Callee<'gc> {
-        let later = self.cx.state.keeping.later_macro(global);
-        let held = global
-            .value()
-            .as_macro()
-            .filter(|_| !self.is_defining(global));
-        let held = held.map(|held| reach(self.cx, held));
-        match (later, held) {
-            (Some(later), _) if !self.is_builtin() => {
-                Callee::new(Openness::Foreseen, later.max(held.unwrap_or_default()))
-            }
-            (_, Some(held)) => Callee::new(Openness::Open, held),
-            _ if self.is_defining(global) => Callee::of_procedure_if(true),
-            _ => Callee {
-                global: Some(global).filter(|global| !global.unstable.get()),
-                ..Callee::of_procedure_if(global.stable_value().is_some_and(GcValue::is_procedure))
-            },
+    fn global_callee(&self, global: Gc<'gc, Global<'gc>>) -> Callee {
+        let value = Some(global.value()).filter(|_| !self.is_defining(global));
+        if value.is_some_and(GcValue::takes_scope) || self.may_change_syntax(global) {
+            return Callee::foreseen(value.and_then(GcValue::as_macro).is_some_and(is_procedural));
         }
+        Callee::of_procedure_if(
+            value.is_none() || global.stable_value().is_some_and(GcValue::is_procedure),
+        )
+    }
+
+    /// Whether the program may yet give `global` a macro, or replace the one that it holds. Its calls
+    /// are then open, so that they all see the change.
+    pub(super) fn may_change_syntax(&self, global: Gc<'gc, Global<'gc>>) -> bool {
+        if global.is_builtin() {
+            return false;
+        }
+        let (change, is_defining) = (self.change_of(global), self.is_defining(global));
+        let later = change.definitions.saturating_sub(is_defining.into());
+        let is_own = !Global::original(global).is_builtin();
+        // A `set!` that is passed as a value can assign any name that stands as an operand.
+        let is_assigned = change.is_assigned
+            || (is_own
+                && global.name.marks().is_operand()
+                && self.cx.intern("set!").marks().is_operand());
+        if let Some(held) = global.value().as_macro()
+            && !is_defining
+        {
+            // In the eva dialect, `eval` can assign a second name for a special form at any moment.
+            let is_alias = is_own && matches!(held.transformer, Transformer::Special(_));
+            // A `define-syntax` would make a new binding, and leave this one as it is.
+            return global.is_assigned() || is_assigned || later > 0 || (is_alias && self.is_eva());
+        }
+        let is_first_ahead = !global.is_bound() && !is_defining;
+        (is_assigned || later + change.syntax_definitions > is_first_ahead.into())
+            && self.cx.has_macro_values()
+    }
+
+    /// If `syntax`, which is no right use of the macro that it names, may be meant for one that its source
+    /// defines further down, returns a form that uses whichever macro has that name when it runs.
+    pub(super) fn for_later_macro(
+        &self,
+        error: &Throw<'gc>,
+        syntax: Syntax<'gc>,
+    ) -> Option<Syntax<'gc>> {
+        let Meaning::Global(global) = self.meaning_of(syntax.operator()?)? else {
+            return None;
+        };
+        let is_meant = matches!(*error.0, Thrown::Fault(_))
+            && syntax.scope.block().is_some()
+            && global.value().as_macro().is_some()
+            && self.change_of(global).syntax_definitions > 0;
+        is_meant.then(|| {
+            let cx = self.cx;
+            let name = cx.list([cx.system("quote"), global.name.into()]);
+            let operator = cx.list([
+                cx.system("%global-value"),
+                name,
+                syntax.scope.top_level().into(),
+            ]);
+            syntax.inner(cx.cons(operator, syntax.after(1)))
+        })
     }
 
     /// Compiles a use of a procedural macro as a call, so that the macro is expanded when the VM
@@ -293,47 +272,31 @@ impl<'gc> Expander<'_, 'gc> {
         syntax: Syntax<'gc>,
         hole: Hole<'gc>,
     ) -> Outcome<'gc, ()> {
-        if self.cx.is_rehearsing() {
-            // The expansion may well succeed when the program really runs, and may be anything.
-            self.sight(Sighting::Procedural(Role::Applied));
-            self.sight_written_macros(syntax)?;
-        }
         let operator = syntax.operator().unwrap_or(syntax);
         let operator = match self.meaning_of(operator) {
             Some(Meaning::Local(Binding::Macro(local), _)) => self.constant(local.into()),
-            _ => self.later_with(operator, |hole| Hole {
-                role: Role::Operator,
-                ..hole
-            }),
+            Some(Meaning::Global(global)) => {
+                self.assume(global, Assumption::Nothing);
+                self.node_at(operator, Expression::Global(global))
+            }
+            None if operator.form.as_macro().is_some() => self.constant(operator.form),
+            _ => self.later(operator),
         };
         let changed =
             syntax.error("the macro of this use has become a procedure since it was compiled:");
         let nodes = vec![operator, self.failure(changed, true)?];
-        let callee = Callee::new(Openness::Foreseen, Exposure::All);
-        let call = self.with_site(nodes, syntax, callee, SiteKind::Call, hole);
+        let call = self.with_site(nodes, syntax, Callee::foreseen(true), SiteKind::Call, hole);
         self.fill(hole.node, call);
         Ok(())
     }
 
     /// Compiles the expression `syntax` as a use of `begin` that is expanded when the VM reaches it.
-    pub(super) fn postponed_call(
-        &mut self,
-        syntax: Syntax<'gc>,
-        hole: Hole<'gc>,
-    ) -> Outcome<'gc, ()> {
-        if self.cx.is_rehearsing() {
-            self.sight_unseen_templates(syntax)?;
-        }
-        let least = match self.sight_written_macros(syntax)? {
-            true => Exposure::All,
-            false => Exposure::Named,
-        };
+    pub(super) fn postponed_call(&mut self, syntax: Syntax<'gc>, hole: Hole<'gc>) {
         let begin = self.cx.system("begin");
         let form = self.cx.list([begin, syntax.form]);
-        let (nodes, callee) = (
-            vec![self.constant(begin)],
-            Callee::new(Openness::Foreseen, least),
-        );
+        // The form may use a procedural macro that has not been expanded with its caller.
+        let callee = Callee::foreseen(self.cx.knows(Fact::ProceduralMacro));
+        let nodes = vec![self.constant(begin)];
         let call = self.with_site(
             nodes,
             Syntax { form, ..syntax },
@@ -343,6 +306,5 @@ impl<'gc> Expander<'_, 'gc> {
         );
         self.work.tree[hole.node].place = syntax.place;
         self.fill(hole.node, call);
-        Ok(())
     }
 }

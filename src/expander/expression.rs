@@ -4,11 +4,11 @@
 use gc_arena::Gc;
 
 use super::forms::{Behavior, SPECIAL_FORMS};
-use super::reach::matters_as_value;
-use super::resolve::Meaning;
+
 use super::syntax::Use;
+use super::written::each_symbol;
 use super::{Expander, Step, rules, speculation};
-use crate::heap::syntax::{Expression, Hole, Macro, Role, Sighting, Syntax, Task, Transformer};
+use crate::heap::syntax::{Expression, Fact, Hole, Macro, Purpose, Syntax, Task, Transformer};
 use crate::heap::{GcValue, Mutability, Outcome, View};
 
 /// What kind of form this is, judging by its first element.
@@ -24,26 +24,17 @@ pub(super) enum Head<'gc> {
 
 impl<'gc> Expander<'_, 'gc> {
     /// Classifies `syntax` by its operator, and expands it once if that needs no Scheme code to
-    /// run.
-    pub(super) fn head(&mut self, syntax: Syntax<'gc>) -> Outcome<'gc, Head<'gc>> {
-        let Some(operator) = syntax.operator() else {
+    /// run. If the form `is_reached`, it is about to run once, so its operator means what it does now.
+    pub(super) fn head(
+        &mut self,
+        syntax: Syntax<'gc>,
+        is_reached: bool,
+    ) -> Outcome<'gc, Head<'gc>> {
+        let operator = syntax.operator();
+        let Some(found) = operator.and_then(|operator| self.known_macro(operator, is_reached))
+        else {
             return Ok(Head::Plain);
         };
-        let meaning = self.meaning_of(operator);
-        let Some(found) = self.macro_meant(operator, meaning) else {
-            return Ok(Head::Plain);
-        };
-        // The form may be meant as a call of a procedure that the program has yet to define.
-        if let Some(Meaning::Global(global)) = meaning
-            && global.gives_way()
-            && !syntax.defers_errors
-            && (self.cx.state.keeping.may_take(&global) || self.cx.is_rehearsing())
-        {
-            return Ok(Head::Expanded(Syntax {
-                defers_errors: true,
-                ..syntax
-            }));
-        }
         let expansion = match found.transformer {
             Transformer::Procedure(transformer) => return Ok(Head::Procedural(found, transformer)),
             Transformer::Rules(rules, scope) => {
@@ -53,6 +44,7 @@ impl<'gc> Expander<'_, 'gc> {
                 speculation::spend(self.work, bytes);
                 expansion
             }
+            Transformer::StandIn(_) | Transformer::Form(_) => return Ok(Head::Plain),
             Transformer::Special(index) => {
                 let usage = Use::new(&SPECIAL_FORMS[index.0], syntax)?;
                 match usage.special.behavior {
@@ -73,7 +65,7 @@ impl<'gc> Expander<'_, 'gc> {
         hole: Hole<'gc>,
     ) -> Outcome<'gc, Option<Step<'gc>>> {
         self.work.tree[hole.node].place = syntax.place;
-        let expression = match self.head(syntax)? {
+        let expression = match self.head(syntax, self.is_reached(syntax))? {
             Head::Expanded(expansion) => {
                 self.work.tasks.push(Task::Expression(expansion, hole));
                 return Ok(None);
@@ -83,31 +75,46 @@ impl<'gc> Expander<'_, 'gc> {
             }
             Head::Special(usage) => self.special(&usage, hole)?,
             Head::Plain => match syntax.form.view() {
-                View::Symbol(name) => self.reference(name, syntax, hole.role)?,
+                View::Symbol(name) => self.reference(name, syntax)?,
                 View::Pair(pair) => self.call(syntax, syntax.element(pair), hole)?,
                 View::Vector(vector) if *vector.head() == Mutability::Constant => {
                     let literal = self.constant(syntax.datum(self.cx));
                     self.system_call("vector-copy", &[literal])
                 }
-                _ => self.value(syntax.form, hole.role),
+                _ => self.value(syntax.form),
             },
         };
         self.fill(hole.node, expression);
         Ok(None)
     }
 
+    /// Makes the constant for the quoted `datum`. A macro may have quoted one of its operands, which
+    /// the scan of the source took for code.
+    pub(super) fn quoted(&self, datum: Syntax<'gc>) -> Outcome<'gc, Expression<'gc>> {
+        let cx = self.cx;
+        if (datum.renamed || datum.procedural_depth > 0)
+            && (cx.knows(Fact::ProceduralMacro) || cx.has_macro_values())
+            && !self.is_builtin()
+        {
+            let mut names = Vec::new();
+            each_symbol(cx, datum.form, |_| false, |name, _| names.push(name))?;
+            cx.note_quoted(names);
+        }
+        Ok(self.value(datum.datum(cx)))
+    }
+
     /// Makes a constant, which may be a macro that another macro has put into its expansion.
-    pub(super) fn value(&mut self, value: GcValue<'gc>, role: Role) -> Expression<'gc> {
-        if matters_as_value(value) {
-            self.sight(Sighting::Constant(value, role));
+    fn value(&self, value: GcValue<'gc>) -> Expression<'gc> {
+        if value.as_macro().is_some() && !self.is_builtin() {
+            self.cx.learn(Fact::MacroValue);
         }
         Expression::Constant(value)
     }
 
-    pub(super) fn sight(&mut self, sighting: Sighting<'gc>) {
-        if !self.is_builtin() {
-            self.work.tree.sightings.push(sighting);
-        }
+    /// Whether `syntax` is the use of a procedural macro that the VM is waiting at.
+    pub(super) fn is_reached(&self, syntax: Syntax<'gc>) -> bool {
+        matches!(&self.work.purpose, Purpose::Use(usage)
+            if syntax.depth == 0 && matches!(usage.operator.transformer, Transformer::Procedure(_)))
     }
 
     pub(super) fn is_lambda(&self, syntax: Syntax<'gc>) -> bool {

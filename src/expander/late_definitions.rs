@@ -3,22 +3,20 @@
 //! Such a definition is found only when its statement runs, by when the body has been compiled. So
 //! the rest of the body *joins* the expansion: its forms are expanded again after the definition, and
 //! the result runs in their place. Until the definition has run, its name means what it does
-//! outside the body, which makes its variable `Provisional`.
-
-use std::cell::Cell;
+//! outside the body. `late_names` has what the statements before it need.
 
 use gc_arena::Gc;
 use hashbrown::HashSet;
 
 use super::Expander;
+use super::late_names::definable_name;
 use super::resolve::{Meaning, not_at_hand};
 use super::written::{Position, each_symbol};
 use crate::heap::syntax::{
-    Assumption, Binding, Block, BodyScan, Exposure, ItemKind, Macro, Openness, Ownership,
-    Provisional, Purpose, RestOfBody, Scope, Statement, Syntax, Transformer, VariableId,
-    VariableKey,
+    Binding, BodyScan, ItemKind, Macro, Openness, Ownership, Purpose, Reach, RestOfBody, SiteKind,
+    Syntax, Transformer, VariableId, VariableKey,
 };
-use crate::heap::{GcValue, Global, Outcome, Pair, Symbol};
+use crate::heap::{GcValue, Outcome, Symbol};
 
 impl<'gc> Expander<'_, 'gc> {
     /// Makes the item for the statement `whole`, which is a call of `operator`.
@@ -28,22 +26,18 @@ impl<'gc> Expander<'_, 'gc> {
         whole: Syntax<'gc>,
         operator: Syntax<'gc>,
     ) -> ItemKind<'gc> {
-        let meaning = self.meaning_of(operator);
-        let defines_for_body = match meaning {
-            Some(Meaning::Local(
-                Binding::MacroVariable {
-                    is_defined: true, ..
-                },
-                _,
-            )) => true,
-            Some(Meaning::Global(_)) => false,
-            // After one definition at run time, the others must be seen by it.
-            _ => scan.operand_names.is_some() && self.callee(operator).openness != Openness::Known,
+        let (callee, kind) = self.callee_of(whole, operator);
+        let is_open = callee.openness != Openness::Known;
+        // A call of a procedure that is defined further down is open, but only until it is compiled.
+        let is_ahead = matches!(self.meaning_of(operator), Some(Meaning::Global(global))
+            if !global.is_bound() && !global.name.marks().names_macro());
+        let reach = match callee.keeps_all {
+            true => Some(Reach::All),
+            false => (is_open && !is_ahead).then_some(Reach::Named),
         };
         let shadowed =
             definable_name(whole.form).and_then(|name| self.macro_named(name, whole.scope));
-        let may_shadow_macro =
-            shadowed.is_some() && self.callee(operator).openness != Openness::Known;
+        let may_shadow_macro = shadowed.is_some() && is_open && kind == SiteKind::Call;
         let may_define =
             scan.continues.is_some() && !scan.has_joined && self.may_define(whole, operator);
         scan.defers_errors |= may_shadow_macro;
@@ -51,18 +45,17 @@ impl<'gc> Expander<'_, 'gc> {
             may_shadow_macro,
             ..self.rest_of_body(scan, may_define)
         };
-        ItemKind::Call {
-            rest,
-            defines_for_body,
-        }
+        ItemKind::Call { rest, reach }
     }
 
     /// Whether the statement `whole` of an expansion at run time may be a definition. If its `operator` is
     /// a variable of the caller's that holds no macro, the expansion relies on that and the answer is no.
     fn may_define(&mut self, whole: Syntax<'gc>, operator: Syntax<'gc>) -> bool {
-        let (callee, meaning) = (self.callee(operator), self.meaning_of(operator));
+        let ((callee, kind), meaning) =
+            (self.callee_of(whole, operator), self.meaning_of(operator));
         match (meaning, &mut self.work.purpose) {
-            _ if callee.least > Exposure::Nothing => true,
+            _ if callee.openness == Openness::Foreseen => true,
+            _ if kind == SiteKind::Apply => callee.openness != Openness::Known,
             (Some(Meaning::Local(Binding::Variable(key), None)), Purpose::Use(usage))
                 if usage.offered.contains_key(&key) =>
             {
@@ -83,9 +76,9 @@ impl<'gc> Expander<'_, 'gc> {
         scan: &mut BodyScan<'gc>,
         may_define: bool,
     ) -> RestOfBody<'gc> {
-        // A call that exposes nothing may have dropped what the rest of its body needs.
+        // A call that was not open at first may have dropped what the rest of its body needs.
         if may_define
-            && matches!(&self.work.purpose, Purpose::Use(usage) if usage.call.exposure > Exposure::Nothing)
+            && matches!(&self.work.purpose, Purpose::Use(usage) if usage.call.keeps_variables)
         {
             self.join_rest(scan);
         }
@@ -98,6 +91,8 @@ impl<'gc> Expander<'_, 'gc> {
         RestOfBody {
             forms: last_tail(&scan.tails),
             block: None,
+            parameters: None,
+            earlier: GcValue::NULL,
             first_later: VariableKey {
                 tree: tree.serial,
                 variable: VariableId(tree.variables.len() as u32),
@@ -197,8 +192,8 @@ impl<'gc> Expander<'_, 'gc> {
         operator: Syntax<'gc>,
     ) -> Option<Syntax<'gc>> {
         let (key, held) = self.held_macro(scan, operator)?;
-        if let Transformer::Procedure(transformer) = held.transformer
-            && !self.assume_pure(transformer)
+        if let Transformer::Procedure(_) = held.transformer
+            && self.is_eva()
         {
             return None;
         }
@@ -211,155 +206,47 @@ impl<'gc> Expander<'_, 'gc> {
         })
     }
 
-    /// The variable that a definition of `name` must assign, because the caller's body has it.
+    /// The variable that a definition of `name` at run time must assign, because the caller's body or
+    /// the form around that body has it. If the definition must make a new variable, and an earlier
+    /// procedure of that body mentions the name, it is refused.
     pub(super) fn variable_of_caller(
         &mut self,
-        scan: &BodyScan<'gc>,
+        scan: &mut BodyScan<'gc>,
         name: Symbol<'gc>,
     ) -> Outcome<'gc, Option<VariableId>> {
-        let Some((key, rest)) = binding_in_caller(scan, name)
-            .and_then(Binding::variable)
-            .zip(scan.continues)
-        else {
+        let Some(rest) = scan.continues else {
             return Ok(None);
         };
-        match self.variable(key, name) {
-            Some(variable) if self.work.tree[variable].ownership == Ownership::BorrowedCell => {
-                Ok(Some(variable))
+        let own = binding_in_caller(scan, name);
+        let key = own
+            .or_else(|| rest.parameters?.get(name))
+            .and_then(Binding::variable);
+        match (key.and_then(|key| self.variable(key, name)), key) {
+            (Some(variable), _)
+                if self.work.tree[variable].ownership == Ownership::BorrowedCell =>
+            {
+                return Ok(Some(variable));
             }
-            _ if key < rest.first_later => Err(not_at_hand("assign", name)),
+            (_, Some(key)) if own.is_some() && key < rest.first_later => {
+                return Err(not_at_hand("assign", name));
+            }
             // The caller defines the variable later, and nothing refers to it yet.
-            _ => Ok(None),
+            _ if own.is_some() => return Ok(None),
+            _ => {}
         }
-    }
-
-    /// Whether `name` means anything in `scope`. If not, the tree relies on that.
-    pub(super) fn has_outer_binding(&mut self, name: Symbol<'gc>, scope: Scope<'gc>) -> bool {
-        match self.meaning(name, scope) {
-            Meaning::Global(global) if !global.is_bound() && !global.declared.get() => {
-                self.assume(global, Assumption::Is(GcValue::UNBOUND));
-                false
-            }
-            _ => true,
-        }
-    }
-
-    pub(super) fn provisional(
-        &self,
-        name: Symbol<'gc>,
-        variable: VariableId,
-        outer: Scope<'gc>,
-    ) -> Binding<'gc> {
-        Binding::Provisional(self.cx.alloc(Provisional {
-            name,
-            key: self.work.tree[variable].key,
-            outer,
-            is_pending: Cell::new(true),
-        }))
-    }
-
-    /// The provisional variable that `meaning` is, if the code that is being expanded may run before
-    /// its definition.
-    pub(super) fn pending(&self, meaning: Meaning<'gc>) -> Option<Gc<'gc, Provisional<'gc>>> {
-        let Meaning::Local(Binding::Provisional(variable), _) = meaning else {
-            return None;
-        };
-        (variable.is_pending.get() || variable.key.tree != self.work.tree.serial)
-            .then_some(variable)
-    }
-
-    /// Declares a provisional variable for each name that a statement may define at run time.
-    /// Returns the statements that make their cells.
-    ///
-    /// Which names those are is a guess. It takes the first operand of each such statement. Of the names
-    /// in earlier statements, it takes the globals that are not Eva's own, and the local variables that
-    /// those statements or a transformer have too. A wrong guess does no harm, since a variable that is
-    /// never defined stands for the outer binding.
-    pub(super) fn declare_late_names(
-        &mut self,
-        scan: &mut BodyScan<'gc>,
-    ) -> Outcome<'gc, Vec<Statement>> {
-        let is_late = |kind: &ItemKind<'gc>| {
-            matches!(
-                kind,
-                ItemKind::Call {
-                    defines_for_body: true,
-                    ..
-                }
-            )
-        };
-        let Some(last) = scan.items.iter().rposition(|item| is_late(&item.kind)) else {
-            return Ok(Vec::new());
-        };
-        let uses = scan.items.iter().filter(|item| is_late(&item.kind));
-        let mut names: Vec<_> = uses
-            .filter_map(|item| definable_name(item.whole.form))
-            .collect();
-        let targets: HashSet<_> = names.iter().copied().collect();
-        let mut seen = targets.clone();
-        let uses = scan.items.iter().filter(|item| is_late(&item.kind));
-        let operators: HashSet<_> = uses
-            .filter_map(|item| item.whole.operator()?.form.as_symbol())
-            .collect();
-        let mut in_macros = HashSet::new();
-        for (index, item) in scan.items[..=last].iter().enumerate() {
-            let (form, is_transformer) = match item.kind {
-                ItemKind::Definition { value, .. } if self.is_macro_call(value) => {
-                    (value.form, true)
-                }
-                _ => (item.whole.form, false),
-            };
+        if scan.earlier_names.is_none() {
+            let mut names = HashSet::new();
             each_symbol(
                 self.cx,
-                form,
+                rest.earlier,
                 |_| false,
-                |name, position| {
-                    if is_transformer || is_late(&item.kind) {
-                        in_macros.insert(name);
-                    }
-                    if !is_transformer
-                        && index < last
-                        && position != Position::Quoted
-                        && seen.insert(name)
-                    {
-                        names.push(name);
-                    }
-                },
+                |name, position| names.extend((position != Position::Quoted).then_some(name)),
             )?;
+            scan.earlier_names = Some(names);
         }
-        let mut statements = Vec::new();
-        for name in names {
-            let may_be_defined = match (
-                self.macro_named(name, scan.scope()),
-                self.meaning(name, scan.scope()),
-            ) {
-                (Some(found), _) => {
-                    targets.contains(&name) && !matches!(found.transformer, Transformer::Special(_))
-                }
-                _ if targets.contains(&name) => true,
-                (_, Meaning::Global(global)) => {
-                    !global.is_taken() || !Global::original(global).is_builtin()
-                }
-                (_, Meaning::Local(Binding::MacroVariable { .. }, _)) => false,
-                (_, Meaning::Local(..)) => in_macros.contains(&name) && !operators.contains(&name),
-            };
-            let is_bound_here = scan.block.is_some_and(|block| block.get(name).is_some());
-            if may_be_defined && !is_bound_here && binding_in_caller(scan, name).is_none() {
-                let (block, variable) = (self.block_of(scan), self.new_variable(name));
-                self.work.tree[variable].assigned = true;
-                let binding = self.provisional(name, variable, block.parent);
-                Block::bind(self.cx, block, name, binding);
-                statements.push(Statement::define(variable, self.constant(GcValue::UNBOUND)));
-            }
-        }
-        Ok(statements)
-    }
-
-    fn macro_named(&self, name: Symbol<'gc>, scope: Scope<'gc>) -> Option<Gc<'gc, Macro<'gc>>> {
-        match self.meaning(name, scope) {
-            Meaning::Global(global) => global.value().as_macro(),
-            Meaning::Local(Binding::Macro(local), _) => Some(local),
-            Meaning::Local(..) => None,
+        match scan.earlier_names.iter().any(|names| names.contains(&name)) {
+            true => Err(not_at_hand("define", name)),
+            false => Ok(None),
         }
     }
 }
@@ -371,14 +258,4 @@ pub(super) fn binding_in_caller<'gc>(
 ) -> Option<Binding<'gc>> {
     let mut blocks = std::iter::successors(scan.continues?.block, |block| block.continues);
     blocks.find_map(|block| block.get(name))
-}
-
-/// The name that `form` would define if its operator were `define`.
-fn definable_name(form: GcValue<'_>) -> Option<Symbol<'_>> {
-    /// A list with more elements than this is taken for an expression, not for formals.
-    const MAX_FORMALS: usize = 64;
-    let target = form.as_pair()?.cdr().as_pair()?.car();
-    let mut parts = target.pairs().take(MAX_FORMALS).map(Pair::car);
-    let name = parts.next().unwrap_or(target).as_symbol()?;
-    (name.name() != "quote" && parts.all(|formal| formal.as_symbol().is_some())).then_some(name)
 }

@@ -24,7 +24,7 @@ pub(crate) fn job<'gc>(
     is_one_step: bool,
 ) -> Outcome<'gc, Option<Gc<'gc, Job<'gc>>>> {
     let top_level = cx.state.top_level;
-    // This also reports a use that no rule matches, even of a macro that gives way.
+    // This also reports a use that no rule matches.
     if matches!(rewrite(cx, form, top_level)?, Rewritten::NoFurther) && is_one_step {
         return Ok(None);
     }
@@ -34,7 +34,7 @@ pub(crate) fn job<'gc>(
         TopLevelForm {
             syntax: Syntax::new(procedure, Scope::Global(top_level), None),
             keeps_frame: false,
-            falls_back: false,
+            surroundings: Default::default(),
         },
     );
     work.listing = Some(Box::new(Listing {

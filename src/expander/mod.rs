@@ -8,7 +8,7 @@
 //! Scheme code: to apply a procedural macro, it returns a `Step` that asks its caller to.
 //!
 //! Start reading at `top_level`, which begins a job, and then `expression`, `body` and `forms`.
-//! `reach`, `speculation` and `late_definitions` are about the macros that turn up only at run time.
+//! `scan`, `speculation`, `late_definitions` and `late_names` are about the macros that turn up only at run time.
 
 mod body;
 mod build;
@@ -16,13 +16,15 @@ mod call;
 mod expression;
 mod forms;
 mod late_definitions;
+mod late_names;
 pub(crate) mod library;
 pub(crate) mod listing;
 mod local_macros;
 mod procedural;
-mod reach;
+
 mod resolve;
 mod rules;
+mod scan;
 mod speculation;
 mod syntax;
 mod top_level;
@@ -32,21 +34,21 @@ mod written;
 use gc_arena::Gc;
 
 use crate::heap::syntax::{
-    Assumption, Expression, Node, NodeId, Site, SiteKind, Statement, Syntax, Task, TopLevelForm,
-    Work,
+    Assumption, Change, Expression, Node, NodeId, Statement, Syntax, Task, TopLevelForm, Work,
 };
 use crate::heap::{Context, EnvironmentKind, GcValue, Global, Outcome, Throw, Thrown};
 
 pub(crate) use forms::{SPECIAL_FORMS, apply_to_values, special_form};
 pub(crate) use procedural::resume;
-pub(crate) use reach::{note_sighting, note_value, reach};
 pub(crate) use resolve::not_at_hand;
 pub(crate) use rules::system_macro;
+pub(crate) use scan::{scan_form, scan_source, scan_text};
 pub(crate) use top_level::{
-    Rewritten, form_job, handed_job, jobs_of_begin, rewrite, start_form, start_procedure, start_use,
+    Rewritten, form_job, handed_job, jobs_of_begin, rewrite, source_job, start_form,
+    start_procedure, start_use,
 };
 pub(crate) use variables::frame_call;
-pub(crate) use written::{Position, each_symbol, named_variables};
+pub(crate) use written::{each_symbol, named_variables};
 
 /// How deep forms may be nested, where each expansion of a macro counts as a level.
 const MAX_DEPTH: u32 = 200_000;
@@ -98,9 +100,15 @@ impl<'gc> Expander<'_, 'gc> {
                 return Ok(Step::Paused);
             }
         }
-        self.check_local_constants();
-        if self.work.must_restart {
-            return self.restart().and_then(|()| self.run());
+        // The code may have turned out to assign a macro that it has already expanded.
+        let mut assumptions = self.work.assumptions.values();
+        if self.work.origin.is_some()
+            && assumptions.any(|&(global, assumed)| {
+                global.is_assigned()
+                    && matches!(assumed, Assumption::Is(value) if value != GcValue::UNBOUND)
+            })
+        {
+            return self.restart().map(|()| Step::Paused);
         }
         self.finish_borrowing();
         Ok(Step::Done)
@@ -127,6 +135,10 @@ impl<'gc> Expander<'_, 'gc> {
             return self.stop_at_depth(task, syntax).map(|()| None);
         }
         let older_tasks = self.work.tasks.len();
+        let hole = match task {
+            Task::Expression(_, hole) => Some(hole),
+            _ => None,
+        };
         let outcome = match task {
             Task::TopLevel(syntax) => self.top_level(syntax),
             Task::Expression(syntax, hole) => self.expression(syntax, hole),
@@ -151,13 +163,22 @@ impl<'gc> Expander<'_, 'gc> {
                 }
                 return Err(throw);
             }
+            Err(throw)
+                if let Some(hole) = hole
+                    && let Some(later) = self.for_later_macro(&throw, syntax) =>
+            {
+                self.work.tasks.truncate(older_tasks);
+                self.work.tasks.push(Task::Expression(later, hole));
+                return Ok(None);
+            }
             Err(throw) => throw.at(syntax.place).without_retry(),
         };
         let Some(node) = node else {
             return match *failure.0 {
                 // A check goes on with the next form.
                 Thrown::Fault(fault) if self.cx.is_checking() && !self.is_builtin() => {
-                    self.cx.note_fault(fault.into_condition(self.cx));
+                    let condition = fault.into_condition(self.cx);
+                    self.cx.with_check(|check| check.faults.push(condition));
                     Ok(Some(Step::Forms(Vec::new())))
                 }
                 thrown => Err(Throw(Box::new(thrown))),
@@ -174,18 +195,9 @@ impl<'gc> Expander<'_, 'gc> {
         error.wants_descriptors() && !self.work.has_collected
     }
 
-    /// Like `failure`, for the `error` of `syntax`. A macro may yet make code of that form, so the
-    /// node tells the compiler if such code could reach every variable.
+    /// Like `failure`, for the `error` of `syntax`.
     fn unexpanded(&mut self, error: Throw<'gc>, syntax: Syntax<'gc>) -> Outcome<'gc, NodeId> {
-        let raise = self.failure(error.at(syntax.place).without_retry(), syntax.defers_errors)?;
-        if self.sight_written_macros(syntax)? {
-            let tree = &mut self.work.tree;
-            let site = tree.add_site(Site::new(SiteKind::Unexpanded, GcValue::NULL, syntax.scope));
-            if let Expression::Call(_, none) = &mut tree[raise].expression {
-                *none = Some(site);
-            }
-        }
-        Ok(raise)
+        self.failure(error.at(syntax.place).without_retry(), syntax.defers_errors)
     }
 
     /// Makes a node that raises `error` at run time if `defers_errors`, and otherwise fails with
@@ -207,9 +219,26 @@ impl<'gc> Expander<'_, 'gc> {
         self.work.environment.is_builtin()
     }
 
-    /// Whether the rules of the `eva` dialect apply.
+    /// Whether the code is at the top level, and not in an R7RS program or a library.
+    fn is_top_level(&self) -> bool {
+        self.work.environment.kind == EnvironmentKind::TopLevel
+    }
+
+    /// Whether the rules of the eva dialect apply.
     fn is_eva(&self) -> bool {
-        self.cx.settings().eva_dialect && self.work.environment.kind == EnvironmentKind::TopLevel
+        self.cx.settings().eva_dialect && self.is_top_level()
+    }
+
+    /// What the source of this code has yet to do to `global`.
+    fn change_of(&self, global: Gc<'gc, Global<'gc>>) -> Change {
+        let changes = self
+            .work
+            .surroundings
+            .changes
+            .filter(|_| !global.is_retired());
+        changes
+            .map(|changes| changes.of(global.name))
+            .unwrap_or_default()
     }
 
     fn assume(&mut self, global: Gc<'gc, Global<'gc>>, assumption: Assumption<'gc>) {

@@ -129,9 +129,6 @@ impl<'gc> Expander<'_, 'gc> {
         if operands.unpack::<List>().is_none() {
             return Err(usage.error("a use of a macro must be a proper list, but got"));
         }
-        if self.cx.has_skipped_forms() && !self.assume_pure(transformer) {
-            self.cx.doubt_expansion();
-        }
         let mut contested = Vec::new();
         if usage.renamed {
             let mut unaliased = Vec::new();

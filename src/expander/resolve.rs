@@ -8,15 +8,14 @@ use gc_arena::Gc;
 
 use super::Expander;
 use super::forms::SPECIAL_FORMS;
-use super::reach::reach;
-use crate::deep::deep;
+
 use crate::heap::syntax::{
-    Assumption, Binding, Capture, Exposure, Expression, LambdaId, Macro, Ownership, Purpose, Scope,
+    Assumption, Binding, Capture, Expression, LambdaId, Macro, Ownership, Purpose, Reach, Scope,
     Syntax, Transformer, VariableId, VariableKey,
 };
 use crate::heap::{
-    AliasGlobal, CapturedFrame, Context, Environment, GcValue, Global, KeepScopes, Outcome,
-    Setting, Symbol, Throw, VariableCell,
+    AliasGlobal, CapturedFrame, Context, Environment, GcValue, Global, Outcome, Setting, Symbol,
+    Throw, VariableCell,
 };
 
 /// The binding that an identifier refers to.
@@ -38,17 +37,34 @@ pub(super) enum Referent<'gc> {
 }
 
 /// Searches the local blocks, then any captured frame, then the scope that an alias came from, and
-/// then the globals. A name of last resort applies only if the global is undefined or gives way.
-pub(super) fn lookup<'gc>(
+/// then the globals.
+pub(super) fn lookup<'gc>(cx: Context<'gc>, name: Symbol<'gc>, scope: Scope<'gc>) -> Meaning<'gc> {
+    search(cx, name, scope, |name, scope| {
+        scope.find(cx, name).or_else(|| capturing(cx, name, scope))
+    })
+}
+
+/// The variable that `name` means for as long as its global is unbound, if there is one.
+pub(super) fn last_resort<'gc>(
+    cx: Context<'gc>,
+    name: Symbol<'gc>,
+    scope: Scope<'gc>,
+) -> Option<Meaning<'gc>> {
+    let meaning = search(cx, name, scope, |name, scope| scope.find_last_resort(name));
+    matches!(meaning, Meaning::Local(..)).then_some(meaning)
+}
+
+/// Does the work of `lookup`, where `find` searches the blocks of one scope.
+fn search<'gc>(
     cx: Context<'gc>,
     mut name: Symbol<'gc>,
     mut scope: Scope<'gc>,
+    find: impl Fn(Symbol<'gc>, Scope<'gc>) -> Option<Binding<'gc>>,
 ) -> Meaning<'gc> {
     let mut through = None;
-    let mut start = scope;
     loop {
-        if let Some(binding) = scope.find(cx, name).or_else(|| capturing(cx, name, scope)) {
-            return Meaning::Local(unless_only_guessed(cx, binding, scope), through);
+        if let Some(binding) = find(name, scope) {
+            return Meaning::Local(binding, through);
         }
         let environment = scope.environment();
         if let Some(frame) = &environment.frame {
@@ -59,18 +75,9 @@ pub(super) fn lookup<'gc>(
         } else if let AliasGlobal::Defined(global) = name.alias_global() {
             return Meaning::Global(global);
         } else if let Some(alias) = name.as_alias() {
-            (name, scope, start) = (alias.base, alias.scope, alias.scope);
+            (name, scope) = (alias.base, alias.scope);
         } else {
-            let global = Environment::cell(cx, environment, name);
-            let is_known = global.is_taken() || global.declared.get();
-            return match if is_known {
-                None
-            } else {
-                start.find_last_resort(name)
-            } {
-                Some(binding) => Meaning::Local(binding, through),
-                None => Meaning::Global(global),
-            };
+            return Meaning::Global(Environment::cell(cx, environment, name));
         }
     }
 }
@@ -85,23 +92,6 @@ fn capturing<'gc>(cx: Context<'gc>, name: Symbol<'gc>, scope: Scope<'gc>) -> Opt
     let at_use = alias.scope.find(cx, name.plain());
     let binding = scope.find(cx, name.plain())?;
     (!at_use.is_some_and(|at_use| at_use.is(binding))).then_some(binding)
-}
-
-/// Returns `binding`, unless it is a provisional variable that was declared for an unbound name, and
-/// `scope` has that name as one of last resort.
-fn unless_only_guessed<'gc>(
-    cx: Context<'gc>,
-    binding: Binding<'gc>,
-    scope: Scope<'gc>,
-) -> Binding<'gc> {
-    if let Binding::Provisional(variable) = binding
-        && let Some(last_resort) = scope.find_last_resort(variable.name)
-        && let Meaning::Global(outer) = deep(|| lookup(cx, variable.name, variable.outer))
-        && !outer.is_taken()
-    {
-        return last_resort;
-    }
-    binding
 }
 
 /// Like `lookup`, but a provisional variable that may never be defined hides no keyword or literal.
@@ -137,10 +127,8 @@ pub(super) fn is_private<'gc>(cx: Context<'gc>, alias: Symbol<'gc>, scope: Scope
     let (Meaning::Global(own), Meaning::Global(plain)) = (own, plain) else {
         return false;
     };
-    let is_keyword = own
-        .value()
-        .as_macro()
-        .is_some_and(|found| reach(cx, found) == Exposure::Nothing);
+    let transformer = own.value().as_macro().map(|found| found.transformer);
+    let is_keyword = matches!(transformer, Some(Transformer::Special(index)) if SPECIAL_FORMS[index.0].is_auxiliary());
     own.is_bound() && !is_keyword && !Gc::ptr_eq(Global::original(own), Global::original(plain))
 }
 
@@ -157,7 +145,7 @@ pub(super) fn same_binding<'gc>(
         (Meaning::Local(one, _), Meaning::Local(other, _)) => one.is(other),
         (Meaning::Global(one), Meaning::Global(other)) => {
             Gc::ptr_eq(Global::original(one), Global::original(other))
-                || (one.name == other.name && !(one.is_taken() && other.is_taken()))
+                || (one.name == other.name && !(one.is_bound() && other.is_bound()))
         }
         _ => false,
     }
@@ -196,11 +184,22 @@ pub(super) fn is_pattern_keyword<'gc>(
 impl<'gc> Expander<'_, 'gc> {
     pub(super) fn meaning(&self, name: Symbol<'gc>, scope: Scope<'gc>) -> Meaning<'gc> {
         match lookup(self.cx, name, scope) {
-            Meaning::Global(global) if self.work.falls_back && name.as_alias().is_none() => {
-                Meaning::Global(self.or_top_level(global))
+            Meaning::Global(global)
+                if self.work.surroundings.falls_back && name.as_alias().is_none() =>
+            {
+                Meaning::Global(self.as_first_expanded(self.or_top_level(global)))
             }
+            Meaning::Global(global) => Meaning::Global(self.as_first_expanded(global)),
             meaning => meaning,
         }
+    }
+
+    /// The global that had the place of `global` when this code was first expanded.
+    fn as_first_expanded(&self, global: Gc<'gc, Global<'gc>>) -> Gc<'gc, Global<'gc>> {
+        let mut retired = self.work.retired.iter().copied();
+        retired
+            .find(|old| old.has_place_of(&global))
+            .unwrap_or(global)
     }
 
     /// If `global` is undefined, the defined global of its name in the program or the top level.
@@ -208,9 +207,10 @@ impl<'gc> Expander<'_, 'gc> {
         if global.is_bound() || global.declared.get() {
             return global;
         }
-        let (cx, program) = (self.cx, self.cx.state.registry.borrow().program);
-        let program = program.and_then(|program| program.upgrade(cx.mutation));
-        let environments = program.into_iter().chain([cx.state.top_level]);
+        let (cx, environments) = (
+            self.cx,
+            [self.cx.main_environment(), self.cx.state.top_level].into_iter(),
+        );
         let mut globals = environments.map(|other| Environment::cell(cx, other, global.name));
         globals.find(|other| other.is_bound()).unwrap_or(global)
     }
@@ -220,44 +220,35 @@ impl<'gc> Expander<'_, 'gc> {
         Some(self.meaning(syntax.form.as_symbol()?, syntax.scope))
     }
 
-    /// The macro that `operator` is or names, if that is known at expansion. For a global macro,
-    /// this records the assumption that the global keeps its value.
-    pub(super) fn known_macro(&mut self, operator: Syntax<'gc>) -> Option<Gc<'gc, Macro<'gc>>> {
-        self.macro_meant(operator, self.meaning_of(operator))
-    }
-
-    /// Like `known_macro`, given the `meaning` of `operator`.
-    pub(super) fn macro_meant(
+    /// The macro that `operator` is or names, if a use of it can be expanded now. For a global macro,
+    /// this records the assumption that the global keeps its value, unless the use `is_reached`.
+    pub(super) fn known_macro(
         &mut self,
         operator: Syntax<'gc>,
-        meaning: Option<Meaning<'gc>>,
+        is_reached: bool,
     ) -> Option<Gc<'gc, Macro<'gc>>> {
-        match meaning {
-            None => operator.form.as_macro(),
+        let is_reached = is_reached || self.work.listing.is_some();
+        let (found, global) = match self.meaning_of(operator) {
+            None => (operator.form.as_macro()?, None),
             Some(Meaning::Local(Binding::Macro(local), through)) => {
-                Some(self.closed_over(local, through))
+                (self.closed_over(local, through), None)
             }
-            Some(Meaning::Local(..)) => None,
-            Some(Meaning::Global(global)) => {
-                let found = global.value().as_macro()?;
-                // The program may yet define this name. An inner closure is never expanded again,
-                // so it leaves the use until run time.
-                let may_be_taken = operator.is_in_closure
-                    && self.work.listing.is_none()
-                    && self.cx.state.keeping.may_take(&global);
-                if may_be_taken || self.is_defining(global) || self.assigns(global) {
-                    return None;
-                }
-                self.assume(global, Assumption::Is(found.into()));
-                Some(found)
-            }
+            Some(Meaning::Local(..)) => return None,
+            Some(Meaning::Global(global)) => (global.value().as_macro()?, Some(global)),
+        };
+        if is_reached {
+            return Some(found);
         }
-    }
-
-    /// Whether the code that is being expanded is known to assign the macro in `global`.
-    pub(super) fn assigns(&self, global: Gc<'gc, Global<'gc>>) -> bool {
-        let mut assigned = self.work.assigned_macros.iter();
-        assigned.any(|&other| Gc::ptr_eq(other, global))
+        if (self.is_eva() && matches!(found.transformer, Transformer::Procedure(_)))
+            || global
+                .is_some_and(|global| self.is_defining(global) || self.may_change_syntax(global))
+        {
+            return None;
+        }
+        if let Some(global) = global {
+            self.assume(global, Assumption::Is(found.into()));
+        }
+        Some(found)
     }
 
     /// Whether the procedure being expanded is about to become the value of `global`.
@@ -297,7 +288,7 @@ impl<'gc> Expander<'_, 'gc> {
             Some(Meaning::Global(global)) if !global.is_bound() => {
                 return global.name.name() == keyword;
             }
-            Some(Meaning::Global(global)) => global.value(),
+            Some(Meaning::Global(global)) => self.as_first_expanded(global).value(),
         };
         is_special(value, keyword)
     }
@@ -308,16 +299,27 @@ impl<'gc> Expander<'_, 'gc> {
         operator.is_some_and(|operator| self.is_keyword(operator, keyword))
     }
 
-    /// Finds the value of `name`, which has this `meaning` in `scope`.
+    /// Whether `syntax` is a `define-syntax` or a form that stands for several definitions.
+    pub(super) fn is_syntax_definition(&self, syntax: Syntax<'gc>) -> bool {
+        [
+            "define-syntax",
+            "define-values",
+            "define-record-type",
+            "define-structure",
+        ]
+        .iter()
+        .any(|keyword| self.is_use_of(syntax, keyword))
+    }
+
+    /// Finds the value of `name`, which has this `meaning`.
     pub(super) fn referent(
         &mut self,
         name: Symbol<'gc>,
         meaning: Meaning<'gc>,
-        scope: Scope<'gc>,
     ) -> Outcome<'gc, Referent<'gc>> {
         let (key, through) = match meaning {
             Meaning::Global(global) => {
-                if !global.is_taken()
+                if !global.is_bound()
                     && name.as_alias().is_some()
                     && matches!(name.alias_global(), AliasGlobal::None)
                 {
@@ -332,15 +334,14 @@ impl<'gc> Expander<'_, 'gc> {
                 return Ok(Referent::Constant(self.closed_over(local, through).into()));
             }
             Meaning::Local(Binding::Provisional(variable), through) => (variable.key, through),
-            Meaning::Local(
-                Binding::Variable(key) | Binding::MacroVariable { key, .. },
-                through,
-            ) => (key, through),
+            Meaning::Local(Binding::Variable(key) | Binding::MacroVariable(key), through) => {
+                (key, through)
+            }
         };
         if let Purpose::Transformer { uses_locals } = &mut self.work.purpose {
             *uses_locals |= key.tree != self.work.tree.serial;
         }
-        self.note_last_resort(name, scope);
+
         // A frame that the name was reached through comes first, since it may belong to another
         // call of the same procedure. Code that runs in a frame has variables of its own too.
         let in_frame = |content: GcValue<'gc>| {
@@ -354,15 +355,6 @@ impl<'gc> Expander<'_, 'gc> {
             .or_else(|| self.variable(key, name).map(Referent::Variable))
             .or_else(|| frame_content(environment, key).map(in_frame))
             .ok_or_else(|| not_at_hand("read", name))
-    }
-
-    /// If `name` is a name of last resort, records that the global of that name is undefined.
-    /// Defining the global then expands this code again, so that the global wins.
-    fn note_last_resort(&mut self, name: Symbol<'gc>, scope: Scope<'gc>) {
-        if scope.find_last_resort(name).is_some() && scope.find(self.cx, name).is_none() {
-            let global = Environment::cell(self.cx, scope.environment(), name.plain());
-            self.assume(global, Assumption::Is(global.value()));
-        }
     }
 
     /// This tree's variable for `key`. In the expansion of a macro at run time, a variable of the
@@ -431,13 +423,19 @@ impl<'gc> Expander<'_, 'gc> {
             let body = Expression::Let(fetched.into(), tree[LambdaId::ROOT].clauses[0].body);
             tree[LambdaId::ROOT].clauses[0].body = tree.add(body);
         }
-        let keeps_always = self.cx.settings().keep_scopes == KeepScopes::Always;
-        if tree.may_meet_macros() || (keeps_always && !tree.sites.is_empty()) {
+        if tree.may_meet_macros()
+            || (self.cx.exposure().reach == Reach::All && !tree.sites.is_empty())
+        {
+            usage.borrows_all = true;
             let mut keys: Vec<_> = usage.offered.keys().copied().collect();
             keys.sort();
-            let name = self.cx.intern("variable");
+            let caller = usage.caller.unit.as_ref().tree.as_ref();
             for key in keys {
-                self.variable(key, name);
+                // The frames that the compiler has added are not in the caller's own tree.
+                let name = caller.and_then(|tree| {
+                    Some(tree.variables.get(tree.variable_for(key)?.index())?.name)
+                });
+                self.variable(key, name.unwrap_or_else(|| self.cx.intern("frame")));
             }
         }
     }
@@ -458,8 +456,8 @@ fn frame_content<'gc>(
 /// The error for an expansion that needs a variable which the caller's code did not keep.
 pub(crate) fn not_at_hand<'gc>(verb: &str, name: Symbol<'gc>) -> Throw<'gc> {
     let message = format!(
-        "this closure was made, or this call began, before the program used such a macro as a \
-         value, so unless scopes are always kept, an expansion here cannot {verb} the variable"
+        "this call has let go of a variable whose name the program had not quoted, so unless \
+         scopes are always kept, an expansion here cannot {verb} the variable"
     );
     Throw::syntax(message, &[name.into()]).due_to(Setting::KeepScopes)
 }

@@ -4,8 +4,8 @@
 //! one ahead of time is a *speculation*, and it may have no end although the program does. One that
 //! costs too much is given up, and its form is *postponed*: it is expanded if the program reaches it.
 //!
-//! A macro that really has no end would then be postponed for ever. So a tree counts the
-//! postponements that led to it, and after too many it is expanded in full, up to `MAX_DEPTH`.
+//! A macro that really has no end is postponed again and again, and so runs into the same limits as a
+//! procedure that has none.
 
 use hashbrown::HashSet;
 
@@ -27,9 +27,6 @@ const COST_PER_PAIR: usize = 16 << 10;
 const WARY_COST: usize = 128 << 10;
 /// What it may cost in a check, which must reach `MAX_DEPTH` to report a macro with no end.
 const CHECK_COST: usize = 256 << 20;
-const MAX_POSTPONEMENTS: usize = 256;
-/// Each postponement searches its whole form, so it counts once more for this many pairs.
-const PAIRS_PER_POSTPONEMENT: usize = 1000;
 
 /// Adds `cost` to that of the speculation, if there is one.
 pub(super) fn spend(work: &mut Work<'_>, cost: usize) {
@@ -90,7 +87,7 @@ impl<'gc> Expander<'_, 'gc> {
             && syntax.form.as_pair().is_some()
             && self.work.listing.is_none()
             && !self.is_builtin()
-            && self.work.purpose.postponements() < MAX_POSTPONEMENTS
+
             // The compiler relies on a variable that is defined by a `lambda` to hold a procedure.
             && !(hole.name.is_some() && self.is_lambda(syntax))
     }
@@ -101,14 +98,17 @@ impl<'gc> Expander<'_, 'gc> {
             Some(current) if current.cost > current.allowance => *current,
             _ => return Ok(false),
         };
-        let pairs = count_pairs(self.cx, current.syntax.form)?;
-        let allowance = match self.work.tree.postponements {
-            0 if self.is_checking_plain_code(&current) => CHECK_COST,
-            0 => BASE_COST.saturating_add(pairs.saturating_mul(COST_PER_PAIR)),
-            _ => WARY_COST,
+        let allowance = match self.work.tree.has_postponed {
+            true => WARY_COST,
+            false if self.is_checking_plain_code(&current) => CHECK_COST,
+            false => {
+                let pairs = count_pairs(self.cx, current.syntax.form)?;
+                BASE_COST.saturating_add(pairs.saturating_mul(COST_PER_PAIR))
+            }
         };
         if current.cost > allowance {
-            return self.postpone(current, pairs).map(|()| true);
+            self.postpone(current);
+            return Ok(true);
         }
         self.work.speculation = Some(Speculation {
             allowance,
@@ -151,14 +151,14 @@ impl<'gc> Expander<'_, 'gc> {
                 Ok(())
             }
             (Some(current), _) => {
-                let pairs = count_pairs(self.cx, current.syntax.form)?;
-                self.postpone(current, pairs)
+                self.postpone(current);
+                Ok(())
             }
             (None, Task::Body(scan))
                 if (scan.defers_errors || syntax.defers_errors)
                     && !scan.unread.is_empty()
                     && self.work.listing.is_none()
-                    && self.work.purpose.postponements() == 0 =>
+                    && !self.work.tree.has_postponed =>
             {
                 self.cut_body_short(scan, syntax)
             }
@@ -177,19 +177,18 @@ impl<'gc> Expander<'_, 'gc> {
         scan.items.push(BodyItem { whole, kind });
         scan.unread.clear();
         self.work.tasks.push(Task::Body(scan));
-        self.work.tree.postponements = self.work.tree.postponements.max(1);
+        self.work.tree.has_postponed = true;
         Ok(())
     }
 
-    /// Gives up `current`, whose form has this many `pairs`, and leaves the form until run time.
-    fn postpone(&mut self, current: Speculation<'gc>, pairs: usize) -> Outcome<'gc, ()> {
+    /// Gives up `current`, and leaves its form until run time.
+    fn postpone(&mut self, current: Speculation<'gc>) {
         self.discard(&current);
-        let count = self.work.purpose.postponements() + 1 + pairs / PAIRS_PER_POSTPONEMENT;
-        self.work.tree.postponements = self.work.tree.postponements.max(count);
-        self.postponed_call(current.syntax, current.hole)
+        self.work.tree.has_postponed = true;
+        self.postponed_call(current.syntax, current.hole);
     }
 
-    /// Removes the tasks of `current`, and all that it has added to the tree but its sightings.
+    /// Removes the tasks of `current`, and all that it has added to the tree.
     fn discard(&mut self, current: &Speculation<'gc>) {
         let nodes = current.older_tree.nodes;
         self.work.speculation = None;

@@ -17,7 +17,7 @@ impl<'gc> Syntax<'gc> {
             procedural_depth: 0,
             defers_errors: false,
             renamed: false,
-            is_in_closure: false,
+
             is_provisional: false,
         }
     }
@@ -119,7 +119,7 @@ impl<'gc> Use<'gc> {
     pub fn expected(&self, what: &str, part: Syntax<'gc>) -> Throw<'gc> {
         let message = format!("bad syntax: expected {what}, but got");
         Throw::syntax(message, &[part.form])
-            .by(self.special.name)
+            .by(self.special.shown_name())
             .at(part.place)
     }
 

@@ -12,11 +12,12 @@ use super::syntax::Use;
 use super::{Expander, Step};
 use crate::heap::syntax::{
     Binding, BodyScan, Clause, Expression, Hole, Job, Lambda, LambdaId, Macro, MacroUse, NodeId,
-    Origin, ProcedureSource, Purpose, Scope, Site, Syntax, Task, TopLevelForm, Transformer, Tree,
-    Work,
+    Origin, ProcedureSource, Purpose, Scope, Site, Surroundings, Syntax, Task, TopLevelForm,
+    Transformer, Tree, Unit, Work,
 };
 use crate::heap::{
-    AliasGlobal, Closure, Context, Environment, GcValue, Global, Outcome, Pair, Place, Symbol,
+    AliasGlobal, Closure, Context, Cursor, Environment, GcValue, Global, Outcome, Pair, Place,
+    Symbol, Throw,
 };
 
 /// The body of the root procedure, which is the first node of a tree.
@@ -25,7 +26,7 @@ const ROOT_BODY: NodeId = NodeId(0);
 fn new_tree<'gc>(cx: Context<'gc>, purpose: &Purpose<'gc>) -> Tree<'gc> {
     let mut tree = Tree {
         serial: cx.next_serial(),
-        postponements: purpose.postponements(),
+        has_postponed: matches!(purpose, Purpose::Use(usage) if usage.caller.unit.tree.iter().any(|tree| tree.has_postponed)),
         ..Tree::default()
     };
     let clause = Clause {
@@ -43,7 +44,7 @@ fn new_work<'gc>(
     environment: Gc<'gc, Environment<'gc>>,
 ) -> Work<'gc> {
     Work {
-        // An impure transformer is expanded twice. If the local macros inside it were too, the work
+        // A transformer that uses a local variable is expanded twice. If the local macros inside it were too, the work
         // would double at each level of nesting.
         expands_local_macros: !matches!(purpose, Purpose::Transformer { .. })
             && !environment.is_builtin()
@@ -57,11 +58,26 @@ fn new_work<'gc>(
         assumptions: Default::default(),
         listing: None,
         recursive_macros: Vec::new(),
-        falls_back: false,
+        surroundings: Surroundings::default(),
+        retired: Vec::new(),
+        defined: Vec::new(),
         origin: None,
         must_restart: false,
         has_collected: false,
-        assigned_macros: Vec::new(),
+    }
+}
+
+/// Like `new_work`, for code that `unit` has already been expanded from.
+fn further_work<'gc>(
+    cx: Context<'gc>,
+    purpose: Purpose<'gc>,
+    environment: Gc<'gc, Environment<'gc>>,
+    unit: &Unit<'gc>,
+) -> Work<'gc> {
+    Work {
+        surroundings: unit.surroundings,
+        retired: unit.retired_globals().collect(),
+        ..new_work(cx, purpose, environment)
     }
 }
 
@@ -69,11 +85,11 @@ pub(crate) fn start_form<'gc>(cx: Context<'gc>, form: TopLevelForm<'gc>) -> Work
     let TopLevelForm {
         syntax,
         keeps_frame,
-        falls_back,
+        surroundings,
     } = form;
     Work {
         tasks: vec![Task::TopLevel(syntax)],
-        falls_back,
+        surroundings,
         ..new_work(
             cx,
             Purpose::Form { keeps_frame },
@@ -89,13 +105,28 @@ pub(crate) fn form_job<'gc>(
     form: GcValue<'gc>,
     environment: Gc<'gc, Environment<'gc>>,
     place: Option<Place<'gc>>,
+    surroundings: Surroundings<'gc>,
 ) -> Gc<'gc, Job<'gc>> {
     let form = TopLevelForm {
         syntax: Syntax::new(form, Scope::Global(environment), place),
         keeps_frame: place.is_some(),
-        falls_back: false,
+        surroundings,
     };
     Job::of_form(cx, form)
+}
+
+/// Like `form_job`, for the `form` that has just been read at `place` by `cursor`.
+pub(crate) fn source_job<'gc>(
+    cx: Context<'gc>,
+    cursor: &Cursor<'gc>,
+    (form, place): (GcValue<'gc>, Place<'gc>),
+    environment: Gc<'gc, Environment<'gc>>,
+) -> Gc<'gc, Job<'gc>> {
+    let surroundings = Surroundings {
+        falls_back: false,
+        changes: cursor.changes.get(),
+    };
+    form_job(cx, form, environment, Some(place), surroundings)
 }
 
 /// Makes the job for a use of `operator` that one of Eva's procedures, such as `map`, has made. It
@@ -108,14 +139,12 @@ pub(crate) fn handed_job<'gc>(
 ) -> Gc<'gc, Job<'gc>> {
     let home = match operator.transformer {
         Transformer::Rules(_, scope) => Some(scope.top_level()),
-        Transformer::Special(_) | Transformer::Procedure(_) => operator.home.get(),
+        _ => operator.home.get(),
     };
-    let program = cx.state.registry.borrow().program;
-    let program = program.and_then(|program| program.upgrade(cx.mutation));
     let home = match home {
         Some(home) if !home.is_builtin() => home,
         None if matches!(operator.transformer, Transformer::Procedure(_)) => cx.state.top_level,
-        _ => program.unwrap_or(cx.state.top_level),
+        _ => cx.main_environment(),
     };
     let form = TopLevelForm {
         syntax: Syntax::new(
@@ -124,7 +153,10 @@ pub(crate) fn handed_job<'gc>(
             None,
         ),
         keeps_frame: false,
-        falls_back: true,
+        surroundings: Surroundings {
+            falls_back: true,
+            changes: None,
+        },
     };
     Job::of_form(cx, form)
 }
@@ -169,19 +201,14 @@ pub(crate) fn rewrite<'gc>(
 ) -> Outcome<'gc, Rewritten<'gc>> {
     let work = &mut new_work(cx, Purpose::Form { keeps_frame: false }, environment);
     let mut expander = Expander { cx, work };
-    let syntax = Syntax {
-        // Without this, `head` returns the use of a macro that gives way unchanged, and
-        // `macroexpand` would loop.
-        defers_errors: true,
-        ..Syntax::new(form, Scope::Global(environment), None)
-    };
+    let syntax = Syntax::new(form, Scope::Global(environment), None);
     let operator = syntax
         .operator()
-        .and_then(|operator| expander.known_macro(operator));
+        .and_then(|operator| expander.known_macro(operator, true));
     if operator.is_none_or(|operator| matches!(operator.transformer, Transformer::Special(_))) {
         return Ok(Rewritten::NoFurther);
     }
-    Ok(match expander.head(syntax)? {
+    Ok(match expander.head(syntax, true)? {
         Head::Expanded(expansion) => Rewritten::Into(expansion.datum(cx)),
         Head::Procedural(_, transformer) => Rewritten::By(transformer),
         Head::Special(_) | Head::Plain => Rewritten::NoFurther,
@@ -195,10 +222,12 @@ pub(crate) fn start_procedure<'gc>(
     source: ProcedureSource<'gc>,
 ) -> Outcome<'gc, Work<'gc>> {
     let unit = closure.code().unit;
-    let mut work = Work {
-        falls_back: unit.falls_back,
-        ..new_work(cx, Purpose::Refresh(source, closure), unit.environment)
-    };
+    let mut work = further_work(
+        cx,
+        Purpose::Refresh(source, closure),
+        unit.environment,
+        &unit,
+    );
     let clauses = Syntax {
         renamed: true,
         ..Syntax::new(
@@ -218,16 +247,20 @@ pub(crate) fn start_procedure<'gc>(
 
 /// Starts to expand `lambda`, the transformer of the local macro `name`, as a tree of its own.
 pub(super) fn start_transformer<'gc>(
-    cx: Context<'gc>,
+    body: &Expander<'_, 'gc>,
     name: Symbol<'gc>,
     lambda: Syntax<'gc>,
 ) -> Outcome<'gc, Work<'gc>> {
-    let purpose = Purpose::Transformer { uses_locals: false };
-    let mut work = new_work(cx, purpose, lambda.scope.environment());
+    let (cx, purpose) = (body.cx, Purpose::Transformer { uses_locals: false });
+    let mut work = Work {
+        surroundings: body.work.surroundings,
+        retired: body.work.retired.clone(),
+        ..new_work(cx, purpose, lambda.scope.environment())
+    };
     let clauses = Syntax {
         recursive_use: None,
         defers_errors: false,
-        is_in_closure: false,
+
         ..lambda.inner(cx.list([lambda.after(1)]))
     };
     Expander {
@@ -245,29 +278,55 @@ pub(crate) fn start_use<'gc>(
     usage: MacroUse<'gc>,
     site: &Site<'gc>,
 ) -> Outcome<'gc, Work<'gc>> {
-    let form = cx.cons(
-        usage.operator.into(),
-        site.form.as_pair().map_or(GcValue::NULL, Pair::cdr),
-    );
+    let operands = site.form.as_pair().map_or(GcValue::NULL, Pair::cdr);
+    let form = match usage.operator.transformer {
+        Transformer::Form(computed) => computed.form,
+        Transformer::StandIn(procedure) => {
+            indirect_call(cx, procedure, operands, usage.call.is_applied)?
+        }
+        _ if usage.call.is_applied => indirect_call(cx, usage.operator.into(), operands, true)?,
+        _ => cx.cons(usage.operator.into(), operands),
+    };
     let place = usage.caller.mark(usage.call.pc).and_then(|mark| mark.place);
     let syntax = Syntax {
         renamed: true,
         ..Syntax::new(form, site.scope, site.form.place().or(place))
     };
-    let origin = match site.in_body.filter(|_| usage.call.body_landing.is_some()) {
+    let origin = match site
+        .in_body
+        .filter(|_| usage.call.body_landing.is_some() && !usage.is_indirect())
+    {
         Some(rest) => Origin::Statement(syntax, rest),
         None => Origin::Expression(syntax),
     };
-    let mut work = Work {
-        falls_back: usage.caller.unit.falls_back,
-        ..new_work(cx, Purpose::Use(Box::new(usage)), site.scope.environment())
-    };
+    let caller = usage.caller.unit;
+    let mut work = further_work(
+        cx,
+        Purpose::Use(Box::new(usage)),
+        site.scope.environment(),
+        &caller,
+    );
     Expander {
         cx,
         work: &mut work,
     }
     .begin(origin)?;
     Ok(work)
+}
+
+/// Makes the form that evaluates the `operands` of an open call, and then has the machine apply
+/// `operator` to them at that call. If the call `is_applied`, its first operand gave the operator.
+fn indirect_call<'gc>(
+    cx: Context<'gc>,
+    operator: GcValue<'gc>,
+    operands: GcValue<'gc>,
+    is_applied: bool,
+) -> Outcome<'gc> {
+    let improper = || Throw::syntax("a call must be a proper list, but got", &[operands]);
+    let mut operands = operands.to_vec().ok_or_else(improper)?;
+    operands.extend((!is_applied).then_some(GcValue::NULL));
+    let operands = operands.into_iter().skip(is_applied.into());
+    Ok(cx.list_onto([cx.system("%apply-at-site"), operator], cx.list(operands)))
 }
 
 impl<'gc> Expander<'_, 'gc> {
@@ -302,6 +361,7 @@ impl<'gc> Expander<'_, 'gc> {
         (work.waiting, work.speculation, work.must_restart) = (None, None, false);
         work.tasks.clear();
         work.assumptions.clear();
+        work.defined.clear();
         if let Purpose::Use(usage) = &mut work.purpose {
             usage.takes_rest = false;
             usage.guards.clear();
@@ -313,7 +373,7 @@ impl<'gc> Expander<'_, 'gc> {
     }
 
     pub(super) fn top_level(&mut self, syntax: Syntax<'gc>) -> Outcome<'gc, Option<Step<'gc>>> {
-        let next = match self.head(syntax)? {
+        let next = match self.head(syntax, true)? {
             Head::Expanded(expansion) => expansion,
             Head::Procedural(_, transformer) => {
                 return self.request(Task::TopLevel(syntax), transformer, syntax);
@@ -352,7 +412,6 @@ impl<'gc> Expander<'_, 'gc> {
         };
         let global = defined.map(|name| self.global_to_define(name, value.scope));
         self.work.purpose = Purpose::Procedure(source, global);
-        self.work.assumptions.clear();
         // A procedure of one of Eva's libraries is expanded only if it is ever called.
         if self.is_builtin() {
             return Ok(None);
@@ -390,7 +449,7 @@ impl<'gc> Expander<'_, 'gc> {
                 .map(|&syntax| TopLevelForm {
                     syntax,
                     keeps_frame,
-                    falls_back: self.work.falls_back,
+                    surroundings: self.work.surroundings,
                 })
                 .collect(),
         ))
@@ -429,11 +488,11 @@ impl<'gc> Expander<'_, 'gc> {
         global
     }
 
-    /// In the `eva` dialect, a list that starts with a definition is a sequence of forms. Returns
+    /// At the top level, a list that starts with a definition is a sequence of forms. Returns
     /// the call that evaluates them, if `syntax` is such a list.
     fn listed_program(&mut self, syntax: Syntax<'gc>) -> Option<Syntax<'gc>> {
         let first = syntax.element(syntax.form.as_pair()?);
-        if !self.is_eva() || !self.is_use_of(first, "define") {
+        if !self.is_top_level() || !self.is_use_of(first, "define") {
             return None;
         }
         let forms = self.cx.list([self.cx.system("quote"), syntax.form]);

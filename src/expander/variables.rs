@@ -3,13 +3,13 @@
 use gc_arena::Gc;
 
 use super::Expander;
-use super::reach::matters_as_value;
-use super::resolve::{Meaning, Referent, not_at_hand};
+
+use super::resolve::{Meaning, Referent, last_resort, not_at_hand};
 use super::written::named_variables;
 use crate::deep::deep;
 use crate::heap::syntax::{
-    Assumption, Binding, Expression, Hole, Macro, NodeId, Ownership, Provisional, Role, Scope,
-    Sighting, Site, SiteKind, Syntax, Transformer, Tree, VariableId,
+    Assumption, Expression, Macro, NodeId, Ownership, Provisional, Scope, Site, SiteKind, Syntax,
+    Transformer, Tree, VariableId,
 };
 use crate::heap::{
     CapturedFrame, Context, Environment, FrameVariable, GcValue, Global, Outcome, Symbol, Throw,
@@ -20,9 +20,8 @@ impl<'gc> Expander<'_, 'gc> {
         &mut self,
         name: Symbol<'gc>,
         syntax: Syntax<'gc>,
-        role: Role,
     ) -> Outcome<'gc, Expression<'gc>> {
-        self.read(name, self.meaning(name, syntax.scope), syntax, role)
+        self.read(name, self.meaning(name, syntax.scope), syntax)
     }
 
     fn read(
@@ -30,16 +29,12 @@ impl<'gc> Expander<'_, 'gc> {
         name: Symbol<'gc>,
         meaning: Meaning<'gc>,
         syntax: Syntax<'gc>,
-        role: Role,
     ) -> Outcome<'gc, Expression<'gc>> {
-        if let Meaning::Local(Binding::MacroVariable { .. }, _) = meaning {
-            self.sight(Sighting::Procedural(role));
-        }
-        let referent = self.referent(name, meaning, syntax.scope)?;
+        let referent = self.referent(name, meaning)?;
         let read = match referent {
             Referent::Variable(variable) => Expression::Local(variable),
             Referent::Constant(value) => match value.as_macro() {
-                Some(local) => self.macro_value(local, syntax, role),
+                Some(local) => self.macro_value(local, syntax),
                 None => Expression::Constant(value),
             },
             Referent::Cell(cell) => {
@@ -49,47 +44,64 @@ impl<'gc> Expander<'_, 'gc> {
                 ];
                 self.system_call("%cell-ref", &operands)
             }
-            Referent::Global(global) => self.read_global(global, role),
+            Referent::Global(global) => {
+                let assumption = match global.value().takes_scope() && !self.is_defining(global) {
+                    true => Assumption::Nothing,
+                    false => Assumption::IsPlain,
+                };
+                self.assume(global, assumption);
+                Expression::Global(global)
+            }
         };
-        if let Some((is_defined, pending)) = self.test_of_pending(meaning, referent)
-            && let outer = syntax.within(pending.outer)
-            && let shadowed = self.shadowed_by(pending, meaning)
-            && let Ok(outer) = deep(|| self.read(pending.name, shadowed, outer, role))
-        {
-            let [read, outer] = [read, outer].map(|branch| self.node_at(syntax, branch));
-            return Ok(Expression::If(is_defined, read, outer));
-        }
-        Ok(read)
+        let Some((is_defined, other)) =
+            self.meaning_until_defined(name, meaning, referent, syntax.scope)
+        else {
+            return Ok(read);
+        };
+        let other = deep(|| self.read(name, other, syntax));
+        let other = self.unless_refused(other)?;
+        let [read, other] = [read, other].map(|branch| self.node_at(syntax, branch));
+        Ok(Expression::If(is_defined, read, other))
     }
 
-    fn read_global(&mut self, global: Gc<'gc, Global<'gc>>, role: Role) -> Expression<'gc> {
-        let is_defining = self.is_defining(global);
-        if !is_defining && (role != Role::Operator || matters_as_value(global.value())) {
-            self.sight(Sighting::Global(global, role));
-        }
-        let assumption = match global.value().as_macro() {
-            Some(_) if !is_defining => Assumption::Nothing,
-            _ => Assumption::IsNotMacro,
-        };
-        self.assume(global, assumption);
-        Expression::Global(global)
-    }
-
-    /// If `meaning` is a provisional variable whose definition may not have run, returns a node that
-    /// tells whether it has.
-    fn test_of_pending(
+    /// Puts off the refusal of a variable that is needed only if another turns out to be undefined.
+    fn unless_refused(
         &mut self,
+        outcome: Outcome<'gc, Expression<'gc>>,
+    ) -> Outcome<'gc, Expression<'gc>> {
+        outcome.or_else(|refusal| {
+            let raise = self.failure(refusal, true)?;
+            Ok(self.work.tree[raise].expression.clone())
+        })
+    }
+
+    /// If `name` has its `meaning` only once that is defined, returns a node that tells whether it is,
+    /// and what the name means until then.
+    fn meaning_until_defined(
+        &mut self,
+        name: Symbol<'gc>,
         meaning: Meaning<'gc>,
         referent: Referent<'gc>,
-    ) -> Option<(NodeId, Gc<'gc, Provisional<'gc>>)> {
-        let pending = self.pending(meaning)?;
-        let cell = self.node(match referent {
-            Referent::Variable(variable) => Expression::LocalCell(variable),
-            Referent::Cell(cell) => Expression::Constant(cell.into()),
+        scope: Scope<'gc>,
+    ) -> Option<(NodeId, Meaning<'gc>)> {
+        let (holder, other) = match referent {
+            Referent::Variable(variable) => (
+                Expression::LocalCell(variable),
+                self.shadowed_by(self.pending(meaning)?, meaning),
+            ),
+            Referent::Cell(cell) => (
+                Expression::Constant(cell.into()),
+                self.shadowed_by(self.pending(meaning)?, meaning),
+            ),
+            Referent::Global(global) if !global.is_bound() && !self.is_defining(global) => (
+                Expression::Constant(global.into()),
+                last_resort(self.cx, name, scope)?,
+            ),
             Referent::Constant(_) | Referent::Global(_) => return None,
-        });
-        let test = self.system_call("%defined?", &[cell]);
-        Some((self.node(test), pending))
+        };
+        let holder = self.node(holder);
+        let test = self.system_call("%defined?", &[holder]);
+        Some((self.node(test), other))
     }
 
     /// What the name of `pending` means until its definition has run. If `meaning` has reached
@@ -113,9 +125,8 @@ impl<'gc> Expander<'_, 'gc> {
         &mut self,
         local: Gc<'gc, Macro<'gc>>,
         syntax: Syntax<'gc>,
-        role: Role,
     ) -> Expression<'gc> {
-        let constant = self.value(local.into(), role);
+        let constant = Expression::Constant(local.into());
         let Transformer::Rules(rules, scope @ Scope::Local(_)) = local.transformer else {
             return constant;
         };
@@ -149,12 +160,7 @@ impl<'gc> Expander<'_, 'gc> {
         value: Syntax<'gc>,
     ) -> Outcome<'gc, Expression<'gc>> {
         let meaning = self.meaning(name, value.scope);
-        let is_alias = matches!(meaning, Meaning::Global(_)) && value.scope.block().is_none();
-        let node = self.later_with(value, |hole| Hole {
-            name: Some(name.plain()),
-            role: if is_alias { Role::Alias } else { Role::Value },
-            ..hole
-        });
+        let node = self.later_init(value, name);
         self.store(name, meaning, value.scope, node)
     }
 
@@ -166,25 +172,26 @@ impl<'gc> Expander<'_, 'gc> {
         scope: Scope<'gc>,
         value: NodeId,
     ) -> Outcome<'gc, Expression<'gc>> {
-        let referent = self.referent(name, meaning, scope)?;
-        if let Some((is_defined, pending)) = self.test_of_pending(meaning, referent) {
-            let held = self.temporary("value");
-            let [first, second] = [(); 2].map(|()| self.node(Expression::Local(held)));
-            let shadowed = self.shadowed_by(pending, meaning);
-            if let Ok(outer) = deep(|| self.store(pending.name, shadowed, pending.outer, second)) {
-                let own = self.store_in(name, referent, scope, first)?;
-                let choice = Expression::If(is_defined, self.node(own), self.node(outer));
-                return Ok(Expression::Let([(held, value)].into(), self.node(choice)));
-            }
-        }
-        self.store_in(name, referent, scope, value)
+        let referent = self.referent(name, meaning)?;
+        let Some((is_defined, other)) = self.meaning_until_defined(name, meaning, referent, scope)
+        else {
+            return self.store_in(name, referent, value);
+        };
+        let held = self.temporary("value");
+        let [first, second] = [(); 2].map(|()| self.node(Expression::Local(held)));
+        let other = deep(|| self.store(name, other, scope, second));
+        let (own, other) = (
+            self.store_in(name, referent, first)?,
+            self.unless_refused(other)?,
+        );
+        let choice = Expression::If(is_defined, self.node(own), self.node(other));
+        Ok(Expression::Let([(held, value)].into(), self.node(choice)))
     }
 
     pub(super) fn store_in(
         &mut self,
         name: Symbol<'gc>,
         referent: Referent<'gc>,
-        scope: Scope<'gc>,
         value: NodeId,
     ) -> Outcome<'gc, Expression<'gc>> {
         let refusal = |message: &'static str| Throw::syntax(message, &[name.into()]).by("set!");
@@ -210,23 +217,9 @@ impl<'gc> Expander<'_, 'gc> {
             }
             Referent::Global(global) => {
                 Global::unsettle(self.cx, global);
-                // A top-level `set!` is a redefinition, so its value may use the old macro.
-                if scope.block().is_some() {
-                    self.assume_nothing_about(global);
-                }
                 Expression::SetGlobal(global, value)
             }
         })
-    }
-
-    /// Makes the calls of `global` open, because this code assigns it.
-    pub(super) fn assume_nothing_about(&mut self, global: Gc<'gc, Global<'gc>>) {
-        let assumed = self.work.assumptions.get(&Gc::as_ptr(global).addr());
-        let is_relied_on = matches!(assumed, Some((_, Assumption::Is(_))));
-        if (is_relied_on || global.value().as_macro().is_some()) && !self.assigns(global) {
-            self.work.assigned_macros.push(global);
-            self.work.must_restart |= is_relied_on;
-        }
     }
 }
 

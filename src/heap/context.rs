@@ -11,7 +11,7 @@ use hashbrown::HashMap;
 
 use super::containers::WeakSet;
 use super::handles::Handles;
-use super::syntax::{Keeping, Rehearsal, Unit, Watch};
+use super::syntax::{Check, Keeping, Unit, Watch};
 use super::{
     DynamicState, Environment, EnvironmentKind, EphemeronList, GcValue, Global, HostObject,
     Journal, Macro, Meter, Object, Parameter, PortObject, Settings, Symbol, SymbolTable,
@@ -29,9 +29,7 @@ pub(crate) struct Context<'gc> {
 
 /// What comes with Eva. Higher layers supply it, so that the heap need not import those layers.
 ///
-/// A system name, or key, is the name of a binding in the system environment. The *core* is
-/// the names and libraries of version 0.1.0. A top-level name or a library outside it *gives way* to
-/// the program's own, so that adding one changes no program that works.
+/// A system name, or key, is the name of a binding in the system environment.
 pub(crate) struct Catalog {
     /// Makes the value of a system name: a builtin, a special form or a definition of the prelude.
     pub make: for<'gc> fn(Context<'gc>, &str) -> Option<GcValue<'gc>>,
@@ -39,8 +37,8 @@ pub(crate) struct Catalog {
     pub top_level_key: fn(Context<'_>, &str) -> Option<&'static str>,
     /// Gives a static copy of the name, if it is a system name.
     pub system_key: fn(&str) -> Option<&'static str>,
-    /// Tells whether a top-level name is in the core.
-    pub is_core_name: fn(&str) -> bool,
+    /// Tells whether a system name is that of a macro, other than a keyword such as `else`.
+    pub is_macro: fn(&str) -> bool,
     /// Where several libraries export a name, the one to suggest comes first.
     pub libraries: &'static [BuiltinLibrary],
 }
@@ -49,7 +47,8 @@ pub(crate) struct Catalog {
 pub(crate) struct BuiltinLibrary {
     /// The name as it is written, such as `(scheme base)`.
     pub name: &'static str,
-    pub is_core: bool,
+    /// The library is one of the 16 of R7RS-small, so no file can take its place.
+    pub is_standard: bool,
     pub contents: LibraryContents,
 }
 
@@ -107,8 +106,8 @@ pub(crate) struct State<'gc> {
     pub keeping: Keeping,
     /// Whether the top level sees the prelude's names.
     pub prelude_loaded: Cell<bool>,
-    /// Whether the user has yet to be told, once, that a division dropped a remainder.
-    pub division_note_due: Cell<bool>,
+    /// How many times a global has changed while an inlined call relied on it.
+    pub redefinitions: Cell<u64>,
     /// The state of `random`; zero until it is first used.
     pub random_state: Cell<u64>,
     /// The last serial number given out. Each tree and each entry of the journal gets one.
@@ -154,10 +153,10 @@ pub(crate) struct Registry<'gc> {
     /// The exports of each library, by its name as written.
     pub libraries: HashMap<String, Vec<(Symbol<'gc>, Export<'gc>)>>,
     pub journal: Journal<'gc>,
-    /// The environment of the R7RS program that was started last.
+    /// The environment of the R7RS program that is running, if one is.
     pub program: Option<GcWeak<'gc, Environment<'gc>>>,
-    /// What has been learned so far, if this runtime only rehearses a program.
-    pub rehearsal: Option<Box<Rehearsal<'gc>>>,
+    /// What has been found so far, if this runtime only checks a program.
+    pub check: Option<Box<Check<'gc>>>,
     /// What is traced or debugged, if anything is.
     pub watch: Option<Box<Watch<'gc>>>,
 }
@@ -200,7 +199,7 @@ impl<'gc> State<'gc> {
             catalog,
             keeping: Keeping::default(),
             prelude_loaded: Cell::new(true),
-            division_note_due: Cell::new(false),
+            redefinitions: Cell::new(0),
             random_state: Cell::new(0),
             serial: Cell::new(0),
             generated_symbols: Cell::new(0),
@@ -241,6 +240,14 @@ impl<'gc> Context<'gc> {
         self.charge(key.capacity() + buffer_bytes(&exports));
         let libraries = &mut self.registry_mut().libraries;
         self.grow(libraries, |libraries| libraries.insert(key, exports));
+    }
+
+    /// Where `eval` runs a form if it is given no environment: the R7RS program that is running, or
+    /// else the top level.
+    pub fn main_environment(self) -> Gc<'gc, Environment<'gc>> {
+        let program = self.state.registry.borrow().program;
+        let program = program.and_then(|program| program.upgrade(self.mutation));
+        program.unwrap_or(self.state.top_level)
     }
 
     pub fn next_serial(self) -> u64 {

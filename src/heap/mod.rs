@@ -38,11 +38,12 @@ pub(crate) use objects::{
     AliasGlobal, Arity, Barrier, Body, BoxedNumber, Builtin, Bytevector, CapturedFrame, Characters,
     CheckedCall, Closure, Code, Continuation, Control, Cursor, DirectCall, DynamicState,
     Environment, EnvironmentKind, Ephemeron, EphemeronList, Excerpt, FrameHead, FrameVariable,
-    Global, HostObject, Journal, Key, KeyPolicy, Landing, List, Mark, Mutability, Native,
-    OpenCalls, PAIR_BYTES, PairFields, Parameter, Place, PlacedPair, PortObject, Promise,
-    PromiseState, Record, RecordOperation, RecordProcedure, RecordType, SavedFrame, Source, Splice,
-    SpliceIndex, Subject, Symbol, SymbolTable, Table, TableKind, Tables, Takes, Text, Values,
-    VariableCell, VariableRange, Vector, WeakBox, is_narrow,
+    Global, HostObject, InlinedCall, InlinedOperand, Journal, Key, KeyPolicy, Landing, List, Mark,
+    Mutability, Native, OpenCalls, PAIR_BYTES, PairFields, Parameter, Place, PlacedPair,
+    PortObject, Promise, PromiseState, Record, RecordOperation, RecordProcedure, RecordType,
+    SavedFrame, Sequel, SiteAction, Source, Splice, SpliceIndex, Subject, Symbol, SymbolTable,
+    Table, TableKind, Tables, Takes, Text, Values, VariableCell, VariableRange, Vector, WeakBox,
+    is_narrow,
 };
 #[cfg(feature = "jit")]
 pub(crate) use objects::{History, Seen, Tiering};

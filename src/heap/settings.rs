@@ -34,19 +34,17 @@ pub enum Setting {
     KeepScopes,
 }
 
-/// When a call keeps the local variables that its operands do not name. A procedural macro that
-/// arrives there as a value may need them, but while they are kept they cannot be collected.
+/// Which local variables a call keeps, in case its operator turns out to be a macro. While they are
+/// kept they cannot be collected.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum KeepScopes {
-    /// Always, so that no expansion is ever refused a variable.
+    /// All that are in scope, so that no expansion is ever refused a variable.
     Always,
-    /// Once the program uses as a value a macro that can name them.
-    Needed,
-    /// As `Needed` for a [judged](crate::Runtime::judge) program that calls neither `eval` nor
-    /// `load`. Otherwise, once any macro is used as a value or a local `defmacro` is seen.
+    /// Those that its operands name and, once the program may use a macro as a value, those whose
+    /// names the program quotes.
     #[default]
-    Auto,
+    Needed,
 }
 
 /// Something that a runtime tells its user, and that is no error.
@@ -91,26 +89,28 @@ pub(crate) struct Settings {
     pub program: PathBuf,
     pub library_path: Vec<PathBuf>,
     pub command_line: Vec<String>,
-    /// Takes the notes in place of the error output.
     pub note_handler: Option<NoteHandler>,
     pub library_supplier: Option<LibrarySupplier>,
 }
 
 impl<'gc> Context<'gc> {
-    /// Tells the user `message`, after what the program has written.
+    /// Tells the user `message`, as a note if the host takes those, and otherwise on the error output.
     pub fn warn(self, message: &str) {
-        self.deliver(Note {
-            message,
-            setting: None,
-        });
+        match self.settings().note_handler {
+            Some(_) => self.send_note(message),
+            None => self.report(message),
+        }
     }
 
-    /// Like `warn`, about something that `setting` would change.
-    pub fn warn_about(self, setting: Setting, message: &str) {
-        self.deliver(Note {
-            message,
-            setting: Some(setting),
-        });
+    /// Gives `message` to the host if it takes notes, after what the program has written.
+    pub fn send_note(self, message: &str) {
+        if let Some(handler) = &self.settings().note_handler {
+            self.error_output_after_flush();
+            handler(Note {
+                message,
+                setting: None,
+            });
+        }
     }
 
     /// Writes a `line` of a trace or a timing to the error output, after what the program has written.
@@ -118,16 +118,6 @@ impl<'gc> Context<'gc> {
         if let Some(error) = self.error_output_after_flush() {
             // A line that cannot be written is not worth stopping the program for.
             _ = error.0.borrow_mut().write_str(&format!("{line}\n"));
-        }
-    }
-
-    fn deliver(self, note: Note<'_>) {
-        match &self.settings().note_handler {
-            Some(handler) => {
-                self.error_output_after_flush();
-                handler(note);
-            }
-            None => self.report(note.message),
         }
     }
 

@@ -9,7 +9,7 @@ static NOTHING: Catalog = Catalog {
     make: |_, _| None,
     top_level_key: |_, _| None,
     system_key: |_| None,
-    is_core_name: |_| false,
+    is_macro: |_| false,
     libraries: &[],
 };
 

@@ -60,6 +60,7 @@ impl Plan {
         (1..=MAX_INSTRUCTIONS).contains(&chunk.instructions.len())
             && chunk.entries.len() <= MAX_INSTRUCTIONS
             && (chunk.frame_size as usize) < WINDOW
+            && code.original.is_none()
     }
 
     pub fn of<'gc>(

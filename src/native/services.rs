@@ -16,7 +16,7 @@ use crate::heap::{
     Mutability, Outcome, Record, RecordProcedure, RecordType, Text, Values, VariableCell, Vector,
     arithmetic,
 };
-use crate::vm::{blame, call_directly, is_apply, make_cell};
+use crate::vm::{blame, call_directly, make_cell};
 
 /// `apply` is left to the interpreter for a longer list. One this short costs no steps to spread.
 const MAX_SPREAD: usize = 7;
@@ -253,8 +253,7 @@ pub(super) extern "C" fn assign<'gc>(
 
 /// Finds whether the interpreter must look at `operator` before the operands of its call are evaluated.
 pub(super) extern "C" fn check_operator<'gc>(run: &mut Run<'_, 'gc>, operator: GcValue<'gc>) {
-    run.is_special_operator =
-        operator.as_macro().is_some() || operator == GcValue::UNBOUND || is_apply(operator);
+    run.is_special_operator = operator.takes_scope() || operator == GcValue::UNBOUND;
 }
 
 #[inline(always)]

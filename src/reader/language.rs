@@ -9,6 +9,7 @@ use super::mistake::excerpt;
 pub(crate) enum Language {
     Standard,
     Sicp,
+    Eva,
 }
 
 impl Language {
@@ -19,7 +20,7 @@ impl Language {
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("#lang {0} is not a language that Eva runs: it knows r7rs, r5rs and sicp")]
+#[error("#lang {0} is not a language that Eva runs: it knows r7rs, r5rs, sicp and eva")]
 pub(crate) struct UnknownLanguage(String);
 
 /// Finds a `#lang` line that only line comments precede. It is replaced with spaces, so that later
@@ -44,6 +45,7 @@ pub(crate) fn take_language(text: &mut Cow<'_, str>) -> Result<Option<Language>,
     let language = match name {
         "r7rs" | "r5rs" => Language::Standard,
         "sicp" => Language::Sicp,
+        "eva" => Language::Eva,
         _ => return Err(UnknownLanguage(excerpt(named.trim()))),
     };
     let start = text.len() - rest.len();

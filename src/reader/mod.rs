@@ -11,6 +11,7 @@ mod entry;
 mod language;
 pub(crate) mod lexer;
 mod mistake;
+mod outline;
 mod parser;
 #[cfg(test)]
 mod tests;
@@ -24,6 +25,7 @@ pub(crate) use decode::{
 };
 pub(crate) use entry::read_entry;
 pub(crate) use language::{Language, take_language};
+pub(crate) use outline::{Piece, outline};
 use parser::{Parser, Step};
 
 use crate::heap::{Context, Cursor, GcValue, Outcome, Place, Throw, Thrown};

@@ -25,6 +25,7 @@ fn cursor_on<'gc>(cx: Context<'gc>, text: &str) -> Gc<'gc, Cursor<'gc>> {
     cx.alloc(Cursor {
         form_start: 0.into(),
         counted: Default::default(),
+        changes: Default::default(),
         excerpt: Default::default(),
         source,
         offset: Cell::new(0),

@@ -9,23 +9,23 @@ use std::sync::LazyLock;
 
 use hashbrown::HashMap;
 
-use super::names::SortedNames;
-use super::{jobs, prelude, tracing, trials};
+use super::{checking, jobs, prelude, tracing};
 use crate::builtins;
+use crate::expander::library::EVA_NAMES;
 use crate::expander::{self, SPECIAL_FORMS};
-use crate::heap::syntax::SpecialIndex;
+use crate::heap::syntax::{SpecialIndex, Transformer};
 use crate::heap::{
-    Builtin, BuiltinLibrary, Catalog, Context, Environment, GcValue, LibraryContents,
+    Builtin, BuiltinLibrary, Catalog, Context, Environment, GcValue, LibraryContents, Macro,
 };
 
-// This has `LIBRARIES`, and `CORE_NAMES`, which are the top-level names that do not give way.
+// This has `LIBRARIES`.
 include!(concat!(env!("OUT_DIR"), "/libraries.rs"));
 
 pub(crate) static CATALOG: Catalog = Catalog {
     make,
     top_level_key,
     system_key,
-    is_core_name: |name| CORE_NAMES.position(name).is_some(),
+    is_macro,
     libraries: LIBRARIES,
 };
 
@@ -58,6 +58,16 @@ const CONSTANTS: &[Constant] = &[
         value: |cx| cx.list([GcValue::NULL]),
     },
     Constant {
+        name: "%apply-stand-in",
+        doc: "Is the macro that stands in for `apply` at an open call.",
+        value: |cx| Macro::create(cx, None, Transformer::StandIn(cx.system("apply"))).into(),
+    },
+    Constant {
+        name: "%eval-stand-in",
+        doc: "Is the macro that stands in for the `eval` of the eva dialect at an open call.",
+        value: |cx| Macro::create(cx, None, Transformer::StandIn(cx.system("%eval"))).into(),
+    },
+    Constant {
         name: "current-input-port",
         doc: "Is the parameter for the port that is read by default.",
         value: |cx| cx.state.current_input_port.into(),
@@ -87,7 +97,7 @@ static RUST_ITEMS: LazyLock<HashMap<&'static str, Item>> = LazyLock::new(|| {
     let builtins = builtins::all()
         .chain(jobs::BUILTINS)
         .chain(tracing::BUILTINS)
-        .chain(trials::BUILTINS);
+        .chain(checking::BUILTINS);
     items.extend(builtins.map(|builtin| (builtin.key, Item::Builtin(builtin))));
     items.extend(
         SPECIAL_FORMS
@@ -126,7 +136,7 @@ fn system_key(name: &str) -> Option<&'static str> {
 
 /// Top-level names that stand for a different system name. `ceil` is for programs written for
 /// Heist.
-const ALIASES: [(&str, &str); 2] = [("ceil", "ceiling"), ("/", "%/")];
+const ALIASES: [(&str, &str); 1] = [("ceil", "ceiling")];
 
 /// Lists each name that a top level may see without an import, and the system name behind it.
 pub(crate) fn top_level_names() -> impl Iterator<Item = (&'static str, &'static str)> {
@@ -134,10 +144,11 @@ pub(crate) fn top_level_names() -> impl Iterator<Item = (&'static str, &'static 
     keys.filter(|key| !key.starts_with('%'))
         .map(|key| (key, key))
         .chain(ALIASES)
+        .chain(EVA_NAMES)
 }
 
 /// Whether Eva may give the top level a macro called `name`, other than a keyword such as `else`.
-pub(super) fn is_macro(name: &str) -> bool {
+fn is_macro(name: &str) -> bool {
     match find(name) {
         Some((_, Item::Special(index))) => !SPECIAL_FORMS[index.0].is_auxiliary(),
         Some((_, Item::Prelude(definition))) => definition.is_macro(),
@@ -170,10 +181,12 @@ pub(crate) fn each_own_name(environment: &Environment<'_>, visit: impl FnMut(&st
 /// Finds the system name that `name` stands for at this top level, which depends on the dialect and
 /// on whether the prelude is loaded.
 fn top_level_key(cx: Context<'_>, name: &str) -> Option<&'static str> {
-    let alias = ALIASES.iter().find(|&&(alias, _)| alias == name);
+    let of_dialect = EVA_NAMES.iter().filter(|_| cx.settings().eva_dialect);
+    let alias = ALIASES
+        .iter()
+        .chain(of_dialect)
+        .find(|&&(alias, _)| alias == name);
     match (name, find(alias.map_or(name, |&(_, key)| key))?) {
-        ("/", _) if !cx.settings().eva_dialect => Some("/"),
-        ("!=", _) if !cx.settings().eva_dialect => None,
         ("amb", _) if !cx.settings().has_amb => None,
         _ if name.starts_with('%') => None,
         (_, (_, Item::Prelude(definition)))

@@ -46,6 +46,7 @@ impl Pace {
     pub(super) fn renew(&self, meter: &Meter) -> bool {
         let is_free = meter.allocated.get() < self.collector_due_at
             && !self.is_in_debt
+            && !meter.must_return.get()
             && meter.steps() <= self.last_step(meter)
             && !meter.interrupt.load(std::sync::atomic::Ordering::Relaxed);
         if is_free {
@@ -163,7 +164,9 @@ fn serve<'gc>(cx: Context<'gc>, machine: &mut Machine<'gc>, exit: Exit<'gc>) -> 
         },
         Exit::Compile(closure) => jobs::refresh(cx, closure),
         Exit::Expand(operator, caller, pc) => {
-            macro_uses::start(cx, machine, operator, (caller, pc))
+            let job = macro_uses::start(cx, machine, operator, (caller, pc));
+            job.map(|job| machine.expand_and_use(cx, job, operator))
+                .map(|()| None)
         }
     };
     match job {

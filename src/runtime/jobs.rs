@@ -7,11 +7,11 @@
 
 use gc_arena::Gc;
 
-use super::{checking, macro_uses, rehearsal};
+use super::{checking, macro_uses};
 use crate::builtins::declare::{builtins, expect};
 use crate::compiler;
 use crate::expander::{self, Step, listing};
-use crate::heap::syntax::{LambdaId, Purpose, Sighting, Unit, Work};
+use crate::heap::syntax::{LambdaId, Purpose, Work};
 use crate::heap::{Closure, Context, Control, GcValue, Global, Job, Outcome, Pair, Throw, edit};
 
 builtins! {
@@ -102,29 +102,23 @@ fn reentered<'gc>() -> Throw<'gc> {
 /// Compiles or installs a finished expansion, as its `Purpose` asks.
 fn finish<'gc>(cx: Context<'gc>, work: Work<'gc>) -> Outcome<'gc, Sequel<'gc>> {
     let (unit, purpose) = compiler::seal(cx, work);
-    let is_rehearsed = !unit.is_builtin && cx.is_rehearsing();
+    let is_checked = !unit.is_builtin && cx.is_checking();
     let value = match purpose {
         Purpose::Form { .. } => {
             let form = unit.into_closure(cx);
-            return Ok(
-                match is_rehearsed
-                    .then(|| rehearsal::note_form(cx, form))
-                    .transpose()?
-                    .flatten()
-                {
-                    Some(jobs) => Sequel::RunEach(cx.list(jobs.into_iter().map(GcValue::from))),
-                    None => Sequel::Call(form),
-                },
-            );
+            let skipped = is_checked.then(|| cx.with_check(|check| check.note_form(cx, form)));
+            return Ok(match skipped.flatten().flatten() {
+                Some(jobs) => Sequel::RunEach(cx.list(jobs.into_iter().map(GcValue::from))),
+                None => Sequel::Call(form),
+            });
         }
         Purpose::Procedure(_, global) => {
-            note_uses_early(cx, &unit);
             let procedure = unit.into_closure(cx);
             let Some(global) = global else {
                 return Ok(Sequel::Return(procedure.into()));
             };
-            if is_rehearsed {
-                rehearsal::note_procedure(cx, procedure, global);
+            if is_checked {
+                cx.with_check(|check| check.note_code(procedure, &[global]));
             }
             cx.note_definition(global);
             Global::define(cx, global, procedure.into());
@@ -134,28 +128,12 @@ fn finish<'gc>(cx: Context<'gc>, work: Work<'gc>) -> Outcome<'gc, Sequel<'gc>> {
         Purpose::Transformer { uses_locals: false } => unit.into_closure(cx).into(),
         Purpose::Refresh(_, closure) => {
             compiler::compile(cx, cx.alloc(unit), closure)?;
-            if is_rehearsed {
-                rehearsal::note_refresh(cx, closure);
-            }
+
             GcValue::VOID
         }
         Purpose::Use(usage) => macro_uses::finish(cx, unit, &usage).map(|()| GcValue::VOID)?,
     };
     Ok(Sequel::Return(value))
-}
-
-/// Widens the exposure for the macros that a new procedure uses as values, without waiting for its
-/// first call. The closures that are made before then keep enough variables too.
-fn note_uses_early<'gc>(cx: Context<'gc>, unit: &Unit<'gc>) {
-    // In a whole program the verdict has covered them, and a name may change before the call.
-    if cx.state.keeping.is_whole() {
-        return;
-    }
-    for &sighting in unit.tree.iter().flat_map(|tree| &tree.sightings) {
-        if !matches!(sighting, Sighting::Global(global, _) if global.gives_way()) {
-            expander::note_sighting(cx, sighting);
-        }
-    }
 }
 
 /// A job that `%run` must finish before the machine goes on, or `None` if the work is done.
@@ -165,9 +143,11 @@ pub(super) type JobToRun<'gc> = Outcome<'gc, Option<Gc<'gc, Job<'gc>>>>;
 /// so.
 pub(crate) fn refresh<'gc>(cx: Context<'gc>, closure: Closure<'gc>) -> JobToRun<'gc> {
     let (code, unit) = (closure.code(), closure.code().unit);
+    let mut undeclared = unit.tree.iter().flat_map(|tree| &tree.undeclared);
+    let is_outdated = !unit.is_current() || undeclared.any(|late| late.is_within(cx.exposure()));
     let Some(source) = unit
         .source
-        .filter(|_| code.lambda == LambdaId::ROOT && !unit.is_current())
+        .filter(|_| code.lambda == LambdaId::ROOT && is_outdated)
     else {
         return compiler::compile(cx, unit, closure).map(|()| None);
     };

@@ -11,7 +11,7 @@ use crate::bytecode::{FrameLocation, Pc};
 use crate::heap::syntax::{
     Expansion, LambdaId, Link, MacroUse, Offer, Ownership, Unit, VariableKey,
 };
-use crate::heap::{CheckedCall, Code, Context, Job, Macro, Outcome, Problem, Throw};
+use crate::heap::{CheckedCall, Code, Context, Job, Landing, Macro, Outcome, Problem, Throw};
 use crate::vm::Machine;
 use crate::{compiler, expander};
 
@@ -42,11 +42,14 @@ pub(super) fn start<'gc>(
             .filter_map(|(&key, offer)| Some((key, value(offer).as_macro()?)))
             .collect(),
         guards: Default::default(),
+        borrows_all: false,
         takes_rest: false,
         offered,
     };
     if let Some(expansion) = operator.expansion(caller.unit, call.site)
-        && expansion.exposure == call.exposure
+        && expansion
+            .borrows_all
+            .is_none_or(|count| count == usage.offered.len())
         && expansion
             .guards
             .iter()
@@ -99,7 +102,7 @@ pub(super) fn finish<'gc>(
     let expansion = Expansion {
         caller: Gc::downgrade(usage.caller.unit),
         procedure,
-        exposure: usage.call.exposure,
+        borrows_all: usage.borrows_all.then_some(usage.offered.len()),
         takes_rest: usage.takes_rest,
         guards: usage
             .guards
@@ -131,6 +134,7 @@ fn link<'gc>(cx: Context<'gc>, usage: &MacroUse<'gc>, expansion: Expansion<'gc>)
         arguments: arguments.collect::<Option<_>>()?,
         guards: guards.collect::<Option<_>>()?,
         landing: match expansion.takes_rest {
+            _ if usage.is_indirect() => Landing::Site(usage.call.pc),
             true => usage.call.body_landing?,
             false => usage.call.landing,
         },

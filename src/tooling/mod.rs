@@ -6,6 +6,7 @@
 mod check;
 mod debugger;
 mod expansion;
+mod inputs;
 mod inspect;
 mod own_names;
 mod profile;
@@ -13,7 +14,6 @@ mod reference;
 mod repl;
 mod retention;
 mod saving;
-mod scopes;
 mod source;
 mod tokens;
 
@@ -24,11 +24,11 @@ pub use debugger::{
     attach_debugger, backtrace, clear_break, debug, end_stepping, set_break, trace,
 };
 pub use expansion::{expand, expand_once};
+pub use inputs::{Upcoming, scan_ahead, share_program};
 pub use inspect::{allows_files, built_in};
 pub use profile::{Profile, Profiler, time_report};
 pub use reference::{Documentation, describe, reference};
 pub use retention::why_alive;
 pub use saving::definitions;
-pub use scopes::{Upcoming, judge_ahead, keeps_every_variable};
 pub use source::{SourceText, source};
 pub use tokens::{Token, TokenKind, tokens};

@@ -127,7 +127,7 @@ fn describe_macro<'gc>(cx: Context<'gc>, name: &str, syntax: &Macro<'gc>) -> (St
             let usages: Vec<_> = rules.written_patterns.iter().map(usage).collect();
             Some((usages.join("\n"), "Is a macro.".into()))
         }
-        Transformer::Special(_) | Transformer::Rules(..) => None,
+        _ => None,
     };
     usage.unwrap_or_else(|| (name.into(), "Is a macro.".into()))
 }

@@ -3,7 +3,7 @@
 
 use gc_arena::Gc;
 
-use super::macros::needs_scope;
+use super::patch::unexpected_macro;
 use super::{Exit, Halt, Machine, Next, Stepped};
 use crate::bytecode::{Callee, Entry, FrameLocation, Pc};
 use crate::expander;
@@ -97,6 +97,14 @@ impl<'gc> Machine<'gc> {
                 // `apply` checks this too, but a tail call has by then dropped the error's place.
                 applied_list(self.stack[at + count], count)?;
             }
+            // A program's call of `apply` has checked its procedure, unless a redefinition came between.
+            let applied = self.stack[at + count.min(1)];
+            if matches!(control, Some(Control::Apply))
+                && applied.as_macro().is_some()
+                && !code.unit.is_builtin
+            {
+                return Err(unexpected_macro(applied));
+            }
         } else if let Some(closure) = callee.as_closure() {
             if closure.code().is_stale() {
                 return Ok(Some(Exit::Compile(closure)));
@@ -121,12 +129,8 @@ impl<'gc> Machine<'gc> {
             self.push_frame(code, after, offset);
         }
         (self.stack[self.base], self.next) = (callee, Next::Call(count));
-        self.caller_is_builtin = code.unit.is_builtin;
+
         match control {
-            Some(Control::Apply) if needs_scope(self.stack[self.base + 1]) => {
-                self.apply_unexpected_macro(cx, &code, pc);
-                self.step(cx)
-            }
             Some(control) => self.control(cx, control, count),
             None => self.call(cx, count),
         }
@@ -231,18 +235,12 @@ impl<'gc> Machine<'gc> {
                 }
                 let list = applied_list(last, count)?;
                 cx.reserve_each(list.len, size_of::<GcValue>())?;
-                if first.as_macro().is_some() && !self.caller_is_builtin {
-                    let form = cx.list_onto(
-                        self.stack[self.base + 1..self.base + count].iter().copied(),
-                        last,
-                    );
-                    self.replace_call(&[cx.system("eval"), form]);
-                } else {
-                    self.stack
-                        .copy_within(self.base + 1..self.base + count, self.base);
-                    self.spread(count - 1, list.len, list.iter());
-                }
+                self.stack
+                    .copy_within(self.base + 1..self.base + count, self.base);
+                self.spread(count - 1, list.len, list.iter());
             }
+            Control::Eval => self.stack[self.base] = cx.system("eval"),
+            Control::AtSite(action) => return self.act_at_site(cx, action),
             Control::ApplyValues => match last.unpack::<Values>() {
                 Some(values) => {
                     self.stack[self.base] = first;
@@ -299,7 +297,7 @@ impl<'gc> Machine<'gc> {
     }
 }
 
-fn applied_list(last: GcValue<'_>, position: usize) -> Outcome<'_, List<'_>> {
+pub(super) fn applied_list(last: GcValue<'_>, position: usize) -> Outcome<'_, List<'_>> {
     last.unpack()
         .ok_or_else(|| Throw::wrong_type(position, List::EXPECTED, last).by("apply"))
 }

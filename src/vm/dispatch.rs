@@ -7,7 +7,7 @@
 use gc_arena::{Gc, Lock};
 
 use super::call::{call_directly, captured, read};
-use super::macros::{is_apply, make_cell, passed_apply};
+use super::macros::make_cell;
 use super::observer::Observer;
 use super::sampler::Stack;
 use super::step::blame;
@@ -67,8 +67,8 @@ enum Leave<'gc> {
     Native,
     /// `step` must run the instruction.
     Unusual,
-    /// The instruction has found this macro as the operator of a call.
-    Macro(Gc<'gc, heap::Macro<'gc>>),
+    /// The instruction has found this operator, which takes the scope of its call.
+    Macro(GcValue<'gc>),
     /// The result is in `r0`, and the caller is not on the stack.
     Underflow,
     Fail(heap::Throw<'gc>),
@@ -245,14 +245,10 @@ impl<'gc> Machine<'gc> {
                     let operator = $operator;
                     if operator.as_closure().is_none() {
                         std::hint::cold_path();
-                        if let Some(operator) = operator.as_macro() {
+                        if operator.takes_scope() {
                             break 'run Leave::Macro(operator);
                         } else if operator == GcValue::UNBOUND {
                             unusual!();
-                        } else if is_apply(operator)
-                            && let Some(operator) = passed_apply(cx, &code, Pc(pc as u32 - 1))
-                        {
-                            break 'run Leave::Macro(operator);
                         }
                     }
                     r!($dst) = operator;
@@ -382,11 +378,20 @@ impl<'gc> Machine<'gc> {
                     r!(dst) =
                         usually!(Some(global!(global)).filter(|&value| value != GcValue::UNBOUND))
                 }
-                SetGlobal { src, global } => usually!(
-                    heap::Global::assign(cx, code.tables.globals[global.index()], r!(src)).ok()
-                ),
+                SetGlobal { src, global } => {
+                    // If the code that is running has inlined the global, it must be patched before it goes on.
+                    let global = usually!(
+                        Some(code.tables.globals[global.index()])
+                            .filter(|global| !global.is_inlined())
+                    );
+                    usually!(heap::Global::assign(cx, global, r!(src)).ok())
+                }
                 Capture { dst, capture } => r!(dst) = captured(registers[0], capture.index()),
-                LoadFar { .. } | StoreFar { .. } | OpenScratch { .. } | CallFar { .. } => {
+                LoadFar { .. }
+                | StoreFar { .. }
+                | OpenScratch { .. }
+                | CallFar { .. }
+                | Patch {} => {
                     unusual!()
                 }
 
@@ -734,7 +739,7 @@ impl<'gc> Machine<'gc> {
             Leave::Unusual => {
                 self.observe(cx, observer, |machine| machine.instruction(cx, code, pc))
             }
-            Leave::Macro(operator) => self.use_macro(cx, operator, code, pc),
+            Leave::Macro(operator) => self.meet_macro(cx, operator, code, pc),
             Leave::Underflow => {
                 self.next = Next::Return;
                 Ok(self.return_to_caller(cx))

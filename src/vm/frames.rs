@@ -48,7 +48,7 @@ impl<'a, 'gc> Activation<'a, 'gc> {
         depth: usize,
         registers: Registers<'a, 'gc>,
     ) -> Self {
-        let is_after_call = registers.len() < code.chunk.frame_size as usize;
+        let is_after_call = code.is_calling(registers.len());
         Self {
             code,
             pc: Pc(pc.0.saturating_sub(is_after_call.into())),

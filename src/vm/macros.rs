@@ -6,16 +6,77 @@
 use gc_arena::Gc;
 
 use super::call::{captured, read};
+use super::computed::site_at;
 use super::{Exit, Machine, Next, Stepped};
 use crate::bytecode::{FrameLocation, Pc};
 use crate::expander;
-use crate::heap::syntax::{Exposure, HeldMacro, Link, SiteKind};
+use crate::heap::syntax::{HeldMacro, Link, Transformer};
 use crate::heap::{
-    Body, Builtin, CapturedFrame, Code, Context, Control, Environment, GcValue, KeepScopes,
-    Landing, Macro, VariableCell, View,
+    Code, Context, GcValue, Job, Landing, Macro, Outcome, Problem, Throw, VariableCell, View,
 };
 
 impl<'gc> Machine<'gc> {
+    /// Goes on with the call that `code` checks at `pc`, whose `operator` takes the scope of that call.
+    pub(super) fn meet_macro(
+        &mut self,
+        cx: Context<'gc>,
+        operator: GcValue<'gc>,
+        code: Gc<'gc, Code<'gc>>,
+        pc: Pc,
+    ) -> Stepped<'gc> {
+        let found = operator.as_macro().or_else(|| match operator.is_apply() {
+            true => cx.system("%apply-stand-in").as_macro(),
+            false => cx.system("%eval-stand-in").as_macro(),
+        });
+        let found = found.ok_or_else(|| Throw::new(Problem::NotCallable, &[operator]))?;
+        if code.unit.is_eva
+            && let Transformer::Procedure(transformer) = found.transformer
+            && code.checked_call(pc).is_some_and(|call| !call.is_applied)
+        {
+            return self.transform_anew(cx, (code, pc), site_at(code, pc)?.1, transformer);
+        }
+        self.use_macro(cx, found, code, pc)
+    }
+
+    /// Goes on after `Exit::Expand`: runs `job` if there is one, and then the expansion of `operator`.
+    /// The call's operator is not evaluated again.
+    pub fn expand_and_use(
+        &mut self,
+        cx: Context<'gc>,
+        job: Option<Gc<'gc, Job<'gc>>>,
+        operator: Gc<'gc, Macro<'gc>>,
+    ) {
+        let Next::Run(code, pc) = self.next else {
+            return;
+        };
+        match job {
+            Some(job) => self.set_aside(
+                code,
+                pc,
+                &[cx.system("%expand-and-use"), job.into(), operator.into()],
+            ),
+            None => self.set_aside(code, pc, &[cx.system("%use-at-site"), operator.into()]),
+        }
+    }
+
+    /// Saves the frame of the running `code` to go on at `landing`, unless it is finished.
+    #[inline]
+    pub(super) fn prepare_landing(
+        &mut self,
+        cx: Context<'gc>,
+        code: Gc<'gc, Code<'gc>>,
+        landing: Landing,
+    ) -> Outcome<'gc, ()> {
+        let (pc, offset) = match landing {
+            Landing::Tail => return Ok(()),
+            Landing::At { pc, result } => (pc, result.index()),
+            Landing::Site(pc) => (pc, code.chunk.frame_size as usize),
+        };
+        self.check_depth(cx)?;
+        self.push_frame(code, pc, offset);
+        Ok(())
+    }
+
     /// Runs the expansion of `operator` in place of the call that `code` checks at `pc`.
     pub(super) fn use_macro(
         &mut self,
@@ -55,10 +116,7 @@ impl<'gc> Machine<'gc> {
             registers[above + 1 + index] = read(&code, registers, location);
         }
         let from = self.base + above;
-        if let Landing::At { pc, result } = link.landing {
-            self.check_depth(cx)?;
-            self.push_frame(code, pc, result.index());
-        }
+        self.prepare_landing(cx, code, link.landing)?;
         (0..=count).for_each(|index| self.stack[self.base + index] = self.stack[from + index]);
         self.open_frame(cx, count + 1);
         self.next = match inner.is_stale() {
@@ -90,66 +148,6 @@ impl<'gc> Machine<'gc> {
         let job = expander::handed_job(cx, operator, operands);
         self.replace_call(&[cx.system("%run"), job.into()]);
     }
-
-    /// The instruction at `pc` of `code` is calling `apply` on a macro, and did not expect one. This
-    /// makes the form run in the scope of that call all the same. The scope's variables are gone, so
-    /// the form is refused them, and never gets a global of the same name.
-    #[cold]
-    pub(super) fn apply_unexpected_macro(&mut self, cx: Context<'gc>, code: &Code<'gc>, pc: Pc) {
-        let applies = &code.tables.open.applies;
-        let index = applies.binary_search_by_key(&pc, |&(call, _)| call).ok();
-        let Some((index, tree)) = index.zip(code.unit.tree.as_ref()) else {
-            return;
-        };
-        let scope = tree[applies[index].1].scope;
-        let environment = match scope.block() {
-            None => scope.environment(),
-            Some(_) => cx.alloc(Environment::of_frame(CapturedFrame {
-                scope,
-                variables: Box::default(),
-                shared: None,
-            })),
-        };
-        let call = [
-            &[cx.system("%apply-in"), environment.into()],
-            self.arguments(),
-        ]
-        .concat();
-        self.replace_call(&call);
-    }
-}
-
-#[inline(always)]
-pub(crate) fn is_apply(value: GcValue<'_>) -> bool {
-    matches!(
-        value.as_builtin(),
-        Some(Builtin {
-            body: Body::Control(Control::Apply),
-            ..
-        })
-    )
-}
-
-/// Whether `apply` may need the scope of its call when `procedure` is its first argument.
-#[inline]
-pub(crate) fn needs_scope(procedure: GcValue<'_>) -> bool {
-    procedure.as_macro().is_some() || is_apply(procedure)
-}
-
-/// The call that `code` checks at `pc` has found `apply` as its operator. If that may be given a macro
-/// and so need the scope of the call, returns a macro that expands into a plain call of `apply`.
-#[cold]
-pub(super) fn passed_apply<'gc>(
-    cx: Context<'gc>,
-    code: &Code<'gc>,
-    pc: Pc,
-) -> Option<Gc<'gc, Macro<'gc>>> {
-    let has_macro_values = cx.state.keeping.demand() > Exposure::Nothing
-        || cx.settings().keep_scopes == KeepScopes::Always;
-    let call = code.checked_call(pc).filter(|_| has_macro_values)?;
-    let site = &code.unit.tree.as_ref()?[call.site];
-    let is_passed = site.is_open() && matches!(site.kind, SiteKind::Call);
-    is_passed.then(|| cx.system("%passed-apply"))?.as_macro()
 }
 
 /// Gives a cell to the variable at `location` in the frame of `registers`, unless it has one.
@@ -187,7 +185,7 @@ pub(super) fn make_late_cells<'gc>(
 ) {
     // A frame of full size was interrupted, and is not waiting for a call. It is resumed only once,
     // at an instruction that may expect bare values.
-    if registers.len() >= code.chunk.frame_size as usize {
+    if !code.is_calling(registers.len()) {
         return;
     }
     let live = code.live_registers(pc);

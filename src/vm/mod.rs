@@ -5,19 +5,22 @@
 //! from where it was. All of its state is in the arena, so the collector can run between slices.
 //!
 //! `dispatch` runs the usual case of each instruction, and leaves any other to `step`. `call` has the
-//! calls that need more than a new frame, and `macros` those whose operator is a macro. `host` has
-//! shortcuts for calls to and from the host.
+//! calls that need more than a new frame, `macros` those whose operator is a macro, and `computed` the
+//! forms that run in place of a call. `patch` lets running code see a redefinition. `host` has shortcuts
+//! for calls to and from the host.
 //!
 //! `frames` and `trace` read the calls in progress. `observer` runs the machine for a debugger, or for
 //! the `sampler` of a profile. `tiered` hands hot code over to `native`.
 
 mod call;
 mod call_tree;
+mod computed;
 mod dispatch;
 mod frames;
 mod host;
 mod macros;
 mod observer;
+mod patch;
 mod sampler;
 mod stack;
 mod step;
@@ -35,17 +38,12 @@ use crate::heap::{
 
 pub(crate) use call_tree::{COLLECTOR, CallTree, Cost, Procedure};
 pub(crate) use frames::Activation;
-pub(crate) use macros::needs_scope;
+
 pub(crate) use observer::{Observer, Unobserved};
 pub(crate) use sampler::Sampler;
 pub(crate) use trace::Call;
 #[cfg(feature = "jit")]
-pub(crate) use {
-    call::call_directly,
-    macros::{is_apply, make_cell},
-    step::blame,
-    tiered::Tiered,
-};
+pub(crate) use {call::call_directly, macros::make_cell, step::blame, tiered::Tiered};
 
 /// Why the machine has stopped.
 pub(crate) enum Exit<'gc> {
@@ -132,8 +130,8 @@ pub(crate) struct Machine<'gc> {
     has_overflowed: bool,
     /// The next instruction or call has failed once, and the heap has been collected since.
     pub is_retry: bool,
-    /// The last call that an instruction began was made by Eva's own code.
-    caller_is_builtin: bool,
+    /// The runtime's count of redefinitions when the frames on the stack were last patched.
+    redefinitions: u64,
 }
 
 type Stepped<'gc> = Outcome<'gc, Option<Exit<'gc>>>;
@@ -154,7 +152,7 @@ impl<'gc> Machine<'gc> {
             barrier: Barrier::default(),
             has_overflowed: false,
             is_retry: false,
-            caller_is_builtin: false,
+            redefinitions: 0,
         }
     }
 
@@ -180,8 +178,7 @@ impl<'gc> Machine<'gc> {
     /// continuation, and the procedure's arguments.
     pub fn suspend(&mut self, cx: Context<'gc>) -> GcValue<'gc> {
         if let Next::Run(code, pc) = self.next {
-            self.push_frame(code, pc, code.chunk.frame_size as usize);
-            self.replace_call(&[cx.system("values"), GcValue::VOID]);
+            self.set_aside(code, pc, &[cx.system("values"), GcValue::VOID]);
         }
         let call = self.pending_call(cx);
         cx.cons(self.capture(cx).into(), call)
@@ -220,6 +217,9 @@ impl<'gc> Machine<'gc> {
 
     #[inline(always)]
     pub fn run(&mut self, cx: Context<'gc>, observer: impl Observer) -> Exit<'gc> {
+        if self.redefinitions != cx.state.redefinitions.get() {
+            self.patch_frames(cx);
+        }
         loop {
             let stepped = match self.next {
                 _ if self.is_retry => {
@@ -292,8 +292,7 @@ impl<'gc> Machine<'gc> {
     /// Calls the first value of `call` on the second, and then goes on with what was to be done next.
     pub fn call_first(&mut self, cx: Context<'gc>, call: [GcValue<'gc>; 2]) {
         if let Next::Run(code, pc) = self.next {
-            self.push_frame(code, pc, code.chunk.frame_size as usize);
-            return self.replace_call(&call);
+            return self.set_aside(code, pc, &call);
         }
         self.replace_call(&[
             cx.system("%call-first"),
@@ -301,6 +300,12 @@ impl<'gc> Machine<'gc> {
             call[1],
             self.pending_call(cx),
         ]);
+    }
+
+    /// Sets the whole frame of the running `code` aside, to go on at `pc`, and makes `call`.
+    fn set_aside(&mut self, code: Gc<'gc, Code<'gc>>, pc: Pc, call: &[GcValue<'gc>]) {
+        self.push_frame(code, pc, code.chunk.frame_size as usize);
+        self.replace_call(call);
     }
 
     /// Returns the next call or return as a list of a procedure and its arguments. No code may be running.

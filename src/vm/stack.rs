@@ -8,6 +8,7 @@
 use gc_arena::Gc;
 
 use super::macros::make_late_cells;
+use super::patch::up_to_date;
 use super::{Exit, Machine, Next, StackFrame};
 use crate::bytecode::{Pc, WINDOW};
 use crate::heap::{
@@ -191,7 +192,7 @@ impl<'gc> Machine<'gc> {
             pc,
             depth,
         } = frame.head();
-        (self.next, self.base, self.saved) = (Next::Run(code, pc), 0, caller);
+        (self.next, self.base, self.saved) = (Next::Run(up_to_date(cx, code, pc), pc), 0, caller);
         self.make_room(frame.len() + 1);
         self.stack
             .iter_mut()

@@ -4,6 +4,7 @@
 use gc_arena::Gc;
 
 use super::call::{callee_of, captured};
+use super::patch::unexpected_macro;
 use super::{Machine, Next, Stepped};
 use crate::bytecode::Instruction::*;
 use crate::bytecode::{
@@ -59,6 +60,11 @@ impl<'gc> Machine<'gc> {
         pc: Pc,
     ) -> Stepped<'gc> {
         self.make_room(code.chunk.frame_size as usize);
+        if let Some(original) = code.original
+            && let Patch {} = code.chunk.instructions[pc.index()]
+        {
+            return self.run_patch(cx, code, original, pc);
+        }
         let next = match operate(cx, &code, pc, &mut self.stack[self.base..])? {
             Flow::Next => Pc(pc.0 + 1),
             Flow::Jump(target) => target,
@@ -123,8 +129,11 @@ fn operate<'gc>(
         })
     };
     if let Some(call) = instruction.as_call() {
-        if let Callee::Global(global) = call.callee {
-            bound(code, global)?;
+        if let Callee::Global(global) = call.callee
+            && let found = bound(code, global)?
+            && found.as_macro().is_some()
+        {
+            return Err(unexpected_macro(found));
         }
         let callee = callee_of(code, registers, call.callee);
         return call_procedure(callee, call.base.index(), call.count.into());
@@ -350,7 +359,7 @@ fn operate<'gc>(
         | Call { .. } | CallGlobal { .. } | CallLocal { .. } | CallConstant { .. }
         | CallCapture { .. } | TailCall { .. } | TailCallGlobal { .. } | TailCallLocal { .. }
         | TailCallConstant { .. } | TailCallCapture { .. }
-        | CaptureCellRef { .. } => return Err(impossible(instruction)),
+        | CaptureCellRef { .. } | Patch {} => return Err(impossible(instruction)),
     };
     registers[to] = value;
     Ok(Flow::Next)

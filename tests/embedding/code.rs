@@ -69,7 +69,7 @@ fn a_host_macro_gets_its_operands_unevaluated() {
 }
 
 #[test]
-fn a_macro_from_the_host_sees_the_callers_variables() {
+fn a_macro_from_the_host_sees_the_callers_quoted_variables() {
     type Give = fn(&mut Runtime, Value);
     let ways: [(&str, Give); 3] = [
         ("given", |eva, made| eva.set("given", made).unwrap()),
@@ -80,7 +80,7 @@ fn a_macro_from_the_host_sees_the_callers_variables() {
     ];
     for (operator, give) in ways {
         let mut eva = Runtime::new();
-        eva.run("(define (use m x) ((lambda () (m))) x) (use list 0)")
+        eva.run("(define (use m x) ((lambda () (m))) x) (use list 'x)")
             .unwrap();
         let made = eva
             .new_macro("bump", |_| Ok(sexp!((set! x (+ x 1)))))

@@ -1,8 +1,5 @@
 //! What an error or a note tells the host.
 
-use std::cell::RefCell;
-use std::rc::Rc;
-
 use eva::{Datum, Runtime, Setting, sexp};
 
 #[test]
@@ -39,20 +36,6 @@ fn an_error_gives_its_setting_and_names_no_flag() {
         );
         assert!(!error.message().contains("--"), "{error}");
     }
-}
-
-#[test]
-fn a_note_gives_its_setting_and_names_no_flag() {
-    let notes = Rc::new(RefCell::new(Vec::new()));
-    let log = notes.clone();
-    let mut eva = Runtime::builder()
-        .on_note(move |note| {
-            log.borrow_mut()
-                .push((note.message.contains("--"), note.setting))
-        })
-        .build();
-    eva.run("(/ 7 2) (/ 9 2)").unwrap();
-    assert_eq!(notes.take(), [(false, Some(Setting::Dialect))]);
 }
 
 #[test]

@@ -27,7 +27,7 @@ fn check_late(definitions: &str, expression: &str, expected: &str, late: Late) {
             "(define-library (it) (export result) {IMPORT} (begin {unrelated} {definitions} (define result {expression})))
              (import (it)) result"
         );
-        for when in [KeepScopes::Auto, KeepScopes::Needed, KeepScopes::Always] {
+        for when in [KeepScopes::Needed, KeepScopes::Always] {
             for program in [&plain, &format!("{IMPORT} {plain}"), &library] {
                 let got = whole(builder(when), program).map_err(|error| error.to_string());
                 assert_eq!(got.as_deref(), Ok(expected), "whole, {when:?}: {program}");
@@ -307,7 +307,7 @@ fn a_passed_definition_shadows_only_once_it_has_run() {
     check(
         "(define x 'outer) (define (f d) (define (g) x) (d x 'inner) (list (g) x))",
         "(f define)",
-        "(outer inner)",
+        "(inner inner)",
     );
 }
 
@@ -377,13 +377,6 @@ fn a_local_defmacro_that_depends_on_more_is_expanded_each_time() {
         "(let ((a (f))) (set! n 2) (list a (f)))",
         "(1 2)",
     );
-    let cell =
-        "(define cell (list 1)) (define (get) (car cell)) (define (f) (defmacro (m) (get)) (m))";
-    check(
-        cell,
-        "(let ((a (f))) (set-car! cell 2) (list a (f)))",
-        "(1 2)",
-    );
     check(
         "(define (h) 1) (define (f) (defmacro (m) (h)) (define (h) 2) (m))",
         "(f)",
@@ -450,7 +443,7 @@ fn a_built_in_procedure_applies_a_macro_where_it_was_made() {
     let library = "(define-library (m) (export both) (import (scheme base) (eva))
                      (begin (define (h x) (* 2 x)) (defmacro (both x) `(list (h ,x) (mine ,x)))))";
     for import in ["(import (m))", "(import (scheme base) (m))"] {
-        let mut eva = builder(KeepScopes::Auto).build();
+        let mut eva = builder(KeepScopes::Needed).build();
         eva.run(library).unwrap();
         let program =
             format!("{import} (define (h x) 'wrong) (define (mine x) (- x)) (map both '(1))");
@@ -488,7 +481,10 @@ fn an_anaphoric_macro_works_in_a_template() {
                             (defmacro (aif c a b) `(let ((it ,c)) (if it ,a ,b)))
                             (define-syntax try (syntax-rules () ((_ e) (aif e (helper it) 0))))))
                    (import (m)) (define (f it) (try 2)) (list (try 1) (f 100))";
-    assert_eq!(whole(builder(KeepScopes::Auto), library).unwrap(), "(2 3)");
+    assert_eq!(
+        whole(builder(KeepScopes::Needed), library).unwrap(),
+        "(2 3)"
+    );
 }
 
 #[test]
@@ -501,7 +497,11 @@ fn a_template_sees_what_a_procedural_macro_defines_for_it() {
 #[test]
 fn code_that_runs_in_a_frame_has_local_macros_of_its_own() {
     let form = "(let ((v 1)) (define-syntax m (syntax-rules () ((_) (+ v z)))) (m))";
-    check("", &format!("(let ((z 2)) (eval '{form}))"), "3");
+    check(
+        "",
+        &format!("(let ((z 2)) (eval '{form} (the-environment)))"),
+        "3",
+    );
     check(
         "",
         &format!("(let ((z 2) (op begin)) (apply op '({form})))"),
@@ -510,12 +510,12 @@ fn code_that_runs_in_a_frame_has_local_macros_of_its_own() {
 }
 
 #[test]
-fn a_macro_that_let_binds_counts_as_passed() {
+fn a_macro_that_let_binds_defines_for_the_whole_body() {
     let body = "(let () (define (f) a) (d a 2) (list (f) a))";
     check(
         "",
         &format!("(let ((d (macro (lambda (n e) `(define ,n ,e)))) (a 1)) {body})"),
-        "(1 2)",
+        "(2 2)",
     );
 }
 
@@ -523,13 +523,13 @@ fn a_macro_that_let_binds_counts_as_passed() {
 fn a_lazy_program_can_shadow_a_built_in_procedure_with_a_passed_macro() {
     let program = "(define (f d a) (d list (syntax-rules () ((_ v) (set! v 9)))) (list a) a) (f define-syntax 1)";
     assert_eq!(
-        whole(builder(KeepScopes::Auto).lazy(true), program).unwrap(),
+        whole(builder(KeepScopes::Needed).lazy(true), program).unwrap(),
         "9"
     );
 }
 
 #[test]
-fn a_whole_program_is_judged_with_the_data_that_its_transformers_read() {
+fn a_transformer_may_read_the_programs_data() {
     let picking = "(define debug (list 1)) (defmacro (pick) (if (pair? debug) 'set! 'list))
                    (define c (let ((x 3)) (lambda (m) (m x 2) x)))";
     check(picking, "(c (pick))", "2");
@@ -573,14 +573,84 @@ fn a_passed_macro_may_assign_a_global_in_the_middle_of_a_call() {
 }
 
 #[test]
-fn each_call_has_its_own_objects_from_a_local_defmacro() {
-    let counter = "(define (make) (defmacro (cell) `',(list 0))
-                     (lambda () (let ((c (cell))) (set-car! c (+ 1 (car c))) (car c))))";
+fn a_local_defmacro_is_expanded_once_with_its_body() {
+    let counting = "(define uses (list 0))
+                    (define (f) (defmacro (m) (set-car! uses (+ 1 (car uses))) (car uses)) (m))";
+    check(counting, "(list (f) (f))", "(1 1)");
+}
+
+#[test]
+fn a_definition_by_any_macro_is_the_bodys() {
+    for definition in ["(d x 5)", "(apply d '(x 5))", "(a d '(x 5))"] {
+        let body =
+            format!("(define (get) x) (define before (get)) {definition} (list before (get) x)");
+        let call = "(list (f define apply 1) x)";
+        check(
+            &format!("(define x 1) (define (f d a y) {body})"),
+            call,
+            "((1 5 5) 1)",
+        );
+        check(
+            &format!("(define x 0) (define (f d a x) {body})"),
+            call,
+            "((1 5 5) 0)",
+        );
+    }
     check(
-        counter,
-        "(let* ((a (make)) (b (make))) (list (a) (b)))",
-        "(1 1)",
+        "(define (f d) (define (get) max) (d max 5) (get))",
+        "(f define)",
+        "5",
     );
+}
+
+#[test]
+fn a_name_that_is_built_from_a_string_is_refused_and_never_taken_for_a_global() {
+    let start = "(define hidden 'global) (define name (string->symbol \"hidden\"))";
+    for (rest, verb) in [
+        (
+            "(define (f m hidden) (m)) (f (macro (lambda () name)) 1)",
+            "read",
+        ),
+        (
+            "(define (f m hidden) (apply m (list name))) (f or 1)",
+            "read",
+        ),
+        (
+            "(define (f m) (define (get) hidden) (m) (get)) (f (macro (lambda () (list 'define name 1))))",
+            "define",
+        ),
+    ] {
+        let program = format!("{start} {rest}");
+        for run in [whole, by_entries] {
+            let error = run(builder(KeepScopes::Needed), &program).unwrap_err();
+            assert_eq!(error.setting(), Some(Setting::KeepScopes), "{error}");
+            assert!(
+                error
+                    .message()
+                    .ends_with(&format!("{verb} the variable hidden")),
+                "{error}"
+            );
+            assert_eq!(run(builder(KeepScopes::Always), &program).unwrap(), "1");
+        }
+    }
+}
+
+#[test]
+fn a_procedure_is_compiled_again_when_a_later_source_quotes_its_variable() {
+    let definitions = "(define (f m a b) (m)) (define first-try (f (macro (lambda () 'a)) 1 2))";
+    check(
+        definitions,
+        "(list first-try (f (macro (lambda () 'b)) 1 2))",
+        "(1 2)",
+    );
+}
+
+#[test]
+fn a_name_that_a_macro_quotes_counts_as_quoted() {
+    let definitions = "(defmacro (define-getter name variable) `(defmacro (,name) ',variable))
+                       (define-getter get k) (define kept (list get))
+                       (define c (let ((k 3)) (lambda (m) (m))))";
+    check(definitions, "(c get)", "3");
 }
 
 #[test]
@@ -599,16 +669,16 @@ fn a_late_definition_need_not_be_named_by_an_operand() {
 }
 
 #[test]
-fn a_lazy_program_is_judged_too() {
+fn a_lazy_closure_can_use_a_later_macro() {
     let program = "(define c (let ((n 0)) (lambda () (inc! n) n))) (defmacro (inc! v) `(set! ,v (+ ,v 1))) (c)";
     assert_eq!(
-        whole(builder(KeepScopes::Auto).lazy(true), program).unwrap(),
+        whole(builder(KeepScopes::Needed).lazy(true), program).unwrap(),
         "1"
     );
 }
 
 #[test]
-fn a_whole_program_is_judged_by_the_names_that_its_computed_code_can_have() {
+fn computed_code_may_use_any_quoted_macro_as_a_value() {
     let start = "(define c (let ((secret 7)) (lambda (m) (m)))) (defmacro (peek) 'secret)
                  (define table (list 'or))
                  (do ((i 0 (+ i 1))) ((= i 100000)))";
@@ -622,7 +692,7 @@ fn a_whole_program_is_judged_by_the_names_that_its_computed_code_can_have() {
         "(defmacro (name x) 'peek) (c (car (map name '(1))))",
         "(c (apply begin '((macro (lambda () 'secret)))))",
     ] {
-        let got = whole(builder(KeepScopes::Auto), &format!("{start} {rest}"));
+        let got = whole(builder(KeepScopes::Needed), &format!("{start} {rest}"));
         assert_eq!(
             got.map_err(|error| error.to_string()).as_deref(),
             Ok("7"),

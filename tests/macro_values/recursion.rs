@@ -1,6 +1,6 @@
 //! Macros that expand without end, or nearly, among the operands of an open call.
 
-use eva::KeepScopes::{Always, Auto, Needed};
+use eva::KeepScopes::{Always, Needed};
 
 use super::meaning::check;
 use super::{builder, by_entries, whole};
@@ -39,7 +39,7 @@ fn a_passed_definition_may_shadow_a_macro_with_no_end() {
     let defining = "(r (m i) (if (> i 2) i (m (+ i 1)))) (m p)";
     check(&passing("define", defining), "(m 0)", "3");
     let program = format!("{ENDLESS} (define (f d x) (d (again) x) (again)) (f define 7)");
-    assert_eq!(whole(builder(Auto), &program).unwrap(), "7");
+    assert_eq!(whole(builder(Needed), &program).unwrap(), "7");
 }
 
 #[test]
@@ -55,10 +55,10 @@ fn an_operand_with_no_end_may_be_data() {
     );
     let doubling = "(defmacro (m . p) `(m ,@p ,@p)) (define (f q) (q (m 1))) (f quote)";
     assert_eq!(
-        whole(builder(Auto).max_heap(16 << 20), doubling).unwrap(),
+        whole(builder(Needed).max_heap(16 << 20), doubling).unwrap(),
         "(m 1)"
     );
-    let small = builder(Auto).max_heap(16 << 20);
+    let small = builder(Needed).max_heap(16 << 20);
     assert_eq!(whole(small, &program).unwrap(), "1");
 }
 
@@ -75,18 +75,26 @@ fn a_postponed_operand_reads_and_assigns_its_variables() {
 
 #[test]
 fn a_macro_with_no_end_is_an_error_where_it_is_reached() {
-    let nesting = "(define-syntax nest (syntax-rules () ((_ g x) (g (nest g (+ x 1))))))";
     for (operand, passed, when) in [
-        ("(again)", "list", Auto),
+        ("(again)", "list", Needed),
         ("(fork)", "begin", Needed),
-        ("(nest g 0)", "list", Always),
-        ("(nest g 0)", "begin", Auto),
+        ("(fork)", "list", Always),
     ] {
-        let program = format!("{nesting} {ENDLESS} (define (f g) (g {operand})) (f {passed})");
+        let program = format!("{ENDLESS} (define (f g) (g {operand})) (f {passed})");
         let error = whole(builder(when).max_heap(128 << 20), &program).unwrap_err();
         assert!(error.message().ends_with("without end?"), "{error}");
         assert!(error.location().is_some(), "{error}");
     }
+}
+
+#[test]
+fn a_recursion_that_only_the_program_stops_has_the_ordinary_limits() {
+    let counting = "(define-syntax count (syntax-rules () ((_ g n) (let ((m n)) (if (= m 0) 0 (g 1 (count g (- m 1))))))))";
+    let program = format!("{counting} (define (f g n) (g (count g n))) (f + 20000)");
+    assert_eq!(whole(builder(Needed), &program).unwrap(), "20000");
+    let endless = format!("{counting} (define (f g) (g (count g -1))) (f +)");
+    let error = whole(builder(Needed).max_depth(50), &endless).unwrap_err();
+    assert_eq!(error.setting(), Some(eva::Setting::MaxDepth), "{error}");
 }
 
 #[test]
@@ -105,7 +113,7 @@ fn a_long_expansion_that_ends_keeps_no_unnamed_variable() {
             "1 ".repeat(count)
         );
         for run in [whole, by_entries] {
-            let got = run(builder(Auto), &program).unwrap();
+            let got = run(builder(Needed), &program).unwrap();
             assert_eq!(got, format!("({expected} #f)"));
         }
     }
@@ -116,7 +124,7 @@ fn the_collector_does_not_move_the_step_at_which_an_operand_is_postponed() {
     // Each of these unbound names has a global, until a collection finds that no code mentions it.
     let names = "a b c d e g h i j k l n o p r s t u v w";
     let steps = |collects: bool| {
-        let mut eva = builder(Auto).build();
+        let mut eva = builder(Needed).build();
         eva.run(&format!("{ENDLESS} (if #f (list {names})) 1"))
             .unwrap();
         if collects {

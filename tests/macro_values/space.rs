@@ -1,130 +1,105 @@
 //! What a closure around an open call keeps alive.
 
-use eva::KeepScopes::{self, Always, Auto, Needed};
+use eva::KeepScopes::{Always, Needed};
+use eva::{Builder, Dialect};
 
 use super::{builder, by_entries, whole};
 
-/// Makes a closure beside a variable that it does not name, and tells whether that is still alive.
-const PROBE: &str = "
-    (define watcher #f)
-    (define (make used) (let ((unused (list 'big))) (set! watcher (make-weak-box unused)) (lambda (f) (f used))))
-    (define closure (make 1))
-    (collect-garbage)
-    (pair? (weak-box-value watcher))";
-
-fn is_kept_in_whole(when: KeepScopes, before: &str) -> bool {
-    whole(builder(when), &format!("{before} {PROBE}")).unwrap() == "#t"
+/// Makes a closure with this `call` beside the variable `unused`, after the forms `before`, and tells
+/// whether that variable is still alive. A whole program and its entries must agree.
+#[track_caller]
+fn is_kept(builder: impl Fn() -> Builder, before: &str, call: &str) -> bool {
+    let program = format!(
+        "{before}
+         (define watcher #f)
+         (define (make used)
+           (let ((unused (list 1))) (set! watcher (make-weak-box unused)) (lambda (f) {call})))
+         (define closure (make 1))
+         (collect-garbage)
+         (pair? (weak-box-value watcher))"
+    );
+    let answers = [whole, by_entries].map(|run| run(builder(), &program).unwrap());
+    assert_eq!(answers[0], answers[1], "{program}");
+    answers[0] == "#t"
 }
 
-fn is_kept_by_entries(when: KeepScopes, before: &str) -> bool {
-    by_entries(builder(when), &format!("{before} {PROBE}")).unwrap() == "#t"
+/// Whether an open call keeps the variable, and whether a call of `apply` does.
+#[track_caller]
+fn keepers(before: &str) -> [bool; 2] {
+    ["(f used)", "(apply f used)"].map(|call| is_kept(|| builder(Needed), before, call))
 }
 
-/// These use a macro as a value, or have a local one, but cannot name an unnamed variable at the probe.
-const NARROW: [&str; 11] = [
-    "(define (pass m x) (m x 2) x) (list (pass or 1) (pass set! 1))",
-    "(map and '(1) '(2))",
-    "(defmacro (m . operands) #t) (dynamic-wind m m m) (member 1 '(1) m) (sort '(1 2) m) (call/cc m)",
-    "(defmacro (m . operands) 1) (import (srfi 133)) (vector-unfold m 1) (vector-fold m 0 #(1))",
-    "(defmacro (twice x) `(* 2 ,x)) (map twice '(1))",
-    "(define (f) (defmacro (m) 1) (m)) (f)",
+/// These use no macro as a value.
+const NO_VALUES: [&str; 5] = [
+    "",
+    "(defmacro (twice x) `(* 2 ,x)) (twice 1)",
+    "(define m (macro list)) (m + 1)",
     "(define (f n) (defmacro (m) n) (m)) (f 1)",
-    "(define (f n) (let ((m (macro (lambda () n)))) (map m '()) (m))) (f 1)",
-    "(list (syntax-rules () ((_ a) (guard (e (#t e)) (apply + a)))))",
-    "(defmacro (get) 'x) (let ((x 1)) (apply get '()))",
-    "(define (wait) (list delay)) (define delay 10)",
+    "(define-syntax m (syntax-rules (else) ((_ else a ...) (list a ...)))) (eval '(m else 1))",
 ];
 
-const WIDE: [&str; 8] = [
+/// These may, but have no procedural macro.
+const SPECIAL_VALUES: [&str; 5] = [
+    "(map and '(1) '(2))",
+    "(list (syntax-rules ()))",
+    "1 (import (srfi 26)) (list cut)",
+    "1 (import (prefix (scheme base) s:)) (list s:if)",
+    "(begin (define (early) (m)) (define-syntax m (syntax-rules () ((_) 1)))) (early)",
+];
+
+/// These may, and have one.
+const PROCEDURAL_VALUES: [&str; 6] = [
     "(list (macro list))",
     "(list defmacro)",
     "(list the-environment)",
-    "(list macro)",
-    "(defmacro (m) 1) (fold cons m '())",
-    "(define (f) (defmacro (m) 1) m) (f)",
-    "(list (syntax-rules () ((_ form) (eval form))))",
-    "(defmacro (get) 'x) (define-syntax via (syntax-rules () ((_) (get)))) (list via)",
+    "(defmacro (m) 1) (list m)",
+    "(defmacro (m) 1) (list or)",
+    "(defmacro (m) 1) (eval 1)",
 ];
 
 #[test]
-fn a_macro_that_names_only_its_operands_keeps_nothing_else() {
-    for before in NARROW {
-        assert!(!is_kept_in_whole(Auto, before), "{before}");
-        assert!(!is_kept_by_entries(Needed, before), "{before}");
+fn a_variable_whose_name_is_not_quoted_is_never_kept() {
+    for before in [&NO_VALUES[..], &SPECIAL_VALUES, &PROCEDURAL_VALUES].concat() {
+        assert_eq!(keepers(before), [false, false], "{before}");
     }
 }
 
 #[test]
-fn a_macro_that_can_name_anything_keeps_everything() {
-    for before in WIDE {
-        assert!(is_kept_in_whole(Needed, before), "{before}");
-        assert!(is_kept_by_entries(Needed, before), "{before}");
+fn a_quoted_variable_is_kept_once_a_macro_could_use_it() {
+    for quote in ["(list 'unused)", "(list `(1 (unused)))", "(list #(unused))"] {
+        for (programs, expected) in [
+            (&NO_VALUES[..], [false, false]),
+            (&SPECIAL_VALUES, [false, true]),
+            (&PROCEDURAL_VALUES, [true, true]),
+        ] {
+            for before in programs {
+                assert_eq!(keepers(&format!("{quote} {before}")), expected, "{before}");
+            }
+        }
     }
-    assert!(
-        whole(
-            builder(Needed).unhygienic(true),
-            &format!("(list (syntax-rules ())) {PROBE}")
-        )
-        .unwrap()
-            == "#t"
-    );
+    let unquoted = "(define (f unused) `(,unused)) (list defmacro)";
+    assert_eq!(keepers(unquoted), [false, false]);
 }
 
 #[test]
-fn a_whole_program_is_judged_by_what_its_names_mean() {
-    for before in [
-        "(define (f defmacro macro) (list defmacro macro)) (f 1 2)",
-        "(define (f) (list the-environment)) (define the-environment 1) (f)",
-        "(define-syntax bind (syntax-rules () ((_ v e) (let ((v 1)) e)))) (bind include (list include))",
-        "(define (make-transformer n) (lambda () n)) (define m (macro (make-transformer 1))) (m)",
-        "(define (f) (eval 1 2)) (define t (list 1)) (define (eval x e) x) (f) (list or)",
-        "(define (f) (defmacro (a) 1) (defmacro (m a) `(list ,a)) (m (a)))",
-        "(define (run x) (eval x '())) (define (eval x env) x) (run (list if))",
-        "(defmacro (m) 1) (define alias m) (display (macro? alias) (open-output-string))",
-    ] {
-        assert!(!is_kept_in_whole(Auto, before), "{before}");
-    }
+fn an_unhygienic_template_counts_as_a_quote() {
+    let before = "(list (syntax-rules () ((_) unused)))";
+    assert!(!is_kept(|| builder(Needed), before, "(f)"));
+    assert!(is_kept(|| builder(Needed).unhygienic(true), before, "(f)"));
 }
 
 #[test]
-fn computed_code_keeps_nothing_for_a_macro_that_is_only_used() {
-    let computing = "(define (f n) (defmacro (m) n) (m)) (f 1) (apply or '(#f 1))";
-    for before in [
-        "(defmacro (any . a) (if (null? a) #f `(if ,(car a) #t (any ,@(cdr a))))) (any 1 2)",
-        "(define (more a) (if (eq? a 'all) (error 'all a) (list 'all a))) (defmacro (all a) (more a))",
-        "(defmacro (one) 1) (defmacro (two) '(+ (one) (one))) (defmacro (def) '(defmacro (x) 1))",
-        "(define-library (l) (export one) (import (eva)) (begin (defmacro (one) 1))) (import (only (l) one))",
-        "(define words '(time if or cut))",
-    ] {
-        assert!(
-            !is_kept_in_whole(Auto, &format!("{before} {computing}")),
-            "{before}"
-        );
-    }
-    assert!(!is_kept_in_whole(
-        Auto,
-        "(defmacro (m) 1) (list 'm 'macro (macroexpand '(m)))"
-    ));
+fn apply_lets_go_of_its_operands_once_it_has_a_procedure() {
+    let program = "(define (watch data) (let ((box (make-weak-box data))) (collect-garbage) (list (weak-box-value box))))
+                   (define (f g data) (apply g (watch data)))
+                   (list or (f pair? (list 1)))";
+    assert_eq!(whole(builder(Needed), program).unwrap(), "(#<macro or> #f)");
 }
 
 #[test]
-fn by_default_code_that_arrives_later_keeps_everything_after_any_macro_value() {
-    assert!(!is_kept_by_entries(
-        Auto,
-        "(defmacro (m) 1) (define alias m) (macro? m) (eval '(m))"
-    ));
-    for before in NARROW {
-        assert!(is_kept_by_entries(Auto, before), "{before}");
-    }
-    let evaluating = "(eval 1 (environment)) (list if)";
-    assert!(is_kept_in_whole(Auto, evaluating));
-    assert!(!is_kept_in_whole(Needed, evaluating));
-}
-
-#[test]
-fn always_keeps_everything() {
-    assert!(is_kept_in_whole(Always, ""));
-    assert!(is_kept_by_entries(Always, ""));
+fn always_and_the_eva_dialect_keep_everything() {
+    assert!(is_kept(|| builder(Always), "", "(f)"));
+    assert!(is_kept(|| builder(Needed).dialect(Dialect::Eva), "", "(f)"));
 }
 
 #[test]
@@ -174,17 +149,14 @@ fn many_uses_of_macros_at_run_time_take_linear_space() {
 }
 
 #[test]
-fn a_rehearsal_has_no_effects() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("log").display().to_string();
-    let program = format!(
-        "(defmacro (m) (display \"expanded \") (if (file-exists? {path:?}) ''twice (begin (open-output-file {path:?}) ''once)))
-         (display (m))"
+fn a_body_of_many_quoted_definitions_takes_linear_space() {
+    let procedures: String = (0..2000)
+        .map(|index| format!("(define (f{index} x) (id x))"))
+        .collect();
+    let program =
+        format!("(list defmacro) (eval '(define (main id) {procedures} (f1999 1))) (main values)");
+    assert_eq!(
+        whole(builder(Needed).max_heap(16 << 20), &program).unwrap(),
+        "1"
     );
-    let mut eva = builder(Auto).allow_files(true).capture_output().build();
-    let mut script = eva.open_text("program", &program).unwrap();
-    eva.judge(&[&script]).unwrap();
-    assert_eq!(eva.take_output(), "");
-    eva.finish(&mut script).unwrap();
-    assert_eq!(eva.take_output(), "expanded once");
 }

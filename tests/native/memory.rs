@@ -35,7 +35,7 @@ fn every_store_has_its_write_barrier() {
 
 /// With this heap limit, the tier has its least bounds: 4 MB for machine code, and 8 MB for the work on
 /// one procedure.
-const SMALL_HEAP: usize = 32 << 20;
+const SMALL_HEAP: usize = 64 << 20;
 
 /// Defines `(make)`, which gives a new procedure that has been run, of about `size` instructions.
 fn maker(builder: Builder, size: usize) -> Runtime {

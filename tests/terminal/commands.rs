@@ -29,12 +29,12 @@ fn each_command_that_looks_shows_what_it_should() {
 }
 
 #[test]
-fn the_repl_says_once_when_it_starts_to_keep_scopes() {
+fn the_repl_says_which_procedures_keep_an_old_macro() {
     let (mut terminal, _home) = repl();
-    let has_note = |shown: String| shown.contains("note: a macro that can name any variable");
-    assert!(!has_note(terminal.enter("(list (map and '(1) '(2)) if)")));
-    assert!(has_note(terminal.enter("(list (macro list))")));
-    assert!(!has_note(terminal.enter("(list defmacro)")));
+    let definition = "(define-syntax one (syntax-rules () ((_) 1)))";
+    assert!(!terminal.enter(definition).contains("note:"));
+    terminal.enter("(define (user) (one))");
+    assert!(terminal.enter(definition).contains("defined again: user"));
 }
 
 #[test]

@@ -4,8 +4,8 @@ use super::evaluation::{Failure, Turn};
 use super::nesting::Evaluation;
 use crate::api::values::convert::{Staged, Taken};
 use crate::api::{Error, FromScheme, IntoScheme, Runtime, Value};
-use crate::expander;
-use crate::heap::syntax::Role;
+
+use crate::heap::syntax::Fact;
 use crate::heap::{Context, GcValue, Throw};
 
 impl Runtime {
@@ -60,10 +60,6 @@ impl Runtime {
             #[inline(always)]
             |cx, root| {
                 let procedure = cx.held(procedure)?;
-                // Converting the arguments has already noted any macro among them.
-                if procedure.as_macro().is_some() {
-                    expander::note_value(cx, procedure, Role::Handed);
-                }
                 let mut values = [GcValue::VOID; COUNT];
                 for (value, argument) in values.iter_mut().zip(arguments) {
                     *value = argument.to_value(cx)?;
@@ -92,16 +88,8 @@ impl Runtime {
     ) -> Result<(), Error> {
         self.attempt(|cx, root| {
             let call = listed_call(cx, procedure, &list)?;
-            for (index, &part) in call.iter().enumerate() {
-                expander::note_value(
-                    cx,
-                    part,
-                    if index == 0 {
-                        Role::Handed
-                    } else {
-                        Role::Value
-                    },
-                );
+            if call[1..].iter().any(|part| part.as_macro().is_some()) {
+                cx.learn(Fact::MacroValue);
             }
             root.machine.start(&call);
             Ok(())

@@ -1,30 +1,39 @@
 //! Checks a whole program in a second runtime, as `runtime::checking` describes.
 
-use crate::api::{Error, ErrorKind, Runtime, Script};
-use crate::heap::{Environment, Global, Stop};
-use crate::runtime::catalog;
-use crate::runtime::checking::{self, with_check};
+use std::io;
+use std::sync::atomic::Ordering;
+
+use crate::api::{Buffering, Error, ErrorKind, Progress, Runtime, Script};
+use crate::heap::{Access, Environment, Global, Settings, Stop, edit};
+use crate::runtime::{catalog, checking};
+
+/// How many steps a check may take for each file or text. Only an endless macro comes near this.
+const CHECK_STEPS: u64 = 40_000_000;
+/// A check looks for an interrupt after this many steps.
+const SLICE_STEPS: u64 = 1_000_000;
 
 impl Runtime {
     /// Lists the faults of the program that consists of `scripts`, in the order of their places.
     pub(crate) fn check(&mut self, scripts: &[&Script]) -> Result<Vec<Error>, Error> {
-        let (mut understudy, mut errors) = (self.checker(), Vec::new());
+        let (mut checker, mut errors) = (self.checker(), Vec::new());
+        let mut copies = Vec::new();
         for script in scripts {
-            let Some(part) = self.part_of(script)? else {
-                continue;
-            };
-            let script = part.open(&mut understudy)?;
-            self.rehearse_script(&mut understudy, script, |understudy, error| {
-                errors.extend(understudy.if_sure(error));
+            copies.extend(self.open_again(script, &mut checker)?);
+        }
+        checker.judge(&Vec::from_iter(&copies))?;
+        for script in copies {
+            self.check_script(&mut checker, script, |checker, error| {
+                errors.extend(checker.if_sure(error))
             });
         }
         // If a procedure cannot be expanded again, its tree is out of date and is not read.
-        let finish = understudy.open_system_call("%finish-rehearsal", ())?;
-        self.rehearse_script(&mut understudy, finish, |_, _| {});
+        let finish = checker.enter(|cx, _| cx.hold(cx.system("%finish-check")));
+        let finish = checker.open_call(&finish, ())?;
+        self.check_script(&mut checker, finish, |_, _| {});
         if self.take_interrupt() {
             return Err(Error::of_stop(Stop::Interrupted));
         }
-        understudy.enter(|cx, _| {
+        checker.enter(|cx, _| {
             let faults = checking::faults(cx);
             errors.extend(faults.into_iter().map(|fault| {
                 let name = fault
@@ -49,28 +58,87 @@ impl Runtime {
         Ok(errors)
     }
 
-    /// Makes the runtime that checks a program for this one. The names that are defined here count
-    /// as defined there, with values that are not known.
+    /// Opens the source of `script` in `checker`, unless the script is only a call.
+    fn open_again(&mut self, script: &Script, checker: &mut Self) -> Result<Option<Script>, Error> {
+        let opened = self.with_source(script, |source, is_top_level| {
+            match source.path.as_deref().filter(|path| path.is_file()) {
+                Some(path) => checker.open_file(path),
+                None if is_top_level => checker.open_text(&source.name, &source.text),
+                None => checker.open_bytes(&source.name, source.text.as_bytes().into()),
+            }
+        });
+        opened?.transpose()
+    }
+
+    /// Takes `checker` through as much of `script` as it can.
+    fn check_script(
+        &self,
+        checker: &mut Self,
+        mut script: Script,
+        mut on_error: impl FnMut(&mut Self, Error),
+    ) {
+        // An interrupt is left in force, for the caller to find.
+        while !self
+            .heap
+            .meter(|meter| meter.interrupt.load(Ordering::Relaxed))
+        {
+            match checker.run_for(&mut script, SLICE_STEPS) {
+                Ok(Progress::Paused) => {}
+                Ok(Progress::Finished(_)) => return,
+                Err(error) => {
+                    let kind = error.kind();
+                    on_error(checker, error);
+                    if matches!(kind, ErrorKind::StepLimit | ErrorKind::HeapLimit) {
+                        return;
+                    }
+                }
+            }
+        }
+    }
+
+    /// Makes a runtime with this one's settings, which can read sources but change nothing outside. The
+    /// names that are defined here count as defined there, with values that are not known.
     fn checker(&mut self) -> Self {
-        let names = self.enter(|cx, _| {
+        let mut checker = Self::builder()
+            .output(io::sink(), Buffering::Full)
+            .error_output(io::sink())
+            .max_heap(self.heap.meter(|meter| meter.heap_limit))
+            .max_steps(self.max_steps.unwrap_or(u64::MAX).min(CHECK_STEPS))
+            .build();
+        let (settings, has_prelude, promised, names) = self.enter(|cx, _| {
             let names = cx.state.top_level.names.borrow();
             let own = names
                 .defined
                 .values()
                 .filter(|&&global| !Global::original(global).is_builtin());
-            Vec::from_iter(own.map(|global| global.name.name().to_owned()))
+            let own = Vec::from_iter(own.map(|global| global.name.name().to_owned()));
+            (
+                cx.settings().clone(),
+                cx.state.prelude_loaded.get(),
+                names.promised.clone(),
+                own,
+            )
         });
-        let mut understudy = self.understudy();
-        understudy.enter(|cx, _| {
-            // Delaying the operands would only hide the calls.
-            cx.state.settings.borrow_mut().lazy = false;
+        checker.enter(|cx, _| {
+            cx.state.settings.replace(Settings {
+                // Delaying the operands would only hide the calls.
+                lazy: false,
+                access: Access {
+                    sources: settings.access.sources,
+                    ..Access::default()
+                },
+                note_handler: None,
+                ..settings
+            });
+            cx.state.prelude_loaded.set(has_prelude);
+            edit!(cx, cx.state.top_level => Environment.names).promised = promised;
             for name in names {
                 let global = Environment::cell(cx, cx.state.top_level, cx.intern(&name));
                 global.declared.set(true);
             }
-            checking::begin(cx);
+            cx.registry_mut().check = Some(Box::default());
         });
-        understudy
+        checker
     }
 
     /// Returns the `error` that has ended a form in this check, unless that may have failed only for
@@ -78,7 +146,7 @@ impl Runtime {
     fn if_sure(&mut self, error: Error) -> Option<Error> {
         let is_expanding = error.trace().iter().any(|entry| entry.is_expanding);
         self.enter(|cx, _| {
-            with_check(cx, |check| {
+            cx.with_check(|check| {
                 check.has_unseen_code = true;
                 !(is_expanding && check.transformer_is_doubtful)
             })

@@ -185,14 +185,42 @@ impl Runtime {
         })
     }
 
+    /// Looks through `scripts` now, and not only when each begins.
+    ///
+    /// A closure keeps a variable that its code does not mention only if, by the time that the closure
+    /// is made, the program has quoted the variable's name and may use a macro as a value. A host that
+    /// runs several scripts can call this first, so that a closure of one is ready for a macro of a
+    /// later one.
+    ///
+    /// ```
+    /// let mut eva = eva::Runtime::new();
+    /// let mut bank = eva.open_text("bank", "(define account (let ((balance 100)) (lambda (m) (m))))")?;
+    /// let mut audit = eva.open_text("audit", "(account (macro (lambda () 'balance)))")?;
+    /// eva.judge(&[&bank, &audit])?;
+    /// eva.finish(&mut bank)?;
+    /// let balance = eva.finish(&mut audit)?;
+    /// assert_eq!(eva.convert::<i32>(&balance)?, 100);
+    /// # Ok::<(), eva::Error>(())
+    /// ```
+    pub fn judge(&mut self, scripts: &[&Script]) -> Result<(), Error> {
+        for forms in scripts.iter().filter_map(|script| script.forms()) {
+            self.attempt_copy(|cx, _| Ok(expander::scan_source(cx, forms.cursor(cx)?).map(drop)?))?;
+        }
+        Ok(())
+    }
+
     /// Reads the next form and sets the machine up to evaluate it. Returns whether there was one.
     pub(super) fn start_next_form(&mut self, forms: &mut Forms) -> Result<bool, Error> {
         let mut fold_case = self.entries_fold_case;
         let started = self.attempt(|cx, root| {
             let cursor = forms.cursor(cx)?;
+            expander::scan_source(cx, cursor)?;
             let next = forms.read(cx, cursor);
             fold_case = cursor.fold_case.get();
             let Some((form, place)) = next? else {
+                if forms.is_file {
+                    cx.registry_mut().program = None;
+                }
                 return Ok(false);
             };
             let environment = match &forms.environment {
@@ -208,11 +236,15 @@ impl Runtime {
             forms
                 .environment
                 .get_or_insert_with(|| cx.hold(environment.into()));
+            if environment.frame.is_none() {
+                let is_program = environment.kind == EnvironmentKind::Closed;
+                cx.registry_mut().program = is_program.then(|| Gc::downgrade(environment));
+            }
             cx.bind_parameter(cx.state.current_source, cursor.into());
             let prints = forms.is_file && cursor.prints_values.get();
             root.machine.start(&[
                 cx.system(if prints { "%run-and-print" } else { "%run" }),
-                expander::form_job(cx, form, environment, Some(place)).into(),
+                expander::source_job(cx, &cursor, (form, place), environment).into(),
             ]);
             forms.form_offset = place.offset;
             Ok(true)
@@ -239,7 +271,7 @@ impl Runtime {
 fn program_environment(cx: Context<'_>) -> Gc<'_, Environment<'_>> {
     let environment = cx.alloc(Environment::new(EnvironmentKind::Closed));
     Environment::promise(cx, environment, "import", "import");
-    cx.registry_mut().program = Some(Gc::downgrade(environment));
+
     environment
 }
 

@@ -74,7 +74,7 @@ impl Pause {
 
     /// Makes `script`, which has not started, run in the scope of the `frame` with that index.
     pub fn enter(&self, runtime: &mut Runtime, frame: usize, script: &mut Script) {
-        runtime.enter(|cx, _| cx.expect_more_code());
+        runtime.enter(|cx, _| cx.learn(crate::heap::syntax::Fact::Evaluation));
         if let Some(call) = self.held.calls.get(frame) {
             script.set_environment(call.environment.clone());
         }

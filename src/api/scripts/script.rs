@@ -63,6 +63,11 @@ impl Script {
         (self.suspended, self.unwinding, self.sleeper) = (None, None, None);
     }
 
+    /// Where the script's forms are evaluated, once that is known.
+    pub(crate) fn environment(&self) -> Option<&Value> {
+        self.forms()?.environment.as_ref()
+    }
+
     /// Makes the forms that are still to come run in `environment`.
     pub(super) fn set_environment(&mut self, environment: Value) {
         if let Work::Forms(forms) = &mut self.work {

@@ -1,7 +1,7 @@
 //! Globals, macros and libraries, from the host's side.
 
 use crate::api::{BoxError, Datum, Error, ErrorKind, FromScheme, IntoScheme, Rest, Runtime, Value};
-use crate::heap::syntax::Transformer;
+use crate::heap::syntax::{Fact, Transformer};
 use crate::heap::{Environment, Export, Global, Macro, Problem, Throw};
 
 impl Runtime {
@@ -52,7 +52,8 @@ impl Runtime {
     /// ```
     pub fn eval_datum<T: FromScheme>(&mut self, code: &Datum) -> Result<T, Error> {
         let form = self.code(code)?;
-        self.call_system("eval", (form,))
+        let top_level = self.enter(|cx, _| cx.hold(cx.state.top_level.into()));
+        self.call_system("eval", (form, top_level))
     }
 
     /// Binds the global `name` to an unhygienic macro. `transformer` receives the operands of each
@@ -101,6 +102,7 @@ impl Runtime {
             },
         );
         self.attempt(|cx, _| {
+            cx.learn(Fact::ProceduralMacro);
             let transformer = Transformer::Procedure(cx.held(&procedure)?);
             Ok(cx.hold(Macro::create(cx, Some(cx.intern(name)), transformer).into()))
         })

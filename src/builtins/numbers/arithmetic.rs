@@ -5,11 +5,8 @@ use std::borrow::Cow;
 use super::operands::{ExactInteger, Numeric};
 use crate::builtins::declare::{Rest, builtins, expect};
 use crate::heap::arithmetic::{add, divide, multiply, reserve_operands, subtract};
-use crate::heap::{Context, GcValue, Outcome, Setting};
+use crate::heap::{Context, GcValue, Outcome};
 use crate::number::{Number, Real};
-
-const DIVISION_NOTE: &str =
-    "note: / dropped a remainder, as it does on integers in the eva dialect";
 
 /// Combines `first` with each of `rest` in turn.
 #[inline(always)]
@@ -72,15 +69,12 @@ fn divide_truncating<'gc>(
 ) -> Outcome<'gc> {
     let (ExactInteger(dividend), ExactInteger(divisor)) = (expect(left, 1)?, expect(right, 2)?);
     reserve_operands(cx, dividend.heap_bytes(), divisor.heap_bytes())?;
-    let (quotient, remainder) = cx.lengthy(
+    let (quotient, _) = cx.lengthy(
         divisor.heap_bytes(),
         &*dividend,
         &*divisor,
         crate::number::Real::truncate_div,
     )??;
-    if !remainder.is_zero() && cx.state.division_note_due.replace(false) {
-        cx.warn_about(Setting::Dialect, DIVISION_NOTE);
-    }
     Ok(cx.number(quotient.into()))
 }
 

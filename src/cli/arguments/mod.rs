@@ -12,7 +12,6 @@ use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser, ValueEnum, V
 use clap_complete::Shell;
 use eva::{Buffering, Builder, Dialect, KeepScopes, Runtime};
 
-use super::output::advice::with_flag;
 use super::output::console;
 use super::process::{interrupt, memory};
 use super::status::Status;
@@ -40,12 +39,10 @@ enum DialectName {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum KeepScopesName {
-    /// Always, so that no macro is refused a variable
+    /// Every variable in scope, so that no macro is refused one
     Always,
-    /// Once a macro that can name them is used as a value
+    /// Those that the call names, and those whose names the program quotes
     Needed,
-    /// As needed; but piped, or with eval or load, once any macro is a value
-    Auto,
 }
 
 /// An R7RS Scheme interpreter with first-class macros
@@ -93,7 +90,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Debugging")]
     pub profile: Option<PathBuf>,
 
-    /// The rules of the top level [default: eva]
+    /// The rules of the top level [default: scheme]
     #[arg(long, env = "EVA_DIALECT", help_heading = "Modes")]
     dialect: Option<DialectName>,
 
@@ -105,7 +102,7 @@ pub struct Arguments {
     #[arg(long, help_heading = "Modes")]
     unhygienic: bool,
 
-    /// When calls keep the variables that they do not name [default: auto]
+    /// Which variables a call keeps for a macro [default: needed]
     #[arg(
         long,
         value_name = "WHEN",
@@ -240,7 +237,6 @@ impl Arguments {
             .gc_stress(env::var_os("EVA_GC_STRESS").is_some_and(|value| value == "1"))
             .command_line(command_line.iter().map(|word| word.to_string_lossy()))
             .polled_input(console::input(), console::is_input_ready)
-            .on_note(|note| console::warn(&with_flag(note.message, note.setting)))
             .output(console::output(), buffering)
             .error_output(console::error_output())
             // A person can press Ctrl-C again, and `interrupt` hurries a process that is ending.
@@ -269,13 +265,11 @@ impl Arguments {
         builder = self.max_steps.into_iter().fold(builder, Builder::max_steps);
         builder = builder.keep_scopes(match self.keep_scopes {
             Some(KeepScopesName::Always) => KeepScopes::Always,
-            Some(KeepScopesName::Needed) => KeepScopes::Needed,
-            // A person can act on a refusal, and wants a REPL that runs for weeks.
-            Some(KeepScopesName::Auto) | None if has_repl && io::stdin().is_terminal() => {
-                KeepScopes::Needed
-            }
-            Some(KeepScopesName::Auto) | None => KeepScopes::Auto,
+            Some(KeepScopesName::Needed) | None => KeepScopes::Needed,
         });
+        if has_repl && io::stdin().is_terminal() {
+            builder = builder.on_note(|note| console::warn(note.message));
+        }
         match self.dialect {
             Some(DialectName::Eva) => builder.dialect(Dialect::Eva),
             Some(DialectName::Scheme) => builder.dialect(Dialect::Scheme),

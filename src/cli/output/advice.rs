@@ -17,9 +17,6 @@ pub fn with_flag(message: &str, setting: Option<Setting>) -> String {
             " (--sandbox)"
         }
         Some(Setting::KeepScopes) => " (--keep-scopes always)",
-        Some(Setting::Dialect) => {
-            "; run with --dialect scheme for exact ratios, or --dialect eva to hide this note"
-        }
         _ => "",
     };
     format!("{message}{advice}")

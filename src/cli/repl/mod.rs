@@ -24,7 +24,7 @@ use super::output::advice::command_hint;
 use super::output::prose::wrapped;
 use super::output::{console, report};
 use super::process::interrupt;
-use super::scopes;
+
 use super::status::Status;
 use commands::{Commands, Flow, Surroundings, is_command};
 use editor::Editor;
@@ -157,7 +157,6 @@ impl<'a> Repl<'a> {
         while !interrupt::is_ending()
             && let Some(entry) = self.read()?
         {
-            let kept_scopes = tooling::keeps_every_variable(self.runtime);
             for part in parts(&entry)
                 .into_iter()
                 .take_while(|_| !interrupt::is_ending())
@@ -177,13 +176,6 @@ impl<'a> Repl<'a> {
                     }
                     Err(error) => self.report(error)?,
                 }
-            }
-            if !kept_scopes
-                && tooling::keeps_every_variable(self.runtime)
-                && io::stdin().is_terminal()
-            {
-                console::start_line(self.runtime)?;
-                console::warn(scopes::NOTICE);
             }
         }
         Ok(Resume::Continue)

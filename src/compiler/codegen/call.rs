@@ -20,7 +20,6 @@ const MAX_SEARCH: usize = 4;
 const TAIL_CALLERS: &[&str] = &[
     "call-with-values",
     "eval",
-    "%apply-in",
     "%guard",
     "any",
     "every",
@@ -99,16 +98,16 @@ impl<'gc> Generator<'_, 'gc> {
         self.makes_calls = true;
         let is_tail = target == Target::Return && !self.keeps_frame_for(operator);
         self.reclaim(target);
-        let apply = site.filter(|&site| {
-            self.splicing.is_empty() && matches!(self.tree[site].kind, SiteKind::Apply(_))
-        });
-        let site =
-            site.filter(|&site| self.splicing.is_empty() && self.may_be_macro(operator, site));
+        let is_applied = site.is_some_and(|site| self.tree[site].kind == SiteKind::Apply)
+            && self.value_of(operator).is_some_and(GcValue::is_apply);
+        let site = site
+            .filter(|&site| self.splicing.is_empty() && self.may_be_macro(parts, site, is_applied));
         let base = self.out.top;
         let is_near = base.index() + operands.len() < WINDOW;
         let (near_base, count) = (Base(base.0 as u8), operands.len() as u8);
         let is_in_place = is_tail
             && is_near
+            && !(is_applied && site.is_some())
             && !self.out.is_far
             && !self.program.is_debuggable
             && self.passes_well_in_place(operands);
@@ -124,7 +123,7 @@ impl<'gc> Generator<'_, 'gc> {
             _ if is_in_place => {
                 self.out.reserve_below(Slot(u32::from(count) + 1));
                 let callee = Callee::Register(Src(self.out.top.0 as u8));
-                check = self.operator(node, operator, site);
+                check = self.operator(node, operator, site, false);
                 self.pass(operands, Slot(1));
                 callee.call(Base(0), count, true)
             }
@@ -134,8 +133,10 @@ impl<'gc> Generator<'_, 'gc> {
                 callee.call(near_base, count, is_tail)
             }
             None => {
-                check = self.operator(node, operator, site);
-                self.push_operands(operands);
+                let checked = usize::from(is_applied);
+                self.push_operands(&parts[..checked]);
+                check = self.operator(node, parts[checked], site, is_applied);
+                self.push_operands(&parts[checked + 1..]);
                 match (is_near, is_tail) {
                     (true, true) => Instruction::TailCall {
                         base: near_base,
@@ -160,7 +161,7 @@ impl<'gc> Generator<'_, 'gc> {
             }
         };
         self.out.mark(self.tree[node].place, None);
-        self.applies.extend(apply.map(|site| (self.out.pc(), site)));
+
         self.out.emit(instruction);
         // A continuation that the call captures, or an expansion in its place, may make late cells.
         self.plain = Default::default();
@@ -209,11 +210,22 @@ impl<'gc> Generator<'_, 'gc> {
                     .is_some())
     }
 
-    fn may_be_macro(&self, operator: NodeId, site: SiteId) -> bool {
+    /// The value that `node` has now, if it is a constant or a global.
+    fn value_of(&self, node: NodeId) -> Option<GcValue<'gc>> {
+        match self.tree[node].expression {
+            Expression::Constant(value) => Some(value),
+            Expression::Global(global) => Some(global.value()),
+            _ => None,
+        }
+    }
+
+    /// Whether the call of `parts` must check its operator, or the procedure that it applies.
+    fn may_be_macro(&self, parts: &[NodeId], site: SiteId, is_applied: bool) -> bool {
         self.tree[site].is_open()
-            || match self.tree[operator].expression {
+            || match self.tree[parts[usize::from(is_applied)]].expression {
                 Expression::Local(variable) => self.analysis.storage(variable).is_cell(),
                 Expression::Constant(_) | Expression::Lambda(_) => false,
+                Expression::Global(global) if is_applied => global.value().takes_scope(),
                 _ => true,
             }
     }
@@ -229,7 +241,9 @@ impl<'gc> Generator<'_, 'gc> {
         match self.tree[operator].expression {
             Expression::Global(global) => {
                 let is_settled = global.value().is_procedure()
-                    && site.is_none_or(|site| !self.tree[site].is_open())
+                    && site.is_none_or(|site| {
+                        !self.tree[site].is_open() && !global.value().takes_scope()
+                    })
                     && operands
                         .iter()
                         .all(|&operand| self.is_harmless(operand, None, MAX_SEARCH));
@@ -255,7 +269,13 @@ impl<'gc> Generator<'_, 'gc> {
 
     /// Evaluates the operator into a new register. If it may be a macro, checks it, and returns the
     /// index of the `CheckedCall`.
-    fn operator(&mut self, call: NodeId, operator: NodeId, site: Option<SiteId>) -> Option<usize> {
+    fn operator(
+        &mut self,
+        call: NodeId,
+        operator: NodeId,
+        site: Option<SiteId>,
+        is_applied: bool,
+    ) -> Option<usize> {
         let Some(site) = site else {
             self.fresh(operator);
             return None;
@@ -298,7 +318,8 @@ impl<'gc> Generator<'_, 'gc> {
             site,
             landing: Landing::Tail,
             body_landing: None,
-            exposure: kept.map(|call| call.exposure).unwrap_or_default(),
+            is_applied,
+            keeps_variables: kept.is_some(),
             shared_frame: kept.and_then(|call| key(call.shared_frame)),
             frame_cache: kept.and_then(|call| key(call.frame_cache)),
         });
@@ -433,7 +454,10 @@ impl<'gc> Generator<'_, 'gc> {
             return self.load_atom(node, slot);
         };
         let inlined = self.inlined(parts)?;
-        self.scoped(|generator| generator.inlined_value(node, inlined, &parts[1..], Some(slot)));
+        self.recording(node, &parts[1..], Target::Register(slot), |generator| {
+            generator
+                .scoped(|generator| generator.inlined_value(node, inlined, &parts[1..], Some(slot)))
+        });
         Some(())
     }
 }

@@ -21,12 +21,20 @@ impl<'gc> Generator<'_, 'gc> {
     pub(super) fn fresh(&mut self, node: NodeId) -> Slot {
         let slot = self.out.allocate();
         self.expression(node, Target::Register(slot));
+        self.note_evaluated(node, slot)
+    }
+
+    fn note_evaluated(&mut self, node: NodeId, slot: Slot) -> Slot {
+        self.evaluated.push((node, slot, self.out.pc()));
         slot
     }
 
     /// Returns a register with the value of `node`, which is its variable's own if that will do.
     pub(super) fn operand(&mut self, node: NodeId) -> Slot {
-        self.register_of(node).unwrap_or_else(|| self.fresh(node))
+        match self.register_of(node) {
+            Some(slot) => self.note_evaluated(node, slot),
+            None => self.fresh(node),
+        }
     }
 
     /// Emits `node`, and then the `loops` that it jumps to.
@@ -174,7 +182,11 @@ impl<'gc> Generator<'_, 'gc> {
                 }
                 _ if !decisive || self.is_predicate_call(operand) => {
                     let label = *decided.get_or_insert_with(|| self.out.new_label());
+                    self.last_recorded = None;
                     self.expression(operand, Target::Branch(decisive, label));
+                    if decisive {
+                        self.record_as_alternative(operand, target, end.target());
+                    }
                 }
                 Target::Register(slot) => {
                     self.expression(operand, target);

@@ -116,6 +116,8 @@ pub(super) fn generate<'gc>(
     borrowed_globals.sort_unstable_by_key(|&global| Gc::as_ptr(global));
     borrowed_globals.dedup_by_key(|global| Gc::as_ptr(*global));
     Version {
+        exposure,
+        is_debuggable,
         borrowed_globals: borrowed_globals.into(),
         codes: program.codes.into(),
     }
@@ -140,7 +142,10 @@ struct Generator<'a, 'gc> {
     checked_calls: Vec<CheckedCall>,
     /// For each call that is a statement and may meet a macro, the end of its body.
     body_landings: HashMap<SiteId, Landing>,
-    applies: Vec<(Pc, SiteId)>,
+    /// The operands that have been evaluated for the calls that are being emitted.
+    evaluated: Vec<inline::Evaluated>,
+    /// The node of the inlined call that was recorded last.
+    last_recorded: Option<NodeId>,
     makes_calls: bool,
     /// The procedures that are being spliced in, outermost first.
     splicing: Vec<splice::Small<'a, 'gc>>,
@@ -163,7 +168,8 @@ impl<'a, 'gc> Generator<'a, 'gc> {
             plain: Default::default(),
             checked_calls: Vec::new(),
             body_landings: HashMap::new(),
-            applies: Vec::new(),
+            evaluated: Vec::new(),
+            last_recorded: None,
             makes_calls: false,
             splicing: Vec::new(),
         };
@@ -254,7 +260,7 @@ impl<'a, 'gc> Generator<'a, 'gc> {
             },
             calls: self.checked_calls.into(),
             late_cells: self.late_cells.into(),
-            applies: self.applies.into(),
+
             is_leaf: !self.makes_calls
                 && self.analysis.procedures.len() == 1
                 && !self.tree.nodes.iter().any(|node| {

@@ -6,13 +6,15 @@
 use gc_arena::Gc;
 
 use super::{Generator, Target};
+use crate::bytecode::{FrameLocation, Instruction};
 use crate::compiler::analysis::Storage;
 use crate::compiler::exposure::Kept;
-use crate::expander;
+
 use crate::heap::syntax::{
-    Clause, Expression, Lambda, LambdaId, NodeId, Openness, Site, SiteKind, Tree, Unit, VariableId,
+    Assumption, Clause, Expression, Lambda, LambdaId, NodeId, Openness, SiteKind, Tree, Unit,
+    VariableId,
 };
-use crate::heap::{GcValue, Splice};
+use crate::heap::{Global, InlinedOperand, Splice};
 
 /// How many nodes a small procedure has at most.
 const MAX_NODES: usize = 32;
@@ -56,16 +58,6 @@ impl<F: Fn(VariableId) -> bool> Inspector<'_, '_, F> {
         self.bound.contains(&variable) || (self.is_at_hand)(variable)
     }
 
-    /// Whether the call at `site` may hand its scope to a macro or to `eval`.
-    fn needs_scope(&self, site: &Site<'_>, parts: &[NodeId]) -> bool {
-        match site.kind {
-            SiteKind::Call => site.openness.get() == Openness::Foreseen,
-            SiteKind::Apply(_) => !matches!(self.tree[parts[1]].expression,
-                Expression::Global(global) if global.stable_value().is_some_and(GcValue::is_procedure)),
-            SiteKind::AppliedScope | SiteKind::Frame | SiteKind::Unexpanded => true,
-        }
-    }
-
     fn accepts_each(&mut self, nodes: &[NodeId]) -> bool {
         nodes.iter().all(|&node| self.accepts(node))
     }
@@ -100,12 +92,16 @@ impl<F: Fn(VariableId) -> bool> Inspector<'_, '_, F> {
                     .zip(*site)
                     .is_some_and(|(kept, site)| kept.call(site).is_some());
                 let site = site.map(|site| &tree[site]);
-                let is_closed = match tree[parts[0]].expression {
-                    _ if is_kept || site.is_some_and(|site| self.needs_scope(site, parts)) => false,
-                    Expression::Global(global) => {
-                        global.stable_value().is_some_and(GcValue::is_procedure)
-                    }
-                    _ => site.is_none_or(|site| !site.is_open()),
+                let is_closed = match site.map(|site| (site.kind, site.openness.get())) {
+                    _ if is_kept => false,
+                    None => true,
+                    Some((SiteKind::Frame, _) | (_, Openness::Foreseen)) => false,
+                    Some((kind, openness)) => match tree[parts[kind.checked_part()]].expression {
+                        Expression::Global(global) => global
+                            .stable_value()
+                            .is_some_and(|value| value.is_procedure() && !value.takes_scope()),
+                        _ => openness == Openness::Known,
+                    },
                 };
                 is_closed && self.accepts_each(parts)
             }
@@ -137,23 +133,13 @@ impl<'a, 'gc> Generator<'a, 'gc> {
             return Some(Small { unit, tree, lambda })
                 .filter(|small| self.is_spliceable(small, count, is_at_hand));
         }
-        // Code that is running keeps its splices, so a program that redefines procedures as it runs
-        // would notice them.
-        if matches!(self.tree[parts[0]].expression, Expression::Global(global) if self.program.kept.names(global))
-            || unit.is_builtin
-            || unit.runs_once
-            || ["eval", "load"]
-                .iter()
-                .any(|key| self.program.cx.is_in_use(key))
-        {
+        if unit.is_builtin || unit.runs_once {
             return None;
         }
         self.rely_on(parts[0], |callee| {
             let code = callee.as_closure()?.code();
-            let is_plain = code.lambda == LambdaId::ROOT
-                && !code.unit.is_builtin
-                && code.unit.is_current()
-                && code.unit.relies_on_stable_globals();
+            let is_plain =
+                code.lambda == LambdaId::ROOT && !code.unit.is_builtin && code.unit.is_current();
             let small = Small {
                 unit: code.unit,
                 tree: code.unit.as_ref().tree.as_ref()?,
@@ -211,6 +197,7 @@ impl<'a, 'gc> Generator<'a, 'gc> {
         operands: &[NodeId],
         target: Target,
     ) {
+        let start = self.out.pc();
         let slots: Vec<_> = operands
             .iter()
             .map(|&operand| {
@@ -218,6 +205,15 @@ impl<'a, 'gc> Generator<'a, 'gc> {
                     .unwrap_or_else(|| self.fresh(operand))
             })
             .collect();
+        let global = self.changeable_callee(call);
+        if global.is_some() {
+            // A patch needs all of the operands, even those that this body ignores.
+            slots
+                .iter()
+                .for_each(|&slot| self.out.keep(FrameLocation::Register(slot)));
+            self.out.fixed_pc();
+        }
+        let evaluation = start..self.out.pc();
         let Lambda { name, clauses, .. } = &small.tree[small.lambda];
         let is_tail = target == Target::Return
             && !(self.program.unit.keeps_frame && self.lambda == LambdaId::ROOT);
@@ -240,7 +236,7 @@ impl<'a, 'gc> Generator<'a, 'gc> {
             clauses[0]
                 .parameters
                 .iter()
-                .zip(slots)
+                .zip(slots.iter().copied())
                 .for_each(|(&parameter, slot)| generator.bind(parameter, slot));
             generator.expression(clauses[0].body, target);
         });
@@ -249,13 +245,37 @@ impl<'a, 'gc> Generator<'a, 'gc> {
         }
         self.splicing.pop();
         self.out.end_splice();
+        let Some(global) = global else { return };
+        if self.out.pc() == evaluation.end {
+            // A patch needs an instruction to replace, so a body with none gets one that does nothing.
+            let spare = self.out.allocate();
+            self.out
+                .write(spare, |dst| Instruction::Integer { dst, value: 0 });
+        }
+        self.out.fixed_pc();
+        let first = self.out.inlined_operands.len();
+        self.out
+            .inlined_operands
+            .extend(slots.into_iter().map(InlinedOperand::Register));
+        self.out.spliced_calls.push(self.out.inlined_calls.len());
+        self.out.record_inlined(
+            global,
+            evaluation,
+            first,
+            target.sequel(),
+            self.tree[call].place,
+        );
+        if let Some(record) = self.out.inlined_calls.last_mut() {
+            record.body = Some(small.unit);
+        }
     }
 
     fn borrow_globals(&self, unit: Gc<'gc, Unit<'gc>>) {
         unit.watch_globals();
-        // The unit itself may never be compiled, which is when its sightings are usually noted.
-        for &sighting in unit.tree.iter().flat_map(|tree| &tree.sightings) {
-            expander::note_sighting(self.program.cx, sighting);
+        for &(global, assumption) in &unit.assumptions {
+            if let Assumption::Is(_) = assumption {
+                Global::inline(global);
+            }
         }
         self.program
             .borrowed_globals

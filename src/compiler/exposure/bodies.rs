@@ -14,7 +14,7 @@ impl<'gc> Walker<'_, 'gc> {
     /// Visits a `Body`, and returns the expression to use in its place.
     pub fn body(&mut self, statements: &[Statement]) -> Outcome<'gc, Expression<'gc>> {
         let defined = || statements.iter().filter_map(|statement| statement.defines);
-        let outer = self.visible.len();
+        let outer = self.visible_counts();
         self.bound.extend(defined());
         for variable in defined() {
             if !self.tree[variable].is_sequential {
@@ -23,7 +23,11 @@ impl<'gc> Walker<'_, 'gc> {
         }
         // These are the positions where shared frames begin, and those of the open statements.
         let (mut frames, mut open) = (Vec::new(), Vec::new());
-        frames.extend(self.open_shared_frame().then_some(0));
+        frames.extend(
+            self.open_shared_frames()
+                .into_iter()
+                .map(|selection| (0, selection)),
+        );
         // This has, for each variable, the last open statement that is followed by a use of it.
         let mut needed_after = HashMap::<VariableId, usize>::new();
         for (index, statement) in statements.iter().enumerate() {
@@ -41,12 +45,16 @@ impl<'gc> Walker<'_, 'gc> {
                 && self.tree[variable].is_sequential
             {
                 self.reveal(variable);
-                frames.extend(self.open_shared_frame().then_some(index + 1));
+                frames.extend(
+                    self.open_shared_frames()
+                        .into_iter()
+                        .map(|selection| (index + 1, selection)),
+                );
             }
         }
         let mut inserted = Vec::new();
-        for position in frames.into_iter().rev() {
-            let frame = self.close_shared_frame();
+        for (position, selection) in frames.into_iter().rev() {
+            let frame = self.close_shared_frame(selection);
             inserted.extend(
                 frame.map(|(variable, init)| (position, Statement::define(variable, init))),
             );

@@ -16,15 +16,14 @@ use std::borrow::Cow;
 use gc_arena::Gc;
 use hashbrown::{HashMap, HashSet};
 
-use crate::heap::syntax::{Exposure, SiteId, SiteKind, Tree, VariableId};
-use crate::heap::{Context, GcValue, Global, KeepScopes, Outcome};
+use crate::heap::syntax::{Exposure, NodeId, Reach, SiteId, Tree, VariableId};
+use crate::heap::{Context, GcValue, Global, Outcome};
 
 /// After this many walks that each open more calls, the calls of all local procedures are opened.
 const MAX_ROUNDS: usize = 4;
 
 /// What one call keeps.
 pub(super) struct KeptCall {
-    pub exposure: Exposure,
     /// The variables that count as read where the call checks its operator.
     pub variables: Box<[VariableId]>,
     /// The hidden variable for the frame that the call's scope shares, if it has one.
@@ -38,15 +37,17 @@ pub(super) struct KeptCall {
 pub(super) struct Kept<'gc> {
     calls: HashMap<SiteId, KeptCall>,
     exposed: HashSet<VariableId>,
-    /// The globals that are anywhere among the operands of those calls.
-    named_globals: HashSet<GcValue<'gc>>,
+    /// The operators that are expected to be macros at some time, and so must not be inlined.
+    foreseen: HashSet<NodeId>,
     /// The globals that are whole operands of those calls, as the target of a passed `set!` is.
     operand_globals: HashSet<GcValue<'gc>>,
-    /// Some call may meet a macro that can name any global.
-    names_every_global: bool,
 }
 
 impl<'gc> Kept<'gc> {
+    pub fn is_foreseen(&self, operator: NodeId) -> bool {
+        !self.foreseen.is_empty() && self.foreseen.contains(&operator)
+    }
+
     pub fn call(&self, site: SiteId) -> Option<&KeptCall> {
         self.calls.get(&site)
     }
@@ -55,13 +56,8 @@ impl<'gc> Kept<'gc> {
         !self.exposed.is_empty() && self.exposed.contains(&variable)
     }
 
-    /// Whether an expansion may assign `global`, so that its procedure must not be spliced.
-    pub fn names(&self, global: Gc<'gc, Global<'gc>>) -> bool {
-        self.names_every_global || self.named_globals.contains(&GcValue::from(global))
-    }
-
-    /// Whether even a special form may assign `global`, so that its value must not be assumed.
-    pub fn has_operand(&self, global: Gc<'gc, Global<'gc>>) -> bool {
+    /// Whether a passed `set!` may give `global` a macro.
+    fn has_operand(&self, global: Gc<'gc, Global<'gc>>) -> bool {
         !self.operand_globals.is_empty() && self.operand_globals.contains(&GcValue::from(global))
     }
 }
@@ -72,13 +68,11 @@ pub(super) fn expose<'a, 'gc>(
     tree: &'a Tree<'gc>,
     level: Exposure,
 ) -> Outcome<'gc, (Cow<'a, Tree<'gc>>, Kept<'gc>)> {
-    let keeps_always = cx.settings().keep_scopes == KeepScopes::Always;
-    let has_work = match level {
-        Exposure::Nothing => tree.sites.iter().any(|site| {
-            matches!(site.kind, SiteKind::Frame) || (site.is_open() && site.least > level)
-        }),
-        _ => tree.may_meet_macros() || (keeps_always && !tree.sites.is_empty()),
-    };
+    let has_work = tree.may_meet_macros() || (level.reach == Reach::All && !tree.sites.is_empty());
+    if has_work && matches!(level.reach, Reach::QuotedAtApply | Reach::Quoted) {
+        tree.names()
+            .for_each(|name| name.marks().is_let_go.set(true));
+    }
     let mut assumed = Kept::default();
     if !has_work {
         return Ok((Cow::Borrowed(tree), assumed));

@@ -4,14 +4,14 @@ use std::cell::RefCell;
 
 use hashbrown::HashSet;
 
-use super::frames::{Cache, SharedFrame};
+use super::frames::{Cache, Selection, Visible};
 use super::{Kept, KeptCall};
 use crate::deep::deep;
 use crate::expander::{each_symbol, named_variables};
 use crate::heap::syntax::{
-    Exposure, Expression, LambdaId, NodeId, Openness, SiteId, SiteKind, Tree, VariableId,
+    Exposure, Expression, LambdaId, NodeId, Openness, Reach, SiteId, SiteKind, Tree, VariableId,
 };
-use crate::heap::{Context, GcValue, KeepScopes, Outcome, Pair};
+use crate::heap::{Context, GcValue, Global, Outcome, Pair};
 
 pub(super) struct Walker<'a, 'gc> {
     pub cx: Context<'gc>,
@@ -22,19 +22,18 @@ pub(super) struct Walker<'a, 'gc> {
     assumed: &'a Kept<'gc>,
     opens_every_local: bool,
     pub kept: Kept<'gc>,
-    /// The variables that the program can name here, outermost first.
-    pub visible: Vec<VariableId>,
+    /// This is indexed by `Selection`.
+    pub visible: [Visible; 2],
     /// The variables whose binding forms are around the node that is being visited.
     pub bound: HashSet<VariableId>,
-    pub shared_frames: Vec<SharedFrame>,
+
     pub caches: Vec<Cache>,
     /// The variables that the nodes so far have used, in order. A call replaces the part for its
     /// operands with a list that has each variable once.
     pub mentions: Vec<VariableId>,
     /// The forms of the calls whose operands' names are already among `mentions`.
     searched: HashSet<GcValue<'gc>>,
-    /// How many calls that expose their operands are around the node.
-    operand_depth: usize,
+
     lambda_depth: usize,
     /// The operators of the calls that are not open.
     known_operators: Vec<NodeId>,
@@ -55,13 +54,13 @@ pub(super) fn run<'a, 'gc>(
         assumed,
         opens_every_local,
         kept: Kept::default(),
-        visible: Vec::new(),
+        visible: Default::default(),
         bound: HashSet::new(),
-        shared_frames: Vec::new(),
+
         caches: Vec::new(),
         mentions: Vec::new(),
         searched: HashSet::new(),
-        operand_depth: 0,
+
         lambda_depth: 0,
         known_operators: Vec::new(),
     };
@@ -74,25 +73,34 @@ impl<'gc> Walker<'_, 'gc> {
     /// Whether this walk has exposed the operator of a call that it took as known.
     pub fn opens_more_calls(&self) -> bool {
         let mut operators = self.known_operators.iter();
-        self.level > Exposure::Nothing
-            && operators.any(|&operator| self.may_be_assigned(operator, &self.kept))
+        operators.any(|&operator| self.may_be_assigned(operator, &self.kept))
     }
 
     fn may_be_assigned(&self, operator: NodeId, kept: &Kept<'gc>) -> bool {
         match self.original[operator].expression {
             Expression::Local(variable) => self.opens_every_local || kept.is_exposed(variable),
-            Expression::Global(global) => kept.has_operand(global),
+            // In the eva dialect, `eval` can give any global of the program's a macro in mid-call.
+            Expression::Global(global) => {
+                kept.has_operand(global)
+                    || (self.cx.settings().eva_dialect && Global::original(global).is_top_level())
+            }
             _ => false,
         }
     }
 
     /// Whether the call at `site`, whose procedure is `operator`, is open under this walk.
     fn is_open(&mut self, site: SiteId, operator: NodeId) -> bool {
-        if !self.tree[site].is_open() {
-            match self.may_be_assigned(operator, self.assumed) {
-                true => self.tree[site].openness.set(Openness::Open),
-                false => self.known_operators.push(operator),
+        let openness = &self.tree[site].openness;
+        if self.may_be_assigned(operator, self.assumed) {
+            openness.set(Openness::Foreseen);
+        }
+        match (openness.get(), &self.original[operator].expression) {
+            (Openness::Foreseen, _) => _ = self.kept.foreseen.insert(operator),
+            // Such a call may be inlined once its global has a procedure.
+            (Openness::Known, _) | (Openness::Open, Expression::Global(_)) => {
+                self.known_operators.push(operator)
             }
+            (Openness::Open, _) => {}
         }
         self.tree[site].is_open()
     }
@@ -117,28 +125,47 @@ impl<'gc> Walker<'_, 'gc> {
 
     /// Visits `body` with `variables` bound, and returns the node to use in its place.
     fn scope(&mut self, variables: &[VariableId], body: NodeId) -> Outcome<'gc, NodeId> {
-        let outer = self.visible.len();
+        let outer = self.visible_counts();
         self.bound.extend(variables);
         variables.iter().for_each(|&variable| self.reveal(variable));
-        let has_frame = self.open_shared_frame();
+        let crowded = self.open_shared_frames();
         self.visit(body)?;
-        let frame = has_frame.then(|| self.close_shared_frame()).flatten();
+        let frames: Box<[_]> = crowded
+            .into_iter()
+            .filter_map(|selection| self.close_shared_frame(selection))
+            .collect();
         self.unbind(outer, variables.iter().copied());
-        Ok(frame.map_or(body, |binding| {
-            self.tree.add(Expression::Let([binding].into(), body))
-        }))
+        Ok(match frames.is_empty() {
+            true => body,
+            false => self.tree.add(Expression::Let(frames, body)),
+        })
+    }
+
+    pub fn visible_counts(&self) -> [usize; 2] {
+        self.visible
+            .each_ref()
+            .map(|visible| visible.variables.len())
     }
 
     /// Notes that the program can name `variable` from here on, unless it is a temporary.
     pub fn reveal(&mut self, variable: VariableId) {
         if !self.tree[variable].is_hidden {
-            self.visible.push(variable);
+            self.visible[Selection::All as usize]
+                .variables
+                .push(variable);
+            if self.level.keeps_quoted(self.tree[variable].name) {
+                self.visible[Selection::Quoted as usize]
+                    .variables
+                    .push(variable);
+            }
         }
     }
 
-    /// Ends the scope of `variables`, outside which only `visible` variables could be named.
-    pub fn unbind(&mut self, visible: usize, variables: impl Iterator<Item = VariableId>) {
-        self.visible.truncate(visible);
+    /// Ends the scope of `variables`, outside which the `visible_counts` were `outer`.
+    pub fn unbind(&mut self, outer: [usize; 2], variables: impl Iterator<Item = VariableId>) {
+        for (visible, count) in self.visible.iter_mut().zip(outer) {
+            visible.variables.truncate(count);
+        }
         variables.for_each(|variable| _ = self.bound.remove(&variable));
     }
 
@@ -167,14 +194,9 @@ impl<'gc> Walker<'_, 'gc> {
         let original = self.original;
         deep(|| {
             match &original[node].expression {
-                Expression::Constant(_) | Expression::Keep(_) => {}
+                Expression::Constant(_) | Expression::Global(_) | Expression::Keep(_) => {}
                 &(Expression::Local(variable) | Expression::LocalCell(variable)) => {
                     self.mention(variable)
-                }
-                &Expression::Global(global) => {
-                    if self.operand_depth > 0 {
-                        self.kept.named_globals.insert(global.into());
-                    }
                 }
                 &Expression::SetLocal(variable, value) => {
                     self.mention(variable);
@@ -200,47 +222,27 @@ impl<'gc> Walker<'_, 'gc> {
                     self.tree[node].expression = self.body(statements)?;
                 }
                 &Expression::Lambda(lambda) => self.lambda(lambda)?,
-                &Expression::Call(ref parts, Some(site)) => self.site(node, parts, site)?,
+                &Expression::Call(_, Some(site)) if original[site].kind == SiteKind::Frame => {
+                    self.tree[node].expression = self.frame(original[site].scope);
+                }
+                &Expression::Call(ref parts, Some(site)) => self.call(parts, site)?,
             }
             Ok(())
         })
     }
 
-    fn site(&mut self, node: NodeId, parts: &[NodeId], site: SiteId) -> Outcome<'gc, ()> {
-        let expects_macros = self.level > Exposure::Nothing;
-        match self.original[site].kind {
-            SiteKind::Call | SiteKind::AppliedScope => self.call(parts, site)?,
-            SiteKind::Apply(scope_site) if expects_macros && self.is_open(scope_site, parts[1]) => {
-                self.visit_each(parts)?;
-                self.keep(scope_site, Exposure::All, self.mentions.len())?;
-                self.tree[node].expression = self.checked_apply(node, parts, scope_site);
-            }
-            SiteKind::Apply(_) => self.call(parts, site)?,
-            SiteKind::Frame => {
-                let frame = self.frame(self.original[site].scope);
-                self.tree[node].expression = frame;
-            }
-            SiteKind::Unexpanded if expects_macros => self.mention_everything(),
-            SiteKind::Unexpanded => {}
-        }
-        Ok(())
-    }
-
     fn call(&mut self, parts: &[NodeId], site: SiteId) -> Outcome<'gc, ()> {
         self.visit(parts[0])?;
+        let checked = parts[self.original[site].kind.checked_part()];
         // The global may become a macro one day, and a closure cannot capture more variables then.
         let keeps_regardless = self.lambda_depth > 1
-            && matches!(self.original[parts[0]].expression, Expression::Global(_))
-            && self.cx.settings().keep_scopes == KeepScopes::Always;
-        let exposure = match self.is_open(site, parts[0]) || keeps_regardless {
-            true => self.level.max(self.tree[site].least),
-            false => Exposure::Nothing,
-        };
-        if exposure == Exposure::Nothing {
+            && matches!(self.original[checked].expression, Expression::Global(_))
+            && self.level.reach == Reach::All;
+        if !self.is_open(site, checked) && !keeps_regardless {
             return self.visit_each(&parts[1..]);
         }
         let mut own = Vec::new();
-        self.operand_depth += 1;
+
         for &operand in &parts[1..] {
             let start = self.mentions.len();
             self.visit(operand)?;
@@ -248,11 +250,13 @@ impl<'gc> Walker<'_, 'gc> {
                 own.extend(self.mentions.drain(start..));
             }
         }
-        self.operand_depth -= 1;
+
         let start = self.mentions.len();
         self.mentions.append(&mut own);
-        if self.tree[site].is_open() {
-            self.kept.names_every_global |= exposure == Exposure::All;
+        if self.tree[site].is_open()
+            && self.level.reach > Reach::Named
+            && self.original[site].kind == SiteKind::Call
+        {
             for &operand in &parts[1..] {
                 if let Expression::Global(global) =
                     self.original[self.undelayed(operand)].expression
@@ -261,7 +265,7 @@ impl<'gc> Walker<'_, 'gc> {
                 }
             }
         }
-        self.keep(site, exposure, start)
+        self.keep(site, start)
     }
 
     /// The expression that the program wrote for `operand`, which `--lazy` has put into a promise.
@@ -295,23 +299,33 @@ impl<'gc> Walker<'_, 'gc> {
     }
 
     /// Records what the call at `site` keeps. The mentions of its operands begin at `start`.
-    fn keep(&mut self, site: SiteId, exposure: Exposure, start: usize) -> Outcome<'gc, ()> {
-        match exposure {
-            Exposure::All => self.mention_everything(),
-            _ => self.mention_written(site)?,
+    fn keep(&mut self, site: SiteId, start: usize) -> Outcome<'gc, ()> {
+        let (reach, written) = (self.level.reach, &self.original[site]);
+        let selection = match reach == Reach::All || written.keeps_all {
+            true => Selection::All,
+            false => Selection::Quoted,
+        };
+        if written.keeps_all
+            || reach >= Reach::Quoted
+            || (reach == Reach::QuotedAtApply && written.kind == SiteKind::Apply)
+        {
+            self.mention_selection(selection);
+        }
+        if let Selection::Quoted = selection {
+            self.mention_written(site)?;
         }
         self.compact_mentions(start)?;
         let variables: Box<[_]> = self.mentions[start..].into();
         // The variables of nested calls can number the square of the size of the tree.
         self.cx.charge(size_of_val(&*variables));
         self.cx.check_room(0)?;
-        let shared_frame = self.shared_frames.last().map(|frame| frame.variable);
+        let shared_frames = &self.visible[selection as usize].shared_frames;
+        let shared_frame = shared_frames.last().map(|frame| frame.variable);
         let exposed = variables
             .iter()
             .filter(|&&variable| Some(variable) != shared_frame);
         self.kept.exposed.extend(exposed);
         let call = KeptCall {
-            exposure,
             variables,
             shared_frame,
             frame_cache: self.caches.last().map(|cache| cache.variable),
@@ -357,45 +371,10 @@ impl<'gc> Walker<'_, 'gc> {
         for &key in site.written.get().into_iter().flatten() {
             match self.tree.variable_for(key) {
                 Some(variable) => self.mentions.push(variable),
-                None => _ = self.use_shared_frame(),
+                None => _ = self.use_shared_frame(Selection::Quoted),
             }
         }
         Ok(())
-    }
-
-    /// Rewrites a call of `apply`, so that it captures its scope only if it meets a macro.
-    ///
-    /// ```text
-    /// (let ((procedure ...) (operand ...) ...)
-    ///   (if (%takes-forms? procedure)
-    ///       (%apply-in (the-environment) procedure operand ...)   ; expanded at run time
-    ///       (apply procedure operand ...)))
-    /// ```
-    fn checked_apply(&mut self, call: NodeId, parts: &[NodeId], site: SiteId) -> Expression<'gc> {
-        let (cx, place) = (self.cx, self.tree[call].place);
-        let bindings: Vec<_> = parts[1..]
-            .iter()
-            .map(|&part| (self.temporary("operand"), part))
-            .collect();
-        let tree = &mut self.tree;
-        let [test, apply_in, capture] = ["%takes-forms?", "%apply-in", "the-environment"]
-            .map(|key| tree.add(Expression::Constant(cx.system(key))));
-        let frame = tree.add(Expression::Call([capture].into(), Some(site)));
-        let mut call_of = |first: &[NodeId], operands: &[(VariableId, NodeId)]| {
-            let operands = operands
-                .iter()
-                .map(|&(held, _)| tree.add(Expression::Local(held)));
-            let parts = first.iter().copied().chain(operands).collect();
-            let node = tree.add(Expression::Call(parts, None));
-            tree[node].place = place;
-            node
-        };
-        let choice = Expression::If(
-            call_of(&[test], &bindings[..1]),
-            call_of(&[apply_in, frame], &bindings),
-            call_of(&parts[..1], &bindings),
-        );
-        Expression::Let(bindings.into(), tree.add(choice))
     }
 
     /// Makes a variable that no identifier refers to. `purpose` serves as its name.

@@ -47,8 +47,8 @@ impl<'a, 'gc> Parts<'a, 'gc> {
 }
 
 impl<'gc> Expander<'_, 'gc> {
-    /// Makes the statement that initialises `variable`, which is `name` in the scope of `inner`. In
-    /// the `eva` dialect, an `init` that is a `lambda` also sees the names of `siblings`, as names of
+    /// Makes the statement that initialises `variable`, which is `name` in the scope of `inner`. At
+    /// the top level, an `init` that is a `lambda` also sees the names of `siblings`, as names of
     /// last resort.
     fn init(
         &mut self,
@@ -64,26 +64,24 @@ impl<'gc> Expander<'_, 'gc> {
             .block()
             .filter(|_| !is_lambda && self.is_macro_call(init));
         if let Some(block) = block {
-            let binding = Binding::MacroVariable {
-                key: self.work.tree[variable].key,
-                is_defined: false,
-            };
+            let binding = Binding::MacroVariable(self.work.tree[variable].key);
             Block::bind(self.cx, block, name, binding);
         }
-        let siblings = siblings.filter(|_| is_lambda && self.is_eva());
+        let siblings = siblings.filter(|_| is_lambda && self.is_top_level());
         let scope = siblings.map_or(init.scope, |siblings| {
             init.scope.with_last_resort(self.cx, siblings)
         });
-        Statement::define(variable, self.later_init(init.within(scope), name, block))
+        Statement::define(variable, self.later_init(init.within(scope), name))
     }
 
     fn then_body(
         &mut self,
         mut statements: Vec<Statement>,
         inner: Syntax<'gc>,
+        variables: &[VariableId],
         body: &[Syntax<'gc>],
     ) -> Expanded<'gc> {
-        statements.push(Statement::run(self.later_body(inner, body)));
+        statements.push(Statement::run(self.later_body_of(inner, variables, body)));
         Ok(self.sequence(statements))
     }
 }
@@ -103,7 +101,7 @@ pub(super) fn let_form<'gc>(
     let parts = Parts::of(usage, &usage.operands)?;
     let names = parts.names(usage)?;
     let (inner, variables) = ex.open_scope(usage.syntax, &names)?;
-    let pairs = names.into_iter().zip(variables).zip(&parts.inits);
+    let pairs = names.into_iter().zip(variables.clone()).zip(&parts.inits);
     let inits: Vec<_> = pairs
         .map(|(target, &init)| ex.init(target, inner, init, inner.scope.block()))
         .collect();
@@ -118,7 +116,7 @@ pub(super) fn let_form<'gc>(
         .iter()
         .filter_map(|init| Some((init.defines?, init.value)))
         .collect();
-    let body = ex.then_body(procedures, inner, parts.body)?;
+    let body = ex.then_body(procedures, inner, &variables, parts.body)?;
     Ok(Expression::Let(bindings, ex.node(body)))
 }
 
@@ -132,9 +130,9 @@ fn named_let<'gc>(
     let (outer, procedure) = ex.open_scope(usage.syntax, &[name])?;
     let (inner, parameters) = ex.open_scope(outer, &parts.names(usage)?)?;
     let clause = Clause {
+        body: ex.later_body_of(inner, &parameters, parts.body),
         parameters,
         variadic: false,
-        body: ex.later_body(inner, parts.body),
     };
     Ok(ex.call_of_recursive(usage.syntax, procedure[0], clause, &inits))
 }
@@ -160,7 +158,7 @@ pub(super) fn let_star<'gc>(
         ));
         inner = next;
     }
-    ex.then_body(inits, inner, parts.body)
+    ex.then_body(inits, inner, &[], parts.body)
 }
 
 pub(super) fn letrec<'gc>(
@@ -198,7 +196,7 @@ pub(super) fn letrec<'gc>(
             inits = [declarations, inits, assignments].concat();
         }
     }
-    ex.then_body(inits, inner, parts.body)
+    ex.then_body(inits, inner, &variables, parts.body)
 }
 
 pub(super) fn let_values<'gc>(
@@ -298,7 +296,7 @@ pub(super) fn let_syntax<'gc>(
             computed.push(ex.init((name, variable), inner, transformer, None));
         }
     }
-    ex.then_body(computed, inner, parts.body)
+    ex.then_body(computed, inner, &[], parts.body)
 }
 
 pub(super) fn letrec_syntax<'gc>(

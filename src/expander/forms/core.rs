@@ -3,9 +3,11 @@
 use gc_arena::Gc;
 
 use crate::expander::expression::Head;
+use crate::expander::forms::Behavior;
 use crate::expander::syntax::Use;
+
 use crate::expander::{Expander, MAX_DEPTH, rules, too_deep};
-use crate::heap::syntax::{Clause, Expression, Hole, Lambda, Macro, Role, Scope, Syntax};
+use crate::heap::syntax::{Clause, Definer, Expression, Hole, Lambda, Macro, Scope, Syntax};
 use crate::heap::{GcValue, Outcome, Pair, Symbol, Throw};
 
 pub(super) type Expanded<'gc> = Outcome<'gc, Expression<'gc>>;
@@ -13,12 +15,12 @@ pub(super) type Expanded<'gc> = Outcome<'gc, Expression<'gc>>;
 pub(super) fn quote<'gc>(
     ex: &mut Expander<'_, 'gc>,
     usage: &Use<'gc>,
-    hole: Hole<'gc>,
+    _: Hole<'gc>,
 ) -> Expanded<'gc> {
     let [datum] = usage.operands[..] else {
         return Err(usage.malformed());
     };
-    Ok(ex.value(datum.datum(ex.cx), hole.role))
+    ex.quoted(datum)
 }
 
 pub(super) fn lambda<'gc>(
@@ -29,12 +31,7 @@ pub(super) fn lambda<'gc>(
     let [formals, _, ..] = usage.operands[..] else {
         return Err(usage.malformed());
     };
-    let in_closure = |&form| Syntax {
-        is_in_closure: true,
-        ..form
-    };
-    let body: Vec<_> = usage.operands[1..].iter().map(in_closure).collect();
-    let clauses = vec![ex.clause(formals, &body)?];
+    let clauses = vec![ex.clause(formals, &usage.operands[1..])?];
     Ok(procedure(ex, hole, clauses))
 }
 
@@ -45,7 +42,7 @@ pub(super) fn case_lambda<'gc>(
 ) -> Expanded<'gc> {
     let clauses = ex.clauses(Syntax {
         form: usage.syntax.after(1),
-        is_in_closure: true,
+
         ..usage.syntax
     })?;
     Ok(procedure(ex, hole, clauses))
@@ -88,7 +85,7 @@ pub(super) fn syntax_rules<'gc>(
     hole: Hole<'gc>,
 ) -> Expanded<'gc> {
     let made = rules::parse(ex.cx, usage, hole.name)?;
-    Ok(ex.macro_value(made, usage.syntax, hole.role))
+    Ok(ex.macro_value(made, usage.syntax))
 }
 
 pub(super) fn syntax_error<'gc>(
@@ -152,12 +149,14 @@ pub(super) fn global_definition<'gc>(
         return ex.assignment(name, value);
     }
     let global = ex.constant(ex.global_to_define(name, value.scope).into());
-    let value = ex.later_with(value, |hole| Hole {
-        name: Some(name.plain()),
-        role: Role::Alias,
-        ..hole
-    });
-    Ok(ex.system_call("%define!", &[global, value]))
+    let node = ex.later_init(value, name);
+    if let Behavior::Define = usage.special.behavior {
+        ex.work.defined.push((name.plain(), Definer::Define));
+        return Ok(ex.system_call("%define!", &[global, node]));
+    }
+    ex.work.defined.push((name.plain(), Definer::DefineSyntax));
+    let environment = ex.constant(value.scope.environment().into());
+    Ok(ex.system_call("%define-syntax!", &[global, node, environment]))
 }
 
 /// The names of a parameter list, and whether the last takes the remaining arguments.
@@ -180,10 +179,11 @@ impl<'gc> Expander<'_, 'gc> {
     fn clause(&mut self, formals: Syntax<'gc>, body: &[Syntax<'gc>]) -> Outcome<'gc, Clause> {
         let (names, variadic) = parse_formals(formals)?;
         let (inner, parameters) = self.open_scope(formals, &names)?;
+        let body = self.later_body_of(inner, &parameters, body);
         Ok(Clause {
             parameters,
             variadic,
-            body: self.later_body(inner, body),
+            body,
         })
     }
 
@@ -234,12 +234,12 @@ impl<'gc> Expander<'_, 'gc> {
         name: Symbol<'gc>,
     ) -> Outcome<'gc, Option<Gc<'gc, Macro<'gc>>>> {
         while transformer.depth <= MAX_DEPTH {
-            match self.head(transformer)? {
+            match self.head(transformer, false)? {
                 Head::Expanded(expansion) => transformer = expansion,
                 Head::Special(usage) if usage.special.name == "syntax-rules" => {
                     return rules::parse(self.cx, &usage, Some(name.plain())).map(Some);
                 }
-                _ => return Ok(self.known_macro(transformer)),
+                _ => return Ok(self.known_macro(transformer, false)),
             }
         }
         Err(too_deep())

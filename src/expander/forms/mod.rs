@@ -8,6 +8,7 @@ mod binding;
 mod conditional;
 mod core;
 mod derived;
+mod eva;
 mod mit;
 mod quasiquote;
 
@@ -43,6 +44,11 @@ pub(crate) struct SpecialForm {
 }
 
 impl SpecialForm {
+    /// The name that programs know the form by.
+    pub fn shown_name(&self) -> &'static str {
+        self.name.trim_start_matches('%')
+    }
+
     pub fn is_auxiliary(&self) -> bool {
         matches!(self.behavior, Behavior::Auxiliary)
     }
@@ -145,12 +151,16 @@ special_forms! {
     /// Defines a record type with `make-name`, `name?`, `name-field` and `set-name-field!`.
     "define-structure", "(define-structure name field ...) or (define-structure (name option ...) field ...)"
         => Rewrite(mit::define_structure);
+    /// In the `eva` dialect, evaluates the forms in order, in a scope of their own if some are definitions.
+    "%begin", "(begin form ...)" => Rewrite(eva::begin);
+    /// In the `eva` dialect, binds variables one after another, all in one scope.
+    "%let*", "(let* ((variable init) ...) body ...)" => Rewrite(eva::let_star);
     /// Imports the SRFIs with those numbers.
     "require-extension", "(require-extension (srfi number ...) ...)" => Rewrite(mit::require_extension);
 }
 
 pub(crate) fn special_form(cx: Context<'_>, index: SpecialIndex) -> GcValue<'_> {
-    let name = cx.intern(SPECIAL_FORMS[index.0].name);
+    let name = cx.intern(SPECIAL_FORMS[index.0].shown_name());
     Macro::create(cx, Some(name), Transformer::Special(index)).into()
 }
 
@@ -168,7 +178,7 @@ pub(crate) fn apply_to_values<'gc>(
             .copied()
             .find(|value| value.is_true() == truth)
     };
-    Some(match (SPECIAL_FORMS[index.0].name, values) {
+    Some(match (SPECIAL_FORMS[index.0].shown_name(), values) {
         ("and", _) => first(false).unwrap_or(last_or(values, GcValue::TRUE)),
         ("or", _) => first(true).unwrap_or(GcValue::FALSE),
         ("begin", _) => last_or(values, GcValue::VOID),

@@ -5,7 +5,7 @@ use super::only;
 use crate::deep::deep;
 use crate::expander::syntax::Use;
 use crate::expander::{Expander, MAX_DEPTH, too_deep};
-use crate::heap::syntax::{Hole, Node, NodeId, Role, Syntax};
+use crate::heap::syntax::{Hole, Node, NodeId, Syntax};
 use crate::heap::{GcValue, Outcome, View};
 
 /// An element of a list or vector template.
@@ -146,7 +146,7 @@ impl<'gc> Expander<'_, 'gc> {
     fn unspliced(&mut self, piece: Piece<'gc>, template: Syntax<'gc>) -> Outcome<'gc, NodeId> {
         match piece {
             Piece::Constant(datum) => {
-                let constant = self.value(datum.datum(self.cx), Role::Value);
+                let constant = self.quoted(datum)?;
                 Ok(self.node(constant))
             }
             Piece::Computed(node) => Ok(node),

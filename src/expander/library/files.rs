@@ -88,8 +88,8 @@ fn open<'gc>(
     let name = path.display().to_string();
     let refusal =
         |reason: String| Throw::new(Problem::File(format!("cannot read {name}: {reason}")), &[]);
-    if cx.is_rehearsing() && !path.is_file() {
-        // What is read from a pipe would be lost to the real run.
+    if cx.is_checking() && !path.is_file() {
+        // A check must not wait for a pipe, nor use up what is in it.
         return Err(refusal("it is not a regular file".into()));
     }
     cx.reserve(std::fs::metadata(path).map_or(0, |metadata| metadata.len() as usize))?;
@@ -134,6 +134,7 @@ pub(in crate::expander) fn include<'gc>(
             .ok_or_else(|| malformed("a file name", name))?;
         let cursor = open_source(cx, &resolve_beside(cx, &text.to_string(), place)?)?;
         cursor.fold_case.update(|fold| fold || kind == "include-ci");
+        crate::expander::scan_source(cx, cursor)?;
         read_all(cx, cursor)
     };
     let files = names

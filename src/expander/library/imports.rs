@@ -63,7 +63,7 @@ pub(crate) fn missing_library<'gc>(
             let definition = read_definition(cx, &library, name).map_err(at_name)?;
             return Ok(Some((definition, false)));
         };
-        if !built_in.is_core
+        if !built_in.is_standard
             && !importer.is_builtin()
             && cycle.is_none()
             && let Some(source) = open_library(cx, &library, name).map_err(at_name)?
@@ -206,6 +206,11 @@ pub(crate) fn bind_imports<'gc>(
         imports.append(&mut exports);
     }
     for (name, export) in imports {
+        // The scan of a source knows Eva's macros only by their own names.
+        if matches!(export, Export::System(key) if key != name.name() && (cx.state.catalog.is_macro)(key))
+        {
+            cx.note_macro_name(name);
+        }
         let origin = match export {
             Export::System(key) if environment.find(cx, name).is_none() => {
                 Environment::promise(cx, environment, name.name(), key);

@@ -18,7 +18,7 @@ pub(crate) use features::features;
 pub(super) use files::include;
 pub(crate) use files::{open_top_level_source, resolve_beside};
 pub(crate) use imports::{bind_imports, missing_library};
-pub(crate) use language::adopt_language;
+pub(crate) use language::{EVA_NAMES, adopt_language};
 
 /// A name such as `(scheme base)`.
 struct LibraryName {

@@ -76,6 +76,8 @@ pub(crate) struct Meter {
     /// How many continuations have been captured. While the count stays the same, no call that has
     /// begun since can return twice.
     pub continuations: Cell<i64>,
+    /// The machine must return to its driver before the next slice begins.
+    pub must_return: Cell<bool>,
     pub heap_limit: usize,
     /// A failure to flush a file that the collector has closed.
     pub lost_write: LostWrite,
@@ -95,6 +97,7 @@ impl Meter {
             allocated_when_measured: Cell::new(0),
             statistics: Cell::default(),
             continuations: Cell::new(0),
+            must_return: Cell::new(false),
             heap_limit,
             lost_write: LostWrite::default(),
             interrupt: Arc::default(),
@@ -111,6 +114,13 @@ impl Meter {
         self.steps.set(self.steps());
         self.granted.set(fuel);
         self.fuel.set(fuel);
+        self.must_return.set(false);
+    }
+
+    /// Uses up the slice's fuel but counts no step, so that the machine returns to its driver.
+    pub fn end_slice(&self) {
+        self.begin_slice(-1);
+        self.must_return.set(true);
     }
 
     /// Brings the end of the slice nearer, as a step would, but counts no step.

@@ -17,6 +17,10 @@ pub(crate) enum Takes {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Control {
     Apply,
+    /// The `eval` of the eva dialect.
+    Eval,
+    /// Goes on with the open call that the caller is waiting at.
+    AtSite(SiteAction),
     /// `(%apply-values consumer values)`
     ApplyValues,
     CallWithCurrentContinuation,
@@ -32,6 +36,17 @@ pub(crate) enum Control {
     /// The function gives a list of a procedure and its arguments, which is called in the builtin's
     /// place.
     Forward(Native),
+}
+
+/// What to run in place of an open call.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum SiteAction {
+    /// The expansion that a macro has for that call.
+    Use,
+    /// A form.
+    Evaluate,
+    /// An operator on computed operands, as `apply` takes them.
+    Apply,
 }
 
 #[derive(Clone, Copy, Debug)]

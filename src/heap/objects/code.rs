@@ -2,17 +2,21 @@
 //!
 //! The compiler makes a `Code` and the VM runs it. Its instructions never change. When an
 //! assumption behind them fails, the code is marked stale and the next call compiles a replacement.
+//! The calls that have already begun go on in a patched copy.
 
 use std::cell::Cell;
 use std::ops::Range;
 
-use gc_arena::{Collect, Gc};
+use gc_arena::{Collect, Gc, RefLock};
 
 use crate::bytecode::{Chunk, FrameLocation, LiveRegisters, Pc, Slot};
 #[cfg(feature = "jit")]
 use crate::heap::Tiering;
 use crate::heap::syntax::{Exposure, LambdaId, SiteId, Unit, VariableKey};
-use crate::heap::{Arity, Builtin, GcValue, Global, Native, Object, Place, Symbol};
+use crate::heap::{
+    Arity, Builtin, GcValue, Global, InlinedCall, InlinedOperand, Native, Object, Place, Symbol,
+    buffer_bytes,
+};
 
 /// The source of an instruction that can fail, for error messages and stack traces.
 #[derive(Clone, Copy, Collect)]
@@ -50,7 +54,12 @@ pub(crate) struct Splice<'gc> {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Landing {
     Tail,
-    At { pc: Pc, result: Slot },
+    At {
+        pc: Pc,
+        result: Slot,
+    },
+    /// The caller waits at the check of an open call, for a `SiteAction` to say what to run there.
+    Site(Pc),
 }
 
 /// A call that checks whether its operator is a macro.
@@ -63,7 +72,10 @@ pub(crate) struct CheckedCall {
     /// If the call is a statement of a body, the end of that body. An expansion that defines
     /// variables continues there.
     pub body_landing: Option<Landing>,
-    pub exposure: Exposure,
+    /// The call is of `apply`, and what it checks is the procedure that is applied.
+    pub is_applied: bool,
+    /// The call was open when it was first compiled, so it has kept its variables.
+    pub keeps_variables: bool,
     /// The variable for the frame that the call's scope shares, if it has one.
     pub shared_frame: Option<VariableKey>,
     /// The variable that lists the environments which the caller has given to `eval`.
@@ -83,7 +95,7 @@ pub(crate) struct VariableRange {
 }
 
 /// What the VM needs in order to run a macro's expansion in place of one of a procedure's calls.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct OpenCalls {
     /// The calls are sorted by `pc`.
     pub calls: Box<[CheckedCall]>,
@@ -92,8 +104,6 @@ pub(crate) struct OpenCalls {
     /// The registers of the late cells, each with the instructions that it is in scope for. Such a
     /// register holds its variable's bare value until something is about to share the variable.
     pub late_cells: Box<[(Slot, Range<Pc>)]>,
-    /// The instructions that call `apply` with no check for a macro, each with its site.
-    pub applies: Box<[(Pc, SiteId)]>,
     /// Whether the code makes no calls, and neither captures nor assigns a variable. Run as an
     /// expansion, such code does not need the caller's variables to be in cells.
     pub is_leaf: bool,
@@ -127,10 +137,16 @@ pub(crate) struct Code<'gc> {
     pub exposure: Exposure,
     /// The code was compiled for a debugger, and so its closures have another layout.
     pub is_debuggable: bool,
+    /// The runtime's count of redefinitions when this code was last found to suit them all.
+    pub suits_redefinitions: Cell<u64>,
+    /// The code that this is a patched copy of.
+    pub original: Option<Gc<'gc, Code<'gc>>>,
+    /// The patched copies of this code, each with the innermost call that it leaves unpatched.
+    pub patches: RefLock<Vec<(Option<usize>, Gc<'gc, Code<'gc>>)>>,
 }
 
 /// What the instructions of a procedure refer to.
-#[derive(Default, Collect)]
+#[derive(Clone, Default, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Tables<'gc> {
     pub constants: Box<[GcValue<'gc>]>,
@@ -141,6 +157,9 @@ pub(crate) struct Tables<'gc> {
     /// The marks are sorted by `pc`.
     pub marks: Box<[Mark<'gc>]>,
     pub splices: Box<[Splice<'gc>]>,
+    /// A call comes after those among its operands.
+    pub inlined_calls: Box<[InlinedCall<'gc>]>,
+    pub inlined_operands: Box<[InlinedOperand<'gc>]>,
     #[collect(require_static)]
     pub open: OpenCalls,
 }
@@ -159,8 +178,11 @@ impl<'gc> Code<'gc> {
             name,
             unit,
             lambda: LambdaId::ROOT,
-            exposure: Exposure::Nothing,
+            exposure: Exposure::default(),
             is_debuggable: false,
+            suits_redefinitions: Cell::new(0),
+            original: None,
+            patches: RefLock::default(),
         }
     }
 
@@ -223,6 +245,13 @@ impl<'gc> Code<'gc> {
         self.tiering.close();
     }
 
+    /// Whether a waiting frame of this code that has `len` registers is in the middle of one of its
+    /// call instructions. A longer frame was set aside whole, and is resumed just as it was.
+    pub fn is_calling(&self, len: usize) -> bool {
+        let original = self.original.as_deref().unwrap_or(self);
+        len < original.chunk.frame_size as usize
+    }
+
     /// Lists the inlined call `first`, and then those that contain it.
     pub fn splices_from(&self, first: Option<SpliceIndex>) -> impl Iterator<Item = Splice<'gc>> {
         let splice = |index: SpliceIndex| self.tables.splices[index.0 as usize];
@@ -270,6 +299,8 @@ impl<'gc> Object<'gc> for Code<'gc> {
             lambdas,
             marks,
             splices,
+            inlined_calls,
+            inlined_operands,
             open,
         } = &self.tables;
         self.chunk.owned_bytes()
@@ -282,7 +313,9 @@ impl<'gc> Object<'gc> for Code<'gc> {
             + size_of_val(&*open.calls)
             + size_of_val(&*open.ranges)
             + size_of_val(&*open.late_cells)
-            + size_of_val(&*open.applies)
+            + size_of_val(&**inlined_calls)
+            + size_of_val(&**inlined_operands)
+            + buffer_bytes(&self.patches.borrow())
     }
 
     fn label(&self) -> Option<String> {

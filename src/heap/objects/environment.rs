@@ -138,6 +138,16 @@ impl<'gc> Environment<'gc> {
         global
     }
 
+    /// Gives `environment` the very globals that `other` has defined or imported.
+    pub fn share_globals(cx: Context<'gc>, environment: Gc<'gc, Self>, other: &Self) {
+        let Names {
+            defined, promised, ..
+        } = &*other.names.borrow();
+        let mut names = edit!(cx, environment => Environment.names);
+        cx.grow(&mut names.defined, |own| own.extend(defined));
+        cx.grow(&mut names.promised, |own| own.extend(promised.clone()));
+    }
+
     /// Lists `global`, which has just been given its first value.
     pub(super) fn add_defined(
         cx: Context<'gc>,
@@ -174,13 +184,7 @@ impl<'gc> Environment<'gc> {
             }
             EnvironmentKind::BuiltinLibrary | EnvironmentKind::Closed => promised,
         };
-        let Some(key) = key else {
-            return;
-        };
-        let is_unasked = environment.kind == EnvironmentKind::TopLevel && promised.is_none();
-        if is_unasked && !(catalog.is_core_name)(name) {
-            Global::offer(cx, global, cx.system_global(key));
-        } else {
+        if let Some(key) = key {
             Global::import(cx, global, cx.system_global(key));
         }
     }
@@ -209,11 +213,6 @@ impl<'gc> Environment<'gc> {
 impl<'gc> Context<'gc> {
     pub fn system_global(self, key: &str) -> Gc<'gc, Global<'gc>> {
         Environment::cell(self, self.state.system, self.intern(key))
-    }
-
-    /// Whether any code has mentioned the system name `key`.
-    pub fn is_in_use(self, key: &str) -> bool {
-        self.state.system.find(self, self.intern(key)).is_some()
     }
 
     /// The value of the system name `key`: a builtin, a special form or a definition of the

@@ -3,7 +3,7 @@
 use gc_arena::Gc;
 
 use crate::heap::syntax::LambdaId;
-use crate::heap::{GcValue, Macro, Symbol, View};
+use crate::heap::{Body, Builtin, Control, GcValue, Macro, Symbol, View};
 
 impl<'gc> GcValue<'gc> {
     #[inline(always)]
@@ -19,6 +19,29 @@ impl<'gc> GcValue<'gc> {
     #[inline(always)]
     pub fn as_macro(self) -> Option<Gc<'gc, Macro<'gc>>> {
         self.unpack()
+    }
+
+    /// What this does to the machine, if it is a builtin that the machine carries out.
+    #[inline(always)]
+    pub fn as_control(self) -> Option<Control> {
+        match self.as_builtin()? {
+            &Builtin {
+                body: Body::Control(control),
+                ..
+            } => Some(control),
+            _ => None,
+        }
+    }
+
+    pub fn is_apply(self) -> bool {
+        matches!(self.as_control(), Some(Control::Apply))
+    }
+
+    /// Whether a call of this may run code in the scope of that call, and so must be open.
+    #[inline]
+    pub fn takes_scope(self) -> bool {
+        self.as_macro().is_some()
+            || matches!(self.as_control(), Some(Control::Apply | Control::Eval))
     }
 
     pub fn is_procedure(self) -> bool {

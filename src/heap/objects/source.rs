@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use gc_arena::{Collect, Gc, Lock};
 
+use crate::heap::syntax::Changes;
 use crate::heap::{Context, Excerpt, Object, plain_objects, store};
 
 #[derive(Collect)]
@@ -73,6 +74,8 @@ pub(crate) struct Cursor<'gc> {
     pub counted: Cell<Position>,
     /// The journal's copy of that form, made when the form first defines something.
     pub excerpt: Lock<Option<Gc<'gc, Excerpt>>>,
+    /// What the scan of the source has found, once it has been scanned.
+    pub changes: Lock<Option<Gc<'gc, Changes<'gc>>>>,
 }
 
 impl<'gc> Cursor<'gc> {
@@ -85,6 +88,7 @@ impl<'gc> Cursor<'gc> {
             form_start: Cell::new(0),
             counted: Cell::default(),
             excerpt: Lock::new(None),
+            changes: Lock::new(None),
         })
     }
 

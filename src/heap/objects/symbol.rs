@@ -8,7 +8,7 @@ use std::hash::{Hash, Hasher};
 use gc_arena::{Collect, Gc, Lock};
 
 use crate::heap::containers::{Member, WeakSet};
-use crate::heap::syntax::Scope;
+use crate::heap::syntax::{NameMarks, Scope};
 use crate::heap::{Context, GcValue, Global, Object, store};
 
 #[derive(Clone, Copy, Collect)]
@@ -26,7 +26,7 @@ pub(crate) struct SymbolData<'gc> {
 #[derive(Collect)]
 #[collect(no_drop)]
 enum SymbolKind<'gc> {
-    Named(Box<str>),
+    Named(Box<str>, #[collect(require_static)] NameMarks),
     Alias(Alias<'gc>),
 }
 
@@ -57,7 +57,7 @@ impl<'gc> Object<'gc> for SymbolData<'gc> {
 
     fn owned_bytes(&self) -> usize {
         match &self.kind {
-            SymbolKind::Named(name) => name.len().next_multiple_of(8),
+            SymbolKind::Named(name, _) => name.len().next_multiple_of(8),
             SymbolKind::Alias(_) => 0,
         }
     }
@@ -73,7 +73,7 @@ impl<'gc> Symbol<'gc> {
 
     /// Makes a symbol that differs from every other, even one of the same name.
     pub fn uninterned(cx: Context<'gc>, name: &str) -> Self {
-        Self::new(cx, SymbolKind::Named(name.into()))
+        Self::new(cx, SymbolKind::Named(name.into(), NameMarks::default()))
     }
 
     /// Makes a new alias of this symbol, for a macro that was defined in `scope`.
@@ -90,14 +90,22 @@ impl<'gc> Symbol<'gc> {
 
     pub fn name(self) -> &'gc str {
         match &self.0.as_ref().kind {
-            SymbolKind::Named(name) => name,
+            SymbolKind::Named(name, _) => name,
             SymbolKind::Alias(alias) => alias.root.name(),
+        }
+    }
+
+    /// What the program's text does with this name. An alias shares the marks of its plain name.
+    pub fn marks(self) -> &'gc NameMarks {
+        match &self.0.as_ref().kind {
+            SymbolKind::Named(_, marks) => marks,
+            SymbolKind::Alias(alias) => alias.root.marks(),
         }
     }
 
     pub fn as_alias(self) -> Option<Alias<'gc>> {
         match self.0.kind {
-            SymbolKind::Named(_) => None,
+            SymbolKind::Named(..) => None,
             SymbolKind::Alias(alias) => Some(alias),
         }
     }
@@ -150,7 +158,8 @@ impl<'gc> Context<'gc> {
     #[inline]
     pub fn intern_taking<N: AsRef<str> + Into<Box<str>> + Hash>(self, name: N) -> Symbol<'gc> {
         let has_name = |data, name: &N| Symbol(data).name() == name.as_ref();
-        let make = |name: N| Symbol::new(self, SymbolKind::Named(name.into())).0;
+        let make =
+            |name: N| Symbol::new(self, SymbolKind::Named(name.into(), NameMarks::default())).0;
         Symbol(self.state.symbols.intern(self, name, has_name, make))
     }
 

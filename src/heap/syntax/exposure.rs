@@ -1,175 +1,187 @@
 //! How much of its scope an open call keeps for a macro that may arrive there.
 //!
-//! A flat closure copies the variables that it uses and drops the others, so the choice must be
-//! made when the code is compiled. `Keeping` holds the choice for a whole runtime. It only ever
-//! widens while a program runs, and a change affects only the code that is compiled afterwards.
+//! A flat closure copies the variables that it uses and drops the others, so the choice must be made
+//! when the code is compiled. An open call always keeps the variables that its operands name. A macro
+//! can get any other name only from data, and data comes from quotes. So once the program may use a
+//! macro as a value, open calls also keep the variables whose names it quotes.
+//!
+//! What is known about the program only ever grows, and affects only the code compiled afterwards.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 
-use gc_arena::{Collect, Gc};
-use hashbrown::HashMap;
+use gc_arena::Collect;
 
-use super::{LambdaId, Tree};
-use crate::heap::{Context, GcValue, Global, KeepScopes};
+use super::Unit;
+use crate::heap::{Context, KeepScopes, Symbol};
 
-/// Which local variables the expansion of a macro at run time can read and assign.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Collect)]
-#[collect(require_static)]
-pub(crate) enum Exposure {
-    /// No macro is expected.
+/// Which variables an open call keeps, besides those that its operands name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Reach {
     #[default]
-    Nothing,
-    /// The variables that the call's operands name.
     Named,
-    /// Every variable in scope.
+    /// A call of `apply` keeps the variables that have quoted names.
+    QuotedAtApply,
+    /// Every open call keeps the variables that have quoted names.
+    Quoted,
+    /// Every open call keeps every variable in scope.
     All,
 }
 
-impl Exposure {
-    pub const COUNT: usize = 3;
-}
-
-/// What the code around an expression does with its value.
-#[derive(Clone, Copy, PartialEq, Eq, Collect)]
+/// What the open calls of some code keep. The layout of its closures follows from this and from its
+/// tree, so the code can be compiled again to fit them, whatever has been quoted since.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Collect)]
 #[collect(require_static)]
-pub(crate) enum Role {
-    /// Anything at all, so the value may reach any open call.
-    Value,
-    /// The value is the operator of this one call.
-    Operator,
-    /// A top-level definition or assignment gives the value a name.
-    Alias,
-    /// `macro?` asks about the value.
-    Asked,
-    /// One of Eva's procedures calls the value, as `map` does, and hands it values.
-    Handed,
-    /// The value gets operands that are computed, or runs as a local macro, in one known scope.
-    Applied,
+pub(crate) struct Exposure {
+    pub reach: Reach,
+    /// Only the names that had been quoted by this generation count.
+    generation: u64,
 }
 
-/// Something in a tree that may oblige open calls to keep their variables.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
-pub(crate) enum Sighting<'gc> {
-    /// The tree reads this global, which may hold a macro when the tree runs.
-    Global(Gc<'gc, Global<'gc>>, Role),
-    /// The tree has this macro, or this procedure that makes macros, as a constant.
-    Constant(GcValue<'gc>, Role),
-    /// The tree makes a procedural macro, or reads a local variable that holds one.
-    Procedural(Role),
-    /// A local `defmacro` was expanded along with the tree, so no macro is left to run.
-    LocalMacro,
+impl Exposure {
+    pub const ALL: Self = Self {
+        reach: Reach::All,
+        generation: 0,
+    };
+
+    /// Whether a variable called `name` is kept for the sake of its name being quoted.
+    pub fn keeps_quoted(self, name: Symbol<'_>) -> bool {
+        (1..=self.generation).contains(&name.marks().quoted_in.get())
+    }
 }
 
-/// What is known about a whole program before it runs.
-#[derive(Clone, Default)]
-pub(crate) struct Verdict {
-    pub demand: Exposure,
-    /// The program calls `eval` or `load`, or is not all of the code that will run.
-    pub expects_more_code: bool,
-    /// The globals that the program calls and later gives a macro, or may, each with what that
-    /// macro needs.
-    pub later_macros: HashMap<Box<str>, Exposure>,
-    /// The names of Eva's macros that give way, and that the program defines for itself.
-    pub taken_names: Vec<Box<str>>,
+/// What the program's text does with a name. It is a part of the symbol, and dies with it.
+#[derive(Default)]
+pub(crate) struct NameMarks {
+    /// The generation in which the name was first quoted, or 0.
+    quoted_in: Cell<u64>,
+    /// Some code would have kept a variable of this name if the name had been quoted.
+    pub is_let_go: Cell<bool>,
+    /// The name stands somewhere other than as an operator or as the name being defined.
+    is_operand: Cell<bool>,
+    names_macro: Cell<bool>,
 }
 
-/// What a runtime has decided about its open calls.
+impl NameMarks {
+    pub fn is_operand(&self) -> bool {
+        self.is_operand.get()
+    }
+
+    /// Whether the name is quoted, and stands somewhere other than as an operator.
+    pub fn is_quoted_operand(&self) -> bool {
+        self.quoted_in.get() != 0 && self.is_operand.get()
+    }
+
+    /// Whether this is the name of a macro in some environment, or is defined as one in some source.
+    pub fn names_macro(&self) -> bool {
+        self.names_macro.get()
+    }
+}
+
+/// Something that a program's text can show, and that then stays true.
+#[derive(Clone, Copy)]
+pub(crate) enum Fact {
+    /// There is a macro that can make names out of data.
+    ProceduralMacro,
+    /// A macro may be used as a value.
+    MacroValue,
+    /// The program runs code that the scan has not seen, as by `eval`, `load` or `include`.
+    Evaluation,
+}
+
+/// What a runtime has learned about its program.
 #[derive(Default)]
 pub(crate) struct Keeping {
-    /// The most that any macro which has been used as a value needs.
-    demand: Cell<Exposure>,
-    /// All of the program's code has been judged.
-    is_whole: Cell<bool>,
-    later_macros: RefCell<HashMap<Box<str>, Exposure>>,
-    taken_names: RefCell<Vec<Box<str>>>,
+    facts: [Cell<bool>; 3],
+    /// How many times a name has been quoted after some code had let go of it.
+    late_quotes: Cell<u64>,
 }
 
-impl Keeping {
-    pub fn is_whole(&self) -> bool {
-        self.is_whole.get()
+impl<'gc> Context<'gc> {
+    pub fn knows(self, fact: Fact) -> bool {
+        self.state.keeping.facts[fact as usize].get()
     }
 
-    pub fn demand(&self) -> Exposure {
-        self.demand.get()
-    }
-
-    /// What a call of `global` must expose, if the program is known to give it a macro later.
-    pub fn later_macro<'gc>(&self, global: Gc<'gc, Global<'gc>>) -> Option<Exposure> {
-        let later_macros = self.later_macros.borrow();
-        if later_macros.is_empty() {
-            return None;
+    pub fn learn(self, fact: Fact) {
+        if !self.knows(fact) {
+            self.change_reach(|| self.state.keeping.facts[fact as usize].set(true));
         }
-        later_macros
-            .get(Global::original(global).name.name())
-            .copied()
     }
 
-    /// Whether `global` gives way, and the program may yet define that name for itself.
-    pub fn may_take(&self, global: &Global<'_>) -> bool {
-        let is_taken = |name: &str| name == global.name.name();
-        global.gives_way()
-            && (!self.is_whole() || self.taken_names.borrow().iter().any(|name| is_taken(name)))
+    /// Whether the program may use a macro as a value.
+    pub fn has_macro_values(self) -> bool {
+        self.knows(Fact::MacroValue)
+            || (self.knows(Fact::ProceduralMacro) && self.knows(Fact::Evaluation))
     }
-}
 
-impl Context<'_> {
-    /// What the open calls of code that is compiled now expose.
+    /// What the open calls of code that is compiled now keep.
     pub fn exposure(self) -> Exposure {
-        let keeping = &self.state.keeping;
-        keeping.demand().max(match self.settings().keep_scopes {
-            KeepScopes::Always => Exposure::All,
-            _ if keeping.is_whole() => Exposure::Nothing,
-            _ => Exposure::Named,
-        })
-    }
-
-    /// Records that a macro which needs `exposure` is used as a value.
-    pub fn demand_exposure(self, exposure: Exposure) {
-        let keeping = &self.state.keeping;
-        // Programs that hand over their code bit by bit may rely on any such use keeping all.
-        let keeps_all = self.settings().keep_scopes == KeepScopes::Auto && !keeping.is_whole();
-        let exposure = if keeps_all { Exposure::All } else { exposure };
-        self.change_exposure(|| keeping.demand.update(|demand| demand.max(exposure)));
-    }
-
-    /// Records that code which has not been judged may arrive.
-    pub fn expect_more_code(self) {
-        self.change_exposure(|| self.state.keeping.is_whole.set(false));
-    }
-
-    pub fn adopt_verdict(self, verdict: Verdict) {
-        let keeping = &self.state.keeping;
-        keeping
-            .later_macros
-            .borrow_mut()
-            .extend(verdict.later_macros);
-        keeping.taken_names.borrow_mut().extend(verdict.taken_names);
-        self.change_exposure(|| {
-            keeping.is_whole.set(!verdict.expects_more_code);
-            keeping.demand.update(|demand| demand.max(verdict.demand));
-        });
-    }
-
-    /// Runs `change`. If that widens the exposure, the top-level procedures that it affects are
-    /// compiled again at their next calls. Inner closures keep the layout that they have.
-    fn change_exposure(self, change: impl FnOnce()) {
-        let before = self.exposure();
-        change();
-        let after = self.exposure();
-        if after <= before {
-            return;
-        }
-        let registry = self.state.registry.borrow();
-        let units = registry.units.iter();
-        for unit in units.filter_map(|unit| unit.upgrade(self.mutation)) {
-            if unit.tree.as_ref().is_some_and(Tree::may_meet_macros) {
-                let versions = unit.versions.borrow();
-                let narrower = versions[..after as usize].iter().flatten();
-                narrower
-                    .filter_map(|version| version.codes[LambdaId::ROOT.index()])
-                    .for_each(|root| root.make_stale());
+        let settings = self.settings();
+        let reach = match self.knows(Fact::ProceduralMacro) {
+            _ if settings.eva_dialect || settings.keep_scopes == KeepScopes::Always => {
+                return Exposure::ALL;
             }
+            _ if !self.has_macro_values() => return Exposure::default(),
+            true => Reach::Quoted,
+            false => Reach::QuotedAtApply,
+        };
+        let generation = self.state.keeping.late_quotes.get() + 1;
+        Exposure { reach, generation }
+    }
+
+    /// Runs `change`. If open calls then keep more or less, the top-level procedures that have any are
+    /// compiled again at their next calls. Inner closures keep the layout that they have.
+    pub fn change_reach(self, change: impl FnOnce()) {
+        let before = self.exposure().reach;
+        change();
+        let after = self.exposure().reach;
+        if after != before {
+            self.invalidate_units(|unit| {
+                after == Reach::All
+                    || unit
+                        .tree
+                        .as_ref()
+                        .is_some_and(|tree| tree.may_meet_macros())
+            });
+        }
+    }
+
+    /// Notes that the program quotes `names`. The code that has let go of any of them goes stale.
+    pub fn note_quoted(self, names: impl IntoIterator<Item = Symbol<'gc>>) {
+        let late_quotes = &self.state.keeping.late_quotes;
+        let (current, mut is_late) = (late_quotes.get() + 1, false);
+        for marks in names.into_iter().map(Symbol::marks) {
+            if marks.quoted_in.get() == 0 {
+                is_late |= marks.is_let_go.get();
+                marks
+                    .quoted_in
+                    .set(current + u64::from(marks.is_let_go.get()));
+            }
+        }
+        if is_late {
+            late_quotes.set(current);
+            let is_new = |name: Symbol<'gc>| name.marks().quoted_in.get() > current;
+            self.invalidate_units(|unit: &Unit<'gc>| {
+                let mut trees = unit.tree.iter().filter(|tree| tree.may_meet_macros());
+                trees.any(|tree| tree.names().any(is_new))
+            });
+        }
+    }
+
+    /// Notes that `name` stands where a value does. If it names a macro, now or later, that macro may
+    /// be a value.
+    pub fn note_operand(self, name: Symbol<'gc>) {
+        let marks = name.marks();
+        if !marks.is_operand.replace(true)
+            && (marks.names_macro() || (self.state.catalog.is_macro)(name.name()))
+        {
+            self.learn(Fact::MacroValue);
+        }
+    }
+
+    pub fn note_macro_name(self, name: Symbol<'gc>) {
+        name.marks().names_macro.set(true);
+        if name.marks().is_operand.get() {
+            self.learn(Fact::MacroValue);
         }
     }
 }

@@ -7,8 +7,8 @@ use gc_arena::{Collect, Gc, RefLock};
 use hashbrown::{HashMap, HashSet};
 
 use super::{
-    Assumption, Block, HeldMacro, Listing, Macro, NodeId, ProcedureSource, Provisional, RestOfBody,
-    Role, Scope, Tree, TreeSize, VariableId, VariableKey,
+    Assumption, Block, Changes, Definer, HeldMacro, Listing, Macro, NodeId, ProcedureSource,
+    Provisional, Reach, RestOfBody, Scope, Transformer, Tree, TreeSize, VariableId, VariableKey,
 };
 use crate::bytecode::FrameLocation;
 use crate::heap::{
@@ -33,8 +33,17 @@ pub(crate) struct TopLevelForm<'gc> {
     pub syntax: Syntax<'gc>,
     /// The form makes no tail call, so that an error in what it calls has a place in the source.
     pub keeps_frame: bool,
-    /// Names that the form's environment lacks are sought in the program's top level.
+    pub surroundings: Surroundings<'gc>,
+}
+
+/// What some code hands on to its later expansions: from its source again, or at its open calls.
+#[derive(Clone, Copy, Default, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Surroundings<'gc> {
+    /// Names that the code's environment lacks are sought in the program and the top level.
     pub falls_back: bool,
+    /// What the code's source does to globals.
+    pub changes: Option<Gc<'gc, Changes<'gc>>>,
 }
 
 impl<'gc> Job<'gc> {
@@ -81,16 +90,17 @@ pub(crate) struct Work<'gc> {
     pub listing: Option<Box<Listing<'gc>>>,
     /// Procedural macros that were found to keep expanding into themselves.
     pub recursive_macros: Vec<Gc<'gc, Macro<'gc>>>,
-    /// Names that `environment` lacks are sought in the program's top level.
-    pub falls_back: bool,
+    pub surroundings: Surroundings<'gc>,
+    /// The macros that `define-syntax` has replaced since this code was first expanded.
+    pub retired: Vec<Gc<'gc, Global<'gc>>>,
+    /// The globals that the code defines.
+    pub defined: Vec<(Symbol<'gc>, Definer)>,
     pub origin: Option<Origin<'gc>>,
     /// The expansion has relied on a macro that it then found it cannot rely on, so it must begin
     /// again from its `origin`.
     pub must_restart: bool,
     /// The expansion has begun again after a collection, for lack of file descriptors.
     pub has_collected: bool,
-    /// The globals that this code assigns. A macro that one of them holds is not expanded.
-    pub assigned_macros: Vec<Gc<'gc, Global<'gc>>>,
     /// A local `defmacro` may be expanded along with its uses. This is turned off when one proves
     /// to be more than called.
     pub expands_local_macros: bool,
@@ -169,15 +179,6 @@ pub(crate) enum Purpose<'gc> {
     Transformer { uses_locals: bool },
 }
 
-impl Purpose<'_> {
-    /// The `postponements` of the caller's tree, if this is an expansion at run time.
-    pub fn postponements(&self) -> usize {
-        let Self::Use(usage) = self else { return 0 };
-        let tree = usage.caller.unit.tree.as_ref();
-        tree.map_or(0, |tree| tree.postponements)
-    }
-}
-
 /// The macro that the VM found as the operator of a call, and the code that made the call.
 #[derive(Collect)]
 #[collect(no_drop)]
@@ -197,12 +198,23 @@ pub(crate) struct MacroUse<'gc> {
     pub held_macros: HashMap<VariableKey, Gc<'gc, Macro<'gc>>>,
     /// The offered variables for which the expansion relies on `held_macros`.
     pub guards: HashSet<VariableKey>,
+    /// The expansion has open calls of its own, and has borrowed all that is offered.
+    pub borrows_all: bool,
     /// The expansion is or may be a definition, so the rest of the caller's body is compiled with
     /// it.
     pub takes_rest: bool,
 }
 
 impl<'gc> MacroUse<'gc> {
+    /// Whether the operands are evaluated first, and their values decide what runs at the call.
+    pub fn is_indirect(&self) -> bool {
+        match self.operator.transformer {
+            Transformer::Form(_) => false,
+            Transformer::StandIn(_) => true,
+            _ => self.call.is_applied,
+        }
+    }
+
     pub fn held_by(&self, key: VariableKey) -> HeldMacro<'gc> {
         HeldMacro(self.held_macros.get(&key).copied())
     }
@@ -237,8 +249,6 @@ pub(crate) struct Syntax<'gc> {
     pub defers_errors: bool,
     /// The form may contain aliases, which are the identifiers that a hygienic macro has renamed.
     pub renamed: bool,
-    /// The form is inside a procedure other than the root, whose closures keep their expansions.
-    pub is_in_closure: bool,
     /// The form is a statement that a passed macro or a local `defmacro` made, so a variable that it
     /// defines is `Provisional`.
     pub is_provisional: bool,
@@ -283,7 +293,7 @@ pub(crate) struct Hole<'gc> {
     pub node: NodeId,
     /// The name to give a procedure or macro that the expression makes.
     pub name: Option<Symbol<'gc>>,
-    pub role: Role,
+
     /// The statements that follow, if the expression is a statement of a body.
     pub in_body: Option<RestOfBody<'gc>>,
 }
@@ -296,6 +306,8 @@ pub(crate) struct BodyScan<'gc> {
     pub outer: Syntax<'gc>,
     /// The block for the body's definitions. It is made when the first one is found.
     pub block: Option<Gc<'gc, Block<'gc>>>,
+    /// The block of the variables that the body's own form binds.
+    pub parameters: Option<Gc<'gc, Block<'gc>>>,
     /// A stack of the forms that are still to be scanned: the last is scanned next.
     pub unread: Vec<Syntax<'gc>>,
     /// For each of the first few `unread` forms, a list of it and the forms that follow it.
@@ -308,6 +320,8 @@ pub(crate) struct BodyScan<'gc> {
     pub has_joined: bool,
     /// Once such a macro has made a definition, the names that the rest of the body has as operands.
     pub operand_names: Option<HashSet<Symbol<'gc>>>,
+    /// Once it has, the names in the caller's earlier procedures.
+    pub earlier_names: Option<HashSet<Symbol<'gc>>>,
     /// An earlier statement may shadow a macro, so a syntax error counts only when it is reached.
     pub defers_errors: bool,
     /// The aliases that a transformer was given as their plain names, each with how many forms are
@@ -334,8 +348,9 @@ pub(crate) enum ItemKind<'gc> {
     /// A call, which may turn out to be a use of a macro and define something.
     Call {
         rest: RestOfBody<'gc>,
-        /// The statements before the call must see what it defines.
-        defines_for_body: bool,
+        /// If the call may meet a macro, what it keeps whatever the runtime's exposure is.
+        #[collect(require_static)]
+        reach: Option<Reach>,
     },
     /// A use of a procedural macro that is to be expanded at run time.
     Deferred(RestOfBody<'gc>),

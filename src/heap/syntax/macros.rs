@@ -6,7 +6,7 @@
 use gc_arena::{Collect, Gc, GcWeak, Lock, RefLock, Static};
 use hashbrown::HashMap;
 
-use super::{Exposure, Scope, SiteId, Unit, VariableKey};
+use super::{RestOfBody, Scope, SiteId, Unit, VariableKey};
 use crate::bytecode::{FrameLocation, Pc};
 use crate::heap::{
     Closure, Code, Context, Environment, GcValue, Landing, Object, Symbol, edit, store,
@@ -44,6 +44,33 @@ pub(crate) enum Transformer<'gc> {
     Rules(Gc<'gc, Rules<'gc>>, Scope<'gc>),
     /// The `f` of `(macro f)`, which is applied to the operands.
     Procedure(GcValue<'gc>),
+    /// The macro stands in for this procedure, which may need the scope of its call. No program
+    /// sees it: it only holds the expansions that evaluate the operands of such calls.
+    StandIn(GcValue<'gc>),
+    /// The macro stands for a form that was computed at run time, to be run in place of a call. No
+    /// program sees it either.
+    Form(Gc<'gc, ComputedForm<'gc>>),
+}
+
+/// A form that runs in place of an open call, with what it takes to tell that another is the same.
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct ComputedForm<'gc> {
+    pub form: GcValue<'gc>,
+    /// The parts that the form had when it was computed. This is empty if it is not to be used again.
+    pub outline: Box<[GcValue<'gc>]>,
+    pub scope: Scope<'gc>,
+    pub in_body: Option<RestOfBody<'gc>>,
+    /// The macro for the computed form whose expansion has the call, if any.
+    pub outer: Option<Gc<'gc, Macro<'gc>>>,
+}
+
+impl<'gc> Object<'gc> for ComputedForm<'gc> {
+    const KIND: &'static str = "expansion";
+
+    fn owned_bytes(&self) -> usize {
+        size_of_val(&*self.outline)
+    }
 }
 
 /// An index into the expander's table of special forms.
@@ -58,8 +85,9 @@ pub(crate) struct SpecialIndex(pub usize);
 pub(crate) struct Expansion<'gc> {
     pub caller: GcWeak<'gc, Unit<'gc>>,
     pub procedure: Closure<'gc>,
-    /// What the call exposed. A call that exposes more may need another expansion.
-    pub exposure: Exposure,
+    /// How many variables the call offered, if the expansion has borrowed them all for its own open
+    /// calls. A call that offers more needs another expansion.
+    pub borrows_all: Option<usize>,
     /// The procedure also runs the rest of the caller's body.
     pub takes_rest: bool,
     /// The expansion relies on each of these variables of the caller's to hold this macro, or none.
@@ -148,8 +176,19 @@ impl<'gc> Macro<'gc> {
     /// The expansion for `site` of `unit`, unless a redefinition has outdated it.
     pub fn expansion(&self, unit: Gc<'gc, Unit<'gc>>, site: SiteId) -> Option<Expansion<'gc>> {
         let cache = self.cache.borrow();
-        let expansion = cache.expansions.get(&(Gc::as_ptr(unit).addr(), site))?;
+        let expansion = cache
+            .expansions
+            .get(&self.key(Gc::as_ptr(unit).addr(), site))?;
         is_usable(expansion.procedure).then(|| expansion.clone())
+    }
+
+    /// The key of the expansion for `site` of the unit at `address`. A computed form has only one
+    /// expansion, as all the calls that it is used at have the same scope.
+    fn key(&self, address: usize, site: SiteId) -> (usize, SiteId) {
+        match self.transformer {
+            Transformer::Form(_) => (0, SiteId(0)),
+            _ => (address, site),
+        }
     }
 
     /// Caches `expansion` for `site`, and `link` for the call of it at `pc`.
@@ -160,13 +199,13 @@ impl<'gc> Macro<'gc> {
         (pc, link): (Pc, Link<'gc>),
     ) {
         let Cache { expansions, links } = &mut *edit!(cx, this => Macro.cache);
-        if expansions.is_empty() {
+        if expansions.is_empty() && links.is_empty() {
             cx.registry_mut().expanded_macros.push(Gc::downgrade(this));
         }
         cx.charge(
             2 * (size_of_val(&expansion) + size_of_val(&link)) + size_of_val(&*link.arguments),
         );
-        expansions.insert((expansion.caller.as_ptr().addr(), site), expansion);
+        expansions.insert(this.key(expansion.caller.as_ptr().addr(), site), expansion);
         links.insert((link.caller.as_ptr().addr(), pc.0), link);
     }
 
@@ -177,7 +216,7 @@ impl<'gc> Macro<'gc> {
         expansions.shrink_to_fit();
         links.retain(|_, link| !link.caller.is_dropped());
         links.shrink_to_fit();
-        !expansions.is_empty()
+        !(expansions.is_empty() && links.is_empty())
     }
 }
 

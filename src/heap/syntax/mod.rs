@@ -5,31 +5,35 @@
 //! macros refer to scopes, and an expansion can pause. They use other heap objects and the operands
 //! of `bytecode`, but never the expander or the compiler, which hold the logic.
 
+mod changes;
+mod check;
 mod exposure;
 mod job;
 mod listing;
 mod macros;
-mod rehearsal;
+
 mod scope;
 mod tree;
 mod unit;
 mod watch;
 
-pub(crate) use exposure::{Exposure, Keeping, Role, Sighting, Verdict};
+pub(crate) use changes::{Change, Changes, Definer};
+pub(crate) use check::Check;
+pub(crate) use exposure::{Exposure, Fact, Keeping, NameMarks, Reach};
 pub(crate) use job::{
     BodyItem, BodyScan, Contested, Hole, ItemKind, Job, MacroUse, Offer, Origin, PendingTransform,
-    Purpose, RecursiveUse, Speculation, Syntax, Task, TopLevelForm, Work,
+    Purpose, RecursiveUse, Speculation, Surroundings, Syntax, Task, TopLevelForm, Work,
 };
 pub(crate) use listing::Listing;
 pub(crate) use macros::{
-    Expansion, HeldMacro, Link, Macro, Mention, Pattern, PatternElement, PatternId,
+    ComputedForm, Expansion, HeldMacro, Link, Macro, Mention, Pattern, PatternElement, PatternId,
     PatternVariable, Rule, Rules, SpecialIndex, Template, TemplateElement, TemplateId, Transformer,
 };
-pub(crate) use rehearsal::{Check, Rehearsal, Trial};
+
 pub(crate) use scope::{Binding, Block, Capture, Provisional, Scope};
 pub(crate) use tree::{
-    Clause, Expression, Lambda, LambdaId, Node, NodeId, Openness, Ownership, RestOfBody, Site,
-    SiteId, SiteKind, Statement, Tree, TreeSize, VariableId, VariableKey,
+    Clause, Expression, Lambda, LambdaId, LateName, Node, NodeId, Openness, Ownership, RestOfBody,
+    Site, SiteId, SiteKind, Statement, Tree, TreeSize, VariableId, VariableKey,
 };
 pub(crate) use unit::{Assumption, ProcedureSource, Unit, Version};
 pub(crate) use watch::Watch;

@@ -4,8 +4,8 @@
 //! Long blocks and deep chains get hash tables, so that a lookup stays quick in huge generated
 //! code.
 //!
-//! A *name of last resort* applies only where no other binding of the name does. The `eva` dialect
-//! uses such names to let the procedures of one `let` call each other.
+//! A *name of last resort* applies only while no other binding of the name does. The top level uses
+//! such names to let the procedures of one `let` call each other.
 
 use std::cell::Cell;
 
@@ -27,11 +27,7 @@ pub(crate) enum Scope<'gc> {
 pub(crate) enum Binding<'gc> {
     Variable(VariableKey),
     /// A variable that is initialised with `(macro f)`, so that a call of it is a use of a macro.
-    MacroVariable {
-        key: VariableKey,
-        /// A definition made the variable, as a local `defmacro` does, and not a form such as `let`.
-        is_defined: bool,
-    },
+    MacroVariable(VariableKey),
     Provisional(Gc<'gc, Provisional<'gc>>),
     Macro(Gc<'gc, Macro<'gc>>),
 }
@@ -39,7 +35,7 @@ pub(crate) enum Binding<'gc> {
 impl Binding<'_> {
     pub fn variable(self) -> Option<VariableKey> {
         match self {
-            Self::Variable(key) | Self::MacroVariable { key, .. } => Some(key),
+            Self::Variable(key) | Self::MacroVariable(key) => Some(key),
             Self::Provisional(provisional) => Some(provisional.key),
             Self::Macro(_) => None,
         }

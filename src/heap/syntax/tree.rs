@@ -9,7 +9,7 @@ use std::ops::{Index, IndexMut};
 
 use gc_arena::{Collect, Gc};
 
-use super::{Block, Exposure, Scope, Sighting};
+use super::{Block, Exposure, Reach, Scope};
 use crate::heap::{GcValue, Global, Place, Symbol, buffer_bytes};
 
 macro_rules! ids {
@@ -89,13 +89,35 @@ pub(crate) struct Tree<'gc> {
     pub variables: Vec<Variable<'gc>>,
     pub lambdas: Vec<Lambda<'gc>>,
     pub sites: Vec<Site<'gc>>,
-    pub sightings: Vec<Sighting<'gc>>,
+    /// The names that a body would declare as provisional, if its open calls kept more.
+    pub undeclared: Vec<LateName<'gc>>,
     /// In the expansion of a macro at run time, the caller's variables that the expansion
     /// uses.
     pub borrowed: hashbrown::HashMap<VariableKey, VariableId>,
-    /// How many forms, each inside the expansion of the last, were left until run time on the way
-    /// to this tree and in it.
-    pub postponements: usize,
+    /// A form of this tree, or of one whose open call this expands, was left until run time.
+    pub has_postponed: bool,
+}
+
+/// A name that an inner procedure mentions, and that a later open call of its body may define.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct LateName<'gc> {
+    pub name: Symbol<'gc>,
+    /// The operands of that call have the name.
+    pub is_written: bool,
+}
+
+impl LateName<'_> {
+    /// Whether a macro that arrives at that call under `exposure` can be expected to have the name.
+    pub fn is_within(self, exposure: Exposure) -> bool {
+        match exposure.reach {
+            Reach::Named => false,
+            Reach::QuotedAtApply | Reach::Quoted => {
+                self.is_written || exposure.keeps_quoted(self.name)
+            }
+            Reach::All => true,
+        }
+    }
 }
 
 /// The lengths of a tree's tables at some moment.
@@ -174,7 +196,14 @@ impl<'gc> Tree<'gc> {
     pub fn may_meet_macros(&self) -> bool {
         self.sites
             .iter()
-            .any(|site| site.is_open() || !matches!(site.kind, SiteKind::Call))
+            .any(|site| site.is_open() || site.kind == SiteKind::Frame)
+    }
+
+    /// Lists the names for which it matters whether the program quotes them.
+    pub fn names(&self) -> impl Iterator<Item = Symbol<'gc>> {
+        let variables = self.variables.iter().filter(|variable| !variable.is_hidden);
+        let undeclared = self.undeclared.iter().map(|late| late.name);
+        variables.map(|variable| variable.name).chain(undeclared)
     }
 
     /// The nodes that run when `root` does: those under it, but not those inside its `lambda`s.
@@ -216,7 +245,7 @@ impl<'gc> Tree<'gc> {
             + buffer_bytes(&self.lambdas)
             + self.lambdas.len() * size_of::<Clause>()
             + buffer_bytes(&self.sites)
-            + buffer_bytes(&self.sightings)
+            + buffer_bytes(&self.undeclared)
             + self.borrowed.allocation_size()
     }
 }
@@ -331,20 +360,21 @@ pub(crate) enum Openness {
     Foreseen,
 }
 
-#[derive(Clone, Copy, Collect)]
+#[derive(Clone, Copy, PartialEq, Eq, Collect)]
 #[collect(require_static)]
 pub(crate) enum SiteKind {
     Call,
-    /// A call of `apply`, whose procedure may turn out to be a macro. That macro then runs in the
-    /// environment that the other site, an `AppliedScope`, gives.
-    Apply(SiteId),
-    /// A use of `the-environment` that is expanded only if an `apply` meets a macro.
-    AppliedScope,
+    /// A call of `apply`. Its openness is that of the procedure which it applies.
+    Apply,
     /// A call of `%make-frame`, to which the compiler adds the variables in scope.
     Frame,
-    /// A call of `raise`, in place of an operand of an open call that is no expression. A macro may
-    /// yet make code of the operand, and that code can reach every variable.
-    Unexpanded,
+}
+
+impl SiteKind {
+    /// Which part of such a call may turn out to be a macro. The operator is part 0.
+    pub fn checked_part(self) -> usize {
+        usize::from(self == Self::Apply)
+    }
 }
 
 /// A call as it was written, in case its operator turns out to be a macro.
@@ -357,13 +387,16 @@ pub(crate) struct Site<'gc> {
     /// This does not change after the tree is first compiled, because the layout of closures
     /// depends on it.
     pub openness: Cell<Openness>,
-    /// What the call exposes if it is open, even in a program that uses no macro as a value.
-    pub least: Exposure,
+    /// The call is a use of a known procedural macro, so it keeps every variable in scope.
+    pub keeps_all: bool,
     pub in_body: Option<RestOfBody<'gc>>,
     /// The local variables that the operands name as they are written. They are found only once,
     /// because the program may change the form, and the layout of closures must stay as it is.
     #[collect(require_static)]
     pub written: OnceCell<Box<[VariableKey]>>,
+    /// Whether the operands contain aliases, once that has been needed.
+    #[collect(require_static)]
+    pub has_aliases: OnceCell<bool>,
 }
 
 impl<'gc> Site<'gc> {
@@ -374,7 +407,8 @@ impl<'gc> Site<'gc> {
             scope,
             kind,
             openness: Cell::new(Openness::Known),
-            least: Exposure::Nothing,
+            keeps_all: false,
+            has_aliases: OnceCell::new(),
             in_body: None,
             written: OnceCell::new(),
         }
@@ -394,6 +428,10 @@ pub(crate) struct RestOfBody<'gc> {
     pub forms: GcValue<'gc>,
     /// The block that holds the body's own definitions.
     pub block: Option<Gc<'gc, Block<'gc>>>,
+    /// The block of the variables that the body's own form binds, such as a procedure's parameters.
+    pub parameters: Option<Gc<'gc, Block<'gc>>>,
+    /// A list of the earlier forms of the body that may have made procedures.
+    pub earlier: GcValue<'gc>,
     /// Of the variables of `block`, those with a lesser key are defined before the statement.
     pub first_later: VariableKey,
     /// The statement looks like a definition of a name that is now a macro.

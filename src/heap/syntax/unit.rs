@@ -7,21 +7,35 @@
 use std::cell::Cell;
 
 use gc_arena::{Collect, Gc, RefLock};
+use hashbrown::HashMap;
 
-use super::{Exposure, Expression, LambdaId, Tree};
+use super::{Exposure, Expression, LambdaId, Macro, SiteId, Surroundings, Tree};
 use crate::heap::{
-    Closure, Code, Context, Environment, GcValue, Global, Object, Place, Symbol, edit,
+    Closure, Code, Context, Environment, GcValue, Global, Object, Place, Symbol, buffer_bytes, edit,
 };
 
 /// What an expansion assumed about a global. It must be expanded again if that stops holding.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) enum Assumption<'gc> {
-    /// The global has this value, which is usually a macro that was expanded.
+    /// The global has this value, which is usually a macro that was expanded, and nothing assigns it.
     Is(GcValue<'gc>),
-    IsNotMacro,
+    /// The value does not take the scope of its call, as a macro does.
+    IsPlain,
     /// The global is mentioned, but the tree is right whatever its value.
     Nothing,
+}
+
+impl<'gc> Assumption<'gc> {
+    pub fn holds_of(self, global: &Global<'gc>) -> bool {
+        match self {
+            Self::Is(value) => {
+                global.value() == value && !(global.is_bound() && global.is_assigned())
+            }
+            Self::IsPlain => !global.value().takes_scope(),
+            Self::Nothing => true,
+        }
+    }
 }
 
 /// A top-level procedure as it was written.
@@ -38,6 +52,8 @@ pub(crate) struct ProcedureSource<'gc> {
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Version<'gc> {
+    pub exposure: Exposure,
+    pub is_debuggable: bool,
     /// The code of each procedure, indexed by `LambdaId`. A procedure that was compiled as a loop
     /// has none.
     pub codes: Box<[Option<Gc<'gc, Code<'gc>>>]>,
@@ -60,11 +76,15 @@ pub(crate) struct Unit<'gc> {
     pub runs_once: bool,
     /// The root makes no tail call, so that an error in what it calls has a place in the source.
     pub keeps_frame: bool,
-    /// Names that `environment` lacks are sought in the program's top level.
-    pub falls_back: bool,
-    /// The code for each `Exposure`, and last the debuggable code. A closure keeps to the version that
-    /// made it.
-    pub versions: RefLock<[Option<Version<'gc>>; Exposure::COUNT + 1]>,
+    /// The unit is in the eva dialect, so a procedural macro expands each time that a call meets it.
+    pub is_eva: bool,
+    pub surroundings: Surroundings<'gc>,
+    /// A closure keeps to the version that made it.
+    pub versions: RefLock<Vec<Version<'gc>>>,
+    /// In the eva dialect, the macros for the last few forms that have run in place of each open call.
+    pub computed: RefLock<HashMap<SiteId, Vec<Gc<'gc, Macro<'gc>>>>>,
+    /// The macro for the innermost computed form that this unit is a part of the expansion of.
+    pub computed_by: Option<Gc<'gc, Macro<'gc>>>,
     /// The unit has been compiled, so the `Openness` of its calls is fixed.
     pub is_settled: Cell<bool>,
     registered: Cell<bool>,
@@ -77,10 +97,13 @@ impl<'gc> Object<'gc> for Unit<'gc> {
         let versions = self.versions.borrow();
         let codes = versions
             .iter()
-            .flatten()
             .map(|version| size_of_val(&*version.codes) + size_of_val(&*version.borrowed_globals));
         let tree = self.tree.as_ref().map_or(0, Tree::owned_bytes);
-        tree + size_of_val(&*self.assumptions) + codes.sum::<usize>()
+        let computed = self.computed.borrow();
+        let lists = buffer_bytes(&versions)
+            + computed.allocation_size()
+            + computed.values().map(buffer_bytes).sum::<usize>();
+        tree + size_of_val(&*self.assumptions) + codes.sum::<usize>() + lists
     }
 }
 
@@ -98,7 +121,10 @@ impl<'gc> Unit<'gc> {
             is_form: source.is_none(),
             runs_once: false,
             keeps_frame: false,
-            falls_back: false,
+            is_eva: false,
+            surroundings: Surroundings::default(),
+            computed: RefLock::default(),
+            computed_by: None,
             versions: RefLock::default(),
             is_settled: Cell::new(false),
             registered: Cell::new(false),
@@ -124,27 +150,20 @@ impl<'gc> Unit<'gc> {
 
     /// Whether the unit has a tree, and every assumption behind that tree still holds.
     pub fn is_current(&self) -> bool {
-        let holds = |&(global, assumption): &(Gc<Global<'gc>>, Assumption<'gc>)| match assumption {
-            Assumption::Is(value) => global.value() == value,
-            Assumption::Nothing => true,
-            Assumption::IsNotMacro => global.value().as_macro().is_none(),
-        };
-        self.tree.is_some() && self.assumptions.iter().all(holds)
+        let mut assumptions = self.assumptions.iter();
+        self.tree.is_some() && assumptions.all(|(global, assumption)| assumption.holds_of(global))
     }
 
-    /// Whether every global whose value the expansion assumed is stable: it has not been changed,
-    /// and no code assigns it.
-    pub fn relies_on_stable_globals(&self) -> bool {
-        self.assumptions.iter().all(|(global, assumption)| {
-            !(matches!(assumption, Assumption::Is(_)) && global.unstable.get())
-        })
+    /// Lists the globals that the expansion used, and whose names `define-syntax` has bound again.
+    pub fn retired_globals(&self) -> impl Iterator<Item = Gc<'gc, Global<'gc>>> {
+        let globals = self.assumptions.iter().map(|&(global, _)| global);
+        globals.filter(|global| global.is_retired())
     }
 
     fn mentions(&self, global: Gc<'gc, Global<'gc>>) -> bool {
         let versions = self.versions.borrow();
         let borrowed = versions
             .iter()
-            .flatten()
             .flat_map(|version| &version.borrowed_globals);
         let own = self.assumptions.iter().map(|(mentioned, _)| mentioned);
         own.chain(borrowed)
@@ -187,7 +206,7 @@ impl<'gc> Context<'gc> {
             };
             if is_affected(&unit) {
                 let versions = std::mem::take(&mut *edit!(self, unit => Unit.versions));
-                let codes = versions.iter().flatten().flat_map(|version| &version.codes);
+                let codes = versions.iter().flat_map(|version| &version.codes);
                 codes.flatten().for_each(|code| code.make_stale());
                 unit.registered.set(false);
             }

@@ -261,11 +261,11 @@ impl<'a> Translator<'a> {
                     None => self.leave(),
                 };
             }
-            // Only frames that are too large to translate have the first four, and `first_half` returns
-            // none of the others.
+            // Only frames that are too large to translate have the first four, `first_half` returns no
+            // fused instruction, and patched code is not translated.
             LoadFar { .. } | StoreFar { .. } | OpenScratch { .. } | CallFar { .. } | MoveLoop { .. }
             | AddIntegerLoop { .. } | CdrLoop { .. } | ConsReturn { .. } | AddReturn { .. }
-            | CaptureCellRef { .. } => return self.leave(),
+            | CaptureCellRef { .. } | Patch {} => return self.leave(),
         };
         self.set(dst, held);
     }

@@ -103,6 +103,12 @@ impl Translator<'_> {
         self.write(held, address, Global::VALUE_OFFSET);
         self.jump(done, &[]);
         self.switch_to(other);
+        // The code that has inlined the global must be patched, which only the interpreter can do.
+        let (is_inlined, exit) = (
+            self.load_as(I8, address, Global::IS_INLINED_OFFSET),
+            self.exit(),
+        );
+        self.unless(is_inlined, exit, &[]);
         let word = self.word(held);
         self.service(services::assign as *const (), &[address, word]);
         self.jump(done, &[]);

@@ -1,4 +1,4 @@
-//! Finds the faults in the trees of a program that has been rehearsed.
+//! Finds the faults in the trees of a program that has been expanded for a check.
 //!
 //! Only a sure fault counts. A macro may get the operands of an open call as data, so nothing among
 //! them is one, and that macro may define or assign any name that they mention.
@@ -6,17 +6,16 @@
 use gc_arena::Gc;
 use hashbrown::{HashMap, HashSet};
 
-use super::with_check;
+use super::called_builtin;
 use crate::expander::each_symbol;
 use crate::heap::syntax::{
-    Assumption, Check, Clause, Exposure, Expression, LambdaId, NodeId, Openness, Site, Transformer,
-    Tree, Unit, VariableId,
+    Assumption, Check, Clause, Expression, Fact, LambdaId, NodeId, Openness, Site, SiteKind,
+    Transformer, Tree, Unit, VariableId,
 };
 use crate::heap::{
     Arity, Closure, Condition, Context, GcValue, Global, Pair, Place, Problem, Symbol, Throw,
     Thrown, View,
 };
-use crate::runtime::rehearsal::called_builtin;
 
 /// A fault, unless something that is learned later excuses it.
 enum Suspicion<'gc> {
@@ -39,8 +38,7 @@ struct Doubts<'gc> {
 struct Finder<'a, 'gc> {
     cx: Context<'gc>,
     check: &'a Check<'gc>,
-    /// The most that any macro which the program uses as a value can reach.
-    demand: Exposure,
+    has_macro_values: bool,
     doubts: Doubts<'gc>,
     /// The program calls `eval`, or `load` where that was not followed.
     extends_top_level: bool,
@@ -49,18 +47,18 @@ struct Finder<'a, 'gc> {
 
 /// Lists the faults of the program that `cx`'s runtime has checked.
 pub(crate) fn faults(cx: Context<'_>) -> Vec<Gc<'_, Condition<'_>>> {
-    let check = with_check(cx, std::mem::take).unwrap_or_default();
+    let check = cx.with_check(std::mem::take).unwrap_or_default();
     let mut finder = Finder {
         cx,
         check: &check,
-        demand: cx.state.keeping.demand(),
+        has_macro_values: cx.has_macro_values(),
         doubts: Doubts::default(),
         extends_top_level: false,
         assigned: HashSet::new(),
     };
     finder.doubts.may_define_anything = check.has_unseen_code;
     let units = check.code.iter();
-    let units = units.filter_map(|&(closure, first)| unit_to_read(cx, closure, first));
+    let units = units.filter_map(|&(closure, first)| unit_to_read(closure, first));
     let suspicions: Vec<_> = units.flat_map(|unit| finder.read(unit)).collect();
     let found = suspicions
         .into_iter()
@@ -69,20 +67,17 @@ pub(crate) fn faults(cx: Context<'_>) -> Vec<Gc<'_, Condition<'_>>> {
 }
 
 /// Chooses between the `first` unit of `closure` and the one that it has now. The first is wrong if it
-/// took a macro for a procedure, or the reverse, or if it used a macro of Eva's that was replaced.
+/// took a macro for a procedure, or the reverse.
 fn unit_to_read<'gc>(
-    cx: Context<'gc>,
     closure: Closure<'gc>,
     first: Gc<'gc, Unit<'gc>>,
 ) -> Option<Gc<'gc, Unit<'gc>>> {
     let is_mistaken = |&(global, assumption): &(Gc<'gc, Global<'gc>>, Assumption<'gc>)| {
         let is_macro = global.value().as_macro().is_some();
         match assumption {
-            Assumption::Is(old) if old.as_macro().is_some() && old != global.value() => {
-                !is_macro || (cx.state.catalog.system_key)(global.name.name()).is_some()
-            }
-            // In a form, the call is still open.
-            Assumption::IsNotMacro => is_macro && !first.is_form,
+            Assumption::Is(old) if old.as_macro().is_some() && old != global.value() => !is_macro,
+            // A form is never expanded again, and its call of the global is open instead.
+            Assumption::IsPlain => is_macro && !first.is_form,
             Assumption::Is(_) | Assumption::Nothing => false,
         }
     };
@@ -171,7 +166,7 @@ impl<'gc> Finder<'_, 'gc> {
         while let Some(node) = search.pending.pop() {
             self.visit(&mut search, node);
         }
-        let (doubts, has_macro_values) = (&search.doubts, self.demand > Exposure::Nothing);
+        let (doubts, has_macro_values) = (&search.doubts, self.has_macro_values);
         let is_named =
             |name: Symbol<'gc>| doubts.may_define_anything || doubts.names.contains(&name);
         search.suspicions.retain(|suspicion| match *suspicion {
@@ -193,8 +188,10 @@ impl<'gc> Finder<'_, 'gc> {
             | Expression::LocalCell(_)
             | Expression::Keep(_) => {}
             &Expression::Global(global) => {
-                self.extends_top_level |=
-                    matches!(global.value().builtin_name(), Some("eval" | "load"));
+                self.extends_top_level |= matches!(
+                    global.value().builtin_name(),
+                    Some("eval" | "%eval" | "load")
+                );
                 search.suspicions.push(Suspicion::Unbound(global, place));
             }
             &Expression::SetLocal(_, value) => search.pending.push(value),
@@ -238,12 +235,7 @@ impl<'gc> Finder<'_, 'gc> {
             {
                 search.suspicions.push(Suspicion::Syntax(condition))
             }
-            Expression::Call(parts, None) => {
-                // An `apply` of a macro outside any local scope may define a global.
-                self.extends_top_level |= called_builtin(tree, node) == Some("%apply-in")
-                    && matches!(tree[parts[1]].expression, Expression::Constant(_));
-                search.pending.extend(parts)
-            }
+            Expression::Call(parts, None) => search.pending.extend(parts),
             &Expression::Call(ref parts, Some(site)) => {
                 self.call(search, parts, &tree[site], place)
             }
@@ -266,6 +258,11 @@ impl<'gc> Finder<'_, 'gc> {
             _ => None,
         };
         search.pending.push(parts[0]);
+        // An `apply` of a macro outside any local scope may define a global.
+        self.extends_top_level |= site.kind == SiteKind::Apply
+            && site.is_open()
+            && site.scope.block().is_none()
+            && self.has_macro_values;
         let is_procedure = match (lambda, operator) {
             (Some(lambda), _) => {
                 let (name, arities) =
@@ -283,7 +280,9 @@ impl<'gc> Finder<'_, 'gc> {
             }
             (None, _) => !site.is_open(),
         };
-        match is_procedure && site.openness.get() != Openness::Foreseen {
+        match site.kind == SiteKind::Apply
+            || (is_procedure && site.openness.get() != Openness::Foreseen)
+        {
             true => search.pending.extend(&parts[1..]),
             false => self.note_open_call(search, site, operator),
         }
@@ -297,7 +296,7 @@ impl<'gc> Finder<'_, 'gc> {
             .contains_key(&GcValue::from(Global::original(global)));
         (global.is_bound() || (is_skipped && self.exists(global)))
             && !self.values(global).any(is_macro)
-            && (self.demand == Exposure::Nothing || self.values(global).all(GcValue::is_procedure))
+            && (!self.has_macro_values || self.values(global).all(GcValue::is_procedure))
     }
 
     /// Notes what a macro could do, if it were the `operator` of the call at `site`.
@@ -313,13 +312,13 @@ impl<'gc> Finder<'_, 'gc> {
             }
             _ => (false, false),
         };
-        let reaches_all = is_macro || self.demand.max(site.least) == Exposure::All;
+        let reaches_all = is_macro
+            || site.keeps_all
+            || (self.has_macro_values && self.cx.knows(Fact::ProceduralMacro));
         let is_top_level = search.is_form && site.scope.block().is_none();
         search.may_shadow_macro |= site.in_body.is_some_and(|rest| rest.may_shadow_macro);
         let doubts = match is_top_level {
-            true if is_unbound || reaches_all || self.demand > Exposure::Nothing => {
-                &mut self.doubts
-            }
+            true if is_unbound || reaches_all || self.has_macro_values => &mut self.doubts,
             true => return,
             false => &mut search.doubts,
         };

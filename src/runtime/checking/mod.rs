@@ -1,62 +1,159 @@
-//! Checks a program by rehearsing it.
+//! Checks a program by expanding it in a sandboxed runtime, without running it.
 //!
-//! A check differs from any other rehearsal in three ways. A syntax error does not end the expansion
-//! of its form. The files that the program loads are rehearsed too. And a definition that was skipped
-//! is run after all if a macro's transformer can reach it. `faults` then reads the trees.
+//! Only the expander knows what a name means, so every form is expanded for real. The *inert* ones are
+//! also run: imports, and the definitions of procedures, macros and constants. The others are skipped,
+//! though the files that they load are checked too, and a skipped definition is run after all if a
+//! macro's transformer can reach it. A syntax error does not end the expansion of its form, but becomes
+//! a node of the tree. `faults` then reads the trees.
 
 mod faults;
 
 use gc_arena::Gc;
 use hashbrown::HashSet;
 
-use super::rehearsal::{called_builtin, with_rehearsal};
+use super::jobs;
+use crate::builtins::declare::builtins;
 use crate::expander;
-use crate::heap::syntax::{Check, Expression, NodeId, Tree};
+use crate::heap::syntax::{Check, Expression, LambdaId, NodeId, Surroundings, Tree};
 use crate::heap::{Closure, Context, GcValue, Global, Job};
 
 pub(crate) use faults::faults;
 
-/// Makes the rehearsal that has just begun a check.
-pub(crate) fn begin(cx: Context<'_>) {
-    with_rehearsal(cx, |rehearsal| rehearsal.check = Some(Check::default()));
-}
+/// The procedures that an inert form may call.
+const INERT_CALLS: [&str; 8] = [
+    "%define!",
+    "%define-library",
+    "%define-syntax!",
+    "%import",
+    "%made-in",
+    "%record-procedure",
+    "%record-type",
+    "macro",
+];
 
-pub(crate) fn with_check<'gc, T>(
-    cx: Context<'gc>,
-    action: impl FnOnce(&mut Check<'gc>) -> T,
-) -> Option<T> {
-    with_rehearsal(cx, |rehearsal| rehearsal.check.as_mut().map(action))?
-}
-
-/// Notes the `form` that is not run, whose `nodes` would have run and would have given values to
-/// `targets`. Returns the jobs that rehearse the code which it would have brought in.
-pub(super) fn note_skipped<'gc>(
-    cx: Context<'gc>,
-    check: &mut Check<'gc>,
-    (form, tree): (Closure<'gc>, &Tree<'gc>),
-    nodes: &[NodeId],
-    targets: &[Gc<'gc, Global<'gc>>],
-) -> Vec<Gc<'gc, Job<'gc>>> {
-    let is_definition = |&node: &NodeId| called_builtin(tree, node) == Some("%define!");
-    for &global in targets {
-        let definition = (check.code.len(), form);
-        let definition = nodes.iter().any(is_definition).then_some(definition);
-        check.unknown.insert(global.into(), definition);
+builtins! {
+    /// Lists the jobs that expand again the checked procedures whose macros have changed.
+    "%outdated-jobs"(cx) {
+        let code = cx.with_check(|check| check.code.clone()).unwrap_or_default();
+        let mut jobs = Vec::new();
+        for (closure, _) in code {
+            let unit = closure.code().unit;
+            if unit.source.is_some() && !unit.is_current() {
+                jobs.extend(jobs::refresh(cx, closure)?.map(GcValue::from));
+            }
+        }
+        cx.list(jobs)
     }
-    let is_choice = |&node: &NodeId| {
-        use Expression::{And, If, Or};
-        matches!(tree[node].expression, If(..) | And(_) | Or(_))
+}
+
+impl<'gc> Check<'gc> {
+    /// Notes the top-level procedure or form `code`, which is about to give values to `targets`.
+    pub(super) fn note_code(&mut self, code: Closure<'gc>, targets: &[Gc<'gc, Global<'gc>>]) {
+        self.code.push((code, code.code().unit));
+        for &global in targets {
+            let was_unknown = self.unknown.remove(&GcValue::from(global)).is_some();
+
+            let old_values = self.old_values.entry(global.into()).or_default();
+            old_values.extend(
+                (was_unknown || global.is_bound() || global.mentioned.get())
+                    .then(|| global.value()),
+            );
+        }
+    }
+
+    /// Notes the top-level `form`. Returns `None` if it should run. Otherwise returns the jobs that
+    /// check the code which it would have brought in.
+    pub(super) fn note_form(
+        &mut self,
+        cx: Context<'gc>,
+        form: Closure<'gc>,
+    ) -> Option<Vec<Gc<'gc, Job<'gc>>>> {
+        let unit = form.code().unit.as_ref();
+        let tree = unit.tree.as_ref()?;
+        let nodes = tree.nodes_outside_procedures(tree[LambdaId::ROOT].clauses[0].body);
+        let nodes: Vec<_> = nodes.collect();
+        let targets: Vec<_> = nodes
+            .iter()
+            .filter_map(|&node| target(tree, node))
+            .collect();
+        self.note_code(form, &targets);
+        // A form from `eval` is part of whatever is running.
+        if !unit.keeps_frame || nodes.iter().all(|&node| is_inert(tree, node)) {
+            return None;
+        }
+        let is_definition = |&node: &NodeId| called_builtin(tree, node) == Some("%define!");
+        let definition = nodes
+            .iter()
+            .any(is_definition)
+            .then_some((self.code.len(), form));
+        for global in targets {
+            self.unknown.insert(global.into(), definition);
+            // A transformer that reads the global then fails, and does not go on with a wrong value.
+            Global::define(cx, global, GcValue::UNBOUND);
+        }
+        let is_choice = |&node: &NodeId| {
+            use Expression::{And, If, Or};
+            matches!(tree[node].expression, If(..) | And(_) | Or(_))
+        };
+        if nodes.iter().any(is_choice) {
+            return Some(Vec::new());
+        }
+        // The nodes are listed from the last operand or statement to the first.
+        let followed = nodes.iter().rev().filter_map(|&node| {
+            let call = call_that_brings_code(cx, tree, node)?;
+            self.followed_loads.insert((tree.serial, node));
+            Some(expander::form_job(
+                cx,
+                call,
+                cx.state.system,
+                None,
+                Surroundings::default(),
+            ))
+        });
+        Some(followed.collect())
+    }
+}
+
+/// The name of the procedure of Eva's that `node` calls, if it does.
+fn called_builtin<'gc>(tree: &Tree<'gc>, node: NodeId) -> Option<&'gc str> {
+    let Expression::Call(parts, _) = &tree[node].expression else {
+        return None;
     };
-    if nodes.iter().any(is_choice) {
-        return Vec::new();
+    match tree[parts[0]].expression {
+        Expression::Constant(operator) => operator.builtin_name(),
+        Expression::Global(operator) => operator.value().builtin_name(),
+        _ => None,
     }
-    // The nodes are listed from the last operand or statement to the first.
-    let followed = nodes.iter().rev().filter_map(|&node| {
-        let call = call_that_brings_code(cx, tree, node)?;
-        check.followed_loads.insert((tree.serial, node));
-        Some(expander::form_job(cx, call, cx.state.system, None))
-    });
-    followed.collect()
+}
+
+fn is_inert(tree: &Tree<'_>, node: NodeId) -> bool {
+    match tree[node].expression {
+        Expression::Call(..) => {
+            called_builtin(tree, node).is_some_and(|name| INERT_CALLS.contains(&name))
+        }
+        Expression::If(..) | Expression::And(_) | Expression::Or(_) => false,
+        Expression::Global(global) | Expression::SetGlobal(global, _) => global.is_bound(),
+        _ => true,
+    }
+}
+
+/// The global that `node` defines or assigns, if any.
+fn target<'gc>(tree: &Tree<'gc>, node: NodeId) -> Option<Gc<'gc, Global<'gc>>> {
+    match &tree[node].expression {
+        &Expression::SetGlobal(global, _) => Some(global),
+        Expression::Call(parts, _)
+            if matches!(
+                called_builtin(tree, node),
+                Some("%define!" | "%define-syntax!")
+            ) =>
+        {
+            match tree[parts[1]].expression {
+                Expression::Constant(global) => global.unpack(),
+                _ => None,
+            }
+        }
+        _ => None,
+    }
 }
 
 /// If `node` loads a file or evaluates a listed program, and its operands are constants, returns a
@@ -85,8 +182,7 @@ pub(super) fn prepare_transformer<'gc>(cx: Context<'gc>, request: GcValue<'gc>) 
     let Some(request) = request.as_pair() else {
         return;
     };
-    let definitions = with_rehearsal(cx, |rehearsal| {
-        let check = rehearsal.check.as_mut()?;
+    let definitions = cx.with_check(|check| {
         let (mut pending, mut seen) = (Vec::from_iter(request.car().as_closure()), HashSet::new());
         let mut definitions = Vec::new();
         check.transformer_is_doubtful = false;
@@ -98,16 +194,16 @@ pub(super) fn prepare_transformer<'gc>(cx: Context<'gc>, request: GcValue<'gc>) 
                 }
                 let unknown = check.unknown.get_mut(&global).map(Option::take);
                 check.transformer_is_doubtful |= unknown.is_some()
-                    || rehearsal.assigned.contains(&global)
+                    || imported.is_assigned()
                     || imported.value().builtin_name() == Some("eval");
                 definitions.extend(unknown.flatten());
                 pending.extend(unknown.flatten().map(|(_, form)| form));
                 pending.extend(imported.value().as_closure());
             }
         }
-        Some(definitions)
+        definitions
     });
-    if let Some(mut definitions) = definitions.flatten().filter(|found| !found.is_empty()) {
+    if let Some(mut definitions) = definitions.filter(|found| !found.is_empty()) {
         definitions.sort_by_key(|&(order, _)| order);
         definitions.dedup_by_key(|&mut (order, _)| order);
         let forms = cx.list(definitions.into_iter().map(|(_, form)| form.into()));

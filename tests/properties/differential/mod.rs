@@ -118,7 +118,7 @@ impl Mode {
     }
 
     pub fn all() -> impl Iterator<Item = Self> {
-        let settings = [KeepScopes::Always, KeepScopes::Needed, KeepScopes::Auto];
+        let settings = [KeepScopes::Always, KeepScopes::Needed];
         settings.into_iter().flat_map(|keep_scopes| {
             [Delivery::Whole, Delivery::EntryByEntry].map(|delivery| Self {
                 delivery,

@@ -36,11 +36,12 @@ extra ; error: extra
 (eval 'x) ; => global
 (eval '(define from-eval 1))
 from-eval ; => 1
-(define (evaluate x form) (eval form))
+(let ((x 'local)) (eval 'x)) ; => global
+(define (evaluate x form) (eval form (the-environment)))
 (evaluate 5 '(* x x)) ; => 25
-(let ((x 1)) (eval '(set! x 2)) x) ; => 2
-(let loop ((n 3) (all '())) (if (= n 0) all (eval '(loop (- n 1) (cons n all))))) ; => (1 2 3)
-(evaluate 1 '(let ((y 2)) (eval '(+ x y)))) ; => 3
+(let ((x 1)) (eval '(set! x 2) (the-environment)) x) ; => 2
+(let loop ((n 3) (all '())) (if (= n 0) all (eval '(loop (- n 1) (cons n all)) (the-environment)))) ; => (1 2 3)
+(evaluate 1 '(let ((y 2)) (eval '(+ x y) (the-environment)))) ; => 3
 
 ;; Frames and macros as values together.
 (evaluate quote '(x unevaluated)) ; => unevaluated

@@ -1,3 +1,4 @@
+;; args: --dialect eva
 ;; Definitions that eval makes in a local scope.
 
 (define (remember value) (eval `(define kept ,value)) (eval 'kept))
@@ -13,7 +14,7 @@ kept ; error: unbound variable: kept
 (define (replace-procedure f) (eval '(define (f) 'new)) (f))
 (replace-procedure list) ; => new
 (define (shadow x) (let ((y 0)) (eval '(define x 5)) (list x (eval 'x))))
-(shadow 1) ; => (1 5)
+(shadow 1) ; => (5 5)
 
 (map (macro (lambda (x) (if (number? x) (* x 2) ''other))) '(1 a (2))) ; => (2 other other)
 (map) ; error: map: expected at least 2 arguments

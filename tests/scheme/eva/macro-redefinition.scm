@@ -41,7 +41,7 @@
 (list (alias) (version)) ; => (4 5)
 
 ;; A redefinition that breaks a use is reported at the next call, and can be undone.
-(define-syntax version (syntax-rules () ((_ needed) needed)))
+(define version (syntax-rules () ((_ needed) needed)))
 (direct) ; error: version
 (define version alias)
 (direct) ; => 4

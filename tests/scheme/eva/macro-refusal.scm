@@ -1,4 +1,4 @@
-;;; Closures keep only what they use until a macro is first used as a value. The order matters here.
+;;; A closure keeps a variable for a macro only if its name had been quoted when the closure was made.
 
 (define watcher #f)
 (define (make-caller used)
@@ -7,17 +7,17 @@
     (lambda (m) (m used))))
 (define (is-kept?) (collect-garbage) (pair? (weak-box-value watcher)))
 
-;; Defining a macro, aliasing it and asking about it do not count.
-(defmacro (get-unused ignored) 'unused)
-(define my-and and)
-(macro? my-and) ; => #t
+(defmacro (get-named ignored) (string->symbol "unused"))
+(map macro? (list and get-named)) ; => (#t #t)
 (define early (make-caller 1))
 (is-kept?) ; => #f
 (early -) ; => -1
 
 ;; The early closure offers what it has, and says so when that is not enough.
-(early my-and) ; => 1
-(early get-unused) ; error: macro as a value
+(early and) ; => 1
+(early get-named) ; error: unused
+(defmacro (get-unused ignored) 'unused)
+(early get-unused) ; error: unused
 (early -) ; => -1
 
 (define late (make-caller 2))

@@ -10,7 +10,7 @@
 
 (define car cdr)
 (list (outer '(1 . 2)) (later)) ; => ((3) (21))
-(define-syntax step (syntax-rules () ((_) 5)))
+(define step (syntax-rules () ((_) 5)))
 (list (outer '(1 . 2)) (later)) ; => ((7) (25))
 (define (head p) 100)
 (list (outer '(1 . 2)) (later)) ; => ((105) (105))

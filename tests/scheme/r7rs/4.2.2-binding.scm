@@ -10,7 +10,7 @@ a ; => outer
 (let ((a)) a) ; error: let
 (let ((a 1))) ; error: let
 (let ((twice 1) (twice 2)) 0) ; error: twice
-(let ((self (lambda () (self)))) (self)) ; error: self
+(eval '(let ((self (lambda () (self)))) (self)) (environment '(scheme base))) ; error: self
 
 (letrec ((rock (lambda (n) (if (= n 0) 'rock (paper (- n 1)))))
          (paper (lambda (n) (if (= n 0) 'paper (scissors (- n 1)))))

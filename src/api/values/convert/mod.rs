@@ -13,8 +13,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use crate::api::{BoxError, Error, ErrorKind, Runtime, Value};
 use crate::deep::deep;
-use crate::expander;
-use crate::heap::syntax::Role;
+
+use crate::heap::syntax::Fact;
 use crate::heap::{Context, GcValue, Outcome, Stop};
 use crate::printer::{Style, abbreviated};
 
@@ -220,7 +220,9 @@ pub(super) fn mismatch(expected: &str, value: GcValue<'_>) -> Error {
 /// Notes that `value` is used as a value, in case it is a macro. The expander cannot see where the
 /// host puts it, so from here on any open call may meet it.
 pub(super) fn note_if_macro<'gc>(cx: Context<'gc>, value: GcValue<'gc>) {
-    expander::note_value(cx, value, Role::Value);
+    if value.as_macro().is_some() {
+        cx.learn(Fact::MacroValue);
+    }
 }
 
 impl IntoScheme for &Value {

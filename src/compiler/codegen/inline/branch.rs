@@ -2,7 +2,7 @@
 
 use crate::bytecode::{Inline, Instruction, NearConstant, Predicate};
 use crate::compiler::assembler::Label;
-use crate::compiler::codegen::{Generator, Target};
+use crate::compiler::codegen::Generator;
 use crate::heap::equality::is_equal_only_to_itself;
 use crate::heap::syntax::NodeId;
 use crate::heap::{Builtin, GcValue, Tag};
@@ -105,7 +105,11 @@ impl<'gc> Generator<'_, 'gc> {
         use Instruction::*;
         let (target, place) = (label.target(), self.tree[node].place);
         let instruction = match test {
-            Test::Not(operand) => return self.expression(operand, Target::Branch(!when, label)),
+            Test::Not(operand) => Branch {
+                src: self.sources([operand])[0],
+                when: !when,
+                target,
+            },
             Test::Null(operand) => BranchNull {
                 src: self.sources([operand])[0],
                 when,

@@ -2,14 +2,17 @@
 //!
 //! This file decides whether a call can be inlined, and each submodule emits one kind of call. A
 //! builtin's declaration says which kind it is. Whenever the code depends on the value of a global,
-//! `rely_on` watches that global, so a redefinition has the code compiled again.
+//! `rely_on` watches that global, so a redefinition has the code compiled again, and
+//! `recording` leaves what it takes to patch the calls that are running.
 
 mod arithmetic;
 mod branch;
 mod primitive;
 mod record;
+mod recording;
 
 use gc_arena::Gc;
+pub(super) use recording::Evaluated;
 
 use super::{Generator, Target};
 use crate::bytecode::{Base, Dst, Inline, Instruction, Slot, Src};
@@ -35,7 +38,10 @@ impl<'gc> Generator<'_, 'gc> {
     ) -> Option<T> {
         match self.tree[node].expression {
             Expression::Constant(value) => choose(value),
-            Expression::Global(global) if !self.program.kept.has_operand(global) => {
+            Expression::Global(global)
+                if !(std::ptr::eq(self.tree, self.program.tree)
+                    && self.program.kept.is_foreseen(node)) =>
+            {
                 choose(global.stable_value()?).inspect(|_| global.watch())
             }
             _ => None,
@@ -86,20 +92,33 @@ impl<'gc> Generator<'_, 'gc> {
         if let (Inlined::Builtin(_, builtin), Target::Branch(when, label)) = (inlined, target)
             && let Some(test) = self.test(builtin, operands)
         {
-            return self.branch(node, builtin, test, when, label);
+            if let branch::Test::Not(operand) = test
+                && let global = self.changeable_callee(node)
+                && (global.is_none() || self.can_be_negated(operand))
+            {
+                self.expression(operand, Target::Branch(!when, label));
+                return global
+                    .into_iter()
+                    .for_each(|global| self.record_negation(node, global, target));
+            }
+            return self.recording(node, operands, target, |generator| {
+                generator.branch(node, builtin, test, when, label)
+            });
         }
         self.reclaim(target);
         let slot = match target {
             Target::Register(slot) => slot,
             _ => self.out.top,
         };
-        self.inlined_value(
-            node,
-            inlined,
-            operands,
-            (target != Target::Discard).then_some(slot),
-        );
-        self.deliver(slot, target);
+        self.recording(node, operands, target, |generator| {
+            generator.inlined_value(
+                node,
+                inlined,
+                operands,
+                (target != Target::Discard).then_some(slot),
+            );
+            generator.deliver(slot, target);
+        });
     }
 
     fn constant_of(&self, node: NodeId) -> Option<GcValue<'gc>> {
