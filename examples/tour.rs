@@ -8,9 +8,7 @@ use eva::{Error, ErrorKind, Rest, Runtime, Value, sexp};
 struct Counter(Cell<u32>);
 
 fn main() -> Result<(), Error> {
-    let mut eva = Runtime::builder()
-        .capture_output()
-        .build();
+    let mut eva = Runtime::builder().capture_output().build();
 
     // The type that you ask for decides the conversion.
     eva.set("prices", vec![3, 4, 5])?;

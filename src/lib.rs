@@ -11,7 +11,9 @@
 mod api;
 mod builtins;
 mod bytecode;
+mod checking;
 mod compiler;
+mod debug;
 mod deep;
 mod expander;
 mod heap;

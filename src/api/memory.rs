@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::{Error, Root, Runtime};
+use crate::debug::survey::{self, Question};
 use crate::heap::{NamedRoot, Path, Statistics, references};
-use crate::runtime::survey::{self, Question};
 
 /// What the collector has found and done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

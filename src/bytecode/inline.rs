@@ -38,6 +38,17 @@ pub(crate) enum Predicate {
     AtLeast,
 }
 
+/// How a branch compares two numbers. Machine code passes it to Rust as one word.
+#[derive(Clone, Copy)]
+#[repr(u64)]
+pub(crate) enum Comparison {
+    Equal,
+    Less,
+    Greater,
+    AtMost,
+    AtLeast,
+}
+
 /// A builtin that becomes one instruction for each operand after the first.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Arithmetic {

@@ -11,8 +11,6 @@ mod faults;
 use gc_arena::Gc;
 use hashbrown::HashSet;
 
-use super::jobs;
-use crate::builtins::declare::builtins;
 use crate::expander;
 use crate::heap::syntax::{Check, Expression, LambdaId, NodeId, Surroundings, Tree};
 use crate::heap::{Closure, Context, GcValue, Global, Job};
@@ -31,24 +29,9 @@ const INERT_CALLS: [&str; 8] = [
     "macro",
 ];
 
-builtins! {
-    /// Lists the jobs that expand again the checked procedures whose macros have changed.
-    "%outdated-jobs"(cx) {
-        let code = cx.with_check(|check| check.code.clone()).unwrap_or_default();
-        let mut jobs = Vec::new();
-        for (closure, _) in code {
-            let unit = closure.code().unit;
-            if unit.source.is_some() && !unit.is_current() {
-                jobs.extend(jobs::refresh(cx, closure)?.map(GcValue::from));
-            }
-        }
-        cx.list(jobs)
-    }
-}
-
 impl<'gc> Check<'gc> {
     /// Notes the top-level procedure or form `code`, which is about to give values to `targets`.
-    pub(super) fn note_code(&mut self, code: Closure<'gc>, targets: &[Gc<'gc, Global<'gc>>]) {
+    pub(crate) fn note_code(&mut self, code: Closure<'gc>, targets: &[Gc<'gc, Global<'gc>>]) {
         self.code.push((code, code.code().unit));
         for &global in targets {
             let was_unknown = self.unknown.remove(&GcValue::from(global)).is_some();
@@ -63,7 +46,7 @@ impl<'gc> Check<'gc> {
 
     /// Notes the top-level `form`. Returns `None` if it should run. Otherwise returns the jobs that
     /// check the code which it would have brought in.
-    pub(super) fn note_form(
+    pub(crate) fn note_form(
         &mut self,
         cx: Context<'gc>,
         form: Closure<'gc>,
@@ -178,7 +161,7 @@ fn call_that_brings_code<'gc>(
 
 /// Changes `request`, which is a transformer and its operands, so that it first runs the skipped
 /// definitions that the transformer can reach.
-pub(super) fn prepare_transformer<'gc>(cx: Context<'gc>, request: GcValue<'gc>) {
+pub(crate) fn prepare_transformer<'gc>(cx: Context<'gc>, request: GcValue<'gc>) {
     let Some(request) = request.as_pair() else {
         return;
     };

@@ -4,7 +4,7 @@
 use gc_arena::Gc;
 use hashbrown::HashSet;
 
-use super::observation::Position;
+use super::stepping::Position;
 use crate::heap::syntax::{Binding, Block, Expression, Scope, Tree, VariableKey};
 use crate::heap::{
     CapturedFrame, Context, Environment, FrameVariable, GcValue, Place, Symbol, VariableCell,

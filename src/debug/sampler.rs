@@ -11,12 +11,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 use std::{io, thread};
 
-use gc_arena::Gc;
-
-use super::StackFrame;
 use super::call_tree::{CallTree, Cost};
-use crate::bytecode::{Operand, Pc};
-use crate::heap::{Builtin, Code, Context, GcValue, SavedFrame};
+use crate::bytecode::Operand;
+use crate::heap::{Builtin, Code, Context, GcValue};
+use crate::vm::{Exit, Machine, Observer, Stack, Stepped};
 
 const TICK: Duration = Duration::from_millis(1);
 /// A tick that is noticed at the end of a slice goes to one of this many next instructions.
@@ -25,43 +23,20 @@ const MAX_OFFSET: usize = 32;
 const MARKS_PER_TOTAL: usize = 512;
 const MARK_BYTES: (usize, usize) = (256, 1 << 20);
 
-/// The calls in progress at one moment.
-#[derive(Clone, Copy)]
-pub(super) struct Stack<'a, 'gc> {
-    /// The procedure that is being called without a frame, if the instruction does not name it.
-    pub callee: Option<GcValue<'gc>>,
-    pub running: Option<(Gc<'gc, Code<'gc>>, Pc)>,
-    pub frames: &'a [StackFrame<'gc>],
-    pub saved: Option<SavedFrame<'gc>>,
-}
-
-impl<'gc> Stack<'_, 'gc> {
-    /// Lists the code of each frame and its current instruction, from the innermost outwards.
-    fn positions(self) -> impl Iterator<Item = (Gc<'gc, Code<'gc>>, Pc)> {
-        let stacked = self.frames.iter().rev().map(|frame| (frame.code, frame.pc));
-        let saved = std::iter::successors(self.saved, |frame| frame.head().caller);
-        let waiting = stacked.chain(saved.map(|frame| (frame.head().code, frame.head().pc)));
-        let waiting = waiting.map(|(code, pc)| (code, Pc(pc.0.saturating_sub(1))));
-        self.running.into_iter().chain(waiting)
+/// The builtin that the running instruction of `stack` has called, if any.
+fn builtin_of(stack: Stack<'_, '_>) -> Option<&'static Builtin> {
+    if let Some(callee) = stack.callee {
+        return callee.as_builtin();
     }
-
-    /// The builtin that the running instruction has called, if any.
-    fn builtin(self) -> Option<&'static Builtin> {
-        if let Some(callee) = self.callee {
-            return callee.as_builtin();
-        }
-        let (code, pc) = self.running?;
-        let mark = code.mark(pc).filter(|mark| mark.pc == pc);
-        let mut found = mark.and_then(|mark| Some(mark.inlined?.0));
-        code.chunk.instructions[pc.index()].for_each_operand(|operand| match operand {
-            Operand::Builtin(index) => found = Some(code.tables.builtins[index.index()].1),
-            Operand::Global(index) => {
-                found = code.tables.globals[index.index()].value().as_builtin()
-            }
-            _ => {}
-        });
-        found
-    }
+    let (code, pc) = stack.running?;
+    let mark = code.mark(pc).filter(|mark| mark.pc == pc);
+    let mut found = mark.and_then(|mark| Some(mark.inlined?.0));
+    code.chunk.instructions[pc.index()].for_each_operand(|operand| match operand {
+        Operand::Builtin(index) => found = Some(code.tables.builtins[index.index()].1),
+        Operand::Global(index) => found = code.tables.globals[index.index()].value().as_builtin(),
+        _ => {}
+    });
+    found
 }
 
 /// The clock's thread only sleeps and counts.
@@ -107,6 +82,27 @@ impl Sampler {
         })
     }
 
+    /// Runs `machine` for a slice, and takes its stack for each tick of the clock.
+    pub fn run<'gc>(
+        &self,
+        cx: Context<'gc>,
+        machine: &mut Machine<'gc>,
+        observer: impl Observer,
+    ) -> Exit<'gc> {
+        self.begin_slice(cx, || machine.sampled_stack());
+        let mut exit = machine.run(cx, Sampled(observer, self));
+        if self.has_pending_ticks() {
+            // A slice ends at a call or a loop. From there, any instruction should be as likely.
+            for _ in 0..self.choose_offset() {
+                if let Exit::Paused = exit {
+                    exit = machine.take_one_step(cx);
+                }
+            }
+            self.take_pending_ticks(machine.sampled_stack());
+        }
+        exit
+    }
+
     pub fn finish(self) -> CallTree {
         self.tree.into_inner()
     }
@@ -148,7 +144,7 @@ impl Sampler {
     /// Samples the work that began at the count `ticks`.
     #[cold]
     #[inline(never)]
-    pub(super) fn take<'gc>(&self, cx: Context<'gc>, ticks: u64, stack: Stack<'_, 'gc>) {
+    pub fn take<'gc>(&self, cx: Context<'gc>, ticks: u64, stack: Stack<'_, 'gc>) {
         let (samples, allocated) = (self.ticks() - ticks, cx.state.meter.allocated.get());
         self.counted_ticks.update(|counted| counted + samples);
         // The mark stands for the mean distance before it, and what lies past it is known exactly.
@@ -158,7 +154,11 @@ impl Sampler {
             self.move_mark(allocated);
         }
         let mut tree = self.tree.borrow_mut();
-        tree.add(stack.builtin(), stack.positions(), Cost { samples, bytes });
+        tree.add(
+            builtin_of(stack),
+            stack.positions(),
+            Cost { samples, bytes },
+        );
     }
 
     #[inline]
@@ -174,18 +174,14 @@ impl Sampler {
         }
     }
 
-    pub(super) fn take_pending_ticks(&self, stack: Stack<'_, '_>) {
+    fn take_pending_ticks(&self, stack: Stack<'_, '_>) {
         let mut tree = self.tree.borrow_mut();
         tree.add(None, stack.positions(), self.pending_cost());
     }
 
     /// Gives the ticks since the last slice to the collector if it has run. Otherwise they went on
     /// compiling, or on a function of the host's, for the `stack`.
-    pub(super) fn begin_slice<'a, 'gc: 'a>(
-        &self,
-        cx: Context<'gc>,
-        stack: impl FnOnce() -> Stack<'a, 'gc>,
-    ) {
+    fn begin_slice<'a, 'gc: 'a>(&self, cx: Context<'gc>, stack: impl FnOnce() -> Stack<'a, 'gc>) {
         // What the compiler or the host has allocated since is no procedure's.
         let allocated = cx.state.meter.allocated.get();
         if allocated >= self.mark.get() {
@@ -200,7 +196,7 @@ impl Sampler {
         }
     }
 
-    pub(super) fn choose_offset(&self) -> usize {
+    fn choose_offset(&self) -> usize {
         self.random(MAX_OFFSET)
     }
 
@@ -212,5 +208,50 @@ impl Sampler {
             scaled.wrapping_add(1_442_695_040_888_963_407)
         });
         (self.random_state.get() >> 33) as usize % bound
+    }
+}
+
+/// Another observer, together with the sampler of a profile.
+#[derive(Clone, Copy)]
+struct Sampled<'a, O>(O, &'a Sampler);
+
+impl<O: Observer> Observer for Sampled<'_, O> {
+    #[inline(always)]
+    fn ticks(&self) -> Option<u64> {
+        Some(self.1.ticks())
+    }
+
+    #[inline(always)]
+    fn wants_sample(&self, cx: Context<'_>, ticks: u64) -> bool {
+        self.1.is_due(cx, ticks)
+    }
+
+    #[inline(always)]
+    fn take_sample<'gc>(&self, cx: Context<'gc>, ticks: u64, stack: Stack<'_, 'gc>) {
+        self.1.take(cx, ticks, stack);
+    }
+
+    #[inline(always)]
+    fn hands_over(&self, cx: Context<'_>, code: &Code<'_>) -> bool {
+        self.0.hands_over(cx, code)
+    }
+
+    #[inline(always)]
+    fn run_native<'gc>(
+        &self,
+        machine: &mut Machine<'gc>,
+        cx: Context<'gc>,
+    ) -> Option<Stepped<'gc>> {
+        self.0.run_native(machine, cx)
+    }
+
+    #[inline(always)]
+    fn note_floats(&self, code: &Code<'_>, pc: usize) {
+        self.0.note_floats(code, pc);
+    }
+
+    #[inline(always)]
+    fn note_operands<'gc>(&self, code: &Code<'_>, pc: usize, operands: [GcValue<'gc>; 2]) {
+        self.0.note_operands(code, pc, operands);
     }
 }

@@ -92,7 +92,7 @@ fn show(cx: Context<'_>, depth: usize, text: &str) {
 
 /// Goes on with the call of the watched `closure`. Returns a halt if the machine must halt there.
 #[cold]
-pub(super) fn enter<'gc>(
+pub(crate) fn enter<'gc>(
     cx: Context<'gc>,
     machine: &mut Machine<'gc>,
     closure: Closure<'gc>,

@@ -9,7 +9,7 @@ use gc_arena::Gc;
 
 use super::expression::Head;
 use super::forms::Behavior;
-use super::late_definitions::binding_in_caller;
+use super::macro_values::late_definitions::binding_in_caller;
 use super::resolve::{Meaning, Referent};
 use super::syntax::Use;
 use super::{Expander, Step};

@@ -5,9 +5,10 @@ use gc_arena::Gc;
 
 use super::forms::{Behavior, SPECIAL_FORMS};
 
+use super::macro_values::speculation;
+use super::macro_values::written::each_symbol;
 use super::syntax::Use;
-use super::written::each_symbol;
-use super::{Expander, Step, rules, speculation};
+use super::{Expander, Step, rules};
 use crate::heap::syntax::{Expression, Fact, Hole, Macro, Purpose, Syntax, Task, Transformer};
 use crate::heap::{GcValue, Mutability, Outcome, View};
 

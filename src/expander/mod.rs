@@ -8,28 +8,22 @@
 //! Scheme code: to apply a procedural macro, it returns a `Step` that asks its caller to.
 //!
 //! Start reading at `top_level`, which begins a job, and then `expression`, `body` and `forms`.
-//! `scan`, `speculation`, `late_definitions` and `late_names` are about the macros that turn up only at run time.
+//! `macro_values` has all that is about the macros which turn up only at run time.
 
 mod body;
 mod build;
 mod call;
 mod expression;
 mod forms;
-mod late_definitions;
-mod late_names;
 pub(crate) mod library;
 pub(crate) mod listing;
-mod local_macros;
+mod macro_values;
 mod procedural;
-
 mod resolve;
 mod rules;
-mod scan;
-mod speculation;
 mod syntax;
 mod top_level;
 mod variables;
-mod written;
 
 use gc_arena::Gc;
 
@@ -39,16 +33,16 @@ use crate::heap::syntax::{
 use crate::heap::{Context, EnvironmentKind, GcValue, Global, Outcome, Throw, Thrown};
 
 pub(crate) use forms::{SPECIAL_FORMS, apply_to_values, special_form};
+pub(crate) use macro_values::scan::{scan_form, scan_source, scan_text};
+pub(crate) use macro_values::written::{each_symbol, named_variables};
 pub(crate) use procedural::resume;
 pub(crate) use resolve::not_at_hand;
 pub(crate) use rules::system_macro;
-pub(crate) use scan::{scan_form, scan_source, scan_text};
 pub(crate) use top_level::{
     Rewritten, form_job, handed_job, jobs_of_begin, rewrite, source_job, start_form,
     start_procedure, start_use,
 };
 pub(crate) use variables::frame_call;
-pub(crate) use written::{each_symbol, named_variables};
 
 /// How deep forms may be nested, where each expansion of a macro counts as a level.
 const MAX_DEPTH: u32 = 200_000;

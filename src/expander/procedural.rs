@@ -7,10 +7,10 @@
 use gc_arena::Gc;
 use hashbrown::{HashMap, HashSet};
 
+use super::macro_values::speculation::{cost_since, spend};
+use super::macro_values::written::each_symbol;
 use super::resolve::{is_free, is_private, same_binding};
-use super::speculation::{cost_since, spend};
 use super::syntax::{replace_aliases, replace_symbols};
-use super::written::each_symbol;
 use super::{Expander, Step};
 use crate::heap::syntax::{
     BodyItem, Capture, Clause, Contested, Expression, Hole, ItemKind, Macro, PendingTransform,

@@ -4,8 +4,8 @@ use gc_arena::Gc;
 
 use super::Expander;
 
+use super::macro_values::written::named_variables;
 use super::resolve::{Meaning, Referent, last_resort, not_at_hand};
-use super::written::named_variables;
 use crate::deep::deep;
 use crate::heap::syntax::{
     Assumption, Expression, Macro, NodeId, Ownership, Provisional, Scope, Site, SiteKind, Syntax,

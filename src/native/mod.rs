@@ -6,15 +6,15 @@
 //!
 //! `tier` decides what is translated, and when. `plan` copies what a translation needs out of the heap,
 //! so that the `worker` thread can run `translate` and the `backend`. `run` is the state that machine
-//! code reads, `services` are the Rust functions that it calls, and `left` holds its frames on the way
-//! out. Machine code is kept in a `region`, and `allowance` bounds that and all of the tier's other memory.
+//! code reads, `services` are the Rust functions that it calls, and `handover` passes control between it and
+//! the interpreter. Machine code is kept in a `region`, and `allowance` bounds that and all of the tier's other memory.
 //! `raw` writes and calls machine code, and has all of the tier's `unsafe`.
 //!
-//! It may use the heap, the instruction set, and the interpreter's definitions of single operations.
+//! It may use the heap, the instruction set, the sampler, and what `vm` offers to a faster tier.
 
 mod allowance;
 mod backend;
-mod left;
+mod handover;
 mod plan;
 mod raw;
 mod region;
@@ -24,6 +24,6 @@ mod tier;
 mod translate;
 mod worker;
 
-pub(crate) use left::{Left, LeftFrames};
-pub(crate) use run::{Ending, Slice, resume};
+pub(crate) use handover::Tiered;
+pub(crate) use run::Slice;
 pub(crate) use tier::{Eagerness, Tier};

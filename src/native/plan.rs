@@ -4,9 +4,9 @@
 use gc_arena::Gc;
 use hashbrown::HashMap;
 
-use super::left::Site;
 use crate::bytecode::{Chunk, ConstantIndex, FrameLocation, Instruction, Operand, WINDOW};
 use crate::heap::{Builtin, Code, History, RecordOperation, RecordProcedure, Seen, buffer_bytes};
+use crate::vm::Site;
 
 /// The time that Cranelift takes grows faster than a procedure's length, so longer ones are left alone.
 const MAX_INSTRUCTIONS: usize = 3000;

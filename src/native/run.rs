@@ -5,12 +5,12 @@ use std::cell::Cell;
 
 use gc_arena::Gc;
 
-use super::left::LeftFrames;
 use super::raw;
 use super::tier::Tier;
 use crate::bytecode::{Pc, WINDOW};
+use crate::debug::sampler::Sampler;
 use crate::heap::{Code, Context, GcValue, Meter, Seen, Throw};
-use crate::vm::Sampler;
+use crate::vm::LeftFrames;
 
 /// The most of the processor's stack that native calls may take. It also bounds the time that they
 /// take to leave.
@@ -66,7 +66,7 @@ impl<'a> Slice<'a> {
 }
 
 /// Why machine code has left. Its innermost frame is at the instruction concerned.
-pub(crate) enum Ending<'gc> {
+pub(super) enum Ending<'gc> {
     /// The instruction has not begun.
     Unusual,
     /// The instruction has not begun, and would call this code.
@@ -113,7 +113,7 @@ pub(super) struct Run<'a, 'gc> {
 /// Runs the machine code of `code` from `pc`, on the frame in `window`, and returns the frame's result.
 /// It nests at most `headroom` calls. If it leaves instead, its frames are in `left`.
 #[inline(always)]
-pub(crate) fn resume<'gc>(
+pub(super) fn resume<'gc>(
     cx: Context<'gc>,
     slice: &Slice<'_>,
     (code, pc): (Gc<'gc, Code<'gc>>, Pc),

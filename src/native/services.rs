@@ -7,16 +7,15 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use gc_arena::{Gc, Lock};
 
-use super::left::{Left, Site};
 use super::raw::{Address, Registers};
 use super::run::{Ending, Run};
-use crate::bytecode::{CaptureIndex, FrameLocation, Pc, WINDOW};
+use crate::bytecode::{CaptureIndex, Comparison, FrameLocation, Pc, WINDOW};
 use crate::heap::{
     Body, Builtin, Bytevector, Closure, Code, Context, Control, GcValue, Global, History,
     Mutability, Outcome, Record, RecordProcedure, RecordType, Text, Values, VariableCell, Vector,
     arithmetic,
 };
-use crate::vm::{blame, call_directly, make_cell};
+use crate::vm::{Left, Site, blame, call_directly, make_cell};
 
 /// `apply` is left to the interpreter for a longer list. One this short costs no steps to spread.
 const MAX_SPREAD: usize = 7;
@@ -147,7 +146,8 @@ pub(super) extern "C" fn leave<'gc>(
         run.ending = Some(Ending::Unusual);
     }
     let (code, site) = (code.handle(), Site::unpack(run.site));
-    run.left.push(Left { code, site }, frame);
+    run.left
+        .push(Left { code, site }, |index| frame.get(index, 1)[0]);
 }
 
 /// Gets more fuel, if the driver has nothing to do between the slices.
@@ -327,16 +327,6 @@ pub(super) enum Operation {
     Add,
     Subtract,
     Multiply,
-}
-
-#[derive(Clone, Copy)]
-#[repr(u64)]
-pub(super) enum Comparison {
-    Equal,
-    Less,
-    Greater,
-    AtMost,
-    AtLeast,
 }
 
 /// Does the arithmetic at `pc` of `code` on any numbers. They are in `Run::operands`.

@@ -9,8 +9,9 @@ use std::sync::LazyLock;
 
 use hashbrown::HashMap;
 
-use super::{checking, jobs, prelude, tracing};
+use super::{jobs, prelude};
 use crate::builtins;
+use crate::debug::tracing;
 use crate::expander::library::EVA_NAMES;
 use crate::expander::{self, SPECIAL_FORMS};
 use crate::heap::syntax::{SpecialIndex, Transformer};
@@ -96,8 +97,7 @@ static RUST_ITEMS: LazyLock<HashMap<&'static str, Item>> = LazyLock::new(|| {
     let mut items = HashMap::with_capacity(512);
     let builtins = builtins::all()
         .chain(jobs::BUILTINS)
-        .chain(tracing::BUILTINS)
-        .chain(checking::BUILTINS);
+        .chain(tracing::BUILTINS);
     items.extend(builtins.map(|builtin| (builtin.key, Item::Builtin(builtin))));
     items.extend(
         SPECIAL_FORMS

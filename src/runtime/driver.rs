@@ -7,8 +7,9 @@
 use gc_arena::Gc;
 
 use super::observation::Observation;
-use super::survey::Question;
-use super::{jobs, macro_uses, tracing};
+use super::{jobs, macro_uses};
+use crate::debug::survey::Question;
+use crate::debug::tracing;
 use crate::heap::{Context, GcValue, HostObject, Meter, Stop, Throw};
 use crate::vm::{Exit, Halt, Machine, Unobserved};
 

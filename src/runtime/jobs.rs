@@ -7,14 +7,28 @@
 
 use gc_arena::Gc;
 
-use super::{checking, macro_uses};
+use super::macro_uses;
 use crate::builtins::declare::{builtins, expect};
+use crate::checking;
 use crate::compiler;
 use crate::expander::{self, Step, listing};
 use crate::heap::syntax::{LambdaId, Purpose, Work};
 use crate::heap::{Closure, Context, Control, GcValue, Global, Job, Outcome, Pair, Throw, edit};
 
 builtins! {
+    /// Lists the jobs that expand again the checked procedures whose macros have changed.
+    "%outdated-jobs"(cx) {
+        let code = cx.with_check(|check| check.code.clone()).unwrap_or_default();
+        let mut jobs = Vec::new();
+        for (closure, _) in code {
+            let unit = closure.code().unit;
+            if unit.source.is_some() && !unit.is_current() {
+                jobs.extend(refresh(cx, closure)?.map(GcValue::from));
+            }
+        }
+        cx.list(jobs)
+    }
+
     /// Takes `job` through all its steps, and returns the value of its form.
     "%run"(_, job: Gc<Job>) = RUN;
 

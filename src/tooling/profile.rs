@@ -8,7 +8,8 @@ use hashbrown::HashMap;
 
 use crate::api::{Error, HeapStatistics, Runtime, without_controls};
 use crate::builtins::debugging;
-use crate::vm::{COLLECTOR, CallTree, Cost, Procedure, Sampler};
+use crate::debug::call_tree::{COLLECTOR, CallTree, Cost, Procedure};
+use crate::debug::sampler::Sampler;
 
 /// A table has at most this many procedures by their own share, and as many more by their total.
 const ROWS: usize = 10;

@@ -1,8 +1,8 @@
 //! Explaining why a value is alive.
 
 use crate::api::{Error, Runtime, Value};
+use crate::debug::survey;
 use crate::printer::{self, Style};
-use crate::runtime::survey;
 
 /// How many lines are kept at each end of a long path.
 const PATH_END: usize = 15;

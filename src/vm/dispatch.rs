@@ -8,8 +8,7 @@ use gc_arena::{Gc, Lock};
 
 use super::call::{call_directly, captured, read};
 use super::macros::make_cell;
-use super::observer::Observer;
-use super::sampler::Stack;
+use super::observer::{Observer, Stack};
 use super::step::blame;
 use super::{Machine, Next, StackFrame, Stepped};
 use crate::bytecode::Instruction::*;
@@ -136,10 +135,10 @@ impl<'gc> Machine<'gc> {
                     sampled!($work, None)
                 };
                 ($work:expr, $callee:expr) => {{
-                    let before = observer.sampler().map(|sampler| (sampler, sampler.ticks()));
+                    let before = observer.ticks();
                     let result = $work;
-                    if let Some((sampler, ticks)) = before
-                        && sampler.is_due(cx, ticks)
+                    if let Some(ticks) = before
+                        && observer.wants_sample(cx, ticks)
                     {
                         let stack = Stack {
                             callee: $callee,
@@ -147,7 +146,7 @@ impl<'gc> Machine<'gc> {
                             frames: &frames[..height],
                             saved: self.saved,
                         };
-                        sampler.take(cx, ticks, stack);
+                        observer.take_sample(cx, ticks, stack);
                     }
                     result
                 }};

@@ -2,7 +2,6 @@
 
 use gc_arena::{Collect, Gc};
 
-use super::raw::Registers;
 use crate::bytecode::{Pc, WINDOW};
 use crate::heap::{Code, GcValue, Seen};
 
@@ -20,16 +19,16 @@ pub(crate) struct Site {
 impl Site {
     const PC_BITS: u32 = 14;
     const REGISTER_BITS: u32 = WINDOW.ilog2() + 1;
-    pub(super) const MAX_PC: usize = (1 << Self::PC_BITS) - 1;
+    pub const MAX_PC: usize = (1 << Self::PC_BITS) - 1;
 
     /// The `pc` is in the lowest bits, so that machine code can add one that it has been given.
-    pub(super) fn pack(self) -> u64 {
+    pub fn pack(self) -> u64 {
         let above_pc = u64::from(self.lesson.0) << Self::REGISTER_BITS | self.registers as u64;
         above_pc << Self::PC_BITS | u64::from(self.pc.0)
     }
 
     #[inline(always)]
-    pub(super) fn unpack(word: u64) -> Self {
+    pub fn unpack(word: u64) -> Self {
         let above_pc = word >> Self::PC_BITS;
         Self {
             pc: Pc(word as u32 & Self::MAX_PC as u32),
@@ -65,10 +64,10 @@ impl<'gc> LeftFrames<'gc> {
 
     /// Records a frame. Its dead registers may hold anything, and are not read.
     #[inline(always)]
-    pub(super) fn push(&mut self, left: Left<'gc>, frame: Registers<'_, 'gc>) {
+    pub fn push(&mut self, left: Left<'gc>, frame: impl Fn(usize) -> GcValue<'gc>) {
         let live = left.code.live_registers(left.site.pc);
         let register = |index| match live.contains(index) {
-            true => frame.get(index, 1)[0],
+            true => frame(index),
             false => GcValue::VOID,
         };
         self.registers

@@ -9,23 +9,25 @@
 //! forms that run in place of a call. `patch` lets running code see a redefinition. `host` has shortcuts
 //! for calls to and from the host.
 //!
-//! `frames` and `trace` read the calls in progress. `observer` runs the machine for a debugger, or for
-//! the `sampler` of a profile. `tiered` hands hot code over to `native`.
+//! `frames` and `trace` read the calls in progress. The machine knows a debugger, a profile and
+//! a faster tier only as an `Observer`. `tier` and `left` are what it offers to such a tier.
 
 mod call;
-mod call_tree;
+
 mod computed;
 mod dispatch;
 mod frames;
 mod host;
+#[cfg(feature = "jit")]
+mod left;
 mod macros;
 mod observer;
 mod patch;
-mod sampler;
+
 mod stack;
 mod step;
 #[cfg(feature = "jit")]
-mod tiered;
+mod tier;
 mod trace;
 
 use gc_arena::{Collect, Gc};
@@ -36,14 +38,16 @@ use crate::heap::{
     Stop, Throw, Thrown,
 };
 
-pub(crate) use call_tree::{COLLECTOR, CallTree, Cost, Procedure};
 pub(crate) use frames::Activation;
-
-pub(crate) use observer::{Observer, Unobserved};
-pub(crate) use sampler::Sampler;
+pub(crate) use observer::{Observer, Stack, Unobserved};
 pub(crate) use trace::Call;
 #[cfg(feature = "jit")]
-pub(crate) use {call::call_directly, macros::make_cell, step::blame, tiered::Tiered};
+pub(crate) use {
+    call::call_directly,
+    left::{Left, LeftFrames, Site},
+    macros::make_cell,
+    step::blame,
+};
 
 /// Why the machine has stopped.
 pub(crate) enum Exit<'gc> {
@@ -122,7 +126,7 @@ pub(crate) struct Machine<'gc> {
     captured_depth: usize,
     /// The frames that machine code has just left, on their way to `frames`.
     #[cfg(feature = "jit")]
-    left: crate::native::LeftFrames<'gc>,
+    left: LeftFrames<'gc>,
     max_depth: usize,
     /// This machine can resume only the continuations that have the same barrier.
     barrier: Barrier,
@@ -134,7 +138,7 @@ pub(crate) struct Machine<'gc> {
     redefinitions: u64,
 }
 
-type Stepped<'gc> = Outcome<'gc, Option<Exit<'gc>>>;
+pub(crate) type Stepped<'gc> = Outcome<'gc, Option<Exit<'gc>>>;
 
 impl<'gc> Machine<'gc> {
     pub fn new(max_depth: usize) -> Self {

@@ -5,10 +5,9 @@
 
 use gc_arena::Gc;
 
-use super::sampler::{Sampler, Stack};
-use super::{Exit, Machine, Next, Stepped};
+use super::{Exit, Machine, Next, StackFrame, Stepped};
 use crate::bytecode::{Instruction, Pc};
-use crate::heap::{Code, Context, GcValue};
+use crate::heap::{Code, Context, GcValue, SavedFrame};
 
 pub(crate) trait Observer: Copy {
     /// Whether the machine should pause after one instruction, call or return.
@@ -17,10 +16,20 @@ pub(crate) trait Observer: Copy {
         false
     }
 
+    /// The clock of a profile, which the machine reads before work that may be slow or may allocate.
     #[inline(always)]
-    fn sampler(&self) -> Option<&Sampler> {
+    fn ticks(&self) -> Option<u64> {
         None
     }
+
+    /// Whether the work that began at the count `ticks` should be sampled.
+    #[inline(always)]
+    fn wants_sample(&self, _: Context<'_>, _ticks: u64) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn take_sample<'gc>(&self, _: Context<'gc>, _ticks: u64, _: Stack<'_, 'gc>) {}
 
     /// Whether the interpreter should let machine code run `code`.
     #[inline(always)]
@@ -43,6 +52,27 @@ pub(crate) trait Observer: Copy {
     fn note_operands<'gc>(&self, _: &Code<'_>, _: usize, _: [GcValue<'gc>; 2]) {}
 }
 
+/// The calls in progress at one moment.
+#[derive(Clone, Copy)]
+pub(crate) struct Stack<'a, 'gc> {
+    /// The procedure that is being called without a frame, if the instruction does not name it.
+    pub callee: Option<GcValue<'gc>>,
+    pub running: Option<(Gc<'gc, Code<'gc>>, Pc)>,
+    pub(super) frames: &'a [StackFrame<'gc>],
+    pub(super) saved: Option<SavedFrame<'gc>>,
+}
+
+impl<'gc> Stack<'_, 'gc> {
+    /// Lists the code of each frame and its current instruction, from the innermost outwards.
+    pub fn positions(self) -> impl Iterator<Item = (Gc<'gc, Code<'gc>>, Pc)> {
+        let stacked = self.frames.iter().rev().map(|frame| (frame.code, frame.pc));
+        let saved = std::iter::successors(self.saved, |frame| frame.head().caller);
+        let waiting = stacked.chain(saved.map(|frame| (frame.head().code, frame.head().pc)));
+        let waiting = waiting.map(|(code, pc)| (code, Pc(pc.0.saturating_sub(1))));
+        self.running.into_iter().chain(waiting)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Unobserved;
 
@@ -55,41 +85,6 @@ impl Observer for OneStep {
     #[inline(always)]
     fn takes_one_step(&self) -> bool {
         true
-    }
-}
-
-/// Another observer, together with the sampler of a profile.
-#[derive(Clone, Copy)]
-struct Sampled<'a, O>(O, &'a Sampler);
-
-impl<O: Observer> Observer for Sampled<'_, O> {
-    #[inline(always)]
-    fn sampler(&self) -> Option<&Sampler> {
-        Some(self.1)
-    }
-
-    #[inline(always)]
-    fn hands_over(&self, cx: Context<'_>, code: &Code<'_>) -> bool {
-        self.0.hands_over(cx, code)
-    }
-
-    #[inline(always)]
-    fn run_native<'gc>(
-        &self,
-        machine: &mut Machine<'gc>,
-        cx: Context<'gc>,
-    ) -> Option<Stepped<'gc>> {
-        self.0.run_native(machine, cx)
-    }
-
-    #[inline(always)]
-    fn note_floats(&self, code: &Code<'_>, pc: usize) {
-        self.0.note_floats(code, pc);
-    }
-
-    #[inline(always)]
-    fn note_operands<'gc>(&self, code: &Code<'_>, pc: usize, operands: [GcValue<'gc>; 2]) {
-        self.0.note_operands(code, pc, operands);
     }
 }
 
@@ -118,28 +113,7 @@ impl<'gc> Machine<'gc> {
         self.run(cx, OneStep)
     }
 
-    /// Like `run`, and gives `sampler` the stack for each tick of its clock.
-    pub fn run_sampled(
-        &mut self,
-        cx: Context<'gc>,
-        observer: impl Observer,
-        sampler: &Sampler,
-    ) -> Exit<'gc> {
-        sampler.begin_slice(cx, || self.sampled_stack());
-        let mut exit = self.run(cx, Sampled(observer, sampler));
-        if sampler.has_pending_ticks() {
-            // A slice ends at a call or a loop. From there, any instruction should be as likely.
-            for _ in 0..sampler.choose_offset() {
-                if let Exit::Paused = exit {
-                    exit = self.take_one_step(cx);
-                }
-            }
-            sampler.take_pending_ticks(self.sampled_stack());
-        }
-        exit
-    }
-
-    pub(super) fn sampled_stack(&self) -> Stack<'_, 'gc> {
+    pub fn sampled_stack(&self) -> Stack<'_, 'gc> {
         Stack {
             callee: None,
             running: self.running(),
@@ -157,20 +131,20 @@ impl<'gc> Machine<'gc> {
         observer: impl Observer,
         work: impl FnOnce(&mut Self) -> Stepped<'gc>,
     ) -> Stepped<'gc> {
-        let Some(sampler) = observer.sampler() else {
+        let Some(ticks) = observer.ticks() else {
             return work(self);
         };
-        let (ticks, running, height) = (sampler.ticks(), self.running(), self.height);
+        let (running, height) = (self.running(), self.height);
         let callee = matches!(self.next, Next::Call(_)).then(|| self.stack[self.base]);
         let stepped = work(self);
-        if sampler.is_due(cx, ticks) {
+        if observer.wants_sample(cx, ticks) {
             let stack = Stack {
                 callee,
                 running,
                 frames: &self.frames[..height.min(self.height)],
                 saved: self.saved,
             };
-            sampler.take(cx, ticks, stack);
+            observer.take_sample(cx, ticks, stack);
         }
         stepped
     }

@@ -1,10 +1,10 @@
 //! The calls in progress with their variables, as plain data for a debugger to show.
 
 use crate::api::{Root, TraceEntry, Value};
+use crate::debug::backtrace::{self, OpenCall};
+use crate::debug::stepping::Position;
 use crate::heap::{Context, GcValue};
 use crate::printer::{Style, abbreviated};
-use crate::runtime::backtrace::{self, OpenCall};
-use crate::runtime::observation::Position;
 use crate::vm::Halt;
 
 /// How many of the innermost calls a debugger gets.

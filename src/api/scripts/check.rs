@@ -4,8 +4,9 @@ use std::io;
 use std::sync::atomic::Ordering;
 
 use crate::api::{Buffering, Error, ErrorKind, Progress, Runtime, Script};
+use crate::checking;
 use crate::heap::{Access, Environment, Global, Settings, Stop, edit};
-use crate::runtime::{catalog, checking};
+use crate::runtime::catalog;
 
 /// How many steps a check may take for each file or text. Only an endless macro comes near this.
 const CHECK_STEPS: u64 = 40_000_000;

@@ -8,8 +8,9 @@ use std::rc::Rc;
 
 use crate::api::errors::backtrace::{Backtrace, HeldCalls};
 use crate::api::{Error, ErrorKind, Root, Runtime, Script};
+use crate::debug::stepping::Stepping;
 use crate::heap::{Context, Stop};
-use crate::runtime::observation::{Observation, Stepping};
+use crate::runtime::observation::Observation;
 use crate::vm::Halt;
 
 pub(crate) type Debugger = Rc<dyn Fn(&mut Runtime, &Pause) -> Resume>;

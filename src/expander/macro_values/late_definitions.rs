@@ -8,10 +8,10 @@
 use gc_arena::Gc;
 use hashbrown::HashSet;
 
-use super::Expander;
 use super::late_names::definable_name;
-use super::resolve::{Meaning, not_at_hand};
 use super::written::{Position, each_symbol};
+use crate::expander::Expander;
+use crate::expander::resolve::{Meaning, not_at_hand};
 use crate::heap::syntax::{
     Binding, BodyScan, ItemKind, Macro, Openness, Ownership, Purpose, Reach, RestOfBody, SiteKind,
     Syntax, Transformer, VariableId, VariableKey,
@@ -20,7 +20,7 @@ use crate::heap::{GcValue, Outcome, Symbol};
 
 impl<'gc> Expander<'_, 'gc> {
     /// Makes the item for the statement `whole`, which is a call of `operator`.
-    pub(super) fn call_item(
+    pub(in crate::expander) fn call_item(
         &mut self,
         scan: &mut BodyScan<'gc>,
         whole: Syntax<'gc>,
@@ -71,7 +71,7 @@ impl<'gc> Expander<'_, 'gc> {
 
     /// Describes the forms after the statement that was scanned last. If that statement `may_define`
     /// and is part of an expansion at run time, the rest of the caller's body is among them.
-    pub(super) fn rest_of_body(
+    pub(in crate::expander) fn rest_of_body(
         &mut self,
         scan: &mut BodyScan<'gc>,
         may_define: bool,
@@ -126,7 +126,7 @@ impl<'gc> Expander<'_, 'gc> {
 
     /// Notes that `scan` has met a definition of `name` as `value`, which the rest of a caller's body
     /// must see.
-    pub(super) fn note_late_definition(
+    pub(in crate::expander) fn note_late_definition(
         &mut self,
         scan: &mut BodyScan<'gc>,
         name: Symbol<'gc>,
@@ -185,7 +185,7 @@ impl<'gc> Expander<'_, 'gc> {
 
     /// Returns the statement `whole` with its `held_macro` in place of its `operator`, unless that
     /// macro must wait for the statement to run. The definitions of the body then see each other.
-    pub(super) fn with_held_macro(
+    pub(in crate::expander) fn with_held_macro(
         &mut self,
         scan: &BodyScan<'gc>,
         whole: Syntax<'gc>,
@@ -209,7 +209,7 @@ impl<'gc> Expander<'_, 'gc> {
     /// The variable that a definition of `name` at run time must assign, because the caller's body or
     /// the form around that body has it. If the definition must make a new variable, and an earlier
     /// procedure of that body mentions the name, it is refused.
-    pub(super) fn variable_of_caller(
+    pub(in crate::expander) fn variable_of_caller(
         &mut self,
         scan: &mut BodyScan<'gc>,
         name: Symbol<'gc>,
@@ -252,7 +252,7 @@ impl<'gc> Expander<'_, 'gc> {
 }
 
 /// The binding of `name` in the caller's body that `scan` goes on with.
-pub(super) fn binding_in_caller<'gc>(
+pub(in crate::expander) fn binding_in_caller<'gc>(
     scan: &BodyScan<'gc>,
     name: Symbol<'gc>,
 ) -> Option<Binding<'gc>> {

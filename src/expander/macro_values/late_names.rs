@@ -10,11 +10,11 @@ use std::cell::Cell;
 use gc_arena::Gc;
 use hashbrown::{HashMap, HashSet};
 
-use super::Expander;
-use super::forms::SPECIAL_FORMS;
 use super::late_definitions::binding_in_caller;
-use super::resolve::Meaning;
 use super::written::{Position, each_symbol};
+use crate::expander::Expander;
+use crate::expander::forms::SPECIAL_FORMS;
+use crate::expander::resolve::Meaning;
 use crate::heap::syntax::{
     Assumption, Binding, Block, BodyItem, BodyScan, Exposure, ItemKind, LateName, Macro,
     Provisional, Purpose, Reach, Scope, Statement, Transformer, VariableId,
@@ -46,7 +46,11 @@ const PLAIN_FORMS: [&str; 19] = [
 
 impl<'gc> Expander<'_, 'gc> {
     /// Whether `name` means anything in `scope`. If not, the tree relies on that.
-    pub(super) fn has_outer_binding(&mut self, name: Symbol<'gc>, scope: Scope<'gc>) -> bool {
+    pub(in crate::expander) fn has_outer_binding(
+        &mut self,
+        name: Symbol<'gc>,
+        scope: Scope<'gc>,
+    ) -> bool {
         match self.meaning(name, scope) {
             Meaning::Global(global) if self.is_undefined(global) => {
                 self.assume(global, Assumption::Is(GcValue::UNBOUND));
@@ -61,7 +65,7 @@ impl<'gc> Expander<'_, 'gc> {
         !global.is_bound() && !global.declared.get() && self.change_of(global).definitions == 0
     }
 
-    pub(super) fn provisional(
+    pub(in crate::expander) fn provisional(
         &self,
         name: Symbol<'gc>,
         variable: VariableId,
@@ -77,7 +81,10 @@ impl<'gc> Expander<'_, 'gc> {
 
     /// The provisional variable that `meaning` is, if the code that is being expanded may run before
     /// its definition.
-    pub(super) fn pending(&self, meaning: Meaning<'gc>) -> Option<Gc<'gc, Provisional<'gc>>> {
+    pub(in crate::expander) fn pending(
+        &self,
+        meaning: Meaning<'gc>,
+    ) -> Option<Gc<'gc, Provisional<'gc>>> {
         let Meaning::Local(Binding::Provisional(variable), _) = meaning else {
             return None;
         };
@@ -87,7 +94,7 @@ impl<'gc> Expander<'_, 'gc> {
 
     /// For each item of `scan`, returns a list of the forms before it that may make procedures. The
     /// lists stop growing at the last statement that may turn out to be a definition.
-    pub(super) fn earlier_procedures(
+    pub(in crate::expander) fn earlier_procedures(
         &self,
         scan: &BodyScan<'gc>,
     ) -> Outcome<'gc, Vec<GcValue<'gc>>> {
@@ -128,7 +135,7 @@ impl<'gc> Expander<'_, 'gc> {
 
     /// Declares the provisional variables of `scan`, and returns the statements that make their cells.
     /// `earlier` is what `earlier_procedures` has given.
-    pub(super) fn declare_late_names(
+    pub(in crate::expander) fn declare_late_names(
         &mut self,
         scan: &mut BodyScan<'gc>,
         earlier: &[GcValue<'gc>],
@@ -222,7 +229,7 @@ impl<'gc> Expander<'_, 'gc> {
         Ok(statements)
     }
 
-    pub(super) fn macro_named(
+    pub(in crate::expander) fn macro_named(
         &self,
         name: Symbol<'gc>,
         scope: Scope<'gc>,
@@ -245,7 +252,7 @@ fn reach_of(item: &BodyItem<'_>) -> Option<Reach> {
 }
 
 /// The name that `form` would define if its operator were `define`.
-pub(super) fn definable_name(form: GcValue<'_>) -> Option<Symbol<'_>> {
+pub(in crate::expander) fn definable_name(form: GcValue<'_>) -> Option<Symbol<'_>> {
     /// A list with more elements than this is taken for an expression, not for formals.
     const MAX_FORMALS: usize = 64;
     let operands = form.as_pair()?.cdr().as_pair()?;

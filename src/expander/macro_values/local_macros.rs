@@ -4,8 +4,8 @@
 //! again in each call. But if its transformer mentions no local variable and no global that changes,
 //! the transformer is compiled on its own, and is called at once like that of a global macro.
 
-use super::top_level::start_transformer;
-use super::{Expander, Step};
+use crate::expander::top_level::start_transformer;
+use crate::expander::{Expander, Step};
 use crate::heap::syntax::{
     Assumption, Binding, BodyItem, BodyScan, ItemKind, Job, Macro, PendingTransform, Syntax, Task,
     Transformer,
@@ -15,7 +15,7 @@ use crate::heap::{GcValue, Outcome, Symbol};
 impl<'gc> Expander<'_, 'gc> {
     /// If the `value` of `name` is `(macro (lambda ...))`, and may be expanded with its body, returns
     /// the `lambda` form.
-    pub(super) fn local_transformer(
+    pub(in crate::expander) fn local_transformer(
         &self,
         name: Symbol<'gc>,
         value: Syntax<'gc>,
@@ -36,7 +36,7 @@ impl<'gc> Expander<'_, 'gc> {
     }
 
     /// Sets `scan` aside until `lambda`, the transformer in the `value` of `name`, is compiled.
-    pub(super) fn compile_transformer(
+    pub(in crate::expander) fn compile_transformer(
         &mut self,
         scan: Box<BodyScan<'gc>>,
         name: Symbol<'gc>,
@@ -59,7 +59,7 @@ impl<'gc> Expander<'_, 'gc> {
 
     /// Binds `name` to a macro if `transformer` is a procedure whose globals stay as they are, and
     /// otherwise to a variable that gets `value` at run time.
-    pub(super) fn define_local_macro(
+    pub(in crate::expander) fn define_local_macro(
         &mut self,
         mut scan: Box<BodyScan<'gc>>,
         name: Symbol<'gc>,
@@ -107,7 +107,7 @@ impl<'gc> Expander<'_, 'gc> {
     }
 
     /// Starts again with every local `defmacro` as a variable, because one is more than called.
-    pub(super) fn give_up_local_macros(&mut self) {
+    pub(in crate::expander) fn give_up_local_macros(&mut self) {
         self.work.must_restart |= std::mem::take(&mut self.work.expands_local_macros);
     }
 }

@@ -9,7 +9,7 @@
 
 use hashbrown::HashSet;
 
-use super::{Expander, Step, TASK_STEPS, too_deep};
+use crate::expander::{Expander, Step, TASK_STEPS, too_deep};
 use crate::heap::syntax::{
     BodyItem, BodyScan, Expression, Hole, ItemKind, NodeId, Purpose, Speculation, Statement,
     Syntax, Task, Work,
@@ -29,14 +29,14 @@ const WARY_COST: usize = 128 << 10;
 const CHECK_COST: usize = 256 << 20;
 
 /// Adds `cost` to that of the speculation, if there is one.
-pub(super) fn spend(work: &mut Work<'_>, cost: usize) {
+pub(in crate::expander) fn spend(work: &mut Work<'_>, cost: usize) {
     if let Some(current) = &mut work.speculation {
         current.cost = current.cost.saturating_add(cost);
     }
 }
 
 /// The cost of the steps that have been taken since their count was `steps_before`.
-pub(super) fn cost_since(cx: Context<'_>, steps_before: u64) -> usize {
+pub(in crate::expander) fn cost_since(cx: Context<'_>, steps_before: u64) -> usize {
     let steps = cx.state.meter.steps().saturating_sub(steps_before);
     (steps as usize).saturating_mul(STEP_COST)
 }
@@ -44,7 +44,7 @@ pub(super) fn cost_since(cx: Context<'_>, steps_before: u64) -> usize {
 impl<'gc> Expander<'_, 'gc> {
     /// Does `task`, which has just been taken from the stack, unless it is part of a speculation that
     /// has cost too much.
-    pub(super) fn attempt_within_budget(
+    pub(in crate::expander) fn attempt_within_budget(
         &mut self,
         task: Task<'gc>,
     ) -> Outcome<'gc, Option<Step<'gc>>> {
@@ -137,7 +137,7 @@ impl<'gc> Expander<'_, 'gc> {
 
     /// Deals with `task`, whose form `syntax` is deeper than `MAX_DEPTH`. That is an error at once only
     /// if the code is sure to mean what it seems to.
-    pub(super) fn stop_at_depth(
+    pub(in crate::expander) fn stop_at_depth(
         &mut self,
         task: Task<'gc>,
         syntax: Syntax<'gc>,

@@ -10,7 +10,7 @@ use crate::heap::syntax::{Binding, Capture, Scope, Transformer, VariableKey};
 use crate::heap::{Context, GcValue, Outcome, Symbol, View};
 
 /// A form with fewer lists and pairs than this is searched with no check for sharing and cycles.
-pub(super) const SMALL_FORM: usize = 256;
+pub(in crate::expander) const SMALL_FORM: usize = 256;
 
 /// Where a symbol stands in the list that holds it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

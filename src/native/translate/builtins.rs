@@ -9,10 +9,12 @@ use cranelift_codegen::ir::{InsertBuilder, InstBuilder, Value};
 use super::Translator;
 use super::objects::{CAR, CDR};
 use super::values::{Held, Kind};
-use crate::bytecode::{Arithmetic, Base, BuiltinIndex, Inline, Predicate, Shortcut, Src};
+use crate::bytecode::{
+    Arithmetic, Base, BuiltinIndex, Comparison, Inline, Predicate, Shortcut, Src,
+};
 use crate::heap::encoding::PAYLOAD_SHIFT;
 use crate::heap::{Builtin, GcValue, Meter, Seen, Tag, Vector};
-use crate::native::services::{self, Comparison};
+use crate::native::services;
 
 /// The registers that hold the arguments of a builtin.
 #[derive(Clone, Copy)]

@@ -13,9 +13,9 @@ use super::state::State;
 use super::values::Held;
 use crate::bytecode::Pc;
 use crate::heap::{GcValue, Seen};
-use crate::native::left::Site;
 use crate::native::run::Run;
 use crate::native::services;
+use crate::vm::Site;
 
 /// A block that leaves at `site`. It is filled in last.
 struct Exit {

@@ -32,8 +32,8 @@ use hashbrown::HashMap;
 
 use super::backend::Backend;
 use super::plan::Plan;
-use super::services::{Comparison, Operation};
-use crate::bytecode::{Instruction, Pc};
+use super::services::Operation;
+use crate::bytecode::{Comparison, Instruction, Pc};
 use crate::heap::{GcValue, Seen, buffer_bytes, system_has};
 use builtins::Operands;
 use exits::Exits;

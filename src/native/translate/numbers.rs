@@ -12,11 +12,11 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use super::Translator;
 use super::builtins::Operands;
 use super::values::{Held, Kind, Source};
-use crate::bytecode::{BuiltinIndex, Pc, Src};
+use crate::bytecode::{BuiltinIndex, Comparison, Pc, Src};
 use crate::heap::encoding::PAYLOAD_SHIFT;
 use crate::heap::{Seen, Tag};
 use crate::native::run::Run;
-use crate::native::services::{self, Comparison, Operation};
+use crate::native::services::{self, Operation};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Division {

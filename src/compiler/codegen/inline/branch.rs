@@ -1,20 +1,11 @@
 //! Compiles a predicate in the test of a conditional to one branch instruction.
 
-use crate::bytecode::{Inline, Instruction, NearConstant, Predicate};
+use crate::bytecode::{Comparison, Inline, Instruction, NearConstant, Predicate};
 use crate::compiler::assembler::Label;
 use crate::compiler::codegen::Generator;
 use crate::heap::equality::is_equal_only_to_itself;
 use crate::heap::syntax::NodeId;
 use crate::heap::{Builtin, GcValue, Tag};
-
-#[derive(Clone, Copy)]
-pub(super) enum Comparison {
-    Equal,
-    Less,
-    Greater,
-    AtMost,
-    AtLeast,
-}
 
 impl Comparison {
     fn reversed(self) -> Self {
