@@ -28,11 +28,18 @@ impl Library {
     /// Orders the libraries for hints and the reference, which prefer the first that has a name.
     fn rank(&self) -> (bool, bool, Option<u32>) {
         /// These repeat the names of libraries that a new program should prefer.
-        const OLDER: [&str; 5] = ["(scheme r5rs)", "(eva mit)", "(srfi 13)", "(srfi 60)", "(srfi 95)"];
+        const OLDER: [&str; 5] = [
+            "(scheme r5rs)",
+            "(eva mit)",
+            "(srfi 13)",
+            "(srfi 60)",
+            "(srfi 95)",
+        ];
         let is_second_choice = match &self.contents {
             Contents::Alias(_) => true,
-            Contents::Exports(_) | Contents::Text(_) => OLDER.contains(&self.name.as_str()),};
- let digits = self.name.trim_matches(|c: char| !c.is_ascii_digit());
+            Contents::Exports(_) | Contents::Text(_) => OLDER.contains(&self.name.as_str()),
+        };
+        let digits = self.name.trim_matches(|c: char| !c.is_ascii_digit());
         (is_second_choice, !self.is_standard(), digits.parse().ok())
     }
 }

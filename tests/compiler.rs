@@ -147,7 +147,9 @@ fn small_procedures_are_spliced_in() {
         "(lambda (v) (define (at i) (vector-ref v i)) (+ (at v) (at v)))",
         "CallLocal"
     ));
-    assert!(!has("(define (head p) (car p)) (set! head cdr) (lambda (p) (head p))", "Car"
+    assert!(!has(
+        "(define (head p) (car p)) (set! head cdr) (lambda (p) (head p))",
+        "Car"
     ));
 }
 

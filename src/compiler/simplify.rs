@@ -50,10 +50,10 @@ pub(super) fn bind_direct_calls(tree: &mut Tree<'_>) {
 /// of local procedures that turned out to be assigned.
 pub(super) fn settle_sites(tree: &Tree<'_>) {
     for node in &tree.nodes {
-        if let &Expression::Call(ref parts, Some(site)) = &node.expression {
-            if let Some(&checked) = parts.get(tree[site].kind.checked_part()) {
-                settle(tree, site, checked);
-            }
+        if let &Expression::Call(ref parts, Some(site)) = &node.expression
+            && let Some(&checked) = parts.get(tree[site].kind.checked_part())
+        {
+            settle(tree, site, checked);
         }
     }
 }

@@ -58,11 +58,6 @@ impl Script {
         }
     }
 
-    /// Drops the form that was paused, so that the script goes on with the next.
-    pub(in crate::api) fn abandon_form(&mut self) {
-        (self.suspended, self.unwinding, self.sleeper) = (None, None, None);
-    }
-
     /// Where the script's forms are evaluated, once that is known.
     pub(crate) fn environment(&self) -> Option<&Value> {
         self.forms()?.environment.as_ref()
