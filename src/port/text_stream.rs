@@ -42,8 +42,8 @@ pub(super) struct TextStream {
 }
 
 impl TextStream {
-    /// About how much memory one holds.
-    pub const BYTES: usize = size_of::<DecodeReaderBytes<Undecoded, Vec<u8>>>() + 2 * PIECE_BYTES;
+    /// About how much memory one holds with its decoder.
+    pub const BYTES: usize = size_of::<DecodeReaderBytes<Undecoded, Vec<u8>>>() + PIECE_BYTES;
 
     pub fn new(stream: Box<dyn Stream>) -> Self {
         let ahead = VecDeque::new();
