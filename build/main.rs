@@ -1,4 +1,5 @@
-//! Makes the tables that the library would otherwise compute each time that it runs.
+//! Makes the tables that the library would otherwise compute each time that it runs, and tells it
+//! whether it has machine code.
 
 mod libraries;
 mod names;
@@ -10,11 +11,22 @@ use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=prelude");
+    println!("cargo::rustc-check-cfg=cfg(machine_code)");
+    if has_machine_code() {
+        println!("cargo::rustc-cfg=machine_code");
+    }
     let output = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     let files = files_under(Path::new("prelude"))?;
     fs::write(output.join("prelude.rs"), prelude::index(&files)?)?;
     fs::write(output.join("unicode.rs"), unicode::classes())?;
     fs::write(output.join("libraries.rs"), libraries::index(&files)?)
+}
+
+/// Whether the `jit` feature is on, and the target is one that `Cargo.toml` builds Cranelift for.
+fn has_machine_code() -> bool {
+    let is = |key, value| env::var(key).is_ok_and(|found| found == value);
+    let is_arm_linux = is("CARGO_CFG_TARGET_ARCH", "aarch64") && is("CARGO_CFG_TARGET_OS", "linux");
+    is("CARGO_FEATURE_JIT", "1") && (is("CARGO_CFG_TARGET_ARCH", "x86_64") || is_arm_linux)
 }
 
 /// Lists the files in `folder` and in the folders inside it, sorted.

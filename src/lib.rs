@@ -17,7 +17,7 @@ mod debug;
 mod deep;
 mod expander;
 mod heap;
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 mod native;
 mod number;
 mod port;

@@ -14,7 +14,7 @@ use super::{BoxError, Root, Runtime};
 use crate::heap::{
     Access, Growth, Heap, KeepScopes, Meter, Note, Settings, StandardPorts, State, Stress,
 };
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 use crate::native::{Eagerness, Tier};
 use crate::port::{Content, Flushing, Port};
 use crate::runtime::catalog;
@@ -69,7 +69,7 @@ pub struct Builder {
     max_steps: Option<u64>,
     max_clean_up_steps: u64,
     gc_stress: Option<Stress>,
-    #[cfg(feature = "jit")]
+    #[cfg(machine_code)]
     jit: Option<Eagerness>,
     ports: StandardPorts,
     has_error_output: bool,
@@ -100,7 +100,7 @@ impl Default for Builder {
             max_clean_up_steps: 10_000_000,
             has_error_output: false,
             gc_stress: None,
-            #[cfg(feature = "jit")]
+            #[cfg(machine_code)]
             jit: None,
             ports: StandardPorts {
                 input: Port::host_input(Box::new(io::empty())),
@@ -268,18 +268,18 @@ impl Builder {
     /// assert_eq!(eva.eval::<u32>("(fib 30)")?, 832_040);
     /// # Ok::<(), eva::Error>(())
     /// ```
-    #[cfg_attr(not(feature = "jit"), expect(unused_mut, unused_variables))]
+    #[cfg_attr(not(machine_code), expect(unused_mut, unused_variables))]
     pub fn jit(mut self, jit: bool) -> Self {
-        #[cfg(feature = "jit")]
+        #[cfg(machine_code)]
         (self.jit = jit.then_some(Eagerness::WhenHot));
         self
     }
 
     /// Translates all code before it first runs. It is for Eva's own tests, and no part of the API.
     #[doc(hidden)]
-    #[cfg_attr(not(feature = "jit"), expect(unused_mut))]
+    #[cfg_attr(not(machine_code), expect(unused_mut))]
     pub fn jit_at_once(mut self) -> Self {
-        #[cfg(feature = "jit")]
+        #[cfg(machine_code)]
         (self.jit = Some(Eagerness::AtOnce));
         self
     }
@@ -360,9 +360,9 @@ impl Builder {
     /// Makes the runtime.
     pub fn build(self) -> Runtime {
         let entries_fold_case = self.settings.fold_case;
-        #[cfg(not(feature = "jit"))]
+        #[cfg(not(machine_code))]
         let observation = None;
-        #[cfg(feature = "jit")]
+        #[cfg(machine_code)]
         let observation = self.jit.map(|eagerness| {
             Box::new(crate::runtime::observation::Observation {
                 tier: Some(Tier::new(eagerness, self.max_heap)),

@@ -11,7 +11,7 @@ pub(crate) enum Inline {
     Predicate(Predicate),
     Arithmetic(Arithmetic),
     Primitive(Primitive),
-    #[cfg_attr(not(feature = "jit"), expect(dead_code))]
+    #[cfg_attr(not(machine_code), expect(dead_code))]
     Shortcut(Shortcut),
 }
 
@@ -79,7 +79,7 @@ pub(crate) enum Primitive {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Shortcut {
     /// The car for each `a` and the cdr for each `d`, from the last letter to the first.
-    #[cfg_attr(not(feature = "jit"), expect(dead_code))]
+    #[cfg_attr(not(machine_code), expect(dead_code))]
     Path(&'static str),
     Vector,
     VectorLength,

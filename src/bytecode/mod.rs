@@ -15,7 +15,7 @@ mod operand;
 use liveness::Liveness;
 
 pub(crate) use call::Callee;
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 pub(crate) use call::NearCall;
 pub(crate) use inline::{Arithmetic, Comparison, Inline, Predicate, Primitive, Shortcut};
 pub(crate) use instruction::Instruction;

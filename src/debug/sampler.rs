@@ -130,7 +130,7 @@ impl Sampler {
     }
 
     /// The count of allocated bytes at which the next sample of memory is due.
-    #[cfg(feature = "jit")]
+    #[cfg(machine_code)]
     pub fn mark(&self) -> &Cell<usize> {
         &self.mark
     }

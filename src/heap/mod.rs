@@ -27,7 +27,7 @@ pub(crate) use context::{
     BuiltinLibrary, Catalog, Context, Export, LibraryContents, StandardPorts, State,
 };
 pub(crate) use error::{Condition, ConditionKind, Fault, Outcome, Problem, Stop, Throw, Thrown};
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 pub(crate) use gc::system_has;
 pub(crate) use gc::{
     CensusRow, Description, Growth, Heap, HeapRoot, Meter, NamedRoot, Object, Path, Statistics,
@@ -45,10 +45,10 @@ pub(crate) use objects::{
     Table, TableKind, Tables, Takes, Text, Values, VariableCell, VariableRange, Vector, WeakBox,
     is_narrow,
 };
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 pub(crate) use objects::{History, Seen, Tiering};
 pub(crate) use operations::{arithmetic, equality, hashing};
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 pub(crate) use raw::encoding;
 pub(crate) use raw::{GcValue, Immediate, Pair, Row, RowHead, Tag, Unpack, View, WeakValue};
 pub(crate) use settings::{Access, Settings};

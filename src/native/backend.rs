@@ -51,14 +51,6 @@ impl Backend {
     }
 
     fn new() -> Option<Self> {
-        // Machine code needs a register that is set aside, and Cranelift has one only for these two
-        // processors.
-        if !cfg!(any(
-            target_arch = "x86_64",
-            all(target_arch = "aarch64", target_os = "linux")
-        )) {
-            return None;
-        }
         let mut flags = settings::builder();
         let verifies = cfg!(debug_assertions).to_string();
         for (name, value) in [

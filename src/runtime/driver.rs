@@ -25,7 +25,7 @@ pub(crate) struct Pace {
     /// The count of steps at which the evaluation is suspended.
     pub pause_at: u64,
     /// Whether the collector is marking, so that write barriers have work to do.
-    #[cfg(feature = "jit")]
+    #[cfg(machine_code)]
     pub is_marking: bool,
 }
 
@@ -43,7 +43,7 @@ impl Pace {
     }
 
     /// Begins a slice in place of one that has ended, if that is all that `run` would do.
-    #[cfg(feature = "jit")]
+    #[cfg(machine_code)]
     pub(super) fn renew(&self, meter: &Meter) -> bool {
         let is_free = meter.allocated.get() < self.collector_due_at
             && !self.is_in_debt

@@ -4,7 +4,7 @@ use super::driver::Pace;
 use crate::debug::sampler::Sampler;
 use crate::debug::stepping::Stepping;
 use crate::heap::Context;
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 use crate::native::{Slice, Tier, Tiered};
 use crate::vm::{Exit, Machine, Observer, Unobserved};
 
@@ -13,13 +13,13 @@ use crate::vm::{Exit, Machine, Observer, Unobserved};
 pub(crate) struct Observation {
     pub sampler: Option<Sampler>,
     pub stepping: Option<Stepping>,
-    #[cfg(feature = "jit")]
+    #[cfg(machine_code)]
     pub tier: Option<Tier>,
 }
 
 impl Observation {
     pub fn is_idle(&self) -> bool {
-        #[cfg(feature = "jit")]
+        #[cfg(machine_code)]
         if self.tier.is_some() {
             return false;
         }
@@ -31,7 +31,7 @@ impl Observation {
         &mut self,
         cx: Context<'gc>,
         machine: &mut Machine<'gc>,
-        #[cfg_attr(not(feature = "jit"), expect(unused_variables))] pace: Pace,
+        #[cfg_attr(not(machine_code), expect(unused_variables))] pace: Pace,
     ) -> Exit<'gc> {
         if let Some(stepping) = &mut self.stepping {
             return match stepping.halt(machine) {
@@ -39,7 +39,7 @@ impl Observation {
                 None => machine.take_one_step(cx),
             };
         }
-        #[cfg(feature = "jit")]
+        #[cfg(machine_code)]
         if let Some(tier) = &self.tier
             && tier.is_awake(cx.state.meter.steps())
         {

@@ -18,7 +18,7 @@ mod computed;
 mod dispatch;
 mod frames;
 mod host;
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 mod left;
 mod macros;
 mod observer;
@@ -26,7 +26,7 @@ mod patch;
 
 mod stack;
 mod step;
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 mod tier;
 mod trace;
 
@@ -41,7 +41,7 @@ use crate::heap::{
 pub(crate) use frames::Activation;
 pub(crate) use observer::{Observer, Stack, Unobserved};
 pub(crate) use trace::Call;
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 pub(crate) use {
     call::call_directly,
     left::{Left, LeftFrames, Site},
@@ -125,7 +125,7 @@ pub(crate) struct Machine<'gc> {
     /// The saved frames up to this depth belong to a continuation, and so may be returned to many times.
     captured_depth: usize,
     /// The frames that machine code has just left, on their way to `frames`.
-    #[cfg(feature = "jit")]
+    #[cfg(machine_code)]
     left: LeftFrames<'gc>,
     max_depth: usize,
     /// This machine can resume only the continuations that have the same barrier.
@@ -150,7 +150,7 @@ impl<'gc> Machine<'gc> {
             height: 0,
             saved: None,
             captured_depth: 0,
-            #[cfg(feature = "jit")]
+            #[cfg(machine_code)]
             left: Default::default(),
             max_depth: max_depth.clamp(1, i32::MAX as usize),
             barrier: Barrier::default(),

@@ -212,7 +212,7 @@ impl<'gc> Machine<'gc> {
 
     /// Clears every register that will not be read again.
     pub fn scrub(&mut self) {
-        #[cfg(feature = "jit")]
+        #[cfg(machine_code)]
         self.left.shrink();
         self.frames.truncate(self.height);
         for index in 0..self.height {

@@ -1,11 +1,5 @@
 //! Machine code changes nothing but time.
-#![cfg(all(
-    feature = "jit",
-    any(
-        target_arch = "x86_64",
-        all(target_arch = "aarch64", target_os = "linux")
-    )
-))]
+#![cfg(machine_code)]
 
 mod control;
 mod memory;

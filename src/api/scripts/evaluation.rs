@@ -171,7 +171,7 @@ impl Runtime {
                 collector_due_at: self.heap.due_at(),
                 is_in_debt: self.heap.is_in_debt(),
                 pause_at: turn.pause_at,
-                #[cfg(feature = "jit")]
+                #[cfg(machine_code)]
                 is_marking: self.heap.is_marking(),
             };
             match self.enter(

@@ -104,7 +104,7 @@ where
     }
 
     /// Whether the collector has begun to mark, and has not begun to sweep.
-    #[cfg(feature = "jit")]
+    #[cfg(machine_code)]
     #[inline]
     pub fn is_marking(&self) -> bool {
         use CollectionPhase::{Marked, Marking};

@@ -19,7 +19,7 @@ mod survey;
 pub(super) use budget::{Budget, allow_visits, visits_for};
 pub(crate) use collector::{Heap, HeapRoot, Stress};
 pub(crate) use growth::Growth;
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 pub(crate) use meter::system_has;
 pub(crate) use meter::{Meter, Statistics};
 pub(super) use object::{AnyObject, ConditionalReference};

@@ -10,7 +10,7 @@ use std::ops::Range;
 use gc_arena::{Collect, Gc, RefLock};
 
 use crate::bytecode::{Chunk, FrameLocation, LiveRegisters, Pc, Slot};
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 use crate::heap::Tiering;
 use crate::heap::syntax::{Exposure, LambdaId, SiteId, Unit, VariableKey};
 use crate::heap::{
@@ -123,7 +123,7 @@ pub(crate) struct Code<'gc> {
     stale: Cell<bool>,
     /// Whether the driver must be told of each call, because it may be traced or stopped at.
     watched: Cell<bool>,
-    #[cfg(feature = "jit")]
+    #[cfg(machine_code)]
     #[collect(require_static)]
     pub tiering: Tiering,
     #[collect(require_static)]
@@ -171,7 +171,7 @@ impl<'gc> Code<'gc> {
             quick_count: Cell::new(NO_QUICK_ENTRY),
             stale: Cell::new(true),
             watched: Cell::new(false),
-            #[cfg(feature = "jit")]
+            #[cfg(machine_code)]
             tiering: Tiering::default(),
             chunk: Chunk::default(),
             tables: Tables::default(),
@@ -223,9 +223,9 @@ impl<'gc> Code<'gc> {
 
     /// Whether the code has been translated to machine code.
     pub fn is_native(&self) -> bool {
-        #[cfg(feature = "jit")]
+        #[cfg(machine_code)]
         return self.tiering.entry() != 0;
-        #[cfg(not(feature = "jit"))]
+        #[cfg(not(machine_code))]
         false
     }
 
@@ -241,7 +241,7 @@ impl<'gc> Code<'gc> {
 
     fn close_quick_entry(&self) {
         self.quick_count.set(NO_QUICK_ENTRY);
-        #[cfg(feature = "jit")]
+        #[cfg(machine_code)]
         self.tiering.close();
     }
 

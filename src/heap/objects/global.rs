@@ -62,12 +62,12 @@ impl<'gc> Object<'gc> for Global<'gc> {
 }
 
 impl<'gc> Global<'gc> {
-    #[cfg(feature = "jit")]
+    #[cfg(machine_code)]
     pub const VALUE_OFFSET: usize = std::mem::offset_of!(Self, value);
-    #[cfg(feature = "jit")]
+    #[cfg(machine_code)]
     pub const WATCHED_OFFSET: usize = std::mem::offset_of!(Self, watched);
 
-    #[cfg(feature = "jit")]
+    #[cfg(machine_code)]
     pub const IS_INLINED_OFFSET: usize = std::mem::offset_of!(Self, is_inlined);
 
     pub fn unbound(

@@ -30,7 +30,7 @@ mod source;
 mod symbol;
 mod table;
 mod text;
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 mod tiering;
 mod values;
 mod vector;
@@ -62,7 +62,7 @@ pub(crate) use source::{Cursor, Place, Source};
 pub(crate) use symbol::{AliasGlobal, Symbol, SymbolTable};
 pub(crate) use table::{Key, KeyPolicy, Table, TableKind};
 pub(crate) use text::{Characters, Text, is_narrow};
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 pub(crate) use tiering::{History, Seen, Tiering};
 pub(crate) use values::Values;
 pub(crate) use vector::{Mutability, Vector};

@@ -30,9 +30,9 @@ pub(crate) struct PlacedPair<'gc> {
 plain_objects!(PairFields<'gc>: "pair", PlacedPair<'gc>: "source-pair");
 
 impl<'gc> PairFields<'gc> {
-    #[cfg(feature = "jit")]
+    #[cfg(machine_code)]
     pub const CAR_OFFSET: usize = std::mem::offset_of!(Self, car);
-    #[cfg(feature = "jit")]
+    #[cfg(machine_code)]
     pub const CDR_OFFSET: usize = std::mem::offset_of!(Self, cdr);
 
     #[inline(always)]

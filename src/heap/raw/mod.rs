@@ -23,7 +23,7 @@ pub(super) use forward_lock::ForwardLock;
 pub(super) use marker::{Batch, LARGE_BYTES, Marker};
 pub(crate) use object::allocate;
 pub(crate) use row::{Row, RowHead};
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 pub(crate) use value::encoding;
 pub(crate) use value::{
     GcValue, Immediate, Pair, Tag, Unpack, View, WeakValue, check_address_width,

@@ -158,7 +158,7 @@ unsafe impl<'gc, H> Collect<'gc> for Row<'gc, H> {
 }
 
 /// Where the parts of a row are, for machine code that reads them itself.
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 impl<H> Row<'_, H> {
     pub const INLINE_MAX: usize = INLINE_MAX;
     pub const HEAD_OFFSET: usize = std::mem::offset_of!(Header<H>, head);

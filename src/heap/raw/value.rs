@@ -65,7 +65,7 @@ const PLACED_BIT: u64 = 1 << PAYLOAD_SHIFT;
 const QUIET_NAN: u64 = 0x7FF8 << 48;
 
 /// The same constants, for machine code that packs and unpacks values itself.
-#[cfg(feature = "jit")]
+#[cfg(machine_code)]
 pub(crate) mod encoding {
     pub const PAYLOAD_SHIFT: i64 = super::PAYLOAD_SHIFT as i64;
     pub const FIRST_RARE_TAG: i64 = super::FIRST_RARE_TAG as i64;
