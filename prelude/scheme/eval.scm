@@ -67,8 +67,10 @@
            (outer (%bindings)))
        (when cursor
          (%bind-source! cursor)
+         (%begin-load! cursor environment)
          (do ((job (%next-job cursor environment) (%next-job cursor environment))) ((not job))
            (if (%prints-values? cursor) (%run-and-print job) (%run job)))
+         (%end-load! cursor)
          (%set-bindings! outer))))))
 
 (define (%import form environment)
@@ -87,9 +89,12 @@
   (%load-library definition #f '())
   (%note-library! (cadr definition) environment))
 
+(define (%reload-library definition)
+  (%load-library definition #f '()))
+
 (define (%load-library definition builtin? loading)
   (let ((parts (%library-parts definition))
-        (environment (%make-environment builtin?)))
+        (environment (or (%earlier-environment definition) (%make-environment builtin?))))
     (%import-sets 'import (car parts) environment (cons definition loading))
     (%run-each (%body-jobs (cadr parts) environment))
     (%register-library! definition environment (caddr parts))))

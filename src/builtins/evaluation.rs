@@ -75,6 +75,19 @@ builtins! {
     /// Marks `cursor` as the source being loaded, until the parameter bindings are restored.
     "%bind-source!"(cx, cursor: Gc<Cursor>) { cx.bind_parameter(cx.state.current_source, cursor.into()) }
 
+    /// Notes that `environment` is about to evaluate the forms of `cursor`.
+    "%begin-load!"(cx, cursor: Gc<Cursor>, environment: Gc<Environment>) {
+        if Gc::ptr_eq(environment, cx.state.top_level) {
+            library::tracking::begin_file(cx, &cursor.source);
+        }
+    }
+
+    /// Notes that all the forms of `cursor` have been evaluated.
+    "%end-load!"(cx, cursor: Gc<Cursor>) { library::tracking::end_file(cx, &cursor.source) }
+
+    /// Returns the environment of the library of `definition` if its file is being loaded again, or `#f`.
+    "%earlier-environment"(cx, definition: GcValue) { library::earlier_environment(cx, definition) }
+
     /// Returns an environment with no names.
     "%make-environment"(cx, is_builtin: GcValue) {
         cx.alloc(Environment::new(if is_builtin.is_true() { EnvironmentKind::BuiltinLibrary } else { EnvironmentKind::Closed }))

@@ -11,7 +11,7 @@ builtins! {
     /// Returns a new type, from a pair of its name and the names of its fields.
     "%record-type"(cx, description: Pair) {
         let fields = description.cdr().pairs().map(|field| expect(field.car(), 1)).collect::<Outcome<_>>()?;
-        cx.alloc(RecordType { name: expect(description.car(), 1)?, fields })
+        cx.alloc(RecordType::new(expect(description.car(), 1)?, fields, None))
     }
 
     /// Returns a procedure of `record-type`, from a list of its name, its role and its fields.

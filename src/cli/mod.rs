@@ -77,33 +77,36 @@ fn run_program(
     let recording = profile
         .map(|path| Recording::start(runtime, path))
         .transpose()?;
-    let outcome = run_inputs(runtime, inputs, has_repl).map(|()| match has_repl {
-        true => repl::run(runtime, &session),
-        false => Status::SUCCESS,
-    });
+    if has_repl {
+        tooling::track_loads(runtime);
+    }
+    let outcome = match run_inputs(runtime, inputs, has_repl) {
+        Ok(()) if !has_repl => Ok(Status::SUCCESS),
+        Err(error) if !has_repl || Status::asked_by(&error).is_some() => Err(error.into()),
+        ran => Ok(repl::run(runtime, &session, ran.err())),
+    };
     interrupt::stop_interrupting();
     let written = recording.map_or(Ok(()), |recording| recording.finish(runtime));
     written.and(outcome)
 }
 
-fn open(runtime: &mut Runtime, input: &Input) -> Result<Script, Status> {
-    Ok(match input {
+fn open(runtime: &mut Runtime, input: &Input) -> Result<Script, Error> {
+    match input {
         Input::Expression(text) => {
-            let Some(text) = text.to_str() else {
-                console::warn("error: an expression is not UTF-8");
-                return Err(Status::FAILURE);
-            };
-            runtime.open_text("<expression>", text)?
+            let text = text
+                .to_str()
+                .ok_or_else(|| Error::host("an expression is not UTF-8"))?;
+            runtime.open_text("<expression>", text)
         }
-        Input::File(path) => runtime.open_file(path)?,
+        Input::File(path) => runtime.open_file(path),
         Input::Stdin => {
             runtime.flush_output()?;
-            runtime.open_bytes("<stdin>", read_all_input()?)?
+            runtime.open_bytes("<stdin>", read_all_input()?)
         }
-    })
+    }
 }
 
-fn run_inputs(runtime: &mut Runtime, inputs: &[Input], has_repl: bool) -> Result<(), Status> {
+fn run_inputs(runtime: &mut Runtime, inputs: &[Input], has_repl: bool) -> Result<(), Error> {
     // A closure of one input must be ready for the macros of a later one. The standard input is left
     // alone, as the code before it may read from there too.
     let upcoming = inputs.iter().skip(1).filter_map(|input| match input {
@@ -115,13 +118,13 @@ fn run_inputs(runtime: &mut Runtime, inputs: &[Input], has_repl: bool) -> Result
     let _scans = scans.collect::<Result<Vec<_>, _>>()?;
     for input in inputs {
         let mut script = open(runtime, input)?;
-        match input {
-            Input::Expression(_) => print_values(runtime, &mut script)?,
-            Input::File(_) | Input::Stdin => _ = runtime.finish(&mut script)?,
-        }
-        if has_repl {
-            tooling::share_program(runtime, &script)?;
-        }
+        let outcome = match input {
+            Input::Expression(_) => print_values(runtime, &mut script),
+            Input::File(_) | Input::Stdin => runtime.finish(&mut script).map(drop),
+        };
+        // The REPL sees the names of a program that has failed, too.
+        let shared = has_repl.then(|| tooling::share_program(runtime, &script));
+        outcome.and(shared.unwrap_or(Ok(())))?;
     }
     Ok(())
 }
@@ -138,7 +141,7 @@ fn print_values(runtime: &mut Runtime, script: &mut Script) -> Result<(), Error>
 }
 
 /// Unlike `read_to_end`, this gives up when a signal comes.
-fn read_all_input() -> Result<Vec<u8>, Status> {
+fn read_all_input() -> Result<Vec<u8>, Error> {
     let (mut input, mut bytes, mut piece) = (console::input(), Vec::new(), [0; 1 << 14]);
     while !interrupt::is_ending() {
         match input.read(&mut piece) {
@@ -146,10 +149,12 @@ fn read_all_input() -> Result<Vec<u8>, Status> {
             Ok(len) => bytes.extend_from_slice(&piece[..len]),
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             Err(error) => {
-                console::warn(&format!("error: cannot read the standard input: {error}"));
-                return Err(Status::FAILURE);
+                return Err(Error::host(format!(
+                    "cannot read the standard input: {error}"
+                )));
             }
         }
     }
-    Err(Status::INTERRUPTED)
+    // The process is ending, and half of a program must not run.
+    Ok(Vec::new())
 }

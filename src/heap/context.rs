@@ -14,7 +14,7 @@ use super::handles::Handles;
 use super::syntax::{Check, Keeping, Unit, Watch};
 use super::{
     DynamicState, Environment, EnvironmentKind, EphemeronList, GcValue, Global, HostObject,
-    Journal, Macro, Meter, Object, Parameter, PortObject, Settings, Symbol, SymbolTable,
+    Journal, Loads, Macro, Meter, Object, Parameter, PortObject, Settings, Symbol, SymbolTable,
     buffer_bytes, edit, raw,
 };
 use crate::port::Port;
@@ -153,6 +153,7 @@ pub(crate) struct Registry<'gc> {
     /// The exports of each library, by its name as written.
     pub libraries: HashMap<String, Vec<(Symbol<'gc>, Export<'gc>)>>,
     pub journal: Journal<'gc>,
+    pub loads: Loads<'gc>,
     /// The environment of the R7RS program that is running, if one is.
     pub program: Option<GcWeak<'gc, Environment<'gc>>>,
     /// What has been found so far, if this runtime only checks a program.
@@ -170,6 +171,7 @@ impl<'gc> Object<'gc> for RefLock<Registry<'gc>> {
             expanded_macros,
             output_files,
             libraries,
+            loads,
             journal,
             ..
         } = &*self.borrow();
@@ -177,7 +179,11 @@ impl<'gc> Object<'gc> for RefLock<Registry<'gc>> {
         let exports = libraries.iter().map(library_bytes).sum::<usize>();
         let lists =
             buffer_bytes(units) + buffer_bytes(expanded_macros) + buffer_bytes(output_files);
-        lists + libraries.allocation_size() + journal.allocation_size() + exports
+        lists
+            + loads.owned_bytes()
+            + libraries.allocation_size()
+            + journal.allocation_size()
+            + exports
     }
 }
 

@@ -34,6 +34,7 @@ pub(crate) use gc::{
     Stress, buffer_bytes, plain_objects, references,
 };
 pub(crate) use handles::Handle;
+pub(crate) use objects::{FileVersion, LibraryHome, Load, Loadable, Loads};
 pub(crate) use objects::{
     AliasGlobal, Arity, Barrier, Body, BoxedNumber, Builtin, Bytevector, CapturedFrame, Characters,
     CheckedCall, Closure, Code, Continuation, Control, Cursor, DirectCall, DynamicState,

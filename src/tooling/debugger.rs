@@ -113,16 +113,17 @@ pub fn clear_break(runtime: &mut Runtime, name: Option<&str>) -> bool {
     })
 }
 
-/// Lists the units that have been compiled, and those of the top level's procedures.
+/// Lists the units that have been compiled, and those of the procedures that the top level and the
+/// program's libraries define.
 fn known_units(cx: Context<'_>) -> Vec<Gc<'_, Unit<'_>>> {
-    let (registry, names) = (
-        cx.state.registry.borrow(),
-        cx.state.top_level.names.borrow(),
-    );
+    let registry = cx.state.registry.borrow();
     let compiled = registry.units.iter();
-    let compiled = compiled.filter_map(|unit| unit.upgrade(cx.mutation));
-    let defined = names.defined.values();
-    let defined = defined.filter_map(|global| Some(global.value().as_closure()?.code().unit));
-    let units = compiled.chain(defined);
-    units.filter(|unit| !unit.is_builtin).collect()
+    let mut units = Vec::from_iter(compiled.filter_map(|unit| unit.upgrade(cx.mutation)));
+    for environment in cx.own_environments() {
+        let names = environment.names.borrow();
+        let defined = names.defined.values();
+        units.extend(defined.filter_map(|global| Some(global.value().as_closure()?.code().unit)));
+    }
+    units.retain(|unit| !unit.is_builtin);
+    units
 }

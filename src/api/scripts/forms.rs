@@ -170,6 +170,7 @@ impl Runtime {
         let path = path.as_ref();
         self.attempt_copy(|cx, _| {
             let cursor = library::open_top_level_source(cx, path)?;
+            library::tracking::begin_file(cx, &cursor.source);
             cx.state.settings.borrow_mut().program = path.into();
             Ok(Script::of(Forms::new(cx, cursor, None)))
         })
@@ -220,6 +221,7 @@ impl Runtime {
             let Some((form, place)) = next? else {
                 if forms.is_file {
                     cx.registry_mut().program = None;
+                    library::tracking::end_file(cx, &cursor.source);
                 }
                 return Ok(false);
             };

@@ -64,7 +64,7 @@ impl Script {
     }
 
     /// Makes the forms that are still to come run in `environment`.
-    pub(super) fn set_environment(&mut self, environment: Value) {
+    pub(crate) fn set_environment(&mut self, environment: Value) {
         if let Work::Forms(forms) = &mut self.work {
             forms.environment = Some(environment);
         }

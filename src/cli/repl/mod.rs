@@ -9,6 +9,7 @@
 
 mod commands;
 mod editor;
+mod scope;
 mod stop;
 
 use std::cell::{Cell, OnceCell, RefCell};
@@ -28,6 +29,7 @@ use super::process::interrupt;
 use super::status::Status;
 use commands::{Commands, Flow, Surroundings, is_command};
 use editor::Editor;
+use scope::{RESULT_NAMES, Scope};
 use stop::Stop;
 
 const GREETING: &str = concat!(
@@ -35,8 +37,6 @@ const GREETING: &str = concat!(
     env!("CARGO_PKG_VERSION"),
     ". Type ,help for the commands, or Ctrl-D to leave.\n"
 );
-/// The globals that hold the last results, newest first.
-const RESULT_NAMES: [&str; 3] = ["$1", "$2", "$3"];
 /// What goes before the first line of a result in a transcript, and before the others.
 const RESULT_COMMENTS: [&str; 2] = ["; => ", ";    "];
 
@@ -71,17 +71,19 @@ struct Repl<'a> {
     runtime: &'a mut Runtime,
     session: &'a Session,
     editor: Option<&'a Editor>,
-    stop: Option<Stop<'a>>,
+    scope: Scope<'a>,
     commands: Commands,
     last_error: Option<Backtrace>,
     is_transcript: bool,
     writes_to_terminal: bool,
 }
 
-pub fn run(runtime: &mut Runtime, session: &Session) -> Status {
+/// Runs the REPL. It starts with a report of the `failure` of what was run before it, if there was one.
+pub fn run(runtime: &mut Runtime, session: &Session, failure: Option<Error>) -> Status {
     let mut repl = Repl::new(runtime, session, None);
     session.has_failed.set(false);
-    match repl.greet().and_then(|()| repl.run()) {
+    let reported = failure.map_or(Ok(()), |error| repl.report(error));
+    match reported.and_then(|()| repl.greet()).and_then(|()| repl.run()) {
         Ok(_) if session.has_failed.get() && repl.editor.is_none() => Status::FAILURE,
         Ok(_) => Status::SUCCESS,
         Err(error) => error.into(),
@@ -136,7 +138,7 @@ impl<'a> Repl<'a> {
             runtime,
             session,
             editor,
-            stop,
+            scope: Scope { library: None, stop },
             commands: Commands::default(),
             last_error: None,
             is_transcript: session.is_transcript,
@@ -166,8 +168,10 @@ impl<'a> Repl<'a> {
                     Ok(Flow::Continue) => {}
                     Ok(Flow::Refused(reason)) => self.refuse(&reason)?,
                     Ok(Flow::Select(frame)) => {
-                        self.stop = self.stop.map(|stop| Stop { frame, ..stop })
+                        let stop = self.scope.stop.map(|stop| Stop { frame, ..stop });
+                        self.scope = Scope { library: None, stop };
                     }
+                    Ok(Flow::Enter(library)) => self.scope.library = library,
                     Ok(Flow::Resume(resume)) => return Ok(resume),
                     Ok(Flow::Quit) => return Ok(Resume::Exit(self.status_on_leaving())),
                     Err(error) if error.kind() == ErrorKind::Interrupted => {
@@ -201,10 +205,9 @@ impl<'a> Repl<'a> {
         };
         console::start_line(self.runtime)?;
         self.runtime.discard_input();
-        let prompt = match self.session.level.get() {
-            _ if self.is_transcript => String::new(),
-            0 => "eva> ".into(),
-            level => format!("eva[{level}]> "),
+        let prompt = match self.is_transcript {
+            true => String::new(),
+            false => self.scope.prompt(self.session.level.get()),
         };
         let entry = editor.read_entry(self.runtime, &prompt);
         // A Ctrl-C that came too late for the last entry is not meant for this one.
@@ -220,7 +223,7 @@ impl<'a> Repl<'a> {
             let editor = self.editor;
             let surroundings = Surroundings {
                 confirm: &mut |question| editor.is_some_and(|editor| editor.confirm(question)),
-                stop: self.stop,
+                scope: self.scope.clone(),
                 last_error: self.last_error.as_ref(),
             };
             return self.commands.run(self.runtime, text, surroundings);
@@ -229,12 +232,8 @@ impl<'a> Repl<'a> {
             Some(_) => self.runtime.open_entry("<stdin>", first_line, text)?,
             None => self.runtime.open_input_entry("<stdin>", first_line, text)?,
         };
-        if let Some(Stop { pause, frame }) = self.stop {
-            pause.enter(self.runtime, frame, &mut script);
-        }
-        while !interrupt::is_ending()
-            && let Some(outcome) = self.runtime.run_next(&mut script)
-        {
+        self.scope.enter(self.runtime, &mut script);
+        while !interrupt::is_ending() && let Some(outcome) = self.runtime.run_next(&mut script) {
             match outcome.and_then(|value| self.show_results(&value)) {
                 Ok(()) => {}
                 Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
@@ -290,7 +289,7 @@ impl<'a> Repl<'a> {
         if self.session.is_error_known.take() {
             return Ok(());
         }
-        if let Some(reason) = self.stop.and_then(|_| stop::missing_variable(&error)) {
+        if let Some(reason) = self.scope.stop.and_then(|_| stop::missing_variable(&error)) {
             return self.refuse(&reason);
         }
         if self.writes_to_terminal && error.kind() == ErrorKind::Interrupted {

@@ -6,6 +6,7 @@
 use hashbrown::HashMap;
 
 use super::core::parse_formals;
+use super::records::lasting_type;
 use crate::expander::syntax::Use;
 use crate::expander::{Expander, library};
 use crate::heap::syntax::{Scope, Syntax};
@@ -50,9 +51,10 @@ pub(super) fn define_record_type<'gc>(
     };
     let (cx, name) = (ex.cx, usage.identifier(*name)?);
     let record_type = hidden(cx, "record-type");
-    let mut procedures = Vec::new();
+    let (mut procedures, mut defined) = (Vec::new(), Vec::new());
     let mut define = |name: Syntax<'gc>, role: &str, detail: GcValue<'gc>| {
         let name = usage.identifier(name)?;
+        defined.push(name);
         let description = form(
             cx,
             "quote",
@@ -81,7 +83,7 @@ pub(super) fn define_record_type<'gc>(
         if indices.insert(field_name, index).is_some() {
             return Err(usage.expected("each field once", field));
         }
-        field_names.push(GcValue::from(field_name.plain()));
+        field_names.push(field_name.plain());
         for (&procedure, role) in parts[1..].iter().zip(["get", "set"]) {
             define(procedure, role, index)?;
         }
@@ -109,17 +111,16 @@ pub(super) fn define_record_type<'gc>(
     if predicate.form != GcValue::FALSE {
         define(*predicate, "test", GcValue::FALSE)?;
     }
-    let description = form(
-        cx,
-        "quote",
-        &[cx.cons(name.plain().into(), cx.list(field_names))],
-    );
-    let make = form(
-        cx,
-        "define",
-        &[record_type, form(cx, "%record-type", &[description])],
-    );
-    let mut definitions = vec![make];
+    defined.push(name);
+    let make = match lasting_type(ex, usage.syntax, (name.plain(), &field_names), &defined) {
+        Some(lasting) => lasting.into(),
+        None => {
+            let fields = cx.list(field_names.into_iter().map(GcValue::from));
+            let description = form(cx, "quote", &[cx.cons(name.plain().into(), fields)]);
+            form(cx, "%record-type", &[description])
+        }
+    };
+    let mut definitions = vec![form(cx, "define", &[record_type, make])];
     // A constructor may have the name of its type.
     if constructor
         .form

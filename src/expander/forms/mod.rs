@@ -11,6 +11,7 @@ mod derived;
 mod eva;
 mod mit;
 mod quasiquote;
+mod records;
 
 use super::Expander;
 use super::syntax::Use;

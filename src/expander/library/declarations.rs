@@ -3,8 +3,11 @@
 use gc_arena::Gc;
 
 use super::imports::built_in_key;
-use super::{LibraryName, choose_clause, include, keyword_form, malformed};
-use crate::heap::{Context, Environment, Export, GcValue, List, Outcome, Pair, Throw};
+use super::redefining::update_importers;
+use super::{LibraryName, choose_clause, include, keyword_form, malformed, tracking};
+use crate::heap::{
+    Context, Environment, Export, GcValue, LibraryHome, List, Loadable, Outcome, Pair, Throw,
+};
 
 /// How deeply `include-library-declarations` and `cond-expand` may be nested.
 const MAX_NESTING: usize = 200;
@@ -109,10 +112,31 @@ pub(crate) fn register<'gc>(
         .map(export)
         .collect::<Outcome<_>>()
         .map_err(|throw| throw.at(form.place()))?;
-    let key = match environment.is_builtin() {
-        true => built_in_key(&name.key()),
-        false => name.key(),
+    let key = name.key();
+    if environment.is_builtin() {
+        cx.register_library(built_in_key(&key), exports);
+        return Ok(());
+    }
+    if cx
+        .library_environment(&key)
+        .is_some_and(|old| Gc::ptr_eq(old, environment))
+    {
+        let before = cx.state.registry.borrow().libraries.get(&key).cloned();
+        update_importers(
+            cx,
+            &key,
+            environment,
+            [&before.unwrap_or_default(), &exports],
+        )?;
+    }
+    let source = form.place().map(|place| place.source);
+    let home = LibraryHome {
+        environment,
+        file: source.and_then(|source| source.canonical_path()),
+        source: source.map(Gc::downgrade),
     };
+    tracking::end(cx, &Loadable::Library(key.clone()));
+    cx.note_library(key.clone(), home);
     cx.register_library(key, exports);
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use gc_arena::Gc;
 
-use super::{LibraryName, adopt_language, malformed};
+use super::{LibraryName, adopt_language, malformed, tracking};
 use crate::heap::{Context, Cursor, GcValue, Outcome, Place, Problem, Setting, Source, Throw};
 use crate::port::{lacks_descriptors, native_path};
 use crate::reader::{self, Language};
@@ -133,6 +133,7 @@ pub(in crate::expander) fn include<'gc>(
             .as_text()
             .ok_or_else(|| malformed("a file name", name))?;
         let cursor = open_source(cx, &resolve_beside(cx, &text.to_string(), place)?)?;
+        tracking::note_included(cx, place, &cursor.source);
         cursor.fold_case.update(|fold| fold || kind == "include-ci");
         crate::expander::scan_source(cx, cursor)?;
         read_all(cx, cursor)

@@ -2,18 +2,18 @@
 
 use gc_arena::Gc;
 
-use super::{LibraryName, files, keyword_form, malformed, supplied};
+use super::{LibraryName, files, keyword_form, malformed, redefining, supplied, tracking};
 use crate::heap::{
     BuiltinLibrary, Context, Cursor, Environment, Export, GcValue, Global, LibraryContents, List,
-    Outcome, Problem, Setting, Symbol, Throw,
+    Loadable, Outcome, Problem, Setting, Symbol, Throw,
 };
 use crate::reader;
 
-type Exports<'gc> = Vec<(Symbol<'gc>, Export<'gc>)>;
+pub(super) type Exports<'gc> = Vec<(Symbol<'gc>, Export<'gc>)>;
 
 /// Splits an import set into the library's name and the modifiers around it, such as `(only ...)`,
 /// innermost first.
-fn unwrap_set<'gc>(
+pub(super) fn unwrap_set<'gc>(
     cx: Context<'gc>,
     mut set: GcValue<'gc>,
 ) -> Outcome<'gc, (GcValue<'gc>, Vec<GcValue<'gc>>)> {
@@ -51,7 +51,10 @@ pub(crate) fn missing_library<'gc>(
         let library = LibraryName::parse(name)?;
         let key = library.key();
         if !importer.is_builtin() && is_registered(cx, &key) {
-            continue;
+            match outdated_definition(cx, &key)? {
+                Some(definition) => return Ok(Some((definition, false))),
+                None => continue,
+            }
         }
         let at_name = |throw: Throw<'gc>| throw.at(name.place());
         let cycle = cycle_through(&key, loading);
@@ -76,6 +79,22 @@ pub(crate) fn missing_library<'gc>(
         }
     }
     Ok(None)
+}
+
+/// If a reload is under way and has yet to reach the library `key`, reads its new definition. So a
+/// library is loaded again before any other that imports it.
+pub(crate) fn outdated_definition<'gc>(
+    cx: Context<'gc>,
+    key: &str,
+) -> Outcome<'gc, Option<GcValue<'gc>>> {
+    let is_outdated = cx.state.registry.borrow().loads.outdated.contains(key);
+    let path = is_outdated.then(|| tracking::path_of(cx, &Loadable::Library(key.into())));
+    let Some(path) = path.flatten() else {
+        return Ok(None);
+    };
+    let definition = required_definition(cx, files::open_source(cx, &path)?, key)?;
+    cx.registry_mut().loads.outdated.remove(key);
+    Ok(Some(definition))
 }
 
 fn is_registered(cx: Context<'_>, key: &str) -> bool {
@@ -126,7 +145,7 @@ fn exports_of<'gc>(cx: Context<'gc>, importer: &Environment<'gc>, key: &str) -> 
     own.or_else(built_in).cloned().unwrap_or_default()
 }
 
-fn defined_name(definition: GcValue<'_>) -> Option<String> {
+pub(super) fn defined_name(definition: GcValue<'_>) -> Option<String> {
     let ("define-library", operands) = keyword_form(definition)? else {
         return None;
     };
@@ -155,7 +174,15 @@ fn read_definition<'gc>(
             false => missing(&format!("; tried {}", tried.join(", "))),
         });
     };
-    definition_in(cx, source, &key)?.ok_or_else(|| {
+    required_definition(cx, source, &key)
+}
+
+fn required_definition<'gc>(
+    cx: Context<'gc>,
+    source: Gc<'gc, Cursor<'gc>>,
+    key: &str,
+) -> Outcome<'gc> {
+    definition_in(cx, source, key)?.ok_or_else(|| {
         Throw::syntax(
             format!("{} does not define the library {key}", source.source.name),
             &[],
@@ -184,6 +211,7 @@ fn definition_in<'gc>(
     source: Gc<'gc, Cursor<'gc>>,
     key: &str,
 ) -> Outcome<'gc, Option<GcValue<'gc>>> {
+    tracking::begin_library(cx, key, &source.source);
     let mut forms = files::read_all(cx, source)?.into_iter();
     Ok(forms.find(|&form| defined_name(form).as_deref() == Some(key)))
 }
@@ -195,33 +223,57 @@ pub(crate) fn bind_imports<'gc>(
     environment: Gc<'gc, Environment<'gc>>,
     sets: List<'gc>,
 ) -> Outcome<'gc, ()> {
-    let mut imports = Vec::new();
+    let (mut imports, mut own_sets) = (Vec::new(), Vec::new());
     for set in sets.iter() {
         let (name, modifiers) = unwrap_set(cx, set)?;
         let key = LibraryName::parse(name)?.key();
-        let mut exports = exports_of(cx, &environment, &key);
-        for modifier in modifiers {
-            modify(cx, &mut exports, modifier).map_err(|throw| throw.at(modifier.place()))?;
-        }
-        imports.append(&mut exports);
+        imports.append(&mut modified(
+            cx,
+            exports_of(cx, &environment, &key),
+            &modifiers,
+        )?);
+        own_sets.extend(cx.library_environment(&key).map(|_| set));
+    }
+    for set in own_sets {
+        redefining::note_import(cx, environment, set)?;
     }
     for (name, export) in imports {
-        // The scan of a source knows Eva's macros only by their own names.
-        if matches!(export, Export::System(key) if key != name.name() && (cx.state.catalog.is_macro)(key))
-        {
-            cx.note_macro_name(name);
-        }
-        let origin = match export {
-            Export::System(key) if environment.find(cx, name).is_none() => {
-                Environment::promise(cx, environment, name.name(), key);
-                continue;
-            }
-            Export::System(key) => cx.system_global(key),
-            Export::Global(origin) => origin,
-        };
-        Global::import(cx, Environment::cell(cx, environment, name), origin);
+        bind(cx, environment, name, export);
     }
     Ok(())
+}
+
+pub(super) fn bind<'gc>(
+    cx: Context<'gc>,
+    environment: Gc<'gc, Environment<'gc>>,
+    name: Symbol<'gc>,
+    export: Export<'gc>,
+) {
+    // The scan of a source knows Eva's macros only by their own names.
+    if matches!(export, Export::System(key) if key != name.name() && (cx.state.catalog.is_macro)(key))
+    {
+        cx.note_macro_name(name);
+    }
+    let origin = match export {
+        Export::System(key) if environment.find(cx, name).is_none() => {
+            return Environment::promise(cx, environment, name.name(), key);
+        }
+        Export::System(key) => cx.system_global(key),
+        Export::Global(origin) => origin,
+    };
+    Global::import(cx, Environment::cell(cx, environment, name), origin);
+}
+
+/// What is left of `exports` after the `modifiers` of an import set, under the names that they give.
+pub(super) fn modified<'gc>(
+    cx: Context<'gc>,
+    mut exports: Exports<'gc>,
+    modifiers: &[GcValue<'gc>],
+) -> Outcome<'gc, Exports<'gc>> {
+    for &modifier in modifiers {
+        modify(cx, &mut exports, modifier).map_err(|throw| throw.at(modifier.place()))?;
+    }
+    Ok(exports)
 }
 
 fn modify<'gc>(

@@ -8,7 +8,9 @@ mod features;
 mod files;
 mod imports;
 mod language;
+mod redefining;
 mod supplied;
+pub(crate) mod tracking;
 
 use crate::heap::{GcValue, Outcome, Throw, View};
 
@@ -17,8 +19,9 @@ pub(super) use features::choose_clause;
 pub(crate) use features::features;
 pub(super) use files::include;
 pub(crate) use files::{open_top_level_source, resolve_beside};
-pub(crate) use imports::{bind_imports, missing_library};
+pub(crate) use imports::{bind_imports, missing_library, outdated_definition};
 pub(crate) use language::{EVA_NAMES, adopt_language};
+pub(crate) use redefining::earlier_environment;
 
 /// A name such as `(scheme base)`.
 struct LibraryName {
@@ -44,6 +47,11 @@ impl LibraryName {
     fn key(&self) -> String {
         format!("({})", self.parts.join(" "))
     }
+}
+
+/// The key under which the library called `name` is registered.
+pub(crate) fn key_of(name: GcValue<'_>) -> Outcome<'_, String> {
+    Ok(LibraryName::parse(name)?.key())
 }
 
 fn malformed<'gc>(expected: &str, form: GcValue<'gc>) -> Throw<'gc> {

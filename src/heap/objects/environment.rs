@@ -8,7 +8,7 @@
 use gc_arena::{Collect, Gc, GcWeak, RefLock};
 use hashbrown::HashMap;
 
-use crate::heap::{CapturedFrame, Context, Ephemeron, GcValue, Global, Object, Symbol, edit};
+use crate::heap::{CapturedFrame, Context, Ephemeron, GcValue, Global, Object, Symbol, buffer_bytes, edit};
 
 #[derive(Clone, Copy, PartialEq, Eq, Collect)]
 #[collect(require_static)]
@@ -38,6 +38,10 @@ pub(crate) struct Names<'gc> {
     /// use.
     #[collect(require_static)]
     pub promised: HashMap<Box<str>, &'static str>,
+    /// The import sets, as text, that name the program's libraries. They say what to import again when
+    /// one of those is loaded again.
+    #[collect(require_static)]
+    pub import_sets: Vec<Box<str>>,
 }
 
 #[derive(Collect)]
@@ -58,6 +62,7 @@ impl<'gc> Object<'gc> for Environment<'gc> {
             generated,
             mentioned,
             promised,
+            import_sets,
         } = &*self.names.borrow();
         let variables = self
             .frame
@@ -67,8 +72,8 @@ impl<'gc> Object<'gc> for Environment<'gc> {
             + generated.allocation_size()
             + mentioned.allocation_size()
             + promised.allocation_size();
-        let promised_names = promised.keys().map(|name| name.len()).sum::<usize>();
-        tables + promised_names + variables
+        let promised_names = promised.keys().chain(import_sets).map(|name| name.len()).sum::<usize>();
+        tables + buffer_bytes(import_sets) + promised_names + variables
     }
 }
 
@@ -141,11 +146,12 @@ impl<'gc> Environment<'gc> {
     /// Gives `environment` the very globals that `other` has defined or imported.
     pub fn share_globals(cx: Context<'gc>, environment: Gc<'gc, Self>, other: &Self) {
         let Names {
-            defined, promised, ..
+            defined, promised, import_sets, ..
         } = &*other.names.borrow();
         let mut names = edit!(cx, environment => Environment.names);
         cx.grow(&mut names.defined, |own| own.extend(defined));
         cx.grow(&mut names.promised, |own| own.extend(promised.clone()));
+        cx.grow(&mut names.import_sets, |own| own.extend_from_slice(import_sets));
     }
 
     /// Lists `global`, which has just been given its first value.

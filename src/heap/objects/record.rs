@@ -1,17 +1,30 @@
 //! Records, their types and their procedures.
 
-use gc_arena::{Collect, Gc};
+use std::path::Path;
 
-use crate::heap::{Arity, Context, GcValue, Object, Outcome, Row, RowHead, Symbol, Throw};
+use gc_arena::{Collect, Gc, GcWeak, Lock};
+
+use crate::heap::{Arity, Context, GcValue, Object, Outcome, Row, RowHead, Source, Symbol, Throw};
 
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct RecordType<'gc> {
     pub name: Symbol<'gc>,
     pub fields: Box<[Symbol<'gc>]>,
+    /// The canonical path of the file that defines the type at its top level. Loading that file again
+    /// keeps the type.
+    #[collect(require_static)]
+    pub file: Option<Box<Path>>,
+    /// The reading of that file which defined it last. A second definition there makes a new type.
+    pub source: Lock<Option<GcWeak<'gc, Source>>>,
 }
 
 impl<'gc> RecordType<'gc> {
+    pub fn new(name: Symbol<'gc>, fields: Box<[Symbol<'gc>]>, file: Option<Box<Path>>) -> Self {
+        let source = Lock::new(None);
+        Self { name, fields, file, source }
+    }
+
     /// The type's name without the conventional angle brackets: `point` for `<point>`.
     pub fn short_name(&self) -> &'gc str {
         let name = self.name.name();
@@ -30,7 +43,7 @@ impl<'gc> Object<'gc> for RecordType<'gc> {
     const KIND: &'static str = "record-type";
 
     fn owned_bytes(&self) -> usize {
-        size_of_val(&*self.fields)
+        size_of_val(&*self.fields) + self.file.as_deref().map_or(0, size_of_val)
     }
 }
 

@@ -45,10 +45,7 @@ fn every_type_of_object_unpacks_as_itself_and_as_no_other() {
     with_context(usize::MAX, |cx| {
         let (name, void) = (cx.intern("name"), GcValue::VOID);
         let unit = cx.alloc(Unit::new(cx.state.top_level, None));
-        let record_type = cx.alloc(RecordType {
-            name,
-            fields: Box::default(),
-        });
+        let record_type = cx.alloc(RecordType::new(name, Box::default(), None));
         let source = cx.alloc(Source {
             name: String::new(),
             path: None,

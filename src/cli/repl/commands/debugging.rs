@@ -7,7 +7,7 @@ use crate::cli::repl::stop::{self, Stop};
 
 impl<'a> Request<'a> {
     fn stop(&self) -> Outcome<Stop<'a>> {
-        self.stop.ok_or_else(|| {
+        self.scope.stop.ok_or_else(|| {
             let reason = "no evaluation is stopped\nhelp: (breakpoint), ,break and ,debug stop one";
             Fault::Refusal(reason.into())
         })
@@ -49,7 +49,7 @@ pub(super) fn clear_break(request: Request<'_>) -> Outcome {
 }
 
 pub(super) fn backtrace(mut request: Request<'_>) -> Outcome {
-    let text = match (request.stop, request.last_error) {
+    let text = match (request.scope.stop, request.last_error) {
         (Some(stop), _) => stop::listing(&stop.pause.backtrace(request.runtime), Some(stop.frame)),
         (None, Some(backtrace)) => stop::listing(backtrace, None),
         (None, None) => return Err(Fault::Refusal("there has been no error".into())),

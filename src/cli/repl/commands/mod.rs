@@ -6,13 +6,14 @@ mod debugging;
 mod files;
 mod measure;
 mod names;
+mod reloading;
 
 use std::io::{self, IsTerminal};
 
-use eva::tooling::{self, Backtrace, Resume};
+use eva::tooling::{self, Backtrace, Library, Resume};
 use eva::{Error, FromScheme, IntoScheme, Runtime, Script, Value};
 
-use super::stop::Stop;
+use super::scope::Scope;
 use crate::cli::output::console;
 use crate::cli::output::prose::wrapped;
 
@@ -27,6 +28,8 @@ pub enum Flow {
     Refused(String),
     /// Later entries are evaluated in the scope of the stopped call with this index.
     Select(usize),
+    /// Later entries are evaluated inside this library, or else where they were before.
+    Enter(Option<Library>),
     /// The nested REPL ends, and the evaluation that has stopped goes on in this way.
     Resume(Resume),
     Quit,
@@ -49,7 +52,7 @@ impl From<Error> for Fault {
 /// What the REPL lends to a command.
 pub struct Surroundings<'a> {
     pub confirm: &'a mut dyn FnMut(&str) -> bool,
-    pub stop: Option<Stop<'a>>,
+    pub scope: Scope<'a>,
     pub last_error: Option<&'a Backtrace>,
 }
 
@@ -58,7 +61,7 @@ struct Request<'a> {
     runtime: &'a mut Runtime,
     operands: &'a str,
     confirm: &'a mut dyn FnMut(&str) -> bool,
-    stop: Option<Stop<'a>>,
+    scope: Scope<'a>,
     last_error: Option<&'a Backtrace>,
     last_census: &'a mut Option<measure::Census>,
 }
@@ -97,6 +100,8 @@ const COMMANDS: &[Command] = commands! {
     ",why" "EXPR" "Show what keeps a value alive" => measure::why;
     ",graph" "EXPR FILE" "Write a diagram of a value, for Graphviz" => files::graph;
     ",load" "FILE" "Evaluate a file at the top level" => files::load;
+    ",reload" "" "Load again the files and libraries that have changed" => reloading::reload;
+    ",in" "[LIBRARY [EXPR]]" "Evaluate inside a library, or go back to the top level" => reloading::enter;
     ",save" "FILE" "Write the source of the current definitions" => files::save;
     ",quit" "" "Leave" => |_| Ok(Flow::Quit);
 };
@@ -147,14 +152,14 @@ impl Commands {
         line: &str,
         Surroundings {
             confirm,
-            stop,
+            scope,
             last_error,
         }: Surroundings<'_>,
     ) -> Result<Flow, Error> {
         let line = line.trim();
         let name_len = line.find(|next: char| next.is_whitespace() || "(\"".contains(next));
         let (name, operands) = line.split_at(name_len.unwrap_or(line.len()));
-        let command = match find(name, stop.is_some()) {
+        let command = match find(name, scope.stop.is_some()) {
             Ok(command) => command,
             Err(reason) => return Ok(Flow::Refused(reason)),
         };
@@ -169,7 +174,7 @@ impl Commands {
                 runtime,
                 operands: operands.trim_start(),
                 confirm,
-                stop,
+                scope,
                 last_error,
                 last_census: &mut self.last_census,
             }),
@@ -216,12 +221,10 @@ impl Command {
 }
 
 impl Request<'_> {
-    /// Makes a script of `text`, in the scope of the stopped call if there is one.
+    /// Makes a script of `text`, in the scope that entries have.
     fn open(&mut self, text: &str) -> Result<Script, Error> {
         let mut script = self.runtime.open_text("<command>", text)?;
-        if let Some(Stop { pause, frame }) = self.stop {
-            pause.enter(self.runtime, frame, &mut script);
-        }
+        self.scope.enter(self.runtime, &mut script);
         Ok(script)
     }
 
@@ -270,7 +273,7 @@ fn help(mut request: Request<'_>) -> Outcome {
     let topic = request.operands;
     let commands = match find(
         &format!(",{}", topic.trim_start_matches(',')),
-        request.stop.is_some(),
+        request.scope.stop.is_some(),
     ) {
         _ if topic.is_empty() => all().collect(),
         Ok(command) => vec![command],
