@@ -57,7 +57,7 @@ builtins! {
 
     /// Writes a box-and-pointer diagram of `obj` to `port`, in the language of Graphviz.
     "write-dot"(cx, obj: GcValue, port: Option<GcValue>) {
-        Outlet::textual(cx, port, 2)?.put_pieces(|emit| printer::write_dot(cx, obj, emit))?
+        Outlet::textual(cx, port, 2)?.put_pieces(|emit| printer::write_dot(cx, obj, printer::Extent::Depth(usize::MAX), emit).map(drop))?
     }
 
     /// Writes a line end to `port`.

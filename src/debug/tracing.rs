@@ -5,7 +5,7 @@
 
 use crate::builtins::declare::{Index, Rest, builtins};
 use crate::heap::{Closure, Context, GcValue, Outcome, Throw, Values};
-use crate::printer::{Style, abbreviated};
+use crate::printer::{Style, abbreviated, fit_line};
 use crate::vm::{Halt, Machine};
 
 const TRACER: &str = "%call-traced";
@@ -77,7 +77,7 @@ fn listed<'gc>(values: impl ExactSizeIterator<Item = GcValue<'gc>>) -> String {
     } else {
         ""
     };
-    let shown = |value| format!(" {}", abbreviated(value, Style::Write, VALUE_CHARS));
+    let shown = |value| format!(" {}", fit_line(None, value, VALUE_CHARS));
     values.take(MAX_VALUES).map(shown).collect::<String>() + end
 }
 

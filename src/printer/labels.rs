@@ -3,7 +3,6 @@
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 
-use super::preview::shown_entry;
 use crate::heap::{Context, GcValue, Outcome, View};
 
 /// Which objects get labels.
@@ -42,8 +41,6 @@ pub(super) struct Labels<'gc> {
     /// The objects that need a label. Each gets its number when it is first printed.
     numbers: HashMap<GcValue<'gc>, Option<usize>>,
     defined: usize,
-    /// For a preview, in which the entries of a hash table are among its parts.
-    pub preview: Option<Context<'gc>>,
 }
 
 impl<'gc> Labels<'gc> {
@@ -61,32 +58,13 @@ impl<'gc> Labels<'gc> {
     }
 
     /// Like `find`, but gives up after `steps` steps, for output that will be cut short anyway.
-    pub fn find_nearby(root: GcValue<'gc>, sharing: Sharing, steps: usize) -> Self {
-        Self::default().search_nearby(root, sharing, steps)
-    }
-
-    /// Like `find_nearby`, for a preview.
-    pub fn find_in_preview(cx: Context<'gc>, root: GcValue<'gc>, steps: usize) -> Self {
-        let labels = Self {
-            preview: Some(cx),
-            ..Self::default()
-        };
-        labels.search_nearby(root, Sharing::Cycles, steps)
-    }
-
-    fn search_nearby(mut self, root: GcValue<'gc>, sharing: Sharing, mut steps: usize) -> Self {
+    pub fn find_nearby(root: GcValue<'gc>, sharing: Sharing, mut steps: usize) -> Self {
+        let mut labels = Self::default();
         if sharing != Sharing::None {
             let countdown = |_| steps.checked_sub(1).map(|left| steps = left).ok_or(());
-            self.search(root, sharing, countdown).unwrap_or_default();
+            labels.search(root, sharing, countdown).unwrap_or_default();
         }
-        self
-    }
-
-    fn part(&self, value: GcValue<'gc>, index: usize) -> Option<GcValue<'gc>> {
-        match self.preview.and_then(|cx| Some((cx, value.unpack()?))) {
-            Some((cx, table)) => Some(shown_entry(cx, table, index / 2)?[index % 2]),
-            None => part(value, index),
-        }
+        labels
     }
 
     /// Searches depth first for objects to label. Every cycle has an object that is met again while
@@ -101,12 +79,12 @@ impl<'gc> Labels<'gc> {
         let mut path = vec![(root, 0)];
         while let Some((object, index)) = path.pop() {
             step(is_on_path.allocation_size() + size_of_val(&*path))?;
-            let Some(next) = self.part(object, index) else {
+            let Some(next) = part(object, index) else {
                 is_on_path.insert(object, false);
                 continue;
             };
             path.push((object, index + 1));
-            if self.part(next, 0).is_none() {
+            if part(next, 0).is_none() {
                 continue;
             }
             match is_on_path.entry(next) {

@@ -3,18 +3,23 @@
 //! `labels` finds the objects that need datum labels, `walk` visits a value's parts, and a `sink`
 //! receives the text and enforces the limits. The printer never changes a value or calls Scheme
 //! code. It keeps its own stack, so deeply nested data cannot overflow the native one.
+//!
+//! Text that is only for a person to read is an `outline`, which `fitting` cuts to the room there is.
 
 mod atom;
 mod dot;
+mod fitting;
 mod labels;
+mod outline;
 mod pretty;
-mod preview;
 mod sink;
 mod walk;
 
-pub(crate) use dot::write_dot;
+pub(crate) use dot::{Extent, write_dot};
+pub use fitting::Fitted;
+pub(crate) use fitting::{fit_line, fit_screen};
 use labels::{Labels, Sharing};
-pub(crate) use pretty::{pretty, pretty_up_to, preview};
+pub(crate) use pretty::{pretty, pretty_up_to};
 pub(crate) use sink::Emit;
 use sink::{Bounded, Metered};
 use walk::{Task, Walk};
@@ -80,14 +85,22 @@ pub(crate) fn to_string<'gc>(
     style: Style,
 ) -> Outcome<'gc, String> {
     let mut text = String::new();
-    print(cx, value, style, &mut |piece| {
+    print(cx, value, style, &mut appending_to(cx, &mut text))?;
+    Ok(text)
+}
+
+/// Makes the `Emit` that adds to `text`, within the heap limit.
+pub(crate) fn appending_to<'gc>(
+    cx: Context<'gc>,
+    text: &mut String,
+) -> impl FnMut(&str) -> Outcome<'gc, ()> {
+    move |piece| {
         if text.capacity() - text.len() < piece.len() {
             cx.reserve(2 * text.len() + piece.len())?;
         }
-        text += piece;
+        text.push_str(piece);
         Ok(())
-    })?;
-    Ok(text)
+    }
 }
 
 /// The first `max_chars` characters of the text of `value`, and then `...` if there are more. The

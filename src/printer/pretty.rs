@@ -7,9 +7,9 @@ use super::Style;
 use super::labels::Labels;
 use super::sink::{Bounded, Mark};
 use super::walk::{Task, Walk};
-use crate::heap::{Context, GcValue};
+use crate::heap::GcValue;
 
-/// The most characters of a value that a REPL shows.
+/// The most characters of a value that `pretty` shows.
 const MAX_CHARS: usize = 10_000;
 /// The operands of an operator wider than this go under it, not beside it.
 const MAX_OPERATOR_WIDTH: usize = 16;
@@ -50,22 +50,6 @@ pub(crate) fn pretty_up_to(
     max_chars: usize,
 ) -> String {
     let labels = Labels::find_nearby(value, Style::Write.labelled(), 4 * max_chars);
-    with_labels(value, labels, width, fold_case, max_chars)
-}
-
-/// Like `pretty`, with the entries of hash tables and the short forms of quotations.
-pub(crate) fn preview<'gc>(cx: Context<'gc>, value: GcValue<'gc>, width: usize) -> String {
-    let labels = Labels::find_in_preview(cx, value, 4 * MAX_CHARS);
-    with_labels(value, labels, width, cx.settings().fold_case, MAX_CHARS)
-}
-
-fn with_labels<'gc>(
-    value: GcValue<'gc>,
-    labels: Labels<'gc>,
-    width: usize,
-    fold_case: bool,
-    max_chars: usize,
-) -> String {
     let mut sink = Bounded::new(max_chars);
     let walked = Walk::new(&mut sink, Style::Write, labels, fold_case).run(Task::Datum(value));
     let text = lay_out(&sink.text, &sink.marks, width);
@@ -75,7 +59,7 @@ fn with_labels<'gc>(
     }
 }
 
-fn lay_out(flat: &str, marks: &[(usize, Mark)], width: usize) -> String {
+pub(super) fn lay_out(flat: &str, marks: &[(usize, Mark)], width: usize) -> String {
     let start_of = |index: usize| marks.get(index).map_or(flat.len(), |&(offset, _)| offset);
     // The text between each mark and the next.
     let pieces: Vec<_> = (0..marks.len())

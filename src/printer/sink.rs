@@ -122,6 +122,10 @@ impl Bounded {
             chars_left: max_chars,
         }
     }
+
+    pub fn chars_left(&self) -> usize {
+        self.chars_left
+    }
 }
 
 impl Sink for Bounded {

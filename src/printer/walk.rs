@@ -1,15 +1,12 @@
 //! Printing a value and its parts, from a stack of what remains to be done.
 
-use gc_arena::Gc;
-
 use super::Style;
 use super::atom::{
     write_bytevector, write_character, write_integer, write_opaque, write_quoted, write_symbol,
 };
 use super::labels::{Label, Labels};
-use super::preview::{abbreviation, shown_entry};
 use super::sink::{Mark, Sink};
-use crate::heap::{GcValue, Record, Symbol, Table, Values, Vector, View};
+use crate::heap::{GcValue, Record, Symbol, Values, Vector, View};
 
 /// Something that remains to be printed.
 pub(super) enum Task<'gc> {
@@ -22,9 +19,6 @@ pub(super) enum Task<'gc> {
     Elements(Vector<'gc>, usize),
     Fields(Record<'gc>, usize),
     Values(Values<'gc>, usize),
-    Entries(Gc<'gc, Table<'gc>>, usize),
-    /// The value of an entry of a table, after its key.
-    EntryValue(GcValue<'gc>),
 }
 
 pub(super) struct Walk<'s, 'gc, S> {
@@ -97,30 +91,7 @@ impl<'s, 'gc, S: Sink> Walk<'s, 'gc, S> {
                 Some(value) => self.next(separator(index), value, Task::Values(values, index + 1)),
                 None => Ok(()),
             },
-            Task::Entries(table, index) => self.entry(table, index),
-            Task::EntryValue(value) => self.next(" . ", value, Task::Tail(GcValue::NULL, ')')),
         }
-    }
-
-    /// Prints the entry of a previewed `table` that has this `index`, or else the table's end.
-    fn entry(&mut self, table: Gc<'gc, Table<'gc>>, index: usize) -> Result<(), S::Error> {
-        let entry = self
-            .labels
-            .preview
-            .and_then(|cx| shown_entry(cx, table, index));
-        if index < table.len() {
-            self.sink.mark(Mark::Space);
-            self.sink.put(if entry.is_some() { " " } else { " ..." })?;
-        }
-        let Some([key, value]) = entry else {
-            return self.close('>');
-        };
-        self.tasks.extend([
-            Task::Entries(table, index + 1),
-            Task::EntryValue(value),
-            Task::Datum(key),
-        ]);
-        self.open("(")
     }
 
     /// Prints `text`, and arranges for `part` and then `rest` to follow it.
@@ -151,21 +122,6 @@ impl<'s, 'gc, S: Sink> Walk<'s, 'gc, S> {
             None => {}
         }
         match value.view() {
-            View::Pair(pair)
-                if let Some(cx) = self.labels.preview
-                    && let Some((prefix, operand)) = abbreviation(cx, value)
-                    && !self.labels.contains(pair.cdr()) =>
-            {
-                self.tasks.push(Task::Datum(operand));
-                sink.put(prefix)
-            }
-            View::Table
-                if let Some(table) = self.labels.preview.and(value.unpack::<Gc<Table>>()) =>
-            {
-                self.tasks.push(Task::Entries(table, 0));
-                self.open("#<")?;
-                self.sink.put(&format!("hash-table size: {}", table.len()))
-            }
             View::Pair(pair) => {
                 self.tasks
                     .extend([Task::Tail(pair.cdr(), ')'), Task::Datum(pair.car())]);

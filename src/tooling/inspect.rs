@@ -5,7 +5,7 @@ use gc_arena::Gc;
 use crate::api::{Error, Runtime, Value};
 use crate::bytecode::Operand;
 use crate::heap::{Code, GcValue, Problem, Throw};
-use crate::printer::{self, Style, abbreviated};
+use crate::printer::{self, Extent, Fitted, Style, abbreviated};
 use crate::runtime::{catalog, jobs};
 
 /// How much of a constant a listing shows.
@@ -24,6 +24,45 @@ pub fn built_in(runtime: &mut Runtime, name: &str) -> Result<Value, Error> {
 /// Whether scripts may use files.
 pub fn allows_files(runtime: &mut Runtime) -> bool {
     runtime.enter(|cx, _| cx.settings().access.files)
+}
+
+/// Lays `value` out for a person to read, in at most `height` rows of `width` columns. If it is too
+/// large, all of its branches are cut at the same depth, and all of its sequences at the same length.
+///
+/// ```
+/// let mut eva = eva::Runtime::new();
+/// let value = eva.run("(list (iota 100) 'last)")?;
+/// let fitted = eva::tooling::fit(&mut eva, &value, 30, 1)?;
+/// assert_eq!((&*fitted.text, fitted.is_cut), ("((0 1 2 3 4 5 6 7 8 ...) last)", true));
+/// # Ok::<(), eva::Error>(())
+/// ```
+pub fn fit(
+    runtime: &mut Runtime,
+    value: &Value,
+    width: usize,
+    height: usize,
+) -> Result<Fitted, Error> {
+    runtime.enter(|cx, _| Ok(printer::fit_screen(cx, cx.held(value)?, width, height)))
+}
+
+/// Returns a box-and-pointer diagram for Graphviz, of the objects that are at most `depth` arrows away
+/// from `value`, or else of as many as can be read on one page. If some were left out, it also returns
+/// the depth that was drawn.
+pub fn diagram(
+    runtime: &mut Runtime,
+    value: &Value,
+    depth: Option<usize>,
+) -> Result<(String, Option<usize>), Error> {
+    runtime.attempt(|cx, _| {
+        let (mut text, extent) = (String::new(), depth.map_or(Extent::Readable, Extent::Depth));
+        let cut_at = printer::write_dot(
+            cx,
+            cx.held(value)?,
+            extent,
+            &mut printer::appending_to(cx, &mut text),
+        )?;
+        Ok((text, cut_at))
+    })
 }
 
 impl Runtime {

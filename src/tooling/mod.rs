@@ -9,6 +9,7 @@ mod expansion;
 mod inputs;
 mod inspect;
 mod own_names;
+mod parts;
 mod profile;
 mod reference;
 mod reloading;
@@ -20,13 +21,15 @@ mod tokens;
 
 pub use crate::api::{Backtrace, Cause, Frame, Pause, Reading, Resume, without_controls};
 pub use crate::threads::spawn_helper;
+pub use crate::printer::Fitted;
 pub use check::check;
 pub use debugger::{
     attach_debugger, backtrace, clear_break, debug, end_stepping, set_break, trace,
 };
 pub use expansion::{expand, expand_once};
 pub use inputs::{Upcoming, scan_ahead, share_program};
-pub use inspect::{allows_files, built_in};
+pub use inspect::{allows_files, built_in, diagram, fit};
+pub use parts::{Part, Parts, brief, is_same, parts};
 pub use profile::{Profile, Profiler, time_report};
 pub use reference::{Documentation, describe, reference};
 pub use reloading::{Library, reload, track_loads};

@@ -6,7 +6,7 @@ use super::reference::Documentation;
 use crate::api::Location;
 use crate::heap::syntax::{Clause, Expression, Macro, Node, Transformer, Tree, VariableId};
 use crate::heap::{Code, Context, GcValue, RecordOperation, RecordProcedure, View};
-use crate::printer::{Style, abbreviated};
+use crate::printer::{Style, abbreviated, fit_line};
 
 /// How much of a variable's value is shown.
 const VALUE_CHARS: usize = 60;
@@ -24,7 +24,7 @@ pub(super) fn describe_own<'gc>(
         View::RecordProcedure(procedure) => describe_record_procedure(name, &procedure),
         View::Macro(syntax) => describe_macro(cx, name, &syntax),
         _ => {
-            let value = abbreviated(value, Style::Write, VALUE_CHARS);
+            let value = fit_line(None, value, VALUE_CHARS);
             (
                 name.into(),
                 format!("Is a variable whose value is {value}."),

@@ -7,7 +7,7 @@ use gc_arena::Gc;
 use crate::api::{Error, Runtime, Value, initial_port};
 use crate::builtins::{flush_standard_output, stream_fault};
 use crate::heap::{Context, GcValue, Outcome, PortObject, Problem, Throw, Values};
-use crate::{printer, reader};
+use crate::reader;
 
 impl Runtime {
     /// Drops the input that has arrived and that no script has read, such as the rest of a line
@@ -64,7 +64,13 @@ impl Runtime {
     /// Like [`pretty`](Self::pretty), for a person to read and not for `read`: a hash table shows its
     /// size and first entries, and `(quote a)` is `'a`.
     pub fn preview(&mut self, value: &Value, width: usize) -> Result<String, Error> {
-        self.enter(|cx, _| Ok(printer::preview(cx, cx.held(value)?, width)))
+        let fitted = super::fit(self, value, width, usize::MAX)?;
+        let note = if fitted.is_cut {
+            "\n; parts are left out; write shows all of it"
+        } else {
+            ""
+        };
+        Ok(fitted.text + note)
     }
 
     /// Lists the values that a REPL shows for the result `value`: each of multiple values, and none

@@ -4,7 +4,7 @@ use crate::api::{Root, TraceEntry, Value};
 use crate::debug::backtrace::{self, OpenCall};
 use crate::debug::stepping::Position;
 use crate::heap::{Context, GcValue};
-use crate::printer::{Style, abbreviated};
+use crate::printer::fit_line;
 use crate::vm::Halt;
 
 /// How many of the innermost calls a debugger gets.
@@ -36,7 +36,7 @@ pub struct Frame {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Reading {
-    /// The start of the text that `write` gives for its value.
+    /// The text of its value, which is cut evenly by depth if it is long.
     Value(String),
     /// The code had no more use for the variable, and has let go of it.
     Dropped,
@@ -62,7 +62,7 @@ pub(in crate::api) struct HeldCalls {
 }
 
 fn shown(value: GcValue<'_>) -> String {
-    abbreviated(value, Style::Write, VALUE_CHARS)
+    fit_line(None, value, VALUE_CHARS)
 }
 
 impl<'gc> Root<'gc> {

@@ -12,7 +12,7 @@ use super::passing::Ticket;
 use super::raised::Raised;
 use crate::api::{Backtrace, Datum};
 use crate::heap::{self, Condition, ConditionKind, GcValue, Place, Setting, Stop};
-use crate::printer::{Style, abbreviated};
+use crate::printer::{Style, abbreviated, fit_line};
 use crate::vm::{Call, Machine};
 
 /// How many characters of a value a message shows.
@@ -325,7 +325,7 @@ impl Error {
     }
 
     fn describing(object: GcValue<'_>) -> Self {
-        let written = |value| abbreviated(value, Style::Write, VALUE_CHARS);
+        let written = |value| fit_line(None, value, VALUE_CHARS);
         let Some(condition) = object.unpack::<Gc<Condition>>() else {
             return Self::new(
                 ErrorKind::Raised,

@@ -8,7 +8,7 @@ use std::io::{self, IsTerminal, Read, Write};
 use std::os::fd::AsFd;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use eva::{Error, Runtime};
+use eva::{Error, Runtime, Value, tooling};
 #[cfg(unix)]
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
@@ -65,6 +65,27 @@ pub fn help(sentence: &str) {
 
 pub fn height() -> usize {
     terminal_size::terminal_size().map_or(DEFAULT_HEIGHT, |(_, height)| height.0.into())
+}
+
+/// Lays `value` out to fit the screen, after a `margin` on each line. If it has to be cut, a comment
+/// says so, and gives the `remedy`.
+pub fn fitted(
+    runtime: &mut Runtime,
+    value: &Value,
+    margin: usize,
+    remedy: &str,
+) -> Result<String, Error> {
+    // The entry, the comment and the next prompt should be in view too.
+    const OTHER_ROWS: usize = 3;
+    let (width, height) = (
+        width().saturating_sub(margin),
+        height().saturating_sub(OTHER_ROWS),
+    );
+    let fitted = tooling::fit(runtime, value, width, height)?;
+    Ok(match fitted.is_cut {
+        true => format!("{}\n; cut to fit; {remedy}", fitted.text),
+        false => fitted.text,
+    })
 }
 
 pub fn warn(line: &str) {

@@ -83,7 +83,10 @@ pub fn run(runtime: &mut Runtime, session: &Session, failure: Option<Error>) -> 
     let mut repl = Repl::new(runtime, session, None);
     session.has_failed.set(false);
     let reported = failure.map_or(Ok(()), |error| repl.report(error));
-    match reported.and_then(|()| repl.greet()).and_then(|()| repl.run()) {
+    match reported
+        .and_then(|()| repl.greet())
+        .and_then(|()| repl.run())
+    {
         Ok(_) if session.has_failed.get() && repl.editor.is_none() => Status::FAILURE,
         Ok(_) => Status::SUCCESS,
         Err(error) => error.into(),
@@ -138,7 +141,10 @@ impl<'a> Repl<'a> {
             runtime,
             session,
             editor,
-            scope: Scope { library: None, stop },
+            scope: Scope {
+                library: None,
+                stop,
+            },
             commands: Commands::default(),
             last_error: None,
             is_transcript: session.is_transcript,
@@ -169,7 +175,10 @@ impl<'a> Repl<'a> {
                     Ok(Flow::Refused(reason)) => self.refuse(&reason)?,
                     Ok(Flow::Select(frame)) => {
                         let stop = self.scope.stop.map(|stop| Stop { frame, ..stop });
-                        self.scope = Scope { library: None, stop };
+                        self.scope = Scope {
+                            library: None,
+                            stop,
+                        };
                     }
                     Ok(Flow::Enter(library)) => self.scope.library = library,
                     Ok(Flow::Resume(resume)) => return Ok(resume),
@@ -233,7 +242,9 @@ impl<'a> Repl<'a> {
             None => self.runtime.open_input_entry("<stdin>", first_line, text)?,
         };
         self.scope.enter(self.runtime, &mut script);
-        while !interrupt::is_ending() && let Some(outcome) = self.runtime.run_next(&mut script) {
+        while !interrupt::is_ending()
+            && let Some(outcome) = self.runtime.run_next(&mut script)
+        {
             match outcome.and_then(|value| self.show_results(&value)) {
                 Ok(()) => {}
                 Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
@@ -270,8 +281,8 @@ impl<'a> Repl<'a> {
             console::start_line(self.runtime)?;
         }
         if self.writes_to_terminal {
-            let width = console::width().saturating_sub(first.len());
-            let text = self.runtime.preview(result, width)?;
+            let remedy = "try ,inspect $1 or (write $1)";
+            let text = console::fitted(self.runtime, result, first.len(), remedy)?;
             self.print_lines(&text, first, other)
         } else {
             self.runtime.print(first)?;

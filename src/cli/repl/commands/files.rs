@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use eva::{Runtime, Value, tooling};
+use eva::{Value, tooling};
 
 use super::{Fault, Flow, Outcome, Request};
 use crate::cli::output::console;
@@ -23,27 +23,8 @@ pub(super) fn save(request: Request<'_>) -> Outcome {
     write(&path, &text, request)
 }
 
-pub(super) fn graph(mut request: Request<'_>) -> Outcome {
-    let operands = request.operands;
-    let file_start = match operands.strip_suffix('"') {
-        Some(rest) => rest.rfind('"'),
-        None => operands.rfind(char::is_whitespace),
-    };
-    let (expression, file) = operands.split_at(file_start.unwrap_or(0));
-    // If the file was left out, the last word was really the end of the expression.
-    if expression.is_empty() || Runtime::is_unfinished(expression) {
-        return Err(Fault::Usage);
-    }
-    let path = path(file.trim_start())?;
-    let value = request.evaluate(expression)?;
-    let port: Value = request.call("open-output-string", ())?;
-    request.call::<Value>("write-dot", [&value, &port])?;
-    let text: String = request.call("get-output-string", [port])?;
-    write(&path, &text, request)
-}
-
 /// The file that `operand` names, with or without quotes. `~` is the home folder.
-fn path(operand: &str) -> Outcome<PathBuf> {
+pub(super) fn path(operand: &str) -> Outcome<PathBuf> {
     let name = match operand.strip_prefix('"') {
         Some(rest) => rest.strip_suffix('"').ok_or(Fault::Usage)?,
         None => operand,
@@ -54,7 +35,7 @@ fn path(operand: &str) -> Outcome<PathBuf> {
     })
 }
 
-fn write(path: &Path, text: &str, mut request: Request<'_>) -> Outcome {
+pub(super) fn write(path: &Path, text: &str, mut request: Request<'_>) -> Outcome {
     let name = path.display().to_string().replace(char::is_control, "?");
     console::start_line(request.runtime)?;
     if path.is_file() && !(request.confirm)(&format!("Overwrite {name}?")) {

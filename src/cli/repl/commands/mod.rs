@@ -4,6 +4,8 @@
 
 mod debugging;
 mod files;
+mod graph;
+mod inspector;
 mod measure;
 mod names;
 mod reloading;
@@ -17,8 +19,17 @@ use super::scope::Scope;
 use crate::cli::output::console;
 use crate::cli::output::prose::wrapped;
 
-/// The width that commands lay values out to, when the output is not a terminal.
+/// The size that commands lay values out to, when the output is not a terminal.
 const WIDTH: usize = 80;
+const HEIGHT: usize = 24;
+
+/// The columns and the rows that a command's output should fit.
+fn screen() -> (usize, usize) {
+    match io::stdout().is_terminal() {
+        true => (console::width(), console::height()),
+        false => (WIDTH, HEIGHT),
+    }
+}
 
 /// What the REPL does after a command.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,6 +75,7 @@ struct Request<'a> {
     scope: Scope<'a>,
     last_error: Option<&'a Backtrace>,
     last_census: &'a mut Option<measure::Census>,
+    inspection: &'a mut inspector::Inspection,
 }
 
 type Outcome<T = Flow> = Result<T, Fault>;
@@ -98,7 +110,12 @@ const COMMANDS: &[Command] = commands! {
     ",disassemble" "PROC" "Show the instructions of a procedure" => disassemble;
     ",heap" "" "Count what is alive, by type, and what has grown" => measure::heap;
     ",why" "EXPR" "Show what keeps a value alive" => measure::why;
-    ",graph" "EXPR FILE" "Write a diagram of a value, for Graphviz" => files::graph;
+    ",inspect" "[EXPR]" "Show one object, with its parts numbered" => inspector::inspect;
+    ",into" "NUMBER..." "Inspect that part" => inspector::go_into;
+    ",out" "[COUNT]" "Go back to the object that was inspected before" => inspector::go_out;
+    ",more" "" "Show the next parts of the inspected object" => inspector::more;
+    ",bind" "NAME" "Define a variable as the inspected object" => inspector::bind;
+    ",graph" "EXPR [DEPTH] FILE" "Write a diagram of a value, for Graphviz" => graph::graph;
     ",load" "FILE" "Evaluate a file at the top level" => files::load;
     ",reload" "" "Load again the files and libraries that have changed" => reloading::reload;
     ",in" "[LIBRARY [EXPR]]" "Evaluate inside a library, or go back to the top level" => reloading::enter;
@@ -131,6 +148,7 @@ pub fn is_command(entry: &str) -> bool {
 pub struct Commands {
     /// What the last `,heap` found.
     last_census: Option<measure::Census>,
+    inspection: inspector::Inspection,
 }
 
 impl Commands {
@@ -177,6 +195,7 @@ impl Commands {
                 scope,
                 last_error,
                 last_census: &mut self.last_census,
+                inspection: &mut self.inspection,
             }),
             false => Err(Fault::Usage),
         };
@@ -255,17 +274,24 @@ impl Request<'_> {
 
     fn show_results(&mut self, value: &Value) -> Outcome {
         for result in self.runtime.results(value)? {
-            self.show(&result)?;
+            let text = match io::stdout().is_terminal() {
+                true => console::fitted(self.runtime, &result, 0, "write shows all of it")?,
+                false => self.runtime.pretty(&result, WIDTH)?,
+            };
+            self.say(&text)?;
         }
         Ok(Flow::Continue)
     }
 
-    fn show(&mut self, value: &Value) -> Outcome {
-        let text = match io::stdout().is_terminal() {
-            true => self.runtime.preview(value, console::width())?,
-            false => self.runtime.pretty(value, WIDTH)?,
-        };
-        self.say(&text)
+    /// Reads the operand, which must be one datum.
+    fn read_operand(&mut self) -> Outcome<Value> {
+        let port: Value = self.call("open-input-string", [self.operands])?;
+        let datum = self.call("read", [&port])?;
+        let rest: Value = self.call("read", [&port])?;
+        match self.call("eof-object?", [rest])? {
+            true => Ok(datum),
+            false => Err(Fault::Usage),
+        }
     }
 }
 
@@ -301,14 +327,14 @@ fn expand(
     mut request: Request<'_>,
     expander: fn(&mut Runtime, &Value) -> Result<Value, Error>,
 ) -> Outcome {
-    let port: Value = request.call("open-input-string", [request.operands])?;
-    let form: Value = request.call("read", [&port])?;
-    let rest: Value = request.call("read", [&port])?;
-    if !request.call::<bool>("eof-object?", [rest])? {
-        return Err(Fault::Usage);
-    }
+    let form = request.read_operand()?;
     let expansion = expander(request.runtime, &form)?;
-    request.show(&expansion)
+    // Code is read from top to bottom, so it may be longer than the screen.
+    let text = match io::stdout().is_terminal() {
+        true => request.runtime.preview(&expansion, console::width())?,
+        false => request.runtime.pretty(&expansion, WIDTH)?,
+    };
+    request.say(&text)
 }
 
 fn disassemble(mut request: Request<'_>) -> Outcome {
