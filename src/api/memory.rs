@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{Error, Root, Runtime};
 use crate::debug::survey::{self, Question};
-use crate::heap::{NamedRoot, Path, Statistics, references};
+use crate::heap::{CensusRow, CommonPath, Holding, NamedRoot, Path, Statistics, references};
 
 /// What the collector has found and done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +72,7 @@ impl Runtime {
     pub(super) fn survey(&mut self, question: Question) -> Result<(), Error> {
         match question {
             Question::Census => {
-                let rows = self.heap.census().map_err(Error::of_stop)?;
+                let rows = self.heap.census(false).map_err(Error::of_stop)?;
                 self.enter(|cx, root| root.machine.answer(survey::census_list(cx, &rows)));
                 Ok(())
             }
@@ -91,6 +91,20 @@ impl Runtime {
     pub(crate) fn path_to(&mut self, address: Option<usize>) -> Result<Option<Path>, Error> {
         let path = address.map_or(Ok(None), |address| self.heap.path_to(address, named_roots));
         path.map_err(Error::of_stop)
+    }
+
+    pub(crate) fn common_paths(&mut self, name: &str) -> Result<Vec<CommonPath>, Error> {
+        self.heap
+            .common_paths(name, named_roots)
+            .map_err(Error::of_stop)
+    }
+
+    pub(crate) fn census_by_record_type(&mut self) -> Result<Vec<CensusRow>, Error> {
+        self.heap.census(true).map_err(Error::of_stop)
+    }
+
+    pub(crate) fn holdings(&mut self) -> Result<Vec<Holding>, Error> {
+        self.heap.holdings().map_err(Error::of_stop)
     }
 }
 

@@ -30,11 +30,10 @@ pub(crate) use error::{Condition, ConditionKind, Fault, Outcome, Problem, Stop, 
 #[cfg(machine_code)]
 pub(crate) use gc::system_has;
 pub(crate) use gc::{
-    CensusRow, Description, Growth, Heap, HeapRoot, Meter, NamedRoot, Object, Path, Statistics,
-    Stress, buffer_bytes, plain_objects, references,
+    CensusRow, CommonPath, Description, Growth, Heap, HeapRoot, Holding, Meter, NamedRoot, Object,
+    Path, Stake, Statistics, Stress, buffer_bytes, plain_objects, references,
 };
 pub(crate) use handles::Handle;
-pub(crate) use objects::{FileVersion, LibraryHome, Load, Loadable, Loads};
 pub(crate) use objects::{
     AliasGlobal, Arity, Barrier, Body, BoxedNumber, Builtin, Bytevector, CapturedFrame, Characters,
     CheckedCall, Closure, Code, Continuation, Control, Cursor, DirectCall, DynamicState,
@@ -46,6 +45,7 @@ pub(crate) use objects::{
     Table, TableKind, Tables, Takes, Text, Values, VariableCell, VariableRange, Vector, WeakBox,
     is_narrow,
 };
+pub(crate) use objects::{FileVersion, LibraryHome, Load, Loadable, Loads};
 #[cfg(machine_code)]
 pub(crate) use objects::{History, Seen, Tiering};
 pub(crate) use operations::{arithmetic, equality, hashing};

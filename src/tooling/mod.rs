@@ -20,8 +20,8 @@ mod source;
 mod tokens;
 
 pub use crate::api::{Backtrace, Cause, Frame, Pause, Reading, Resume, without_controls};
-pub use crate::threads::spawn_helper;
 pub use crate::printer::Fitted;
+pub use crate::threads::spawn_helper;
 pub use check::check;
 pub use debugger::{
     attach_debugger, backtrace, clear_break, debug, end_stepping, set_break, trace,
@@ -33,7 +33,7 @@ pub use parts::{Part, Parts, brief, is_same, parts};
 pub use profile::{Profile, Profiler, time_report};
 pub use reference::{Documentation, describe, reference};
 pub use reloading::{Library, reload, track_loads};
-pub use retention::why_alive;
+pub use retention::{Share, census, holders, record_type_name, why_alive, why_type_alive};
 pub use saving::definitions;
 pub use source::{SourceText, source};
 pub use tokens::{Token, TokenKind, tokens};

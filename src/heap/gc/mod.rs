@@ -23,5 +23,5 @@ pub(crate) use growth::Growth;
 pub(crate) use meter::system_has;
 pub(crate) use meter::{Meter, Statistics};
 pub(super) use object::{AnyObject, ConditionalReference};
-pub(crate) use object::{Object, buffer_bytes, plain_objects, references};
-pub(crate) use survey::{CensusRow, Description, NamedRoot, Path};
+pub(crate) use object::{Object, Stake, buffer_bytes, plain_objects, references};
+pub(crate) use survey::{CensusRow, CommonPath, Description, Holding, NamedRoot, Path};

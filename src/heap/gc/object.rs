@@ -33,6 +33,15 @@ pub(crate) trait Object<'gc>: Collect<'gc> + Sized + 'gc {
         None
     }
 
+    /// The name of the object's own type, where one `KIND` has many. That is so of records.
+    fn variety(&self) -> Option<&str> {
+        None
+    }
+
+    fn stake(&self) -> Stake {
+        Stake::Owned
+    }
+
     /// What the object keeps alive beyond what it traces.
     fn conditional_reference(&self) -> Option<ConditionalReference> {
         None
@@ -42,6 +51,17 @@ pub(crate) trait Object<'gc>: Collect<'gc> + Sized + 'gc {
     fn bytes(&self) -> usize {
         (HEADER_BYTES + size_of::<Self>()).next_multiple_of(SIZE_GRANULARITY) + self.owned_bytes()
     }
+}
+
+/// The part that an object plays when the heap is shared out among the program's globals.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Stake {
+    /// It is one of those globals.
+    Owner,
+    /// It counts for the globals that reach it.
+    Owned,
+    /// Nearly all code leads to it, so it counts for no global, and nor does what lies behind it.
+    Common,
 }
 
 /// The address of a datum that is kept alive only as long as a key is.
@@ -67,6 +87,8 @@ pub(crate) trait AnyObject {
     fn is_part(&self) -> bool;
     fn size(&self) -> usize;
     fn name(&self) -> Option<String>;
+    fn variety_name(&self) -> Option<&str>;
+    fn own_stake(&self) -> Stake;
     /// The addresses of the objects that this one traces.
     fn references(&self) -> Vec<usize>;
     fn conditional(&self) -> Option<ConditionalReference>;
@@ -91,6 +113,14 @@ impl<'gc, T: Object<'gc>> AnyObject for T {
 
     fn name(&self) -> Option<String> {
         self.label()
+    }
+
+    fn variety_name(&self) -> Option<&str> {
+        self.variety()
+    }
+
+    fn own_stake(&self) -> Stake {
+        self.stake()
     }
 
     fn references(&self) -> Vec<usize> {

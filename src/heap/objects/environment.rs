@@ -8,7 +8,9 @@
 use gc_arena::{Collect, Gc, GcWeak, RefLock};
 use hashbrown::HashMap;
 
-use crate::heap::{CapturedFrame, Context, Ephemeron, GcValue, Global, Object, Symbol, buffer_bytes, edit};
+use crate::heap::{
+    CapturedFrame, Context, Ephemeron, GcValue, Global, Object, Stake, Symbol, buffer_bytes, edit,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, Collect)]
 #[collect(require_static)]
@@ -72,8 +74,19 @@ impl<'gc> Object<'gc> for Environment<'gc> {
             + generated.allocation_size()
             + mentioned.allocation_size()
             + promised.allocation_size();
-        let promised_names = promised.keys().chain(import_sets).map(|name| name.len()).sum::<usize>();
+        let promised_names = promised
+            .keys()
+            .chain(import_sets)
+            .map(|name| name.len())
+            .sum::<usize>();
         tables + buffer_bytes(import_sets) + promised_names + variables
+    }
+
+    fn stake(&self) -> Stake {
+        match self.frame {
+            Some(_) => Stake::Owned,
+            None => Stake::Common,
+        }
     }
 }
 
@@ -146,12 +159,17 @@ impl<'gc> Environment<'gc> {
     /// Gives `environment` the very globals that `other` has defined or imported.
     pub fn share_globals(cx: Context<'gc>, environment: Gc<'gc, Self>, other: &Self) {
         let Names {
-            defined, promised, import_sets, ..
+            defined,
+            promised,
+            import_sets,
+            ..
         } = &*other.names.borrow();
         let mut names = edit!(cx, environment => Environment.names);
         cx.grow(&mut names.defined, |own| own.extend(defined));
         cx.grow(&mut names.promised, |own| own.extend(promised.clone()));
-        cx.grow(&mut names.import_sets, |own| own.extend_from_slice(import_sets));
+        cx.grow(&mut names.import_sets, |own| {
+            own.extend_from_slice(import_sets)
+        });
     }
 
     /// Lists `global`, which has just been given its first value.

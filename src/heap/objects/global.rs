@@ -13,7 +13,7 @@ use gc_arena::{Collect, Gc, GcWeak, Lock, RefLock};
 
 use crate::heap::syntax::Fact;
 use crate::heap::{
-    Context, Environment, EnvironmentKind, GcValue, Object, Outcome, Problem, Symbol, Throw,
+    Context, Environment, EnvironmentKind, GcValue, Object, Outcome, Problem, Stake, Symbol, Throw,
     buffer_bytes, edit, store,
 };
 
@@ -58,6 +58,13 @@ impl<'gc> Object<'gc> for Global<'gc> {
 
     fn label(&self) -> Option<String> {
         Some(self.name.name().to_owned())
+    }
+
+    fn stake(&self) -> Stake {
+        match self.is_builtin() || self.origin.get().is_some() {
+            true => Stake::Common,
+            false => Stake::Owner,
+        }
     }
 }
 

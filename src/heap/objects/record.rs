@@ -22,7 +22,12 @@ pub(crate) struct RecordType<'gc> {
 impl<'gc> RecordType<'gc> {
     pub fn new(name: Symbol<'gc>, fields: Box<[Symbol<'gc>]>, file: Option<Box<Path>>) -> Self {
         let source = Lock::new(None);
-        Self { name, fields, file, source }
+        Self {
+            name,
+            fields,
+            file,
+            source,
+        }
     }
 
     /// The type's name without the conventional angle brackets: `point` for `<point>`.
@@ -54,6 +59,10 @@ impl<'gc> RowHead<'gc> for Gc<'gc, RecordType<'gc>> {
 
     fn label(&self) -> Option<String> {
         Some(self.short_name().to_owned())
+    }
+
+    fn variety(&self) -> Option<&str> {
+        Some(self.short_name())
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use gc_arena::{Collect, Gc, Lock};
 
 use crate::heap::syntax::Changes;
-use crate::heap::{Context, Excerpt, Object, plain_objects, store};
+use crate::heap::{Context, Excerpt, Object, Stake, plain_objects, store};
 
 #[derive(Collect)]
 #[collect(require_static)]
@@ -32,6 +32,10 @@ impl Object<'_> for Source {
 
     fn label(&self) -> Option<String> {
         Some(self.name.clone())
+    }
+
+    fn stake(&self) -> Stake {
+        Stake::Common
     }
 }
 

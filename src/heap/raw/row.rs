@@ -26,6 +26,10 @@ pub(crate) trait RowHead<'gc>: Collect<'gc> + 'gc {
     fn label(&self) -> Option<String> {
         None
     }
+
+    fn variety(&self) -> Option<&str> {
+        None
+    }
 }
 
 #[derive(Collect)]
@@ -83,6 +87,10 @@ impl<'gc, H: RowHead<'gc>, Slots: Storage<'gc>> Object<'gc> for Whole<H, Slots> 
     fn label(&self) -> Option<String> {
         self.header.head.label()
     }
+
+    fn variety(&self) -> Option<&str> {
+        self.header.head.variety()
+    }
 }
 
 /// The values of a row that is longer than `SPAN_MAX`.
@@ -135,6 +143,10 @@ impl<'gc, H: RowHead<'gc>> Object<'gc> for Span<'gc, H> {
 
     fn extra_visits(&self) -> usize {
         1 + visits_for(self.slots())
+    }
+
+    fn variety(&self) -> Option<&str> {
+        self.row.head().variety()
     }
 }
 

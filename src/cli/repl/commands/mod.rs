@@ -5,6 +5,7 @@
 mod debugging;
 mod files;
 mod graph;
+mod heap;
 mod inspector;
 mod measure;
 mod names;
@@ -74,7 +75,7 @@ struct Request<'a> {
     confirm: &'a mut dyn FnMut(&str) -> bool,
     scope: Scope<'a>,
     last_error: Option<&'a Backtrace>,
-    last_census: &'a mut Option<measure::Census>,
+    findings: &'a mut heap::Findings,
     inspection: &'a mut inspector::Inspection,
 }
 
@@ -108,8 +109,8 @@ const COMMANDS: &[Command] = commands! {
     ",expand" "FORM" "Show a form with all of its macros expanded" => |request| expand(request, tooling::expand);
     ",expand-once" "FORM" "Show what a use of a macro expands into, in one step" => |request| expand(request, tooling::expand_once);
     ",disassemble" "PROC" "Show the instructions of a procedure" => disassemble;
-    ",heap" "" "Count what is alive, by type, and what has grown" => measure::heap;
-    ",why" "EXPR" "Show what keeps a value alive" => measure::why;
+    ",heap" "" "Count what is alive, by type and by global, and what has grown" => heap::heap;
+    ",why" "EXPR|TYPE" "Show what keeps a value, or the objects of a type, alive" => heap::why;
     ",inspect" "[EXPR]" "Show one object, with its parts numbered" => inspector::inspect;
     ",into" "NUMBER..." "Inspect that part" => inspector::go_into;
     ",out" "[COUNT]" "Go back to the object that was inspected before" => inspector::go_out;
@@ -146,8 +147,7 @@ pub fn is_command(entry: &str) -> bool {
 /// Runs commands.
 #[derive(Default)]
 pub struct Commands {
-    /// What the last `,heap` found.
-    last_census: Option<measure::Census>,
+    findings: heap::Findings,
     inspection: inspector::Inspection,
 }
 
@@ -194,7 +194,7 @@ impl Commands {
                 confirm,
                 scope,
                 last_error,
-                last_census: &mut self.last_census,
+                findings: &mut self.findings,
                 inspection: &mut self.inspection,
             }),
             false => Err(Fault::Usage),
