@@ -144,6 +144,35 @@ fn a_preview_shows_the_first_entries_of_a_table() {
 }
 
 #[test]
+fn a_value_fits_its_room_and_every_branch_is_cut_alike() {
+    let mut eva = Runtime::new();
+    let tree = "(let grow ((n 40)) (if (= n 0) 'leaf (let ((x (grow (- n 1)))) (vector x x))))";
+    let tree = eva.run(tree).unwrap();
+    let fitted = tooling::fit(&mut eva, &tree, 40, 1).unwrap();
+    assert_eq!(fitted.text, "#(#(#(...) #(...)) #(#(...) #(...)))");
+    for huge in [
+        "(iota 100000)",
+        "(make-string 100000 #\\あ)",
+        "(make-bytevector 100000)",
+        "(expt 7 5000)",
+        "(fold (lambda (i x) (list x i)) 0 (iota 100000))",
+        "(fold (lambda (i x) (list 'quote x)) 0 (iota 100000))",
+        "(alist->hash-table (map (lambda (i) (cons i (iota 500))) (iota 500)))",
+    ] {
+        let value = eva.run(huge).unwrap();
+        for (width, height) in [(80, 21), (20, 3), (1, 1)] {
+            let fitted = tooling::fit(&mut eva, &value, width, height).unwrap();
+            let rows = fitted
+                .text
+                .lines()
+                .map(|line| line.chars().count().div_ceil(width.max(3)));
+            assert!(fitted.is_cut && fitted.text.contains("..."), "{huge}");
+            assert!(rows.sum::<usize>() <= height, "{huge}: {}", fitted.text);
+        }
+    }
+}
+
+#[test]
 fn the_source_of_what_eva_defines_in_scheme_is_one_whole_form() {
     let mut eva = Runtime::new();
     eva.run("(import (prefix (srfi 133) v:))").unwrap();

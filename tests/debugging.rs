@@ -83,7 +83,7 @@ fn a_trace_cuts_large_and_cyclic_values_short() {
         "(define (f . xs) 0) (trace f) (f (iota 100000) (circular-list 1)) (apply f (iota 1000))",
     );
     assert!(
-        shown.contains("... #0=(1 . #0#))") && shown.len() < 200,
+        shown.contains("...) #0=(1 . #0#))") && shown.len() < 200,
         "{shown}"
     );
 }
@@ -159,6 +159,35 @@ fn debug_keeps_every_variable_and_stops_in_the_failing_call() {
                  x";
     assert_eq!(session(&[], input).0, "8\n(4 8 spare)\nglobal\n");
     assert_eq!(reports(input).matches("error:").count(), 1);
+}
+
+#[test]
+fn debug_stops_in_a_call_whose_tail_call_of_the_prelude_fails() {
+    for call in [
+        "(hash-table-ref (make-hash-table) key)",
+        "(hash-table-ref key key list)",
+        "(any car (list key))",
+        "(vector-index odd? key)",
+    ] {
+        let input =
+            format!("(import (srfi 133)) (define (find key) {call})\n,debug (find 'lost)\nkey");
+        assert_eq!(session(&[], &input).0, "lost\n", "{call}");
+    }
+}
+
+#[test]
+fn the_callers_of_a_break_keep_their_variables() {
+    let (stdout, _) = session(
+        &[],
+        "(define (inner) 0)
+         (define (outer used spare) (collect-garbage) (+ (length used) (inner)))
+         (outer '(0) 0)
+         ,break inner
+         (outer (list 1) (list 2))
+         ,up
+         (list used spare)",
+    );
+    assert_eq!(stdout, "1\n((1) (2))\n1\n");
 }
 
 #[test]

@@ -62,6 +62,45 @@ fn a_census_takes_no_memory_for_each_object_and_a_search_little() {
     assert!(search.bytes_max < 37 * PAIRS, "{}", search.bytes_max);
 }
 
+type Search = fn(&mut Runtime) -> Result<usize, eva::Error>;
+
+/// The searches that only a REPL makes.
+const SEARCHES: [Search; 2] = [
+    |eva| Ok(tooling::holders(eva)?[0].count),
+    |eva| Ok(tooling::why_type_alive(eva, "pair")?[0].0),
+];
+
+#[test]
+fn the_searches_by_global_and_by_type_take_no_more_memory_and_can_be_interrupted() {
+    let mut eva = with_big_list(Runtime::new());
+    for search in SEARCHES {
+        let used = measure(|| assert_eq!(search(&mut eva).unwrap() as u64, PAIRS));
+        assert!(used.bytes_max < 37 * PAIRS, "{}", used.bytes_max);
+        eva.interrupter().interrupt();
+        assert_eq!(search(&mut eva).unwrap_err().kind(), ErrorKind::Interrupted);
+    }
+}
+
+#[test]
+fn a_global_holds_what_its_closure_and_its_weak_table_do_but_not_what_it_only_names() {
+    let mut eva = Runtime::new();
+    eva.run(
+        "(define key (list 0))
+         (define weak (make-ephemeron key (iota 3000)))
+         (define closure (let ((own (iota 2000))) (lambda () (list own named))))
+         (define named (iota 1000))",
+    )
+    .unwrap();
+    let shares = tooling::holders(&mut eva).unwrap();
+    let largest = shares[..3]
+        .iter()
+        .map(|share| (&*share.name, share.count / 1000));
+    assert_eq!(
+        Vec::from_iter(largest),
+        [("weak", 3), ("closure", 2), ("named", 1)]
+    );
+}
+
 #[test]
 fn the_parts_of_a_big_object_count_as_that_object() {
     let mut eva = Runtime::new();

@@ -56,17 +56,17 @@ fn cycles_are_labelled_and_huge_values_are_cut() {
 #[test]
 fn an_unbound_name_gets_a_hint() {
     for (text, expected) in [
-        ("(lenght '())", Some("did you mean length?")),
+        ("(lenght '())", Some("did you mean `length`?")),
         (
             "(define total 1) (set! totl 2)",
-            Some("did you mean total?"),
+            Some("did you mean `total`?"),
         ),
         (
             "((lambda (amount) (let ((x 1)) (+ x amuont))) 1)",
-            Some("did you mean amount?"),
+            Some("did you mean `amount`?"),
         ),
         ("(define (f) (let ((amount 1)) amount) amuont) (f)", None),
-        ("(CAR '(1))", Some("did you mean car?")),
+        ("(CAR '(1))", Some("did you mean `car`?")),
         ("(unbox 1)", Some("(import (srfi 111)) provides unbox")),
         (
             "(bit-count 1)",

@@ -23,7 +23,7 @@ pub(super) fn is_wanted<'gc>(cx: Context<'gc>, unit: &Unit<'gc>, tree: &Tree<'gc
         }
         _ => is_trace(global.value()) && (!unit.runs_once || traces_local_procedure(tree)),
     };
-    cx.with_watch(|watch| watch.looks_into(unit)) == Some(true) || unit.assumptions.iter().any(asks)
+    cx.with_watch(|watch| watch.looks_into_all()) == Some(true) || unit.assumptions.iter().any(asks)
 }
 
 fn is_trace(value: GcValue<'_>) -> bool {

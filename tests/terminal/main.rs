@@ -5,6 +5,7 @@ mod commands;
 mod debugging;
 mod editing;
 mod history;
+mod inspecting;
 mod running;
 mod screen;
 mod signals;

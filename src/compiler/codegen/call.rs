@@ -16,16 +16,11 @@ use crate::heap::{CheckedCall, Closure, EnvironmentKind, GcValue, Landing, View}
 const MAX_PLANNED: usize = 10;
 /// How deep an operand is searched for calls and for the registers that it reads.
 const MAX_SEARCH: usize = 4;
-/// The procedures of the prelude that call an argument in tail position.
-const TAIL_CALLERS: &[&str] = &[
-    "call-with-values",
-    "eval",
-    "%guard",
-    "any",
-    "every",
-    "hash-table-ref",
-    "%need",
-];
+/// The procedures of the prelude that call an argument in tail position, and that programs loop through.
+const TAIL_CALLERS: &[&str] = &["call-with-values", "eval", "%guard", "%need"];
+/// Those that may end in such a call, but that more often return or fail, and how many arguments they
+/// need in order to make it.
+const RARE_TAIL_CALLERS: &[(&str, usize)] = &[("any", 2), ("every", 2), ("hash-table-ref", 3)];
 
 /// Where a call instruction can find its operator without a register of its own for it.
 #[derive(Clone, Copy)]
@@ -96,7 +91,7 @@ impl<'gc> Generator<'_, 'gc> {
             return self.splice(node, small, operands, target);
         }
         self.makes_calls = true;
-        let is_tail = target == Target::Return && !self.keeps_frame_for(operator);
+        let is_tail = target == Target::Return && !self.keeps_frame_for(operator, operands.len());
         self.reclaim(target);
         let is_applied = site.is_some_and(|site| self.tree[site].kind == SiteKind::Apply)
             && self.value_of(operator).is_some_and(GcValue::is_apply);
@@ -191,16 +186,25 @@ impl<'gc> Generator<'_, 'gc> {
 
     /// Whether a call in tail position should keep the caller's frame all the same, so that an error in
     /// the callee has a place in the source. That is safe if the callee makes no tail call itself.
-    fn keeps_frame_for(&self, operator: NodeId) -> bool {
-        let unit = self.program.unit;
+    /// For a debugger, the frame is also kept for those of Eva's procedures that may make one.
+    fn keeps_frame_for(&self, operator: NodeId, count: usize) -> bool {
+        let (unit, is_debuggable) = (self.program.unit, self.program.is_debuggable);
+        let is_safe = |kind, name: &str| match kind {
+            EnvironmentKind::System => {
+                let makes_one = |&(own, needed)| own == name && count >= needed;
+                !TAIL_CALLERS.contains(&name)
+                    && (is_debuggable || !RARE_TAIL_CALLERS.iter().any(makes_one))
+            }
+            EnvironmentKind::BuiltinLibrary => is_debuggable,
+            EnvironmentKind::TopLevel | EnvironmentKind::Closed => false,
+        };
         let makes_no_tail_call = |callee: GcValue<'gc>| {
             matches!(callee.view(), View::Host(_))
                 || callee.as_closure().map(Closure::code).is_some_and(|code| {
-                    code.unit.environment.kind == EnvironmentKind::System
-                        && code.lambda == LambdaId::ROOT
+                    code.lambda == LambdaId::ROOT
                         && code
                             .name
-                            .is_some_and(|name| !TAIL_CALLERS.contains(&name.name()))
+                            .is_some_and(|name| is_safe(code.unit.environment.kind, name.name()))
                 })
         };
         (unit.keeps_frame && self.lambda == LambdaId::ROOT)

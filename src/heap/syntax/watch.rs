@@ -5,7 +5,7 @@
 
 use gc_arena::{Collect, Gc};
 
-use super::{LambdaId, Unit};
+use super::LambdaId;
 use crate::heap::{Closure, Code, Context, GcValue, Parameter, Symbol, WeakValue};
 
 /// A set of closures that keeps none of them alive.
@@ -108,10 +108,10 @@ impl<'gc> Watch<'gc> {
                 .any(|closure| is_same_lambda(&closure.code(), code))
     }
 
-    /// Whether `unit` should be compiled so that a debugger sees all of its calls and variables.
-    pub fn looks_into(&self, unit: &Unit<'gc>) -> bool {
-        let mut lambdas = unit.tree.iter().flat_map(|tree| &tree.lambdas);
-        self.covers_everything() || lambdas.any(|lambda| self.has_broken_name(lambda.name))
+    /// Whether all code should be compiled so that a debugger sees its calls and variables. That is so
+    /// while there is a break, because any procedure may be among the callers when it is reached.
+    pub fn looks_into_all(&self) -> bool {
+        self.covers_everything() || !self.broken_names.is_empty()
     }
 }
 

@@ -48,7 +48,7 @@ pub(super) fn hint<'gc>(
             }
         }
     }
-    Some(format!("did you mean {}?", shown(&best.found?.2)))
+    Some(format!("did you mean `{}`?", shown(&best.found?.2)))
 }
 
 /// Says what Eva has in place of `name`, if that is a name that people bring from other systems.
