@@ -222,7 +222,8 @@ impl Builder {
     }
 
     /// Sets how far the heap grows, as a percentage of its live size, before a cycle of the collector
-    /// starts. A lower figure trades time for memory. The default is 110.
+    /// starts. A lower figure trades time for memory. By default it is 110 for the first 48 MB, and
+    /// 55 for the rest.
     ///
     /// ```
     /// let cycles = |percent| {
@@ -234,7 +235,7 @@ impl Builder {
     /// # Ok::<(), eva::Error>(())
     /// ```
     pub fn heap_growth(mut self, percent: u32) -> Self {
-        self.heap_growth = Growth(percent);
+        self.heap_growth = Growth(Some(percent));
         self
     }
 

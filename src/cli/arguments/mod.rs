@@ -131,7 +131,7 @@ pub struct Arguments {
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
     max_heap: Option<usize>,
 
-    /// How far the heap grows between collections; less saves memory and costs time [default: 110]
+    /// How far the heap grows between collections; less saves memory and costs time [default: 110, less past 48M]
     #[arg(long, value_name = "PERCENT", help_heading = "Limits")]
     heap_growth: Option<u32>,
 
