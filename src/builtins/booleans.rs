@@ -18,6 +18,7 @@ builtins! {
     "not"(_, obj: GcValue) { !obj.is_true() }
 
     /// Tells whether `obj` is `#t` or `#f`.
+    #[direct(1)]
     "boolean?"(_, obj: GcValue) { obj.unpack::<bool>().is_some() }
 
     /// Tells whether the booleans are all the same.

@@ -35,6 +35,7 @@ builtins! {
     }
 
     /// Returns the number of bytes in `bytevector`.
+    #[direct(1)]
     "bytevector-length"(_, bytevector: Gc<Bytevector>) { bytevector.0.borrow().len() }
 
     /// Returns byte `k` of `bytevector`, counting from 0.
@@ -45,6 +46,7 @@ builtins! {
     }
 
     /// Makes `byte` byte `k` of `bytevector`.
+    #[direct(3)]
     "bytevector-u8-set!"(_, bytevector: Gc<Bytevector>, k: Index, byte: u8) {
         let mut bytes = bytevector.0.borrow_mut();
         let index = k.element(2, bytes.len())?;

@@ -28,6 +28,7 @@ builtins! {
     "call/cc"(_, proc: GcValue) = Control::CallWithCurrentContinuation;
 
     /// Returns all of its arguments.
+    #[direct(2, 3)]
     "values"(cx, obj: Rest) { cx.values(&obj) }
 
     /// Calls `consumer` with the several values that `values` holds.
@@ -37,11 +38,13 @@ builtins! {
     "%resume"(_, continuation: GcValue, value: GcValue) = Control::Resume;
 
     /// Checks `values` against `count` formals, and gives what `%received` takes each from.
+    #[direct(3)]
     "%receive"(cx, values: GcValue, count: Index, variadic: GcValue) {
         receive(cx, values, count.get, variadic.is_true())?
     }
 
     /// Returns the value for the formal at `index`.
+    #[direct(2)]
     "%received"(_, values: GcValue, index: Index) {
         values.unpack::<Values>().map_or(Some(values), |values| values.get(index.get))
     }
@@ -50,27 +53,34 @@ builtins! {
     "%accepts?"(_, proc: GcValue, count: Index) { accepts(proc, count.get) }
 
     /// Returns the entries of `dynamic-wind` that control is inside, innermost first.
+    #[direct(0)]
     "%winds"(cx) { cx.state.dynamic.get().winds }
 
     /// Returns the exception handlers, innermost first.
+    #[direct(0)]
     "%handlers"(cx) { cx.state.dynamic.get().handlers }
 
     /// Returns the bindings of parameters.
+    #[direct(0)]
     "%bindings"(cx) { cx.state.dynamic.get().bindings }
 
     /// Replaces what `%winds` returns.
+    #[direct(1)]
     "%set-winds!"(cx, winds: GcValue) { cx.set_dynamic(DynamicState { winds, ..cx.state.dynamic.get() }) }
 
     /// Replaces what `%handlers` returns.
+    #[direct(1)]
     "%set-handlers!"(cx, handlers: GcValue) { cx.set_dynamic(DynamicState { handlers, ..cx.state.dynamic.get() }) }
 
     /// Replaces what `%bindings` returns.
+    #[direct(1)]
     "%set-bindings!"(cx, bindings: GcValue) { cx.set_dynamic(DynamicState { bindings, ..cx.state.dynamic.get() }) }
 
     /// Returns a new parameter.
     "%make-parameter"(cx, initial: GcValue, converter: GcValue) { cx.alloc(Parameter::new(initial, converter)) }
 
     /// Returns the converter of `parameter`, or `#f`.
+    #[direct(1)]
     "%parameter-converter"(_, parameter: GcValue) {
         let refusal = || Throw::other("expected a parameter, but got", &[parameter]).by("parameterize");
         parameter.unpack::<Gc<Parameter>>().ok_or_else(refusal)?.converter

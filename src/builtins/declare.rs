@@ -19,10 +19,12 @@
 //! | `Option<T>`, `Rest` | One that may be left out; all of the remaining ones |
 //!
 //! A name that begins with `%` is internal: only the prelude and the expander can call it, and
-//! errors do not name it. Two optional lines may follow the doc line, in this order:
+//! errors do not name it. Three optional lines may follow the doc line, in this order:
 //!
 //! - `#[inline(Primitive::Car)]` compiles calls to special instructions. The choices are the
 //!   variants of `Predicate`, `Arithmetic`, `Primitive` and `Shortcut` in `bytecode/inline.rs`.
+//! - `#[direct(1, 2)]` makes calls from machine code cheaper, for those numbers of arguments, of which
+//!   the greatest is 4. It copies the body for each, so it is for short and common builtins.
 //! - `#[shown_as("member")]` is for a `%` builtin that does the work of a procedure that programs
 //!   call. Errors and signatures then give that procedure's name.
 
@@ -84,7 +86,7 @@ impl<'gc> Rest<'_, 'gc> {
 
     /// Tells whether `holds` is true of every two neighbouring arguments, starting at `first`. Every
     /// argument's type is checked, even once the answer is known.
-    #[inline]
+    #[inline(always)]
     pub fn chain<T: Unpack<'gc> + Copy>(
         self,
         first: T,
@@ -222,33 +224,52 @@ impl<'gc> IntoValue<'gc> for Characters {
 macro_rules! builtins {
     ($(
         $(#[doc = $doc:literal])+
-        $(#[inline($kind:ident::$variant:ident $(($detail:literal))?)])?
+        $(#[inline($kind:ident::$variant:ident $(($detail:expr))?)])?
+        $(#[direct($($count:literal),+)])?
         $(#[shown_as($shown_as:literal)])?
         $key:literal($cx:pat $(, $name:ident: $type:ty)* $(,)?) $($body:block)? $(= $control:path;)?
     )*) => {
         pub(crate) static BUILTINS: &[$crate::heap::Builtin] = &[$({
             const PARAMETERS: &[(&str, $crate::heap::Takes)] =
                 &[$((stringify!($name), <$type as $crate::builtins::declare::Parameter>::TAKES)),*];
+            $crate::builtins::declare::builtins!(@run ($cx $(, $name: $type)*) $($body)? $($control)?);
             $crate::heap::Builtin {
                 key: $key,
                 shown_as: $crate::builtins::declare::builtins!(@shown_as $($shown_as)?),
                 inline: $crate::builtins::declare::builtins!(@inline $($kind $variant $($detail)?)?),
+                #[cfg(machine_code)]
+                direct: $crate::builtins::declare::builtins!(@direct $($($count)+)?),
+                #[cfg(machine_code)]
+                is_control: !stringify!($($control)?).is_empty(),
                 doc: concat!($($doc),+).trim_ascii(),
                 parameters: PARAMETERS,
                 arity: $crate::heap::Arity::of(PARAMETERS),
-                body: $crate::builtins::declare::builtins!(
-                    @body ($cx $(, $name: $type)*) $($body)? $($control)?
-                ),
+                body: $crate::builtins::declare::builtins!(@body $($control)?),
             }
         }),*];
     };
     (@shown_as) => { None };
     (@shown_as $name:literal) => { Some($name) };
     (@inline) => { $crate::bytecode::Inline::Call };
-    (@inline $kind:ident $variant:ident $($detail:literal)?) => {
+    (@inline $kind:ident $variant:ident $($detail:expr)?) => {
         $crate::bytecode::Inline::$kind($crate::bytecode::$kind::$variant $(($detail))?)
     };
-    (@body ($cx:pat $(, $name:ident: $type:ty)*) $body:block) => {{
+    (@direct) => { &[] };
+    (@direct $($count:literal)+) => {{
+        use $crate::heap::{Caller, GcValue};
+        extern "C" fn direct<'gc, const COUNT: usize>(
+            caller: &mut Caller<'gc>,
+            first: GcValue<'gc>,
+            second: GcValue<'gc>,
+            third: GcValue<'gc>,
+            fourth: GcValue<'gc>,
+        ) -> GcValue<'gc> {
+            caller.run(#[inline(always)] |cx| run(cx, &[first, second, third, fourth][..COUNT]))
+        }
+        &[$(($count, direct::<$count>)),+]
+    }};
+    (@run ($cx:pat $(, $name:ident: $type:ty)*) $body:block) => {
+        #[inline(always)]
         fn run<'gc>(
             context: $crate::heap::Context<'gc>,
             _arguments: &[$crate::heap::GcValue<'gc>],
@@ -262,11 +283,10 @@ macro_rules! builtins {
             let result = $body;
             Ok($crate::builtins::declare::IntoValue::into_value(result, context))
         }
-        $crate::heap::Body::Native(run)
-    }};
-    (@body $parameters:tt $control:path) => {
-        $crate::heap::Body::Control($control)
     };
+    (@run $parameters:tt $control:path) => {};
+    (@body) => { $crate::heap::Body::Native(run) };
+    (@body $control:path) => { $crate::heap::Body::Control($control) };
 }
 
 pub(crate) use builtins;

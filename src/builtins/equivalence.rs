@@ -15,10 +15,12 @@ builtins! {
 
     /// Tells whether `obj1` and `obj2` are the same object, or the same number of any size.
     #[inline(Predicate::Equivalent)]
+    #[direct(2)]
     "eqv?"(_, obj1: GcValue, obj2: GcValue) { eqv(obj1, obj2) }
 
     /// Tells whether `obj1` and `obj2` have the same shape and contents, even if they are circular.
     #[inline(Predicate::Equivalent)]
+    #[direct(2)]
     "equal?"(cx, obj1: GcValue, obj2: GcValue) { equal(cx, obj1, obj2)? }
 
     /// Returns -1, 0 or 1, by an arbitrary order of all objects that keeps each type together.

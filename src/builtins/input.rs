@@ -21,6 +21,7 @@ builtins! {
     }
 
     /// Returns the next character from `port`, or the end-of-file object.
+    #[direct(1)]
     "read-char"(cx, port: Option<GcValue>) {
         Feed::run(cx, port, 1, Content::Text, |feed| {
             let (character, len) = feed.char_at(0).unwrap_or_default();
@@ -29,6 +30,7 @@ builtins! {
     }
 
     /// Returns what `read-char` would, and leaves it to be read.
+    #[direct(1)]
     "peek-char"(cx, port: Option<GcValue>) {
         Feed::run(cx, port, 1, Content::Text, |feed| {
             Ok(feed.char_at(0).map_or(GcValue::EOF, |(character, _)| character.into()))
@@ -51,6 +53,7 @@ builtins! {
     }
 
     /// Returns the next byte from `port`, or the end-of-file object.
+    #[direct(1)]
     "read-u8"(cx, port: Option<GcValue>) {
         Feed::run(cx, port, 1, Content::Bytes, |feed| {
             feed.bytes(1, |bytes| Ok(i32::from(bytes[0]).into()))
@@ -58,6 +61,7 @@ builtins! {
     }
 
     /// Returns what `read-u8` would, and leaves it to be read.
+    #[direct(1)]
     "peek-u8"(cx, port: Option<GcValue>) {
         Feed::run(cx, port, 1, Content::Bytes, |feed| {
             Ok(feed.byte_at(0).map_or(GcValue::EOF, |byte| i32::from(byte).into()))
@@ -111,7 +115,7 @@ struct Feed<'gc, 'a> {
 
 impl<'gc> Feed<'gc, '_> {
     /// Reads from the port argument at `position`, or else from the current input port.
-    #[inline]
+    #[inline(always)]
     fn run(
         cx: Context<'gc>,
         port: Option<GcValue<'gc>>,
@@ -141,7 +145,7 @@ impl<'gc> Feed<'gc, '_> {
         outcome
     }
 
-    #[inline]
+    #[inline(always)]
     fn check(&mut self) -> Outcome<'gc, ()> {
         self.failure.take().map_or(Ok(()), Err)
     }
@@ -187,7 +191,7 @@ impl<'gc> Feed<'gc, '_> {
 
     /// Converts the next `len` bytes, and consumes them if that succeeds. A `len` of zero gives the
     /// end-of-file object.
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, len: usize, convert: impl FnOnce(&[u8]) -> Outcome<'gc>) -> Outcome<'gc> {
         self.check()?;
         if len == 0 {
@@ -198,7 +202,7 @@ impl<'gc> Feed<'gc, '_> {
         Ok(value)
     }
 
-    #[inline]
+    #[inline(always)]
     fn bytes(&mut self, count: usize, convert: impl FnOnce(&[u8]) -> Outcome<'gc>) -> Outcome<'gc> {
         if count == 0 {
             return convert(&[]);
@@ -267,11 +271,12 @@ impl<'gc> Feed<'gc, '_> {
 }
 
 impl Lookahead for Feed<'_, '_> {
-    #[inline]
+    #[inline(always)]
     fn arrived(&self) -> &[u8] {
         self.input.buffered()
     }
 
+    #[inline(never)]
     fn extend(&mut self) -> bool {
         if self.failure.is_some() || !self.input.can_fill() {
             return false;

@@ -61,14 +61,22 @@ builtins! {
     }
 
     /// Writes a line end to `port`.
+    #[direct(1)]
     "newline"(cx, port: Option<GcValue>) { Outlet::textual(cx, port, 1)?.put(b"\n")? }
 
     /// Writes `character` itself to `port`.
+    #[direct(1, 2)]
     "write-char"(cx, character: char, port: Option<GcValue>) {
-        Outlet::textual(cx, port, 2)?.put(character.encode_utf8(&mut [0; 4]).as_bytes())?
+        let outlet = Outlet::textual(cx, port, 2)?;
+        match character.is_ascii() {
+            // A copy of a constant length needs no call.
+            true => outlet.put(&[character as u8])?,
+            false => outlet.put_and_pay(character.encode_utf8(&mut [0; 4]).as_bytes())?,
+        }
     }
 
     /// Writes the characters of `string` from `start` to `end` to `port`.
+    #[direct(1, 2)]
     "write-string"(
         cx, string: Gc<Text>, port: Option<GcValue>, start: Option<Index>, end: Option<Index>,
     ) {
@@ -78,6 +86,7 @@ builtins! {
     }
 
     /// Writes `byte` to `port`.
+    #[direct(2)]
     "write-u8"(cx, byte: GcValue, port: Option<GcValue>) {
         let checked = byte.as_fixnum().and_then(|integer| u8::try_from(integer).ok());
         let byte = checked.ok_or_else(|| Throw::wrong_type(1, "a byte", byte))?;
@@ -110,7 +119,7 @@ struct Outlet<'gc> {
 
 impl<'gc> Outlet<'gc> {
     /// Writes to the port argument at `position`, or else to the current output port.
-    #[inline]
+    #[inline(always)]
     fn new(
         cx: Context<'gc>,
         port: Option<GcValue<'gc>>,
@@ -131,7 +140,7 @@ impl<'gc> Outlet<'gc> {
         Ok(Self { cx, port })
     }
 
-    #[inline]
+    #[inline(always)]
     fn textual(
         cx: Context<'gc>,
         port: Option<GcValue<'gc>>,
@@ -142,14 +151,14 @@ impl<'gc> Outlet<'gc> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn binary(cx: Context<'gc>, port: Option<GcValue<'gc>>, position: usize) -> Outcome<'gc, Self> {
         Self::new(cx, port, position, "a binary output port", |port| {
             port.carries(Content::Bytes)
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn with_output<T>(self, act: impl FnOnce(&mut Output) -> Outcome<'gc, T>) -> Outcome<'gc, T> {
         act(self
             .port
@@ -159,8 +168,17 @@ impl<'gc> Outlet<'gc> {
             .ok_or_else(|| closed_fault(self.port))?)
     }
 
-    #[inline]
+    #[inline(always)]
     fn put(self, bytes: &[u8]) -> Outcome<'gc, ()> {
+        let is_free = bytes.len() < COPIED_BYTES_PER_STEP;
+        match self.with_output(|output| Ok(is_free && output.write_in_place(bytes)))? {
+            true => Ok(()),
+            false => self.put_and_pay(bytes),
+        }
+    }
+
+    #[inline(never)]
+    fn put_and_pay(self, bytes: &[u8]) -> Outcome<'gc, ()> {
         self.with_output(|output| {
             let growth = output.growth(bytes.len());
             // A builtin that is refused memory runs again after a collection. A stream cannot take
@@ -207,9 +225,10 @@ impl<'gc> Outlet<'gc> {
     fn put_characters(self, characters: &Characters, range: Range<usize>) -> Outcome<'gc, ()> {
         const PIECE_CHARS: usize = 32 << 10;
         if range.len() <= PIECE_CHARS
-            && let Some(ascii) = characters.ascii_within(range.clone())
+            && let Characters::Narrow(bytes) = characters
+            && bytes[range.clone()].is_ascii()
         {
-            return self.put(ascii.as_bytes());
+            return self.put(&bytes[range]);
         }
         self.expect(range.len())?;
         self.put_pieces(|emit| {

@@ -162,6 +162,7 @@ builtins! {
     "null?"(_, obj: GcValue) { obj.is_null() }
 
     /// Tells whether `obj` is a chain of pairs that ends in the empty list.
+    #[direct(1)]
     "list?"(cx, obj: GcValue) { walk(cx, obj)?.1.is_null() }
 
     /// Tells whether `obj` is a chain of pairs that never ends.
@@ -176,18 +177,21 @@ builtins! {
     }
 
     /// Returns a new list of its arguments.
+    #[direct(1, 2, 3, 4)]
     "list"(cx, obj: Rest) {
         cx.reserve_each(obj.len(), PAIR_BYTES)?;
         cx.list(obj.iter().copied())
     }
 
     /// Returns the number of elements in `list`.
+    #[direct(1)]
     "length"(cx, list: List) {
         cx.scan(list.len)?;
         list.len
     }
 
     /// Returns the elements of all the lists in order. The last is shared, and may be any value.
+    #[direct(2)]
     "append"(cx, list: Rest) {
         let Some((&last, copied)) = list.split_last() else {
             return Ok(GcValue::NULL);
@@ -203,6 +207,7 @@ builtins! {
     }
 
     /// Returns a new list of the elements of `list`, last first.
+    #[direct(1)]
     "reverse"(cx, list: List) { reverse_onto(cx, list, GcValue::NULL)? }
 
     /// Returns how many continuations have been captured so far.
@@ -210,6 +215,7 @@ builtins! {
     "%continuations-made"(cx) { cx.integer(cx.state.meter.continuations.get()) }
 
     /// Reverses `gathered` onto `tail`, in place if `%continuations-made` still returns `since`.
+    #[direct(3)]
     "%reverse-gathered"(cx, gathered: GcValue, tail: GcValue, since: GcValue) {
         if since.as_fixnum() == Some(cx.state.meter.continuations.get()) {
             // The caller has already paid a step for each pair.
@@ -220,18 +226,22 @@ builtins! {
     }
 
     /// Returns what is left of `list` after its first `k` elements.
+    #[direct(2)]
     "list-tail"(cx, list: GcValue, k: Index) { tail(cx, list, k)? }
 
     /// Returns element `k` of `list`, counting from 0.
+    #[direct(2)]
     "list-ref"(cx, list: GcValue, k: Index) { pair_at(cx, list, k)?.car() }
 
     /// Makes `obj` element `k` of `list`.
     "list-set!"(cx, list: GcValue, k: Index, obj: GcValue) { pair_at(cx, list, k)?.set_car(cx, obj) }
 
     /// Returns the first tail of `list` that starts with `obj`, by `eq?`, or `#f`.
+    #[direct(2)]
     "memq"(cx, obj: GcValue, list: GcValue) { member(cx, list, |item| Ok(obj == item))? }
 
     /// Returns the first tail of `list` that starts with `obj`, by `eqv?`, or `#f`.
+    #[direct(2)]
     "memv"(cx, obj: GcValue, list: GcValue) { member(cx, list, |item| Ok(eqv(obj, item)))? }
 
     /// Returns the first tail of `list` that starts with `obj`, by `equal?`, or `#f`.
@@ -239,9 +249,11 @@ builtins! {
     "%member"(cx, obj: GcValue, list: GcValue) { member(cx, list, equal_to(cx, obj))? }
 
     /// Returns the first pair in `alist` whose car is `obj`, by `eq?`, or `#f`.
+    #[direct(2)]
     "assq"(cx, obj: GcValue, alist: GcValue) { associate(cx, alist, |key| Ok(obj == key))? }
 
     /// Returns the first pair in `alist` whose car is `obj`, by `eqv?`, or `#f`.
+    #[direct(2)]
     "assv"(cx, obj: GcValue, alist: GcValue) { associate(cx, alist, |key| Ok(eqv(obj, key)))? }
 
     /// Returns the first pair in `alist` whose car is `obj`, by `equal?`, or `#f`.

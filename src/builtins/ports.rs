@@ -109,7 +109,7 @@ pub(super) fn check_current_port<'gc>(
 }
 
 /// Returns `value` as a port that passes `test`, or fails blaming the argument at `position`.
-#[inline]
+#[inline(always)]
 pub(super) fn port_that<'gc>(
     value: GcValue<'gc>,
     position: usize,

@@ -9,12 +9,14 @@ type Handle<'gc> = Gc<'gc, Promise<'gc>>;
 
 builtins! {
     /// Tells whether `obj` is a promise.
+    #[direct(1)]
     "promise?"(_, obj: GcValue) { obj.unpack::<Handle>().is_some() }
 
     /// Returns a promise whose value is `obj`, or `obj` if it is a promise.
     "make-promise"(cx, obj: GcValue) { obj.unpack().unwrap_or_else(|| promise(cx, PromiseState::Done(obj), false)) }
 
     /// Returns a promise of what `thunk` gives.
+    #[direct(1)]
     "%delay"(cx, thunk: GcValue) { promise(cx, PromiseState::Delayed(thunk), false) }
 
     /// Returns a promise of the value of the promise that `thunk` gives.
@@ -30,6 +32,7 @@ builtins! {
     "%strict?"(_, obj: GcValue) { obj.is_strict() }
 
     /// Returns `#f` if `promise` is done, 1 if its thunk gives its value, and 2 if a promise.
+    #[direct(1)]
     "%promise-pending"(cx, promise: Handle) {
         match owner(cx, promise).state.get() {
             PromiseState::Delayed(_) => Some(1),
@@ -39,6 +42,7 @@ builtins! {
     }
 
     /// Returns the value of `promise` if it is done, and otherwise its thunk.
+    #[direct(1)]
     "%promise-content"(cx, promise: Handle) {
         match owner(cx, promise).state.get() {
             PromiseState::Done(content) | PromiseState::Delayed(content) | PromiseState::Chained(content) => content,
@@ -47,6 +51,7 @@ builtins! {
     }
 
     /// Gives `promise` the `result` of its thunk, unless it has been done meanwhile.
+    #[direct(3)]
     "%promise-deliver!"(cx, promise: Handle, chained: GcValue, result: GcValue) {
         let promise = owner(cx, promise);
         match result.unpack().filter(|_| chained.is_true()).map(|next| owner(cx, next)) {

@@ -31,7 +31,7 @@ fn compare_folded<'gc>(
     })
 }
 
-#[inline]
+#[inline(always)]
 fn ordered<'gc>(
     cx: Context<'gc>,
     first: Gc<'gc, Text>,
@@ -103,26 +103,31 @@ fn downcase<'gc>(cx: Context<'gc>, characters: &Characters) -> Outcome<'gc, Char
 
 builtins! {
     /// Tells whether the strings are all the same.
+    #[direct(2)]
     "string=?"(cx, string1: Gc<Text>, string2: Rest) {
         ordered(cx, string1, string2, Context::compare_strings, Ordering::is_eq)?
     }
 
     /// Tells whether the strings are in increasing order.
+    #[direct(2)]
     "string<?"(cx, string1: Gc<Text>, string2: Rest) {
         ordered(cx, string1, string2, Context::compare_strings, Ordering::is_lt)?
     }
 
     /// Tells whether the strings are in decreasing order.
+    #[direct(2)]
     "string>?"(cx, string1: Gc<Text>, string2: Rest) {
         ordered(cx, string1, string2, Context::compare_strings, Ordering::is_gt)?
     }
 
     /// Tells whether the strings are in order, never decreasing.
+    #[direct(2)]
     "string<=?"(cx, string1: Gc<Text>, string2: Rest) {
         ordered(cx, string1, string2, Context::compare_strings, Ordering::is_le)?
     }
 
     /// Tells whether the strings are in order, never increasing.
+    #[direct(2)]
     "string>=?"(cx, string1: Gc<Text>, string2: Rest) {
         ordered(cx, string1, string2, Context::compare_strings, Ordering::is_ge)?
     }

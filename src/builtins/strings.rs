@@ -110,7 +110,38 @@ fn copy_into<'gc>(
     }
 }
 
+/// Returns the index at which `pattern` first lies inside `range` of `text`.
+fn find_bytes<'gc>(
+    cx: Context<'gc>,
+    text: &[u8],
+    range: Range<usize>,
+    pattern: &[u8],
+) -> Outcome<'gc, Option<usize>> {
+    let mut found = pattern.is_empty().then_some(range.start);
+    cx.all_pieces(range.clone(), |piece| {
+        let window = &text[piece.start..range.end.min(piece.end + pattern.len())];
+        found = memchr::memmem::find(window, pattern).map(|offset| piece.start + offset);
+        found.is_none()
+    })?;
+    cx.scan(found.unwrap_or(range.end) - range.start)?;
+    Ok(found)
+}
+
 builtins! {
+    /// Returns where `pattern` first occurs in the range of `string`, or `#f`. Returns `#t` if the strings
+    /// are not of the kind that it searches.
+    "%string-find"(cx, string: Gc<Text>, pattern: Gc<Text>, start: Index, end: Index) {
+        /// Each piece of the string is searched with this much of the next.
+        const MAX_PATTERN: usize = 1024;
+        match (&*string.characters(), &*pattern.characters()) {
+            (Characters::Narrow(text), Characters::Narrow(pattern)) if pattern.len() <= MAX_PATTERN => {
+                let found = find_bytes(cx, text, range(3, Some(start), Some(end), text.len())?, pattern)?;
+                found.map_or(GcValue::FALSE, |index| cx.integer(index as i64))
+            }
+            _ => GcValue::TRUE,
+        }
+    }
+
     /// Tells whether `obj` is a string.
     #[inline(Predicate::String)]
     "string?"(_, obj: GcValue) { obj.as_text().is_some() }
@@ -142,6 +173,7 @@ builtins! {
     }
 
     /// Makes `char` character `k` of `string`.
+    #[direct(3)]
     "string-set!"(cx, string: Gc<Text>, k: Index, char: char) {
         let mut characters = string.as_ref().characters_mut();
         let place = k.span(2, 1, characters.len())?;
@@ -153,11 +185,13 @@ builtins! {
     }
 
     /// Returns a new string of the characters of `string` from `start` to `end`.
+    #[direct(3)]
     "substring"(cx, string: Gc<Text>, start: Index, end: Option<Index>) {
         copy(cx, &string, Some(start), end)?
     }
 
     /// Returns a new string of the characters of all the strings in order.
+    #[direct(2, 3)]
     "string-append"(cx, string: Rest) { append(cx, string)? }
 
     /// Returns a list of the characters of `string` from `start` to `end`.

@@ -38,10 +38,19 @@ builtins! {
     "symbol=?"(_, symbol1: Symbol, symbol2: Rest) { symbol2.chain(symbol1, |a, b| Ok(a == b))? }
 
     /// Returns the name of `symbol`, as a new string.
+    #[direct(1)]
     "symbol->string"(cx, symbol: Symbol) { cx.decode(symbol.name().as_bytes())? }
 
     /// Returns the symbol whose name is `string`.
-    "string->symbol"(cx, string: Gc<Text>) { cx.intern_taking(encode_name(cx, &string)?) }
+    "string->symbol"(cx, string: Gc<Text>) {
+        /// A name this short costs no steps, and needs no copy to be looked up.
+        const SHORT: usize = 32;
+        let characters = string.characters();
+        match characters.ascii_within(0..characters.len().min(SHORT)) {
+            Some(name) if characters.len() <= SHORT => cx.intern(name),
+            _ => cx.intern_taking(encode_name(cx, &string)?),
+        }
+    }
 
     /// Returns a symbol that is different from every other, with a name that starts with `prefix`.
     "gensym"(cx, prefix: Option<GcValue>) { generate(cx, prefix)? }

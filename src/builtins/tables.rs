@@ -39,6 +39,7 @@ fn coded<'gc>(code: GcValue<'gc>, value: GcValue<'gc>) -> Key<'gc> {
 
 builtins! {
     /// Tells whether `obj` is a hash table.
+    #[direct(1)]
     "hash-table?"(_, obj: GcValue) { obj.unpack::<Gc<Table>>().is_some() }
 
     /// Returns the procedure that compares the keys of `table`.
@@ -101,6 +102,7 @@ builtins! {
     "%table-weak?"(_, table: Gc<Table>) { table.policy.is_weak }
 
     /// Returns the value for `key`, or else `default`. Returns `refusal` if `table` is not native.
+    #[direct(4)]
     "%table-ref"(cx, table: GcValue, key: GcValue, default: GcValue, refusal: Option<GcValue>) {
         match native(table) {
             Some(table) => Some(table.get(cx, table.key(cx, key)?)?.unwrap_or(default)),
@@ -109,11 +111,13 @@ builtins! {
     }
 
     /// Makes `value` the value for `key`, or returns `#f` if `table` is not native.
+    #[direct(3)]
     "%table-set!"(cx, table: GcValue, key: GcValue, value: GcValue) {
         native(table).map(|table| Table::insert(cx, table, table.key(cx, key)?, value)).transpose()?
     }
 
     /// Removes any entry for `key`, or returns `#f` if `table` is not native.
+    #[direct(2)]
     "%table-delete!"(cx, table: GcValue, key: GcValue) {
         native(table).map(|table| table.remove(cx, table.key(cx, key)?)).transpose()?
     }
@@ -141,6 +145,7 @@ builtins! {
     }
 
     /// Returns the number of entries in `table`.
+    #[direct(1)]
     "%table-count"(_, table: Gc<Table>) { table.len() }
 
     /// Returns the entries that `table` has now, for `%table-count` and `%table-entry` to read.

@@ -49,6 +49,7 @@ builtins! {
     "%mutable-vector?"(_, vector: Vector) { matches!(vector.head(), Mutability::Mutable) }
 
     /// Returns a new vector of `k` elements, each `fill` or else `()`.
+    #[direct(2)]
     "make-vector"(cx, k: Index, fill: Option<GcValue>) {
         let fill = fill.unwrap_or(GcValue::NULL);
         build(cx, k.get, |_| fill)?

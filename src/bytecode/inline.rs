@@ -38,8 +38,8 @@ pub(crate) enum Predicate {
     AtLeast,
 }
 
-/// How a branch compares two numbers. Machine code passes it to Rust as one word.
-#[derive(Clone, Copy)]
+/// How two numbers or characters are compared. Machine code passes it to Rust as one word.
+#[derive(Clone, Copy, Debug)]
 #[repr(u64)]
 pub(crate) enum Comparison {
     Equal,
@@ -92,10 +92,20 @@ pub(crate) enum Shortcut {
     IsEven,
     IsOdd,
     IsProcedure,
-    CharEqual,
+    #[cfg_attr(not(machine_code), expect(dead_code))]
+    Chars(Comparison),
+    #[cfg_attr(not(machine_code), expect(dead_code))]
+    Bits(Bitwise),
     CharCode,
     Abs,
     Sqrt,
     Inexact,
     ContinuationsMade,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Bitwise {
+    And,
+    Or,
+    Xor,
 }

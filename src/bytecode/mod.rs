@@ -17,7 +17,7 @@ use liveness::Liveness;
 pub(crate) use call::Callee;
 #[cfg(machine_code)]
 pub(crate) use call::NearCall;
-pub(crate) use inline::{Arithmetic, Comparison, Inline, Predicate, Primitive, Shortcut};
+pub(crate) use inline::{Arithmetic, Bitwise, Comparison, Inline, Predicate, Primitive, Shortcut};
 pub(crate) use instruction::Instruction;
 pub(crate) use liveness::LiveRegisters;
 pub(crate) use operand::{

@@ -47,6 +47,8 @@ pub(crate) use objects::{
 };
 pub(crate) use objects::{FileVersion, LibraryHome, Load, Loadable, Loads};
 #[cfg(machine_code)]
+pub(crate) use objects::{Caller, Direct, Failure};
+#[cfg(machine_code)]
 pub(crate) use objects::{History, Seen, Tiering};
 pub(crate) use operations::{arithmetic, equality, hashing};
 #[cfg(machine_code)]

@@ -3,7 +3,7 @@
 use super::run::{Ending, Slice, resume};
 use super::tier::Tier;
 use crate::bytecode::Pc;
-use crate::heap::{Code, Context, GcValue, Seen, arithmetic};
+use crate::heap::{Code, Context, Failure, GcValue, Seen, arithmetic};
 use crate::vm::{Machine, Observer, Stepped};
 
 /// Machine code does not count its calls, so it runs only this far from the depth limit.
@@ -135,7 +135,7 @@ fn take_over<'gc>(
             machine.finish_instruction(code, pc, value);
             Some(Ok(machine.finish_return(cx)))
         }
-        Ending::Failed(throw) => Some(Err(throw)),
-        Ending::Panicked(payload) => std::panic::resume_unwind(payload),
+        Ending::Failed(Failure::Thrown(throw)) => Some(Err(throw)),
+        Ending::Failed(Failure::Panicked(payload)) => std::panic::resume_unwind(payload),
     }
 }

@@ -6,7 +6,7 @@
 //! - takes offsets from the Rust types, and relies on a `Gc` being the address of its object;
 //! - stores only valid values, and stores one in an object only after its write barrier, or when
 //!   `Run::is_marking` says that no barrier would do anything;
-//! - calls only other such code, and `services` with arguments of their declared types;
+//! - calls only other such code, and `services` and the `Direct` entries of builtins with arguments of their declared types;
 //! - stores the registers that it tells a service of: the operands, or at an exit all that are live;
 //! - holds the addresses only of its `Code`, of what that keeps alive, and of statics;
 //! - makes a call only while the stack pointer is above `Run::stack_limit`.

@@ -1,6 +1,5 @@
 //! The state of one run of machine code, which reaches it through a register that is set aside.
 
-use std::any::Any;
 use std::cell::Cell;
 
 use gc_arena::Gc;
@@ -9,12 +8,12 @@ use super::raw;
 use super::tier::Tier;
 use crate::bytecode::{Pc, WINDOW};
 use crate::debug::sampler::Sampler;
-use crate::heap::{Code, Context, GcValue, Meter, Seen, Throw};
+use crate::heap::{Caller, Code, Context, Failure, GcValue, Meter, Seen};
 use crate::vm::LeftFrames;
 
 /// The most of the processor's stack that native calls may take. It also bounds the time that they
 /// take to leave.
-const MAX_STACK_BYTES: usize = 256 << 10;
+const MAX_STACK_BYTES: usize = 1 << 20;
 /// No native call takes less of that stack: its return address and its frame pointer.
 const MIN_FRAME_BYTES: usize = 2 * size_of::<usize>();
 
@@ -77,9 +76,7 @@ pub(super) enum Ending<'gc> {
     /// A builtin has this result. Either the fuel is used up, or a profile wants a sample of the builtin
     /// that began at this tick.
     Answered(GcValue<'gc>, Option<(u64, GcValue<'gc>)>),
-    Failed(Throw<'gc>),
-    /// Code of the host's has panicked, and a panic cannot pass through machine code.
-    Panicked(Box<dyn Any + Send>),
+    Failed(Failure<'gc>),
 }
 
 pub(super) struct Run<'a, 'gc> {
@@ -104,6 +101,7 @@ pub(super) struct Run<'a, 'gc> {
     /// The count of allocated bytes at which a profile wants a sample.
     pub mark: &'a Cell<usize>,
     pub cx: Context<'gc>,
+    pub caller: Caller<'gc>,
     pub slice: &'a Slice<'a>,
     pub left: &'a mut LeftFrames<'gc>,
     /// A service sets this when it has stored the fuel, and wants machine code to leave.
@@ -135,6 +133,7 @@ pub(super) fn resume<'gc>(
         meter,
         mark: slice.sampler.map_or(&meter.allocated, Sampler::mark),
         cx,
+        caller: Caller { cx, failure: None },
         slice,
         left,
         ending: None,

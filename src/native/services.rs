@@ -11,14 +11,11 @@ use super::raw::{Address, Registers};
 use super::run::{Ending, Run};
 use crate::bytecode::{CaptureIndex, Comparison, FrameLocation, Pc, WINDOW};
 use crate::heap::{
-    Body, Builtin, Bytevector, Closure, Code, Context, Control, GcValue, Global, History,
-    Mutability, Outcome, Record, RecordProcedure, RecordType, Text, Values, VariableCell, Vector,
+    Body, Builtin, Bytevector, Closure, Code, Context, Failure, GcValue, Global, History,
+    Mutability, Outcome, Record, RecordProcedure, RecordType, Text, VariableCell, Vector,
     arithmetic,
 };
-use crate::vm::{Left, Site, blame, call_directly, make_cell};
-
-/// `apply` is left to the interpreter for a longer list. One this short costs no steps to spread.
-const MAX_SPREAD: usize = 7;
+use crate::vm::{Left, Site, blame, call_directly, make_cell, with_spread};
 
 impl<'gc> Run<'_, 'gc> {
     /// Makes machine code leave. The fuel must be in the meter.
@@ -43,8 +40,8 @@ impl<'gc> Run<'_, 'gc> {
         let value = match catch_unwind(AssertUnwindSafe(|| work(cx))) {
             Ok(None) => return self.end(Ending::Unusual),
             Ok(Some(Ok(value))) => value,
-            Ok(Some(Err(throw))) => return self.end(Ending::Failed(throw)),
-            Err(payload) => return self.end(Ending::Panicked(payload)),
+            Ok(Some(Err(throw))) => return self.end(Ending::Failed(Failure::Thrown(throw))),
+            Err(payload) => return self.end(Ending::Failed(Failure::Panicked(payload))),
         };
         meter.fuel.set(meter.fuel.get().wrapping_sub(1));
         if let Some((sampler, ticks)) = before
@@ -52,6 +49,13 @@ impl<'gc> Run<'_, 'gc> {
         {
             return self.end(Ending::Answered(value, Some((ticks, callee))));
         }
+        self.go_on(value)
+    }
+
+    /// Gives machine code the `value` of a builtin whose step has been burned, unless the slice ends.
+    #[inline(always)]
+    fn go_on(&mut self, value: GcValue<'gc>) -> GcValue<'gc> {
+        let meter = self.meter;
         if meter.fuel.get() < 0 && !(self.slice.renew)() {
             return self.end(Ending::Answered(value, None));
         }
@@ -65,16 +69,15 @@ impl<'gc> Run<'_, 'gc> {
         self.end(ending)
     }
 
-    /// Prepares for machine code to call `closure` on the `first` arguments and the `later` ones, unless
+    /// Prepares for machine code to call `closure` on `arguments`, unless
     /// the interpreter must make that call.
     #[inline(always)]
     fn prepare_call(
         &mut self,
         closure: Closure<'gc>,
-        first: &[GcValue<'gc>],
-        later: &[GcValue<'gc>],
+        arguments: &[GcValue<'gc>],
     ) -> Result<(), Ending<'gc>> {
-        let count = first.len() + later.len();
+        let count = arguments.len();
         let code = closure.code();
         if code.is_stale() || code.is_watched() || count + 1 >= WINDOW {
             return Err(Ending::Unusual);
@@ -88,50 +91,18 @@ impl<'gc> Run<'_, 'gc> {
         let (index, entry) = entries
             .find(|(_, entry)| entry.accepts(count))
             .ok_or(Ending::Unusual)?;
-        let arguments = self.window[1..].iter_mut().zip(first.iter().chain(later));
-        arguments.for_each(|(register, &argument)| *register = argument);
+        let (required, rest) = arguments.split_at(entry.required as usize);
         self.window[0] = closure.into();
+        // Most calls have too few arguments to repay a call of `memcpy`.
+        for (index, &argument) in (1..).zip(required) {
+            self.window[index % WINDOW] = argument;
+        }
         if entry.variadic {
-            let rest = entry.required as usize + 1;
-            self.window[rest] = self.cx.list(self.window[rest..=count].iter().copied());
+            self.window[required.len() + 1] = self.cx.list(rest.iter().copied());
         }
         self.entry = code.tiering.entry();
         self.selector = code.chunk.instructions.len() + index;
         Ok(())
-    }
-
-    /// Like `prepare_call`, for a call of `apply` or its kin.
-    fn prepare_spread(
-        &mut self,
-        control: Control,
-        arguments: &[GcValue<'gc>],
-    ) -> Result<(), Ending<'gc>> {
-        let &[callee, ref first @ .., source] = arguments else {
-            return Err(Ending::Unusual);
-        };
-        let closure = callee.as_closure().ok_or(Ending::Unusual)?;
-        let mut spread = [GcValue::VOID; MAX_SPREAD];
-        let mut len = 0;
-        let mut push = |value| {
-            *spread.get_mut(len).ok_or(Ending::Unusual)? = value;
-            len += 1;
-            Ok(())
-        };
-        match (control, source.unpack::<Values>()) {
-            (Control::ApplyValues, _) if !first.is_empty() => return Err(Ending::Unusual),
-            (Control::ApplyValues, Some(values)) => values.iter().try_for_each(push)?,
-            (Control::ApplyValues, None) => push(source)?,
-            (Control::Apply, _) => {
-                let mut rest = source;
-                while !rest.is_null() {
-                    let pair = rest.as_pair().ok_or(Ending::Unusual)?;
-                    push(pair.car())?;
-                    rest = pair.cdr();
-                }
-            }
-            _ => return Err(Ending::Unusual),
-        }
-        self.prepare_call(closure, first, &spread[..len])
     }
 }
 
@@ -256,6 +227,11 @@ pub(super) extern "C" fn check_operator<'gc>(run: &mut Run<'_, 'gc>, operator: G
     run.is_special_operator = operator.takes_scope() || operator == GcValue::UNBOUND;
 }
 
+/// Packs an integer that machine code has held in a whole word.
+pub(super) extern "C" fn integer<'gc>(run: &mut Run<'_, 'gc>, integer: i64) -> GcValue<'gc> {
+    run.cx.integer(integer)
+}
+
 #[inline(always)]
 fn call_native<'gc>(
     cx: Context<'gc>,
@@ -281,16 +257,24 @@ pub(super) extern "C" fn builtin<'gc>(
     })
 }
 
-pub(super) extern "C" fn builtin_of_two<'gc>(
+/// Finishes a direct call of `builtin` that has failed, or whose step is past the end of the fuel.
+pub(super) extern "C" fn after_direct<'gc>(
     run: &mut Run<'_, 'gc>,
-    fuel: i64,
+    _: i64,
     builtin: &'static Builtin,
-    first: GcValue<'gc>,
-    second: GcValue<'gc>,
+    value: GcValue<'gc>,
 ) -> GcValue<'gc> {
-    run.perform(builtin.into(), fuel, |cx| {
-        call_native(cx, builtin, &[first, second])
-    })
+    match run.caller.failure.take() {
+        Some((Failure::Thrown(throw), fuel)) => run.decline(
+            fuel,
+            Ending::Failed(Failure::Thrown(throw.by_builtin(builtin))),
+        ),
+        Some((panic, fuel)) => run.decline(fuel, Ending::Failed(panic)),
+        None => {
+            run.meter.fuel.update(|fuel| fuel.wrapping_sub(1));
+            run.go_on(value)
+        }
+    }
 }
 
 /// Deals with a call of `callee` on the `count` registers after `base`, which machine code cannot
@@ -304,16 +288,28 @@ pub(super) extern "C" fn call<'gc>(
 ) -> GcValue<'gc> {
     (run.fuel, run.entry) = (fuel, 0);
     let arguments = base.get(1, count);
+    if let Some(builtin) = callee.as_builtin()
+        && !builtin.is_control
+        && builtin.arity.accepts(count)
+    {
+        return run.perform(callee, fuel, |cx| call_native(cx, builtin, arguments));
+    }
     // The procedures of a record type that is defined in a body are not constants, so they come here.
     if let Some(procedure) = callee.unpack::<Gc<RecordProcedure>>() {
         return run.perform(callee, fuel, |cx| Some(procedure.call(cx, arguments)));
     }
     let prepared = match (callee.as_closure(), callee.as_builtin().map(|it| it.body)) {
-        (Some(closure), _) => run.prepare_call(closure, arguments, &[]),
-        (_, Some(Body::Control(control))) if fuel >= 2 => {
+        (Some(closure), _) => run.prepare_call(closure, arguments),
+        (_, Some(Body::Control(control)))
+            if fuel >= 2
+                && let Some(closure) = arguments.first().and_then(|first| first.as_closure()) =>
+        {
             // The callee burns the step of the call, and this is the step of `control`.
             run.fuel -= 1;
-            run.prepare_spread(control, arguments)
+            with_spread(control, arguments, |spread| {
+                run.prepare_call(closure, spread)
+            })
+            .unwrap_or(Err(Ending::Unusual))
         }
         _ => return run.perform(callee, fuel, |cx| call_directly(cx, callee, arguments)),
     };
@@ -350,7 +346,11 @@ pub(super) extern "C" fn calculate<'gc>(
     match (outcome, sample) {
         (Ok(value), None) if run.fuel >= 0 => value,
         (Ok(value), sample) => run.end(Ending::Calculated(value, sample.map(|(_, ticks)| ticks))),
-        (Err(throw), _) => run.end(Ending::Failed(blame(code, Pc(pc as u32), throw))),
+        (Err(throw), _) => run.end(Ending::Failed(Failure::Thrown(blame(
+            code,
+            Pc(pc as u32),
+            throw,
+        )))),
     }
 }
 

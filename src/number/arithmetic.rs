@@ -5,11 +5,11 @@ use dashu_ratio::RBig;
 
 use super::wide::Wide;
 use super::wide_complex::WideComplex;
-use super::{Number, NumberError, Real};
+use super::{Complex, Number, NumberError, Real};
 
 /// Defines a binary method that works in the simplest type that holds both operands.
 macro_rules! ring_operation {
-    ($name:ident, $checked:ident, $operator:tt) => {
+    ($name:ident, $checked:ident, $operator:tt, $on_terms:expr) => {
         #[inline]
         pub(crate) fn $name(&self, other: &Real) -> Real {
             match (self, other) {
@@ -17,16 +17,61 @@ macro_rules! ring_operation {
                     Real::Small(result)
                 }
                 (Real::Float(a), Real::Float(b)) => Real::Float(a $operator b),
+                (Real::Ratio(_), _) | (_, Real::Ratio(_))
+                    if let Some(terms) = small_terms(self, other) => fraction(terms, $on_terms),
                 _ => self.combine(other, |a, b| a $operator b, |a, b| a $operator b, |a, b| a $operator b),
             }
         }
     };
 }
 
+/// The numerators and denominators of two exact numbers, if each fits in 32 bits. A sum of two of
+/// their products then fits in 64.
+#[inline]
+fn small_terms(left: &Real, right: &Real) -> Option<[i64; 4]> {
+    let terms = |x: &Real| -> Option<(i32, i32)> {
+        match x {
+            &Real::Small(n) => Some((n.try_into().ok()?, 1)),
+            Real::Ratio(ratio) => Some((
+                ratio.numerator().try_into().ok()?,
+                ratio.denominator().try_into().ok()?,
+            )),
+            Real::Big(_) | Real::Float(_) => None,
+        }
+    };
+    let ((a, b), (c, d)) = (terms(left)?, terms(right)?);
+    Some([a, b, c, d].map(i64::from))
+}
+
+/// Divides the two results of `combine`, of which the second must not be zero.
+#[inline]
+fn fraction(terms: [i64; 4], combine: fn([i64; 4]) -> (i64, i64)) -> Real {
+    match combine(terms) {
+        (above, below) if above % below == 0 => Real::Small(above / below),
+        (above, below) => {
+            RBig::from_parts((above * below.signum()).into(), below.unsigned_abs().into()).into()
+        }
+    }
+}
+
+/// The product of two complex floats, unless a step of it may have overflowed or underflowed.
+#[inline]
+fn float_product(x: &Complex, y: &Complex) -> Option<Number> {
+    let (&Real::Float(a), &Real::Float(b), &Real::Float(c), &Real::Float(d)) =
+        (&x.re, &x.im, &y.re, &y.im)
+    else {
+        return None;
+    };
+    let products @ [ac, bd, ad, bc] = [a * c, b * d, a * d, b * c];
+    let (re, im) = (ac - bd, ad + bc);
+    let is_ordinary = products.into_iter().chain([re, im]).all(f64::is_normal);
+    is_ordinary.then(|| Number::rectangular(re.into(), im.into()))
+}
+
 impl Real {
-    ring_operation!(plus, checked_add, +);
-    ring_operation!(minus, checked_sub, -);
-    ring_operation!(times, checked_mul, *);
+    ring_operation!(plus, checked_add, +, |[a, b, c, d]| (a * d + c * b, b * d));
+    ring_operation!(minus, checked_sub, -, |[a, b, c, d]| (a * d - c * b, b * d));
+    ring_operation!(times, checked_mul, *, |[a, b, c, d]| (a * c, b * d));
 
     fn combine(
         &self,
@@ -55,6 +100,9 @@ impl Real {
             (Real::Float(a), Real::Float(b)) => Ok((a / b).into()),
             (Real::Float(_), _) | (_, Real::Float(_)) => {
                 Ok((Wide::from(self) / divisor.into()).into())
+            }
+            _ if let Some(terms) = small_terms(self, divisor) => {
+                Ok(fraction(terms, |[a, b, c, d]| (a * d, b * c)))
             }
             _ => Ok((&*self.to_ratio()? / &*divisor.to_ratio()?).into()),
         }
@@ -104,6 +152,9 @@ impl Number {
             (Number::Real(a), Number::Real(b)) => a.times(b).into(),
             (Number::Real(x), Number::Complex(z)) | (Number::Complex(z), Number::Real(x)) => {
                 Number::rectangular(z.re.times(x), z.im.times(x))
+            }
+            (Number::Complex(a), Number::Complex(b)) if let Some(product) = float_product(a, b) => {
+                product
             }
             _ if !(self.is_exact() && other.is_exact()) => {
                 (WideComplex::from(self) * other.into()).into()

@@ -81,6 +81,7 @@ impl Real {
     const TWO: Real = Real::Small(2);
 
     /// The bytes owned outside the enum itself.
+    #[inline]
     pub(crate) fn heap_bytes(&self) -> usize {
         match self {
             Real::Small(_) | Real::Float(_) => 0,
@@ -96,6 +97,7 @@ impl Real {
 
 impl Number {
     /// The bytes owned outside the enum itself.
+    #[inline]
     pub(crate) fn heap_bytes(&self) -> usize {
         match self {
             Number::Real(x) => x.heap_bytes(),

@@ -162,8 +162,15 @@ impl Input {
     }
 
     /// Puts what has been lent in front of the buffer. It must be called before each read.
-    #[inline]
+    #[inline(always)]
     pub fn take_up_loan(&mut self) {
+        if self.loan.is_some() {
+            self.buffer_loan();
+        }
+    }
+
+    #[cold]
+    fn buffer_loan(&mut self) {
         if let Some(Loan::Offered(entry, start)) = &self.loan {
             let lent = &entry.as_bytes()[*start..];
             self.lines_read = self.lines_read.saturating_sub(line_feeds(lent));

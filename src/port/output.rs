@@ -105,21 +105,35 @@ impl Output {
         Ok(())
     }
 
-    #[inline]
-    pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if bytes.is_empty() {
-            return Ok(());
-        }
-        let is_due = self
-            .stream
+    /// Whether a write of `bytes` must be passed on to the stream.
+    #[inline(always)]
+    fn is_due(&self, bytes: &[u8]) -> bool {
+        self.stream
             .as_ref()
             .is_some_and(|(_, flushing)| match flushing {
                 _ if self.buffer.len() + bytes.len() > FULL_BYTES => true,
                 Flushing::WhenFull => false,
                 Flushing::EachLine => bytes.contains(&b'\n'),
                 Flushing::Always => true,
-            });
-        if is_due {
+            })
+    }
+
+    /// Writes `bytes` if that takes neither more memory nor a flush, and tells whether it has.
+    #[inline(always)]
+    pub fn write_in_place(&mut self, bytes: &[u8]) -> bool {
+        let fits = bytes.len() <= self.capacity() - self.buffer.len() && !self.is_due(bytes);
+        if fits {
+            self.buffer.extend_from_slice(bytes);
+        }
+        fits
+    }
+
+    #[inline]
+    pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if bytes.is_empty() {
+            return Ok(());
+        }
+        if self.is_due(bytes) {
             return self.flush_with(bytes);
         }
         self.make_room(bytes.len())?;

@@ -28,7 +28,7 @@ pub(crate) fn call_directly<'gc>(
                 arguments.len(),
             )),
             Body::Native(native) => native(cx, arguments),
-            Body::Control(_) => return None,
+            Body::Control(control) => return apply_directly(cx, control, arguments),
         };
         return Some(outcome.map_err(|throw| throw.by_builtin(builtin)));
     }
@@ -49,6 +49,60 @@ pub(crate) fn call_directly<'gc>(
             let mismatch = Arity::mismatch(&[Arity { min: 0, max: 1 }], "argument", count);
             Some(Err(mismatch.by(cx.parameter_name(parameter))))
         }
+    })?
+}
+
+/// If `control` is `apply` or its kin, and has a short list to spread, gives `then` the arguments for the
+/// procedure that is first among `arguments`.
+#[inline(always)]
+pub(crate) fn with_spread<'gc, T>(
+    control: Control,
+    arguments: &[GcValue<'gc>],
+    then: impl FnOnce(&[GcValue<'gc>]) -> T,
+) -> Option<T> {
+    /// A list this short costs no steps to spread.
+    const MAX_SPREAD: usize = 7;
+    let &[_, ref first @ .., source] = arguments else {
+        return None;
+    };
+    let (mut spread, mut len) = ([GcValue::VOID; MAX_SPREAD], 0);
+    let mut push = |value| {
+        *spread.get_mut(len)? = value;
+        len += 1;
+        Some(())
+    };
+    match (control, source.unpack::<Values>()) {
+        (Control::ApplyValues, Some(values)) if first.is_empty() => {
+            values.iter().try_for_each(push)?
+        }
+        (Control::ApplyValues, None) if first.is_empty() => push(source)?,
+        (Control::Apply, _) => {
+            first.iter().copied().try_for_each(&mut push)?;
+            let mut rest = source;
+            while !rest.is_null() {
+                let pair = rest.as_pair()?;
+                push(pair.car())?;
+                rest = pair.cdr();
+            }
+        }
+        _ => return None,
+    }
+    Some(then(&spread[..len]))
+}
+
+/// Like `call_directly`, for `apply` of a builtin that needs no frame.
+#[inline(never)]
+fn apply_directly<'gc>(
+    cx: Context<'gc>,
+    control: Control,
+    arguments: &[GcValue<'gc>],
+) -> Option<Outcome<'gc>> {
+    let applied = *arguments.first()?;
+    let Body::Native(_) = applied.as_builtin()?.body else {
+        return None;
+    };
+    with_spread(control, arguments, |spread| {
+        call_directly(cx, applied, spread)
     })?
 }
 
@@ -91,6 +145,15 @@ impl<'gc> Machine<'gc> {
     ) -> Stepped<'gc> {
         let (at, after) = (self.base + offset, Pc(pc.0 + 1));
         cx.state.meter.fuel.update(|fuel| fuel - 1);
+        if callee.as_closure().is_none()
+            && let Some(result) = call_directly(cx, callee, &self.stack[at + 1..][..count])
+        {
+            match is_tail {
+                true => self.answer(result?),
+                false => (self.stack[at], self.next) = (result?, Next::Run(code, after)),
+            }
+            return Ok(None);
+        }
         let control = control_of(callee, count);
         if control.is_some() {
             if is_tail && matches!(control, Some(Control::Apply)) {
@@ -110,12 +173,6 @@ impl<'gc> Machine<'gc> {
                 return Ok(Some(Exit::Compile(closure)));
             }
             entry_for(&closure.code(), count)?;
-        } else if let Some(result) = call_directly(cx, callee, &self.stack[at + 1..][..count]) {
-            match is_tail {
-                true => self.answer(result?),
-                false => (self.stack[at], self.next) = (result?, Next::Run(code, after)),
-            }
-            return Ok(None);
         } else if callee.as_macro().is_none() && !callee.is_procedure() {
             return Err(not_callable(callee));
         }

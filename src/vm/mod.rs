@@ -43,7 +43,7 @@ pub(crate) use observer::{Observer, Stack, Unobserved};
 pub(crate) use trace::Call;
 #[cfg(machine_code)]
 pub(crate) use {
-    call::call_directly,
+    call::{call_directly, with_spread},
     left::{Left, LeftFrames, Site},
     macros::make_cell,
     step::blame,
@@ -185,7 +185,10 @@ impl<'gc> Machine<'gc> {
             self.set_aside(code, pc, &[cx.system("values"), GcValue::VOID]);
         }
         let call = self.pending_call(cx);
-        cx.cons(self.capture(cx).into(), call)
+        let continuation = self.capture(cx);
+        // The host resumes only once, so the code that counts continuations need not know of this one.
+        cx.state.meter.continuations.update(|count| count - 1);
+        cx.cons(continuation.into(), call)
     }
 
     /// Resumes the evaluation that `suspend` returned. It keeps the barrier that it began with, so its

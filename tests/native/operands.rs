@@ -52,6 +52,32 @@ fn arithmetic() {
 }
 
 #[test]
+fn passing_results_of_64_bits() {
+    meets_everything(&[
+        "(modulo (* x y) 1000003)",
+        "(remainder (+ (* x 1000) y) y)",
+        "(quotient (* x 60000) y)",
+        "(- (* x y) (* y 4096))",
+        "(bitwise-and (* x 16777619) 4294967295)",
+        "(bitwise-and y (+ x x))",
+        "(let ((product (* x y))) (write (eq? product product)) (modulo product 7))",
+    ]);
+}
+
+#[test]
+fn builtins_that_are_called_directly() {
+    meets_everything(&[
+        "(begin (write (list (bitwise-and x y) (bitwise-ior x y))) (bitwise-xor x y))",
+        "(arithmetic-shift x (modulo y 200))",
+        "(begin (write (list (char<? x y) (char>=? x y))) (char-upcase x))",
+        "(begin (write-char x) (string<? y y))",
+        "(max x y)",
+        "(apply x (list y))",
+        "(length (list x y (apply + x '(1 2))))",
+    ]);
+}
+
+#[test]
 fn comparisons() {
     meets_everything(&[
         "(if (= x y) 'yes 'no)",

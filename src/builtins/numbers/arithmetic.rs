@@ -89,7 +89,7 @@ builtins! {
 
     /// Returns the sum of the numbers.
     #[inline(Arithmetic::Add)]
-    "+"(cx, z: Rest) { reduce(cx, 0, z, add)? }
+    "+"(cx, z: Rest) { reduce(cx, 0, z, |cx, x, y| x.fixnum_add(y).map_or_else(|| add(cx, x, y), Ok))? }
 
     /// Returns the product of the numbers.
     #[inline(Arithmetic::Multiply)]
@@ -132,5 +132,6 @@ builtins! {
     }
 
     /// Returns `z` times itself.
+    #[direct(1)]
     "square"(cx, z: GcValue) { multiply(cx, z, z)? }
 }

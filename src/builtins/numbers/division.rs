@@ -1,5 +1,7 @@
 //! Division of integers, and common divisors and multiples (R7RS 6.2.6).
 
+use dashu_base::Gcd;
+
 use super::operands::{ExactInteger, Integer};
 use crate::builtins::declare::{Rest, builtins, expect};
 use crate::heap::arithmetic::{reserve_operands, reserve_product};
@@ -45,17 +47,24 @@ fn divide<'gc>(
     rounding: Rounding,
     part: Part,
 ) -> Outcome<'gc> {
-    let (Some(a), Some(b @ (..=-1 | 1..))) = (dividend.as_fixnum(), divisor.as_fixnum()) else {
+    let (Some(a), Some(b @ (..=-1 | 1..))) = (dividend.as_double_word(), divisor.as_double_word())
+    else {
         return divide_in_tower(cx, dividend, divisor, rounding, part);
     };
-    let (mut quotient, mut remainder) = (a / b, a % b);
+    // The processor divides in 64 bits, and a library routine in 128.
+    let mut quotient = match (i64::try_from(a), i64::try_from(b)) {
+        (Ok(a), Ok(b)) if let Some(quotient) = a.checked_div(b) => quotient.into(),
+        _ => a / b,
+    };
+    let mut remainder = a - quotient * b;
     if rounding == Rounding::Floor && remainder != 0 && (remainder < 0) != (b < 0) {
         quotient -= 1;
         remainder += b;
     }
-    Ok(part.select(cx, (quotient, remainder), |integer| cx.integer(integer)))
+    Ok(part.select(cx, (quotient, remainder), |integer| cx.double_word(integer)))
 }
 
+#[inline(never)]
 fn divide_in_tower<'gc>(
     cx: Context<'gc>,
     dividend: GcValue<'gc>,
@@ -90,12 +99,10 @@ fn fold_integers<'gc>(
 }
 
 fn fixnum_gcd(operands: &[GcValue<'_>]) -> Option<i64> {
-    operands.iter().try_fold(0, |mut a, operand| {
-        let mut b = operand.as_fixnum()?.abs();
-        while a != 0 {
-            (a, b) = (b % a, a);
-        }
-        Some(b)
+    operands.iter().try_fold(0, |so_far: i64, operand| {
+        let (a, b) = (so_far.unsigned_abs(), operand.as_fixnum()?.unsigned_abs());
+        // dashu's `gcd` panics when both operands are zero.
+        Some(if a == 0 { b } else { a.gcd(b) } as i64)
     })
 }
 
@@ -135,23 +142,27 @@ builtins! {
 
     /// Returns the quotient of `n1` and `n2`, rounded toward zero.
     #[inline(Primitive::Quotient)]
+    #[direct(2)]
     "quotient"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Truncate, Part::Quotient)?
     }
 
     /// Returns the remainder of `n1` by `n2` that has the sign of `n1`.
     #[inline(Primitive::Remainder)]
+    #[direct(2)]
     "remainder"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Truncate, Part::Remainder)?
     }
 
     /// Returns the remainder of `n1` by `n2` that has the sign of `n2`.
     #[inline(Primitive::Remainder)]
+    #[direct(2)]
     "modulo"(cx, n1: GcValue, n2: GcValue) {
         divide(cx, n1, n2, Rounding::Floor, Part::Remainder)?
     }
 
     /// Returns the greatest common divisor of the integers.
+    #[direct(2)]
     "gcd"(cx, n: Rest) {
         match fixnum_gcd(&n) {
             Some(divisor) => cx.integer(divisor),
@@ -164,6 +175,11 @@ builtins! {
 
     /// Returns the square root of `k`, rounded down, and what its square leaves of `k`.
     "exact-integer-sqrt"(cx, k: GcValue) {
+        if let Some(fixnum @ 0..) = k.as_fixnum() {
+            // A float has more bits than a fixnum, so its root is never rounded up to a whole number.
+            let root = (fixnum as f64).sqrt() as i64;
+            return Ok(cx.values(&[cx.integer(root), cx.integer(fixnum - root * root)]));
+        }
         let ExactInteger(integer) = expect(k, 1)?;
         if integer.is_negative() {
             return Err(Throw::out_of_range(1, k, None));

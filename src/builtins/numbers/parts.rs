@@ -58,15 +58,18 @@ fn copy<'gc>(cx: Context<'gc>, part: &Real) -> Outcome<'gc, Real> {
 
 builtins! {
     /// Returns the greatest integer that is not above `x`.
+    #[direct(1)]
     "floor"(cx, x: GcValue) { round(cx, x, f64::floor, Real::floor)? }
 
     /// Returns the least integer that is not below `x`.
     "ceiling"(cx, x: GcValue) { round(cx, x, f64::ceil, Real::ceiling)? }
 
     /// Returns `x` without its fraction.
+    #[direct(1)]
     "truncate"(cx, x: GcValue) { round(cx, x, f64::trunc, Real::truncate)? }
 
     /// Returns the integer nearest to `x`, or the even one if two are as near.
+    #[direct(1)]
     "round"(cx, x: GcValue) { round(cx, x, f64::round_ties_even, Real::round)? }
 
     /// Returns the simplest rational number that differs from `x` by no more than `y`.
@@ -79,6 +82,7 @@ builtins! {
     }
 
     /// Returns the exact number that equals `z`.
+    #[direct(1)]
     "exact"(cx, z: GcValue) { to_exact(cx, z)? }
 
     /// Returns the inexact number nearest to `z`.

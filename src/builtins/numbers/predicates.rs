@@ -22,7 +22,7 @@ fn is_odd(value: GcValue<'_>) -> Outcome<'_, bool> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn all_equal<'gc>(first: Numeric<'gc>, rest: Rest<'_, 'gc>) -> Outcome<'gc, bool> {
     rest.chain(first, |Numeric(a), Numeric(b)| match a.scaled_fixnums(b) {
         Some(_) => Ok(a == b),
@@ -30,7 +30,7 @@ fn all_equal<'gc>(first: Numeric<'gc>, rest: Rest<'_, 'gc>) -> Outcome<'gc, bool
     })
 }
 
-#[inline]
+#[inline(always)]
 fn ordered<'gc>(
     first: RealNumeric<'gc>,
     rest: Rest<'_, 'gc>,
@@ -46,7 +46,7 @@ fn ordered<'gc>(
 
 /// Returns the least or the greatest argument, as `wanted` says. `choose` picks between two that
 /// are not both fixnums or both ordinary floats.
-#[inline]
+#[inline(always)]
 fn extreme<'gc>(
     cx: Context<'gc>,
     first: RealNumeric<'gc>,
@@ -152,8 +152,10 @@ builtins! {
     ">="(_, x1: RealNumeric, x2: Rest) { ordered(x1, x2, Ordering::is_ge)? }
 
     /// Returns the greatest of the numbers, which is inexact if any of them is.
+    #[direct(2)]
     "max"(cx, x1: RealNumeric, x2: Rest) { extreme(cx, x1, x2, Ordering::Greater, Real::max)? }
 
     /// Returns the least of the numbers, which is inexact if any of them is.
+    #[direct(2)]
     "min"(cx, x1: RealNumeric, x2: Rest) { extreme(cx, x1, x2, Ordering::Less, Real::min)? }
 }

@@ -37,6 +37,12 @@ fn small_integer_text(integer: i64, radix: u64) -> Characters {
     }
 }
 
+/// Rust and Scheme spell a decimal integer in the same way.
+fn small_decimal(characters: &Characters) -> Option<i64> {
+    let len = Some(characters.len()).filter(|&len| len <= i64::MAX.ilog10() as usize)?;
+    characters.ascii_within(0..len)?.parse().ok()
+}
+
 builtins! {
     /// Returns the digits of `z` in `radix`, which is from 2 to 36, and 10 unless given.
     "number->string"(cx, z: Cow<Number>, radix: Option<Index>) {
@@ -57,6 +63,9 @@ builtins! {
     /// Returns the number that `string` spells in `radix`, or `#f` if it spells none.
     "string->number"(cx, string: Gc<Text>, radix: Option<Index>) {
         let radix = radix_or_ten(radix)?;
+        if let Some(integer) = small_decimal(&string.characters()).filter(|_| radix == 10) {
+            return Ok(cx.integer(integer));
+        }
         let text = Arc::new(cx.encode_all(&string)?);
         reserve_product(cx, text.len())?;
         let options = (radix, cx.state.meter.heap_limit);

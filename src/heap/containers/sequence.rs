@@ -16,7 +16,7 @@ use crate::heap::{Context, Object};
 const DIGIT_BITS: u32 = 8;
 /// The size of every node, except that a root leaf may be smaller.
 pub(super) const WIDTH: usize = 1 << DIGIT_BITS;
-const SMALLEST_LEAF: usize = 4;
+const SMALLEST_LEAF: usize = 8;
 
 /// What a sequence can hold. The default value fills the room that is not in use.
 pub(crate) trait Item<'gc>: Collect<'gc> + Copy + Default + 'gc {

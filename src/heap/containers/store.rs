@@ -1,5 +1,7 @@
 //! Items side by side in a `Sequence`, with an `Index` that finds them by their hash codes.
 //!
+//! A store of a few items has no index, as it is quicker to look at each.
+//!
 //! The order of the items depends only on the insertions and removals, never on the codes.
 
 use std::cell::RefCell;
@@ -8,6 +10,9 @@ use gc_arena::Collect;
 
 use super::{HashCode, Index, Item, Position, Sequence};
 use crate::heap::Context;
+
+/// A store gets its index when it passes this length, and keeps that until it is empty.
+const MAX_UNINDEXED: usize = 8;
 
 /// An item that remembers its hash code, so that a change to its key cannot corrupt the store.
 pub(crate) trait Hashed<'gc>: Item<'gc> {
@@ -46,7 +51,13 @@ impl<'gc, T: Hashed<'gc>> Store<'gc, T> {
         hash: HashCode,
         mut pick: impl FnMut(usize, T) -> Option<A>,
     ) -> Option<A> {
-        for position in self.index.borrow().positions(hash).map(Position::index) {
+        let index = self.index.borrow();
+        if index.is_empty() {
+            let items = (0..self.len()).map(|position| self.get(position));
+            let mut candidates = items.enumerate().filter(|(_, item)| item.hash() == hash);
+            return candidates.find_map(|(position, item)| pick(position, item));
+        }
+        for position in index.positions(hash).map(Position::index) {
             if let Some(answer) = pick(position, self.get(position)) {
                 return Some(answer);
             }
@@ -62,9 +73,22 @@ impl<'gc, T: Hashed<'gc>> Store<'gc, T> {
 
     #[inline(always)]
     pub fn push(&self, cx: Context<'gc>, item: T) {
-        let position = Position::new(self.len());
-        self.change_index(cx, |index| index.insert(item.hash(), position));
+        let (len, is_indexed) = (self.len(), !self.index.borrow().is_empty());
+        if is_indexed {
+            self.change_index(cx, |index| index.insert(item.hash(), Position::new(len)));
+        }
         self.items.push(cx, item);
+        if !is_indexed && len == MAX_UNINDEXED {
+            self.make_index(cx);
+        }
+    }
+
+    #[cold]
+    fn make_index(&self, cx: Context<'gc>) {
+        for position in 0..self.len() {
+            let hash = self.get(position).hash();
+            self.change_index(cx, |index| index.insert(hash, Position::new(position)));
+        }
     }
 
     /// Removes the item at `position`, and lets the last item take its place. Returns about how many

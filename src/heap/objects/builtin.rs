@@ -63,6 +63,12 @@ pub(crate) struct Builtin {
     /// The name that programs know the builtin by, if that is not its key.
     pub shown_as: Option<&'static str>,
     pub inline: Inline,
+    /// The copies of the body that machine code may call, each for one number of arguments.
+    #[cfg(machine_code)]
+    pub direct: &'static [(usize, super::Direct)],
+    /// Whether `body` is a `Control`, in a form that machine code can read.
+    #[cfg(machine_code)]
+    pub is_control: bool,
     pub doc: &'static str,
     pub parameters: &'static [(&'static str, Takes)],
     pub arity: Arity,

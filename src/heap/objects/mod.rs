@@ -11,6 +11,8 @@ mod cell;
 mod closure;
 mod code;
 mod continuation;
+#[cfg(machine_code)]
+mod direct;
 mod dynamic_state;
 mod environment;
 mod ephemeron;
@@ -45,6 +47,8 @@ pub(crate) use code::{
     CheckedCall, Code, Landing, Mark, OpenCalls, Splice, SpliceIndex, Tables, VariableRange,
 };
 pub(crate) use continuation::{Barrier, Continuation, FrameHead, SavedFrame};
+#[cfg(machine_code)]
+pub(crate) use direct::{Caller, Direct, Failure};
 pub(crate) use dynamic_state::DynamicState;
 pub(crate) use environment::{Environment, EnvironmentKind};
 pub(crate) use ephemeron::{Ephemeron, EphemeronList};

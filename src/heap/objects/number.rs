@@ -1,6 +1,7 @@
 //! Numbers that do not fit in a value and so live in the heap.
 
-use gc_arena::Collect;
+use dashu_int::{Sign, Word};
+use gc_arena::{Collect, Gc};
 
 use crate::heap::{Context, GcValue, Object};
 use crate::number::{Number, Real};
@@ -22,13 +23,57 @@ impl Object<'_> for BoxedNumber {
     }
 }
 
+impl GcValue<'_> {
+    /// The value, if it is an exact integer that fits in 128 bits. Rust computes on those much faster
+    /// than the tower can.
+    #[inline(always)]
+    pub fn as_double_word(self) -> Option<i128> {
+        if let Some(integer) = self.as_fixnum() {
+            return Some(integer.into());
+        }
+        match &self.unpack::<Gc<BoxedNumber>>()?.0 {
+            &Number::Real(Real::Small(integer)) => Some(integer.into()),
+            Number::Real(Real::Big(integer)) => {
+                let (sign, words) = integer.as_sign_words();
+                let magnitude = match *words {
+                    [low] => u128::from(low),
+                    [low, high] => u128::from(high) << Word::BITS | u128::from(low),
+                    _ => return None,
+                };
+                let magnitude = i128::try_from(magnitude).ok()?;
+                Some(if sign == Sign::Negative {
+                    -magnitude
+                } else {
+                    magnitude
+                })
+            }
+            _ => None,
+        }
+    }
+}
+
 impl<'gc> Context<'gc> {
     #[inline]
-    pub fn integer(self, integer: i64) -> GcValue<'gc> {
-        GcValue::fixnum(integer).unwrap_or_else(|| self.alloc(BoxedNumber(integer.into())).into())
+    pub fn double_word(self, integer: i128) -> GcValue<'gc> {
+        match i64::try_from(integer) {
+            Ok(small) => self.integer(small),
+            Err(_) => self
+                .alloc(BoxedNumber(Real::Big(integer.into()).into()))
+                .into(),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn integer(self, integer: i64) -> GcValue<'gc> {
+        GcValue::fixnum(integer).unwrap_or_else(|| self.boxed_integer(integer))
+    }
+
+    #[inline(never)]
+    fn boxed_integer(self, integer: i64) -> GcValue<'gc> {
+        self.alloc(BoxedNumber(integer.into())).into()
+    }
+
+    #[inline(always)]
     pub fn number(self, number: Number) -> GcValue<'gc> {
         match number {
             Number::Real(Real::Small(integer)) => self.integer(integer),

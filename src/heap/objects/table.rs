@@ -123,7 +123,7 @@ impl<'gc> Table<'gc> {
     }
 
     /// Hashes `value`. The table must not be custom.
-    #[inline]
+    #[inline(always)]
     pub fn key(&self, cx: Context<'gc>, value: GcValue<'gc>) -> Outcome<'gc, Key<'gc>> {
         let hash = match self.policy.kind {
             TableKind::Equal => equal_hash(cx, value)?.into(),
@@ -145,7 +145,7 @@ impl<'gc> Table<'gc> {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, cx: Context<'gc>, key: Key<'gc>) -> Outcome<'gc, Option<GcValue<'gc>>> {
         Ok(self.find(cx, key)?.map(|found| found.value))
     }
@@ -222,11 +222,12 @@ impl<'gc> Table<'gc> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&self, cx: Context<'gc>, sought: Key<'gc>) -> Outcome<'gc, Option<Found<'gc>>> {
         let found = self.entries.find_map(sought.hash, |position, entry| {
             let (key, value) = entry.contents(cx)?;
             let is_match = match self.policy.kind {
+                _ if key == sought.value => Ok(true),
                 TableKind::Equal => equal(cx, key, sought.value),
                 TableKind::Eqv | TableKind::Custom => Ok(eqv(key, sought.value)),
             };

@@ -88,10 +88,15 @@ impl Characters {
 // hashing must not depend on the representation.
 
 impl Ord for Characters {
+    #[inline(always)]
     fn cmp(&self, other: &Self) -> Ordering {
         match (self, other) {
+            // Most strings differ at once, and then a call of `memcmp` would be most of the cost.
+            (Self::Narrow(left), Self::Narrow(right)) if left.first() != right.first() => {
+                left.first().cmp(&right.first())
+            }
             (Self::Narrow(left), Self::Narrow(right)) => left.cmp(right),
-            _ => self.iter().cmp(other.iter()),
+            _ => self.cmp_by_characters(other),
         }
     }
 }
@@ -111,6 +116,11 @@ impl PartialEq for Characters {
 impl Eq for Characters {}
 
 impl Characters {
+    #[inline(never)]
+    fn cmp_by_characters(&self, other: &Self) -> Ordering {
+        self.iter().cmp(other.iter())
+    }
+
     /// Feeds `range`, which must lie inside the string, to `hasher`.
     #[inline]
     pub fn hash_within(&self, range: Range<usize>, hasher: &mut impl Hasher) {

@@ -71,6 +71,7 @@ fn smaller_bytes(left: &Number, right: &Number) -> usize {
 }
 
 /// The slow path of addition and subtraction.
+#[inline(never)]
 fn sum<'gc>(
     cx: Context<'gc>,
     left: GcValue<'gc>,
@@ -102,11 +103,27 @@ fn product<'gc, R: Send + 'static>(
     cx.lengthy(smaller_bytes(&left, &right), &*left, &*right, operation)
 }
 
+/// Does an operation without the tower, if its operands are floats or integers of at most 128 bits.
+#[inline(always)]
+fn on_machine_numbers<'gc>(
+    cx: Context<'gc>,
+    left: GcValue<'gc>,
+    right: GcValue<'gc>,
+    on_floats: fn(f64, f64) -> f64,
+    on_integers: fn(i128, i128) -> Option<i128>,
+) -> Option<GcValue<'gc>> {
+    match floats(left, right) {
+        Some((x, y)) => Some(on_floats(x, y).into()),
+        None => on_integers(left.as_double_word()?, right.as_double_word()?)
+            .map(|result| cx.double_word(result)),
+    }
+}
+
 #[inline(never)]
 pub(crate) fn add<'gc>(cx: Context<'gc>, left: GcValue<'gc>, right: GcValue<'gc>) -> Outcome<'gc> {
-    let quick = left
-        .fixnum_add(right)
-        .or_else(|| floats(left, right).map(|(x, y)| (x + y).into()));
+    let quick = left.fixnum_add(right);
+    let quick =
+        quick.or_else(|| on_machine_numbers(cx, left, right, |x, y| x + y, i128::checked_add));
     quick.map_or_else(|| sum(cx, left, right, Number::plus), Ok)
 }
 
@@ -117,7 +134,8 @@ pub(crate) fn subtract<'gc>(
     right: GcValue<'gc>,
 ) -> Outcome<'gc> {
     let quick = left.fixnum_subtract(right);
-    let quick = quick.or_else(|| floats(left, right).map(|(x, y)| (x - y).into()));
+    let quick =
+        quick.or_else(|| on_machine_numbers(cx, left, right, |x, y| x - y, i128::checked_sub));
     quick.map_or_else(|| sum(cx, left, right, Number::minus), Ok)
 }
 
@@ -128,10 +146,10 @@ pub(crate) fn multiply<'gc>(
     right: GcValue<'gc>,
 ) -> Outcome<'gc> {
     let quick = left.fixnum_multiply(right);
-    if let Some(result) = quick.or_else(|| floats(left, right).map(|(x, y)| (x * y).into())) {
-        return Ok(result);
+    match quick.or_else(|| on_machine_numbers(cx, left, right, |x, y| x * y, i128::checked_mul)) {
+        Some(result) => Ok(result),
+        None => Ok(cx.number(product(cx, left, right, Number::times)?)),
     }
-    Ok(cx.number(product(cx, left, right, Number::times)?))
 }
 
 #[inline(never)]
@@ -149,6 +167,9 @@ pub(crate) fn divide<'gc>(
 /// Implements `=` for two numbers.
 #[inline(never)]
 pub(crate) fn equal<'gc>(left: GcValue<'gc>, right: GcValue<'gc>) -> Outcome<'gc, bool> {
+    if let (Some(left), Some(right)) = (left.as_double_word(), right.as_double_word()) {
+        return Ok(left == right);
+    }
     Ok(number(left, 1)?.equals(&*number(right, 2)?))
 }
 
@@ -161,6 +182,9 @@ pub(crate) fn compare<'gc>(
     let real = |value: GcValue<'gc>| value.as_float().or(value.as_fixnum().map(|n| n as f64));
     if let (Some(left), Some(right)) = (real(left), real(right)) {
         return Ok(left.partial_cmp(&right));
+    }
+    if let (Some(left), Some(right)) = (left.as_double_word(), right.as_double_word()) {
+        return Ok(Some(left.cmp(&right)));
     }
     let (left_number, right_number) = (number(left, 1)?, number(right, 2)?);
     match (left_number.as_real(), right_number.as_real()) {

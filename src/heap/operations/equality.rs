@@ -19,7 +19,7 @@ pub(crate) fn eqv<'gc>(left: GcValue<'gc>, right: GcValue<'gc>) -> bool {
 }
 
 /// Whether two values unfold into the same tree, which may be infinite.
-#[inline]
+#[inline(always)]
 pub(crate) fn equal<'gc>(
     cx: Context<'gc>,
     left: GcValue<'gc>,
@@ -28,10 +28,19 @@ pub(crate) fn equal<'gc>(
     if left == right {
         Ok(true)
     } else if is_container(left) {
-        Comparison::new(cx).run(left, right)
+        equal_containers(cx, left, right)
     } else {
         equal_leaves(cx, left, right)
     }
+}
+
+#[inline(never)]
+fn equal_containers<'gc>(
+    cx: Context<'gc>,
+    left: GcValue<'gc>,
+    right: GcValue<'gc>,
+) -> Outcome<'gc, bool> {
+    Comparison::new(cx).run(left, right)
 }
 
 /// Whether `equal?` on `value` is the same as `eq?`.
@@ -49,6 +58,7 @@ pub(super) fn is_container(value: GcValue<'_>) -> bool {
 }
 
 /// `equal?` of two values that are not both pairs or both vectors.
+#[inline(always)]
 fn equal_leaves<'gc>(
     cx: Context<'gc>,
     left: GcValue<'gc>,
@@ -124,6 +134,12 @@ impl<'gc> Comparison<'gc> {
             );
             if cars.0 == cars.1 {
                 (left, right) = cdrs;
+            } else if !is_container(cars.0) {
+                // A flat list then needs nothing postponed.
+                if is_equal_only_to_itself(cars.0) || !equal_leaves(self.cx, cars.0, cars.1)? {
+                    return Ok(false);
+                }
+                (left, right) = cdrs;
             } else {
                 if cdrs.0 != cdrs.1 {
                     self.postpone(Pending::Values(cdrs.0, cdrs.1))?;
@@ -147,6 +163,7 @@ impl<'gc> Comparison<'gc> {
         Ok(true)
     }
 
+    #[inline(always)]
     fn postpone(&mut self, pending: Pending<'gc>) -> Outcome<'gc, ()> {
         if self.pending.len() == self.pending.capacity() {
             self.cx
@@ -172,7 +189,7 @@ impl<'gc> Comparison<'gc> {
     }
 
     /// Whether the `len` elements of two containers have to be compared.
-    #[inline]
+    #[inline(always)]
     fn should_enter(
         &mut self,
         left: GcValue<'gc>,
@@ -194,6 +211,7 @@ impl<'gc> Comparison<'gc> {
     }
 
     /// Puts two containers in one class, or gives `false` if they already were.
+    #[inline(never)]
     fn merge(&mut self, left: GcValue<'gc>, right: GcValue<'gc>) -> bool {
         let parents = self.parents.get_or_insert_default();
         let (left, right) = (root(parents, left), root(parents, right));

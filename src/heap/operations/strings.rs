@@ -122,13 +122,19 @@ impl<'gc> Context<'gc> {
     }
 
     /// Orders two strings by their characters.
-    #[inline]
+    #[inline(always)]
     pub fn compare_strings(self, left: &Characters, right: &Characters) -> Outcome<'gc, Ordering> {
         let common = left.len().min(right.len());
         self.scan(common)?;
-        if common <= PIECE {
-            return Ok(left.cmp(right));
+        match common {
+            ..=PIECE => Ok(left.cmp(right)),
+            _ => self.compare_in_pieces(left, right),
         }
+    }
+
+    #[inline(never)]
+    fn compare_in_pieces(self, left: &Characters, right: &Characters) -> Outcome<'gc, Ordering> {
+        let common = left.len().min(right.len());
         let mut order = Ordering::Equal;
         self.all_pieces(0..common, |piece| {
             order = match (left, right) {

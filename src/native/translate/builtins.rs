@@ -10,10 +10,11 @@ use super::Translator;
 use super::objects::{CAR, CDR};
 use super::values::{Held, Kind};
 use crate::bytecode::{
-    Arithmetic, Base, BuiltinIndex, Comparison, Inline, Predicate, Shortcut, Src,
+    Arithmetic, Base, Bitwise, BuiltinIndex, Comparison, Inline, Predicate, Shortcut, Src,
 };
 use crate::heap::encoding::PAYLOAD_SHIFT;
-use crate::heap::{Builtin, GcValue, Meter, Seen, Tag, Vector};
+use crate::heap::{Builtin, Direct, GcValue, Meter, Seen, Tag, Vector};
+use crate::native::run::Run;
 use crate::native::services;
 
 /// The registers that hold the arguments of a builtin.
@@ -84,23 +85,59 @@ impl Translator<'_> {
         // An exit needs the operands, and in the frame they need not be kept across the call.
         let state = self.state.clone();
         self.store_registers(operands.registers().into_iter().map(Src::index));
-        let builtin = std::ptr::from_ref(self.plan.builtins[index.index()]).expose_provenance();
-        let (any, two) = (
-            services::builtin as *const (),
-            services::builtin_of_two as *const (),
-        );
-        let (service, [first, second]) = match operands {
-            Operands::One(only) => (any, [self.frame_address(only.index()), self.size(1)]),
-            Operands::Two(both) => (two, both.map(|src| self.word_of(src))),
-            Operands::Run(base, count) => (
-                any,
-                [self.frame_address(base.index()), self.size(count.into())],
-            ),
+        let (builtin, registers) = (self.plan.builtins[index.index()], operands.registers());
+        let direct = builtin
+            .direct
+            .iter()
+            .find(|&&(count, _)| count == registers.len());
+        let address = self.size(std::ptr::from_ref(builtin).expose_provenance());
+        let results = match (direct, operands) {
+            (Some(&(_, direct)), _) if !self.plan.is_sampled => {
+                self.call_direct(direct, address, &registers)
+            }
+            (_, Operands::Two(both)) => {
+                let words = both.map(|src| self.word_of(src));
+                self.fill_window(&[(0, words[0]), (1, words[1])]);
+                let arguments = [address, self.window(), self.size(2)];
+                self.fueled_service(services::builtin as *const (), &arguments)
+            }
+            _ => {
+                let first = registers.first().map_or(0, |src| src.index());
+                let arguments = [
+                    address,
+                    self.frame_address(first),
+                    self.size(registers.len()),
+                ];
+                self.fueled_service(services::builtin as *const (), &arguments)
+            }
         };
-        let arguments = [self.size(builtin), first, second];
-        let results = self.fueled_service(service, &arguments);
         self.state = state;
         results
+    }
+
+    /// Like `fueled_service`, for the `direct` entry of the builtin at `builtin`.
+    fn call_direct(&mut self, direct: Direct, builtin: Value, operands: &[Src]) -> (Value, Value) {
+        let run = self.run();
+        let mut arguments = [self.constant(GcValue::ZERO).value; 5];
+        arguments[0] = self.ins().iadd_imm_u(run, offset_of!(Run, caller) as i64);
+        for (argument, &src) in arguments[1..].iter_mut().zip(operands) {
+            *argument = self.word_of(src);
+        }
+        let meter = self.run_field(offset_of!(Run, meter));
+        self.store(self.state.fuel, meter, offset_of!(Meter, fuel));
+        let value = self.call_rust(direct as *const (), &arguments);
+        let fuel = self.meter_field(offset_of!(Meter, fuel));
+        let (spent, done) = (self.cold_block(), self.block());
+        let has_fuel = self.is(fuel, IntCC::SignedGreaterThan, 0);
+        self.only_if(has_fuel, spent, &[]);
+        let burned = self.ins().iadd_imm_s(fuel, -1);
+        self.jump(done, &[value, burned]);
+        self.switch_to(spent);
+        self.state.fuel = fuel;
+        let (value, fuel) =
+            self.fueled_service(services::after_direct as *const (), &[builtin, value]);
+        self.jump(done, &[value, fuel]);
+        (self.result_of(done).value, self.state.fuel)
     }
 
     /// Gives the boolean `truth` if `is_decided`, and otherwise calls the builtin.
@@ -129,12 +166,31 @@ impl Translator<'_> {
             (Inline::Predicate(predicate), _) => {
                 Some(Held::new(Kind::Truth, self.predicate(predicate, operands)?))
             }
-            (Inline::Shortcut(Shortcut::CharEqual), Operands::Two(both)) => {
-                let [left, right] = both.map(|src| self.expect_tag(src, Tag::Char));
+            (Inline::Shortcut(Shortcut::Chars(comparison)), Operands::Two(both)) => {
+                let words = both.map(|src| self.expect_tag(src, Tag::Char));
                 Some(Held::new(
                     Kind::Truth,
-                    self.ins().icmp(IntCC::Equal, left, right),
+                    self.compare_as(Kind::of(Tag::Char), comparison, words),
                 ))
+            }
+            (Inline::Shortcut(Shortcut::Bits(Bitwise::And)), Operands::Two([left, right]))
+                if self.get(left).kind == Kind::Wide =>
+            {
+                Some(self.mask(left, right))
+            }
+            (Inline::Shortcut(Shortcut::Bits(Bitwise::And)), Operands::Two([left, right]))
+                if self.get(right).kind == Kind::Wide =>
+            {
+                Some(self.mask(right, left))
+            }
+            (Inline::Shortcut(Shortcut::Bits(operation)), Operands::Two(both)) => {
+                let [left, right] = both.map(|src| self.guess(src, Kind::FIXNUM));
+                let bits = match operation {
+                    Bitwise::And => self.ins().band(left, right),
+                    Bitwise::Or => self.ins().bor(left, right),
+                    Bitwise::Xor => self.ins().bxor(left, right),
+                };
+                Some(Held::new(Kind::FIXNUM, bits))
             }
             (Inline::Shortcut(Shortcut::Path(path)), Operands::One(src)) => {
                 let fields = path

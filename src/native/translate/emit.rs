@@ -163,9 +163,15 @@ impl<'a> Translator<'a> {
     /// Calls a function of `services` on the `Run` and `arguments`. If it returns nothing, the result
     /// must not be used.
     pub(super) fn service(&mut self, service: *const (), arguments: &[Value]) -> Value {
-        let signature = self.signature(self.backend.convention(), 1 + arguments.len(), 1);
-        let (callee, run) = (self.size(service.expose_provenance()), self.run());
-        let call = (self.ins()).call_indirect(signature, callee, &[&[run], arguments].concat());
+        let run = self.run();
+        self.call_rust(service, &[&[run], arguments].concat())
+    }
+
+    /// Calls an `extern "C"` function whose arguments and result are all words.
+    pub(super) fn call_rust(&mut self, function: *const (), arguments: &[Value]) -> Value {
+        let signature = self.signature(self.backend.convention(), arguments.len(), 1);
+        let callee = self.size(function.expose_provenance());
+        let call = self.ins().call_indirect(signature, callee, arguments);
         self.cursor.func.dfg.first_result(call)
     }
 

@@ -10,7 +10,7 @@
 //! pass is made again.
 //!
 //! `emit` has the small steps, `values` the kinds, `state` the places of the registers, and `flow`,
-//! `loops` and `exits` the paths. `numbers`, `objects`, `calls` and `builtins` each translate a family of
+//! `loops` and `exits` the paths. `numbers`, `wide`, `objects`, `calls` and `builtins` each translate a family of
 //! instructions. `work` keeps the translation within its memory.
 
 mod builtins;
@@ -23,6 +23,7 @@ mod numbers;
 mod objects;
 mod state;
 mod values;
+mod wide;
 mod work;
 
 use cranelift_codegen::cursor::FuncCursor;

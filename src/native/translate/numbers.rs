@@ -241,6 +241,9 @@ impl Translator<'_> {
         right: impl Source,
     ) -> Held {
         let operands = [self.get(left), self.get(right)];
+        if let Some(result) = self.calculate_wide(operation, operands) {
+            return result;
+        }
         match self.expected(operands) {
             Expected::Fixnums => {
                 let (values, exit) = (self.expect_both(operands, Kind::FIXNUM), self.exit());
@@ -299,6 +302,12 @@ impl Translator<'_> {
             Division::Floats => Kind::Float,
             Division::Quotient | Division::Remainder => Kind::FIXNUM,
         };
+        if operands[0].kind == Kind::Wide
+            && kind == Kind::FIXNUM
+            && !self.seen().has(Seen::WRONG_OPERAND)
+        {
+            return self.divide_wide(division, operands);
+        }
         if !self.seen().has(Seen::OTHERS) && !self.seen().has(Seen::MIXED) {
             let (values, exit) = (self.expect_both(operands, kind), self.exit());
             return self.divide_usual(division, values, exit);

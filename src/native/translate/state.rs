@@ -33,7 +33,7 @@ impl Register {
     /// The kind that the register can keep where paths meet.
     pub fn kind(self) -> Kind {
         let kind = self.held.map(|held| held.kind);
-        kind.filter(|&kind| kind != Kind::Truth)
+        kind.filter(|kind| ![Kind::Truth, Kind::Wide].contains(kind))
             .unwrap_or(Kind::Any)
     }
 }

@@ -9,6 +9,7 @@ use crate::bytecode::{ConstantIndex, Dst, Src};
 use crate::heap::encoding::{FLOAT_OFFSET, PAYLOAD_SHIFT, PLACED_BIT, QUIET_NAN};
 use crate::heap::{GcValue, Record, Tag};
 use crate::native::plan::RecordShape;
+use crate::native::services;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -19,6 +20,8 @@ pub(super) enum Kind {
     Float,
     /// A boolean, which is held as 0 or 1.
     Truth,
+    /// An integer of 64 bits, which is held unpacked and has no object yet.
+    Wide,
 }
 
 impl Kind {
@@ -30,7 +33,7 @@ impl Kind {
 
     pub fn machine_type(self) -> Type {
         match self {
-            Self::Any | Self::Tagged(_) | Self::Record(_) => I64,
+            Self::Any | Self::Tagged(_) | Self::Record(_) | Self::Wide => I64,
             Self::Float => F64,
             Self::Truth => I8,
         }
@@ -39,7 +42,7 @@ impl Kind {
     /// Whether values of this kind have `tag`, if that is known.
     pub fn has_tag(self, tag: u8) -> Option<bool> {
         match self {
-            Self::Any => None,
+            Self::Any | Self::Wide => None,
             Self::Tagged(own) => Some(own == tag),
             Self::Record(_) => Some(tag == Tag::Record as u8),
             Self::Float => Some(false),
@@ -52,7 +55,7 @@ impl Kind {
         match self {
             Self::Tagged(tag) => tag <= Tag::Builtin as u8,
             Self::Float | Self::Truth => true,
-            Self::Any | Self::Record(_) => false,
+            Self::Any | Self::Record(_) | Self::Wide => false,
         }
     }
 }
@@ -131,6 +134,7 @@ impl Translator<'_> {
     pub(super) fn word(&mut self, Held { value, kind }: Held) -> Value {
         match (kind, self.known_bits(value)) {
             (Kind::Any | Kind::Tagged(_) | Kind::Record(_), _) => value,
+            (Kind::Wide, _) => self.service(services::integer as *const (), &[value]),
             (Kind::Float, Some(bits)) => {
                 self.integer(GcValue::from(f64::from_bits(bits)).identity() as i64)
             }
@@ -157,7 +161,10 @@ impl Translator<'_> {
     pub(super) fn has_tag(&mut self, held: Held, tag: u8) -> Value {
         match held.kind.has_tag(tag) {
             Some(is_known) => self.ins().iconst(I8, i64::from(is_known)),
-            None => self.tag_is(held.value, IntCC::Equal, tag.into()),
+            None => {
+                let word = self.word(held);
+                self.tag_is(word, IntCC::Equal, tag.into())
+            }
         }
     }
 
@@ -209,7 +216,8 @@ impl Translator<'_> {
         }
         let word = self.word(held);
         let tag = match kind {
-            Kind::Any => return word,
+            // No register is passed on as a wide integer, so nothing asks for one.
+            Kind::Any | Kind::Wide => return word,
             Kind::Float => {
                 let is_float = self.tag_is(word, IntCC::UnsignedGreaterThanOrEqual, FLOAT_OFFSET);
                 self.only_if(is_float, otherwise, &[]);

@@ -89,6 +89,9 @@ pub const KINDS: &[Kind] = &[
         rules: &[
             "({+|-|*} {i} {i})", "({+|-|*} {i} {i} {i})", "({-|abs} {i})", "{k}", "(char->integer {c})",
             "({quotient|remainder|modulo|floor-remainder|truncate-quotient|truncate-remainder} {i} {i})",
+            "({modulo|remainder|quotient|bitwise-and} ({*|+|-} {i} {i}) {i})", "(modulo (+ (* {i} {i}) {i}) {i})",
+            "({bitwise-and|bitwise-ior|bitwise-xor|min|max|gcd} {i} {i})", "(arithmetic-shift {i} {1|-1|17|47|64|127|-128})",
+            "(apply {+|max|length} {l})", "(length {l})",
             "(bytevector-u8-ref {b} {k})", "(vector-ref {v} {k})", "(car {l})",
         ],
     },
@@ -119,7 +122,8 @@ pub const KINDS: &[Kind] = &[
             "({=|<|>|<=|>=} {i} {i})", "({=|<|>|<=|>=} {x} {x})", "({=|<|>|<=|>=} {x} {i})", "({=|<|>|<=|>=} {i} {x} {i})",
             "({zero?|positive?|negative?} {x})", "({zero?|positive?|negative?|even?|odd?} {i})", "({eq?|eqv?|equal?} {o} {o})",
             "({not|null?|pair?|symbol?|vector?|string?|char?|procedure?|eof-object?|point?} {o})",
-            "({number?|real?|integer?|exact-integer?} {x})", "(char=? {c} {c})", "({and|or} {t} {t})", "(not {t})",
+            "({number?|real?|integer?|exact-integer?} {x})", "({char=?|char<?|char>?|char<=?|char>=?} {c} {c})",
+            "({char-alphabetic?|char-numeric?} {c})", "({string=?|string<?} {s} {s})", "({and|or} {t} {t})", "(not {t})",
         ],
     },
     // An effect.
@@ -129,7 +133,7 @@ pub const KINDS: &[Kind] = &[
         rules: &[
             "(set! {=i} {i})", "(set! {=x} {x})", "(set! {=o} {o})", "(set! {=v} {v})", "(set! g {o})",
             "(vector-set! {v} {k} {o})", "({set-car!|set-cdr!} {l} {o})", "(set-point-x! {p} {o})",
-            "(set-wide-j! {o} {o})", "(when {t} {e})",
+            "(set-wide-j! {o} {o})", "(string-set! {s} {k} {c})", "(bytevector-u8-set! {b} {k} {i})", "(when {t} {e})",
         ],
     },
     Kind {
