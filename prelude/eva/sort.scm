@@ -1,7 +1,7 @@
 ;;; A stable merge sort.
 ;;;
-;;; It mutates nothing, so a continuation can re-enter the comparison. A merge that conses as it
-;;; goes reverses its input, so the levels of the sort alternate between ascending and descending.
+;;; It merges ever longer runs from one vector of its own into another. If a comparison makes a
+;;; continuation, which could come back and need those vectors as they are, it goes on in lists.
 
 ;;> (sort sequence less?)
 ;;> Returns a new list or vector in stable order; the two arguments may also be exchanged.
@@ -17,54 +17,65 @@
 (define (%sort-sequence sequence position less? less-position)
   (%check-procedure 'sort less-position less?)
   (if (vector? sequence)
-      (list->vector (%sort-ascending less? sequence 0 (vector-length sequence)))
+      (%sort-own-vector less? (vector-copy sequence))
       (begin (%check-list 'sort position sequence)
              (%sort-list less? sequence))))
 
 (define (%sort-list less? items)
-  (let ((source (list->vector items)))
-    (%sort-ascending less? source 0 (vector-length source))))
+  (vector->list (%sort-own-vector less? (list->vector items))))
 
-;; A sorted list of the elements of the vector source from start to end.
-(define (%sort-ascending less? source start end)
-  ;; The halves that wait are kept in a list, and not in calls, so the depth is constant. Each entry
-  ;; of waiting is the end of a right half that is yet to be sorted, or else the list of a left half
-  ;; that is sorted. The range in hand is sorted in ascending order if up? is true.
-  (let split ((start start) (end end) (up? #t) (waiting '()))
-    (let ((size (- end start)))
-      (if (> size 2)
-          (split start (+ start (quotient size 2)) (not up?) (cons end waiting))
-          (let merge ((sorted (%sort-few less? source start size up?)) (up? up?) (waiting waiting))
-            (cond ((null? waiting) sorted)
-                  ((pair? (car waiting))
-                   (merge (if up?
-                              (%sort-merge-ascending less? (car waiting) sorted)
-                              (%sort-merge-descending less? (car waiting) sorted))
-                          (not up?)
-                          (cdr waiting)))
-                  (else (split end (car waiting) up? (cons sorted (cdr waiting))))))))))
+;; Returns a sorted vector of items, which it may overwrite. Each pass merges the pairs of runs of
+;; width elements in from, and writes them to the same places in to.
+(define (%sort-own-vector less? items)
+  (let ((size (vector-length items)) (since (%continuations-made)))
+    (let pass ((from items) (to (make-vector size #f)) (width 1) (low 0))
+      (cond ((>= width size) from)
+            ((= low size) (pass to from (* 2 width) 0))
+            (else
+             (let* ((middle (if (< (+ low width) size) (+ low width) size))
+                    (high (if (< (+ middle width) size) (+ middle width) size)))
+               (let merge ((i low) (j middle) (k low))
+                 (cond ((= k high) (pass from to width high))
+                       ((= j high) (vector-set! to k (vector-ref from i)) (merge (+ i 1) j (+ k 1)))
+                       ((= i middle) (vector-set! to k (vector-ref from j)) (merge i (+ j 1) (+ k 1)))
+                       (else
+                        (let* ((right? (less? (vector-ref from j) (vector-ref from i)))
+                               (least (vector-ref from (if right? j i)))
+                               (i (if right? i (+ i 1)))
+                               (j (if right? (+ j 1) j)))
+                          (cond ((= since (%continuations-made))
+                                 (vector-set! to k least)
+                                 (merge i j (+ k 1)))
+                                (else
+                                 (let ((rest (%sort-merge less?
+                                                          (vector->list from i middle)
+                                                          (vector->list from j high))))
+                                   (%sort-runs less?
+                                               (append (%sort-slices to 0 low (* 2 width))
+                                                       (list (append (vector->list to low k)
+                                                                     (cons least rest)))
+                                                       (%sort-slices from high size width))))))))))))))))
 
-;; A list of at most two elements of source, in ascending order if up? is true, or else its reverse.
-(define (%sort-few less? source start size up?)
-  (cond ((= size 2)
-         (let ((a (vector-ref source start))
-               (b (vector-ref source (+ start 1))))
-           (if (if (less? b a) up? (not up?)) (list b a) (list a b))))
-        ((= size 1) (list (vector-ref source start)))
-        (else '())))
+;; Lists the runs of width elements from start to end of source, each as a list.
+(define (%sort-slices source start end width)
+  (%list-while ((low start (+ low width)))
+    (< low end)
+    (vector->list source low (min (+ low width) end))))
 
-;; Merges two ascending lists into a descending one.
-(define (%sort-merge-ascending less? left right)
-  (let loop ((left left) (right right) (result '()))
-    (cond ((null? left) (%list-reverse-onto right result))
-          ((null? right) (%list-reverse-onto left result))
-          ((less? (car right) (car left)) (loop left (cdr right) (cons (car right) result)))
-          (else (loop (cdr left) right (cons (car left) result))))))
+;; Merges the sorted lists in runs into a vector.
+(define (%sort-runs less? runs)
+  (if (null? (cdr runs))
+      (list->vector (car runs))
+      (%sort-runs less?
+                  (%list-while ((rest runs (%later (cdr rest))))
+                    (pair? rest)
+                    (%sort-merge less? (car rest) (%option (cdr rest) '()))))))
 
-;; Merges two descending lists into an ascending one.
-(define (%sort-merge-descending less? left right)
-  (let loop ((left left) (right right) (result '()))
-    (cond ((null? left) (%list-reverse-onto right result))
-          ((null? right) (%list-reverse-onto left result))
-          ((less? (car right) (car left)) (loop (cdr left) right (cons (car left) result)))
-          (else (loop left (cdr right) (cons (car right) result))))))
+;; Merges two sorted lists into a new one.
+(define (%sort-merge less? left right)
+  (let ((since (%continuations-made)))
+    (let loop ((left left) (right right) (merged '()))
+      (cond ((null? left) (%reverse-gathered merged (list-copy right) since))
+            ((null? right) (%reverse-gathered merged (list-copy left) since))
+            ((less? (car right) (car left)) (loop left (cdr right) (cons (car right) merged)))
+            (else (loop (cdr left) right (cons (car left) merged)))))))

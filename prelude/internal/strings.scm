@@ -134,6 +134,9 @@
 (define (%string-contains who same? text pattern ranges)
   (%call-with-ranges who text pattern ranges
     (lambda (start1 end1 start2 end2)
-      (let* ((scan (%make-scanner (substring pattern start2 end2) same?))
-             (after (scan text start1 end1 1)))
-        (and after (- after (- end2 start2)))))))
+      (let* ((part (substring pattern start2 end2))
+             (found (or (not (eq? same? eq?)) (%string-find text part start1 end1))))
+        (if (eq? found #t)
+            (let ((after ((%make-scanner part same?) text start1 end1 1)))
+              (and after (- after (- end2 start2))))
+            found)))))

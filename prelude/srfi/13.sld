@@ -130,13 +130,12 @@
     (define (string-tokenize text . options)
       (%let-range (start end) ('string-tokenize 1 text (%later options))
         (let ((pred (predicate 'string-tokenize 2 (%option options char-set:graphic))))
-          (let loop ((end end) (tokens '()))
-            (let ((last (srfi-152:string-index-right text pred start end)))
-              (if last
-                  (let ((first (+ (or (srfi-152:string-skip-right text pred start last) (- start 1))
-                                  1)))
-                    (loop first (cons (substring text first (+ last 1)) tokens)))
-                  tokens))))))
+          ;; The token that is being read ends at past.
+          (let loop ((index end) (past end) (tokens '()))
+            (if (and (> index start) (pred (string-ref text (- index 1))))
+                (loop (- index 1) past tokens)
+                (let ((tokens (if (< index past) (cons (substring text index past) tokens) tokens)))
+                  (if (> index start) (loop (- index 1) (- index 1) tokens) tokens)))))))
 
     ;;; Comparison
 

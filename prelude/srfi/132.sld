@@ -65,11 +65,11 @@
 
     (define (sort-vector who less? source range)
       (let-values (((start end) (call-bounds who less? source range)))
-        (list->vector (%sort-ascending less? source start end))))
+        (%sort-own-vector less? (vector-copy source start end))))
 
     (define (sort-vector! who less? source range)
       (let-values (((start end) (mutation-bounds who less? source range)))
-        (store! source start (%sort-ascending less? source start end))))
+        (vector-copy! source start (%sort-own-vector less? (vector-copy source start end)))))
 
     ;;> (list-sort less? list)
     ;;> Returns a sorted list of the elements of list.
@@ -114,7 +114,7 @@
     ;;; Merging
 
     (define (merge less? left right)
-      (reverse (%sort-merge-ascending less? left right)))
+      (%sort-merge less? left right))
 
     ;; Checks two vectors and up to four optional bounds, and returns the elements within the
     ;; bounds. position is the number of the argument left.

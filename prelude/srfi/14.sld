@@ -54,7 +54,12 @@
 
     ;; Counts the bounds that are at most code. The count is odd just if code is a member.
     (define (bounds-passed bounds code)
-      (let search ((low 0) (high (vector-length bounds)))
+      ;; Most text is near the start of Unicode, so the range to search is found by doubling.
+      (let search ((low 0)
+                   (high (let widen ((high 2))
+                           (cond ((>= high (vector-length bounds)) (vector-length bounds))
+                                 ((<= (vector-ref bounds high) code) (widen (* 2 high)))
+                                 (else high)))))
         (if (= low high)
             low
             (let ((middle (quotient (+ low high) 2)))

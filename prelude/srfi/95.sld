@@ -37,7 +37,7 @@
       (let ((key (or (checked-key who 3 less? options) values)))
         (define (keyed-pairs items)
           (with-keys (lambda (pair) (key (car pair))) (unfold null? values cdr items)))
-        (%list-cdrs (%sort-merge-ascending (on-keys less?) (keyed-pairs left) (keyed-pairs right)))))
+        (reverse (%list-cdrs (%sort-merge (on-keys less?) (keyed-pairs left) (keyed-pairs right))))))
 
     ;;> (sorted? sequence less? [key])
     ;;> Tells whether no element of a list, vector or string is less than the one before it.
