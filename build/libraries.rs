@@ -37,7 +37,9 @@ impl Library {
         ];
         let is_second_choice = match &self.contents {
             Contents::Alias(_) => true,
-            Contents::Exports(_) | Contents::Text(_) => OLDER.contains(&self.name.as_str()),
+            Contents::Exports(_) | Contents::Text(_) => {
+                OLDER.contains(&self.name.as_str()) || self.name.starts_with("(eva internal ")
+            }
         };
         let digits = self.name.trim_matches(|c: char| !c.is_ascii_digit());
         (is_second_choice, !self.is_standard(), digits.parse().ok())

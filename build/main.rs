@@ -16,7 +16,8 @@ fn main() -> io::Result<()> {
         println!("cargo::rustc-cfg=machine_code");
     }
     let output = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
-    let files = files_under(Path::new("prelude"))?;
+    let mut files = files_under(Path::new("prelude"))?;
+    files.retain(|file| !is_left_out(file));
     fs::write(output.join("prelude.rs"), prelude::index(&files)?)?;
     fs::write(output.join("unicode.rs"), unicode::classes())?;
     fs::write(output.join("libraries.rs"), libraries::index(&files)?)
@@ -27,6 +28,18 @@ fn has_machine_code() -> bool {
     let is = |key, value| env::var(key).is_ok_and(|found| found == value);
     let is_arm_linux = is("CARGO_CFG_TARGET_ARCH", "aarch64") && is("CARGO_CFG_TARGET_OS", "linux");
     is("CARGO_FEATURE_JIT", "1") && (is("CARGO_CFG_TARGET_ARCH", "x86_64") || is_arm_linux)
+}
+
+/// Whether `file` is a library that needs a Cargo feature which is off.
+fn is_left_out(file: &Path) -> bool {
+    const FEATURES: [(&str, &str); 4] = [
+        ("srfi/19.sld", "CARGO_FEATURE_DATES"),
+        ("srfi/115.sld", "CARGO_FEATURE_REGEXP"),
+        ("srfi/180.sld", "CARGO_FEATURE_JSON"),
+        ("eva/os.sld", "CARGO_FEATURE_OS"),
+    ];
+    let is_off = |feature| env::var_os(feature).is_none();
+    (FEATURES.iter()).any(|(library, feature)| file.ends_with(library) && is_off(feature))
 }
 
 /// Lists the files in `folder` and in the folders inside it, sorted.

@@ -22,11 +22,14 @@ const RAISERS: &[&str] = &[
     "eval", "macroexpand", "environment", "test-read-eval-string",
 ];
 
+/// A parameter that is given too many arguments does not know its own name.
+const PARAMETERS: &[&str] = &["json-nesting-depth-limit", "json-number-of-character-limit"];
+
 /// These go on for as long as their predicate tells them to.
 #[rustfmt::skip]
 const UNFOLDERS: &[&str] = &[
     "unfold", "unfold-right", "string-unfold", "string-unfold-right",
-    "char-set-unfold", "char-set-unfold!", "hash-table-unfold",
+    "char-set-unfold", "char-set-unfold!", "hash-table-unfold", "set-unfold", "bag-unfold",
 ];
 
 /// Their specifications let these go round a ring for ever.
@@ -56,10 +59,13 @@ fn fault(name: &str, arguments: &[&str], error: &Error) -> Option<String> {
     let fine = match error.kind() {
         ErrorKind::StepLimit | ErrorKind::HeapLimit | ErrorKind::DepthLimit => {
             let given = |part| arguments.iter().any(|text| text.contains(part));
+            // Each procedure among the samples is a generator that never ends.
             UNFOLDERS.contains(&name)
+                || name.starts_with("generator-")
                 || (RING_WALKERS.contains(&name) && given("circular-list"))
                 || given("(expt 10 30)")
         }
+        ErrorKind::WrongCount if PARAMETERS.contains(&name) => true,
         _ => message.starts_with(&format!("{name}: ")) && !message.contains('%'),
     };
     (!fine).then(|| message.to_string())

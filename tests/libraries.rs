@@ -116,8 +116,8 @@ const STANDARD: [(&str, &str); 16] = [
 ];
 
 const SRFIS: &[u32] = &[
-    1, 2, 6, 8, 9, 11, 13, 14, 16, 23, 26, 27, 28, 38, 39, 41, 60, 64, 69, 95, 98, 111, 124, 125,
-    128, 132, 133, 151, 152,
+    1, 2, 6, 8, 9, 11, 13, 14, 16, 19, 23, 26, 27, 28, 38, 39, 41, 60, 64, 69, 95, 98, 111, 113,
+    115, 124, 125, 128, 132, 133, 146, 151, 152, 158, 180,
 ];
 
 /// The libraries of R7RS-large, each with the SRFI that it is.
@@ -127,8 +127,11 @@ const LARGE: &[(&str, u32)] = &[
     ("(scheme charset)", 14),
     ("(scheme comparator)", 128),
     ("(scheme ephemeron)", 124),
+    ("(scheme generator)", 158),
     ("(scheme hash-table)", 125),
     ("(scheme list)", 1),
+    ("(scheme mapping)", 146),
+    ("(scheme set)", 113),
     ("(scheme sort)", 132),
     ("(scheme stream)", 41),
     ("(scheme vector)", 133),

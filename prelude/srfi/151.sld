@@ -12,9 +12,7 @@
           bits->list list->bits bits->vector vector->bits bits
           bitwise-fold bitwise-for-each bitwise-unfold make-bitwise-generator)
   (import (scheme base) (scheme case-lambda) (srfi 1)
-          (only (eva mit) bitwise-not bitwise-and bitwise-ior bitwise-xor arithmetic-shift
-                bitwise-eqv bitwise-nand bitwise-nor
-                bitwise-andc1 bitwise-andc2 bitwise-orc1 bitwise-orc2 bitwise-if))
+          (eva internal builtins))
   (begin
     ;;> (bit-count i)
     ;;> Counts the one bits of i, or its zero bits if it is negative.

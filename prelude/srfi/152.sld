@@ -19,7 +19,7 @@
           string-fold string-fold-right string-count string-filter string-remove
           string-replicate string-segment string-split)
   (import (scheme base) (scheme case-lambda) (scheme char) (srfi 1)
-          (only (eva mit) string-pad-right))
+          (only (eva internal builtins) string-pad-right))
   (begin
     ;;; Arguments
 

@@ -7,7 +7,7 @@
           logtest any-bits-set? log2-binary-factors logbit?
           copy-bit-field rotate-bit-field reverse-bit-field
           integer->list list->integer booleans->integer)
-  (import (scheme base) (scheme case-lambda) (srfi 1) (srfi 151) (only (eva mit) bitwise-merge))
+  (import (scheme base) (scheme case-lambda) (srfi 1) (srfi 151) (only (eva internal builtins) bitwise-merge))
   (begin
     ;;> (logand i ...)
     ;;> Is like bitwise-and.

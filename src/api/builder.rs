@@ -202,6 +202,13 @@ impl Builder {
         self
     }
 
+    /// Lets scripts start other programs with `run-program`, of `(eva os)`. Such a program is bound
+    /// by none of the runtime's limits and permissions.
+    pub fn allow_programs(mut self, allow: bool) -> Self {
+        self.settings.access.programs = allow;
+        self
+    }
+
     /// Lets scripts read environment variables.
     pub fn allow_environment(mut self, allow: bool) -> Self {
         self.settings.access.environment_variables = allow;

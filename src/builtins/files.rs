@@ -20,10 +20,10 @@ builtins! {
     "open-binary-input-file"(cx, path: Gc<Text>) { open_input(cx, path, Content::Bytes)? }
 
     /// Returns a port that writes characters to the file at `path`, which is created or emptied.
-    "open-output-file"(cx, path: Gc<Text>) { open_output(cx, path, Content::Text)? }
+    "open-output-file"(cx, path: Gc<Text>) { open_output(cx, path, Content::Text, File::create)? }
 
     /// Returns a port that writes bytes to the file at `path`, which is created or emptied.
-    "open-binary-output-file"(cx, path: Gc<Text>) { open_output(cx, path, Content::Bytes)? }
+    "open-binary-output-file"(cx, path: Gc<Text>) { open_output(cx, path, Content::Bytes, File::create)? }
 
     /// Is `open-input-file`, failing in the name of `who`.
     "%open-input-file"(cx, who: Symbol, path: Gc<Text>) {
@@ -32,7 +32,7 @@ builtins! {
 
     /// Is `open-output-file`, failing in the name of `who`.
     "%open-output-file"(cx, who: Symbol, path: Gc<Text>) {
-        open_output(cx, path, Content::Text).map_err(|throw| throw.by(who.name()))?
+        open_output(cx, path, Content::Text, File::create).map_err(|throw| throw.by(who.name()))?
     }
 
     /// Returns `#t` if there is a file or folder at `path`.
@@ -40,10 +40,28 @@ builtins! {
 
     /// Deletes the file at `path`.
     "delete-file"(cx, path: Gc<Text>) { on_path(cx, path, fs::remove_file)? }
+
+    /// Makes `path` the working directory and returns the old one, or fails in the name of `who`.
+    "%swap-directory!"(cx, who: Symbol, path: Gc<Text>) {
+        let old = change_directory(cx, path).map_err(|throw| throw.by(who.name()))?;
+        cx.string(&old.to_string_lossy())
+    }
+}
+
+/// Makes `path` the working directory, and returns the old one, which is empty if it has been deleted.
+pub(super) fn change_directory<'gc>(
+    cx: Context<'gc>,
+    path: Gc<'gc, Text>,
+) -> Outcome<'gc, PathBuf> {
+    let old = std::env::current_dir().unwrap_or_default();
+    on_path(cx, path, std::env::set_current_dir)?;
+    let mut settings = cx.state.settings.borrow_mut();
+    settings.first_directory.get_or_insert_with(|| old.clone());
+    Ok(old)
 }
 
 /// Runs `operation` on `path` if the sandbox allows it. Every builtin here uses files through this.
-fn on_path<'gc, T>(
+pub(super) fn on_path<'gc, T>(
     cx: Context<'gc>,
     path: Gc<'gc, Text>,
     operation: impl FnOnce(PathBuf) -> io::Result<T>,
@@ -75,12 +93,13 @@ fn open_input<'gc>(
     Ok(new_port(cx, Port::file_input(file, content)))
 }
 
-fn open_output<'gc>(
+pub(super) fn open_output<'gc>(
     cx: Context<'gc>,
     path: Gc<'gc, Text>,
     content: Content,
+    open: impl FnOnce(PathBuf) -> io::Result<File>,
 ) -> Outcome<'gc, PortHandle<'gc>> {
-    let file = on_path(cx, path, File::create)?;
+    let file = on_path(cx, path, open)?;
     let lost_write = cx.state.meter.lost_write.clone();
     let port = new_port(
         cx,

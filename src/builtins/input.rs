@@ -104,10 +104,10 @@ builtins! {
 }
 
 /// Reads from an open input port, and counts the memory and steps against the runtime's limits.
-struct Feed<'gc, 'a> {
+pub(super) struct Feed<'gc, 'a> {
     cx: Context<'gc>,
     port: PortHandle<'gc>,
-    input: &'a mut Input,
+    pub input: &'a mut Input,
     content: Content,
     /// The error that cut a read short. It is raised in place of the result of that read.
     failure: Option<Throw<'gc>>,
@@ -116,7 +116,7 @@ struct Feed<'gc, 'a> {
 impl<'gc> Feed<'gc, '_> {
     /// Reads from the port argument at `position`, or else from the current input port.
     #[inline(always)]
-    fn run(
+    pub fn run(
         cx: Context<'gc>,
         port: Option<GcValue<'gc>>,
         position: usize,
@@ -192,7 +192,11 @@ impl<'gc> Feed<'gc, '_> {
     /// Converts the next `len` bytes, and consumes them if that succeeds. A `len` of zero gives the
     /// end-of-file object.
     #[inline(always)]
-    fn take(&mut self, len: usize, convert: impl FnOnce(&[u8]) -> Outcome<'gc>) -> Outcome<'gc> {
+    pub fn take(
+        &mut self,
+        len: usize,
+        convert: impl FnOnce(&[u8]) -> Outcome<'gc>,
+    ) -> Outcome<'gc> {
         self.check()?;
         if len == 0 {
             return Ok(self.end());

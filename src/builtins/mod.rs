@@ -10,8 +10,12 @@ mod bytevectors;
 mod character_classes;
 mod characters;
 mod checks;
+#[cfg(any(feature = "dates", feature = "os"))]
+mod clocks;
 mod control;
 mod cxr;
+#[cfg(feature = "dates")]
+mod dates;
 pub(crate) mod debugging;
 pub(crate) mod declare;
 mod equivalence;
@@ -19,15 +23,23 @@ mod evaluation;
 mod exceptions;
 mod files;
 mod input;
+#[cfg(feature = "json")]
+mod json;
 mod layout;
 mod macros;
+mod matching;
 mod memory;
 mod numbers;
+#[cfg(feature = "os")]
+mod os;
 mod output;
 mod pairs;
 mod ports;
 mod promises;
 mod records;
+#[cfg(feature = "regexp")]
+mod regexp;
+mod renaming;
 mod string_comparison;
 mod strings;
 mod symbols;
@@ -47,22 +59,32 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Builtin> {
         character_classes::BUILTINS,
         characters::BUILTINS,
         checks::BUILTINS,
+        #[cfg(any(feature = "dates", feature = "os"))]
+        clocks::BUILTINS,
         control::BUILTINS,
         cxr::BUILTINS,
+        #[cfg(feature = "dates")]
+        dates::BUILTINS,
         debugging::BUILTINS,
         equivalence::BUILTINS,
         evaluation::BUILTINS,
         exceptions::BUILTINS,
         files::BUILTINS,
         input::BUILTINS,
+        #[cfg(feature = "json")]
+        json::BUILTINS,
         layout::BUILTINS,
         macros::BUILTINS,
+        matching::BUILTINS,
         memory::BUILTINS,
         output::BUILTINS,
         pairs::BUILTINS,
         ports::BUILTINS,
         promises::BUILTINS,
         records::BUILTINS,
+        #[cfg(feature = "regexp")]
+        regexp::BUILTINS,
+        renaming::BUILTINS,
         string_comparison::BUILTINS,
         strings::BUILTINS,
         symbols::BUILTINS,
@@ -70,5 +92,8 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Builtin> {
         tables::BUILTINS,
         vectors::BUILTINS,
     ];
-    sections.into_iter().chain(numbers::SECTIONS).flatten()
+    let sections = sections.into_iter().chain(numbers::SECTIONS);
+    #[cfg(feature = "os")]
+    let sections = sections.chain(os::SECTIONS);
+    sections.flatten()
 }

@@ -32,12 +32,15 @@ use crate::heap::syntax::{
 };
 use crate::heap::{Context, EnvironmentKind, GcValue, Global, Outcome, Throw, Thrown};
 
+pub(crate) use forms::renaming::as_scope;
 pub(crate) use forms::{SPECIAL_FORMS, apply_to_values, special_form};
 pub(crate) use macro_values::scan::{scan_form, scan_source, scan_text};
 pub(crate) use macro_values::written::{each_symbol, named_variables};
 pub(crate) use procedural::resume;
 pub(crate) use resolve::not_at_hand;
+pub(crate) use resolve::same_binding;
 pub(crate) use rules::system_macro;
+pub(crate) use syntax::replace_symbols;
 pub(crate) use top_level::{
     Rewritten, form_job, handed_job, jobs_of_begin, rewrite, source_job, start_form,
     start_procedure, start_use,

@@ -7,6 +7,7 @@
 use gc_arena::Gc;
 use hashbrown::{HashMap, HashSet};
 
+use super::forms::renaming::{is_renaming, scope_value};
 use super::macro_values::speculation::{cost_since, spend};
 use super::macro_values::written::each_symbol;
 use super::resolve::{is_free, is_private, same_binding};
@@ -123,14 +124,27 @@ impl<'gc> Expander<'_, 'gc> {
         &mut self,
         mut task: Task<'gc>,
         transformer: GcValue<'gc>,
-        usage: Syntax<'gc>,
+        mut usage: Syntax<'gc>,
     ) -> Outcome<'gc, Option<Step<'gc>>> {
         let mut operands = usage.after(1);
         if operands.unpack::<List>().is_none() {
             return Err(usage.error("a use of a macro must be a proper list, but got"));
         }
         let mut contested = Vec::new();
-        if usage.renamed {
+        if is_renaming(transformer) {
+            // At run time the operator is the macro itself, which a transformer would take for a name.
+            let form = match usage
+                .operator()
+                .and_then(|operator| operator.form.as_macro())
+            {
+                Some(operator) => self
+                    .cx
+                    .cons(self.cx.symbol(operator.display_name()), operands),
+                None => usage.form,
+            };
+            operands = self.cx.list([scope_value(self.cx, usage.scope), form]);
+            usage.renamed = true;
+        } else if usage.renamed {
             let mut unaliased = Vec::new();
             (operands, contested) = self.operands_for_transformer(operands, usage, &mut unaliased);
             if let Task::Body(scan) = &mut task {

@@ -133,7 +133,7 @@ pub(super) fn is_private<'gc>(cx: Context<'gc>, alias: Symbol<'gc>, scope: Scope
 }
 
 /// Whether two identifiers, each in its scope, have the same binding.
-pub(super) fn same_binding<'gc>(
+pub(crate) fn same_binding<'gc>(
     cx: Context<'gc>,
     (one, one_scope): (Symbol<'gc>, Scope<'gc>),
     (other, other_scope): (Symbol<'gc>, Scope<'gc>),

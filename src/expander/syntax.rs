@@ -145,7 +145,7 @@ pub(super) fn replace_aliases<'gc>(
 }
 
 /// Like `replace_aliases`, but if `includes_plain`, the other symbols are replaced too.
-pub(super) fn replace_symbols<'gc>(
+pub(crate) fn replace_symbols<'gc>(
     cx: Context<'gc>,
     form: GcValue<'gc>,
     includes_plain: bool,

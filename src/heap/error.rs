@@ -62,6 +62,10 @@ pub(crate) enum Problem {
     Unfinished(String),
     #[error("{0}")]
     File(String),
+    /// Text is not JSON, or a value cannot be written as JSON.
+    #[cfg(feature = "json")]
+    #[error("{0}")]
+    Json(String),
     /// The expander met a datum that is not a valid form.
     #[error("{0}")]
     Syntax(Cow<'static, str>),
@@ -84,6 +88,8 @@ pub(crate) enum ConditionKind {
     Read,
     Unfinished,
     File,
+    #[cfg(feature = "json")]
+    Json,
     Syntax,
     /// A host function failed.
     Host,
@@ -102,6 +108,8 @@ impl Problem {
             Self::Read(_) => ConditionKind::Read,
             Self::Unfinished(_) => ConditionKind::Unfinished,
             Self::File(_) => ConditionKind::File,
+            #[cfg(feature = "json")]
+            Self::Json(_) => ConditionKind::Json,
             Self::Syntax(_) => ConditionKind::Syntax,
             Self::Other(_) => ConditionKind::Other,
         }

@@ -45,11 +45,13 @@ pub(crate) use objects::{
     Table, TableKind, Tables, Takes, Text, Values, VariableCell, VariableRange, Vector, WeakBox,
     is_narrow,
 };
-pub(crate) use objects::{FileVersion, LibraryHome, Load, Loadable, Loads};
 #[cfg(machine_code)]
 pub(crate) use objects::{Caller, Direct, Failure};
+pub(crate) use objects::{FileVersion, LibraryHome, Load, Loadable, Loads};
 #[cfg(machine_code)]
 pub(crate) use objects::{History, Seen, Tiering};
+#[cfg(feature = "regexp")]
+pub(crate) use operations::lengthy::{LENGTHY_BYTES, Operand};
 pub(crate) use operations::{arithmetic, equality, hashing};
 #[cfg(machine_code)]
 pub(crate) use raw::encoding;

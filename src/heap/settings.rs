@@ -28,6 +28,8 @@ pub enum Setting {
     AllowEnvironment,
     /// [`Builder::allow_exit`](crate::Builder::allow_exit).
     AllowExit,
+    /// [`Builder::allow_programs`](crate::Builder::allow_programs).
+    AllowPrograms,
     /// [`Builder::dialect`](crate::Builder::dialect).
     Dialect,
     /// [`Builder::keep_scopes`](crate::Builder::keep_scopes).
@@ -72,6 +74,7 @@ pub(crate) struct Access {
     pub files: bool,
     pub environment_variables: bool,
     pub exit: bool,
+    pub programs: bool,
 }
 
 /// The choices that a runtime was built with.
@@ -88,6 +91,9 @@ pub(crate) struct Settings {
     /// The file of the program. Libraries are sought beside it first.
     pub program: PathBuf,
     pub library_path: Vec<PathBuf>,
+    /// The working directory before the program changed it, if it has. The relative paths of the
+    /// program, the library path and the sources start there.
+    pub first_directory: Option<PathBuf>,
     pub command_line: Vec<String>,
     pub note_handler: Option<NoteHandler>,
     pub library_supplier: Option<LibrarySupplier>,

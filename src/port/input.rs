@@ -37,6 +37,8 @@ pub(crate) struct Input {
     /// Whether the stream has reported an end of file that the program has not yet read.
     end_is_pending: bool,
     lines_read: usize,
+    /// How many characters of the current line have been dropped from the buffer.
+    dropped_columns: usize,
     loan: Option<Loan>,
     /// What the last `#!fold-case` or `#!no-fold-case` asked for.
     pub fold_case: Option<bool>,
@@ -111,6 +113,8 @@ impl Input {
             return Ok(false);
         };
         if self.position > 0 {
+            self.dropped_columns =
+                column_after(self.dropped_columns + 1, &self.buffer[..self.position]) - 1;
             self.buffer.drain(..self.position);
             if let Some(Loan::Buffered(end)) = &mut self.loan {
                 *end = end.saturating_sub(self.position);
@@ -194,6 +198,13 @@ impl Input {
         self.lines_read
     }
 
+    /// The line and the column of the next character, each counting from 1.
+    #[cfg(feature = "json")]
+    pub fn place(&self) -> (usize, usize) {
+        let column = column_after(self.dropped_columns + 1, &self.buffer[..self.position]);
+        (self.lines_read + 1, column)
+    }
+
     fn capacity(&self) -> usize {
         self.buffer.capacity()
     }
@@ -218,4 +229,23 @@ fn line_feeds(bytes: &[u8]) -> usize {
         [only] => usize::from(*only == b'\n'),
         _ => memchr::memchr_iter(b'\n', bytes).count(),
     }
+}
+
+/// Counts the characters in `bytes`, which are UTF-8.
+pub(crate) fn count_characters(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count()
+}
+
+/// The column that is reached by reading `bytes` from `column` on.
+fn column_after(column: usize, bytes: &[u8]) -> usize {
+    match memchr::memrchr(b'\n', bytes) {
+        Some(line_end) => count_characters(&bytes[line_end..]),
+        None => column + count_characters(bytes),
+    }
+}
+
+/// The line and the column that are reached by reading `bytes` from those on.
+#[cfg(feature = "json")]
+pub(crate) fn place_after((line, column): (usize, usize), bytes: &[u8]) -> (usize, usize) {
+    (line + line_feeds(bytes), column_after(column, bytes))
 }

@@ -16,6 +16,10 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 
 pub(crate) use input::Input;
+#[cfg(any(feature = "json", feature = "regexp"))]
+pub(crate) use input::count_characters;
+#[cfg(feature = "json")]
+pub(crate) use input::place_after;
 pub(crate) use lookahead::Lookahead;
 pub(crate) use output::{Flushing, LostWrite, Output};
 pub(crate) use path::native_path;

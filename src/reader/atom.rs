@@ -88,6 +88,7 @@ fn word(text: &str, fold_case: bool) -> Result<Atom<'_>, Flaw> {
     match first {
         '#' if is("#t") || is("#true") => Ok(Atom::Boolean(true)),
         '#' if is("#f") || is("#false") => Ok(Atom::Boolean(false)),
+        '#' if matches!(text, "#!optional" | "#!rest") => Ok(Atom::Symbol(text.into())),
         '#' => Err(Flaw::UnknownSyntax(excerpt(text))),
         '“' | '”' | '„' => Err(Flaw::CurlyQuote {
             curly: first,

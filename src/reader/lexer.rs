@@ -215,7 +215,14 @@ impl<L: Lookahead> Lexer<L> {
         } else if self.take_if(b'!') {
             return match self.peek() {
                 Some(b'/' | b' ') if starts_text => self.line_comment(),
-                _ => self.rest_of_word(TokenKind::Directive),
+                _ => {
+                    let start = self.offset - "#!".len();
+                    self.skip_while(|character| !is_delimiter(character));
+                    match &self.input.arrived()[start..self.offset] {
+                        b"#!optional" | b"#!rest" => TokenKind::Atom(AtomKind::Word),
+                        _ => TokenKind::Directive,
+                    }
+                }
             };
         } else if let Some(opener) = self.opener(Collection::Vector) {
             return opener;

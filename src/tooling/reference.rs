@@ -37,7 +37,8 @@ pub fn reference() -> &'static [Documentation] {
 
 fn gather() -> Vec<Documentation> {
     let mut meanings = HashMap::<_, Vec<_>>::new();
-    for library in CATALOG.libraries {
+    let is_public = |library: &&BuiltinLibrary| !library.name.starts_with("(eva internal ");
+    for library in CATALOG.libraries.iter().filter(is_public) {
         for (name, lines) in exports(library) {
             meanings
                 .entry((name, lines))
@@ -98,11 +99,11 @@ fn exports(library: &BuiltinLibrary) -> Vec<(&'static str, (String, String))> {
 fn documented_names(text: &'static str) -> HashMap<&'static str, (&'static str, &'static str)> {
     let imports = text
         .split_once("(import")
-        .and_then(|(_, rest)| rest.split_once("(begin"));
+        .and_then(|(_, rest)| rest.split("(begin").next());
     let mut documented = HashMap::new();
     for library in CATALOG.libraries {
         if let LibraryContents::Text(imported) = library.contents
-            && imports.is_some_and(|(imports, _)| imports.contains(library.name))
+            && imports.is_some_and(|imports| imports.contains(library.name))
         {
             documented.extend(documented_names(imported));
         }

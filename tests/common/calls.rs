@@ -23,11 +23,24 @@ pub const SAMPLES: &[&str] = &[
     "(alist->hash-table '((1 . 2)))", "(make-hash-table string=?)", "(delay 1)",
     "(streams:stream 1 2)", "streams:stream-null", "(make-random-source)", "(test-runner-null)",
     "(char-set #\\a #\\λ)", "(make-default-comparator)",
+    "(sets:set (make-default-comparator) 1 2)", "(sets:bag (make-default-comparator) 1 1)",
+    "(maps:mapping (make-default-comparator) 1 2)", "(dates:make-time 'time-utc 1 2)",
+    "(dates:make-date 0 1 2 3 4 5 6 0)", "(regexp-search \"a\" \"a\")",
 ];
 
 /// A sample that has one of these words needs the import beside it.
-pub const SAMPLE_IMPORTS: [(&str, &str); 5] = [
+pub const SAMPLE_IMPORTS: [(&str, &str); 9] = [
     ("streams:", "(import (prefix (srfi 41) streams:))"),
+    (
+        "sets:",
+        "(import (prefix (srfi 113) sets:) (only (srfi 128) make-default-comparator))",
+    ),
+    (
+        "maps:",
+        "(import (prefix (srfi 146) maps:) (only (srfi 128) make-default-comparator))",
+    ),
+    ("dates:", "(import (prefix (srfi 19) dates:))"),
+    ("regexp", "(import (only (srfi 115) regexp-search))"),
     ("random-source", "(import (srfi 27))"),
     ("test-runner", "(import (srfi 64))"),
     ("char-set", "(import (only (srfi 14) char-set))"),

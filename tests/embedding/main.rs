@@ -4,6 +4,13 @@ mod code;
 mod errors;
 mod functions;
 mod lending;
+#[cfg(all(
+    feature = "dates",
+    feature = "json",
+    feature = "os",
+    feature = "regexp"
+))]
+mod libraries;
 mod objects;
 mod runtimes;
 mod serde_values;

@@ -1,7 +1,7 @@
 ;;; Formatted output, for (eva mit) and SRFI 28.
 ;;;
 ;;; A directive is a tilde, an optional width, an optional @, and a character. The width is digits,
-;;; or a v that takes it from the arguments.
+;;; or a v that takes it from the arguments. For ~f and ~e, a comma and the number of places may follow it.
 
 ;;> (format [destination] template obj ...)
 ;;> Fills in template, and returns it if destination is #f or absent, or writes it to a port or #t.
@@ -58,6 +58,8 @@
              (unless (and (exact-integer? width) (>= width 0))
                (%format-error who "expected a width for ~v, but got" width))
              (directive tilde next width flipped? (cdr objects))))
+          ((#\,) (places tilde next width #f flipped? objects))
+          ((#\f #\e) (places tilde i width #f flipped? objects))
           ((#\@) (directive tilde next width #t objects))
           ((#\% #\n #\~)
            (write-string (make-string (or width 1) (if (eq? char #\~) #\~ #\newline)) port)
@@ -68,6 +70,25 @@
           ((#\a #\s #\c #\b #\o #\d #\x)
            (%format-object who char (first-of objects) width flipped? port)
            (text next (cdr objects)))
+          (else (%format-error who "unknown escape:" (substring template tilde next))))))
+    (define (places tilde i width count flipped? objects)
+      (let ((char (and (< i end) (char-downcase (string-ref template i))))
+            (next (min (+ i 1) end)))
+        (case char
+          ((#\0 #\1 #\2 #\3 #\4 #\5 #\6 #\7 #\8 #\9)
+           (places tilde next width (+ (* (or count 0) 10) (digit-value char)) flipped? objects))
+          ((#\v)
+           (let ((count (first-of objects)))
+             (unless (and (exact-integer? count) (>= count 0))
+               (%format-error who "expected a number of places for ~v, but got" count))
+             (places tilde next width count flipped? (cdr objects))))
+          ((#\@) (places tilde next width count #t objects))
+          ((#\f #\e)
+           (let ((number (first-of objects)))
+             (unless (real? number)
+               (%format-error who (string-append "expected a real number for ~" (string char) ", but got") number))
+             (%format-object who #\a (%decimal-text number count (eq? char #\e)) width (not flipped?) port)
+             (text next (cdr objects))))
           (else (%format-error who "unknown escape:" (substring template tilde next))))))
     (text 0 objects)))
 

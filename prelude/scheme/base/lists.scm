@@ -110,15 +110,21 @@
                                      (%wrong-type 'assoc 2 "a list of pairs" alist))))))
        (and tail (car tail))))))
 
-;;> (fold-left proc init list)
-;;> Combines init with each element in turn, as (proc so-far element).
-(define (fold-left proc init items)
-  (%check-procedure 'fold-left 1 proc)
-  (%check-list 'fold-left 3 items)
-  (let loop ((so-far init) (rest items))
-    (if (pair? rest)
-        (loop (proc so-far (car rest)) (cdr rest))
-        so-far)))
+;;> (fold-left proc init list1 list2 ...)
+;;> Combines init with each element in turn, as (proc so-far element ...).
+(define fold-left
+  (case-lambda
+    ((proc init items)
+     (%check-procedure 'fold-left 1 proc)
+     (%check-list 'fold-left 3 items)
+     (let loop ((so-far init) (rest items))
+       (if (pair? rest)
+           (loop (proc so-far (car rest)) (cdr rest))
+           so-far)))
+    ((proc init items . others)
+     (%check-procedure 'fold-left 1 proc)
+     (%check-each %check-list 'fold-left 3 (cons items others))
+     (fold-left (lambda (so-far elements) (apply proc so-far elements)) init (apply zip items others)))))
 
 ;;> (compose proc ...)
 ;;> Returns a procedure that calls the last proc, then each earlier one on the values so far.

@@ -400,6 +400,8 @@ impl From<ConditionKind> for ErrorKind {
             ConditionKind::Read => Self::Read,
             ConditionKind::Unfinished => Self::Unfinished,
             ConditionKind::File => Self::File,
+            #[cfg(feature = "json")]
+            ConditionKind::Json => Self::Other,
             ConditionKind::Syntax => Self::Syntax,
             ConditionKind::Host => Self::Host,
             ConditionKind::Other => Self::Other,

@@ -12,7 +12,7 @@ mod operands;
 mod parts;
 mod predicates;
 mod random;
-mod text;
+pub(super) mod text;
 
 use crate::heap::Builtin;
 

@@ -7,7 +7,7 @@ use gc_arena::Gc;
 
 use crate::builtins::declare::{Index, builtins};
 use crate::heap::arithmetic::reserve_product;
-use crate::heap::{Characters, Outcome, Text, Throw};
+use crate::heap::{Characters, Context, GcValue, Outcome, Text, Throw};
 use crate::number::{Number, Real};
 
 const DIGITS: &[u8; 36] = b"0123456789abcdefghijklmnopqrstuvwxyz";
@@ -51,12 +51,7 @@ builtins! {
             (&Number::Real(Real::Small(integer)), radix) => {
                 small_integer_text(integer, radix.into())
             }
-            (number, radix) => {
-                let digits_per_byte = u8::BITS.div_ceil(radix.ilog2()) as usize;
-                reserve_product(cx, number.heap_bytes() * digits_per_byte)?;
-                let text = cx.number_text(number, radix)?;
-                Characters::Narrow(text.into_bytes().into())
-            }
+            (number, radix) => Characters::Narrow(number_text(cx, number, radix)?.into_bytes().into()),
         }
     }
 
@@ -66,14 +61,32 @@ builtins! {
         if let Some(integer) = small_decimal(&string.characters()).filter(|_| radix == 10) {
             return Ok(cx.integer(integer));
         }
-        let text = Arc::new(cx.encode_all(&string)?);
-        reserve_product(cx, text.len())?;
-        let options = (radix, cx.state.meter.heap_limit);
-        let number = cx.lengthy(text.len(), &text, &options, |text, &(radix, max_bytes)| {
-            Number::parse(text, radix, max_bytes)
-        })??;
-        // An exponent can make the number far larger than its text.
-        reserve_product(cx, number.as_ref().map_or(0, Number::heap_bytes))?;
-        number.map(|number| cx.number(number))
+        parse_number(cx, cx.encode_all(&string)?, radix)?
     }
+}
+
+pub(in crate::builtins) fn number_text<'gc>(
+    cx: Context<'gc>,
+    number: &Number,
+    radix: u32,
+) -> Outcome<'gc, String> {
+    let digits_per_byte = u8::BITS.div_ceil(radix.ilog2()) as usize;
+    reserve_product(cx, number.heap_bytes() * digits_per_byte)?;
+    cx.number_text(number, radix)
+}
+
+pub(in crate::builtins) fn parse_number(
+    cx: Context<'_>,
+    text: String,
+    radix: u32,
+) -> Outcome<'_, Option<GcValue<'_>>> {
+    let text = Arc::new(text);
+    reserve_product(cx, text.len())?;
+    let options = (radix, cx.state.meter.heap_limit);
+    let number = cx.lengthy(text.len(), &text, &options, |text, &(radix, max_bytes)| {
+        Number::parse(text, radix, max_bytes)
+    })??;
+    // An exponent can make the number far larger than its text.
+    reserve_product(cx, number.as_ref().map_or(0, Number::heap_bytes))?;
+    Ok(number.map(|number| cx.number(number)))
 }

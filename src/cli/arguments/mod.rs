@@ -233,6 +233,7 @@ impl Arguments {
             .prelude(!self.no_prelude)
             .allow_files(!self.sandbox)
             .allow_environment(!self.sandbox)
+            .allow_programs(!self.sandbox)
             .allow_exit(!self.sandbox)
             .gc_stress(env::var_os("EVA_GC_STRESS").is_some_and(|value| value == "1"))
             .command_line(command_line.iter().map(|word| word.to_string_lossy()))

@@ -13,9 +13,12 @@ pub fn with_flag(message: &str, setting: Option<Setting>) -> String {
         Some(Setting::MaxHeap) => " (--max-heap)",
         Some(Setting::MaxDepth) => " (--max-depth)",
         Some(Setting::MaxSteps) => " (--max-steps)",
-        Some(Setting::AllowFiles | Setting::AllowEnvironment | Setting::AllowExit) => {
-            " (--sandbox)"
-        }
+        Some(
+            Setting::AllowFiles
+            | Setting::AllowEnvironment
+            | Setting::AllowExit
+            | Setting::AllowPrograms,
+        ) => " (--sandbox)",
         Some(Setting::KeepScopes) => " (--keep-scopes always)",
         _ => "",
     };

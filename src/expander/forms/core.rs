@@ -177,6 +177,9 @@ pub(super) fn parse_formals<'gc>(formals: Syntax<'gc>) -> Outcome<'gc, (Vec<Symb
 
 impl<'gc> Expander<'_, 'gc> {
     fn clause(&mut self, formals: Syntax<'gc>, body: &[Syntax<'gc>]) -> Outcome<'gc, Clause> {
+        if let Some((formals, body)) = super::optional::rewrite(self.cx, formals, body)? {
+            return self.clause(formals, &[body]);
+        }
         let (names, variadic) = parse_formals(formals)?;
         let (inner, parameters) = self.open_scope(formals, &names)?;
         let body = self.later_body_of(inner, &parameters, body);

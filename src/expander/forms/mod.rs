@@ -10,8 +10,11 @@ mod core;
 mod derived;
 mod eva;
 mod mit;
+mod optional;
+mod patterns;
 mod quasiquote;
 mod records;
+pub(super) mod renaming;
 
 use super::Expander;
 use super::syntax::Use;
@@ -158,6 +161,28 @@ special_forms! {
     "%let*", "(let* ((variable init) ...) body ...)" => Rewrite(eva::let_star);
     /// Imports the SRFIs with those numbers.
     "require-extension", "(require-extension (srfi number ...) ...)" => Rewrite(mit::require_extension);
+
+    /// Makes a macro that `(proc form rename compare)` expands; a name is the user's unless renamed.
+    "er-macro-transformer", "(er-macro-transformer proc)" => Expand(renaming::transformer);
+    /// Makes a macro that `(proc form inject compare)` expands; a name is the macro's unless injected.
+    "ir-macro-transformer", "(ir-macro-transformer proc)" => Expand(renaming::transformer);
+    /// Makes a macro that `(proc form use-environment)` expands; a name is the macro's unless closed.
+    "sc-macro-transformer", "(sc-macro-transformer proc)" => Expand(renaming::transformer);
+    /// Makes a macro that `(proc form macro-environment)` expands; a name is the user's unless closed.
+    "rsc-macro-transformer", "(rsc-macro-transformer proc)" => Expand(renaming::transformer);
+
+    /// Runs the first clause whose pattern matches the value of `expression`.
+    "match", "(match expression (pattern [(=> next)] body ...) ...)" => Rewrite(patterns::match_form);
+    /// Makes a procedure that matches its one argument.
+    "match-lambda", "(match-lambda (pattern body ...) ...)" => Rewrite(patterns::match_lambda);
+    /// Makes a procedure that matches the list of its arguments.
+    "match-lambda*", "(match-lambda* (pattern body ...) ...)" => Rewrite(patterns::match_lambda_star);
+    /// Is like `let`, with patterns in place of the variables.
+    "match-let", "(match-let [name] ((pattern init) ...) body ...)" => Rewrite(patterns::match_let);
+    /// Is like `let*`, with patterns in place of the variables.
+    "match-let*", "(match-let* ((pattern init) ...) body ...)" => Rewrite(patterns::match_let_star);
+    /// Is like `letrec*`, with patterns in place of the variables.
+    "match-letrec", "(match-letrec ((pattern init) ...) body ...)" => Rewrite(patterns::match_letrec);
 }
 
 pub(crate) fn special_form(cx: Context<'_>, index: SpecialIndex) -> GcValue<'_> {

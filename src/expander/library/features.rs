@@ -13,6 +13,10 @@ const LANGUAGE: &[&str] = &[
     "full-unicode",
     "ratios",
     "eva",
+    #[cfg(feature = "regexp")]
+    "regexp-non-greedy",
+    #[cfg(feature = "regexp")]
+    "regexp-unicode",
 ];
 
 pub(crate) fn features(cx: Context<'_>) -> Vec<String> {
@@ -26,7 +30,7 @@ pub(crate) fn features(cx: Context<'_>) -> Vec<String> {
     let language = LANGUAGE.iter().map(|&feature| feature.to_owned());
     let srfis = cx.state.catalog.libraries.iter().filter_map(|library| {
         let number = library.name.strip_prefix("(srfi ")?.strip_suffix(')')?;
-        Some(format!("srfi-{number}"))
+        (!number.contains(' ')).then(|| format!("srfi-{number}"))
     });
     let posix = cfg!(unix).then(|| "posix".to_owned());
     language

@@ -14,6 +14,11 @@ fn file_of(place: Option<Place<'_>>) -> Option<&Path> {
     place?.source.as_ref().path.as_deref()
 }
 
+/// Returns a path that still leads to `path` if the program has changed its working directory.
+fn anchored(cx: Context<'_>, path: &Path) -> PathBuf {
+    (cx.settings().first_directory.as_ref()).map_or_else(|| path.into(), |first| first.join(path))
+}
+
 fn folder_of(file: &Path) -> PathBuf {
     file.parent().unwrap_or(file).into()
 }
@@ -42,7 +47,8 @@ pub(crate) fn resolve_beside<'gc>(
     place: Option<Place<'gc>>,
 ) -> Outcome<'gc, PathBuf> {
     check_access(cx)?;
-    let source = file_of(place);
+    let source = file_of(place).map(|file| anchored(cx, file));
+    let source = source.as_deref();
     let folders = [
         source.map(folder_of),
         Some(PathBuf::new()),
@@ -106,7 +112,10 @@ fn open<'gc>(
     let language = reader::take_language(&mut text).map_err(|error| refusal(error.to_string()))?;
     let source = cx.alloc(Source {
         name,
-        path: Some(path.to_owned()),
+        path: Some(match cx.settings().first_directory {
+            Some(_) => std::path::absolute(path).unwrap_or_else(|_| path.into()),
+            None => path.into(),
+        }),
         first_line: 1,
         text: text.into(),
     });
@@ -175,6 +184,7 @@ pub(super) fn library_paths(
     let files = [format!("{stem}.sld"), format!("{stem}.scm")];
     folders
         .into_iter()
+        .map(|folder| anchored(cx, &folder))
         .flat_map(|folder| files.each_ref().map(|file| folder.join(file)))
         .collect()
 }

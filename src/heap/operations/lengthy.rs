@@ -19,7 +19,7 @@ use crate::number::{Number, Real};
 use crate::threads::spawn_helper;
 
 /// On smaller numbers even a quadratic operation takes only some milliseconds.
-const LENGTHY_BYTES: usize = 32 << 10;
+pub(crate) const LENGTHY_BYTES: usize = 32 << 10;
 /// An operation takes up to this many times the size of its numbers while it works.
 const SCRATCH_FACTOR: usize = 10;
 /// Writing a number takes as much as an operation on one of this many times its size.
