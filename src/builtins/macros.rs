@@ -5,10 +5,10 @@ use gc_arena::Gc;
 
 use super::declare::{Index, Rest, builtins};
 use crate::expander;
-use crate::heap::syntax::{Fact, Scope, Transformer, VariableId, VariableKey};
+use crate::heap::syntax::{Fact, Scope, Transformer, Unit, VariableId, VariableKey};
 use crate::heap::{
-    CapturedFrame, Context, Control, Environment, FrameVariable, GcValue, Global, Macro, Problem,
-    SiteAction, Symbol, Throw, VariableCell, store,
+    CapturedFrame, Context, Control, Cursor, Environment, FrameVariable, GcValue, Global, Macro,
+    Problem, SiteAction, Source, Symbol, Throw, VariableCell, store,
 };
 
 const USE: Control = Control::AtSite(SiteAction::Use);
@@ -125,20 +125,36 @@ builtins! {
     }
 }
 
-/// Tells a host that takes notes which top-level procedures go on using the macro in `old`.
+/// Tells a host that takes notes which top-level procedures go on using the macro in `old`. It leaves out
+/// those that are imported, and those of a file that is being loaded again, which will soon be replaced.
 fn note_old_users<'gc>(cx: Context<'gc>, old: Gc<'gc, Global<'gc>>) {
     /// A note names at most this many procedures.
     const MAX_NAMES: usize = 12;
     if cx.settings().note_handler.is_none() {
         return;
     }
+    let loading = cx
+        .parameter_value(cx.state.current_source)
+        .unpack::<Gc<Cursor>>();
+    let is_being_replaced = |unit: &Unit<'gc>| {
+        let earlier = unit.source.and_then(|written| Some(written.place?.source));
+        loading.zip(earlier).is_some_and(|(loading, earlier)| {
+            let file = earlier.canonical_path();
+            Source::reads_again(
+                loading.source,
+                file.as_deref(),
+                Some(Gc::downgrade(earlier)),
+            )
+        })
+    };
     let names = cx.state.top_level.names.borrow();
-    let users = names.defined.values().filter(|global| {
-        let unit = global
-            .value()
-            .as_closure()
-            .map(|closure| closure.code().unit);
-        unit.is_some_and(|unit| unit.retired_globals().any(|used| Gc::ptr_eq(used, old)))
+    let users = names.defined.values().filter(|&&global| {
+        global.value().as_closure().is_some_and(|closure| {
+            let unit = closure.code().unit;
+            unit.retired_globals().any(|used| Gc::ptr_eq(used, old))
+                && Gc::ptr_eq(Global::original(global), global)
+                && !is_being_replaced(&unit)
+        })
     });
     let mut users: Vec<_> = users
         .map(|global| global.name.name().escape_debug().to_string())

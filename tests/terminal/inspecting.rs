@@ -104,3 +104,16 @@ fn the_prompt_names_the_library_that_has_been_entered() {
     terminal.press("x\r").wait_for_end("\n7\neva (a)>");
     terminal.press(",in\r").wait_for_end("\neva>");
 }
+
+#[test]
+fn loading_a_macro_again_names_only_the_procedures_that_keep_the_old_one() {
+    let (mut terminal, home) = repl();
+    let text = "(define-syntax two (syntax-rules () ((_) 2))) (define (own) (two))";
+    fs::write(home.path().join("two.scm"), text).unwrap();
+    terminal.enter(",load two.scm");
+    terminal.enter("(define (other) (two))");
+    assert_eq!(
+        terminal.enter(",load two.scm"),
+        "note: these keep the old two until they are defined again: other"
+    );
+}
