@@ -1,14 +1,11 @@
 //! Runs the differential check on seeded programs.
 //!
-//! `EVA_PROPERTY_CASES` sets how many, and `EVA_FIRST_SEED` where they start. If `EVA_RELEASED`
-//! names the binary of an earlier release, Eva may not refuse by default what that gets right.
+//! `EVA_PROPERTY_CASES` sets how many, and `EVA_FIRST_SEED` where they start.
 
 #[path = "properties/choices.rs"]
 mod choices;
 #[path = "properties/differential/mod.rs"]
 mod differential;
-#[path = "properties/differential/released.rs"]
-mod released;
 #[path = "properties/seeds.rs"]
 mod seeds;
 #[path = "properties/showing.rs"]
@@ -21,15 +18,23 @@ mod tiers;
 use std::collections::{BTreeMap, BTreeSet};
 use std::env;
 use std::ops::Range;
-use std::path::Path;
 
+use differential::grammar::GONE;
 use differential::{Delivery, Meaning, Mode, Outcome, Program, Subject, Verdict};
-use eva::KeepScopes;
+use eva::{Dialect, KeepScopes};
 
 const DEFAULT_CASES: u64 = 300;
 const PROGRAM_BYTES: usize = 2048;
 /// One program in this many has a whole cycle of the collector at each safe point.
 const WHOLE_CYCLES_PERIOD: u64 = 64;
+const WHOLE: Mode = Mode {
+    delivery: Delivery::Whole,
+    keep_scopes: KeepScopes::Needed,
+};
+const BY_ENTRIES: Mode = Mode {
+    delivery: Delivery::EntryByEntry,
+    ..WHOLE
+};
 
 fn seeded_bytes(seed: u64) -> Vec<u8> {
     let mut random = fastrand::Rng::with_seed(seed);
@@ -42,32 +47,20 @@ fn seeds() -> Range<u64> {
     first..first + number("EVA_PROPERTY_CASES", DEFAULT_CASES)
 }
 
-/// The verdict on the earlier release, if there is one and it has this mode, and how far it ran.
-fn released_verdict(program: &Program, meaning: &Meaning, mode: Mode) -> Option<(Verdict, usize)> {
-    let binary = env::var_os("EVA_RELEASED").filter(|_| mode.keep_scopes == KeepScopes::Needed)?;
-    let count = meaning.forms.len();
-    let outcomes = released::run(Path::new(&binary), program, count, mode.delivery);
-    Some((meaning.verdict(&outcomes, mode), outcomes.len()))
+fn verdict(program: &Program, mode: Mode) -> Verdict {
+    let meaning = program.meaning(mode);
+    meaning.verdict(&program.run(meaning.forms.len(), mode))
 }
 
-fn verdict(program: &Program, meaning: &Meaning, mode: Mode) -> Verdict {
-    let verdict = meaning.verdict(&program.run(meaning.forms.len(), mode), mode);
-    let Verdict::Refuses(index) = verdict else {
-        return verdict;
-    };
-    match released_verdict(program, meaning, mode) {
-        Some((Verdict::Agrees, right) | (Verdict::Refuses(right) | Verdict::Differs(right), _))
-            if index < right =>
-        {
-            Verdict::Differs(index)
-        }
-        _ => verdict,
-    }
+fn program_of(forms: &[&str]) -> Program {
+    let mut program = Program::new(Subject::Language, &[]);
+    program.forms = forms.iter().map(|&form| form.into()).collect();
+    program
 }
 
 /// Describes the shortest program to be had from `program` that still differs in `mode`.
 fn shortest_mismatch(program: Program, mode: Mode) -> String {
-    let mismatch = |program: &Program| match verdict(program, &program.meaning(), mode) {
+    let mismatch = |program: &Program| match verdict(program, mode) {
         Verdict::Differs(index) => Some(index),
         _ => None,
     };
@@ -101,7 +94,7 @@ fn generated_programs_do_the_same_in_machine_code() {
     for (seed, &mode) in seeds().step_by(3).zip(modes.iter().cycle()) {
         let program = Program::new(Subject::Language, &seeded_bytes(seed));
         println!("seed {seed}");
-        program.check_native(&program.run(program.meaning().forms.len(), mode), mode);
+        program.check_native(&program.run(program.meaning(mode).forms.len(), mode), mode);
     }
 }
 
@@ -112,27 +105,14 @@ fn compare_in_every_mode(subject: Subject) {
         if seed % WHOLE_CYCLES_PERIOD == 0 {
             program.gc_stress_steps = Some(u16::MAX);
         }
-        let meaning = program.meaning();
         for mode in Mode::all() {
-            let mut count = |who: &str, verdict| {
-                let what = match verdict {
-                    Verdict::Agrees => "agree",
-                    Verdict::Refuses(_) => "meet a refusal that is allowed",
-                    Verdict::Differs(_) => "differ",
-                };
-                *counts
-                    .entry(format!("{who}, {mode:?}: {what}"))
-                    .or_default() += 1;
+            let what = match verdict(&program, mode) {
+                Verdict::Agrees => "agree",
+                Verdict::Refuses(_) => "meet a refusal that is allowed",
+                Verdict::Differs(_) => panic!("seed {seed}:\n{}", shortest_mismatch(program, mode)),
             };
-            match verdict(&program, &meaning, mode) {
-                Verdict::Differs(_) => {
-                    panic!("seed {seed}:\n{}", shortest_mismatch(program.clone(), mode))
-                }
-                verdict => count("Eva", verdict),
-            }
-            if let Some((verdict, _)) = released_verdict(&program, &meaning, mode) {
-                count("released", verdict);
-            }
+            let key = format!("{:?}, {mode:?}: {what}", program.dialect);
+            *counts.entry(key).or_default() += 1;
         }
     }
     for (what, count) in counts {
@@ -147,7 +127,7 @@ fn generated_programs_run_deep_and_use_every_rule() {
     let (mut clean, mut failing, mut cut_short, mut refusable) = (0, 0, 0, 0);
     for seed in 0..CASES {
         let program = Program::new(Subject::Language, &seeded_bytes(seed));
-        let Meaning { forms, executed } = program.meaning();
+        let Meaning { forms, executed } = program.meaning(BY_ENTRIES);
         unseen.retain(|label| !executed.contains(label));
         refusable += u64::from(forms.iter().any(|form| !form.refusable.is_empty()));
         if forms.len() < program.forms.len() {
@@ -170,7 +150,7 @@ fn generated_macros_are_well_formed_and_mostly_match() {
     let (mut total, mut reached, mut failing) = (0, 0, 0);
     for seed in 0..DEFAULT_CASES {
         let program = Program::new(Subject::Macros, &seeded_bytes(seed));
-        let forms = program.meaning().forms;
+        let forms = program.meaning(WHOLE).forms;
         for (form, text) in forms.iter().zip(&program.forms) {
             assert!(
                 !form.fails || text.contains("(shape"),
@@ -187,25 +167,48 @@ fn generated_macros_are_well_formed_and_mostly_match() {
 }
 
 #[test]
-fn only_an_unnamed_variable_of_older_code_may_be_refused() {
-    let mut program = Program::new(Subject::Language, &[]);
-    program.forms = vec![
-        "(define f (let ((named 1) (unnamed 2)) (lambda (m) (m named))))".into(),
-        "(write (f (macro (lambda (e) `(+ ,e unnamed)))))".into(),
-    ];
-    let meaning = program.meaning();
-    assert_eq!(meaning.forms[1].output, "3");
+fn only_a_variable_that_the_rules_let_go_may_be_refused() {
+    let closure = "(define f (let ((named 1) (quoted 2) (built 3)) (lambda (m) (m named))))";
+    let call = "(write (f (macro (lambda (e) (list '+ e 'quoted (string->symbol \"built\"))))))";
+    let program = program_of(&[closure, call]);
     for mode in Mode::all() {
-        let refusing = |name| {
-            let error = format!("a macro as a value cannot read {name}");
+        let meaning = program.meaning(mode);
+        assert_eq!(meaning.forms[1].output, "6");
+        let may_refuse = |name| {
+            let error =
+                format!("unless scopes are always kept, it cannot read the variable {name}");
             let outcomes = [Outcome::new("", None), Outcome::new("", Some(error))];
-            meaning.verdict(&outcomes, mode)
+            meaning.verdict(&outcomes) == Verdict::Refuses(1)
         };
-        let may_refuse =
-            mode.delivery == Delivery::EntryByEntry && mode.keep_scopes != KeepScopes::Always;
-        assert_eq!(refusing("unnamed") == Verdict::Refuses(1), may_refuse);
-        assert_eq!(refusing("named"), Verdict::Differs(1));
+        assert!(!may_refuse("named"));
+        assert_eq!(may_refuse("quoted"), mode == BY_ENTRIES);
+        assert_eq!(may_refuse("built"), mode.keep_scopes == KeepScopes::Needed);
     }
+}
+
+/// To keep every scope is to keep too much, and the check of space must say so.
+#[test]
+fn the_check_of_space_notices_scopes_that_are_kept() {
+    let keeping = Mode {
+        keep_scopes: KeepScopes::Always,
+        ..WHOLE
+    };
+    let (mut watching, mut noticed) = (0, 0);
+    for seed in 0..DEFAULT_CASES {
+        let program = Program::new(Subject::Language, &seeded_bytes(seed));
+        let meaning = program.meaning(WHOLE);
+        if program.dialect == Dialect::Scheme
+            && meaning.forms.iter().any(|form| form.output.contains(GONE))
+        {
+            let outcomes = program.run(meaning.forms.len(), keeping);
+            watching += 1;
+            noticed += u32::from(meaning.verdict(&outcomes) != Verdict::Agrees);
+        }
+    }
+    assert!(
+        watching > 30 && noticed * 2 > watching,
+        "{noticed} of {watching}"
+    );
 }
 
 #[test]

@@ -10,8 +10,8 @@ use gc_arena::Gc;
 use super::Expander;
 use super::resolve::Meaning;
 use crate::heap::syntax::{
-    Assumption, Binding, Expression, Fact, Hole, Macro, NodeId, Openness, Site, SiteId, SiteKind,
-    Syntax, Transformer,
+    Assumption, Binding, Expression, Fact, Hole, Macro, NodeId, Openness, Reach, Site, SiteId,
+    SiteKind, Syntax, Transformer,
 };
 use crate::heap::{GcValue, Global, Outcome, Throw, Thrown};
 
@@ -196,16 +196,30 @@ impl<'gc> Expander<'_, 'gc> {
                 Callee::of_procedure_if(variable.is_some_and(|found| tree[found].names_procedure))
             }
         };
-        match is_pending && callee.openness == Openness::Known {
-            true => Callee::of_procedure_if(false),
-            false => callee,
+        match (is_pending, callee.openness, meaning) {
+            (true, Openness::Known, _) => Callee::of_procedure_if(false),
+            (true, _, Meaning::Global(_)) => self.replaceable(callee),
+            _ => callee,
+        }
+    }
+
+    /// What is known of a `callee` whose place another macro may take. It keeps no more than any other
+    /// open call, which is enough once the names that the program quotes are kept.
+    fn replaceable(&self, callee: Callee) -> Callee {
+        Callee {
+            keeps_all: callee.keeps_all && self.cx.exposure().reach != Reach::Quoted,
+            ..callee
         }
     }
 
     fn global_callee(&self, global: Gc<'gc, Global<'gc>>) -> Callee {
         let value = Some(global.value()).filter(|_| !self.is_defining(global));
-        if value.is_some_and(GcValue::takes_scope) || self.may_change_syntax(global) {
-            return Callee::foreseen(value.and_then(GcValue::as_macro).is_some_and(is_procedural));
+        let callee = Callee::foreseen(value.and_then(GcValue::as_macro).is_some_and(is_procedural));
+        if self.may_change_syntax(global) {
+            return self.replaceable(callee);
+        }
+        if value.is_some_and(GcValue::takes_scope) {
+            return callee;
         }
         Callee::of_procedure_if(
             value.is_none() || global.stable_value().is_some_and(GcValue::is_procedure),

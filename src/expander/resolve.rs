@@ -375,7 +375,11 @@ impl<'gc> Expander<'_, 'gc> {
                 (content.unpack::<Gc<VariableCell>>().is_some(), false)
             }
         };
-        let variable = self.new_variable(name);
+        // An open call keeps a variable by the name that it was bound with, however it has been reached.
+        // The frames that the compiler has added are not in the caller's own tree.
+        let caller = usage.caller.unit.as_ref().tree.as_ref();
+        let own = caller.and_then(|tree| tree.variables.get(tree.variable_for(key)?.index()));
+        let variable = self.new_variable(own.map_or(name, |own| own.name));
         let borrowed = &mut self.work.tree[variable];
         borrowed.key = key;
         borrowed.ownership = match is_cell {
@@ -429,13 +433,8 @@ impl<'gc> Expander<'_, 'gc> {
             usage.borrows_all = true;
             let mut keys: Vec<_> = usage.offered.keys().copied().collect();
             keys.sort();
-            let caller = usage.caller.unit.as_ref().tree.as_ref();
             for key in keys {
-                // The frames that the compiler has added are not in the caller's own tree.
-                let name = caller.and_then(|tree| {
-                    Some(tree.variables.get(tree.variable_for(key)?.index())?.name)
-                });
-                self.variable(key, name.unwrap_or_else(|| self.cx.intern("frame")));
+                self.variable(key, self.cx.intern("frame"));
             }
         }
     }

@@ -700,3 +700,33 @@ fn computed_code_may_use_any_quoted_macro_as_a_value() {
         );
     }
 }
+
+#[test]
+fn a_variable_that_a_local_macro_has_captured_is_still_kept_by_its_name() {
+    check(
+        "(define early (list - (macro (lambda () '(- 1 2)))))
+         (define (f d m v) (let () (d v (syntax-rules () ((_ q) (- q)))) (v (m))))",
+        "(f define (cadr early) 1)",
+        "1",
+    );
+}
+
+#[test]
+fn an_earlier_procedure_of_a_template_sees_a_passed_definition() {
+    check(
+        "(define x 'outer) (defmacro (def n e) `(define ,n ,e)) (list def)
+         (define-syntax t (syntax-rules () ((_ d) (let () (define (get) x) (d x 'inner) (get)))))
+         (define (f d) (t d))",
+        "(f def)",
+        "inner",
+    );
+}
+
+#[test]
+fn an_earlier_procedure_of_an_old_closure_sees_a_passed_definition() {
+    check(
+        "(define c (let ((a 1)) (lambda (d) (define (get) a) (d a 5) (get))))",
+        "(c define)",
+        "5",
+    );
+}

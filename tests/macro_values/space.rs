@@ -160,3 +160,18 @@ fn a_body_of_many_quoted_definitions_takes_linear_space() {
         "1"
     );
 }
+
+#[test]
+fn a_macro_that_may_be_replaced_keeps_only_what_an_open_call_does() {
+    for (before, call) in [
+        ("(defmacro (m) 1)", "(f m 1) (m)"),
+        ("(defmacro (m) 1) (list or)", "(f (m) 1) (list (m))"),
+        ("(defmacro (m) 1) (list m set!)", "(m)"),
+        ("(defmacro (m) 1) (define (change) (set! m or))", "(m)"),
+    ] {
+        assert!(
+            !is_kept(|| builder(Needed), before, call),
+            "{before} {call}"
+        );
+    }
+}

@@ -251,11 +251,14 @@ impl<'gc> Expander<'_, 'gc> {
     }
 }
 
-/// The binding of `name` in the caller's body that `scan` goes on with.
+/// The binding of `name` in the caller's body that `scan` goes on with, or that of an alias which a
+/// transformer was given as that name.
 pub(in crate::expander) fn binding_in_caller<'gc>(
     scan: &BodyScan<'gc>,
     name: Symbol<'gc>,
 ) -> Option<Binding<'gc>> {
     let mut blocks = std::iter::successors(scan.continues?.block, |block| block.continues);
-    blocks.find_map(|block| block.get(name))
+    let aliases = scan.unaliased.iter().map(|&(alias, _)| alias);
+    let names = aliases.filter(|alias| alias.plain() == name).chain([name]);
+    blocks.find_map(|block| names.clone().find_map(|name| block.get(name)))
 }

@@ -167,7 +167,7 @@ impl<'gc> Expander<'_, 'gc> {
             procedures = forms;
         }
         let (mut names, targets) = (targets.clone(), HashSet::<_>::from_iter(targets));
-        let mut seen = targets.clone();
+        let mut mentioned = HashSet::new();
         for form in procedures
             .pairs()
             .take_while(|&pair| callers != pair.into())
@@ -177,7 +177,10 @@ impl<'gc> Expander<'_, 'gc> {
                 form.car(),
                 |_| false,
                 |name, position| {
-                    if position != Position::Quoted && seen.insert(name) {
+                    if position != Position::Quoted
+                        && mentioned.insert(name)
+                        && !targets.contains(&name)
+                    {
                         names.push(name);
                     }
                 },
@@ -204,6 +207,8 @@ impl<'gc> Expander<'_, 'gc> {
                 }
                 (_, Meaning::Local(Binding::MacroVariable(_), _)) if !is_target => continue,
                 (_, Meaning::Global(global)) if is_target && self.is_undefined(global) => true,
+                // A later source may pass `define` to a closure that exists by then.
+                _ if is_target && mentioned.contains(&name) => true,
                 // A provisional name cannot be inlined, so one of Eva's is not declared for being called.
                 (_, Meaning::Global(global))
                     if !is_target && Global::original(global).is_builtin() =>

@@ -3,9 +3,12 @@
 use std::fmt::Write;
 use std::mem::take;
 
+use eva::Dialect;
+
 use super::grammar::{
-    self, DATA, DEFINED, EVAL, Features, HYGIENIC, Kind, LIBRARY, LOCAL_DEFMACRO, PROCEDURAL,
-    Preamble, REDEFINITION, RESUMPTION, Rule, UNRENAMED,
+    self, BUILT_NAMES, DATA, DEFINED, EVA_DIALECT, EVAL, Features, HYGIENIC, Kind, LIBRARY,
+    LOCAL_DEFMACRO, PROCEDURAL, Preamble, REDEFINITION, RESUMPTION, Rule, SPACE, TOP_LEVEL,
+    UNRENAMED,
 };
 use crate::choices::Choices;
 
@@ -15,6 +18,7 @@ const MAX_DEPTH: usize = 4;
 /// Locals have few names, so that they often shadow one another.
 const LOCAL_NAMES: [&str; 10] = ["v0", "v1", "v2", "v3", "v4", "v5", "v6", "v7", "v8", "v9"];
 const HIDDEN_NAMES: [&str; 2] = ["u0", "u1"];
+const WATCHED_NAMES: [&str; 2] = ["d0", "d1"];
 /// More variables than an instruction can name.
 const WIDE: usize = 270;
 /// A library has at least the globals up to `higher0`.
@@ -64,13 +68,13 @@ struct Generator<'d> {
 }
 
 /// The top-level forms of the program that `choices` stand for.
-pub fn program(choices: Choices) -> Vec<String> {
+pub fn program(choices: Choices, dialect: Dialect) -> Vec<String> {
     let text = String::new();
-    Generator { choices, text }.program()
+    Generator { choices, text }.program(dialect)
 }
 
 fn mentions(text: &str, name: &str) -> bool {
-    let is_boundary = |next: Option<char>| next.is_none_or(|next| " \n()'`,".contains(next));
+    let is_boundary = |next: Option<char>| next.is_none_or(|next| " \n()'`,;\"".contains(next));
     // The first search is much the faster, and settles most cases.
     text.contains(name)
         && text.match_indices(name).any(|(at, _)| {
@@ -109,12 +113,15 @@ fn library(definitions: &[Option<String>], text: &mut String) -> String {
 }
 
 impl Generator<'_> {
-    fn program(&mut self) -> Vec<String> {
-        // A resumed call may keep the old meaning of a global, so no program has both features.
-        let mut features = UNRENAMED
-            | self
-                .choices
-                .pick(&[0, REDEFINITION, REDEFINITION, RESUMPTION]);
+    fn program(&mut self, dialect: Dialect) -> Vec<String> {
+        let changes = [0, REDEFINITION, REDEFINITION | RESUMPTION, RESUMPTION];
+        let mut features = UNRENAMED | TOP_LEVEL | self.choices.pick(&changes);
+        features |= self
+            .choices
+            .pick(&[0, SPACE, BUILT_NAMES, 0, SPACE, SPACE | BUILT_NAMES]);
+        if dialect == Dialect::Eva {
+            features |= EVA_DIALECT;
+        }
         // Each of these starts never, at once, or with one of the forms after the definitions.
         let mut onsets = Vec::new();
         for (feature, choices) in [
@@ -131,12 +138,17 @@ impl Generator<'_> {
         }
         let (first_features, mut exported, mut forms) = (features, 0, Vec::new());
         match self.choices.below(4) {
+            // The dialect is that of the top level.
+            _ if dialect == Dialect::Eva => {}
             1 => {
                 exported = LEAST_EXPORTS + self.choices.below(DEFINED.len() - LEAST_EXPORTS);
                 features |= LIBRARY;
             }
             // This makes an R7RS program, which may not change what it imports.
-            2 if features & REDEFINITION == 0 => forms.push(grammar::IMPORT.into()),
+            2 if features & REDEFINITION == 0 => {
+                forms.push(grammar::IMPORT.into());
+                features &= !TOP_LEVEL;
+            }
             _ => {}
         }
         let own_features = features;
@@ -168,7 +180,7 @@ impl Generator<'_> {
             for (rank, definition) in definitions.iter_mut().enumerate().rev() {
                 if definition.is_none() && mentions(&text, DEFINED[rank].0) {
                     let features = match rank < exported {
-                        true => first_features & !RESUMPTION,
+                        true => first_features & !(RESUMPTION | TOP_LEVEL),
                         false => own_features,
                     };
                     text += definition.insert(self.definition(rank, features));
@@ -253,7 +265,12 @@ impl Generator<'_> {
 
     fn apply(&mut self, (label, template): Rule, context: &Context) {
         self.text.extend(["#|", label, "|#"]);
-        self.fill(template, context);
+        if !template.contains('@') {
+            return self.fill(template, context);
+        }
+        let names = self.choices.pick(grammar::CHANGEABLE);
+        let name = self.choices.pick(names);
+        self.fill(&template.replace('@', name), context);
     }
 
     fn fill(&mut self, template: &str, outer: &Context) {
@@ -270,8 +287,10 @@ impl Generator<'_> {
             self.choices.below(LOCAL_NAMES.len())
         };
         let name = |letter: char| {
-            if letter == 'u' {
-                return HIDDEN_NAMES[first % HIDDEN_NAMES.len()];
+            match letter {
+                'u' => return HIDDEN_NAMES[first % HIDDEN_NAMES.len()],
+                'W' => return WATCHED_NAMES[first % WATCHED_NAMES.len()],
+                _ => {}
             }
             let index = letters
                 .binary_search(&letter)
@@ -296,6 +315,10 @@ impl Generator<'_> {
                     .scope
                     .retain(|variable| !own.contains(&variable.name));
             }
+            if marks.contains('!') {
+                let is_global = |variable: &Variable| !LOCAL_NAMES.contains(&variable.name);
+                context.scope.retain(is_global);
+            }
             if marks.contains('%') {
                 context.features &= !UNRENAMED;
             }
@@ -310,9 +333,17 @@ impl Generator<'_> {
 
     fn hole(&mut self, what: &str, context: &mut Context) {
         let is_operator = |found: Kind| found.serves_as(Kind::Operator);
+        // The scratch registers of a wide procedure may hold a dead value, which the check of space would see.
+        let first_wide = if context.has(SPACE) { WIDE - 1 } else { 0 };
+        let wide = first_wide..WIDE;
         match what {
-            "wide-bindings" => (0..WIDE).for_each(|n| _ = write!(self.text, "(w{n} (- g0 {n}))")),
-            "wide-names" => (0..WIDE).for_each(|n| _ = write!(self.text, " w{n}")),
+            "wide-bindings" => wide.for_each(|n| _ = write!(self.text, "(w{n} (- g0 {n}))")),
+            "wide-names" => wide.for_each(|n| _ = write!(self.text, " w{n}")),
+            // These have no expressions inside, so they fit at any depth.
+            "change" | "discarded" => {
+                let rule = self.rule(Kind::named(what), context);
+                self.apply(rule, context);
+            }
             "callee" if self.choices.below(2) == 0 && self.variable(context, is_operator) => {}
             _ if what.contains('|') => {
                 let words: Vec<_> = what.split('|').collect();

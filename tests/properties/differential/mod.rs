@@ -5,9 +5,9 @@ pub mod grammar;
 mod macros;
 mod reference;
 
-use eva::{Dialect, Error, ErrorKind, KeepScopes, Runtime};
+use eva::{Dialect, Error, ErrorKind, KeepScopes, Runtime, Setting};
 
-use grammar::CAUGHT;
+use grammar::{CAUGHT, GONE, HELD};
 pub use reference::Expected;
 use reference::Reference;
 
@@ -24,8 +24,8 @@ const PACES: [u16; 4] = [2, 8, 32, 128];
 const PACE_CHOICES: usize = 64;
 /// These programs run again as machine code less often than other inputs, as they have more to translate.
 const NATIVE_PERIOD: u64 = 4 * tiers::NATIVE_PERIOD;
-/// The message of a refusal has these words.
-const REFUSAL: &str = "macro as a value";
+/// The message of a refusal has these words, and ends with the name of the variable.
+const REFUSAL: &str = "scopes are always kept";
 
 /// What the programs are about. Each is a target of the fuzzer.
 #[derive(Clone, Copy, Debug)]
@@ -39,6 +39,7 @@ pub enum Subject {
 #[derive(Clone)]
 pub struct Program {
     pub forms: Vec<String>,
+    pub dialect: Dialect,
     pub gc_stress_steps: Option<u16>,
     /// The way in which `check` runs it.
     mode: Mode,
@@ -66,7 +67,7 @@ pub struct Outcome {
     error: Option<String>,
     /// The errors that it caught.
     caught: Vec<String>,
-    footprint: String,
+    footprint: Option<String>,
 }
 
 /// How a run compares with the reference. The numbers are those of top-level forms.
@@ -92,13 +93,13 @@ pub fn check(subject: Subject, data: &[u8]) {
     show(|| program.forms.join("\n"));
     show(|| {
         format!(
-            "; {:?}, gc_stress_steps: {:?}",
-            program.mode, program.gc_stress_steps
+            "; {:?}, {:?}, gc_stress_steps: {:?}",
+            program.dialect, program.mode, program.gc_stress_steps
         )
     });
-    let meaning = program.meaning();
+    let meaning = program.meaning(program.mode);
     let outcomes = program.run(meaning.forms.len(), program.mode);
-    if let Verdict::Differs(index) = meaning.verdict(&outcomes, program.mode) {
+    if let Verdict::Differs(index) = meaning.verdict(&outcomes) {
         panic!("{}", program.describe(index, program.mode));
     }
     if tiers::wants_both(data, NATIVE_PERIOD) {
@@ -107,18 +108,20 @@ pub fn check(subject: Subject, data: &[u8]) {
 }
 
 impl Mode {
-    /// One choice in four is of a whole program, which is read and expanded twice if it is rehearsed.
+    /// Three choices in four have the default setting, under which Eva has the most to decide.
     fn choose(choices: &mut Choices) -> Self {
-        let by_entries = || Self::all().filter(|mode| mode.delivery == Delivery::EntryByEntry);
-        let modes: Vec<_> = Self::all()
-            .chain(by_entries())
-            .chain(by_entries())
-            .collect();
-        choices.pick(&modes)
+        Self {
+            delivery: choices.pick(&[Delivery::Whole, Delivery::EntryByEntry]),
+            keep_scopes: if choices.one_in(4) {
+                KeepScopes::Always
+            } else {
+                KeepScopes::Needed
+            },
+        }
     }
 
     pub fn all() -> impl Iterator<Item = Self> {
-        let settings = [KeepScopes::Always, KeepScopes::Needed];
+        let settings = [KeepScopes::Needed, KeepScopes::Always];
         settings.into_iter().flat_map(|keep_scopes| {
             [Delivery::Whole, Delivery::EntryByEntry].map(|delivery| Self {
                 delivery,
@@ -132,21 +135,40 @@ impl Program {
     pub fn new(subject: Subject, data: &[u8]) -> Self {
         let mut choices = Choices::new(data);
         let pace = PACE_CHOICES - 1 - choices.below(PACE_CHOICES);
+        let mode = Mode::choose(&mut choices);
+        let dialect = if choices.one_in(4) {
+            Dialect::Eva
+        } else {
+            Dialect::Scheme
+        };
         Self {
+            dialect,
             gc_stress_steps: PACES.get(pace).copied(),
-            mode: Mode::choose(&mut choices),
+            mode,
             forms: match subject {
-                Subject::Language => generator::program(choices),
-                Subject::Macros => macros::program(choices),
+                Subject::Language => generator::program(choices, dialect),
+                Subject::Macros => macros::program(choices, dialect),
             },
         }
     }
 
-    pub fn meaning(&self) -> Meaning<'_> {
-        let mut reference = Reference::new();
-        let forms = self.forms.iter().map_while(|form| reference.run(form));
+    pub fn meaning(&self, mode: Mode) -> Meaning<'_> {
+        let (mut reference, mut forms) =
+            (Reference::new(self.dialect, mode.keep_scopes), Vec::new());
+        let forms_per_source = match mode.delivery {
+            Delivery::Whole => self.forms.len().max(1),
+            Delivery::EntryByEntry => 1,
+        };
+        'run: for source in self.forms.chunks(forms_per_source) {
+            for form in reference.read(source) {
+                match reference.run(form) {
+                    Some(expected) => forms.push(expected),
+                    None => break 'run,
+                }
+            }
+        }
         Meaning {
-            forms: forms.collect(),
+            forms,
             executed: reference.executed,
         }
     }
@@ -166,7 +188,7 @@ impl Program {
 
     fn run_on(&self, tier: Tier, count: usize, mode: Mode) -> Vec<Outcome> {
         let builder = (tier.select(Runtime::builder()))
-            .dialect(Dialect::Scheme)
+            .dialect(self.dialect)
             .capture_output()
             .max_heap(MAX_HEAP)
             .max_steps(MAX_STEPS)
@@ -177,10 +199,13 @@ impl Program {
         };
         let mut script = (mode.delivery == Delivery::Whole).then(|| {
             let text = self.forms.join("\n").into_bytes();
-            let script = eva.open_bytes("program", text).expect("it is text");
-            eva.judge(&[&script]).expect("it can be read");
-            script
+            eva.open_bytes("program", text).expect("it is text")
         });
+        // A collection takes steps for all that is live, which is not the same on both tiers.
+        let has_same_steps = !self
+            .forms
+            .iter()
+            .any(|form| form.contains("(collect-garbage)"));
         let run = |form: &String| {
             let result = match &mut script {
                 Some(script) => eva.run_next(script).expect("a form is left"),
@@ -192,8 +217,13 @@ impl Program {
             if error.as_ref().is_some_and(is_limit) {
                 output.push_str(" and then a limit");
             }
+            // A later error may show a refusal that was caught.
+            if let Some(error) = error.as_ref().filter(|_| !output.contains(REFUSAL)) {
+                let has_remedy = error.setting() == Some(Setting::KeepScopes);
+                assert_eq!(has_remedy, error.message().contains(REFUSAL), "{error}");
+            }
             Outcome {
-                footprint: tiers::footprint(&eva, error.as_ref()),
+                footprint: has_same_steps.then(|| tiers::footprint(&eva, error.as_ref())),
                 ..Outcome::new(&output, error.map(|error| error.message().into()))
             }
         };
@@ -203,10 +233,11 @@ impl Program {
     /// Says what the form at `index` should do and does.
     pub fn describe(&self, index: usize, mode: Mode) -> String {
         format!(
-            "{mode:?}, gc_stress_steps: {:?}\n     form: {}\nreference: {:?}\n      Eva: {:?}",
+            "{:?}, {mode:?}, gc_stress_steps: {:?}\n     form: {}\nreference: {:?}\n      Eva: {:?}",
+            self.dialect,
             self.gc_stress_steps,
             self.forms[index],
-            self.meaning().forms[index],
+            self.meaning(mode).forms[index],
             self.run(index + 1, mode)[index],
         )
     }
@@ -235,34 +266,33 @@ impl Outcome {
             output,
             error,
             caught,
-            footprint: String::new(),
+            footprint: None,
         }
     }
 
-    fn first_refusal(&self) -> Option<&String> {
+    /// The variable of the first refusal, whether or not that was caught.
+    fn refused(&self) -> Option<&str> {
         let mut errors = self.caught.iter().chain(&self.error);
-        errors.find(|error| error.contains(REFUSAL))
+        let refusal = errors.find(|error| error.contains(REFUSAL))?;
+        refusal.trim_end_matches(')').rsplit([' ', '(']).next()
+    }
+
+    /// Whether the output is the `expected` one, except that Eva may let go of more than the rules require.
+    fn writes(&self, expected: &str) -> bool {
+        let is_gone = |(at, _)| self.output.get(at..at + GONE.len()) == Some(GONE);
+        self.output.replace(GONE, HELD) == expected.replace(GONE, HELD)
+            && expected.match_indices(GONE).all(is_gone)
     }
 }
 
 impl Meaning<'_> {
-    pub fn verdict(&self, outcomes: &[Outcome], mode: Mode) -> Verdict {
+    pub fn verdict(&self, outcomes: &[Outcome]) -> Verdict {
         for (index, (expected, outcome)) in self.forms.iter().zip(outcomes).enumerate() {
-            if let Some(refusal) = outcome.first_refusal() {
-                let code_is_late =
-                    mode.delivery == Delivery::EntryByEntry || expected.has_evaluated;
-                let mut words = refusal.split(|c: char| !c.is_alphanumeric());
-                let is_allowed = code_is_late
-                    && mode.keep_scopes != KeepScopes::Always
-                    && words.any(|word| expected.refusable.contains(word));
-                return if is_allowed {
-                    Verdict::Refuses(index)
-                } else {
-                    Verdict::Differs(index)
-                };
-            }
-            if outcome.output != expected.output || outcome.error.is_some() != expected.fails {
-                return Verdict::Differs(index);
+            match outcome.refused() {
+                Some(name) if expected.refusable.contains(name) => return Verdict::Refuses(index),
+                None if outcome.writes(&expected.output)
+                    && outcome.error.is_some() == expected.fails => {}
+                _ => return Verdict::Differs(index),
             }
         }
         Verdict::Agrees

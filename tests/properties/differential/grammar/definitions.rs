@@ -28,7 +28,30 @@ pub const PASSED: Rules = &[
     ("define-in-begin", "(let (($z {definer ^}) ($a 1) ($b 2)) (let () (begin ($z $a {int}) ($z $b (- $a))) (- $b {int ab})))"),
     ("define-in-loop", "(let (($z {definer ^}) ($a 0)) \
         (let $r (($i 0) ($s '())) ($z $a {int i}) (if (>= $i 2) (apply - $a (map (lambda ($o) ($o)) $s)) ($r (+ $i 1) (cons (lambda () $a) $s)))))"),
+    ("define-parameter", "((lambda ($z $a) (define ($f $c) (- $a $c)) (write ($f 1)) ($z $a {int a}) (- ($f 2) $a)) {definer ^} {int ^})"),
+    ("define-parameter-of-callee", "((car (list (lambda ($z $a) (define ($f $c) (- $a $c)) ($z $a {int a}) ($f $a)))) {definer ^} {int ^})"),
+    ("define-after-escaped-procedure", "(let (($z {definer ^}) ($a {int ^}) ($f -)) \
+        (let () (set! $f (lambda ($c) (- $a $c))) (write ($f 1)) ($z $a {int})) (- ($f 2) $a))"),
+    ("define-after-assigning-procedure", "(let (($z {definer ^}) ($a {int ^})) \
+        (- (let () (define ($f $c) (set! $a (- $a $c)) $a) ($f 1) ($z $a {int}) ($f 2) $a) $a))"),
+    ("define-after-nested-procedure", "(let (($z {definer ^}) ($a {int ^})) \
+        (let () (define $f (let (($b {int})) (lambda ($c) ((lambda () (- $a $b $c)))))) ($z $a 5) ($f {int af})))"),
+    ("define-operator-after-procedure", "(let (($z {definer ^}) ($m -)) \
+        (let () (define ($f $c) ($m $c 2)) (write ($f 1)) ($z $m {op}) ($f {int f})))"),
     ("define-known", "(let () (define ($f $c) (- $a $c)) ({def|def-via} $a {int}) ($f {int af}))"),
+];
+
+/// The name that is defined is quoted, or no operand has it.
+#[rustfmt::skip]
+pub const APPLIED: Rules = &[
+    ("apply-definer", "(let (($z {definer ^}) ($a {int ^})) (- (let () (apply $z (list '$a {int})) {do a} {int a}) $a))"),
+    ("apply-definer-after-procedure", "(let (($z {definer ^}) ($a {int ^})) \
+        (let () (define ($f $c) (- $a $c)) (write ($f 1)) (apply $z '($a 5)) (- ($f 2) {int af})))"),
+    ("apply-definer-to-parameter", "((lambda ($z $a) (define ($f $c) (- $a $c)) (apply $z '$a (list {int a})) ($f $a)) {definer ^} {int ^})"),
+    ("apply-definer-to-hidden", "(let (($z {definer ^})) (define ($f $c) (- u0 $c)) (apply $z (list (car hidden) {int})) (- ($f 1) u0))"),
+    ("define-hidden-after-open-call", "(let (($z {definer ^}) ($m {op ^}) ($a 0)) \
+        (let () (define ($f $c) ($m $c 2)) (write ($f 1)) ($z $a {int}) ($f $a)))"),
+    ("define-hidden-after-procedure", "(let (($z {definer ^}) ($a 0)) (let () (define ($f $c) (- u0 u1 $c)) ($z $a {int}) ($f $a)))"),
 ];
 
 #[rustfmt::skip]
@@ -36,7 +59,10 @@ pub const PASSED_KEYWORDS: Rules = &[
     ("pass-define", "((lambda ($r $b) ($r $a {int b}) {do ab} {int ab}) define {int ^})"),
     ("pass-define-procedures", "((lambda ($r) ($r ($f $i) (if (< 0 $i 4) ($g (- $i 1)) {int i})) ($r ($g $i) (- ($f $i))) ($f {2|3})) define)"),
     ("pass-define-syntax", "((lambda ($r $a) ($r $H (syntax-rules () ((_ p q) (- q $a p)))) ($H {int aH} {int H})) {define-syntax|define} {int ^})"),
-    ("pass-define-over-macro", "((lambda ($r) ($r (peek) 9) ($r (dec! a b) (- b a)) (dec! (peek) 2)) define)"),
+    ("pass-define-over-macro", "((lambda ($r) ($r (peek) 9) ($r (dec! a b) (- b a)) (dec! g0 (peek))) define)"),
+    ("pass-define-over-builtin", "((lambda ($r) (define ($f $c) (min $c 1)) (write ($f 2)) ($r min -) ($f {int})) define)"),
+    ("apply-define-procedure", "(let (($f -)) \
+        (let () (define ($g $i) (- ($f $i))) (apply define '(($f $i) (if (< 0 $i 4) ($g (- $i 1)) {int i}))) ($g 2)))"),
     ("pass-define-before-syntax", "((lambda ($r) ($r $a {int}) (define-syntax $H (syntax-rules () ((_ p q) (- p $a q)))) ($H {int aH} 1)) define)"),
     ("pass-define-in-passed-begin", "((lambda ($r $s) ($s ($r $a {int}) ($r $b {int a})) (- $a $b {int ab})) define begin)"),
 ];

@@ -3,34 +3,6 @@
 use super::Rules;
 
 #[rustfmt::skip]
-pub const REPLACEMENTS: Rules = &[
-    ("replace-builtin", "({define|set!} {*|quotient|remainder} {+|-|max|min})"),
-    ("replace-test", "({define|set!} {<|>|<=|>=|eqv?} {<|>|<=|>=|=})"),
-    ("wrap-add", "({define|set!} + (let (($o +)) (lambda $r (write '+) (apply $o $r))))"),
-    ("wrap-car", "({define|set!} car (let (($o car)) (lambda ($r) (write 'car) ($o $r))))"),
-    ("replace-unary", "({define|set!} {not|zero?|even?|symbol?} {number?|not})"),
-    ("replace-accessor", "({define|set!} point-x {point-y|point-x})"),
-    ("replace-syntax", "({define|set!} unless {when|begin|and|list})"),
-    ("replace-operator", "(set! {op0|op1|rule0} {or|and|-})"),
-    ("replace-procedure", "({define|set!} {h0|h1} {-|max})"),
-];
-
-/// Each runs `trunk`, changes something that its code has relied on, and runs it again.
-#[rustfmt::skip]
-pub const STALE_CODE: Rules = &[
-    ("stale-procedure", "(define (leaf a) (- a 1));(define (twig a) ({+|-} (leaf a) 2));\
-        (define (trunk $a) (- ({twig|leaf} $a) {int a}));(write (trunk 1));({define|set!} leaf {unary});(write (trunk 2))"),
-    ("stale-builtin", "(define (twig a) ({*|quotient} a 3));(define (trunk $a) (- (twig $a) {int a}));\
-        (write (trunk 7));(begin ({define|set!} * -) (set! quotient +));(write (trunk 8))"),
-    ("stale-macro", "(defmacro (sap a) `(- ,a 1));(define (twig a) (sap a));(define (trunk $a) (- ({twig|sap} $a) {int a}));\
-        (write (trunk 1));(defmacro (sap a) `(- 5 ,a));(write (trunk 2))"),
-    ("stale-open-call", "(define (trunk $t $u) (if $t (bud 1) {int}));(write (trunk #f 2));\
-        (defmacro (bud a) `(- ,a $u));(write (trunk #t 3))"),
-    ("stale-closed-call", "(define shoot {unary});(define (trunk $u) (- (shoot 1) {int}));(write (trunk 2));\
-        (defmacro (shoot a) `(- ,a $u));(write (trunk 3))"),
-];
-
-#[rustfmt::skip]
 pub const RESUMPTIONS: Rules = &[
     ("resume", "(let (($r paused) ($m (let (($a {int})) {op a}))) (if $r ($r $m)))"),
     ("resume-once", "(let (($r paused) ($m {op})) (set! paused #f) (if $r ($r $m)))"),
@@ -41,6 +13,7 @@ pub const RESUMPTIONS: Rules = &[
 #[rustfmt::skip]
 pub const TOP_LEVEL_PROCEDURAL: Rules = &[
     ("passed-once", "(write (list (tick counter) (tick counter)))"),
+    ("passed-noisy", "(write (list (tick-with noisy) (tick-with noisy)))"),
     ("top-higher-procedural", "(write ({higher0|higher1} {op0|op1} dec! def {int}))"),
 ];
 
@@ -95,6 +68,7 @@ pub const HIGHER: Rules = &[
     ("higher-lambda", "(lambda ($m $w $z $a) {int mwza})"),
     ("higher-assigning", "(let (($b {int ^})) (lambda ($m $w $z $a) ($w $b {int mwzab}) ($m $a $b)))"),
     ("higher-defining", "(let (($b {int ^})) (lambda ($m $w $z $a) ($z $b {int mwa}) ($w $b $a) ($m $b {int mwzab})))"),
+    ("higher-defining-later", "(let (($b {int ^})) (lambda ($m $w $z $a) (define ($f $c) (- $b $c)) ($z $b {int mwa}) ($f $a)))"),
     ("higher-sharing", "(let* (($b {int ^}) ($f (lambda ($a) (- $a $b)))) (lambda ($m $w $z $a) ($w $b {int mwzab}) ($f ($m $a 1))))"),
     ("higher-nested", "((lambda ($b) (lambda ($m $w $z $a) ((lambda ($c) ($w $b $c) ($w $a $c)) {int mwz}) ($m $a $b))) {int ^})"),
     ("higher-applying", "(let (($b {int ^})) (lambda ($m $w $z $a) (if (macro? $m) (apply $m '($a $b)) (apply $m (list $a $b)))))"),
@@ -155,6 +129,7 @@ pub const HIDDEN_VARIABLES: Rules = &[
     ("hide-from-map", "(let (($u {int ^})) (apply - (map {callee} {list} {list})))"),
     ("shadow-anaphor", "(let ((it {int})) (- ({callee} it {int}) it))"),
     ("apply-code", "(let (($m {op ^})) (if (macro? $m) (apply $m '({int} {int})) 0))"),
+    ("apply-by-another-name", "(let (($m {op ^}) ($u {int ^})) (if (macro? $m) ((lambda ($r) ($r $m hidden)) apply) 0))"),
     ("apply-hidden", "(let (($m {op ^}) ($u {int ^})) (if (macro? $m) (apply $m hidden) 0))"),
 ];
 
@@ -198,13 +173,15 @@ pub const INT_PROCEDURAL: Rules = &[
 
 #[rustfmt::skip]
 pub const EVALS: Rules = &[
-    ("eval", "(eval '{int})"),
-    ("eval-built", "(let (($a {int ^})) (eval (list 'set! '$a (list '- '$a {int a}))) {int a})"),
+    ("eval", "(let (($u {int ^})) (- (eval '(- $u {int !})) $u))"),
+    ("eval-built", "(let (($a {int ^})) (eval (list 'set! '$a (list '- '$a {int a})) (the-environment)) {int a})"),
     ("eval-here", "(let (($a {int ^})) (- (eval '{int a} (the-environment)) $a))"),
     ("eval-elsewhere", "(let (($r (let (($a {int ^}) ($u {int ^})) (the-environment)))) (- (eval '{int a} $r) (eval '(- $a $u) $r)))"),
     ("eval-define", "(let (($a {int ^})) (eval (list 'define '$u $a)) (- (eval '$u) $u))"),
-    ("eval-define-again", "(let (($a {int ^})) (eval (list 'define '$a {int a})) $a)"),
-    ("eval-closure", "(let (($a {int ^})) (let (($f (eval '{unary a}))) {do a} ($f {int af})))"),
+    ("eval-define-here", "(let (($a {int ^})) (eval (list 'define '$u $a) (the-environment)) (- (eval '$u (the-environment)) $u))"),
+    ("eval-define-again", "(let (($a {int ^})) (eval (list 'define '$a {int a}) (the-environment)) $a)"),
+    ("eval-closure", "(let (($a {int ^})) (let (($f (eval '{unary a} (the-environment)))) {do a} ($f {int af})))"),
+    ("eval-passed", "(let (($u {int ^})) (- ((lambda ($r) ($r '$u)) eval) (car (map eval '($u)))))"),
 ];
 
 #[rustfmt::skip]
@@ -264,7 +241,7 @@ pub const OPERATOR_PROCEDURAL: Rules = &[
 
 #[rustfmt::skip]
 pub const OPERATOR_EVALUATED: Rules = &[
-    ("operator-from-eval", "(eval '{op})"),
+    ("operator-from-eval", "(eval '{op !})"),
     ("operator-from-top-level", "(eval '{and|or} (interaction-environment))"),
 ];
 

@@ -4,25 +4,34 @@
 //! |---|---|
 //! | `$a` | A variable that the template binds. The letter gives its kind. |
 //! | `$u` | `u0` or `u1`: integer globals, often shadowed, that macros use and calls seldom name |
+//! | `$W` | `d0` or `d1`: a variable whose value is watched, and that no hole uses |
 //! | `{int}` | An expression of that kind, which mentions none of the template's names |
 //! | `{int ab}` | One that may use `$a` and `$b` |
 //! | `{int ^}` | One outside the template's bindings, which may use what they shadow |
 //! | `{int %}` | One in a template of `syntax-rules` |
+//! | `{int !}` | One that uses no local variable |
+//! | `{change}` | A statement that changes a global procedure |
+//! | `{discarded}` | A statement that only computes a value |
 //! | `{callee}` | An operator in a place where the name of a macro is no use of it as a value |
 //! | `{=int}` | A variable of just that kind |
 //! | `{+\|-}` | One of those words |
-//! | `@` | The global that is being defined |
+//! | `@` | The global that is being defined, or else any one that may be changed |
 //! | `;` | The end of a top-level form, when more follow |
 //!
-//! Programs stay where the language fixes the result. Literals are not mutated, and a name that is
-//! read before its plain internal definition shadows nothing. A running call uses a redefined
-//! procedure or macro only if it made the change itself. A transformer that is not pure is used
-//! only where no other macro can copy its use. Every handler calls `report`, so that no refusal goes
-//! unnoticed.
+//! Programs stay where the language fixes the result. Literals are not mutated, and outside the eva
+//! dialect a name that is read before its plain internal definition shadows nothing. A transformer
+//! that is not pure is used only where no other macro can copy its use, or in the eva dialect. Every
+//! handler calls `report`, so that no refusal goes unnoticed.
 
 mod definitions;
+mod dialects;
 mod macros;
+mod names;
 mod procedures;
+mod redefinition;
+mod space;
+
+pub(super) use redefinition::CHANGEABLE;
 
 /// A label, by which the reference tells that the form was evaluated, and a template.
 pub type Rule<'a> = (&'a str, &'a str);
@@ -40,6 +49,10 @@ pub enum Kind {
     /// A value that is wanted for its truth, and can be written.
     Test,
     Effect,
+    /// An effect that changes a global procedure.
+    Change,
+    /// A statement with no effect.
+    Discarded,
     /// A proper list of one integer or more.
     List,
     /// Three integers.
@@ -70,6 +83,8 @@ impl Kind {
             "num" => Self::Number,
             "test" => Self::Test,
             "do" => Self::Effect,
+            "change" => Self::Change,
+            "discarded" => Self::Discarded,
             "list" => Self::List,
             "vector" => Self::Vector,
             "point" => Self::Point,
@@ -129,7 +144,7 @@ impl Kind {
 
 /// A set of bits. Each program lacks some features, and starts to use others only part of the way
 /// through, because Eva compiles code by what it has seen of the program.
-pub(super) type Features = u8;
+pub(super) type Features = u16;
 
 const ALWAYS: Features = 0;
 /// The code is not in a template of `syntax-rules`, where names are not what they seem.
@@ -140,18 +155,29 @@ pub(super) const HYGIENIC: Features = 1 << 1;
 pub(super) const PROCEDURAL: Features = 1 << 2;
 pub(super) const LOCAL_DEFMACRO: Features = 1 << 3;
 pub(super) const EVAL: Features = 1 << 4;
-/// Global procedures and macros change between top-level forms.
+/// Global procedures and macros change.
 pub(super) const REDEFINITION: Features = 1 << 5;
 /// A top-level form resumes the continuation of an earlier one.
 pub(super) const RESUMPTION: Features = 1 << 6;
 /// The program has imported a library of its own.
 pub(super) const LIBRARY: Features = 1 << 7;
+/// The code is at a top level, and not in an R7RS program or a library.
+pub(super) const TOP_LEVEL: Features = 1 << 8;
+pub(super) const EVA_DIALECT: Features = 1 << 9;
+/// Names are built from strings, which may end the comparison in a refusal.
+pub(super) const BUILT_NAMES: Features = 1 << 10;
+/// The program looks at what is still held.
+pub(super) const SPACE: Features = 1 << 11;
 
 pub(super) const IMPORT: &str = "(import (scheme base) (scheme case-lambda) (scheme eval) \
     (scheme repl) (scheme write) (only (srfi 1) fold) (eva))";
 
 /// What `report` writes around an error that a program has caught.
 pub const CAUGHT: [&str; 2] = ["<caught>", "</caught>"];
+
+/// What `census` writes for a list that is still held, and for one that is not.
+pub const HELD: &str = "held";
+pub const GONE: &str = "gone";
 
 /// Definitions, each after the names that call for it. A program has only those that it needs.
 pub(super) type Preamble<'a> = &'a [(&'static str, &'static str)];
@@ -175,9 +201,21 @@ pub(super) const PREAMBLE: Preamble = &[
     ("hidden", "(define hidden '(u0 u1))"),
     ("slot use-slot", "(begin (define slot +) (define (use-slot a b) (slot a b)))"),
     ("small", "(define (small a) a)"),
+    ("traced", "(define (traced f) (lambda arguments (write 'via) (apply f arguments)))"),
+    ("leaf twig", "(define (leaf a) (- a 1))"),
+    ("twig", "(define (twig a) (+ (leaf a) 2))"),
+    ("mode use-mode mode-closure", "(define mode and)"),
+    ("use-mode", "(define (use-mode a b) (mode a b))"),
+    ("mode-closure", "(define mode-closure (let ((b 7)) (lambda (a) (mode a b))))"),
+    ("watched census", "(define boxes (vector '()))"),
+    ("watched", "(define (watched) (let ((new (list 0))) (vector-set! boxes 0 (cons (make-weak-box new) (vector-ref boxes 0))) new))"),
+    ("census", "(define (census) (collect-garbage) \
+        (fold (lambda (box _) (write (if (weak-box-value box #f) 'held 'gone))) 0 (vector-ref boxes 0)))"),
     ("ready", "(define ready #f)"),
     ("aif", "(defmacro (aif c a b) `(let ((it ,c)) (if (even? it) ,a ,b)))"),
     ("peek", "(defmacro (peek) 'u0)"),
+    ("fetch", "(defmacro (fetch name) (string->symbol name))"),
+    ("noisy", "(defmacro (noisy e) (write 'transforming) e)"),
     ("dec!", "(defmacro (dec! v e) `(set! ,v (- ,v ,e)))"),
     ("bump!", "(define-syntax bump! (syntax-rules () ((_ v e) (let ((t e)) (set! v (- t v))))))"),
     ("def", "(defmacro (def n e) `(define ,n ,e))"),
@@ -199,6 +237,7 @@ pub(super) const PROGRAM_PREAMBLE: Preamble = &[
     ("stored", "(define stored (vector - list list))"),
     ("pause paused", "(begin (define paused #f) (define (pause value) (call/cc (lambda (k) (set! paused k) value))))"),
     ("counter tick tock", "(defmacro (counter) (let ((c (list 0))) `(begin (set-car! ',c (- (car ',c) 1)) (car ',c))))"),
+    ("tick-with", "(define (tick-with m) (m 1))"),
     ("tick tock", "(begin (define (tick m) (f0 1) (m)) (define (tock) (f0 1) (counter)))"),
 ];
 
@@ -229,11 +268,11 @@ pub(super) const DEFINED: &[(&str, Kind)] = &[
 /// The definitions of `later`, which comes after the code that calls it.
 #[rustfmt::skip]
 pub(super) const LATER: Rules = &[
-    ("later-procedure", "(begin (define (later a b) (- a b)) (set! ready #t))"),
-    ("later-setter", "(begin (defmacro (later a b) `(begin (set! ,a ,b) ,a)) (set! ready #t))"),
-    ("later-unnamed", "(begin (defmacro (later a b) `(begin (set! $u (- $u ,b)) $u)) (set! ready #t))"),
-    ("later-rules", "(begin (define-syntax later (syntax-rules () ((_ p q) (begin (set! p (- q)) p)))) (set! ready #t))"),
-    ("later-alias", "(begin (define later {or|and}) (set! ready #t))"),
+    ("later-procedure", "(define (later a b) (- a b));(set! ready #t)"),
+    ("later-setter", "(defmacro (later a b) `(begin (set! ,a ,b) ,a));(set! ready #t)"),
+    ("later-unnamed", "(defmacro (later a b) `(begin (set! $u (- $u ,b)) $u));(set! ready #t)"),
+    ("later-rules", "(define-syntax later (syntax-rules () ((_ p q) (begin (set! p (- q)) p))));(set! ready #t)"),
+    ("later-alias", "(define later {or|and});(set! ready #t)"),
 ];
 
 /// Rules for a kind, and the features that they need.
@@ -243,8 +282,14 @@ pub(super) type Group = (Kind, Features, Rules);
 #[rustfmt::skip]
 pub(super) const EXPRESSIONS: &[Group] = &[
     (Kind::TopLevel, ALWAYS, procedures::TOP_LEVEL),
-    (Kind::TopLevel, REDEFINITION, macros::REPLACEMENTS),
-    (Kind::TopLevel, REDEFINITION, macros::STALE_CODE),
+    (Kind::TopLevel, REDEFINITION, redefinition::REPLACEMENTS),
+    (Kind::TopLevel, REDEFINITION, redefinition::STALE_CODE),
+    (Kind::TopLevel, REDEFINITION, redefinition::SYNTAX_AGAIN),
+    (Kind::TopLevel, REDEFINITION | RESUMPTION, redefinition::WHILE_WAITING),
+    (Kind::TopLevel, PROCEDURAL, names::QUOTED_LATER),
+    (Kind::TopLevel, HYGIENIC, names::QUOTED_FOR_APPLY),
+    (Kind::TopLevel, SPACE, space::TOP_LEVEL),
+    (Kind::TopLevel, TOP_LEVEL, dialects::TOP_LEVEL_ONLY),
     (Kind::TopLevel, RESUMPTION, macros::RESUMPTIONS),
     (Kind::TopLevel, PROCEDURAL, macros::TOP_LEVEL_PROCEDURAL),
     (Kind::TopLevel, LIBRARY, macros::TOP_LEVEL_LIBRARY),
@@ -259,11 +304,27 @@ pub(super) const EXPRESSIONS: &[Group] = &[
     (Kind::Int, LOCAL_DEFMACRO | UNRENAMED, definitions::LOCAL_DEFMACROS),
     (Kind::Int, EVAL | UNRENAMED, macros::EVALS),
     (Kind::Int, EVAL | PROCEDURAL | UNRENAMED, macros::PASSED_EVALS),
+    (Kind::Int, UNRENAMED, definitions::APPLIED),
+    (Kind::Int, REDEFINITION | UNRENAMED, redefinition::DURING_A_CALL),
+    (Kind::Int, REDEFINITION | HYGIENIC | UNRENAMED, redefinition::OF_MACROS_DURING_A_CALL),
+    (Kind::Int, BUILT_NAMES | UNRENAMED, names::BUILT),
+    (Kind::Int, BUILT_NAMES | PROCEDURAL | UNRENAMED, names::BUILT_BY_TRANSFORMERS),
+    (Kind::Int, SPACE | UNRENAMED, space::INT),
+    (Kind::Int, SPACE | PROCEDURAL | UNRENAMED, space::INT_PROCEDURAL),
+    (Kind::Int, SPACE | EVAL | UNRENAMED, space::INT_EVAL),
+    (Kind::Int, TOP_LEVEL | UNRENAMED, dialects::DIFFERENT),
+    (Kind::Int, TOP_LEVEL | UNRENAMED, dialects::RECURSIVE_LETS),
+    (Kind::Int, EVA_DIALECT | UNRENAMED, dialects::EVA),
+    (Kind::Int, EVA_DIALECT | EVAL | UNRENAMED, dialects::EVA_EVALS),
+    (Kind::Change, ALWAYS, redefinition::CHANGES),
+    (Kind::Change, HYGIENIC, redefinition::PASSED_CHANGES),
+    (Kind::Discarded, ALWAYS, procedures::DISCARDED),
     (Kind::Number, ALWAYS, procedures::NUMBER),
     (Kind::Test, ALWAYS, procedures::TEST),
     (Kind::Test, HYGIENIC, macros::TEST),
     (Kind::Effect, ALWAYS, procedures::EFFECT),
     (Kind::Effect, ALWAYS, macros::EFFECT),
+    (Kind::Effect, SPACE, space::EFFECT),
     (Kind::List, ALWAYS, procedures::LIST),
     (Kind::Vector, ALWAYS, procedures::VECTOR),
     (Kind::Point, ALWAYS, procedures::POINT),

@@ -28,6 +28,7 @@ pub const UNARY_DEFINITIONS: Rules = &[
     ("define-unary", "(define (@ $a) {int a})"),
     ("define-small", "(define (@ $a) ({+|-} $a {int a}))"),
     ("define-with-effect", "(define (@ $a) {do a} {int a})"),
+    ("define-discarding", "(define (@ $a) {discarded a} $a)"),
     ("define-recursive", "(define (@ $i) (if (< 0 $i 5) (+ {int i} (@ (- $i 1))) {int i}))"),
     ("define-tail-recursive", "(define (@ $i) (cond ((< 0 $i 5) {do i} (@ (- $i 1))) (else {int i})))"),
     ("define-counter", "(define @ (let (($b 0)) (lambda ($a) (set! $b (+ $b 1)) {int ab})))"),
@@ -38,6 +39,7 @@ pub const UNARY_DEFINITIONS: Rules = &[
 pub const BINARY_DEFINITIONS: Rules = &[
     ("define-binary", "(define (@ $a $b) {int ab})"),
     ("define-lambda", "(define @ (lambda ($a $b) (if {test ab} {int ab} {int ab})))"),
+    ("define-binary-discarding", "(define (@ $a $b) {discarded ab} {=int ab})"),
     ("define-swapping", "(define (@ $i $a) (if (< 0 $i 5) (@ (- $i 1) (- $i $a)) {int ia}))"),
     ("define-rest", "(define (@ $a . $l) {int al})"),
     ("define-computed-binary", "(define @ (let (($a {int ^})) {binary a}))"),
@@ -59,6 +61,9 @@ pub const INT: Rules = &[
     ("vector-ref", "(vector-ref {vector} {0|1|2})"),
     ("field", "({point-x|point-y} {point})"),
     ("assign-between", "(let (($a {int ^})) ({+|-} $a (begin (set! $a {int a}) {int a}) $a))"),
+    ("discard-then-return", "((car (list (lambda ($a $b) {discarded ab} {=int ab}))) {int ^} {int ^})"),
+    ("discard-in-let", "(let (($a {int ^}) ($l {list ^})) {discarded al} {discarded al} $a)"),
+    ("discard-in-loop", "(let $r (($i 0) ($a {int ^}) ($l {list ^})) (if (>= $i 2) $a (let (($j (+ $i 1))) {discarded ijal} ($r $j $a $l))))"),
     ("multiply", "(remainder (* {int} {int}) 1000003)"),
     ("named-let", "(let $r (($i 0) ($a {int ^})) (if (>= $i 3) {int ia} ($r (+ $i 1) {int ia})))"),
     ("multiply-large", "(* {int} {2|-1|3|65536})"),
@@ -193,6 +198,20 @@ pub const EFFECT: Rules = &[
     ("for-each", "(for-each (lambda ($a) {do a}) {list ^})"),
 ];
 
+/// Statements whose value is unused. Their operands are variables, so that each is one instruction, next to
+/// whatever comes after it.
+#[rustfmt::skip]
+pub const DISCARDED: Rules = &[
+    ("discard-sum", "(+ {=int} {=int})"),
+    ("discard-pair", "(cons {=int} {=list})"),
+    ("discard-operation", "({-|*|max|<|=|eq?|list|vector} {=int} {=int})"),
+    ("discard-increment", "({+|-} {=int} 1)"),
+    ("discard-part", "({car|cdr|null?|length} {=list})"),
+    ("discard-element", "(vector-ref {=vector} 0)"),
+    ("discard-variable", "(begin {=int})"),
+    ("discard-closure", "(lambda () {=int})"),
+];
+
 #[rustfmt::skip]
 pub const LIST: Rules = &[
     ("cons", "(cons {int} {list})"),
@@ -227,6 +246,7 @@ pub const UNARY: Rules = &[
 #[rustfmt::skip]
 pub const BINARY: Rules = &[
     ("lambda-binary", "(lambda ($a $b) {int ab})"),
+    ("lambda-discarding", "(lambda ($a $b) {discarded ab} {=int ab})"),
     ("lambda-rest", "(lambda $l {int l})"),
     ("lambda-cases", "(case-lambda (($a) 0) (($a $b) {int ab}) ($l 1))"),
 ];

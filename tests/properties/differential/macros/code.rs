@@ -59,7 +59,7 @@ impl Generator<'_> {
         let mut context = outer.before(kind);
         if kind == Kind::Procedure {
             // It is called at once, so that the naive evaluator knows the cost of expanding it.
-            let text = "(begin (define (@ {v}) {e}) (write (@ 1)))";
+            let text = "(begin (define (@ {v}) {e}) (define called (write (@ 1))))";
             return self.fill(&text.replace('@', name), &context);
         }
         if !self.choices.one_in(4) {

@@ -11,6 +11,8 @@ mod libraries;
 mod rules;
 mod shapes;
 
+use eva::Dialect;
+
 use crate::choices::Choices;
 use code::Context;
 use rules::Kind;
@@ -31,7 +33,7 @@ struct Generator<'d> {
 }
 
 /// The top-level forms of the program that `choices` stand for.
-pub fn program(choices: Choices) -> Vec<String> {
+pub fn program(choices: Choices, dialect: Dialect) -> Vec<String> {
     let mut generator = Generator {
         choices,
         libraries: Vec::new(),
@@ -39,7 +41,7 @@ pub fn program(choices: Choices) -> Vec<String> {
     };
     match generator.choices.one_in(3) {
         true => generator.shape_program(),
-        false => generator.code_program(),
+        false => generator.code_program(dialect),
     }
 }
 
@@ -52,8 +54,12 @@ impl Generator<'_> {
         forms
     }
 
-    fn code_program(&mut self) -> Vec<String> {
-        let count = self.choices.below(MAX_LIBRARIES + 1);
+    fn code_program(&mut self, dialect: Dialect) -> Vec<String> {
+        // The dialect is that of the top level.
+        let count = match dialect {
+            Dialect::Eva => 0,
+            _ => self.choices.below(MAX_LIBRARIES + 1),
+        };
         let mut forms: Vec<_> = (0..count).map(|_| self.library()).collect();
         let (sets, mut names) = self.import_sets();
         forms.extend((!sets.is_empty()).then(|| format!("(import{sets})")));

@@ -1,9 +1,10 @@
 //! The reference's values. Objects are indices into a store that goes as a whole, cycles and all.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::redefinition::Change;
 use super::scope::{Env, Frame};
-use Value::{Alias, Macro, Nil, Pair, Rules, Special, Symbol, Vector};
+use Value::{Alias, Closure, Macro, Nil, Pair, Primitive, Rules, Special, Symbol, Vector};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Value<'t> {
@@ -11,7 +12,10 @@ pub enum Value<'t> {
     Nil,
     Bool(bool),
     Int(i128),
+    /// A quotient in its lowest terms, which can only be written.
+    Ratio(i64, i64),
     Float(f64),
+    Text(&'t str),
     Symbol(&'t str),
     /// An identifier that a template has inserted.
     Alias(usize),
@@ -30,6 +34,7 @@ pub enum Value<'t> {
     Environment(Env),
     /// A vector of results.
     Values(usize),
+    WeakBox(usize),
 }
 
 impl Value<'_> {
@@ -48,6 +53,10 @@ impl Value<'_> {
         }
     }
 
+    pub fn is_procedure(self) -> bool {
+        matches!(self, Closure(..) | Primitive(_))
+    }
+
     pub fn is_macro(self) -> bool {
         matches!(self, Special(_) | Macro(..) | Rules(..))
     }
@@ -56,6 +65,10 @@ impl Value<'_> {
 /// A continuation: what is to be done with a value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Next(pub usize);
+
+/// A point in the run. No two are the same.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+pub struct Moment(u64);
 
 /// Why an operation has no value.
 pub enum Fault {
@@ -76,14 +89,27 @@ pub struct Store<'t> {
     pub frames: Vec<Frame<'t>>,
     /// The identifier that each alias renames, and the scope of the macro that inserted it.
     pub aliases: Vec<(Value<'t>, Env)>,
-    /// The number of the top-level form that is running.
-    pub entry: usize,
+    /// The frames that hold the variables of each `let` that has begun.
+    pub lets: Vec<Vec<Env>>,
+    /// The clauses of each closure that was made by the `lambda` of a definition.
+    pub defined_procedures: BTreeSet<usize>,
+    pub changes: Vec<Change<'t>>,
+    /// What each weak box holds, which is `#f` once it has been emptied.
+    pub weak_boxes: Vec<Value<'t>>,
+    /// What `string->symbol` has given.
+    pub built_names: BTreeSet<&'t str>,
+    now: Moment,
     /// The `#|label|#` that was read before a pair.
     pub labels: BTreeMap<usize, &'t str>,
     pub output: String,
 }
 
 impl<'t> Store<'t> {
+    pub fn tick(&mut self) -> Moment {
+        self.now.0 += 1;
+        self.now
+    }
+
     pub fn new_pair(&mut self, car: Value<'t>, cdr: Value<'t>) -> usize {
         self.pairs.push((car, cdr));
         self.pairs.len() - 1
@@ -119,14 +145,14 @@ impl<'t> Store<'t> {
         Ok(items)
     }
 
-    /// The identifiers anywhere in `form`.
-    pub fn identifiers(&self, form: Value<'t>) -> Vec<Value<'t>> {
+    /// The identifiers and the constants anywhere in `form`.
+    pub fn atoms(&self, form: Value<'t>) -> Vec<Value<'t>> {
         let (mut found, mut unread) = (Vec::new(), vec![form]);
         while let Some(form) = unread.pop() {
             match form {
-                Symbol(_) | Alias(_) => found.push(form),
                 Pair(pair) => unread.extend(<[_; 2]>::from(self.pairs[pair])),
-                _ => {}
+                Nil => {}
+                _ => found.push(form),
             }
         }
         found
@@ -149,6 +175,13 @@ impl<'t> Store<'t> {
         match (self.plain(car), self.plain(cdr)) {
             parts if parts == (car, cdr) => form,
             (car, cdr) => Pair(self.new_pair(car, cdr)),
+        }
+    }
+
+    pub fn spelling(&self, identifier: Value<'t>) -> &'t str {
+        match self.symbol_of(identifier) {
+            Symbol(name) => name,
+            _ => "",
         }
     }
 

@@ -3,9 +3,10 @@
 
 use super::data::Value::{Alias, Bool, Nil, Pair, Primitive, Special, Symbol, Void};
 use super::data::{Fault, Store, Value};
+use super::forms::DEFINE_MACRO;
 
-pub const NAMES: &str = "let let* letrec letrec* let-syntax letrec-syntax do and or when unless \
-    cond case quasiquote defmacro";
+pub const NAMES: &str =
+    "letrec letrec* letrec-syntax do and or when unless cond case quasiquote defmacro";
 const TEMPORARY: Value = Symbol("a temporary");
 const LOOP: Value = Symbol("a loop");
 
@@ -34,26 +35,20 @@ impl<'t> Store<'t> {
             }
             ("defmacro", &[header, ref body @ ..]) => {
                 let (name, formals) = self.split(header)?;
-                form![self; Special("define-syntax"), name,
+                form![self; Special(DEFINE_MACRO), name,
                     [Primitive("macro"), [lambda, formals, ..body]]]
             }
             ("let", &[name @ (Symbol(_) | Alias(_)), bindings, ref body @ ..]) => {
                 let (names, inits) = (self.column(bindings, 0)?, self.column(bindings, 1)?);
-                form![self; [[lambda, Nil, [define, [name, ..&names], ..body], name]], ..&inits]
-            }
-            ("let" | "let-syntax", &[bindings, ref body @ ..]) => {
-                let (names, inits) = (self.column(bindings, 0)?, self.column(bindings, 1)?);
-                form![self; [lambda, [..&names], ..body], ..&inits]
-            }
-            ("let*" | "letrec" | "letrec*", &[Nil, ref body @ ..]) => {
-                form![self; bind, Nil, ..body]
-            }
-            ("let*", &[bindings, ref body @ ..]) => {
-                let (first, rest) = self.split(bindings)?;
-                form![self; bind, [first], [Special("let*"), rest, ..body]]
+                form![self; [bind, Nil, [define, [name, ..&names], ..body], name], ..&inits]
             }
             // These differ only for inits that it is an error to give to `letrec`.
             ("letrec" | "letrec*" | "letrec-syntax", &[bindings, ref body @ ..]) => {
+                let define = if name == "letrec-syntax" {
+                    Special("define-syntax")
+                } else {
+                    define
+                };
                 let mut forms = self.items(bindings)?;
                 for binding in &mut forms {
                     *binding = self.prepend(&[define], *binding);

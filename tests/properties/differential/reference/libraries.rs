@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::Mutex;
 
-use super::data::Value::{Pair, Special, Symbol, Void};
-use super::data::{Fault, Next, Value};
+use super::data::Value::{Pair, Symbol, Void};
+use super::data::{Fault, Value};
 use super::scope::{Env, PRELUDE, Place};
-use super::{Reference, Step, Stepped};
+use super::{Reference, Step, Stepped, Waiting};
 
 /// Names, and the variables that they stand for.
 type Exports = Vec<(String, Place)>;
@@ -40,21 +40,20 @@ impl<'t> Reference<'t> {
         &mut self,
         name: Value<'t>,
         declarations: &[Value<'t>],
-        next: Next,
+        waiting: Waiting<'t>,
     ) -> Stepped<'t> {
         let (env, mut sorted) = (self.store.copy_frame(PRELUDE), Declarations::default());
         self.sort(declarations, &mut sorted)?;
         self.import(&sorted.imports, env)?;
         self.is_in_library = true;
         let body = self.store.list(&sorted.body);
-        let body = self.store.prepend(&[Special("begin")], body);
-        self.eval_then(body, env, move |this, _| {
+        let finish = self.then(waiting, move |this, _| {
             let export = |&export: &Value<'t>| {
                 let (inner, outer) = match this.store.items(export).as_deref() {
                     Ok(&[Symbol("rename"), inner, outer]) => (inner, outer),
                     _ => (export, export),
                 };
-                let place = this.store.find(env, inner).ok_or(Fault::Error)?;
+                let place = this.store.newest_in(env, inner).ok_or(Fault::Error)?;
                 Ok((this.store.written(outer)?, place))
             };
             let library = Library {
@@ -67,8 +66,10 @@ impl<'t> Reference<'t> {
             };
             this.libraries.push(library);
             this.is_in_library = false;
-            Ok(Step::Give(Void, next))
-        })
+            Ok(Step::Give(Void, waiting.next))
+        });
+        let scope = self.new_form(self.store.code(waiting.env).source, env);
+        self.sequence(body, scope, true, finish)
     }
 
     fn sort(&self, declarations: &[Value<'t>], sorted: &mut Declarations<'t>) -> Result<(), Fault> {
@@ -122,12 +123,15 @@ impl<'t> Reference<'t> {
         Ok(())
     }
 
-    /// A library that the program has not defined is part of the prelude, and adds nothing.
+    /// A built-in library is part of the prelude, and adds nothing.
     fn imported_by(&self, set: Value<'t>) -> Result<Exports, Fault> {
         let parts = self.store.items(set)?;
         let [Symbol(modifier), inner @ Pair(_), ref operands @ ..] = parts[..] else {
-            let library = self.library(set)?;
-            return Ok(library.map_or(Vec::new(), |library| library.exports.clone()));
+            return match (self.library(set)?, parts.first()) {
+                (Some(library), _) => Ok(library.exports.clone()),
+                (None, Some(Symbol("scheme" | "srfi" | "eva"))) => Ok(Vec::new()),
+                (None, _) => Err(Fault::Error),
+            };
         };
         let mut exports = self.imported_by(inner)?;
         match (modifier, operands) {

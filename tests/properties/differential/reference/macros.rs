@@ -1,18 +1,20 @@
-//! Which macro a call means, where its expansion runs, and which variables Eva may refuse it.
+//! What a macro is given, how often its transformer runs, and where its expansion does.
 
 use std::cell::Cell;
 
-use super::data::Value::{Closure, Macro, Pair, Primitive, Rules, Special, Symbol, Vector};
-use super::data::{Fault, Next, Value};
-use super::scope::{Env, Origin, PRELUDE, PROGRAM, Role};
-use super::{Reference, Step, Stepped, rules};
+use super::data::Value::{Macro, Nil, Pair, Rules, Special, Symbol, Vector};
+use super::data::{Fault, Moment, Next, Value};
+use super::scope::{Env, Origin, PRELUDE, PROGRAM, Place, Role};
+use super::{Reference, Step, Stepped, Waiting, rules};
 
-/// A macro's use.
+/// A call, whose operator has been evaluated.
 #[derive(Clone, Copy)]
 pub struct Use<'t> {
     /// The pair of the call, unless a procedure such as `apply` has made up the operands.
     pub call: Option<usize>,
     pub operator: Value<'t>,
+    /// The global that the operator was found in, and when.
+    pub global: Option<(Place, Moment)>,
     pub operands: Value<'t>,
     /// The operands of the call in the program, which for `apply` are not those of the macro.
     pub written: Value<'t>,
@@ -21,44 +23,6 @@ pub struct Use<'t> {
 }
 
 impl<'t> Reference<'t> {
-    /// What the operator `form` stands for, given that its value is now `value`, and whether the
-    /// call knows that beforehand.
-    pub(super) fn operator(
-        &mut self,
-        form: Value<'t>,
-        value: Value<'t>,
-        env: Env,
-    ) -> Result<(Value<'t>, Origin), Fault> {
-        let place = form.is_identifier().then(|| self.store.find(env, form));
-        let Some(place) = place.flatten() else {
-            let is_spliced = form == value;
-            return Ok((value, known_if(is_spliced)));
-        };
-        let is_global = place.env == self.store.top_level(place.env);
-        let variable = self.store.variable(place);
-        let is_known = (is_global || variable.is_keyword) && !variable.is_assigned;
-        let expanded_in = self.store.expanded_in(env);
-        if !is_known || place.env != PROGRAM || expanded_in == self.store.entry {
-            return Ok((value, known_if(is_known)));
-        }
-        // This is a closure or a continuation from an earlier form. It keeps the macros it knew.
-        let name = self.store.symbol_of(form);
-        match self.store.value_of(self.history[expanded_in], name) {
-            Ok(old) if old.is_macro() => {
-                if old != value && self.store.may_be_expanded_late(env) {
-                    return Err(Fault::Unspecified);
-                }
-                return Ok((old, Origin::Known));
-            }
-            // The call was not open, so it promised no variable to a macro.
-            Ok(Closure(..) | Primitive(_)) if value.is_macro() => {
-                self.allow_refusal(self.store.local_names(env), env);
-            }
-            _ => {}
-        }
-        Ok((value, Origin::Passed))
-    }
-
     /// Hands the operands to a macro as data. The expansion runs in the scope and place of the call.
     pub(super) fn expand(&mut self, usage: Use<'t>, next: Next) -> Stepped<'t> {
         let Use { operands, .. } = usage;
@@ -72,22 +36,31 @@ impl<'t> Reference<'t> {
                     rules::expand(&mut self.store, (definition, env), (operands, usage.env))?;
                 self.run_expansion(usage, expansion, next)
             }
-            Macro(pair, _) => {
-                // A call is expanded once for each macro.
-                let key = usage.call.map(|call| (call, pair));
+            Macro(pair, env) => {
+                // A transformer runs once for each call and macro, or each time in the eva dialect.
+                let runs_once = !self.is_eva_dialect || self.is_built_in(env);
+                let key = usage.call.filter(|_| runs_once).map(|call| (call, pair));
                 if let Some(&expansion) = key.and_then(|key| self.expansions.get(&key)) {
                     return self.run_expansion(usage, expansion, next);
                 }
                 let has_returned = Cell::new(false);
-                let receive = self.then(move |this, expansion| {
+                let waiting = Waiting {
+                    values: [usage.operator, Nil],
+                    ..Waiting::new(usage.written, usage.env, next)
+                };
+                let receive = self.then(waiting, move |this, expansion| {
                     if has_returned.replace(true) {
                         return Err(Fault::Unspecified);
                     }
                     this.expansions.extend(key.map(|key| (key, expansion)));
                     this.run_expansion(usage, expansion, next)
                 });
-                let transformer = self.store.pairs[pair].0;
-                self.apply(transformer, &self.store.items(operands)?, receive)
+                let operator = self.store.pairs[pair].0;
+                self.apply_at(
+                    Use { operator, ..usage },
+                    &self.store.items(operands)?,
+                    receive,
+                )
             }
             _ => Err(Fault::Error),
         }
@@ -106,17 +79,18 @@ impl<'t> Reference<'t> {
         };
         let operands: Vec<_> = arguments.iter().map(quoted).collect();
         let operands = self.store.list(&operands);
-        let env = match operator {
+        let top_level = match operator {
             Macro(_, env) | Rules(_, env) => self.store.top_level(env),
             _ => PROGRAM,
         };
         let usage = Use {
             call: None,
             operator,
+            global: None,
             operands,
             written: operands,
             origin: Origin::BuiltIn,
-            env,
+            env: self.new_form(self.sources.latest, top_level),
         };
         self.expand(usage, next)
     }
@@ -133,8 +107,8 @@ impl<'t> Reference<'t> {
 
     fn scope_of_expansion(&mut self, usage: Use<'t>, expansion: Value<'t>) -> Env {
         let Use { origin, env, .. } = usage;
-        if origin == Origin::Passed {
-            self.allow_refusal(self.unnamed(usage, expansion), env);
+        if origin == Origin::Passed && !self.keeps_scopes {
+            self.allow_refusals(usage, expansion);
         }
         let operands = matches!(usage.operator, Macro(..)).then_some(usage.operands);
         if origin == Origin::Known && operands.is_none() {
@@ -142,43 +116,5 @@ impl<'t> Reference<'t> {
         }
         let role = Role::Expansion { origin, operands };
         self.store.new_frame(role, Some(env))
-    }
-
-    /// The local variables that an expansion may need, and that the call does not name.
-    fn unnamed(&self, usage: Use<'t>, expansion: Value<'t>) -> Vec<Value<'t>> {
-        let named = self.store.identifiers(usage.written);
-        let mut inserted = self.store.identifiers(expansion);
-        inserted.retain(|name| !named.contains(name));
-        let can_name_any = |value| {
-            matches!(
-                value,
-                Macro(..) | Rules(..) | Special("the-environment") | Primitive("eval" | "apply")
-            )
-        };
-        let reaches_any = usage.operator == Special("the-environment")
-            || (inserted.iter())
-                .any(|&name| self.store.value_of(usage.env, name).is_ok_and(can_name_any));
-        let mut names = self.store.local_names(usage.env);
-        names.retain(|name| !named.contains(name) && (reaches_any || inserted.contains(name)));
-        names
-    }
-
-    /// Notes that Eva may have let go of `names`, if the code of `env` is older than some other.
-    fn allow_refusal(&mut self, names: Vec<Value<'t>>, env: Env) {
-        if self.has_evaluated || self.store.expanded_in(env) < self.store.entry {
-            for name in names {
-                if let Symbol(name) = self.store.symbol_of(name) {
-                    self.refusable.insert(name);
-                }
-            }
-        }
-    }
-}
-
-fn known_if(is_known: bool) -> Origin {
-    if is_known {
-        Origin::Known
-    } else {
-        Origin::Passed
     }
 }

@@ -2,13 +2,15 @@
 
 use std::cmp::Ordering;
 
-use super::data::Value::{Bool, Closure, Float, Int, Nil, Pair, Primitive, Values, Vector, Void};
+use super::data::Value::{
+    Bool, Float, Int, Nil, Pair, Ratio, Symbol, Text, Values, Vector, Void, WeakBox,
+};
 use super::data::{Fault, Store, Value};
 
-pub const NAMES: &str = "+ - * = < > <= >= quotient remainder modulo min max abs zero? even? not \
+pub const NAMES: &str = "+ - * / = != < > <= >= quotient remainder modulo min max abs zero? even? not \
     eq? eqv? null? pair? number? symbol? vector? procedure? macro? cons car cdr set-car! set-cdr! \
     list length reverse memv vector vector-ref vector-set! vector-length values write \
-    error-object? %abort";
+    string->symbol make-weak-box weak-box-value error-object? %abort";
 
 impl<'t> Store<'t> {
     pub fn primitive(&mut self, name: &str, arguments: &[Value<'t>]) -> Result<Value<'t>, Fault> {
@@ -35,6 +37,8 @@ impl<'t> Store<'t> {
                 }
                 Bool(holds)
             }
+            ("/", &[Int(n), Int(d @ 1..)]) => ratio(n, d)?,
+            ("!=", &[a, b]) => Bool(compare(a, b)? != Some(Ordering::Equal)),
             ("abs", &[Int(n)]) => Int(n.checked_abs().ok_or(Fault::TooLarge)?),
             ("zero?", &[n]) => Bool(compare(n, Int(0))? == Some(Ordering::Equal)),
             ("even?", &[Int(n)]) => Bool(n % 2 == 0),
@@ -45,7 +49,7 @@ impl<'t> Store<'t> {
             ("number?", [value]) => Bool(matches!(value, Int(_) | Float(_))),
             ("symbol?", [value]) => Bool(value.is_identifier()),
             ("vector?", [value]) => Bool(matches!(value, Vector(_))),
-            ("procedure?", [value]) => Bool(matches!(value, Closure(..) | Primitive(_))),
+            ("procedure?", [value]) => Bool(value.is_procedure()),
             ("macro?", [value]) => Bool(value.is_macro()),
             // An error raises a symbol here, so programs never write a message.
             ("error-object?", [_]) => Bool(false),
@@ -77,6 +81,19 @@ impl<'t> Store<'t> {
                 let text = self.written(value)?;
                 self.output.push_str(&text);
                 Void
+            }
+            ("string->symbol", &[Text(name)]) => {
+                self.built_names.insert(name);
+                Symbol(name)
+            }
+            ("make-weak-box", &[value]) => {
+                self.weak_boxes.push(value);
+                WeakBox(self.weak_boxes.len() - 1)
+            }
+            ("weak-box-value", &[WeakBox(index), Bool(false)]) => self.weak_boxes[index],
+            ("%without-voids", _) => {
+                let values = arguments.iter().copied().filter(|&value| value != Void);
+                self.list(&values.collect::<Vec<_>>())
             }
             ("%abort", []) => return Err(Fault::Uncaught),
             _ => return Err(Fault::Error),
@@ -117,6 +134,15 @@ fn arithmetic<'t>(name: &str, a: Value<'t>, b: Value<'t>) -> Result<Value<'t>, F
         "*" => Ok(Float(a * b)),
         _ => Err(Fault::TooLarge),
     }
+}
+
+/// The generator divides only by primes, so nothing else needs to be cancelled.
+fn ratio<'t>(numerator: i128, prime: i128) -> Result<Value<'t>, Fault> {
+    let narrow = |n| i64::try_from(n).map_err(|_| Fault::TooLarge);
+    Ok(match numerator % prime {
+        0 => Int(numerator / prime),
+        _ => Ratio(narrow(numerator)?, narrow(prime)?),
+    })
 }
 
 fn inexact(number: Value) -> Result<f64, Fault> {

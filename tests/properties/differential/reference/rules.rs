@@ -144,9 +144,11 @@ impl<'t> Transcriber<'_, 't> {
     /// Whether `form` has the binding of `literal`, or else has its name and neither is bound.
     fn is_literal(&self, literal: Value<'t>, form: Value<'t>) -> bool {
         let meaning = |env, name| {
-            self.store
-                .binding(env, name)
-                .ok_or(self.store.symbol_of(name))
+            let place = self
+                .store
+                .find(env, name)
+                .map_err(|_| self.store.symbol_of(name));
+            place.map(|place| self.store.original(place))
         };
         form.is_identifier() && meaning(self.macro_env, literal) == meaning(self.use_env, form)
     }

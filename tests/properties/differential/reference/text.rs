@@ -1,6 +1,6 @@
 //! Reads the generator's text, and writes data.
 
-use super::data::Value::{Bool, Float, Int, Nil, Pair, Symbol, Vector, Void};
+use super::data::Value::{Bool, Float, Int, Nil, Pair, Ratio, Symbol, Text, Vector, Void};
 use super::data::{Fault, Store, Value};
 
 impl<'t> Store<'t> {
@@ -47,6 +47,7 @@ impl<'t> Store<'t> {
             "#f" => Bool(false),
             "+inf.0" => Float(f64::INFINITY),
             "+nan.0" => Float(f64::NAN),
+            _ if token.starts_with('"') => Text(token.trim_matches('"')),
             _ if token.starts_with(char::is_alphabetic) => Symbol(token),
             _ => (token.parse().map(Int))
                 .or_else(|_| token.parse().map(Float))
@@ -64,6 +65,7 @@ impl<'t> Store<'t> {
             Void => "#<void>".into(),
             Bool(truth) => if truth { "#t" } else { "#f" }.into(),
             Int(n) => n.to_string(),
+            Ratio(numerator, denominator) => format!("{numerator}/{denominator}"),
             Float(x) if x.is_nan() => "+nan.0".into(),
             Float(x) if x.is_infinite() => format!("{x:+}.0"),
             Float(x) if x != 0.0 && !(1e-6..1e21).contains(&x.abs()) => format!("{x:e}"),
