@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 /// The modules, from the most basic. The table of docs/internals/architecture.md has the same order.
 const LAYERS: [&str; 18] = [
-    "deep", "threads", "number", "bytecode", "port", "heap", "reader", "printer", "expander",
+    "threads", "number", "bytecode", "port", "heap", "deep", "reader", "printer", "expander",
     "compiler", "vm", "builtins", "debug", "native", "checking", "runtime", "api", "tooling",
 ];
 

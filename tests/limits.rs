@@ -216,3 +216,30 @@ fn a_call_with_many_arguments_can_be_the_one_that_fills_the_stack() {
     );
     assert_eq!(written(&mut eva, &source), "(5029 50000)");
 }
+
+#[test]
+fn wide_forms_take_steps_in_proportion_to_their_length() {
+    let forms = [
+        "`(let*-values ,(map (lambda (name) `((,name) 1)) names) v0)",
+        "`(begin (define-library (wide) (import (scheme base)) (export ,@names)
+                   (begin ,@(map (lambda (name) `(define ,name 1)) names)))
+                 (import (only (wide) ,@names) (except (wide) ,@names)))",
+        "`(parameterize ,(map (lambda (name) (list (make-parameter 1) 2)) names) 0)",
+    ];
+    for form in forms {
+        let cost = |count: usize| {
+            let mut eva = Runtime::new();
+            let name = "(lambda (i) (string->symbol (string-append \"v\" (number->string i))))";
+            let text = format!(
+                "(define names (map {name} (iota {count}))) (eval {form} (interaction-environment))"
+            );
+            eva.run(&text).unwrap();
+            [eva.steps(), eva.heap_statistics().allocated_bytes as u64]
+        };
+        let (short, long) = (cost(1000), cost(4000));
+        assert!(
+            long[0] < 5 * short[0] && long[1] < 5 * short[1],
+            "{form}: {short:?} {long:?}"
+        );
+    }
+}

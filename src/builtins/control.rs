@@ -5,7 +5,7 @@
 
 use gc_arena::Gc;
 
-use super::declare::{Index, Rest, builtins};
+use super::declare::{Index, Rest, builtins, expect};
 use super::ports::check_current_port;
 use super::system::require_access;
 use crate::heap::{
@@ -86,10 +86,13 @@ builtins! {
         parameter.unpack::<Gc<Parameter>>().ok_or_else(refusal)?.converter
     }
 
-    /// Adds a binding to what `%bindings` returns.
-    "%bind-parameter!"(cx, parameter: Gc<Parameter>, value: GcValue) {
-        check_current_port(cx, parameter, value).map_err(|throw| throw.by("parameterize"))?;
-        cx.bind_parameter(parameter, value)
+    /// Adds `bindings`, which are new pairs of a parameter and a value, to what `%bindings` returns.
+    "%bind-parameters!"(cx, bindings: GcValue) {
+        for binding in bindings.pairs().filter_map(|entry| entry.car().as_pair()) {
+            let parameter = expect(binding.car(), 1)?;
+            check_current_port(cx, parameter, binding.cdr()).map_err(|throw| throw.by("parameterize"))?;
+        }
+        cx.bind_parameters(bindings)
     }
 
     /// Makes `value`, which has been converted, the value of `parameter`.

@@ -18,12 +18,16 @@ mod simplify;
 use gc_arena::Gc;
 
 use crate::heap::syntax::{
-    Assumption, Definer, Exposure, LambdaId, Purpose, Transformer, Unit, Version, Work,
+    Assumption, Definer, Exposure, LambdaId, Purpose, Transformer, Tree, Unit, Version, Work,
 };
 use crate::heap::{Closure, Context, EnvironmentKind, Outcome, Throw, edit};
 
 /// How many steps compiling counts for, for each node of the tree.
 const NODE_STEPS: usize = 2;
+/// The most native stack that a pass takes for each level of the tree.
+const LEVEL_BYTES: usize = 1536;
+/// A tree with no more nodes than this is shallow, whatever its shape.
+const FEW_NODES: usize = 64;
 
 /// Makes the unit of a finished expansion, and also returns what the expansion was for.
 pub(crate) fn seal<'gc>(cx: Context<'gc>, mut work: Work<'gc>) -> (Unit<'gc>, Purpose<'gc>) {
@@ -114,19 +118,22 @@ pub(crate) fn compile<'gc>(
         code.filter(|code| !code.is_stale())
     };
     if existing().is_none() {
-        let (mut tree, kept) = exposure::expose(cx, tree, exposure)?;
-        if is_debuggable {
-            debuggable::keep_everything(cx, tree.to_mut())?;
-        }
-        let analysis = analysis::Analysis::of(cx, &tree, &kept)?;
-        let version =
-            codegen::generate(cx, unit, (&tree, &analysis, &kept), exposure, is_debuggable);
+        let (version, has_inner_procedures) = with_room_for(cx, tree, || {
+            let (mut tree, kept) = exposure::expose(cx, tree, exposure)?;
+            if is_debuggable {
+                debuggable::keep_everything(cx, tree.to_mut())?;
+            }
+            let analysis = analysis::Analysis::of(cx, &tree, &kept)?;
+            let version =
+                codegen::generate(cx, unit, (&tree, &analysis, &kept), exposure, is_debuggable);
+            Ok((version, analysis.procedures.len() > 1))
+        })?;
         let mut versions = edit!(cx, unit => Unit.versions);
         versions.retain(|old| !is_wanted(old));
         versions.reserve_exact(1);
         versions.push(version);
         drop(versions);
-        if !unit.runs_once || analysis.procedures.len() > 1 {
+        if !unit.runs_once || has_inner_procedures {
             Unit::register(cx, unit);
         }
     }
@@ -141,4 +148,21 @@ pub(crate) fn compile<'gc>(
         watched.for_each(|code| code.watch());
     });
     Ok(())
+}
+
+/// Runs the `passes` over `tree`, or fails if the heap limit or the system leaves no room for their tables
+/// and their recursion. Some of them could not stop half way.
+fn with_room_for<'gc, R>(
+    cx: Context<'gc>,
+    tree: &Tree<'gc>,
+    passes: impl FnOnce() -> Outcome<'gc, R>,
+) -> Outcome<'gc, R> {
+    let depth = match tree.nodes.len() {
+        few @ ..=FEW_NODES => few,
+        _ => tree.depth(),
+    };
+    cx.with_stack(depth * LEVEL_BYTES, || {
+        tree.check_room(cx)?;
+        passes()
+    })
 }

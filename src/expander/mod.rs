@@ -85,6 +85,7 @@ impl<'gc> Expander<'_, 'gc> {
     fn run(&mut self) -> Outcome<'gc, Step<'gc>> {
         while let Some(task) = self.work.tasks.pop() {
             self.cx.work(TASK_STEPS)?;
+            self.work.tree.make_room(self.cx)?;
             let outcome = self.attempt_within_budget(task);
             let has_stopped =
                 matches!(&outcome, Err(throw) if !matches!(*throw.0, Thrown::Fault(_)));

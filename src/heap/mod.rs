@@ -31,7 +31,7 @@ pub(crate) use error::{Condition, ConditionKind, Fault, Outcome, Problem, Stop, 
 pub(crate) use gc::system_has;
 pub(crate) use gc::{
     CensusRow, CommonPath, Description, Growth, Heap, HeapRoot, Holding, Meter, NamedRoot, Object,
-    Path, Stake, Statistics, Stress, buffer_bytes, plain_objects, references,
+    Path, Stake, Statistics, Stress, buffer_bytes, plain_objects, references, refusal_of,
 };
 pub(crate) use handles::Handle;
 pub(crate) use objects::{

@@ -19,8 +19,9 @@
 (define-syntax let*-values
   (syntax-rules ()
     ((_ () first rest ...) (let () first rest ...))
-    ((_ (binding others ...) first rest ...)
-     (let-values (binding) (let*-values (others ...) first rest ...)))))
+    ;; An ellipsis here would walk the rest of the form again for each binding.
+    ((_ (binding . others) first . rest)
+     (let-values (binding) (let*-values others first . rest)))))
 
 ;;> (dynamic-wind before thunk after)
 ;;> Calls thunk, with a call of before whenever control enters it and of after whenever it leaves.
@@ -101,8 +102,7 @@
 (define (%parameterize bindings thunk)
   (let ((converted (%convert-bindings bindings))
         (outer (%bindings)))
-    (do ((rest converted (cdr rest))) ((null? rest))
-      (%bind-parameter! (caar rest) (cdar rest)))
+    (%bind-parameters! converted)
     (let ((result (thunk)))
       (%set-bindings! outer)
       result)))

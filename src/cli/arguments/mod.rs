@@ -243,7 +243,7 @@ impl Arguments {
             // A person can press Ctrl-C again, and `interrupt` hurries a process that is ending.
             .max_clean_up_steps(u64::MAX);
         builder = match env::var("EVA_JIT").as_deref() {
-            _ if self.no_jit => builder,
+            _ if self.no_jit || !memory::has_room_for_machine_code() => builder,
             Ok("0") => builder,
             Ok("at-once") => builder.jit_at_once(),
             _ => builder.jit(true),

@@ -16,6 +16,12 @@ const USUAL_LIMIT: u64 = 4 << 30;
 const USUAL_PERCENT: u64 = 60;
 /// Room for the program's code, its threads' stacks and the allocator's tables.
 const FIXED_BYTES: u64 = 32 * MEGABYTE;
+/// The allocator maps up to 4 MB for each size of block, however few it hands out. That matters only in a
+/// small address space, of which the heap gets this much of what is left after the greater fixed room.
+const CRAMPED_FIXED_BYTES: u64 = 56 * MEGABYTE;
+const CRAMPED_PERCENT: u64 = 75;
+/// Machine code takes about 30 MB of address space for its thread, its region and its work.
+const LEAST_SPACE_FOR_MACHINE_CODE: u64 = 150 * MEGABYTE;
 const LEAST_LIMIT: u64 = 2 * MEGABYTE;
 
 /// Explains the heap limit, if the system has lowered it.
@@ -31,6 +37,12 @@ pub fn heap_limit(asked: Option<usize>) -> usize {
         });
     }
     limit as usize
+}
+
+/// Whether machine code would leave a full heap enough of the address space.
+pub fn has_room_for_machine_code() -> bool {
+    let mut limits = soft_limits().into_iter().flatten();
+    limits.all(|bytes| bytes >= LEAST_SPACE_FOR_MACHINE_CODE)
 }
 
 /// Says why the heap limit is lower than the usual one or the one asked for, if it is.
@@ -80,12 +92,17 @@ impl Allowance {
             None => (USUAL_LIMIT, self.physical, USUAL_PERCENT),
             Some(bytes) => (bytes, self.physical.saturating_add(self.swap), 80),
         };
-        let share = |ceiling: u64, percent: u64| {
-            let bytes = ceiling.saturating_sub(FIXED_BYTES) / 100 * percent;
+        let share = |ceiling: u64, fixed: u64, percent: u64| {
+            let bytes = ceiling.saturating_sub(fixed) / 100 * percent;
             (bytes.max(LEAST_LIMIT), ceiling)
         };
-        let (possible, ceiling) =
-            share(memory.min(self.group), percent).min(share(self.address_space, USUAL_PERCENT));
+        let (possible, ceiling) = share(memory.min(self.group), FIXED_BYTES, percent)
+            .min(share(self.address_space, FIXED_BYTES, USUAL_PERCENT))
+            .min(share(
+                self.address_space,
+                CRAMPED_FIXED_BYTES,
+                CRAMPED_PERCENT,
+            ));
         (wanted.min(possible), (possible < wanted).then_some(ceiling))
     }
 }

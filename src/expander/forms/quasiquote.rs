@@ -2,10 +2,9 @@
 
 use super::core::Expanded;
 use super::only;
-use crate::deep::deep;
 use crate::expander::syntax::Use;
 use crate::expander::{Expander, MAX_DEPTH, too_deep};
-use crate::heap::syntax::{Hole, Node, NodeId, Syntax};
+use crate::heap::syntax::{Hole, NodeId, Syntax};
 use crate::heap::{GcValue, Outcome, View};
 
 /// An element of a list or vector template.
@@ -44,46 +43,47 @@ impl<'gc> Expander<'_, 'gc> {
     /// `unquote` has cancelled.
     fn piece(&mut self, template: Syntax<'gc>, level: usize) -> Outcome<'gc, Piece<'gc>> {
         self.cx.work(1)?;
-        self.cx
-            .check_room(self.work.tree.nodes.len() * size_of::<Node>())?;
+        self.work.tree.make_room(self.cx)?;
         if template.depth > MAX_DEPTH {
             return Err(too_deep());
         }
-        let node = deep(|| match (self.quotation(template), template.form.view()) {
-            (Some((keyword, operand)), View::Pair(pair))
-                if keyword == "quasiquote" || level > 0 =>
-            {
-                let level = if keyword == "quasiquote" {
-                    level + 1
-                } else {
-                    level - 1
-                };
-                let pieces = vec![
-                    Piece::Constant(template.element(pair)),
-                    self.piece(operand, level)?,
-                ];
-                self.join(
-                    template,
-                    pieces,
-                    Piece::Constant(template.inner(GcValue::NULL)),
-                )
-            }
-            (Some((_, operand)), _) => Ok(Some(self.later(operand))),
-            (None, View::Pair(_)) => self.list_template(template, level),
-            (None, View::Vector(vector)) => {
-                let pieces = vector
-                    .iter()
-                    .map(|item| self.piece(template.inner(item), level));
-                let pieces = pieces.collect::<Outcome<_>>()?;
-                let list = self.join(
-                    template,
-                    pieces,
-                    Piece::Constant(template.inner(GcValue::NULL)),
-                )?;
-                Ok(list.map(|list| self.system_node(template, "list->vector", &[list])))
-            }
-            (None, _) => Ok(None),
-        })?;
+        let node = self
+            .cx
+            .deep(|| match (self.quotation(template), template.form.view()) {
+                (Some((keyword, operand)), View::Pair(pair))
+                    if keyword == "quasiquote" || level > 0 =>
+                {
+                    let level = if keyword == "quasiquote" {
+                        level + 1
+                    } else {
+                        level - 1
+                    };
+                    let pieces = vec![
+                        Piece::Constant(template.element(pair)),
+                        self.piece(operand, level)?,
+                    ];
+                    self.join(
+                        template,
+                        pieces,
+                        Piece::Constant(template.inner(GcValue::NULL)),
+                    )
+                }
+                (Some((_, operand)), _) => Ok(Some(self.later(operand))),
+                (None, View::Pair(_)) => self.list_template(template, level),
+                (None, View::Vector(vector)) => {
+                    let pieces = vector
+                        .iter()
+                        .map(|item| self.piece(template.inner(item), level));
+                    let pieces = pieces.collect::<Outcome<_>>()?;
+                    let list = self.join(
+                        template,
+                        pieces,
+                        Piece::Constant(template.inner(GcValue::NULL)),
+                    )?;
+                    Ok(list.map(|list| self.system_node(template, "list->vector", &[list])))
+                }
+                (None, _) => Ok(None),
+            })?;
         let splices =
             level == 0 && matches!(self.quotation(template), Some(("unquote-splicing", _)));
         Ok(node.map_or(

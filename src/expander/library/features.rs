@@ -1,7 +1,6 @@
 //! The features that Eva has, and the requirements of `cond-expand` that test them.
 
 use super::{LibraryName, files, keyword_form, malformed, supplied};
-use crate::deep::deep;
 use crate::expander::{MAX_DEPTH, too_deep};
 use crate::heap::{Context, GcValue, List, Outcome, Pair};
 
@@ -71,7 +70,7 @@ fn is_met<'gc>(cx: Context<'gc>, requirement: GcValue<'gc>, depth: u32) -> Outco
     }
     let any_is = |wanted: bool, operands: &[GcValue<'gc>]| {
         for &operand in operands {
-            if deep(|| is_met(cx, operand, depth + 1))? == wanted {
+            if cx.deep(|| is_met(cx, operand, depth + 1))? == wanted {
                 return Ok(true);
             }
         }

@@ -1,6 +1,7 @@
 //! Parses import sets, finds the libraries that they need, and binds the names that they import.
 
 use gc_arena::Gc;
+use hashbrown::{HashMap, HashSet};
 
 use super::{LibraryName, files, keyword_form, malformed, redefining, supplied, tracking};
 use crate::heap::{
@@ -282,12 +283,12 @@ fn modify<'gc>(
     modifier: GcValue<'gc>,
 ) -> Outcome<'gc, ()> {
     let (keyword, operands) = keyword_form(modifier).unwrap_or_default();
-    cx.work(exports.len() * operands.len())?;
+    cx.work(exports.len() + operands.len())?;
+    // If a renaming has given two exports one name, the first is meant.
+    let names = exports.iter().map(|&(name, _)| GcValue::from(name));
+    let positions: HashMap<_, _> = names.zip(0..exports.len()).rev().collect();
     let position = |name: GcValue<'gc>| {
-        let position = exports
-            .iter()
-            .position(|&(exported, _)| name == exported.into());
-        position.ok_or_else(|| {
+        positions.get(&name).copied().ok_or_else(|| {
             Throw::syntax(
                 format!("the import set of {keyword} does not have"),
                 &[name],
@@ -305,7 +306,8 @@ fn modify<'gc>(
             names
                 .iter()
                 .try_for_each(|&name| position(name).map(drop))?;
-            exports.retain(|&(name, _)| !names.contains(&name.into()));
+            let names: HashSet<_> = names.iter().copied().collect();
+            exports.retain(|&(name, _)| !names.contains(&GcValue::from(name)));
         }
         ("prefix", &[prefix]) if let Some(prefix) = prefix.as_symbol() => {
             for (name, _) in exports {

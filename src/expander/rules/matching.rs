@@ -1,6 +1,5 @@
 //! Matches the operands of a macro's use against the pattern of one rule.
 
-use crate::deep::deep;
 use crate::expander::resolve::same_binding;
 use crate::heap::syntax::{Pattern, PatternElement, PatternId, Rule, Scope};
 use crate::heap::{Context, GcValue, Outcome, PAIR_BYTES, equality};
@@ -48,11 +47,11 @@ impl<'a, 'gc> Matcher<'a, 'gc> {
                 same_binding(self.cx, (literal, self.macro_scope), (name, self.use_scope))
             })),
             &Pattern::Datum(datum) => equality::equal(self.cx, datum, form),
-            Pattern::List(elements, tail) => deep(|| self.list_fits(elements, *tail, form)),
+            Pattern::List(elements, tail) => self.cx.deep(|| self.list_fits(elements, *tail, form)),
             Pattern::Vector(elements) => match form.as_vector() {
-                Some(vector) => {
-                    deep(|| self.list_fits(elements, None, self.cx.list(vector.iter())))
-                }
+                Some(vector) => self
+                    .cx
+                    .deep(|| self.list_fits(elements, None, self.cx.list(vector.iter()))),
                 None => Ok(false),
             },
         }
@@ -121,7 +120,7 @@ impl<'a, 'gc> Matcher<'a, 'gc> {
             0
         };
         for count in (fewest..rests.len()).rev() {
-            if deep(|| self.list_fits(later, tail, rests[count]))? {
+            if self.cx.deep(|| self.list_fits(later, tail, rests[count]))? {
                 self.cx.check_room(count * variables.len() * PAIR_BYTES)?;
                 for (column, variable) in variables.clone().enumerate() {
                     self.matches[variable] = self

@@ -3,7 +3,6 @@
 use gc_arena::Gc;
 use hashbrown::HashMap;
 
-use crate::deep::deep;
 use crate::expander::resolve::is_pattern_keyword;
 use crate::expander::syntax::Use;
 use crate::expander::{MAX_DEPTH, too_deep};
@@ -179,7 +178,7 @@ impl<'gc> Parser<'_, 'gc> {
                 self.state.variable_paths.push(self.state.path.clone());
                 Pattern::Variable(variable)
             }
-            View::Pair(_) | View::Vector(_) => deep(|| self.sequence_pattern(syntax))?,
+            View::Pair(_) | View::Vector(_) => self.cx.deep(|| self.sequence_pattern(syntax))?,
             _ => Pattern::Datum(syntax.form),
         };
         self.rule.patterns.push(pattern);
@@ -239,7 +238,9 @@ impl<'gc> Parser<'_, 'gc> {
                 };
                 return self.template(inner, true);
             }
-            View::Pair(_) | View::Vector(_) => deep(|| self.sequence_template(syntax, escaped))?,
+            View::Pair(_) | View::Vector(_) => {
+                self.cx.deep(|| self.sequence_template(syntax, escaped))?
+            }
             _ => Template::Datum(syntax.form),
         };
         self.rule.templates.push(template);

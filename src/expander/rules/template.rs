@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use crate::deep::deep;
 use crate::heap::syntax::{Rule, Scope, Template, TemplateElement, TemplateId};
 use crate::heap::{Context, GcValue, Mutability, Outcome, PAIR_BYTES, Symbol, Throw, Vector};
 
@@ -53,7 +52,7 @@ impl<'gc> Filler<'_, 'gc> {
             Template::List(elements, tail) => {
                 let (elements, tail) = match self.shared_tail(elements, *tail) {
                     Some(shared) => (&elements[..elements.len() - 1], shared),
-                    None => (&elements[..], deep(|| self.fill(*tail))?),
+                    None => (&elements[..], self.cx.deep(|| self.fill(*tail))?),
                 };
                 self.push_all(elements)?;
                 self.cx.list_onto(self.items.drain(start..), tail)
@@ -86,9 +85,10 @@ impl<'gc> Filler<'_, 'gc> {
     }
 
     fn push_all(&mut self, elements: &[TemplateElement]) -> Outcome<'gc, ()> {
-        elements
-            .iter()
-            .try_for_each(|element| deep(|| self.push(element.template, element.ellipses.clone())))
+        elements.iter().try_for_each(|element| {
+            self.cx
+                .deep(|| self.push(element.template, element.ellipses.clone()))
+        })
     }
 
     fn push(&mut self, template: TemplateId, mut ellipses: Range<usize>) -> Outcome<'gc, ()> {
@@ -115,7 +115,7 @@ impl<'gc> Filler<'_, 'gc> {
                 })?;
                 (self.mentions[mention.0], *rest) = (pair.car(), pair.cdr());
             }
-            deep(|| self.push(template, ellipses.clone()))?;
+            self.cx.deep(|| self.push(template, ellipses.clone()))?;
         }
         for (mention, list) in stepped.iter().zip(whole) {
             self.mentions[mention.0] = list;

@@ -30,6 +30,12 @@ pub(crate) fn system_has(bytes: usize) -> bool {
     has
 }
 
+/// The error for `bytes` that the system does not have.
+pub(crate) fn refusal_of<'gc>(bytes: usize) -> Throw<'gc> {
+    let message = format!("the system refused a request for {bytes} bytes of memory");
+    Throw::other(message, &[])
+}
+
 /// A collection that keeps its elements in one allocation, which grows with it.
 pub(crate) trait Buffer {
     fn allocated_bytes(&self) -> usize;
@@ -79,6 +85,8 @@ pub(crate) struct Meter {
     /// The machine must return to its driver before the next slice begins.
     pub must_return: Cell<bool>,
     pub heap_limit: usize,
+    /// The native stack that has been added for the recursion that is under way.
+    pub stack_bytes: Cell<usize>,
     /// A failure to flush a file that the collector has closed.
     pub lost_write: LostWrite,
     pub interrupt: Arc<AtomicBool>,
@@ -99,6 +107,7 @@ impl Meter {
             continuations: Cell::new(0),
             must_return: Cell::new(false),
             heap_limit,
+            stack_bytes: Cell::new(0),
             lost_write: LostWrite::default(),
             interrupt: Arc::default(),
             abandoned: RefCell::default(),
@@ -252,8 +261,7 @@ impl<'gc> Context<'gc> {
     /// Fails if `bytes` is large and the allocator cannot supply so many.
     pub fn ask_system(self, bytes: usize) -> Outcome<'gc, ()> {
         if !system_has(bytes) {
-            let message = format!("the system refused a request for {bytes} bytes of memory");
-            return Err(Throw::other(message, &[]));
+            return Err(refusal_of(bytes));
         }
         Ok(())
     }
@@ -264,7 +272,8 @@ impl<'gc> Context<'gc> {
     #[inline]
     pub fn check_room(self, bytes: usize) -> Outcome<'gc, ()> {
         let meter = &self.state.meter;
-        if meter.heap_bytes().saturating_add(bytes) / 3 > meter.heap_limit / 2 {
+        let held = meter.heap_bytes() + meter.stack_bytes.get();
+        if held.saturating_add(bytes) / 3 > meter.heap_limit / 2 {
             return Err(Stop::HeapExhausted.into());
         }
         Ok(())

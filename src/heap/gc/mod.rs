@@ -21,7 +21,7 @@ pub(crate) use collector::{Heap, HeapRoot, Stress};
 pub(crate) use growth::Growth;
 #[cfg(machine_code)]
 pub(crate) use meter::system_has;
-pub(crate) use meter::{Meter, Statistics};
+pub(crate) use meter::{Meter, Statistics, refusal_of};
 pub(super) use object::{AnyObject, ConditionalReference};
 pub(crate) use object::{Object, Stake, buffer_bytes, plain_objects, references};
 pub(crate) use survey::{CensusRow, CommonPath, Description, Holding, NamedRoot, Path};

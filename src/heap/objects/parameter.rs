@@ -1,6 +1,7 @@
 //! Parameter objects. The values that `parameterize` gives them are in the dynamic state.
 
 use gc_arena::{Collect, Gc, Lock};
+use hashbrown::HashSet;
 
 use crate::heap::{Context, DynamicState, GcValue, Pair, plain_objects, store};
 
@@ -28,18 +29,33 @@ impl<'gc> Parameter<'gc> {
 }
 
 impl<'gc> Context<'gc> {
-    /// Binds `parameter` to `value` until the dynamic state is restored. The new list omits the
-    /// parameter's earlier binding, so it is never longer than the number of parameters.
+    /// Binds `parameter` to `value` until the dynamic state is restored.
     pub fn bind_parameter(self, parameter: Gc<'gc, Parameter<'gc>>, value: GcValue<'gc>) {
+        self.bind_parameters(self.list([self.cons(parameter.into(), value)]));
+    }
+
+    /// Adds the list `new` of pairs of a parameter and its value, of which a later one wins. The result
+    /// omits the bindings that are hidden, so it is never longer than the number of parameters.
+    pub fn bind_parameters(self, new: GcValue<'gc>) {
         let dynamic = self.state.dynamic.get();
-        let is_other = |binding: &GcValue<'gc>| {
-            binding
-                .as_pair()
-                .is_some_and(|binding| binding.car() != parameter.into())
-        };
-        let others = dynamic.bindings.pairs().map(Pair::car).filter(is_other);
-        let bindings = others.fold(GcValue::NULL, |rest, binding| self.cons(binding, rest));
-        let bindings = self.cons(self.cons(parameter.into(), value), bindings);
+        let key = |binding: GcValue<'gc>| binding.as_pair().map(|pair| pair.car().identity());
+        let (mut bindings, old) = (GcValue::NULL, dynamic.bindings.pairs().map(Pair::car));
+        match new.as_pair() {
+            // The usual case needs no set.
+            Some(only) if only.cdr().is_null() => {
+                for binding in old.filter(|&binding| key(binding) != key(only.car())) {
+                    bindings = self.cons(binding, bindings);
+                }
+                bindings = self.cons(only.car(), bindings);
+            }
+            _ => {
+                let all = Vec::from_iter(old.chain(new.pairs().map(Pair::car)));
+                let mut seen = HashSet::with_capacity(all.len());
+                for binding in all.into_iter().rev().filter(|&it| seen.insert(key(it))) {
+                    bindings = self.cons(binding, bindings);
+                }
+            }
+        }
         self.set_dynamic(DynamicState {
             bindings,
             ..dynamic

@@ -167,7 +167,7 @@ impl<'gc> Comparison<'gc> {
     fn postpone(&mut self, pending: Pending<'gc>) -> Outcome<'gc, ()> {
         if self.pending.len() == self.pending.capacity() {
             self.cx
-                .reserve_each(self.pending.len(), size_of::<Pending>())?;
+                .reserve_each(2 * self.pending.len(), size_of::<Pending>())?;
         }
         self.pending.push(pending);
         Ok(())

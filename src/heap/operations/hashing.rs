@@ -222,7 +222,7 @@ impl<'gc> Walk<'gc> {
             } else if is_container(value) {
                 if self.waiting.len() == self.waiting.capacity() {
                     self.cx
-                        .reserve_each(self.waiting.len(), size_of::<Visit>())?;
+                        .reserve_each(2 * self.waiting.len(), size_of::<Visit>())?;
                 }
                 self.waiting.push(visit);
                 // Brent's method: an endless descent repeats itself, so it comes to meet the

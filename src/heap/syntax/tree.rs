@@ -10,7 +10,10 @@ use std::ops::{Index, IndexMut};
 use gc_arena::{Collect, Gc};
 
 use super::{Block, Exposure, Reach, Scope};
-use crate::heap::{GcValue, Global, Place, Symbol, buffer_bytes};
+use crate::heap::{Context, GcValue, Global, Outcome, Place, Symbol, buffer_bytes, refusal_of};
+
+/// A tree of fewer nodes is always accepted, as it may be that of the form that empties a full heap.
+const UNCHECKED_NODES: usize = 1000;
 
 macro_rules! ids {
     ($($name:ident: $table:ident[$item:ident] $add:ident;)*) => {$(
@@ -211,29 +214,80 @@ impl<'gc> Tree<'gc> {
         let mut pending = vec![root];
         std::iter::from_fn(move || {
             let node = pending.pop()?;
-            match &self[node].expression {
-                &(Expression::SetLocal(_, value) | Expression::SetGlobal(_, value)) => {
-                    pending.push(value)
-                }
-                &Expression::If(test, then, otherwise) => pending.extend([test, then, otherwise]),
-                Expression::And(parts) | Expression::Or(parts) | Expression::Call(parts, _) => {
-                    pending.extend(parts)
-                }
-                Expression::Let(bindings, body) => {
-                    pending.extend(bindings.iter().map(|&(_, init)| init).chain([*body]))
-                }
-                Expression::Body(statements) => {
-                    pending.extend(statements.iter().map(|statement| statement.value))
-                }
-                Expression::Constant(_)
-                | Expression::Local(_)
-                | Expression::LocalCell(_)
-                | Expression::Global(_)
-                | Expression::Keep(_)
-                | Expression::Lambda(_) => {}
-            }
+            self.push_parts(node, &mut pending);
             Some(node)
         })
+    }
+
+    /// Adds the nodes directly under `node` to `pending`, unless it is a `lambda`.
+    fn push_parts(&self, node: NodeId, pending: &mut Vec<NodeId>) {
+        match &self[node].expression {
+            &(Expression::SetLocal(_, value) | Expression::SetGlobal(_, value)) => {
+                pending.push(value)
+            }
+            &Expression::If(test, then, otherwise) => pending.extend([test, then, otherwise]),
+            Expression::And(parts) | Expression::Or(parts) | Expression::Call(parts, _) => {
+                pending.extend(parts)
+            }
+            Expression::Let(bindings, body) => {
+                pending.extend(bindings.iter().map(|&(_, init)| init).chain([*body]))
+            }
+            Expression::Body(statements) => {
+                pending.extend(statements.iter().map(|statement| statement.value))
+            }
+            Expression::Constant(_)
+            | Expression::Local(_)
+            | Expression::LocalCell(_)
+            | Expression::Global(_)
+            | Expression::Keep(_)
+            | Expression::Lambda(_) => {}
+        }
+    }
+
+    /// The length of the longest path of nodes, through `lambda`s too.
+    pub fn depth(&self) -> usize {
+        let bodies = |lambda: LambdaId| self[lambda].clauses.iter().map(|clause| clause.body);
+        let (mut level, mut depth) = (Vec::from_iter(bodies(LambdaId::ROOT)), 0);
+        while !level.is_empty() {
+            for node in std::mem::take(&mut level) {
+                match self[node].expression {
+                    Expression::Lambda(lambda) => level.extend(bodies(lambda)),
+                    _ => self.push_parts(node, &mut level),
+                }
+            }
+            depth += 1;
+        }
+        depth
+    }
+
+    /// Fails if the tree is too large to compile within the heap limit. A form with shared parts can make a
+    /// tree of any size.
+    #[inline]
+    pub fn check_room(&self, cx: Context<'gc>) -> Outcome<'gc, ()> {
+        /// Compiling takes a copy of the tree, the analyses and the code. As much lets its tables double.
+        const COMPILING_FACTOR: usize = 3;
+        match self.nodes.len() {
+            ..UNCHECKED_NODES => Ok(()),
+            _ => cx.check_room(COMPILING_FACTOR * self.owned_bytes()),
+        }
+    }
+
+    /// Like `check_room`, for a tree that is being built. It also grows the tables that are nearly full, as
+    /// the system may refuse that, and `add_node` and its kin cannot fail.
+    #[inline]
+    pub fn make_room(&mut self, cx: Context<'gc>) -> Outcome<'gc, ()> {
+        fn grow<'gc, T>(table: &mut Vec<T>) -> Outcome<'gc, ()> {
+            let grown = table.try_reserve(table.len() / 8);
+            grown.map_err(|_| refusal_of(2 * buffer_bytes(table)))
+        }
+        if self.nodes.len() < UNCHECKED_NODES {
+            return Ok(());
+        }
+        self.check_room(cx)?;
+        grow(&mut self.nodes)?;
+        grow(&mut self.variables)?;
+        grow(&mut self.lambdas)?;
+        grow(&mut self.sites)
     }
 
     pub fn owned_bytes(&self) -> usize {

@@ -58,3 +58,9 @@
   (current-output-port standard)
   (get-output-string port)) ; => "kept"
 (current-output-port 5) ; error: must be an output port
+
+; Of several bindings of one parameter, the innermost and last is seen.
+(let ((p (make-parameter 0)) (q (make-parameter 0)) (r (make-parameter 0)))
+  (parameterize ((p 1) (r 2))
+    (parameterize ((p 3) (q 4) (p 5))
+      (list (p) (q) (r))))) ; => (5 4 2)
