@@ -86,8 +86,7 @@
   (%bind-imports! who environment sets))
 
 (define (%define-library definition environment)
-  (%load-library definition #f '())
-  (%note-library! (cadr definition) environment))
+  (%load-library definition #f '()))
 
 (define (%reload-library definition)
   (%load-library definition #f '()))
@@ -98,6 +97,10 @@
     (%import-sets 'import (car parts) environment (cons definition loading))
     (%run-each (%body-jobs (cadr parts) environment))
     (%register-library! definition environment (caddr parts))))
+
+;; A restored session has this in place of a procedure whose code could not be compiled.
+(define (%unsaved-procedure . arguments)
+  (error "this procedure could not be restored with its session"))
 
 ;;> (environment import-set ...)
 ;;> Returns a new environment with the names of the import sets.

@@ -93,6 +93,13 @@
                       (if entry (cons (part entry) parts) parts))))
         ((< index 0) parts))))
 
+;; Lists (code key . value) for each entry of a custom table, in order. A restored session needs it,
+;; as a file holds no hash codes.
+(define (%hash-table-coded-entries table)
+  (reverse
+   (%hash-table-loop (entry table) (entries '())
+     (cons (cons (%hash-table-code 'hash table (car entry)) entry) entries))))
+
 ;;; Constructors
 
 (define (%hash-table-default-hash same?)

@@ -36,6 +36,7 @@ pub use functions::function::{HostFunction, Rest};
 pub use functions::suspension::{Resumer, Suspension, suspend};
 
 pub use memory::HeapStatistics;
+pub(crate) use scripts::evaluation::Failure;
 pub use scripts::interrupt::Interrupter;
 pub use scripts::pause::{Cause, Pause, Resume};
 pub use scripts::script::{Progress, Script};
@@ -57,7 +58,7 @@ pub struct Runtime {
     max_clean_up_steps: u64,
     slice_fuel: i64,
     /// Whether a REPL's next entry folds case. A `#!fold-case` directive outlasts its own entry.
-    entries_fold_case: bool,
+    pub(crate) entries_fold_case: bool,
     /// The remaining budget of the conversion in progress, if there is one.
     conversion_budget: Option<Budget>,
     nesting: Nesting,

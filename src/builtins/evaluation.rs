@@ -12,9 +12,8 @@ use crate::expander::{self, Rewritten, library};
 use crate::heap::syntax::{Fact, Surroundings};
 use crate::heap::{
     Context, Control, Cursor, Environment, EnvironmentKind, GcValue, Job, List, Outcome, Place,
-    Subject, Symbol, Text, Throw,
+    Symbol, Text, Throw,
 };
-use crate::printer::{self, Style};
 use crate::reader;
 
 builtins! {
@@ -102,18 +101,6 @@ builtins! {
     /// Binds the names of `sets` in `environment`.
     "%bind-imports!"(cx, who: Symbol, environment: Gc<Environment>, sets: GcValue) {
         library::bind_imports(cx, environment, import_sets(sets)?).map_err(|throw| throw.by(who.name()))?;
-        if Gc::ptr_eq(environment, cx.state.top_level) {
-            for set in sets.pairs() {
-                cx.note_import(&printer::to_string(cx, set.car(), Style::Write)?);
-            }
-        }
-    }
-
-    /// Notes that the form being evaluated in `environment` has defined the library `name`.
-    "%note-library!"(cx, name: GcValue, environment: Gc<Environment>) {
-        if Gc::ptr_eq(environment, cx.state.top_level) {
-            cx.note_source_of(Subject::Library(printer::to_string(cx, name, Style::Write)?.into()));
-        }
     }
 
     /// Returns a list of the import sets, the body and the exports of `definition`.

@@ -73,6 +73,9 @@ fn run_program(
 ) -> Result<Status, Status> {
     let session = Rc::new(Session::new(arguments.transcript));
     repl::attach_debugger(runtime, session.clone());
+    if let Some(path) = &arguments.session {
+        session.keeper.adopt(runtime, path)?;
+    }
     let profile = arguments.profile.as_deref();
     let recording = profile
         .map(|path| Recording::start(runtime, path))
@@ -80,14 +83,14 @@ fn run_program(
     if has_repl {
         tooling::track_loads(runtime);
     }
-    let outcome = match run_inputs(runtime, inputs, has_repl) {
+    let outcome = match run_inputs(runtime, inputs, &session, has_repl) {
         Ok(()) if !has_repl => Ok(Status::SUCCESS),
         Err(error) if !has_repl || Status::asked_by(&error).is_some() => Err(error.into()),
         ran => Ok(repl::run(runtime, &session, ran.err())),
     };
     interrupt::stop_interrupting();
     let written = recording.map_or(Ok(()), |recording| recording.finish(runtime));
-    written.and(outcome)
+    session.leave(runtime).and(written).and(outcome)
 }
 
 fn open(runtime: &mut Runtime, input: &Input) -> Result<Script, Error> {
@@ -106,10 +109,16 @@ fn open(runtime: &mut Runtime, input: &Input) -> Result<Script, Error> {
     }
 }
 
-fn run_inputs(runtime: &mut Runtime, inputs: &[Input], has_repl: bool) -> Result<(), Error> {
+fn run_inputs(
+    runtime: &mut Runtime,
+    inputs: &[Input],
+    session: &Session,
+    has_repl: bool,
+) -> Result<(), Error> {
     // A closure of one input must be ready for the macros of a later one. The standard input is left
     // alone, as the code before it may read from there too.
     let upcoming = inputs.iter().skip(1).filter_map(|input| match input {
+        Input::File(path) if tooling::is_session(path) => None,
         Input::File(path) => Some(Upcoming::File(path)),
         Input::Expression(text) => text.to_str().map(Upcoming::Text),
         Input::Stdin => None,
@@ -117,6 +126,13 @@ fn run_inputs(runtime: &mut Runtime, inputs: &[Input], has_repl: bool) -> Result
     let scans = upcoming.map(|part| tooling::scan_ahead(runtime, part));
     let _scans = scans.collect::<Result<Vec<_>, _>>()?;
     for input in inputs {
+        session.keeper.note_change();
+        if let Input::File(path) = input
+            && tooling::is_session(path)
+        {
+            session.keeper.restore(runtime, path)?;
+            continue;
+        }
         let mut script = open(runtime, input)?;
         let outcome = match input {
             Input::Expression(_) => print_values(runtime, &mut script),

@@ -110,7 +110,7 @@ pub(crate) struct State<'gc> {
     pub redefinitions: Cell<u64>,
     /// The state of `random`; zero until it is first used.
     pub random_state: Cell<u64>,
-    /// The last serial number given out. Each tree and each entry of the journal gets one.
+    /// The last serial number given out. Each tree gets one.
     serial: Cell<u64>,
     /// How many symbols `gensym` has made.
     pub generated_symbols: Cell<u64>,

@@ -41,8 +41,8 @@ pub(crate) use objects::{
     Global, HostObject, InlinedCall, InlinedOperand, Journal, Key, KeyPolicy, Landing, List, Mark,
     Mutability, Native, OpenCalls, PAIR_BYTES, PairFields, Parameter, Place, PlacedPair,
     PortObject, Promise, PromiseState, Record, RecordOperation, RecordProcedure, RecordType,
-    SavedFrame, Sequel, SiteAction, Source, Splice, SpliceIndex, Subject, Symbol, SymbolTable,
-    Table, TableKind, Tables, Takes, Text, Values, VariableCell, VariableRange, Vector, WeakBox,
+    SavedFrame, Sequel, SiteAction, Source, Splice, SpliceIndex, Symbol, SymbolTable, Table,
+    TableKind, Tables, Takes, Text, Values, VariableCell, VariableRange, Vector, WeakBox,
     is_narrow,
 };
 #[cfg(machine_code)]

@@ -60,6 +60,11 @@ impl Input {
         }
     }
 
+    /// Whether the buffer holds all the input that is left.
+    pub fn is_in_memory(&self) -> bool {
+        self.stream.is_none()
+    }
+
     #[inline]
     pub fn buffered(&self) -> &[u8] {
         &self.buffer[self.position..]

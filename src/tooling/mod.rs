@@ -1,4 +1,4 @@
-//! Support for REPLs and editors: documentation, inspection, tokens, the saving of definitions,
+//! Support for REPLs and editors: documentation, inspection, tokens, saved sessions,
 //! checking, debugging and profiling.
 //!
 //! This is the top layer of the library. It may use any other module, and none of them uses it.
@@ -15,7 +15,7 @@ mod reference;
 mod reloading;
 mod repl;
 mod retention;
-mod saving;
+mod session;
 mod source;
 mod tokens;
 
@@ -34,6 +34,8 @@ pub use profile::{Profile, Profiler, time_report};
 pub use reference::{Documentation, describe, reference};
 pub use reloading::{Library, reload, track_loads};
 pub use retention::{Share, census, holders, record_type_name, why_alive, why_type_alive};
-pub use saving::definitions;
+pub use session::{
+    Omission, SessionFile, is_session, read_session, restore_session, write_session,
+};
 pub use source::{SourceText, source};
 pub use tokens::{Token, TokenKind, tokens};

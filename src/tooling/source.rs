@@ -23,7 +23,7 @@ pub fn source(runtime: &mut Runtime, name: &str) -> Option<SourceText> {
         Meaning::Own(global) => match cx.definition_of(global) {
             Some(form) => Some(SourceText {
                 text: form.text.to_string(),
-                origin: form.origin.as_deref()?.into(),
+                origin: form.origin.to_string(),
             }),
             None => of_procedure(global.value()),
         },

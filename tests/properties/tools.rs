@@ -1,6 +1,8 @@
 //! What a REPL or an editor does with a text gives results or errors too.
 
 use std::cell::Cell;
+use std::io;
+use std::ops::ControlFlow;
 
 use eva::tooling::{self, Profiler, Resume};
 use eva::{Builder, Error, Runtime};
@@ -36,7 +38,7 @@ fn inspect_forms(eva: &mut Runtime, text: &[u8]) -> Result<(), Error> {
             .filter_map(|it| it.as_ref().err())
             .for_each(check_error);
     }
-    tooling::definitions(eva).map(drop)
+    tooling::write_session(eva, "text", &mut io::sink(), |_| ControlFlow::Continue(())).map(drop)
 }
 
 /// Steps on from a breakpoint, looking at the calls in progress, and runs the rest of the text freely.

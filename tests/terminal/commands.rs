@@ -61,14 +61,10 @@ fn save_asks_before_it_overwrites_and_load_brings_it_back() {
         terminal.press(answer).wait_for_end("\neva>");
         assert_eq!(fs::read_to_string(&path).unwrap() == "mine", is_kept);
     }
-    assert!(
-        fs::read_to_string(&path)
-            .unwrap()
-            .contains("(define (f)\n  42)")
-    );
     let mut terminal = Terminal::repl(eva(home.path()));
     terminal.enter(",load saved.scm");
     assert_eq!(terminal.enter("(f)"), "42");
+    assert!(terminal.enter(",source f").contains("(define (f)\n  42)"));
 }
 
 #[test]

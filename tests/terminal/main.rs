@@ -8,6 +8,7 @@ mod history;
 mod inspecting;
 mod running;
 mod screen;
+mod sessions;
 mod signals;
 
 use screen::{Terminal, eva};

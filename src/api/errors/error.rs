@@ -140,7 +140,7 @@ impl std::ops::Deref for Cause {
 }
 
 impl Error {
-    pub(in crate::api) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let message = without_controls(&message.into());
         Self(Box::new(Details {
             kind,
@@ -298,7 +298,7 @@ impl Error {
         self.0.omitted_calls
     }
 
-    pub(in crate::api) fn of_stop(stop: Stop) -> Self {
+    pub(crate) fn of_stop(stop: Stop) -> Self {
         match stop {
             Stop::HeapExhausted => Self::new(ErrorKind::HeapLimit, "the heap limit is reached")
                 .due_to(Some(Setting::MaxHeap)),

@@ -23,6 +23,7 @@ Examples:
   eva -e '(+ 1 2)'           print the value of an expression
   eva lib.scm main.scm       run files, in order
   eva -i lib.scm             run a file, then start a REPL
+  eva --session work.eva     start a REPL that is saved, or resume it
   eva main.scm -- one two    pass arguments to (command-line)
   eva --script main.scm -v   the same, for a #! line
   eva --transcript < a.scm   print each result and error as a comment
@@ -69,6 +70,10 @@ pub struct Arguments {
     /// Start a REPL after the files and expressions
     #[arg(short, long)]
     pub interactive: bool,
+
+    /// Restore the session in FILE if there is one, and keep it saved there
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, conflicts_with = "check")]
+    pub session: Option<PathBuf>,
 
     /// Leave out the procedures and macros that are written in Scheme
     #[arg(short, long)]

@@ -9,6 +9,8 @@
 
 mod commands;
 mod editor;
+mod keeping;
+mod rescue;
 mod scope;
 mod stop;
 
@@ -29,6 +31,7 @@ use super::process::interrupt;
 use super::status::Status;
 use commands::{Commands, Flow, Surroundings, is_command};
 use editor::Editor;
+use keeping::Keeper;
 use scope::{RESULT_NAMES, Scope};
 use stop::Stop;
 
@@ -45,6 +48,7 @@ const RESULT_COMMENTS: [&str; 2] = ["; => ", ";    "];
 pub struct Session {
     /// The line editor, or `None` when the input is not a terminal. It starts at the first prompt.
     editor: OnceCell<Option<Editor>>,
+    pub keeper: Keeper,
     is_transcript: bool,
     results: RefCell<VecDeque<Value>>,
     lines_read: Cell<usize>,
@@ -64,6 +68,12 @@ impl Session {
             is_transcript,
             ..Self::default()
         }
+    }
+
+    /// Saves what would be lost when the process ends.
+    pub fn leave(&self, runtime: &mut Runtime) -> Result<(), Status> {
+        let was_at_terminal = matches!(self.editor.get(), Some(Some(_)));
+        self.keeper.leave(runtime, was_at_terminal)
     }
 }
 
@@ -124,6 +134,8 @@ fn run_nested(runtime: &mut Runtime, session: &Session, stop: Stop<'_>) -> Resul
     };
     session.level.update(|level| level + 1);
     let outcome = repl.run();
+    // The evaluation goes on, perhaps after a save.
+    session.keeper.note_change();
     session.level.update(|level| level - 1);
     let is_aborted = matches!(outcome, Ok(Resume::Abort));
     session.is_error_known.set(has_failed || is_aborted);
@@ -156,6 +168,10 @@ impl<'a> Repl<'a> {
         if self.editor.is_some() && self.writes_to_terminal && !self.is_transcript {
             console::start_line(self.runtime)?;
             self.runtime.print(GREETING)?;
+        }
+        if self.editor.is_some() && tooling::allows_files(self.runtime) {
+            self.runtime.flush_output()?;
+            rescue::announce();
         }
         Ok(())
     }
@@ -218,7 +234,11 @@ impl<'a> Repl<'a> {
             true => String::new(),
             false => self.scope.prompt(self.session.level.get()),
         };
-        let entry = editor.read_entry(self.runtime, &prompt);
+        let keeper = &self.session.keeper;
+        let entry = editor.read_entry(self.runtime, &prompt, |runtime, is_wanted| {
+            keeper.catch_up(runtime, is_wanted)
+        });
+        keeper.show_warnings();
         // A Ctrl-C that came too late for the last entry is not meant for this one.
         self.runtime.interrupter().clear();
         Ok(entry)
@@ -228,10 +248,12 @@ impl<'a> Repl<'a> {
     fn evaluate(&mut self, text: &str) -> Result<Flow, Error> {
         let lines_read = &self.session.lines_read;
         let first_line = lines_read.replace(lines_read.get() + text.lines().count()) + 1;
+        self.session.keeper.note_change();
         if is_command(text) {
             let editor = self.editor;
             let surroundings = Surroundings {
                 confirm: &mut |question| editor.is_some_and(|editor| editor.confirm(question)),
+                keeper: &self.session.keeper,
                 scope: self.scope.clone(),
                 last_error: self.last_error.as_ref(),
             };

@@ -101,6 +101,14 @@ pub(super) fn generate<'gc>(
             program.constant_closures[lambda.index()] = Some(Closure::without_captures(cx, code));
         }
     }
+    for &closure in unit.restored_closures.borrow().iter() {
+        let code = closure.code();
+        if (code.exposure, code.is_debuggable) == (exposure, is_debuggable)
+            && let Some(constant) = &mut program.constant_closures[code.lambda.index()]
+        {
+            *constant = closure;
+        }
+    }
     for &lambda in &analysis.procedures {
         let mut generator = Generator::run(&program, lambda, false);
         if generator.out.has_overflowed() {
@@ -252,12 +260,13 @@ impl<'a, 'gc> Generator<'a, 'gc> {
                 }
             }
         }
+        if self.program.unit.is_builtin && self.checked_calls.is_empty() {
+            // Only a saved session asks where this code's variables are, and only about those it captures.
+            let captures = &self.analysis.layout(self.lambda).captures;
+            self.ranges.truncate(captures.len());
+        }
         let open = OpenCalls {
-            ranges: if self.program.unit.is_builtin && self.checked_calls.is_empty() {
-                Box::default()
-            } else {
-                self.ranges.into()
-            },
+            ranges: self.ranges.into(),
             calls: self.checked_calls.into(),
             late_cells: self.late_cells.into(),
 

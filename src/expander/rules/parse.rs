@@ -10,7 +10,7 @@ use crate::heap::syntax::{
     Macro, Mention, Pattern, PatternElement, PatternId, PatternVariable, Rule, Rules, Scope,
     Syntax, Template, TemplateElement, TemplateId, Transformer,
 };
-use crate::heap::{Context, GcValue, Outcome, Pair, Symbol, Throw, View, buffer_bytes};
+use crate::heap::{Context, GcValue, Outcome, Pair, Symbol, Throw, View};
 
 pub(in crate::expander) fn parse<'gc>(
     cx: Context<'gc>,
@@ -55,9 +55,7 @@ pub(in crate::expander) fn parse<'gc>(
         let rule = parser
             .rule(pattern, template)
             .map_err(|throw| throw.by("syntax-rules").at(clause.place))?;
-        // The size is doubled as an estimate for the lists of elements that the nodes own.
-        rules.bytes +=
-            size_of::<Rule>() + 2 * (buffer_bytes(&rule.patterns) + buffer_bytes(&rule.templates));
+        rules.bytes += rule.estimated_bytes();
         rules.rules.push(rule);
         rules.written_patterns.push(pattern.after(1));
     }

@@ -264,6 +264,15 @@ impl<'gc> Code<'gc> {
         marks[..marks.partition_point(|mark| mark.pc <= pc)].last()
     }
 
+    /// Lists the variables that a closure of this code holds, in the order of its values.
+    pub fn captures(&self) -> impl Iterator<Item = &VariableRange> {
+        let ranges = self.tables.open.ranges.iter().enumerate();
+        ranges.map_while(|(position, range)| match range.location {
+            FrameLocation::Capture(index) if index.index() == position => Some(range),
+            _ => None,
+        })
+    }
+
     /// The call that checks its operator at `pc`.
     pub fn checked_call(&self, pc: Pc) -> Option<CheckedCall> {
         let calls = &self.tables.open.calls;

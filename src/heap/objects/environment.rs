@@ -126,6 +126,16 @@ impl<'gc> Environment<'gc> {
         defined.or_else(generated).or_else(mentioned)
     }
 
+    /// Lists the globals that are defined, in the order of their names.
+    pub fn globals(&self, cx: Context<'gc>) -> Vec<Gc<'gc, Global<'gc>>> {
+        let names = self.names.borrow();
+        let generated = names.generated.values();
+        let generated = generated.filter_map(|entry| entry.contents(cx)?.1.unpack());
+        let mut globals: Vec<_> = names.defined.values().copied().chain(generated).collect();
+        globals.sort_by_key(|global| global.name.name());
+        globals
+    }
+
     /// The system name that was imported as `name`, if any.
     pub fn promised_key(&self, name: &str) -> Option<&'static str> {
         self.names.borrow().promised.get(name).copied()
@@ -173,11 +183,7 @@ impl<'gc> Environment<'gc> {
     }
 
     /// Lists `global`, which has just been given its first value.
-    pub(super) fn add_defined(
-        cx: Context<'gc>,
-        environment: Gc<'gc, Self>,
-        global: Gc<'gc, Global<'gc>>,
-    ) {
+    pub fn add_defined(cx: Context<'gc>, environment: Gc<'gc, Self>, global: Gc<'gc, Global<'gc>>) {
         let (name, mut names) = (global.name, edit!(cx, environment => Environment.names));
         if name.is_interned(cx) {
             cx.grow(&mut names.defined, |defined| defined.insert(name, global));

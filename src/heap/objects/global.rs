@@ -99,6 +99,24 @@ impl<'gc> Global<'gc> {
         })
     }
 
+    /// Makes a global that `owner` does not list, since its name has another global there by now.
+    pub fn unlisted(
+        cx: Context<'gc>,
+        name: Symbol<'gc>,
+        owner: Gc<'gc, Environment<'gc>>,
+        is_retired: bool,
+    ) -> Gc<'gc, Self> {
+        let global = Self::unbound(cx, name, Some(owner));
+        // A global is listed when it stops being unbound.
+        store!(cx, global => Global.value = GcValue::VOID);
+        global.retired.set(is_retired);
+        global
+    }
+
+    pub fn owner(&self) -> Option<Gc<'gc, Environment<'gc>>> {
+        self.owner
+    }
+
     /// The value, or `GcValue::UNBOUND` if the global is not defined.
     #[inline(always)]
     pub fn value(&self) -> GcValue<'gc> {
@@ -116,6 +134,11 @@ impl<'gc> Global<'gc> {
 
     pub fn is_unstable(&self) -> bool {
         self.unstable.get()
+    }
+
+    /// Keeps new code from assuming the value.
+    pub fn expect_changes(&self) {
+        self.unstable.set(true);
     }
 
     /// Whether some code assigns this global, or the one that it was imported from.

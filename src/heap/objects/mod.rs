@@ -56,7 +56,7 @@ pub(crate) use frame::{CapturedFrame, FrameVariable};
 pub(crate) use global::Global;
 pub(crate) use host::{DirectCall, HostObject};
 pub(crate) use inlined::{InlinedCall, InlinedOperand, Sequel};
-pub(crate) use journal::{Excerpt, Journal, Subject};
+pub(crate) use journal::{Excerpt, Journal};
 pub(crate) use loads::{FileVersion, LibraryHome, Load, Loadable, Loads};
 pub(crate) use number::BoxedNumber;
 pub(crate) use pair::{List, PAIR_BYTES, PairFields, PlacedPair};

@@ -26,6 +26,10 @@ impl<'gc> Parameter<'gc> {
             converter,
         }
     }
+
+    pub fn outermost(&self) -> GcValue<'gc> {
+        self.outermost.get()
+    }
 }
 
 impl<'gc> Context<'gc> {

@@ -165,6 +165,21 @@ impl<'gc> Table<'gc> {
         Ok(())
     }
 
+    /// Adds an entry whether or not one has its key. Keys that a program has changed may be equal.
+    pub fn append(
+        cx: Context<'gc>,
+        table: Gc<'gc, Self>,
+        key: Key<'gc>,
+        value: GcValue<'gc>,
+    ) -> Outcome<'gc, ()> {
+        if table.len() == Position::LIMIT {
+            return Err(Stop::HeapExhausted.into());
+        }
+        let entry = Self::make_entry(cx, table, key.value, value, key.hash);
+        table.entries.push(cx, entry);
+        Ok(())
+    }
+
     pub fn remove(&self, cx: Context<'gc>, key: Key<'gc>) -> Outcome<'gc, ()> {
         if let Some(found) = self.find(cx, key)? {
             self.entries.swap_remove(cx, found.position);

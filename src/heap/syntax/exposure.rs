@@ -43,6 +43,10 @@ impl Exposure {
         generation: 0,
     };
 
+    pub fn generation(self) -> u64 {
+        self.generation
+    }
+
     /// Whether a variable called `name` is kept for the sake of its name being quoted.
     pub fn keeps_quoted(self, name: Symbol<'_>) -> bool {
         (1..=self.generation).contains(&name.marks().quoted_in.get())
@@ -62,6 +66,10 @@ pub(crate) struct NameMarks {
 }
 
 impl NameMarks {
+    pub fn quoted_in(&self) -> u64 {
+        self.quoted_in.get()
+    }
+
     pub fn is_operand(&self) -> bool {
         self.is_operand.get()
     }
@@ -116,16 +124,22 @@ impl<'gc> Context<'gc> {
     /// What the open calls of code that is compiled now keep.
     pub fn exposure(self) -> Exposure {
         let settings = self.settings();
-        let reach = match self.knows(Fact::ProceduralMacro) {
-            _ if settings.eva_dialect || settings.keep_scopes == KeepScopes::Always => {
-                return Exposure::ALL;
-            }
-            _ if !self.has_macro_values() => return Exposure::default(),
+        self.exposure_of(match self.knows(Fact::ProceduralMacro) {
+            _ if settings.eva_dialect || settings.keep_scopes == KeepScopes::Always => Reach::All,
+            _ if !self.has_macro_values() => Reach::Named,
             true => Reach::Quoted,
             false => Reach::QuotedAtApply,
-        };
+        })
+    }
+
+    /// The exposure that has `reach`, and counts all the names that have been quoted so far.
+    pub fn exposure_of(self, reach: Reach) -> Exposure {
         let generation = self.state.keeping.late_quotes.get() + 1;
-        Exposure { reach, generation }
+        match reach {
+            Reach::Named => Exposure::default(),
+            Reach::QuotedAtApply | Reach::Quoted => Exposure { reach, generation },
+            Reach::All => Exposure::ALL,
+        }
     }
 
     /// Runs `change`. If open calls then keep more or less, the top-level procedures that have any are

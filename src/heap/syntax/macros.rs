@@ -9,7 +9,8 @@ use hashbrown::HashMap;
 use super::{RestOfBody, Scope, SiteId, Unit, VariableKey};
 use crate::bytecode::{FrameLocation, Pc};
 use crate::heap::{
-    Closure, Code, Context, Environment, GcValue, Landing, Object, Symbol, edit, store,
+    Closure, Code, Context, Environment, GcValue, Landing, Object, Symbol, buffer_bytes, edit,
+    store,
 };
 
 #[derive(Collect)]
@@ -198,15 +199,34 @@ impl<'gc> Macro<'gc> {
         (site, expansion): (SiteId, Expansion<'gc>),
         (pc, link): (Pc, Link<'gc>),
     ) {
+        Self::remember_expansion(cx, this, site, expansion);
+        cx.charge(2 * size_of_val(&link) + size_of_val(&*link.arguments));
+        let links = &mut edit!(cx, this => Macro.cache).links;
+        links.insert((link.caller.as_ptr().addr(), pc.0), link);
+    }
+
+    /// Caches `expansion` for `site`. The first call there links it.
+    pub fn remember_expansion(
+        cx: Context<'gc>,
+        this: Gc<'gc, Self>,
+        site: SiteId,
+        expansion: Expansion<'gc>,
+    ) {
         let Cache { expansions, links } = &mut *edit!(cx, this => Macro.cache);
         if expansions.is_empty() && links.is_empty() {
             cx.registry_mut().expanded_macros.push(Gc::downgrade(this));
         }
-        cx.charge(
-            2 * (size_of_val(&expansion) + size_of_val(&link)) + size_of_val(&*link.arguments),
-        );
+        cx.charge(2 * size_of_val(&expansion));
         expansions.insert(this.key(expansion.caller.as_ptr().addr(), site), expansion);
-        links.insert((link.caller.as_ptr().addr(), pc.0), link);
+    }
+
+    /// Lists the cached expansions, each with its site.
+    pub fn expansions(&self) -> Vec<(SiteId, Expansion<'gc>)> {
+        let cache = self.cache.borrow();
+        let entries = cache.expansions.iter();
+        entries
+            .map(|(&(_, site), expansion)| (site, expansion.clone()))
+            .collect()
     }
 
     /// Drops the expansions whose callers have been collected, and returns whether any remain.
@@ -263,6 +283,13 @@ pub(crate) struct Rule<'gc> {
     pub ellipses: Vec<Vec<Mention>>,
     /// The identifiers that the template inserts.
     pub inserted: Vec<Symbol<'gc>>,
+}
+
+impl Rule<'_> {
+    pub fn estimated_bytes(&self) -> usize {
+        // The size is doubled as an estimate for the lists of elements that the nodes own.
+        size_of::<Self>() + 2 * (buffer_bytes(&self.patterns) + buffer_bytes(&self.templates))
+    }
 }
 
 #[derive(Clone, Copy, Collect)]

@@ -82,7 +82,7 @@ pub(crate) struct Block<'gc> {
     /// The nearest enclosing block that has names of last resort.
     last_resort: Option<Gc<'gc, Block<'gc>>>,
     /// The block whose names are this block's names of last resort.
-    lent: Option<Gc<'gc, Block<'gc>>>,
+    pub lent: Option<Gc<'gc, Block<'gc>>>,
     /// In the expansion of a macro at run time, the block of the caller's body that this one goes
     /// on with.
     pub continues: Option<Gc<'gc, Block<'gc>>>,
@@ -148,6 +148,10 @@ impl<'gc> Block<'gc> {
             .rev()
             .find(|entry| entry.0 == name)
             .map(|entry| entry.1)
+    }
+
+    pub fn bindings(&self) -> Vec<(Symbol<'gc>, Binding<'gc>)> {
+        self.bindings.borrow().list.clone()
     }
 
     /// Lists the variables that this block binds, in order.

@@ -85,6 +85,9 @@ pub(crate) struct Unit<'gc> {
     pub computed: RefLock<HashMap<SiteId, Vec<Gc<'gc, Macro<'gc>>>>>,
     /// The macro for the innermost computed form that this unit is a part of the expansion of.
     pub computed_by: Option<Gc<'gc, Macro<'gc>>>,
+    /// The closures that capture nothing and have come from a saved session. New code takes them as its
+    /// constants, so that they stay `eq?` to what that code refers to.
+    pub restored_closures: RefLock<Vec<Closure<'gc>>>,
     /// The unit has been compiled, so the `Openness` of its calls is fixed.
     pub is_settled: Cell<bool>,
     registered: Cell<bool>,
@@ -101,6 +104,7 @@ impl<'gc> Object<'gc> for Unit<'gc> {
         let tree = self.tree.as_ref().map_or(0, Tree::owned_bytes);
         let computed = self.computed.borrow();
         let lists = buffer_bytes(&versions)
+            + buffer_bytes(&self.restored_closures.borrow())
             + computed.allocation_size()
             + computed.values().map(buffer_bytes).sum::<usize>();
         tree + size_of_val(&*self.assumptions) + codes.sum::<usize>() + lists
@@ -125,6 +129,7 @@ impl<'gc> Unit<'gc> {
             surroundings: Surroundings::default(),
             computed: RefLock::default(),
             computed_by: None,
+            restored_closures: RefLock::default(),
             versions: RefLock::default(),
             is_settled: Cell::new(false),
             registered: Cell::new(false),

@@ -195,7 +195,7 @@ fn where_defined<'gc>(cx: Context<'gc>, global: Gc<'gc, Global<'gc>>) -> String 
     let of_procedure = || global.value().as_closure()?.code().unit.source?.place;
     let noted = cx
         .definition_of(global)
-        .and_then(|excerpt| excerpt.origin.as_deref().map(String::from));
+        .map(|excerpt| excerpt.origin.to_string());
     let location = noted.or_else(|| of_procedure().map(|place| Location::of(place).to_string()));
     location.map_or(String::new(), |location| format!(" at {location}"))
 }

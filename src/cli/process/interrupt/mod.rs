@@ -31,6 +31,7 @@ const GRACE: Duration = Duration::from_secs(3);
 const POLL: Duration = Duration::from_millis(10);
 
 static IS_FATAL: AtomicBool = AtomicBool::new(true);
+static IS_SAVING: AtomicBool = AtomicBool::new(false);
 /// The signal that the process will end by, or 0.
 static ENDING: AtomicI32 = AtomicI32::new(0);
 /// What stops the evaluation, until there is none left to stop.
@@ -73,8 +74,12 @@ fn respond(signal: i32, ringer: &PipeWriter, mut has_another: impl FnMut() -> bo
         SIGINT => PATIENCE_AFTER_CTRL_C,
         _ => PATIENCE,
     };
-    while start.elapsed() < GRACE {
+    let mut deadline = start + GRACE;
+    while Instant::now() < deadline {
         thread::sleep(POLL);
+        if IS_SAVING.load(Ordering::SeqCst) {
+            deadline = Instant::now() + GRACE;
+        }
         let is_late = start.elapsed() > patience;
         // Each interrupt abandons one thunk.
         if has_another() || is_late {
@@ -106,6 +111,14 @@ pub fn stop_interrupting() {
     {
         interrupter.clear();
     }
+}
+
+/// Keeps the process from being ended by force while it runs `save`, which may take any time.
+pub fn without_deadline<T>(save: impl FnOnce() -> T) -> T {
+    IS_SAVING.store(true, Ordering::SeqCst);
+    let result = save();
+    IS_SAVING.store(false, Ordering::SeqCst);
+    result
 }
 
 /// Has `wake` called, on another thread, when a signal asks the process to end.

@@ -10,17 +10,25 @@ use crate::cli::output::console;
 
 pub(super) fn load(mut request: Request<'_>) -> Outcome {
     let path = path(request.operands)?;
-    request.call::<Value>("load", [&*path.to_string_lossy()])?;
+    match tooling::is_session(&path) {
+        true => request.keeper.restore(request.runtime, &path)?,
+        false => _ = request.call::<Value>("load", [&*path.to_string_lossy()])?,
+    }
     Ok(Flow::Continue)
 }
 
-pub(super) fn save(request: Request<'_>) -> Outcome {
+pub(super) fn save(mut request: Request<'_>) -> Outcome {
     let path = path(request.operands)?;
-    let text = tooling::definitions(request.runtime)?;
-    if text.is_empty() {
-        return Err(Fault::Refusal("there are no definitions to save".into()));
+    let name = name_of(&path);
+    console::start_line(request.runtime)?;
+    let may_overwrite = || (request.confirm)(&format!("Overwrite {name}?"));
+    match request
+        .keeper
+        .save_as(request.runtime, &path, may_overwrite)?
+    {
+        true => request.say(&format!("; wrote {name}")),
+        false => Err(left_alone(&name)),
     }
-    write(&path, &text, request)
 }
 
 /// The file that `operand` names, with or without quotes. `~` is the home folder.
@@ -36,14 +44,20 @@ pub(super) fn path(operand: &str) -> Outcome<PathBuf> {
 }
 
 pub(super) fn write(path: &Path, text: &str, mut request: Request<'_>) -> Outcome {
-    let name = path.display().to_string().replace(char::is_control, "?");
+    let name = name_of(path);
     console::start_line(request.runtime)?;
     if path.is_file() && !(request.confirm)(&format!("Overwrite {name}?")) {
-        return Err(Fault::Refusal(format!(
-            "{name} exists, and is left as it was"
-        )));
+        return Err(left_alone(&name));
     }
     fs::write(path, text)
         .map_err(|error| Fault::Refusal(format!("cannot write {name}: {error}")))?;
     request.say(&format!("; wrote {name}"))
+}
+
+fn name_of(path: &Path) -> String {
+    path.display().to_string().replace(char::is_control, "?")
+}
+
+fn left_alone(name: &str) -> Fault {
+    Fault::Refusal(format!("{name} exists, and is left as it was"))
 }

@@ -16,6 +16,7 @@ use std::io::{self, IsTerminal};
 use eva::tooling::{self, Backtrace, Library, Resume};
 use eva::{Error, FromScheme, IntoScheme, Runtime, Script, Value};
 
+use super::keeping::Keeper;
 use super::scope::Scope;
 use crate::cli::output::console;
 use crate::cli::output::prose::wrapped;
@@ -64,6 +65,7 @@ impl From<Error> for Fault {
 /// What the REPL lends to a command.
 pub struct Surroundings<'a> {
     pub confirm: &'a mut dyn FnMut(&str) -> bool,
+    pub keeper: &'a Keeper,
     pub scope: Scope<'a>,
     pub last_error: Option<&'a Backtrace>,
 }
@@ -73,6 +75,7 @@ struct Request<'a> {
     runtime: &'a mut Runtime,
     operands: &'a str,
     confirm: &'a mut dyn FnMut(&str) -> bool,
+    keeper: &'a Keeper,
     scope: Scope<'a>,
     last_error: Option<&'a Backtrace>,
     findings: &'a mut heap::Findings,
@@ -117,10 +120,10 @@ const COMMANDS: &[Command] = commands! {
     ",more" "" "Show the next parts of the inspected object" => inspector::more;
     ",bind" "NAME" "Define a variable as the inspected object" => inspector::bind;
     ",graph" "EXPR [DEPTH] FILE" "Write a diagram of a value, for Graphviz" => graph::graph;
-    ",load" "FILE" "Evaluate a file at the top level" => files::load;
+    ",load" "FILE" "Evaluate a file, or restore a saved session" => files::load;
     ",reload" "" "Load again the files and libraries that have changed" => reloading::reload;
     ",in" "[LIBRARY [EXPR]]" "Evaluate inside a library, or go back to the top level" => reloading::enter;
-    ",save" "FILE" "Write the source of the current definitions" => files::save;
+    ",save" "FILE" "Save the session, with all of its data" => files::save;
     ",quit" "" "Leave" => |_| Ok(Flow::Quit);
 };
 
@@ -170,6 +173,7 @@ impl Commands {
         line: &str,
         Surroundings {
             confirm,
+            keeper,
             scope,
             last_error,
         }: Surroundings<'_>,
@@ -192,6 +196,7 @@ impl Commands {
                 runtime,
                 operands: operands.trim_start(),
                 confirm,
+                keeper,
                 scope,
                 last_error,
                 findings: &mut self.findings,

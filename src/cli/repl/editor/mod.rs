@@ -18,6 +18,7 @@ mod signals;
 use std::borrow::Cow;
 use std::cell::Cell;
 use std::io::{self, IsTerminal, PipeReader, PipeWriter};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -84,11 +85,28 @@ impl Editor {
     }
 
     /// The next entry, or `None` when the person leaves or the process is ending.
-    pub fn read_entry(&self, runtime: &mut Runtime, prompt: &str) -> Option<String> {
-        let mut chores = Chores::default();
+    ///
+    /// During the wait it calls `save` until that returns `true`. The function that `save` is given tells
+    /// whether the editor wants the runtime back.
+    pub fn read_entry(
+        &self,
+        runtime: &mut Runtime,
+        prompt: &str,
+        save: impl Fn(&mut Runtime, &mut dyn FnMut() -> bool) -> bool,
+    ) -> Option<String> {
+        let (mut chores, mut is_saved, mut early) = (Chores::default(), false, None);
         self.ask(Request::Entry(prompt.into()), |replies| {
             loop {
-                match replies.recv_timeout(chores.delay()) {
+                match early
+                    .take()
+                    .map_or_else(|| replies.recv_timeout(chores.delay()), Ok)
+                {
+                    Err(RecvTimeoutError::Timeout) if !is_saved => {
+                        is_saved = save(runtime, &mut || {
+                            early = replies.try_recv().ok();
+                            early.is_some()
+                        });
+                    }
                     Ok(Reply::Entry(text)) => return Some(text),
                     Ok(Reply::NamesWanted(answer)) => answer.send(runtime.bound_names()).ok()?,
                     Err(RecvTimeoutError::Timeout) => chores = chores.step(runtime),
@@ -119,6 +137,11 @@ impl Editor {
         interrupt::accept_on_this_thread(true);
         reply
     }
+}
+
+/// Where the user's history is kept, unless the user wants none.
+pub fn history_path() -> Option<PathBuf> {
+    Some(HistoryFile::of_user()?.path().into())
 }
 
 fn is_unfinished(entry: &str) -> bool {

@@ -1,0 +1,47 @@
+;; Each line is an expression, and what it gives in the session of every-kind.scm.
+atoms ; => (42 -7 1.5 -0.0 1.0e+300 5.0e-324 +inf.0 -inf.0 +nan.0 #\a #\null #\λ #t #f () #<eof>)
+(eq? nothing (if #f #f)) ; => #t
+numbers ; => (1267650600228229401496703205376 140737488355327 140737488355328 -2/3 1+2i 1.5-0.5i)
+(string=? text "a \"quoted\" \\ line\r\n\twith λ and \x0;") ; => #t
+bytes ; => #u8(0 15 16 255)
+ring ; => #0=(1 2 3 . #0#)
+(map eq? (vector->list shared) (list ring (cdr ring) text text shared)) ; => (#t #t #t #t #t)
+(guard (e (#t 'constant)) (vector-set! literal 0 0)) ; => constant
+(list (eq? (car symbols) '|two words|) (eq? (cadr symbols) (caddr symbols))) ; => (#t #t)
+(eq? (cadr symbols) (string->symbol (symbol->string (cadr symbols)))) ; => #f
+(equal? (symbol->string (cadr symbols)) (symbol->string (gensym))) ; => #f
+(call-with-values (lambda () (car several)) list) ; => (1 2)
+(list (error-object-message failure) (eq? ring (car (error-object-irritants failure)))) ; => ("went wrong:" #t)
+(file-error? file-failure) ; => #t
+(list (node? first-node) (node-id (node-next first-node)) (node-id (make-node #f 3))) ; => (#t 2 3)
+(hash-table-ref by-identity (node-next (node-next first-node))) ; => first
+(list (hash-table-keys by-contents) (hash-table-ref by-contents '(a))) ; => (((c) (a) (b)) a)
+(list (hash-table-ref by-digit 23) (hash-table-ref by-folded "KEY")) ; => (three 1)
+(list (hash-table-ref weakly ring) (eq? ring (weak-box-value weak)) (weak-box-value emptied)) ; => (ring #t #f)
+(list (ephemeron-datum link) (ephemeron-broken? broken)) ; => (datum #t)
+(let* ((a (force forced)) (b (force chained)) (c (force waiting))) (list a b c forcings)) ; => (done 2 2 2)
+(list (force inner) (force outer)) ; => (inner inner)
+(list (depth) (parameterize ((depth 5)) (depth))) ; => (2 10)
+(list (read reading) (begin (write '! writing) (get-output-string writing))) ; => (two "so-far!")
+(list (read-u8 binary) (output-port-open? closed) (eq? screen (current-output-port))) ; => (0 #f #t)
+(let* ((a ((car counter))) (b ((cdr counter)))) (list a b)) ; => (2 2)
+(list (double 2) (add-five) (add-five 1) (add-five 1 2) ((adder 1) 1)) ; => (5 5 6 8 2)
+(list (parity 10) (parity 7) (token? token)) ; => (#t #f #t)
+(map eq? built-ins (list car map if let-values)) ; => (#t #t #t #t)
+(begin (define (not-yet-defined) 'now) (never-called)) ; => now
+(begin (eval '(set! a 5) scope) (eval '(list (get-a) extra) scope)) ; => (5 2)
+(list (eval '(+ 1 2) small) (guard (e (#t 'unbound)) (eval 'car small)) (size-of literal)) ; => (3 unbound 2)
+(let ((t 1) (u 2)) (swap! t u) (list t u)) ; => (2 1)
+(list (shapes 0 to 1) (shapes #(1 2) (3 4 5) (6) . 7)) ; => (zero (#(1 2 end) (4 5 3) (6) . 7))
+(list (old-version) (version)) ; => (1 2)
+(list (uses-counted) ((later)) expansions) ; => (1 2 2)
+(list (get-hidden) (guard (e (#t 'unbound)) hidden) (local-macro)) ; => (7 unbound 9)
+(list (account peek) (get-late) ((with-definition define)) (made-late)) ; => (100 3 3 11)
+(begin (crowded '(set! a 100)) (crowded '(+ a r))) ; => 118
+(list (choose passed 5) passes (shares-a-frame get-all)) ; => ((5 1) 1 171)
+(begin (again) total) ; => 3
+(begin (import (prefix (tally) t:)) (t:bump!) (list total t:total)) ; => (4 4)
+(list (unbox boxed) (char-set-contains? vowels #\e) (stream-ref naturals 10)) ; => (1 #t 10)
+(list (<? by-list '(1) '(2)) (<? (make-default-comparator) (node-next first-node) first-node)) ; => (#t #f)
+(equal? random-state (random-source-state-ref default-random-source)) ; => #t
+(begin (set! ring #f) (set! shared #f) (set! failure #f) (collect-garbage) (hash-table-size weakly)) ; => 0
