@@ -6,8 +6,14 @@
 mod choices;
 #[path = "properties/differential/mod.rs"]
 mod differential;
+#[path = "properties/restoring.rs"]
+mod restoring;
+#[path = "properties/saving.rs"]
+mod saving;
 #[path = "properties/seeds.rs"]
 mod seeds;
+#[path = "properties/session.rs"]
+mod session;
 #[path = "properties/showing.rs"]
 mod showing;
 #[path = "properties/differential/shrink.rs"]

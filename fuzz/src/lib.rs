@@ -26,6 +26,10 @@ pub mod native;
 pub mod read;
 #[path = "../../tests/properties/sandbox.rs"]
 mod sandbox;
+#[path = "../../tests/properties/saving.rs"]
+mod saving;
+#[path = "../../tests/properties/session.rs"]
+pub mod session;
 #[path = "../../tests/properties/showing.rs"]
 mod showing;
 #[path = "../../tests/properties/tiers.rs"]
