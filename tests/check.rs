@@ -127,9 +127,74 @@ fn only_what_a_transformer_needs_is_run() {
 #[test]
 fn a_transformer_is_sandboxed_and_limited() {
     let program = "(defmacro (m) (with-output-to-file \"out\" newline)) (m)";
-    check(program, &["main:1: "]);
-    let program = "(defmacro (m) (let spin () (spin))) (m)";
-    check(program, &["main:1: the step limit is reached"]);
+    check(program, &[]);
+    check("(defmacro (m) (let spin () (spin))) (m) made", &[]);
+    check("(defmacro (m) (car 1)) (m)", &["main:1: car: "]);
+}
+
+#[test]
+fn a_transformer_is_not_believed_if_a_skipped_call_could_change_it() {
+    let define_all = "(defmacro (define-all) `(begin ,@(map (lambda (n) `(define ,n 1)) (names))))";
+    for state in [
+        "(define all '()) (define (names) all) (define (add! n) (set! all (cons n all))) (add! 'made)",
+        "(define all (list 'a)) (define (names) all) (set-car! all 'made)",
+        "(define all (list 'a)) (define same all) (define (names) same) (set-car! all 'made)",
+        "(define names (let ((all '())) (lambda more (set! all (append more all)) all))) (names 'made)",
+    ] {
+        check(&format!("{state} {define_all} (define-all) made"), &[]);
+        check(
+            &format!("{state} {define_all} (define (f) (define-all) made)"),
+            &[],
+        );
+    }
+    check(
+        "(define count 0) (display 1) (defmacro (next) (set! count (+ count 1)) count) (next) typo",
+        &["main:1: unbound variable: typo"],
+    );
+}
+
+#[test]
+fn a_procedure_that_unseen_code_may_replace_takes_any_arguments() {
+    for program in [
+        "(define (f x) x) (if (file-exists? \"a\") (load \"a\")) (f)",
+        "(define (f x) x) (eval '(define (f) 1)) (f)",
+        "(define (f x) x) (define (replace how) (how f list)) (replace set!) (f)",
+    ] {
+        check(program, &[]);
+    }
+}
+
+#[test]
+fn a_library_may_export_what_a_skipped_definition_makes() {
+    let library =
+        "(define-library (a) (import (scheme base)) (export x) (begin (define x (list 1))))";
+    let program = format!("{library} (import (prefix (a) a:))\na:x a:y");
+    check(&program, &["main:2: unbound variable: a:y"]);
+    check(
+        &library.replace("define x", "define y"),
+        &["main:1: define-library: (a) exports"],
+    );
+}
+
+#[test]
+fn a_check_goes_on_after_text_that_cannot_be_read() {
+    let unclosed = "(define (f x)\n  (let ((y (g\n\n(define (g) (f 1) typo)";
+    check(unclosed, &["main:1: ", "main:4: unbound variable: typo"]);
+    check(
+        "(list 1))\ntypo",
+        &["main:1: ", "main:2: unbound variable: typo"],
+    );
+    check(
+        "(define a #\\bad)\n(if)\na",
+        &["main:1: ", "main:2: if: bad syntax"],
+    );
+    check(
+        "(define-library (a) (import (scheme base)) (export f g)
+           (begin
+             (define (f) (if
+             (define (g) typo)))",
+        &["main:1: ", "main:4: unbound variable: typo"],
+    );
 }
 
 #[test]

@@ -7,15 +7,16 @@ use gc_arena::Gc;
 use hashbrown::{HashMap, HashSet};
 
 use super::called_builtin;
-use crate::expander::each_symbol;
+use crate::expander::{Position, each_symbol};
 use crate::heap::syntax::{
     Assumption, Check, Clause, Expression, Fact, LambdaId, NodeId, Openness, Site, SiteKind,
     Transformer, Tree, Unit, VariableId,
 };
 use crate::heap::{
-    Arity, Closure, Condition, Context, GcValue, Global, Pair, Place, Problem, Symbol, Throw,
-    Thrown, View,
+    Arity, Closure, Condition, ConditionKind, Context, GcValue, Global, Pair, Place, Problem,
+    Symbol, Throw, Thrown, View,
 };
+use crate::reader::{Piece, outline};
 
 /// A fault, unless something that is learned later excuses it.
 enum Suspicion<'gc> {
@@ -43,27 +44,47 @@ struct Finder<'a, 'gc> {
     /// The program calls `eval`, or `load` where that was not followed.
     extends_top_level: bool,
     assigned: HashSet<GcValue<'gc>>,
+    /// The names that a macro at some open call could assign.
+    handed_names: HashSet<Symbol<'gc>>,
 }
 
-/// Lists the faults of the program that `cx`'s runtime has checked.
-pub(crate) fn faults(cx: Context<'_>) -> Vec<Gc<'_, Condition<'_>>> {
-    let check = cx.with_check(std::mem::take).unwrap_or_default();
+/// A fault, and the code that it is in if that has a tree.
+pub(crate) type Finding<'gc> = (Gc<'gc, Condition<'gc>>, Option<Gc<'gc, Unit<'gc>>>);
+
+/// Lists the faults of the program that `check` has seen.
+pub(crate) fn faults<'gc>(cx: Context<'gc>, check: &Check<'gc>) -> Vec<Finding<'gc>> {
     let mut finder = Finder {
         cx,
-        check: &check,
+        check,
         has_macro_values: cx.has_macro_values(),
         doubts: Doubts::default(),
         extends_top_level: false,
         assigned: HashSet::new(),
+        handed_names: HashSet::new(),
     };
     finder.doubts.may_define_anything = check.has_unseen_code;
+    for guess in &check.guesses {
+        let text = guess.source.text.get(guess.range.clone());
+        for piece in outline(text.unwrap_or_default(), cx.settings().fold_case) {
+            if let Piece::Name(name) = piece {
+                finder.doubts.names.insert(cx.intern(&name));
+            }
+        }
+    }
     let units = check.code.iter();
     let units = units.filter_map(|&(closure, first)| unit_to_read(closure, first));
-    let suspicions: Vec<_> = units.flat_map(|unit| finder.read(unit)).collect();
-    let found = suspicions
-        .into_iter()
-        .filter_map(|suspicion| finder.confirm(suspicion));
-    check.faults.iter().copied().chain(found).collect()
+    let suspicions: Vec<_> = units.map(|unit| (finder.read(unit), unit)).collect();
+    let mut found: Vec<_> = check.faults.iter().map(|&fault| (fault, None)).collect();
+    for (suspicions, unit) in suspicions {
+        let faults = suspicions.into_iter().filter_map(|it| finder.confirm(it));
+        found.extend(faults.map(|fault| (fault, Some(unit))));
+    }
+    // Where brackets were guessed, only their lack is certain.
+    found.retain(|(fault, _)| {
+        let is_guessed = |place| check.guesses.iter().any(|guess| guess.covers(place));
+        matches!(fault.kind, ConditionKind::Unfinished) || !fault.place.is_some_and(is_guessed)
+    });
+    found
 }
 
 /// Chooses between the `first` unit of `closure` and the one that it has now. The first is wrong if it
@@ -325,11 +346,18 @@ impl<'gc> Finder<'_, 'gc> {
         doubts.may_define_anything |=
             reaches_all && !is_unbound && (is_top_level || site.in_body.is_some());
         let operands = site.form.as_pair().map_or(GcValue::NULL, Pair::cdr);
-        let note = |name: Symbol<'gc>, _| _ = doubts.names.insert(name.plain());
+        // With something in the operator's place, the first operand is not taken for one.
+        let operands = self.cx.cons(GcValue::FALSE, operands);
+        let may_assign = reaches_all || self.has_macro_values;
+        let note = |name: Symbol<'gc>, position| {
+            doubts.names.insert(name.plain());
+            if may_assign && position == Position::Operand {
+                self.handed_names.insert(name.plain());
+            }
+        };
         // The search ends by itself, so no limit need stop it.
-        _ = self
-            .cx
-            .unmetered(|| each_symbol(self.cx, operands, |_| false, note));
+        let cx = self.cx;
+        _ = cx.unmetered(|| each_symbol(cx, operands, |_| false, note));
     }
 
     /// Whether the program defines `global`, though the definition may have been skipped.
@@ -364,6 +392,8 @@ impl<'gc> Finder<'_, 'gc> {
                 if self
                     .assigned
                     .contains(&GcValue::from(Global::original(global)))
+                    || self.handed_names.contains(&global.name)
+                    || is_doubtful(global)
                 {
                     return None;
                 }

@@ -7,15 +7,16 @@
 //! a node of the tree. `faults` then reads the trees.
 
 mod faults;
+mod transformers;
 
 use gc_arena::Gc;
-use hashbrown::HashSet;
 
 use crate::expander;
 use crate::heap::syntax::{Check, Expression, LambdaId, NodeId, Surroundings, Tree};
 use crate::heap::{Closure, Context, GcValue, Global, Job};
 
 pub(crate) use faults::faults;
+pub(crate) use transformers::prepare_transformer;
 
 /// The procedures that an inert form may call.
 const INERT_CALLS: [&str; 8] = [
@@ -60,6 +61,8 @@ impl<'gc> Check<'gc> {
             .filter_map(|&node| target(tree, node))
             .collect();
         self.note_code(form, &targets);
+        self.makers
+            .extend(targets.iter().map(|&global| (global.into(), form)));
         // A form from `eval` is part of whatever is running.
         if !unit.keeps_frame || nodes.iter().all(|&node| is_inert(tree, node)) {
             return None;
@@ -79,6 +82,7 @@ impl<'gc> Check<'gc> {
             matches!(tree[node].expression, If(..) | And(_) | Or(_))
         };
         if nodes.iter().any(is_choice) {
+            self.skipped.push(form);
             return Some(Vec::new());
         }
         // The nodes are listed from the last operand or statement to the first.
@@ -93,7 +97,12 @@ impl<'gc> Check<'gc> {
                 Surroundings::default(),
             ))
         });
-        Some(followed.collect())
+        let followed: Vec<_> = followed.collect();
+        let is_call = |&&node: &&NodeId| matches!(tree[node].expression, Expression::Call(..));
+        if followed.is_empty() || nodes.iter().filter(is_call).count() > followed.len() {
+            self.skipped.push(form);
+        }
+        Some(followed)
     }
 }
 
@@ -157,40 +166,4 @@ fn call_that_brings_code<'gc>(
     });
     let operands = operands.collect::<Option<Vec<_>>>()?;
     Some(cx.cons(cx.system(key), cx.list(operands)))
-}
-
-/// Changes `request`, which is a transformer and its operands, so that it first runs the skipped
-/// definitions that the transformer can reach.
-pub(crate) fn prepare_transformer<'gc>(cx: Context<'gc>, request: GcValue<'gc>) {
-    let Some(request) = request.as_pair() else {
-        return;
-    };
-    let definitions = cx.with_check(|check| {
-        let (mut pending, mut seen) = (Vec::from_iter(request.car().as_closure()), HashSet::new());
-        let mut definitions = Vec::new();
-        check.transformer_is_doubtful = false;
-        while let Some(procedure) = pending.pop() {
-            for &(imported, _) in &procedure.code().unit.assumptions {
-                let global = GcValue::from(Global::original(imported));
-                if !seen.insert(global) {
-                    continue;
-                }
-                let unknown = check.unknown.get_mut(&global).map(Option::take);
-                check.transformer_is_doubtful |= unknown.is_some()
-                    || imported.is_assigned()
-                    || imported.value().builtin_name() == Some("eval");
-                definitions.extend(unknown.flatten());
-                pending.extend(unknown.flatten().map(|(_, form)| form));
-                pending.extend(imported.value().as_closure());
-            }
-        }
-        definitions
-    });
-    if let Some(mut definitions) = definitions.filter(|found| !found.is_empty()) {
-        definitions.sort_by_key(|&(order, _)| order);
-        definitions.dedup_by_key(|&mut (order, _)| order);
-        let forms = cx.list(definitions.into_iter().map(|(_, form)| form.into()));
-        request.set_cdr(cx, cx.list([forms, request.car(), request.cdr()]));
-        request.set_car(cx, cx.system("%transform-after"));
-    }
 }

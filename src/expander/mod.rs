@@ -35,7 +35,7 @@ use crate::heap::{Context, EnvironmentKind, GcValue, Global, Outcome, Throw, Thr
 pub(crate) use forms::renaming::as_scope;
 pub(crate) use forms::{SPECIAL_FORMS, apply_to_values, special_form};
 pub(crate) use macro_values::scan::{scan_form, scan_source, scan_text};
-pub(crate) use macro_values::written::{each_symbol, named_variables};
+pub(crate) use macro_values::written::{Position, each_symbol, named_variables};
 pub(crate) use procedural::resume;
 pub(crate) use resolve::not_at_hand;
 pub(crate) use resolve::same_binding;

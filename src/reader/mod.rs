@@ -13,6 +13,7 @@ pub(crate) mod lexer;
 mod mistake;
 mod outline;
 mod parser;
+mod recovery;
 #[cfg(test)]
 mod tests;
 
@@ -34,14 +35,27 @@ use crate::port::Lookahead;
 /// Reads the next datum of a source, with its places, or gives `None` at the end.
 ///
 /// The cursor moves past the datum, even a faulty one. It stays where it was only if the failure
-/// asks for a collection and a retry.
+/// asks for a collection and a retry. A check of a program notes a fault and reads on.
 pub(crate) fn read_source<'gc>(
     cx: Context<'gc>,
     cursor: Gc<'gc, Cursor<'gc>>,
 ) -> Outcome<'gc, Option<(GcValue<'gc>, Place<'gc>)>> {
+    match cx.is_checking() {
+        true => recovery::read_despite_faults(cx, cursor),
+        false => read_supplying(cx, cursor, Vec::new()),
+    }
+}
+
+/// Does the work of `read_source`, as if the text also had the `supplied` brackets.
+fn read_supplying<'gc>(
+    cx: Context<'gc>,
+    cursor: Gc<'gc, Cursor<'gc>>,
+    supplied: Vec<(usize, lexer::Bracket)>,
+) -> Outcome<'gc, Option<(GcValue<'gc>, Place<'gc>)>> {
     let source = cursor.source;
     let offset = cursor.offset.get().min(source.text.len());
     let mut parser = Parser::new(&*source.text, offset, cursor.fold_case.get());
+    parser.supplied = supplied;
     let outcome = Builder::new(cx, &mut parser, Some(source)).build();
     if !outcome.as_ref().is_err_and(asks_for_retry) {
         parser.skip_open_brackets();

@@ -52,6 +52,8 @@ struct Pending {
 pub(super) struct Parser<L> {
     pub lexer: Lexer<L>,
     pub fold_case: bool,
+    /// Closing brackets that the text lacks, with their offsets. The last comes next.
+    pub supplied: Vec<(usize, Bracket)>,
     pending: Vec<Pending>,
     /// The number of open brackets. A closing bracket of the wrong kind also lowers it.
     depth: usize,
@@ -64,6 +66,7 @@ impl<L: Lookahead> Parser<L> {
         Self {
             lexer: Lexer::new(input, offset),
             fold_case,
+            supplied: Vec::new(),
             pending: Vec::new(),
             depth: 0,
             ended: None,
@@ -79,6 +82,10 @@ impl<L: Lookahead> Parser<L> {
             && let Some(step) = self.deliver(start)?
         {
             return Ok(step);
+        }
+        let offset = self.lexer.offset();
+        if let Some((_, bracket)) = self.supplied.pop_if(|(due, _)| *due <= offset) {
+            return self.close(bracket, offset);
         }
         let Some(token) = self.lexer.next() else {
             return self.end();

@@ -67,7 +67,7 @@ fn run<'gc>(cx: Context<'gc>, job: Gc<'gc, Job<'gc>>) -> Outcome<'gc> {
             cx.list([cx.system("%run"), job.into()])
         }
         Step::Transform { request, may_fail } => {
-            checking::prepare_transformer(cx, request);
+            checking::prepare_transformer(cx, request, may_fail);
             let key = if may_fail {
                 "%try-and-run"
             } else {

@@ -5,6 +5,6 @@
 
 pub(super) mod backtrace;
 pub(super) mod error;
-mod hint;
+pub(super) mod hint;
 pub(super) mod passing;
 pub(super) mod raised;

@@ -3,50 +3,57 @@
 use std::io;
 use std::sync::atomic::Ordering;
 
+use crate::api::errors::hint::unbound_hint;
 use crate::api::{Buffering, Error, ErrorKind, Progress, Runtime, Script};
 use crate::checking;
 use crate::heap::{Access, Environment, Global, Settings, Stop, edit};
-use crate::runtime::catalog;
 
 /// How many steps a check may take for each file or text. Only an endless macro comes near this.
 const CHECK_STEPS: u64 = 40_000_000;
 /// A check looks for an interrupt after this many steps.
 const SLICE_STEPS: u64 = 1_000_000;
+/// Only this many faults get hints, as finding one takes a look at every name.
+const MAX_HINTS: usize = 100;
 
 impl Runtime {
     /// Lists the faults of the program that consists of `scripts`, in the order of their places.
     pub(crate) fn check(&mut self, scripts: &[&Script]) -> Result<Vec<Error>, Error> {
-        let (mut checker, mut errors) = (self.checker(), Vec::new());
+        let mut checker = self.checker();
         let mut copies = Vec::new();
         for script in scripts {
             copies.extend(self.open_again(script, &mut checker)?);
         }
-        checker.judge(&Vec::from_iter(&copies))?;
-        for script in copies {
-            self.check_script(&mut checker, script, |checker, error| {
+        self.check_in(&mut checker, copies, usize::MAX)
+    }
+
+    /// Like `check`, for `scripts` of `checker`. About `max_faults` at most are listed.
+    pub(crate) fn check_in(
+        &mut self,
+        checker: &mut Self,
+        scripts: Vec<Script>,
+        max_faults: usize,
+    ) -> Result<Vec<Error>, Error> {
+        let mut errors = Vec::new();
+        checker.judge(&Vec::from_iter(&scripts))?;
+        for script in scripts {
+            self.check_script(checker, script, |checker, error| {
                 errors.extend(checker.if_sure(error))
             });
         }
         // If a procedure cannot be expanded again, its tree is out of date and is not read.
         let finish = checker.enter(|cx, _| cx.hold(cx.system("%finish-check")));
         let finish = checker.open_call(&finish, ())?;
-        self.check_script(&mut checker, finish, |_, _| {});
+        self.check_script(checker, finish, |_, _| {});
         if self.take_interrupt() {
             return Err(Error::of_stop(Stop::Interrupted));
         }
         checker.enter(|cx, _| {
-            let faults = checking::faults(cx);
-            errors.extend(faults.into_iter().map(|fault| {
-                let name = fault
-                    .irritants
-                    .as_pair()
-                    .and_then(|first| first.car().as_symbol());
+            let faults = cx.with_check(|check| checking::faults(cx, check));
+            let faults = faults.into_iter().flatten().take(max_faults).enumerate();
+            errors.extend(faults.map(|(index, (fault, unit))| {
                 let error = Error::of_raised(fault.into());
-                let name = name.filter(|_| error.kind() == ErrorKind::Unbound);
-                error.with_hint(name.and_then(|name| {
-                    let library = catalog::library_exporting(name.name())?;
-                    Some(format!("(import {library}) provides {}", name.name()))
-                }))
+                let unit = unit.filter(|_| error.kind() == ErrorKind::Unbound && index < MAX_HINTS);
+                error.with_hint(unit.and_then(|unit| unbound_hint(cx, &fault, unit, fault.place)))
             }));
         });
         let key = |error: &Error| {
@@ -99,7 +106,7 @@ impl Runtime {
 
     /// Makes a runtime with this one's settings, which can read sources but change nothing outside. The
     /// names that are defined here count as defined there, with values that are not known.
-    fn checker(&mut self) -> Self {
+    pub(crate) fn checker(&mut self) -> Self {
         let mut checker = Self::builder()
             .output(io::sink(), Buffering::Full)
             .error_output(io::sink())
@@ -143,13 +150,15 @@ impl Runtime {
     }
 
     /// Returns the `error` that has ended a form in this check, unless that may have failed only for
-    /// want of the forms that were skipped.
+    /// want of the forms that were skipped, or by the check's own sandbox and limits.
     fn if_sure(&mut self, error: Error) -> Option<Error> {
         let is_expanding = error.trace().iter().any(|entry| entry.is_expanding);
+        let is_own_doing = matches!(error.kind(), ErrorKind::StepLimit | ErrorKind::HeapLimit)
+            || (is_expanding && error.is_refusal());
         self.enter(|cx, _| {
             cx.with_check(|check| {
                 check.has_unseen_code = true;
-                !(is_expanding && check.transformer_is_doubtful)
+                !(is_own_doing || (is_expanding && check.transformer_is_doubtful))
             })
         })?
         .then_some(error)

@@ -99,7 +99,7 @@ pub(crate) fn register<'gc>(
         let (inner, outer) =
             names.ok_or_else(|| malformed("a name or (rename inner outer)", spec))?;
         let global = Environment::cell(cx, environment, inner);
-        if !global.is_bound() {
+        if !global.is_bound() && cx.with_check(|check| check.may_define(global)) != Some(true) {
             return Err(Throw::syntax(
                 format!("{} exports a name that it does not define:", name.key()),
                 &[inner.into()],

@@ -262,7 +262,11 @@ pub(super) fn bind<'gc>(
         Export::System(key) => cx.system_global(key),
         Export::Global(origin) => origin,
     };
-    Global::import(cx, Environment::cell(cx, environment, name), origin);
+    let copy = Environment::cell(cx, environment, name);
+    Global::import(cx, copy, origin);
+    if !copy.is_bound() {
+        cx.with_check(|check| check.imported.push(copy));
+    }
 }
 
 /// What is left of `exports` after the `modifiers` of an import set, under the names that they give.

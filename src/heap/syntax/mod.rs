@@ -18,7 +18,7 @@ mod unit;
 mod watch;
 
 pub(crate) use changes::{Change, Changes, Definer};
-pub(crate) use check::Check;
+pub(crate) use check::{Check, Guess};
 pub(crate) use exposure::{Exposure, Fact, Keeping, NameMarks, Reach};
 pub(crate) use job::{
     BodyItem, BodyScan, Contested, Hole, ItemKind, Job, MacroUse, Offer, Origin, PendingTransform,

@@ -11,6 +11,8 @@ use gc_arena::Gc;
 use crate::heap::{Condition, ConditionKind, Context, GcValue};
 use crate::vm::Machine;
 
+pub(in crate::api) use unbound::hint as unbound_hint;
+
 /// Returns a hint for the uncaught `object`, at which `machine` has stopped.
 pub(in crate::api) fn hint<'gc>(
     cx: Context<'gc>,
@@ -19,7 +21,10 @@ pub(in crate::api) fn hint<'gc>(
 ) -> Option<String> {
     let condition = object.unpack::<Gc<Condition>>()?;
     match condition.kind {
-        ConditionKind::Unbound => unbound::hint(cx, &condition, machine.calls().next()?),
+        ConditionKind::Unbound => {
+            let call = machine.calls().next()?;
+            unbound::hint(cx, &condition, call.unit, call.place)
+        }
         ConditionKind::WrongType | ConditionKind::WrongCount => {
             let call = machine.calls().next();
             redefined::record_type(cx, &condition)

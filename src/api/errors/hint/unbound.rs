@@ -1,25 +1,27 @@
 //! Hints for an unbound name: a library to import, or a similar name that is in scope.
 
-use crate::heap::syntax::{Expression, LambdaId, NodeId, Tree, VariableId};
+use gc_arena::Gc;
+
+use crate::heap::syntax::{Expression, LambdaId, NodeId, Tree, Unit, VariableId};
 use crate::heap::{Condition, Context, EnvironmentKind, Place, Symbol};
 use crate::printer::{Style, abbreviated};
 use crate::runtime::catalog;
-use crate::vm::Call;
 
 /// Longer names get no hint, because comparing names takes time in the square of their length.
 const MAX_NAME_BYTES: usize = 100;
 
-/// Returns a hint for `condition`, which reports a name that is unbound in `call`.
-pub(super) fn hint<'gc>(
+/// Returns a hint for `condition`, which reports a name that is unbound at `place` in `unit`.
+pub(in crate::api) fn hint<'gc>(
     cx: Context<'gc>,
     condition: &Condition<'gc>,
-    call: Call<'gc>,
+    unit: Gc<'gc, Unit<'gc>>,
+    place: Option<Place<'gc>>,
 ) -> Option<String> {
     let symbol = condition.irritants.as_pair()?.car().as_symbol()?;
     let name = Some(symbol.name()).filter(|name| name.len() <= MAX_NAME_BYTES)?;
-    let (tree, mut environment) = (call.unit.as_ref().tree.as_ref()?, call.unit.environment);
+    let (tree, mut environment) = (unit.as_ref().tree.as_ref()?, unit.environment);
     // A local variable that is used before its definition has no such node, and needs no hint.
-    let node = mention_of(tree, name, call.place)?;
+    let node = mention_of(tree, name, place)?;
     while let Some(frame) = &environment.frame {
         environment = frame.scope.environment();
     }
