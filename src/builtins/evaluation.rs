@@ -105,7 +105,7 @@ builtins! {
 
     /// Returns a list of the import sets, the body and the exports of `definition`.
     "%library-parts"(cx, definition: GcValue) {
-        let library::Declarations { imports, exports, body } =
+        let library::Declarations { imports, exports, body, .. } =
             library::Declarations::of(cx, definition).map_err(|throw| throw.by("define-library"))?;
         cx.list([imports, body, exports].map(|part| cx.list(part)))
     }

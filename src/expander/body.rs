@@ -170,6 +170,7 @@ impl<'gc> Expander<'_, 'gc> {
         let (name, value) = self.parse_definition(usage)?;
         self.note_late_definition(scan, name, value)?;
         let block = self.block_of(scan);
+        self.note_definition(usage, Scope::Local(block));
         let (value, earlier) = (value.within(Scope::Local(block)), block.get(name));
         if scan.transformer_globals.contains(&name.plain())
             || matches!(earlier, Some(Binding::Macro(local)) if matches!(local.transformer, Transformer::Procedure(_)))

@@ -286,6 +286,7 @@ impl<'gc> Expander<'_, 'gc> {
         syntax: Syntax<'gc>,
         hole: Hole<'gc>,
     ) -> Outcome<'gc, ()> {
+        self.note_unexpanded(syntax);
         let operator = syntax.operator().unwrap_or(syntax);
         let operator = match self.meaning_of(operator) {
             Some(Meaning::Local(Binding::Macro(local), _)) => self.constant(local.into()),
@@ -306,6 +307,7 @@ impl<'gc> Expander<'_, 'gc> {
 
     /// Compiles the expression `syntax` as a use of `begin` that is expanded when the VM reaches it.
     pub(super) fn postponed_call(&mut self, syntax: Syntax<'gc>, hole: Hole<'gc>) {
+        self.note_unexpanded(syntax);
         let begin = self.cx.system("begin");
         let form = self.cx.list([begin, syntax.form]);
         // The form may use a procedural macro that has not been expanded with its caller.

@@ -9,7 +9,9 @@ use super::macro_values::speculation;
 use super::macro_values::written::each_symbol;
 use super::syntax::Use;
 use super::{Expander, Step, rules};
-use crate::heap::syntax::{Expression, Fact, Hole, Macro, Purpose, Syntax, Task, Transformer};
+use crate::heap::syntax::{
+    Expression, Fact, Hole, Macro, Purpose, Role, Syntax, Task, Transformer,
+};
 use crate::heap::{GcValue, Mutability, Outcome, View};
 
 /// What kind of form this is, judging by its first element.
@@ -31,11 +33,13 @@ impl<'gc> Expander<'_, 'gc> {
         syntax: Syntax<'gc>,
         is_reached: bool,
     ) -> Outcome<'gc, Head<'gc>> {
+        self.note_form(syntax);
         let operator = syntax.operator();
         let Some(found) = operator.and_then(|operator| self.known_macro(operator, is_reached))
         else {
             return Ok(Head::Plain);
         };
+        self.note_name(operator.unwrap_or(syntax), Role::Use);
         let expansion = match found.transformer {
             Transformer::Procedure(transformer) => return Ok(Head::Procedural(found, transformer)),
             Transformer::Rules(rules, scope) => {

@@ -18,6 +18,7 @@ mod forms;
 pub(crate) mod library;
 pub(crate) mod listing;
 mod macro_values;
+mod noting;
 mod procedural;
 mod resolve;
 mod rules;
@@ -36,9 +37,9 @@ pub(crate) use forms::renaming::as_scope;
 pub(crate) use forms::{SPECIAL_FORMS, apply_to_values, special_form};
 pub(crate) use macro_values::scan::{scan_form, scan_source, scan_text};
 pub(crate) use macro_values::written::{Position, each_symbol, named_variables};
+pub(crate) use noting::final_meaning;
 pub(crate) use procedural::resume;
-pub(crate) use resolve::not_at_hand;
-pub(crate) use resolve::same_binding;
+pub(crate) use resolve::{Meaning, not_at_hand, same_binding};
 pub(crate) use rules::system_macro;
 pub(crate) use syntax::replace_symbols;
 pub(crate) use top_level::{
@@ -195,6 +196,7 @@ impl<'gc> Expander<'_, 'gc> {
 
     /// Like `failure`, for the `error` of `syntax`.
     fn unexpanded(&mut self, error: Throw<'gc>, syntax: Syntax<'gc>) -> Outcome<'gc, NodeId> {
+        self.note_unexpanded(syntax);
         self.failure(error.at(syntax.place).without_retry(), syntax.defers_errors)
     }
 

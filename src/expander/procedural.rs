@@ -48,6 +48,7 @@ pub(crate) fn resume<'gc>(
     let procedural_depth = usage.procedural_depth.saturating_add(1);
     let expansion = match result {
         Some(form) => {
+            Expander { cx, work }.note_form(usage);
             let form = allow_capture(cx, form, usage, &contested)?;
             if !matches!(task, Task::LocalMacro(..)) {
                 work.note_expansion(usage.form, form);
@@ -152,6 +153,10 @@ impl<'gc> Expander<'_, 'gc> {
                 scan.unaliased
                     .extend(unaliased.into_iter().map(|alias| (alias, later)));
             }
+        }
+        if usage.form.place().is_some() {
+            // This holds until `resume` notes the form again.
+            self.note_unexpanded(usage);
         }
         let request = self.cx.cons(transformer, operands);
         // A top-level form, or a use that the VM has reached, is about to run. Its expansion cannot

@@ -20,7 +20,7 @@ use crate::heap::{
 
 /// The binding that an identifier refers to.
 #[derive(Clone, Copy)]
-pub(super) enum Meaning<'gc> {
+pub(crate) enum Meaning<'gc> {
     /// A local binding, with the captured frame that it was reached through, if any.
     Local(Binding<'gc>, Option<Gc<'gc, Environment<'gc>>>),
     Global(Gc<'gc, Global<'gc>>),

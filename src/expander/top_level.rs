@@ -393,6 +393,7 @@ impl<'gc> Expander<'_, 'gc> {
             Behavior::Begin => return self.split(&usage.operands).map(Some),
             Behavior::Define => {
                 let (name, value) = self.parse_definition(usage)?;
+                self.note_definition(usage, value.scope);
                 if self.is_in_frame(name, value.scope) {
                     return self.begin(Origin::Expression(usage.syntax)).map(|()| None);
                 }

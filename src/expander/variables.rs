@@ -8,8 +8,8 @@ use super::macro_values::written::named_variables;
 use super::resolve::{Meaning, Referent, last_resort, not_at_hand};
 use crate::deep::deep;
 use crate::heap::syntax::{
-    Assumption, Expression, Macro, NodeId, Ownership, Provisional, Scope, Site, SiteKind, Syntax,
-    Transformer, Tree, VariableId,
+    Assumption, Expression, Macro, NodeId, Ownership, Provisional, Role, Scope, Site, SiteKind,
+    Syntax, Transformer, Tree, VariableId,
 };
 use crate::heap::{
     CapturedFrame, Context, Environment, FrameVariable, GcValue, Global, Outcome, Symbol, Throw,
@@ -21,6 +21,7 @@ impl<'gc> Expander<'_, 'gc> {
         name: Symbol<'gc>,
         syntax: Syntax<'gc>,
     ) -> Outcome<'gc, Expression<'gc>> {
+        self.note_name(syntax, Role::Use);
         self.read(name, self.meaning(name, syntax.scope), syntax)
     }
 

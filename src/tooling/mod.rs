@@ -3,6 +3,7 @@
 //!
 //! This is the top layer of the library. It may use any other module, and none of them uses it.
 
+mod analysis;
 mod check;
 mod debugger;
 mod expansion;
@@ -22,6 +23,7 @@ mod tokens;
 pub use crate::api::{Backtrace, Cause, Frame, Pause, Reading, Resume, without_controls};
 pub use crate::printer::Fitted;
 pub use crate::threads::spawn_helper;
+pub use analysis::{Analysis, Binding, Definition, Occurrence, Span, analyze};
 pub use check::check;
 pub use debugger::{
     attach_debugger, backtrace, clear_break, debug, end_stepping, set_break, trace,

@@ -101,6 +101,7 @@ pub(super) fn let_form<'gc>(
     let parts = Parts::of(usage, &usage.operands)?;
     let names = parts.names(usage)?;
     let (inner, variables) = ex.open_scope(usage.syntax, &names)?;
+    ex.note_binders(&parts.targets, inner.scope);
     let pairs = names.into_iter().zip(variables.clone()).zip(&parts.inits);
     let inits: Vec<_> = pairs
         .map(|(target, &init)| ex.init(target, inner, init, inner.scope.block()))
@@ -129,6 +130,8 @@ fn named_let<'gc>(
     let inits = ex.later_each(&parts.inits);
     let (outer, procedure) = ex.open_scope(usage.syntax, &[name])?;
     let (inner, parameters) = ex.open_scope(outer, &parts.names(usage)?)?;
+    ex.note_binders(&usage.operands[..1], outer.scope);
+    ex.note_binders(&parts.targets, inner.scope);
     let clause = Clause {
         body: ex.later_body_of(inner, &parameters, parts.body),
         parameters,
@@ -146,8 +149,10 @@ pub(super) fn let_star<'gc>(
     let (mut inner, _) = ex.open_scope(usage.syntax, &[])?;
     let siblings = inner.scope.extend(ex.cx);
     let mut inits = Vec::new();
-    for (name, init) in parts.names(usage)?.into_iter().zip(parts.inits) {
+    let names = parts.names(usage)?.into_iter();
+    for ((name, target), init) in names.zip(parts.targets).zip(parts.inits) {
         let (next, variable) = ex.open_scope(inner, &[name])?;
+        ex.note_binders(&[target], next.scope);
         ex.bind(siblings, name, variable[0]);
         ex.work.tree[variable[0]].is_sequential = true;
         inits.push(ex.init(
@@ -169,6 +174,7 @@ pub(super) fn letrec<'gc>(
     let parts = Parts::of(usage, &usage.operands)?;
     let names = parts.names(usage)?;
     let (inner, variables) = ex.open_scope(usage.syntax, &names)?;
+    ex.note_binders(&parts.targets, inner.scope);
     let pairs = names.into_iter().zip(variables.clone()).zip(parts.inits);
     let mut inits: Vec<_> = pairs
         .map(|(target, init)| ex.init(target, inner, init.within(inner.scope), None))
@@ -206,7 +212,7 @@ pub(super) fn let_values<'gc>(
 ) -> Expanded<'gc> {
     let parts = Parts::of(usage, &usage.operands)?;
     let (mut names, mut received, mut picks) = (Vec::new(), Vec::new(), Vec::new());
-    for (formals, init) in parts.targets.into_iter().zip(parts.inits) {
+    for (&formals, init) in parts.targets.iter().zip(parts.inits) {
         let (own_names, variadic) = parse_formals(formals)?;
         let count = ex.cx.integer(own_names.len() as i64);
         let operands = [
@@ -226,6 +232,7 @@ pub(super) fn let_values<'gc>(
         names.extend(own_names);
     }
     let (inner, variables) = ex.open_scope(usage.syntax, &names)?;
+    ex.note_binders(&parts.targets, inner.scope);
     let body = Expression::Let(
         variables.into_iter().zip(picks).collect(),
         ex.later_body(inner, parts.body),
@@ -242,6 +249,7 @@ pub(super) fn do_form<'gc>(
         return Err(usage.malformed());
     };
     let (mut names, mut inits, mut steps) = (Vec::new(), Vec::new(), Vec::new());
+    let mut targets = Vec::new();
     for binding in usage.list("a list of bindings", *bindings)? {
         let (Some(&[name @ step, init]) | Some(&[name, init, step])) =
             binding.elements().as_deref()
@@ -250,6 +258,7 @@ pub(super) fn do_form<'gc>(
         };
         names.push(usage.identifier(name)?);
         inits.push(ex.later(init));
+        targets.push(name);
         steps.push(step);
     }
     let exit_parts = exit.elements().unwrap_or_default();
@@ -257,6 +266,7 @@ pub(super) fn do_form<'gc>(
         return Err(usage.expected("(test result ...)", *exit));
     };
     let (inner, parameters) = ex.open_scope(usage.syntax, &names)?;
+    ex.note_binders(&targets, inner.scope);
     let procedure = ex.temporary("do");
     let (test, result) = (
         ex.later(test.within(inner.scope)),
@@ -287,6 +297,7 @@ pub(super) fn let_syntax<'gc>(
     let parts = Parts::of(usage, &usage.operands)?;
     let block = usage.syntax.scope.extend(ex.cx);
     let (inner, mut computed) = (usage.syntax.within(Scope::Local(block)), Vec::new());
+    ex.note_binders(&parts.targets, inner.scope);
     for (name, transformer) in parts.names(usage)?.into_iter().zip(parts.inits) {
         if let Some(local) = ex.static_macro(transformer, name)? {
             Block::bind(ex.cx, block, name, Binding::Macro(local));

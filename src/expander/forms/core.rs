@@ -7,7 +7,7 @@ use crate::expander::forms::Behavior;
 use crate::expander::syntax::Use;
 
 use crate::expander::{Expander, MAX_DEPTH, rules, too_deep};
-use crate::heap::syntax::{Clause, Definer, Expression, Hole, Lambda, Macro, Scope, Syntax};
+use crate::heap::syntax::{Clause, Definer, Expression, Hole, Lambda, Macro, Role, Scope, Syntax};
 use crate::heap::{GcValue, Outcome, Pair, Symbol, Throw};
 
 pub(super) type Expanded<'gc> = Outcome<'gc, Expression<'gc>>;
@@ -65,6 +65,7 @@ pub(super) fn set<'gc>(
     let [name, value] = usage.operands[..] else {
         return Err(usage.malformed());
     };
+    ex.note_name(name, Role::Use);
     ex.assignment(usage.identifier(name)?, value)
 }
 
@@ -145,6 +146,7 @@ pub(super) fn global_definition<'gc>(
         let message = "a definition belongs in a body or at the top level, not in an expression:";
         return Err(usage.syntax.error(message).by(usage.special.name));
     }
+    ex.note_definition(usage, value.scope);
     if ex.is_in_frame(name, value.scope) {
         return ex.assignment(name, value);
     }
@@ -182,6 +184,7 @@ impl<'gc> Expander<'_, 'gc> {
         }
         let (names, variadic) = parse_formals(formals)?;
         let (inner, parameters) = self.open_scope(formals, &names)?;
+        self.note_binders(&[formals], inner.scope);
         let body = self.later_body_of(inner, &parameters, body);
         Ok(Clause {
             parameters,

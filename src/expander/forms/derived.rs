@@ -135,6 +135,7 @@ pub(super) fn define_record_type<'gc>(
 }
 
 pub(super) fn cond_expand<'gc>(ex: &mut Expander<'_, 'gc>, usage: &Use<'gc>) -> Outcome<'gc> {
+    ex.note_unexpanded(usage.syntax);
     let forms = library::choose_clause(ex.cx, usage.syntax.after(1))?;
     Ok(ex.cx.cons(ex.cx.system("begin"), forms))
 }

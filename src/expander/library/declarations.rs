@@ -5,6 +5,7 @@ use gc_arena::Gc;
 use super::imports::built_in_key;
 use super::redefining::update_importers;
 use super::{LibraryName, choose_clause, include, keyword_form, malformed, tracking};
+use crate::expander::noting::note_exports;
 use crate::heap::{
     Context, Environment, Export, GcValue, LibraryHome, List, Loadable, Outcome, Pair, Throw,
 };
@@ -18,6 +19,8 @@ pub(crate) struct Declarations<'gc> {
     pub imports: Vec<GcValue<'gc>>,
     pub exports: Vec<GcValue<'gc>>,
     pub body: Vec<GcValue<'gc>>,
+    /// The `export` declarations as they were written.
+    export_forms: Vec<GcValue<'gc>>,
 }
 
 impl<'gc> Declarations<'gc> {
@@ -34,6 +37,7 @@ impl<'gc> Declarations<'gc> {
         sorted
             .add(cx, declarations, 0)
             .map_err(|throw| throw.at(form.place()))?;
+        cx.with_sightings(|sightings| sightings.exports.insert(form, sorted.export_forms.clone()));
         Ok(sorted)
     }
 
@@ -55,7 +59,10 @@ impl<'gc> Declarations<'gc> {
             let rest = declaration.as_pair().map_or(GcValue::NULL, Pair::cdr);
             match keyword_form(declaration) {
                 Some(("import", sets)) => self.imports.extend(sets),
-                Some(("export", names)) => self.exports.extend(names),
+                Some(("export", names)) => {
+                    self.exports.extend(names);
+                    self.export_forms.push(declaration);
+                }
                 Some(("begin", forms)) => self.body.extend(forms),
                 Some((kind @ ("include" | "include-ci"), _)) => {
                     self.body
@@ -90,6 +97,7 @@ pub(crate) fn register<'gc>(
     exports: List<'gc>,
 ) -> Outcome<'gc, ()> {
     let name = LibraryName::parse(form.pairs().nth(1).map_or(form, Pair::car))?;
+    note_exports(cx, form, environment);
     let export = |spec: GcValue<'gc>| {
         let (inner, outer) = match keyword_form(spec) {
             Some(("rename", names)) if names.len() == 2 => (names[0], names[1]),

@@ -94,12 +94,18 @@ fn open<'gc>(
     let name = path.display().to_string();
     let refusal =
         |reason: String| Throw::new(Problem::File(format!("cannot read {name}: {reason}")), &[]);
-    if cx.is_checking() && !path.is_file() {
+    let unsaved = cx.with_sightings(|sightings| {
+        let canonical = path.canonicalize().unwrap_or_else(|_| path.into());
+        sightings.unsaved.get(&canonical).cloned()
+    });
+    let unsaved = unsaved.flatten();
+    if cx.is_checking() && unsaved.is_none() && !path.is_file() {
         // A check must not wait for a pipe, nor use up what is in it.
         return Err(refusal("it is not a regular file".into()));
     }
     cx.reserve(std::fs::metadata(path).map_or(0, |metadata| metadata.len() as usize))?;
-    let text = reader::read_source_file(path).map_err(|error| {
+    let text = unsaved.map_or_else(|| reader::read_source_file(path), Ok);
+    let text = text.map_err(|error| {
         let throw = Throw::new(Problem::File(error.about(&name)), &[]);
         match error {
             reader::DecodeError::Unreadable(cause) if lacks_descriptors(&cause) => {
@@ -119,6 +125,7 @@ fn open<'gc>(
         first_line: 1,
         text: text.into(),
     });
+    cx.with_sightings(|sightings| sightings.sources.push(source));
     Ok((Cursor::at_start(cx, source), language))
 }
 

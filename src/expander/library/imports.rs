@@ -4,6 +4,7 @@ use gc_arena::Gc;
 use hashbrown::{HashMap, HashSet};
 
 use super::{LibraryName, files, keyword_form, malformed, redefining, supplied, tracking};
+use crate::expander::noting::note_import;
 use crate::heap::{
     BuiltinLibrary, Context, Cursor, Environment, Export, GcValue, Global, LibraryContents, List,
     Loadable, Outcome, Problem, Setting, Symbol, Throw,
@@ -276,6 +277,7 @@ pub(super) fn modified<'gc>(
     modifiers: &[GcValue<'gc>],
 ) -> Outcome<'gc, Exports<'gc>> {
     for &modifier in modifiers {
+        note_import(cx, modifier, &exports);
         modify(cx, &mut exports, modifier).map_err(|throw| throw.at(modifier.place()))?;
     }
     Ok(exports)

@@ -3,6 +3,7 @@
 use gc_arena::Gc;
 use hashbrown::HashMap;
 
+use crate::expander::noting::note_rules;
 use crate::expander::resolve::is_pattern_keyword;
 use crate::expander::syntax::Use;
 use crate::expander::{MAX_DEPTH, too_deep};
@@ -59,11 +60,9 @@ pub(in crate::expander) fn parse<'gc>(
         rules.rules.push(rule);
         rules.written_patterns.push(pattern.after(1));
     }
-    Ok(Macro::create(
-        cx,
-        name,
-        Transformer::Rules(cx.alloc(rules), scope),
-    ))
+    let rules = cx.alloc(rules);
+    note_rules(cx, rules, clauses);
+    Ok(Macro::create(cx, name, Transformer::Rules(rules, scope)))
 }
 
 fn empty_rule<'gc>() -> Rule<'gc> {

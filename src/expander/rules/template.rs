@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::expander::noting::note_inserted;
 use crate::heap::syntax::{Rule, Scope, Template, TemplateElement, TemplateId};
 use crate::heap::{Context, GcValue, Mutability, Outcome, PAIR_BYTES, Symbol, Throw, Vector};
 
@@ -13,10 +14,12 @@ pub(super) fn instantiate<'gc>(
     matches: &[GcValue<'gc>],
     scope: Option<Scope<'gc>>,
 ) -> Outcome<'gc> {
-    let inserted = rule
+    let inserted: Vec<_> = rule
         .inserted
         .iter()
-        .map(|&name| scope.map_or(name, |scope| name.renamed(cx, scope)));
+        .map(|&name| scope.map_or(name, |scope| name.renamed(cx, scope)))
+        .collect();
+    note_inserted(cx, rule, &inserted);
     let mentions = rule
         .mentions
         .iter()
@@ -25,7 +28,7 @@ pub(super) fn instantiate<'gc>(
     Filler {
         cx,
         rule,
-        inserted: inserted.collect(),
+        inserted,
         mentions,
         items: Vec::new(),
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use gc_arena::{Collect, Gc};
 use hashbrown::{HashMap, HashSet};
 
-use super::{NodeId, Unit};
+use super::{NodeId, Sightings, Unit};
 use crate::heap::{Closure, Condition, Context, GcValue, Global, Place, Source};
 
 #[derive(Default, Collect)]
@@ -36,6 +36,8 @@ pub(crate) struct Check<'gc> {
     pub transformer_is_doubtful: bool,
     /// Some of the program could not be read or expanded, so nobody knows what it defines.
     pub has_unseen_code: bool,
+    /// This is kept only for an editor.
+    pub sightings: Option<Sightings<'gc>>,
 }
 
 /// Text that has been read as if its missing brackets stood where its indentation suggests.

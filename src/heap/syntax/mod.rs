@@ -13,6 +13,7 @@ mod listing;
 mod macros;
 
 mod scope;
+mod sightings;
 mod tree;
 mod unit;
 mod watch;
@@ -31,6 +32,7 @@ pub(crate) use macros::{
 };
 
 pub(crate) use scope::{Binding, Block, Capture, Provisional, Scope};
+pub(crate) use sightings::{Role, Sighting, Sightings, WrittenClause};
 pub(crate) use tree::{
     Clause, Expression, Lambda, LambdaId, LateName, Node, NodeId, Openness, Ownership, RestOfBody,
     Site, SiteId, SiteKind, Statement, Tree, TreeSize, VariableId, VariableKey,
