@@ -20,7 +20,7 @@ use std::process::ExitCode;
 use std::rc::Rc;
 
 use analysis::Recording;
-use arguments::{Arguments, Input};
+use arguments::{Arguments, Input, MessageFormat};
 use eva::tooling::{self, Upcoming};
 use eva::{Error, Runtime, Script};
 use output::{console, report};
@@ -32,9 +32,13 @@ pub fn run() -> ExitCode {
     allocator::set_up();
     allocator::quieten_refusals();
     let (arguments, inputs) = Arguments::from_process();
+    if arguments.message_format == Some(MessageFormat::Short) {
+        report::use_short_format();
+    }
     let has_repl = !arguments.check && (arguments.interactive || inputs.is_empty());
     let mut runtime = arguments.builder(has_repl).build();
-    interrupt::listen(runtime.interrupter(), has_repl && io::stdin().is_terminal());
+    let will_prompt = has_repl && (arguments.interactive || io::stdin().is_terminal());
+    interrupt::listen(runtime.interrupter(), will_prompt);
     let outcome = match arguments.completions {
         Some(shell) => runtime
             .print(&Arguments::completion_script(shell))
@@ -71,7 +75,7 @@ fn run_program(
     inputs: &[Input],
     has_repl: bool,
 ) -> Result<Status, Status> {
-    let session = Rc::new(Session::new(arguments.transcript));
+    let session = Rc::new(Session::new(arguments.transcript, arguments.interactive));
     repl::attach_debugger(runtime, session.clone());
     if let Some(path) = &arguments.session {
         session.keeper.adopt(runtime, path)?;

@@ -23,6 +23,19 @@ impl Runtime {
         });
     }
 
+    /// Whether any input has arrived that neither a script nor [`read_entry`](Self::read_entry) has read.
+    pub fn has_unread_input(&mut self) -> bool {
+        self.enter(|cx, _| {
+            let port = initial_port(cx.state.current_input_port);
+            port.is_some_and(|port| {
+                port.0.borrow_mut().input().is_some_and(|input| {
+                    input.end_loan();
+                    !input.buffered().is_empty()
+                })
+            })
+        })
+    }
+
     /// Whether `text` ends inside a form or a comment, so that a REPL should wait for more.
     pub fn is_unfinished(text: &str) -> bool {
         reader::is_unfinished(text)

@@ -46,6 +46,14 @@ enum KeepScopesName {
     Needed,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum MessageFormat {
+    /// With the line of source and the waiting calls
+    Human,
+    /// FILE:LINE:COLUMN: error: MESSAGE
+    Short,
+}
+
 /// An R7RS Scheme interpreter with first-class macros
 #[derive(Parser)]
 #[command(name = "eva", version, after_help = EXAMPLES)]
@@ -67,7 +75,7 @@ pub struct Arguments {
     #[arg(long, value_names = ["FILE", "ARGS"], num_args = 1.., allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
     script: Vec<OsString>,
 
-    /// Start a REPL after the files and expressions
+    /// Start a REPL after the files and expressions, with prompts even on a pipe
     #[arg(short, long)]
     pub interactive: bool,
 
@@ -90,6 +98,10 @@ pub struct Arguments {
     /// Report syntax errors, unbound names and wrong counts of arguments, and run nothing
     #[arg(long, conflicts_with_all = ["interactive", "profile"], help_heading = "Debugging")]
     pub check: bool,
+
+    /// How errors are written [default: human]
+    #[arg(long, value_name = "FORMAT", help_heading = "Debugging")]
+    pub message_format: Option<MessageFormat>,
 
     /// Write the sampled stacks of the run to FILE, for a flame graph
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Debugging")]
@@ -226,7 +238,7 @@ impl Arguments {
             true => [&[program], &self.program_arguments[..]].concat(),
             false => self.script.clone(),
         };
-        let buffering = if io::stdout().is_terminal() {
+        let buffering = if io::stdout().is_terminal() || self.interactive {
             Buffering::Line
         } else {
             Buffering::Full

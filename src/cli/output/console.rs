@@ -115,6 +115,23 @@ pub fn is_input_ready() -> bool {
     !io::stdin().is_terminal()
 }
 
+/// Whether the standard input has something to read, or gets it within `milliseconds`. Its end does not
+/// count.
+#[cfg(unix)]
+pub fn is_input_waiting(milliseconds: u8) -> bool {
+    let stdin = io::stdin();
+    let mut sources = [PollFd::new(stdin.as_fd(), PollFlags::POLLIN)];
+    let events = poll(&mut sources, milliseconds)
+        .ok()
+        .and_then(|_| sources[0].revents());
+    events.is_some_and(|events| events.contains(PollFlags::POLLIN))
+}
+
+#[cfg(not(unix))]
+pub fn is_input_waiting(_milliseconds: u8) -> bool {
+    false
+}
+
 /// Keeps each Ctrl-C that has come so far from interrupting a later wait for input.
 pub fn forget_interrupts() {
     #[cfg(unix)]

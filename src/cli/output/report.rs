@@ -1,6 +1,7 @@
 //! Showing errors, with their source line and trace, and the collector's statistics.
 
 use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use eva::{Error, HeapStatistics, Location, TraceEntry};
@@ -8,6 +9,13 @@ use eva::{Error, HeapStatistics, Location, TraceEntry};
 use super::advice::with_flag;
 use super::console;
 use super::prose::wrapped;
+
+static IS_SHORT: AtomicBool = AtomicBool::new(false);
+
+/// Makes each error one line in the form that compilers use, which editors know how to read.
+pub fn use_short_format() {
+    IS_SHORT.store(true, Ordering::Relaxed);
+}
 
 pub fn show(error: &Error) {
     // If the error output is closed, there is nowhere to say so.
@@ -22,7 +30,8 @@ pub fn show_place(title: &str, location: Option<&Location>) {
 
 fn renderer() -> Renderer {
     let is_coloured = io::stderr().is_terminal()
-        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
     match is_coloured {
         true => Renderer::styled(),
         false => Renderer::plain(),
@@ -46,7 +55,19 @@ pub fn show_statistics(statistics: &HeapStatistics) {
     );
 }
 
+/// Gives a line for `error`, and one for its hint.
+fn render_short(error: &Error) -> String {
+    let place = error.location().map_or("eva".into(), Location::to_string);
+    let line =
+        |label: &str, text: &str| format!("{place}: {label}: {text}").replace('\n', " ") + "\n";
+    let hint = error.hint().map(|hint| line("note", hint));
+    line("error", &with_flag(error.message(), error.setting())) + &hint.unwrap_or_default()
+}
+
 pub fn render(error: &Error, renderer: Renderer) -> String {
+    if IS_SHORT.load(Ordering::Relaxed) {
+        return render_short(error);
+    }
     let title = Level::ERROR.primary_title(with_flag(error.message(), error.setting()));
     let mut groups = vec![title.elements(error.location().map(snippet))];
     let uses = error.trace().iter().filter(|entry| entry.is_expanding);

@@ -10,6 +10,7 @@
 mod commands;
 mod editor;
 mod keeping;
+mod piped;
 mod rescue;
 mod scope;
 mod stop;
@@ -50,6 +51,9 @@ pub struct Session {
     editor: OnceCell<Option<Editor>>,
     pub keeper: Keeper,
     is_transcript: bool,
+    /// Whether someone waits for each answer even if the input is a pipe, as an editor does.
+    is_driven: bool,
+    has_prompted: Cell<bool>,
     results: RefCell<VecDeque<Value>>,
     lines_read: Cell<usize>,
     /// How many evaluations are stopped.
@@ -63,9 +67,10 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(is_transcript: bool) -> Self {
+    pub fn new(is_transcript: bool, is_driven: bool) -> Self {
         Self {
             is_transcript,
+            is_driven,
             ..Self::default()
         }
     }
@@ -146,7 +151,7 @@ impl<'a> Repl<'a> {
     fn new(runtime: &'a mut Runtime, session: &'a Session, stop: Option<Stop<'a>>) -> Self {
         let start_editor = || io::stdin().is_terminal().then(Editor::start).flatten();
         let editor = session.editor.get_or_init(start_editor).as_ref();
-        if editor.is_some() {
+        if editor.is_some() || session.is_driven {
             interrupt::set_fatal(false);
         }
         Self {
@@ -214,26 +219,20 @@ impl<'a> Repl<'a> {
         i32::from(self.session.has_failed.get() && self.editor.is_none())
     }
 
+    fn prompt(&self) -> String {
+        match self.is_transcript {
+            true => String::new(),
+            false => self.scope.prompt(self.session.level.get()),
+        }
+    }
+
     fn read(&mut self) -> Result<Option<String>, Error> {
         let Some(editor) = self.editor else {
-            let entry = loop {
-                match self.runtime.read_entry() {
-                    Err(error) if error.kind() == ErrorKind::Read => self.report(error)?,
-                    entry => break entry?,
-                }
-            };
-            self.session.is_input_over.set(entry.is_none());
-            return Ok(entry.map(|(first_line, text)| {
-                self.session.lines_read.set(first_line - 1);
-                text
-            }));
+            return self.read_piped();
         };
         console::start_line(self.runtime)?;
         self.runtime.discard_input();
-        let prompt = match self.is_transcript {
-            true => String::new(),
-            false => self.scope.prompt(self.session.level.get()),
-        };
+        let prompt = self.prompt();
         let keeper = &self.session.keeper;
         let entry = editor.read_entry(self.runtime, &prompt, |runtime, is_wanted| {
             keeper.catch_up(runtime, is_wanted)

@@ -2,7 +2,7 @@
 //!
 //! No handler ends the process. It notes that the process *is ending*, and the evaluation is interrupted.
 //! The main thread then runs the `after` thunks, returns to `cli::run`, flushes every port, and calls
-//! `end_if_ending`. Only Ctrl-C at a terminal's REPL stops the evaluation and no more.
+//! `end_if_ending`. Only Ctrl-C at a REPL that prompts stops the evaluation and no more.
 //!
 //! A helper thread hurries a program that is slow to stop, and at last ends the process by force.
 

@@ -10,6 +10,9 @@ use crate::cli::output::console;
 /// The values of `TERM` for which rustyline does not edit. Its own fallback ignores Ctrl-C.
 const PLAIN_TERMINALS: [&str; 3] = ["dumb", "cons25", "emacs"];
 
+/// Emacs sends a region and the line end after it in separate writes, this many milliseconds apart at most.
+const REGION_GAP: u8 = 10;
+
 pub fn is_plain_terminal() -> bool {
     std::env::var_os("TERM").is_some_and(|name| {
         PLAIN_TERMINALS
@@ -18,10 +21,13 @@ pub fn is_plain_terminal() -> bool {
     })
 }
 
-/// Shows `prompt`, and reads lines until they finish every form that they begin.
+/// Shows `prompt`, and reads lines until they finish every form that they begin. There is no prompt
+/// while more lines are waiting, so that a whole region gets only one.
 pub fn read_lines(prompt: &str) -> rustyline::Result<String> {
     console::forget_interrupts();
-    show(prompt)?;
+    if !console::is_input_waiting(REGION_GAP) {
+        show(prompt)?;
+    }
     let (mut input, mut entry, mut piece) = (console::input(), Vec::new(), [0; 4096]);
     while !entry.ends_with(b"\n") || is_unfinished(&String::from_utf8_lossy(&entry)) {
         match input.read(&mut piece) {
