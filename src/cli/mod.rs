@@ -4,11 +4,12 @@
 //! `run` evaluates the inputs in order, starts the REPL if one is wanted, and flushes all output.
 //! Whatever stops the command, a signal too, it ends by that path, on the main thread.
 //!
-//! Each of `process`, `output`, `status`, `arguments`, `analysis` and `repl` uses only those before
+//! Each of `process`, `output`, `status`, `arguments`, `analysis`, `repl` and `lsp` uses only those before
 //! it in this list.
 
 mod analysis;
 mod arguments;
+mod lsp;
 mod output;
 mod process;
 mod repl;
@@ -34,6 +35,10 @@ pub fn run() -> ExitCode {
     let (arguments, inputs) = Arguments::from_process();
     if arguments.message_format == Some(MessageFormat::Short) {
         report::use_short_format();
+    }
+    if arguments.lsp {
+        // A language server has nothing to save, so a signal may end it at once.
+        return lsp::serve(&|| arguments.builder(false)).0.into();
     }
     let has_repl = !arguments.check && (arguments.interactive || inputs.is_empty());
     let mut runtime = arguments.builder(has_repl).build();

@@ -99,6 +99,17 @@ fn a_dumb_terminal_still_takes_whole_forms() {
 }
 
 #[test]
+fn an_error_on_a_dumb_terminal_has_no_colour() {
+    let home = tempdir().unwrap();
+    let mut terminal = Terminal::repl(eva(home.path()).env("TERM", "dumb").env("NO_COLOR", ""));
+    terminal.press("(car 1)\r").wait_for_end("^\neva>");
+    let text = terminal.text();
+    let row = text.lines().position(|line| line.starts_with("error"));
+    let cell = terminal.screen().cell(row.unwrap() as u16, 0).unwrap();
+    assert_eq!((cell.contents(), cell.fgcolor()), ("e", Color::Default));
+}
+
+#[test]
 fn a_list_of_completions_fits_the_screen_and_holds_no_control_character() {
     let (mut terminal, home) = repl();
     for number in 0..1500 {

@@ -99,6 +99,10 @@ pub struct Arguments {
     #[arg(long, conflicts_with_all = ["interactive", "profile"], help_heading = "Debugging")]
     pub check: bool,
 
+    /// Be a language server for an editor, on the standard input and output
+    #[arg(long, conflicts_with_all = ["check", "expressions", "files", "interactive", "profile", "script"], help_heading = "Debugging")]
+    pub lsp: bool,
+
     /// How errors are written [default: human]
     #[arg(long, value_name = "FORMAT", help_heading = "Debugging")]
     pub message_format: Option<MessageFormat>,

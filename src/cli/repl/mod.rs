@@ -36,6 +36,8 @@ use keeping::Keeper;
 use scope::{RESULT_NAMES, Scope};
 use stop::Stop;
 
+pub use editor::indentation;
+
 const GREETING: &str = concat!(
     "Eva ",
     env!("CARGO_PKG_VERSION"),
@@ -364,6 +366,10 @@ impl<'a> Repl<'a> {
 
     fn begin_failure(&mut self) -> Result<(), Error> {
         self.session.has_failed.set(true);
+        if self.editor.is_some() && editor::plain::hides_entries() {
+            // An editor finds the place of an error only at the start of a line.
+            console::note_shown(self.prompt().as_bytes());
+        }
         match self.is_transcript || self.writes_to_terminal {
             true => console::start_line(self.runtime),
             false => self.runtime.flush_output(),

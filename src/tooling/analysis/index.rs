@@ -109,7 +109,12 @@ impl<'gc> Indexer<'_, 'gc> {
     fn locate(&self, mut name: Symbol<'gc>, mut place: Place<'gc>) -> Option<(At, bool)> {
         while let Some(alias) = name.as_alias() {
             if alias.base.as_alias().is_none() {
-                place = *self.sightings.aliases.get(&name)?;
+                place = match self.sightings.aliases.get(&name) {
+                    Some(&clause) => clause,
+                    None if alias.scope.environment().is_builtin() => return None,
+                    // A procedural macro has renamed it.
+                    None => place,
+                };
             }
             name = alias.base;
         }

@@ -3,7 +3,9 @@
 //! The first line of an entry stands after the prompt, and the others at the screen's edge. So the
 //! others carry a *margin* of spaces, as wide as the prompt, to line up with it.
 
-use eva::tooling::{TokenKind, tokens};
+use std::ops::Range;
+
+use eva::tooling::{Token, TokenKind, tokens};
 use unicode_width::UnicodeWidthStr;
 
 const BODY_INDENT: usize = 2;
@@ -30,25 +32,28 @@ struct OpenList {
     elements: Vec<(usize, Option<usize>)>,
 }
 
-/// How many spaces start a line that follows `text`.
-pub fn next_indent(text: &str, margin: usize) -> usize {
-    let mut lists: Vec<OpenList> = Vec::new();
-    let mut prefix_start = None;
-    for token in tokens(text) {
+/// The lists that are open after some tokens.
+#[derive(Default)]
+struct Nesting {
+    lists: Vec<OpenList>,
+    prefix_start: Option<usize>,
+}
+
+impl Nesting {
+    fn take(&mut self, text: &str, token: &Token) {
         match token.kind {
-            _ if token.is_cut_short => return 0,
             TokenKind::Comment => {}
-            TokenKind::Prefix => prefix_start = prefix_start.or(Some(token.range.start)),
-            TokenKind::Close => drop(lists.pop()),
+            TokenKind::Prefix => self.prefix_start = self.prefix_start.or(Some(token.range.start)),
+            TokenKind::Close => drop(self.lists.pop()),
             kind => {
-                let start = prefix_start.take().unwrap_or(token.range.start);
+                let start = self.prefix_start.take().unwrap_or(token.range.start);
                 let is_name = kind == TokenKind::Symbol && start == token.range.start;
-                if let Some(list) = lists.last_mut() {
+                if let Some(list) = self.lists.last_mut() {
                     list.elements
                         .push((start, is_name.then_some(token.range.end)));
                 }
                 if kind == TokenKind::Open {
-                    lists.push(OpenList {
+                    self.lists.push(OpenList {
                         inside: token.range.end,
                         is_data: text[start..].starts_with(['\'', '#']),
                         elements: Vec::new(),
@@ -57,9 +62,51 @@ pub fn next_indent(text: &str, margin: usize) -> usize {
             }
         }
     }
-    lists
-        .last()
-        .map_or(margin, |list| list.indent(text, margin))
+
+    fn indent(&self, text: &str, margin: usize) -> usize {
+        let innermost = self.lists.last();
+        innermost.map_or(margin, |list| list.indent(text, margin))
+    }
+}
+
+/// How many spaces start a line that follows `text`.
+pub fn next_indent(text: &str, margin: usize) -> usize {
+    let mut nesting = Nesting::default();
+    for token in tokens(text) {
+        if token.is_cut_short {
+            return 0;
+        }
+        nesting.take(text, &token);
+    }
+    nesting.indent(text, margin)
+}
+
+/// Lists the white space at the start of each line of `text` that is indented wrongly, with the number of
+/// spaces that belong there. Lines inside a string or a comment are left alone.
+pub fn reindent(text: &str) -> Vec<(Range<usize>, usize)> {
+    let (mut nesting, mut changes) = (Nesting::default(), Vec::new());
+    // A line's place depends on where the lines before it will be, so the new text is built too.
+    let (mut result, mut copied) = (String::new(), 0);
+    for mut token in tokens(text) {
+        let gap = &text[copied..token.range.start];
+        match gap.rfind('\n').map(|newline| gap.split_at(newline + 1)) {
+            Some((_, old)) => {
+                result.push('\n');
+                let new = " ".repeat(nesting.indent(&result, 0));
+                if old != new {
+                    changes.push((token.range.start - old.len()..token.range.start, new.len()));
+                }
+                result += &new;
+            }
+            None if copied == 0 && gap.starts_with([' ', '\t']) => changes.push((0..gap.len(), 0)),
+            None => result += gap,
+        }
+        let (start, spelling) = (result.len(), &text[token.range.clone()]);
+        result += spelling;
+        (copied, token.range) = (token.range.end, start..result.len());
+        nesting.take(&result, &token);
+    }
+    changes
 }
 
 impl OpenList {

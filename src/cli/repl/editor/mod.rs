@@ -9,9 +9,9 @@ mod completion;
 mod draft;
 mod history;
 mod idle;
-mod indentation;
+pub mod indentation;
 mod keys;
-mod plain;
+pub mod plain;
 #[cfg(unix)]
 mod signals;
 

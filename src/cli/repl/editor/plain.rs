@@ -21,6 +21,19 @@ pub fn is_plain_terminal() -> bool {
     })
 }
 
+/// Whether an entry may have left the cursor right after the prompt. Emacs turns the terminal's echo off,
+/// and does not show a region that it sends.
+pub fn hides_entries() -> bool {
+    #[cfg(unix)]
+    let is_echoed = nix::sys::termios::tcgetattr(io::stdin()).is_ok_and(|mode| {
+        mode.local_flags
+            .contains(nix::sys::termios::LocalFlags::ECHO)
+    });
+    #[cfg(not(unix))]
+    let is_echoed = true;
+    is_plain_terminal() && !is_echoed
+}
+
 /// Shows `prompt`, and reads lines until they finish every form that they begin. There is no prompt
 /// while more lines are waiting, so that a whole region gets only one.
 pub fn read_lines(prompt: &str) -> rustyline::Result<String> {
