@@ -154,6 +154,16 @@ fn a_transformer_is_not_believed_if_a_skipped_call_could_change_it() {
 }
 
 #[test]
+fn a_renaming_transformer_gets_the_definitions_that_it_needs() {
+    check(
+        "(define names (list 'made))
+         (define-syntax m (er-macro-transformer (lambda (f r c) (list (r 'define) (car names) 1))))
+         (m) made typo",
+        &["main:3: unbound variable: typo"],
+    );
+}
+
+#[test]
 fn a_procedure_that_unseen_code_may_replace_takes_any_arguments() {
     for program in [
         "(define (f x) x) (if (file-exists? \"a\") (load \"a\")) (f)",

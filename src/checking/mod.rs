@@ -19,7 +19,7 @@ pub(crate) use faults::faults;
 pub(crate) use transformers::prepare_transformer;
 
 /// The procedures that an inert form may call.
-const INERT_CALLS: [&str; 8] = [
+const INERT_CALLS: [&str; 9] = [
     "%define!",
     "%define-library",
     "%define-syntax!",
@@ -27,6 +27,7 @@ const INERT_CALLS: [&str; 8] = [
     "%made-in",
     "%record-procedure",
     "%record-type",
+    "%renaming-transformer",
     "macro",
 ];
 

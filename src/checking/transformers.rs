@@ -9,8 +9,10 @@ use hashbrown::{HashMap, HashSet};
 use crate::heap::syntax::{Check, Expression, LambdaId, Transformer};
 use crate::heap::{Closure, Context, GcValue, Global, View};
 
-/// The procedures whose results in a check say nothing about their results in a run.
-const UNREPEATABLE: [&str; 8] = [
+/// The procedures whose results in a check say nothing about their results in a run, and those
+/// that would keep it waiting.
+const UNREPEATABLE: [&str; 10] = [
+    "%sleep",
     "2d-get",
     "command-line",
     "eval",
@@ -19,6 +21,7 @@ const UNREPEATABLE: [&str; 8] = [
     "read-char",
     "read-line",
     "read-string",
+    "sleep",
 ];
 
 type Globals<'gc> = HashMap<GcValue<'gc>, Gc<'gc, Global<'gc>>>;
@@ -91,7 +94,13 @@ impl<'gc> Check<'gc> {
     /// Finds the globals that `roots` mention, and those that the values and definitions of these do.
     fn reached_from(&self, roots: impl IntoIterator<Item = Closure<'gc>>) -> Globals<'gc> {
         let (mut pending, mut reached) = (Vec::from_iter(roots), Globals::new());
+        let mut seen = HashSet::new();
         while let Some(procedure) = pending.pop() {
+            if !seen.insert(GcValue::from(procedure)) {
+                continue;
+            }
+            // The transformer of `er-macro-transformer` has only captured the program's procedure.
+            pending.extend(procedure.iter().filter_map(GcValue::as_closure));
             let unit = procedure.code().unit.as_ref();
             let tree = unit.tree.iter().filter(|_| !unit.is_builtin);
             for node in tree.flat_map(|tree| &tree.nodes) {

@@ -57,6 +57,7 @@ fn opening_a_file_has_no_effects_and_ends() {
         "(display \"Content-Length: 9\") (with-output-to-file \"out\" newline) (read) (exit 3)",
         "(defmacro (m) (display 1) (with-output-to-file \"out\" newline)) (m)",
         "(defmacro (m) (read-line) (exit 3)) (m)",
+        "1 (import (eva os)) (defmacro (m) (sleep 1000)) (m)",
         "(defmacro (m) (let spin () (spin))) (m)",
     ] {
         assert!(client.open("main.scm", text).is_empty(), "{text}");
