@@ -6,26 +6,26 @@ use gc_arena::Gc;
 use super::Expander;
 use super::resolve::{Meaning, last_resort, lookup};
 use super::syntax::Use;
-use crate::heap::syntax::{Role, Rule, Rules, Scope, Sighting, Syntax, WrittenClause};
+use crate::heap::syntax::{Encounter, Role, Rule, Rules, Scope, Syntax, WrittenClause};
 use crate::heap::{Context, Environment, Export, GcValue, Global, Pair, Symbol};
 
 impl<'gc> Expander<'_, 'gc> {
     pub(super) fn note_form(&self, syntax: Syntax<'gc>) {
         self.cx
-            .note_sighting(syntax.form.place(), Sighting::Form(syntax.scope));
+            .note_encounter(syntax.form.place(), Encounter::Form(syntax.scope));
     }
 
     /// Notes `syntax`, if it is an identifier.
     pub(super) fn note_name(&self, syntax: Syntax<'gc>, role: Role) {
         if let Some(name) = syntax.form.as_symbol() {
             self.cx
-                .note_sighting(syntax.place, Sighting::Name(name, syntax.scope, role));
+                .note_encounter(syntax.place, Encounter::Name(name, syntax.scope, role));
         }
     }
 
     pub(super) fn note_unexpanded(&self, syntax: Syntax<'gc>) {
         self.cx
-            .note_sighting(syntax.place, Sighting::Unexpanded(syntax.scope));
+            .note_encounter(syntax.place, Encounter::Unexpanded(syntax.scope));
     }
 
     /// Notes that `scope` binds each of `targets`, which are identifiers or lists of parameters.
@@ -58,7 +58,7 @@ pub(super) fn note_rules<'gc>(
     rules: Gc<'gc, Rules<'gc>>,
     clauses: &[Syntax<'gc>],
 ) {
-    cx.with_sightings(|sightings| {
+    cx.with_encounters(|encounters| {
         for (index, &Syntax { place, scope, .. }) in clauses.iter().enumerate() {
             let clause = place.map(|place| WrittenClause {
                 place,
@@ -67,19 +67,21 @@ pub(super) fn note_rules<'gc>(
                 index,
             });
             let key = address(&rules.rules[index]);
-            sightings.clauses.extend(clause.map(|clause| (key, clause)));
+            encounters
+                .clauses
+                .extend(clause.map(|clause| (key, clause)));
         }
     });
 }
 
 /// Notes that one use of the template of `rule` has inserted `names`.
 pub(super) fn note_inserted<'gc>(cx: Context<'gc>, rule: &Rule<'gc>, names: &[Symbol<'gc>]) {
-    cx.with_sightings(|sightings| {
-        if let Some(clause) = sightings.clauses.get(&address(rule))
-            && !sightings.is_full()
+    cx.with_encounters(|encounters| {
+        if let Some(clause) = encounters.clauses.get(&address(rule))
+            && !encounters.is_full()
         {
             let aliases = names.iter().filter(|name| name.as_alias().is_some());
-            sightings
+            encounters
                 .aliases
                 .extend(aliases.map(|&alias| (alias, clause.place)));
         }
@@ -110,7 +112,7 @@ pub(super) fn note_exports<'gc>(
     form: GcValue<'gc>,
     environment: Gc<'gc, Environment<'gc>>,
 ) {
-    let declarations = cx.with_sightings(|sightings| sightings.exports.remove(&form));
+    let declarations = cx.with_encounters(|encounters| encounters.exports.remove(&form));
     for declaration in declarations.flatten().unwrap_or_default() {
         for item in declaration.pairs().skip(1) {
             let renaming = item.car().as_pair().map_or(GcValue::NULL, Pair::cdr);
@@ -131,8 +133,8 @@ fn note_shared<'gc>(
     let global = global_of(old.car().as_symbol()?)?;
     let pairs = [old].into_iter().chain(renaming.pairs().nth(1));
     for (pair, role) in pairs.zip([Role::Use, Role::NewName]) {
-        let sighting = Sighting::Shared(pair.car().as_symbol()?, global, role);
-        cx.note_sighting(pair.car_place(), sighting);
+        let encounter = Encounter::Shared(pair.car().as_symbol()?, global, role);
+        cx.note_encounter(pair.car_place(), encounter);
     }
     Some(())
 }

@@ -156,7 +156,7 @@ impl Runtime {
         let is_own_doing = matches!(error.kind(), ErrorKind::StepLimit | ErrorKind::HeapLimit)
             || (is_expanding && error.is_refusal());
         self.enter(|cx, _| {
-            cx.with_sightings(|sightings| sightings.is_cut_short = true);
+            cx.with_encounters(|encounters| encounters.is_cut_short = true);
             cx.with_check(|check| {
                 check.has_unseen_code = true;
                 !(is_own_doing || (is_expanding && check.transformer_is_doubtful))

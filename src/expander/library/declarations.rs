@@ -37,7 +37,9 @@ impl<'gc> Declarations<'gc> {
         sorted
             .add(cx, declarations, 0)
             .map_err(|throw| throw.at(form.place()))?;
-        cx.with_sightings(|sightings| sightings.exports.insert(form, sorted.export_forms.clone()));
+        cx.with_encounters(|encounters| {
+            encounters.exports.insert(form, sorted.export_forms.clone())
+        });
         Ok(sorted)
     }
 

@@ -94,9 +94,9 @@ fn open<'gc>(
     let name = path.display().to_string();
     let refusal =
         |reason: String| Throw::new(Problem::File(format!("cannot read {name}: {reason}")), &[]);
-    let unsaved = cx.with_sightings(|sightings| {
+    let unsaved = cx.with_encounters(|encounters| {
         let canonical = path.canonicalize().unwrap_or_else(|_| path.into());
-        sightings.unsaved.get(&canonical).cloned()
+        encounters.unsaved.get(&canonical).cloned()
     });
     let unsaved = unsaved.flatten();
     if cx.is_checking() && unsaved.is_none() && !path.is_file() {
@@ -125,7 +125,7 @@ fn open<'gc>(
         first_line: 1,
         text: text.into(),
     });
-    cx.with_sightings(|sightings| sightings.sources.push(source));
+    cx.with_encounters(|encounters| encounters.sources.push(source));
     Ok((Cursor::at_start(cx, source), language))
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use gc_arena::{Collect, Gc};
 use hashbrown::{HashMap, HashSet};
 
-use super::{NodeId, Sightings, Unit};
+use super::{Encounters, NodeId, Unit};
 use crate::heap::{Closure, Condition, Context, GcValue, Global, Place, Source};
 
 #[derive(Default, Collect)]
@@ -37,7 +37,7 @@ pub(crate) struct Check<'gc> {
     /// Some of the program could not be read or expanded, so nobody knows what it defines.
     pub has_unseen_code: bool,
     /// This is kept only for an editor.
-    pub sightings: Option<Sightings<'gc>>,
+    pub encounters: Option<Encounters<'gc>>,
 }
 
 /// Text that has been read as if its missing brackets stood where its indentation suggests.

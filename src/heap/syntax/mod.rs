@@ -12,8 +12,8 @@ mod job;
 mod listing;
 mod macros;
 
+mod encounters;
 mod scope;
-mod sightings;
 mod tree;
 mod unit;
 mod watch;
@@ -31,8 +31,8 @@ pub(crate) use macros::{
     PatternVariable, Rule, Rules, SpecialIndex, Template, TemplateElement, TemplateId, Transformer,
 };
 
+pub(crate) use encounters::{Encounter, Encounters, Role, WrittenClause};
 pub(crate) use scope::{Binding, Block, Capture, Provisional, Scope};
-pub(crate) use sightings::{Role, Sighting, Sightings, WrittenClause};
 pub(crate) use tree::{
     Clause, Expression, Lambda, LambdaId, LateName, Node, NodeId, Openness, Ownership, RestOfBody,
     Site, SiteId, SiteKind, Statement, Tree, TreeSize, VariableId, VariableKey,

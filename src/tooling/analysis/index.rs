@@ -1,8 +1,8 @@
-//! Works out the binding of each name in the text, from the expander's sightings.
+//! Works out the binding of each name in the text, from the expander's encounters.
 //!
 //! Only pairs have places, so a name that a macro has put into a list of its own making has only the place
-//! of the macro's use, and a name that a template has inserted has that of its clause. Such a sighting
-//! is *loose*. It applies to the names in that form that are spelled like it and have no sighting of their
+//! of the macro's use, and a name that a template has inserted has that of its clause. Such an encounter
+//! is *loose*. It applies to the names in that form that are spelled like it and have no encounter of their
 //! own, unless a list in between was itself taken for code.
 //!
 //! A binding is known by where it is defined. So the many variables that one template makes are one.
@@ -14,7 +14,7 @@ use super::outline::{Kind, Outline};
 use super::{Binding, File, Occurrence, Private};
 use crate::expander::{Meaning, final_meaning};
 use crate::heap::syntax::{
-    self, Check, Pattern, Role, Scope, Sighting, Sightings, VariableKey, WrittenClause,
+    self, Check, Encounter, Encounters, Pattern, Role, Scope, VariableKey, WrittenClause,
 };
 use crate::heap::{Context, GcValue, Global, Place, Source, Symbol};
 
@@ -35,29 +35,29 @@ pub(super) struct Index {
     pub bindings: Vec<Binding>,
     /// These are sorted by file and range.
     pub occurrences: Vec<Occurrence>,
-    /// For each form and name that was expanded, the index of a sighting that has its scope.
+    /// For each form and name that was expanded, the index of an encounter that has its scope.
     pub scopes: HashMap<At, usize>,
 }
 
 struct Indexer<'a, 'gc> {
     cx: Context<'gc>,
-    sightings: &'a Sightings<'gc>,
+    encounters: &'a Encounters<'gc>,
     index: Index,
     file_of: HashMap<*const Source, usize>,
     by_target: HashMap<Target<'gc>, usize>,
     by_definition: HashMap<(At, &'gc str), usize>,
     /// The bindings of the symbols whose nodes are known.
     found: Vec<(At, usize, Role)>,
-    /// The loose sightings, by their forms and names.
+    /// The loose encounters, by their forms and names.
     loose: HashMap<(At, &'gc str), Vec<(usize, Role)>>,
-    /// The forms in which a name with no sighting means what it does in this scope.
+    /// The forms in which a name with no encounter means what it does in this scope.
     unexpanded: HashMap<At, Scope<'gc>>,
 }
 
 pub(super) fn index<'gc>(cx: Context<'gc>, check: &Check<'gc>) -> Option<Index> {
     let mut indexer = Indexer {
         cx,
-        sightings: check.sightings.as_ref()?,
+        encounters: check.encounters.as_ref()?,
         index: Index::default(),
         file_of: HashMap::new(),
         by_target: HashMap::new(),
@@ -67,9 +67,9 @@ pub(super) fn index<'gc>(cx: Context<'gc>, check: &Check<'gc>) -> Option<Index> 
         unexpanded: HashMap::new(),
     };
     indexer.read_files(check);
-    indexer.place_sightings(true);
-    indexer.place_sightings(false);
-    for clause in indexer.sightings.clauses.values() {
+    indexer.place_encounters(true);
+    indexer.place_encounters(false);
+    for clause in indexer.encounters.clauses.values() {
         indexer.place_pattern_variables(clause);
     }
     indexer.place_other_names();
@@ -78,7 +78,7 @@ pub(super) fn index<'gc>(cx: Context<'gc>, check: &Check<'gc>) -> Option<Index> 
 
 impl<'gc> Indexer<'_, 'gc> {
     fn read_files(&mut self, check: &Check<'gc>) {
-        for &source in &self.sightings.sources {
+        for &source in &self.encounters.sources {
             let Some(path) = &source.path else { continue };
             let path = path.canonicalize().unwrap_or_else(|_| path.clone());
             let files = &mut self.index.files;
@@ -109,7 +109,7 @@ impl<'gc> Indexer<'_, 'gc> {
     fn locate(&self, mut name: Symbol<'gc>, mut place: Place<'gc>) -> Option<(At, bool)> {
         while let Some(alias) = name.as_alias() {
             if alias.base.as_alias().is_none() {
-                place = match self.sightings.aliases.get(&name) {
+                place = match self.encounters.aliases.get(&name) {
                     Some(&clause) => clause,
                     None if alias.scope.environment().is_builtin() => return None,
                     // A procedural macro has renamed it.
@@ -197,26 +197,26 @@ impl<'gc> Indexer<'_, 'gc> {
         binding
     }
 
-    /// Places the definitions, or else the other sightings.
-    fn place_sightings(&mut self, of_definitions: bool) {
-        for (number, &(place, sighting)) in self.sightings.list.iter().enumerate() {
-            if matches!(sighting, Sighting::Name(.., Role::Definition)) != of_definitions {
+    /// Places the definitions, or else the other encounters.
+    fn place_encounters(&mut self, of_definitions: bool) {
+        for (number, &(place, encounter)) in self.encounters.list.iter().enumerate() {
+            if matches!(encounter, Encounter::Name(.., Role::Definition)) != of_definitions {
                 continue;
             }
-            let (name, target, role) = match sighting {
-                Sighting::Form(_) => {
+            let (name, target, role) = match encounter {
+                Encounter::Form(_) => {
                     let at = self.node_at(place);
                     self.index.scopes.extend(at.map(|at| (at, number)));
                     at.map(|at| self.unexpanded.remove(&at));
                     continue;
                 }
-                Sighting::Unexpanded(scope) => {
+                Encounter::Unexpanded(scope) => {
                     let at = self.node_at(place);
                     self.unexpanded.extend(at.map(|at| (at, scope)));
                     continue;
                 }
-                Sighting::Name(name, scope, role) => (name, self.target(name, scope, role), role),
-                Sighting::Shared(name, global, role) => {
+                Encounter::Name(name, scope, role) => (name, self.target(name, scope, role), role),
+                Encounter::Shared(name, global, role) => {
                     (name, Target::Global(Global::original(global).into()), role)
                 }
             };
@@ -280,7 +280,7 @@ impl<'gc> Indexer<'_, 'gc> {
         Some(())
     }
 
-    /// Gives the loose sightings to the names that have none of their own.
+    /// Gives the loose encounters to the names that have none of their own.
     fn place_other_names(&mut self) {
         let placed: HashSet<At> = self.found.iter().map(|&(at, ..)| at).collect();
         let mut claimed = HashSet::new();
@@ -298,7 +298,7 @@ impl<'gc> Indexer<'_, 'gc> {
         }
     }
 
-    /// Places the name at this node, if there is one. Returns the key of the loose sightings that it takes.
+    /// Places the name at this node, if there is one. Returns the key of the loose encounters that it takes.
     fn place_name(&mut self, (file, node): At) -> Option<(At, &'gc str)> {
         /// A name that is deeper than this in a form that was not expanded is not worth the search.
         const MAX_DEPTH: usize = 200;

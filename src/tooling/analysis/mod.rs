@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use crate::api::{Error, Runtime, Value, without_controls};
-use crate::heap::syntax::Sightings;
+use crate::heap::syntax::Encounters;
 use index::{At, Index};
 use outline::Outline;
 
@@ -103,9 +103,9 @@ pub fn analyze(
     let (mut checker, unsaved) = (runtime.checker(), unsaved.into_iter().collect());
     checker.enter(|cx, _| {
         cx.with_check(|check| {
-            check.sightings = Some(Sightings {
+            check.encounters = Some(Encounters {
                 unsaved,
-                ..Sightings::default()
+                ..Encounters::default()
             })
         })
     });
@@ -113,13 +113,14 @@ pub fn analyze(
     let errors = runtime.check_in(&mut checker, vec![script], MAX_FAULTS)?;
     let (index, names, has_gaps) = checker.enter(|cx, _| {
         let index = cx.with_check(|check| index::index(cx, check)).flatten();
-        let names = cx.with_sightings(|sightings| {
-            let sources = sightings.sources.iter();
+        let names = cx.with_encounters(|encounters| {
+            let sources = encounters.sources.iter();
             Vec::from_iter(
                 sources.map(|source| (without_controls(&source.name), source.path.clone())),
             )
         });
-        let has_gaps = cx.with_sightings(|sightings| sightings.is_full() || sightings.is_cut_short);
+        let has_gaps =
+            cx.with_encounters(|encounters| encounters.is_full() || encounters.is_cut_short);
         (
             index.unwrap_or_default(),
             names.unwrap_or_default(),

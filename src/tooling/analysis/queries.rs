@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::outline::{Kind, Outline};
 use super::{Analysis, Occurrence};
-use crate::heap::syntax::{Role, Scope, Sighting};
+use crate::heap::syntax::{Encounter, Role, Scope};
 use crate::heap::{EnvironmentKind, Global};
 use crate::runtime::catalog;
 use crate::tooling::Documentation;
@@ -120,7 +120,7 @@ impl Analysis {
             return Vec::new();
         };
         // A form has the scope around it, so the scope inside it is that of its nearest part.
-        let sighting = outline
+        let encounter = outline
             .lists_around(offset)
             .map(Some)
             .chain([None])
@@ -144,22 +144,25 @@ impl Analysis {
                     _ => before.last().or(after.first()),
                 };
                 let own = || self.index.scopes.get(&(file, list?)).copied();
-                nearest.map(|&(_, sighting)| sighting).or_else(own)
+                nearest.map(|&(_, encounter)| encounter).or_else(own)
             });
         let names = self.checker.enter(|cx, _| {
             cx.with_check(|check| {
-                let sightings = &check.sightings.as_ref()?.list;
-                let scope = match sighting.map(|number| sightings[number].1) {
-                    Some(Sighting::Form(scope) | Sighting::Name(_, scope, _)) => scope,
+                let encounters = &check.encounters.as_ref()?.list;
+                let scope = match encounter.map(|number| encounters[number].1) {
+                    Some(Encounter::Form(scope) | Encounter::Name(_, scope, _)) => scope,
                     _ => Scope::Global(cx.state.top_level),
                 };
                 let environment = scope.environment();
-                let locals = scope.blocks().flat_map(|block| block.names());
+                let locals = scope
+                    .blocks()
+                    .flat_map(|block| block.bindings())
+                    .map(|(name, _)| name);
                 // The environment does not list the globals whose definitions were skipped.
-                let defined = sightings
+                let defined = encounters
                     .iter()
-                    .filter_map(|&(_, sighting)| match sighting {
-                        Sighting::Name(name, Scope::Global(_), Role::Definition) => Some(name),
+                    .filter_map(|&(_, encounter)| match encounter {
+                        Encounter::Name(name, Scope::Global(_), Role::Definition) => Some(name),
                         _ => None,
                     });
                 let skipped = defined.chain(check.imported.iter().map(|global| global.name));

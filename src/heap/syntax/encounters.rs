@@ -9,19 +9,19 @@ use hashbrown::HashMap;
 use super::{Rules, Scope};
 use crate::heap::{Context, GcValue, Global, Place, Source, Symbol};
 
-/// A macro that expands without end would otherwise fill memory with sightings.
-const MAX_SIGHTINGS: usize = 1 << 21;
+/// A macro that expands without end would otherwise fill memory with encounters.
+const MAX_ENCOUNTERS: usize = 1 << 21;
 
 #[derive(Default, Collect)]
 #[collect(no_drop)]
-pub(crate) struct Sightings<'gc> {
+pub(crate) struct Encounters<'gc> {
     /// The texts that stand in for files, by their canonical paths.
     #[collect(require_static)]
     pub unsaved: HashMap<PathBuf, String>,
     pub sources: Vec<Gc<'gc, Source>>,
     /// An error has ended a form, which may have been a whole library or a loaded file.
     pub is_cut_short: bool,
-    pub list: Vec<(Place<'gc>, Sighting<'gc>)>,
+    pub list: Vec<(Place<'gc>, Encounter<'gc>)>,
     /// The program's `syntax-rules` clauses, by the addresses of their `Rule`s.
     pub clauses: HashMap<usize, WrittenClause<'gc>>,
     /// The place of the clause whose template has inserted each alias.
@@ -32,7 +32,7 @@ pub(crate) struct Sightings<'gc> {
 
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
-pub(crate) enum Sighting<'gc> {
+pub(crate) enum Encounter<'gc> {
     /// A list has been taken for code.
     Form(Scope<'gc>),
     /// Some parts of a form will not be expanded.
@@ -61,27 +61,29 @@ pub(crate) struct WrittenClause<'gc> {
     pub index: usize,
 }
 
-impl Sightings<'_> {
+impl Encounters<'_> {
     pub fn is_full(&self) -> bool {
-        self.list.len() + self.aliases.len() >= MAX_SIGHTINGS
+        self.list.len() + self.aliases.len() >= MAX_ENCOUNTERS
     }
 }
 
 impl<'gc> Context<'gc> {
-    /// Applies `action` to the sightings, if this runtime is making a check for an editor.
+    /// Applies `action` to the encounters, if this runtime is making a check for an editor.
     #[inline]
-    pub fn with_sightings<T>(self, action: impl FnOnce(&mut Sightings<'gc>) -> T) -> Option<T> {
+    pub fn with_encounters<T>(self, action: impl FnOnce(&mut Encounters<'gc>) -> T) -> Option<T> {
         match self.is_checking() {
-            true => self.with_check(|check| check.sightings.as_mut().map(action))?,
+            true => self.with_check(|check| check.encounters.as_mut().map(action))?,
             false => None,
         }
     }
 
     #[inline]
-    pub fn note_sighting(self, place: Option<Place<'gc>>, sighting: Sighting<'gc>) {
-        self.with_sightings(|sightings| {
-            let place = place.filter(|_| !sightings.is_full());
-            sightings.list.extend(place.map(|place| (place, sighting)))
+    pub fn note_encounter(self, place: Option<Place<'gc>>, encounter: Encounter<'gc>) {
+        self.with_encounters(|encounters| {
+            let place = place.filter(|_| !encounters.is_full());
+            encounters
+                .list
+                .extend(place.map(|place| (place, encounter)))
         });
     }
 }
