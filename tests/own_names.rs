@@ -27,6 +27,27 @@ fn a_procedure_calls_a_later_definition() {
 }
 
 #[test]
+fn a_procedure_calls_what_a_later_source_defines_in_place_of_a_macro_that_r7rs_lacks() {
+    for name in [
+        "match",
+        "fluid-let",
+        "define-macro",
+        "let-optionals*",
+        "cons-stream",
+    ] {
+        let mut eva = Runtime::new();
+        eva.run(&format!("(define (early) (list ({name} 1 2 3)))"))
+            .unwrap();
+        let misuse = eva.run("(early)").unwrap_err();
+        assert!(misuse.location().is_some(), "{misuse}");
+        eva.run(&format!("(define ({name} a b c) (+ a b c))"))
+            .unwrap();
+        assert_eq!(eva.eval::<i64>("(car (early))").unwrap(), 6, "{name}");
+    }
+    assert!(Runtime::new().run("(define (early) (let 1 2 3))").is_err());
+}
+
+#[test]
 fn a_closure_calls_a_later_definition() {
     check_each_name(
         "(define early (let ((n 'own)) (lambda () (NAME n n)))) (define (NAME x y) y) (early)",

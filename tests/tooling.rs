@@ -165,7 +165,7 @@ fn a_replaced_definition_is_not_kept() {
             .unwrap()
     };
     let first = kept_after(1);
-    assert_eq!((first.0, first), (3, kept_after(100)));
+    assert_eq!((first.0, first), (2, kept_after(100)));
 }
 
 #[test]

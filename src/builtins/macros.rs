@@ -139,8 +139,9 @@ fn note_old_users<'gc>(cx: Context<'gc>, old: Gc<'gc, Global<'gc>>) {
     let is_being_replaced = |unit: &Unit<'gc>| {
         let earlier = unit.source.and_then(|written| Some(written.place?.source));
         loading.zip(earlier).is_some_and(|(loading, earlier)| {
-            let file = earlier.canonical_path();
+            let file = earlier.canonical_path(cx);
             Source::reads_again(
+                cx,
                 loading.source,
                 file.as_deref(),
                 Some(Gc::downgrade(earlier)),

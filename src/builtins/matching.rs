@@ -21,6 +21,7 @@ builtins! {
     }
 
     /// Tells whether `obj` is a record of `record-type`, for which its constructor may stand.
+    #[direct(2)]
     "%instance?"(_, obj: GcValue, record_type: GcValue) {
         let wanted = record_type.unpack::<Gc<RecordType>>()
             .or_else(|| Some(record_type.unpack::<Gc<RecordProcedure>>()?.record_type))
@@ -29,6 +30,7 @@ builtins! {
     }
 
     /// Returns the `field` of `record`, which is a name or an index.
+    #[direct(2)]
     "%field"(_, record: Record, field: GcValue) { with_field(record, field, |index| record.get(index))? }
 
     /// Assigns the `field` of `record`, which is a name or an index.

@@ -32,6 +32,10 @@ use status::Status;
 pub fn run() -> ExitCode {
     allocator::set_up();
     allocator::quieten_refusals();
+    process::memory::on_sure_stack(run_command)
+}
+
+fn run_command() -> ExitCode {
     let (arguments, inputs) = Arguments::from_process();
     if arguments.message_format == Some(MessageFormat::Short) {
         report::use_short_format();

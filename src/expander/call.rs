@@ -10,10 +10,10 @@ use gc_arena::Gc;
 use super::Expander;
 use super::resolve::Meaning;
 use crate::heap::syntax::{
-    Assumption, Binding, Expression, Fact, Hole, Macro, NodeId, Openness, Reach, Site, SiteId,
-    SiteKind, Syntax, Transformer,
+    Assumption, Binding, Expression, Fact, Hole, Macro, NodeId, Openness, Purpose, Reach, Site,
+    SiteId, SiteKind, Syntax, Transformer,
 };
-use crate::heap::{GcValue, Global, Outcome, Throw, Thrown};
+use crate::heap::{BuiltinLibrary, GcValue, Global, LibraryContents, Outcome, Throw, Thrown};
 
 /// What is known at expansion about the operator of a call.
 #[derive(Clone, Copy)]
@@ -277,6 +277,28 @@ impl<'gc> Expander<'_, 'gc> {
             ]);
             syntax.inner(cx.cons(operator, syntax.after(1)))
         })
+    }
+
+    /// Whether `syntax` is in a procedure of the top level, and uses a macro of Eva's that R7RS lacks. Its
+    /// author may not know of that macro, and mean a procedure that a later source will define.
+    pub(super) fn may_be_defined_later(&self, syntax: Syntax<'gc>) -> bool {
+        let meaning = syntax.operator().and_then(|first| self.meaning_of(first));
+        let Some(Meaning::Global(global)) = meaning else {
+            return false;
+        };
+        let is_standard = |library: &BuiltinLibrary| match library.contents {
+            LibraryContents::Exports(words) if library.is_standard => {
+                LibraryContents::keys(words).any(|(name, _)| name == global.name.name())
+            }
+            _ => false,
+        };
+        matches!(
+            self.work.purpose,
+            Purpose::Procedure(..) | Purpose::Refresh(..)
+        ) && global.is_top_level()
+            && global.value().as_macro().is_some()
+            && Global::original(global).is_builtin()
+            && !self.cx.state.catalog.libraries.iter().any(is_standard)
     }
 
     /// Compiles a use of a procedural macro as a call, so that the macro is expanded when the VM

@@ -197,7 +197,8 @@ impl<'gc> Expander<'_, 'gc> {
     /// Like `failure`, for the `error` of `syntax`.
     fn unexpanded(&mut self, error: Throw<'gc>, syntax: Syntax<'gc>) -> Outcome<'gc, NodeId> {
         self.note_unexpanded(syntax);
-        self.failure(error.at(syntax.place).without_retry(), syntax.defers_errors)
+        let defers_errors = syntax.defers_errors || self.may_be_defined_later(syntax);
+        self.failure(error.at(syntax.place).without_retry(), defers_errors)
     }
 
     /// Makes a node that raises `error` at run time if `defers_errors`, and otherwise fails with

@@ -4,7 +4,7 @@
 //! behind it, and each host, the `eva` command included, says how its users can change that.
 
 use std::error::Error;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use gc_arena::{Collect, Gc};
@@ -97,6 +97,13 @@ pub(crate) struct Settings {
     pub command_line: Vec<String>,
     pub note_handler: Option<NoteHandler>,
     pub library_supplier: Option<LibrarySupplier>,
+}
+
+impl Settings {
+    /// Returns a path that still leads to `path` if the program has changed its working directory.
+    pub fn anchored(&self, path: &Path) -> PathBuf {
+        (self.first_directory.as_ref()).map_or_else(|| path.into(), |first| first.join(path))
+    }
 }
 
 impl<'gc> Context<'gc> {

@@ -81,7 +81,7 @@ fn a_macro_with_no_end_is_an_error_where_it_is_reached() {
         ("(fork)", "list", Always),
     ] {
         let program = format!("{ENDLESS} (define (f g) (g {operand})) (f {passed})");
-        let error = whole(builder(when).max_heap(128 << 20), &program).unwrap_err();
+        let error = whole(builder(when).max_heap(256 << 20), &program).unwrap_err();
         assert!(error.message().ends_with("without end?"), "{error}");
         assert!(error.location().is_some(), "{error}");
     }

@@ -87,6 +87,23 @@ impl Terminal {
         flags.contains(LocalFlags::ICANON | LocalFlags::ECHO)
     }
 
+    /// Waits until no thread of the process is running, where the system tells that.
+    pub fn wait_until_asleep(&mut self) -> &mut Self {
+        let (threads, deadline) = (
+            format!("/proc/{}/task", self.id()),
+            Instant::now() + PATIENCE,
+        );
+        let is_running = |thread: std::fs::DirEntry| {
+            std::fs::read_to_string(thread.path().join("stat"))
+                .is_ok_and(|stat| stat.contains(") R "))
+        };
+        while std::fs::read_dir(&threads).is_ok_and(|all| all.flatten().any(is_running)) {
+            assert!(Instant::now() < deadline, "never asleep:\n{}", self.text());
+            std::thread::yield_now();
+        }
+        self
+    }
+
     pub fn id(&self) -> u32 {
         self.child.id()
     }

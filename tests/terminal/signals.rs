@@ -176,5 +176,9 @@ fn the_translators_thread_does_not_take_a_signal_from_a_search() {
     let mut terminal = Terminal::repl(eva(home.path()).args(["-i", "-e", hot]));
     terminal.enter("1");
     terminal.press(CTRL_R).wait_for_end("search)`':");
-    terminal.send(SIGINT).wait_for_end("\neva>");
+    // During a search, rustyline notices a signal only once it is waiting for a key.
+    terminal
+        .wait_until_asleep()
+        .send(SIGINT)
+        .wait_for_end("\neva>");
 }

@@ -73,13 +73,48 @@ fn input_bytes<'gc>(cx: Context<'gc>, input: GcValue<'gc>) -> Outcome<'gc, Vec<u
 }
 
 /// A program that is killed if it is given up before its end.
-struct Running(Child);
+struct Running {
+    child: Child,
+    /// The process group that it leads, until it has been waited for.
+    #[cfg(unix)]
+    group: Option<nix::unistd::Pid>,
+}
+
+impl Running {
+    /// At a terminal the program stays in Eva's process group, so that it can ask for a password, and Ctrl-C
+    /// reaches all that it starts. Elsewhere it leads a group of its own, which is killed with it.
+    fn start(command: &mut Command) -> io::Result<Self> {
+        #[cfg(unix)]
+        let leads_group = std::fs::File::open("/dev/tty").is_err();
+        #[cfg(unix)]
+        if leads_group {
+            std::os::unix::process::CommandExt::process_group(command, 0);
+        }
+        let child = command.spawn()?;
+        Ok(Self {
+            #[cfg(unix)]
+            group: leads_group.then(|| nix::unistd::Pid::from_raw(child.id() as i32)),
+            child,
+        })
+    }
+
+    fn try_wait(&mut self) -> io::Result<Option<ExitStatus>> {
+        let status = self.child.try_wait()?;
+        #[cfg(unix)]
+        self.group.take_if(|_| status.is_some());
+        Ok(status)
+    }
+}
 
 impl Drop for Running {
     fn drop(&mut self) {
+        #[cfg(unix)]
+        if let Some(group) = self.group {
+            _ = nix::sys::signal::killpg(group, nix::sys::signal::SIGKILL);
+        }
         // Both do nothing to a program that has been waited for.
-        _ = self.0.kill();
-        _ = self.0.wait();
+        _ = self.child.kill();
+        _ = self.child.wait();
     }
 }
 
@@ -93,7 +128,8 @@ fn outcome_of<'gc>(cx: Context<'gc>, command: &mut Command, input: Vec<u8>) -> O
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped());
-    let Running(child) = &mut Running(command.spawn().map_err(failed)?);
+    let mut running = Running::start(command).map_err(failed)?;
+    let child = &mut running.child;
 
     let (sender, pieces) = sync_channel(4);
     if let Some(mut pipe) = child.stdin.take().filter(|_| !input.is_empty()) {
@@ -121,7 +157,7 @@ fn outcome_of<'gc>(cx: Context<'gc>, command: &mut Command, input: Vec<u8>) -> O
     let mut spell = SPELL / 128;
     let status = loop {
         pay_for(cx, spell)?;
-        if let Some(status) = child.try_wait().map_err(failed)? {
+        if let Some(status) = running.try_wait().map_err(failed)? {
             break status;
         }
         thread::sleep(spell);

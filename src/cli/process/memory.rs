@@ -22,6 +22,8 @@ const CRAMPED_FIXED_BYTES: u64 = 56 * MEGABYTE;
 const CRAMPED_PERCENT: u64 = 75;
 /// Machine code takes about 30 MB of address space for its thread, its region and its work.
 const LEAST_SPACE_FOR_MACHINE_CODE: u64 = 150 * MEGABYTE;
+/// Systems differ in the number that stands for no limit, but none has a lower one.
+const UNLIMITED: u64 = i64::MAX as u64;
 const LEAST_LIMIT: u64 = 2 * MEGABYTE;
 
 /// Explains the heap limit, if the system has lowered it.
@@ -43,6 +45,20 @@ pub fn heap_limit(asked: Option<usize>) -> usize {
 pub fn has_room_for_machine_code() -> bool {
     let mut limits = soft_limits().into_iter().flatten();
     limits.all(|bytes| bytes >= LEAST_SPACE_FOR_MACHINE_CODE)
+}
+
+/// Runs `work` on a stack that cannot fail to grow. The main thread's is mapped only as it is used, and in
+/// a limited address space the allocator may have taken all that was left.
+pub fn on_sure_stack<T>(work: impl FnOnce() -> T) -> T {
+    const STACK_BYTES: usize = 4 << 20;
+    match soft_limits()
+        .into_iter()
+        .flatten()
+        .any(|bytes| bytes < UNLIMITED)
+    {
+        true => stacker::grow(STACK_BYTES, work),
+        false => work(),
+    }
 }
 
 /// Says why the heap limit is lower than the usual one or the one asked for, if it is.

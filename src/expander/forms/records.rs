@@ -27,14 +27,14 @@ pub(super) fn lasting_type<'gc>(
     if ex.work.origin.is_some() || ex.work.listing.is_some() || environment.frame.is_some() {
         return None;
     }
-    let file = source.canonical_path()?;
+    let file = source.canonical_path(cx)?;
     let values = defined
         .iter()
         .filter_map(|&name| Some(environment.find(cx, name)?.value()));
     let earlier = values.filter_map(type_behind).find(|earlier| {
         earlier.name == name
             && *earlier.fields == *fields
-            && Source::reads_again(source, earlier.file.as_deref(), earlier.source.get())
+            && Source::reads_again(cx, source, earlier.file.as_deref(), earlier.source.get())
     });
     let found =
         earlier.unwrap_or_else(|| cx.alloc(RecordType::new(name, fields.into(), Some(file))));

@@ -142,7 +142,7 @@ pub(crate) fn register<'gc>(
     let source = form.place().map(|place| place.source);
     let home = LibraryHome {
         environment,
-        file: source.and_then(|source| source.canonical_path()),
+        file: source.and_then(|source| source.canonical_path(cx)),
         source: source.map(Gc::downgrade),
     };
     tracking::end(cx, &Loadable::Library(key.clone()));

@@ -14,11 +14,6 @@ fn file_of(place: Option<Place<'_>>) -> Option<&Path> {
     place?.source.as_ref().path.as_deref()
 }
 
-/// Returns a path that still leads to `path` if the program has changed its working directory.
-fn anchored(cx: Context<'_>, path: &Path) -> PathBuf {
-    (cx.settings().first_directory.as_ref()).map_or_else(|| path.into(), |first| first.join(path))
-}
-
 fn folder_of(file: &Path) -> PathBuf {
     file.parent().unwrap_or(file).into()
 }
@@ -47,7 +42,7 @@ pub(crate) fn resolve_beside<'gc>(
     place: Option<Place<'gc>>,
 ) -> Outcome<'gc, PathBuf> {
     check_access(cx)?;
-    let source = file_of(place).map(|file| anchored(cx, file));
+    let source = file_of(place).map(|file| cx.settings().anchored(file));
     let source = source.as_deref();
     let folders = [
         source.map(folder_of),
@@ -191,7 +186,7 @@ pub(super) fn library_paths(
     let files = [format!("{stem}.sld"), format!("{stem}.scm")];
     folders
         .into_iter()
-        .map(|folder| anchored(cx, &folder))
+        .map(|folder| cx.settings().anchored(&folder))
         .flat_map(|folder| files.each_ref().map(|file| folder.join(file)))
         .collect()
 }

@@ -21,6 +21,7 @@ pub(crate) fn earlier_environment<'gc>(
     let registry = cx.state.registry.borrow();
     let home = registry.loads.libraries.get(&defined_name(definition)?)?;
     Source::reads_again(
+        cx,
         definition.place()?.source,
         home.file.as_deref(),
         home.source,

@@ -15,10 +15,10 @@ fn version_of(cx: Context<'_>, source: &Source) -> Option<FileVersion> {
     let path = source
         .path
         .as_ref()
-        .filter(|path| is_tracking && path.is_file())?;
+        .filter(|path| is_tracking && cx.settings().anchored(path).is_file())?;
     Some(FileVersion {
         path: path.clone(),
-        canonical: source.canonical_path()?.into(),
+        canonical: source.canonical_path(cx)?.into(),
         text_hash: hash_of(&source.text),
     })
 }
@@ -67,7 +67,7 @@ pub(super) fn note_included(cx: Context<'_>, place: Option<Place<'_>>, source: &
     let Some(file) = version_of(cx, source) else {
         return;
     };
-    let Some(includer) = place.and_then(|place| place.source.canonical_path()) else {
+    let Some(includer) = place.and_then(|place| place.source.canonical_path(cx)) else {
         return;
     };
     for load in cx.registry_mut().loads.tracked.values_mut() {

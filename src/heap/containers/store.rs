@@ -102,6 +102,9 @@ impl<'gc, T: Hashed<'gc>> Store<'gc, T> {
             if gap != end {
                 index.relocate(moved.hash(), end, gap);
             }
+            if index.is_empty() {
+                *index = Index::default();
+            }
         });
         size_of::<T>() + before.saturating_sub(self.owned_bytes())
     }

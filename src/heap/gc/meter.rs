@@ -19,6 +19,8 @@ use crate::port::LostWrite;
 const BYTES_PER_STEP: usize = 64;
 /// A request of this size is tried out on the allocator first. Filling it takes far longer.
 const LARGE_REQUEST: usize = 1 << 20;
+/// Work that cannot pause goes on only while the system has this much more, for its small requests.
+const SPARE_BYTES: usize = 8 * LARGE_REQUEST;
 
 /// Whether the allocator can supply `bytes`. A small request is taken on trust. Rust ends the process
 /// when an ordinary allocation is refused, so this makes one that may fail, and frees it untouched.
@@ -87,6 +89,8 @@ pub(crate) struct Meter {
     pub heap_limit: usize,
     /// The native stack that has been added for the recursion that is under way.
     pub stack_bytes: Cell<usize>,
+    /// What work that cannot pause was holding when the system was last asked for more.
+    held_when_asked: Cell<usize>,
     /// A failure to flush a file that the collector has closed.
     pub lost_write: LostWrite,
     pub interrupt: Arc<AtomicBool>,
@@ -108,6 +112,7 @@ impl Meter {
             must_return: Cell::new(false),
             heap_limit,
             stack_bytes: Cell::new(0),
+            held_when_asked: Cell::new(0),
             lost_write: LostWrite::default(),
             interrupt: Arc::default(),
             abandoned: RefCell::default(),
@@ -268,13 +273,20 @@ impl<'gc> Context<'gc> {
 
     /// Fails if the heap, plus `bytes` held outside it, exceeds one and a half times the limit.
     /// This is for work that cannot pause for a collection; the margin allows for uncollected
-    /// garbage.
+    /// garbage. The system may not have that margin, so in a heap that is half full it is asked too.
     #[inline]
     pub fn check_room(self, bytes: usize) -> Outcome<'gc, ()> {
         let meter = &self.state.meter;
-        let held = meter.heap_bytes() + meter.stack_bytes.get();
-        if held.saturating_add(bytes) / 3 > meter.heap_limit / 2 {
+        let held = (meter.heap_bytes() + meter.stack_bytes.get()).saturating_add(bytes);
+        if held <= meter.heap_limit / 2 {
+            return Ok(());
+        }
+        if held / 3 > meter.heap_limit / 2 {
             return Err(Stop::HeapExhausted.into());
+        }
+        if held.abs_diff(meter.held_when_asked.get()) >= LARGE_REQUEST {
+            self.ask_system(bytes + SPARE_BYTES)?;
+            meter.held_when_asked.set(held);
         }
         Ok(())
     }

@@ -87,19 +87,21 @@ impl Loads<'_> {
 
 impl Source {
     /// The one name that this source's file has, however it was reached.
-    pub fn canonical_path(&self) -> Option<Box<Path>> {
-        Some(self.path.as_ref()?.canonicalize().ok()?.into())
+    pub fn canonical_path(&self, cx: Context<'_>) -> Option<Box<Path>> {
+        let path = cx.settings().anchored(self.path.as_ref()?);
+        Some(path.canonicalize().ok()?.into())
     }
 
     /// Whether `source` is another reading of the `file` that `earlier` was read from.
     pub fn reads_again<'gc>(
+        cx: Context<'gc>,
         source: Gc<'gc, Self>,
         file: Option<&Path>,
         earlier: Option<GcWeak<'gc, Self>>,
     ) -> bool {
         file.is_some()
             && earlier.is_none_or(|earlier| earlier.as_ptr() != Gc::as_ptr(source))
-            && source.canonical_path().as_deref() == file
+            && source.canonical_path(cx).as_deref() == file
     }
 }
 
