@@ -43,6 +43,16 @@ fn check(program: &str, expected: &[&str]) {
 }
 
 #[test]
+fn a_call_that_a_template_makes_may_fail_on_purpose() {
+    check(
+        "(define-syntax least (syntax-rules () ((_ items) (if (null? items) (min) (apply min items)))))
+         (least '(1 2))
+         (least (car))",
+        &["main:3: car: expected 1 argument"],
+    );
+}
+
+#[test]
 fn every_fault_of_a_form_is_found() {
     check(
         "(define (f x)

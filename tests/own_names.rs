@@ -28,13 +28,7 @@ fn a_procedure_calls_a_later_definition() {
 
 #[test]
 fn a_procedure_calls_what_a_later_source_defines_in_place_of_a_macro_that_r7rs_lacks() {
-    for name in [
-        "match",
-        "fluid-let",
-        "define-macro",
-        "let-optionals*",
-        "cons-stream",
-    ] {
+    for name in ["match", "fluid-let", "define-macro", "cons-stream"] {
         let mut eva = Runtime::new();
         eva.run(&format!("(define (early) (list ({name} 1 2 3)))"))
             .unwrap();

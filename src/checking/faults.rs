@@ -284,19 +284,20 @@ impl<'gc> Finder<'_, 'gc> {
             && site.is_open()
             && site.scope.block().is_none()
             && self.has_macro_values;
+        // A template may make a call that fails on purpose, as SRFI 42 does for the least of no numbers.
+        let is_written = site.form.place().is_some();
         let is_procedure = match (lambda, operator) {
             (Some(lambda), _) => {
                 let (name, arities) =
                     (tree[lambda].name, arities_of_clauses(&tree[lambda].clauses));
-                search
-                    .suspicions
-                    .push(Suspicion::Count(count, name, arities, place));
+                let suspicion = Suspicion::Count(count, name, arities, place);
+                search.suspicions.extend(is_written.then_some(suspicion));
                 true
             }
             (None, &Expression::Global(global)) => {
-                search
-                    .suspicions
-                    .push(Suspicion::GlobalCount(count, global, place));
+                let suspicion = Suspicion::GlobalCount(count, global, place);
+                let is_sure = is_written || global.value().as_macro().is_some();
+                search.suspicions.extend(is_sure.then_some(suspicion));
                 self.surely_holds_no_macro(global)
             }
             (None, _) => !site.is_open(),
