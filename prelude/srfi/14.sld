@@ -52,21 +52,6 @@
     (define (bound-at bounds index)
       (if (< index (vector-length bounds)) (vector-ref bounds index) beyond-unicode))
 
-    ;; Counts the bounds that are at most code. The count is odd just if code is a member.
-    (define (bounds-passed bounds code)
-      ;; Most text is near the start of Unicode, so the range to search is found by doubling.
-      (let search ((low 0)
-                   (high (let widen ((high 2))
-                           (cond ((>= high (vector-length bounds)) (vector-length bounds))
-                                 ((<= (vector-ref bounds high) code) (widen (* 2 high)))
-                                 (else high)))))
-        (if (= low high)
-            low
-            (let ((middle (quotient (+ low high) 2)))
-              (if (<= (vector-ref bounds middle) code)
-                  (search (+ middle 1) high)
-                  (search low middle))))))
-
     ;; Returns the bounds of the characters for which (keep? in-a? in-b?) holds.
     (define (combine keep? a b)
       (let loop ((i 0) (j 0) (inside? #f) (result '()))
@@ -139,14 +124,14 @@
     ;;; Cursors. A cursor is the character that it points at, or #f at the end.
 
     (define (first-member-from bounds code)
-      (let ((passed (bounds-passed bounds code)))
+      (let ((passed (%bounds-passed bounds code)))
         (cond ((odd? passed) (integer->char code))
               ((< passed (vector-length bounds)) (integer->char (vector-ref bounds passed)))
               (else #f))))
 
     (define (check-cursor who set cursor)
       (let ((bounds (bounds-of who 1 set)))
-        (unless (and (char? cursor) (odd? (bounds-passed bounds (char->integer cursor))))
+        (unless (and (char? cursor) (odd? (%bounds-passed bounds (char->integer cursor))))
           (%wrong-type who 2 "a cursor at a character of the set" cursor))))
 
     ;;> (char-set-cursor set)
@@ -352,7 +337,7 @@
     (define (char-set-contains? set char)
       (let ((bounds (bounds-of 'char-set-contains? 1 set)))
         (unless (char? char) (%check-char 'char-set-contains? 2 char))
-        (odd? (bounds-passed bounds (char->integer char)))))
+        (odd? (%bounds-passed bounds (char->integer char)))))
 
     ;;> (char-set-every pred set)
     ;;> Returns #f as soon as pred does on a character of set, and otherwise a true value.

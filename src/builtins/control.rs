@@ -38,12 +38,14 @@ builtins! {
     "%resume"(_, continuation: GcValue, value: GcValue) = Control::Resume;
 
     /// Checks `values` against `count` formals, and gives what `%received` takes each from.
+    #[inline(Shortcut::Receive)]
     #[direct(3)]
     "%receive"(cx, values: GcValue, count: Index, variadic: GcValue) {
         receive(cx, values, count.get, variadic.is_true())?
     }
 
     /// Returns the value for the formal at `index`.
+    #[inline(Shortcut::Received)]
     #[direct(2)]
     "%received"(_, values: GcValue, index: Index) {
         values.unpack::<Values>().map_or(Some(values), |values| values.get(index.get))
@@ -93,6 +95,13 @@ builtins! {
             check_current_port(cx, parameter, binding.cdr()).map_err(|throw| throw.by("parameterize"))?;
         }
         cx.bind_parameters(bindings)
+    }
+
+    /// Adds one binding to what `%bindings` returns.
+    #[direct(2)]
+    "%bind-parameter!"(cx, parameter: Gc<Parameter>, value: GcValue) {
+        check_current_port(cx, parameter, value).map_err(|throw| throw.by("parameterize"))?;
+        cx.bind_parameter(parameter, value)
     }
 
     /// Makes `value`, which has been converted, the value of `parameter`.

@@ -23,7 +23,7 @@ builtins! {
     /// Returns the next character from `port`, or the end-of-file object.
     #[direct(1)]
     "read-char"(cx, port: Option<GcValue>) {
-        Feed::run(cx, port, 1, Content::Text, |feed| {
+        Feed::run(cx, port, 1, Content::Text, #[inline(always)] |feed| {
             let (character, len) = feed.char_at(0).unwrap_or_default();
             feed.take(len, |_| Ok(character.into()))
         })?
@@ -32,7 +32,7 @@ builtins! {
     /// Returns what `read-char` would, and leaves it to be read.
     #[direct(1)]
     "peek-char"(cx, port: Option<GcValue>) {
-        Feed::run(cx, port, 1, Content::Text, |feed| {
+        Feed::run(cx, port, 1, Content::Text, #[inline(always)] |feed| {
             Ok(feed.char_at(0).map_or(GcValue::EOF, |(character, _)| character.into()))
         })?
     }
@@ -55,7 +55,7 @@ builtins! {
     /// Returns the next byte from `port`, or the end-of-file object.
     #[direct(1)]
     "read-u8"(cx, port: Option<GcValue>) {
-        Feed::run(cx, port, 1, Content::Bytes, |feed| {
+        Feed::run(cx, port, 1, Content::Bytes, #[inline(always)] |feed| {
             feed.bytes(1, |bytes| Ok(i32::from(bytes[0]).into()))
         })?
     }
@@ -63,7 +63,7 @@ builtins! {
     /// Returns what `read-u8` would, and leaves it to be read.
     #[direct(1)]
     "peek-u8"(cx, port: Option<GcValue>) {
-        Feed::run(cx, port, 1, Content::Bytes, |feed| {
+        Feed::run(cx, port, 1, Content::Bytes, #[inline(always)] |feed| {
             Ok(feed.byte_at(0).map_or(GcValue::EOF, |byte| i32::from(byte).into()))
         })?
     }

@@ -31,17 +31,31 @@ fn compare_folded<'gc>(
     })
 }
 
+#[derive(Clone, Copy)]
+enum Case {
+    Kept,
+    Folded,
+}
+
 #[inline(always)]
 fn ordered<'gc>(
     cx: Context<'gc>,
     first: Gc<'gc, Text>,
     rest: Rest<'_, 'gc>,
-    compare: impl Fn(Context<'gc>, &Characters, &Characters) -> Outcome<'gc, Ordering>,
+    case: Case,
     accepts: impl Fn(Ordering) -> bool,
 ) -> Outcome<'gc, bool> {
-    rest.chain(first, |left, right| {
-        compare(cx, &left.characters(), &right.characters()).map(&accepts)
-    })
+    rest.chain(
+        first,
+        #[inline(always)]
+        |left, right| {
+            let (left, right) = (left.characters(), right.characters());
+            Ok(accepts(match case {
+                Case::Kept => cx.compare_strings(&left, &right)?,
+                Case::Folded => compare_folded(cx, &left, &right)?,
+            }))
+        },
+    )
 }
 
 /// Changes the case of `characters`, with `map_ascii` if they are all ASCII. Otherwise `mapped` must
@@ -105,56 +119,56 @@ builtins! {
     /// Tells whether the strings are all the same.
     #[direct(2)]
     "string=?"(cx, string1: Gc<Text>, string2: Rest) {
-        ordered(cx, string1, string2, Context::compare_strings, Ordering::is_eq)?
+        ordered(cx, string1, string2, Case::Kept, Ordering::is_eq)?
     }
 
     /// Tells whether the strings are in increasing order.
     #[direct(2)]
     "string<?"(cx, string1: Gc<Text>, string2: Rest) {
-        ordered(cx, string1, string2, Context::compare_strings, Ordering::is_lt)?
+        ordered(cx, string1, string2, Case::Kept, Ordering::is_lt)?
     }
 
     /// Tells whether the strings are in decreasing order.
     #[direct(2)]
     "string>?"(cx, string1: Gc<Text>, string2: Rest) {
-        ordered(cx, string1, string2, Context::compare_strings, Ordering::is_gt)?
+        ordered(cx, string1, string2, Case::Kept, Ordering::is_gt)?
     }
 
     /// Tells whether the strings are in order, never decreasing.
     #[direct(2)]
     "string<=?"(cx, string1: Gc<Text>, string2: Rest) {
-        ordered(cx, string1, string2, Context::compare_strings, Ordering::is_le)?
+        ordered(cx, string1, string2, Case::Kept, Ordering::is_le)?
     }
 
     /// Tells whether the strings are in order, never increasing.
     #[direct(2)]
     "string>=?"(cx, string1: Gc<Text>, string2: Rest) {
-        ordered(cx, string1, string2, Context::compare_strings, Ordering::is_ge)?
+        ordered(cx, string1, string2, Case::Kept, Ordering::is_ge)?
     }
 
     /// Tells whether the strings are all the same, ignoring case.
     "string-ci=?"(cx, string1: Gc<Text>, string2: Rest) {
-        ordered(cx, string1, string2, compare_folded, Ordering::is_eq)?
+        ordered(cx, string1, string2, Case::Folded, Ordering::is_eq)?
     }
 
     /// Tells whether the strings are in increasing order, ignoring case.
     "string-ci<?"(cx, string1: Gc<Text>, string2: Rest) {
-        ordered(cx, string1, string2, compare_folded, Ordering::is_lt)?
+        ordered(cx, string1, string2, Case::Folded, Ordering::is_lt)?
     }
 
     /// Tells whether the strings are in decreasing order, ignoring case.
     "string-ci>?"(cx, string1: Gc<Text>, string2: Rest) {
-        ordered(cx, string1, string2, compare_folded, Ordering::is_gt)?
+        ordered(cx, string1, string2, Case::Folded, Ordering::is_gt)?
     }
 
     /// Tells whether the strings are in order, never decreasing, ignoring case.
     "string-ci<=?"(cx, string1: Gc<Text>, string2: Rest) {
-        ordered(cx, string1, string2, compare_folded, Ordering::is_le)?
+        ordered(cx, string1, string2, Case::Folded, Ordering::is_le)?
     }
 
     /// Tells whether the strings are in order, never increasing, ignoring case.
     "string-ci>=?"(cx, string1: Gc<Text>, string2: Rest) {
-        ordered(cx, string1, string2, compare_folded, Ordering::is_ge)?
+        ordered(cx, string1, string2, Case::Folded, Ordering::is_ge)?
     }
 
     /// Returns `string` in upper case, which may be longer.

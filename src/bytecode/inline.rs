@@ -96,6 +96,11 @@ pub(crate) enum Shortcut {
     Chars(Comparison),
     #[cfg_attr(not(machine_code), expect(dead_code))]
     Bits(Bitwise),
+    Shift,
+    /// `%receive`, for as many values as there are formals.
+    Receive,
+    /// `%received`, for one of several values.
+    Received,
     CharCode,
     Abs,
     Sqrt,

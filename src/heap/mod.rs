@@ -40,10 +40,10 @@ pub(crate) use objects::{
     Environment, EnvironmentKind, Ephemeron, EphemeronList, Excerpt, FrameHead, FrameVariable,
     Global, HostObject, InlinedCall, InlinedOperand, Journal, Key, KeyPolicy, Landing, List, Mark,
     Mutability, Native, OpenCalls, PAIR_BYTES, PairFields, Parameter, Place, PlacedPair,
-    PortObject, Promise, PromiseState, Record, RecordOperation, RecordProcedure, RecordType,
-    SavedFrame, Sequel, SiteAction, Source, Splice, SpliceIndex, Symbol, SymbolTable, Table,
-    TableKind, Tables, Takes, Text, Values, VariableCell, VariableRange, Vector, WeakBox,
-    is_narrow,
+    PortObject, Promise, PromiseState, Record, RecordOperation, RecordProcedure, RecordType, Saved,
+    SavedFrame, Segment, Sequel, SiteAction, Source, Splice, SpliceIndex, StackFrame, Symbol,
+    SymbolTable, Table, TableKind, Tables, Takes, Text, Values, VariableCell, VariableRange,
+    Vector, WeakBox, is_narrow,
 };
 #[cfg(machine_code)]
 pub(crate) use objects::{Caller, Direct, Failure};

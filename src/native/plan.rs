@@ -4,13 +4,20 @@
 use gc_arena::Gc;
 use hashbrown::HashMap;
 
-use crate::bytecode::{Chunk, ConstantIndex, FrameLocation, Instruction, Operand, WINDOW};
-use crate::heap::{Builtin, Code, History, RecordOperation, RecordProcedure, Seen, buffer_bytes};
+use crate::bytecode::{
+    Chunk, ConstantIndex, Entry, FrameLocation, Instruction, Operand, Pc, WINDOW,
+};
+use crate::heap::{
+    Builtin, Code, History, Landing, RecordOperation, RecordProcedure, Seen, buffer_bytes,
+};
 use crate::vm::Site;
 
 /// The time that Cranelift takes grows faster than a procedure's length, so longer ones are left alone.
 const MAX_INSTRUCTIONS: usize = 3000;
 const _: () = assert!(MAX_INSTRUCTIONS < Site::MAX_PC);
+
+/// With the fuel and the closure, these fill the registers that a call has on x86-64.
+pub(super) const MACHINE_ARGUMENTS: usize = 4;
 
 /// A type of record.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,6 +44,8 @@ pub(super) struct Plan {
     pub globals: Vec<GlobalPlan>,
     pub builtins: Vec<&'static Builtin>,
     pub lambdas: Vec<usize>,
+    /// Where each call ends whose operator has been a macro, by the instruction that checks for that.
+    pub landings: HashMap<Pc, Landing>,
     /// The index of the last capture that the code reads from its own closure.
     pub last_capture: usize,
     /// Whether the machine code will run under a profiler, and must leave when a sample is due.
@@ -52,6 +61,27 @@ fn address<T>(object: Gc<'_, T>) -> usize {
 /// The key of a native call that has `count` arguments. A callee with the same key takes it directly.
 pub(super) fn key(count: u8, is_sampled: bool) -> u32 {
     (1 + u32::from(count)) << 1 | u32::from(is_sampled)
+}
+
+/// The count of arguments with which a call goes straight to the first instruction.
+pub(super) fn quick_count(chunk: &Chunk) -> Option<usize> {
+    let first = chunk.entries.first();
+    let first = first.filter(|entry| !entry.variadic && entry.start == Pc(0))?;
+    Some(first.required as usize)
+}
+
+/// Lists the other counts of arguments that fit in registers, each with the entry that takes it. A profile
+/// leaves these calls to the service, which lets it see the rest lists.
+pub(super) fn counted_entries(chunk: &Chunk, is_sampled: bool) -> Vec<(usize, Entry)> {
+    let counts =
+        (0..=MACHINE_ARGUMENTS).filter(|&count| !is_sampled && Some(count) != quick_count(chunk));
+    let entry_for = |count| {
+        Some((
+            count,
+            *chunk.entries.iter().find(|entry| entry.accepts(count))?,
+        ))
+    };
+    counts.filter_map(entry_for).collect()
 }
 
 impl Plan {
@@ -82,7 +112,10 @@ impl Plan {
             address: address(global),
             is_own: (global.value().as_closure()).is_some_and(|held| Gc::ptr_eq(held.code(), code)),
         });
+        let checked = tables.open.calls.iter();
+        let of_macros = checked.filter(|call| history.seen[call.pc.index()].get().has(Seen::MACRO));
         Self {
+            landings: of_macros.map(|call| (call.pc, call.landing)).collect(),
             address: address(code),
             chunk: code.chunk.clone(),
             registers: code.chunk.frame_size as usize,
@@ -115,6 +148,7 @@ impl Plan {
             + buffer_bytes(&self.globals)
             + buffer_bytes(&self.builtins)
             + buffer_bytes(&self.lambdas)
+            + self.landings.allocation_size()
     }
 }
 

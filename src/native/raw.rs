@@ -105,13 +105,20 @@ impl<T> Address<T> {
 /// The address of a register in a frame of machine code, which passes it to a service.
 #[repr(transparent)]
 #[derive(Clone, Copy)]
-pub(super) struct Registers<'a, 'gc>(*const GcValue<'gc>, PhantomData<&'a GcValue<'gc>>);
+pub(super) struct Registers<'a, 'gc>(*mut GcValue<'gc>, PhantomData<&'a GcValue<'gc>>);
 
 impl<'a, 'gc> Registers<'a, 'gc> {
+    /// Replaces a register that the service is told of. Machine code must read it from the frame afterwards.
+    #[inline(always)]
+    pub fn set(self, register: usize, value: GcValue<'gc>) {
+        // SAFETY: the register is in the frame, and the service holds nothing that `get` has returned.
+        unsafe { self.0.add(register).write(value) }
+    }
+
     /// The `count` registers from `first` on. They must be among those that the service is told of.
     #[inline(always)]
     pub fn get(self, first: usize, count: usize) -> &'a [GcValue<'gc>] {
-        // SAFETY: by the contract they hold values, and the frame does not change during a service.
+        // SAFETY: by the contract they hold values, and only `set` changes the frame during a service.
         unsafe { std::slice::from_raw_parts(self.0.add(first), count) }
     }
 }

@@ -9,13 +9,17 @@ use gc_arena::{Gc, Lock};
 
 use super::raw::{Address, Registers};
 use super::run::{Ending, Run};
-use crate::bytecode::{CaptureIndex, Comparison, FrameLocation, Pc, WINDOW};
+use crate::bytecode::{CaptureIndex, Comparison, FrameLocation, LiveRegisters, Pc, WINDOW};
+use crate::heap::syntax::Link;
 use crate::heap::{
     Body, Builtin, Bytevector, Closure, Code, Context, Failure, GcValue, Global, History,
     Mutability, Outcome, Record, RecordProcedure, RecordType, Text, VariableCell, Vector,
     arithmetic,
 };
-use crate::vm::{Left, Site, blame, call_directly, make_cell, with_spread};
+use crate::vm::{
+    Frame, Left, Site, blame, call_directly, guards_hold, make_cell, pass, transforms_anew,
+    with_spread,
+};
 
 impl<'gc> Run<'_, 'gc> {
     /// Makes machine code leave. The fuel must be in the meter.
@@ -69,16 +73,9 @@ impl<'gc> Run<'_, 'gc> {
         self.end(ending)
     }
 
-    /// Prepares for machine code to call `closure` on `arguments`, unless
-    /// the interpreter must make that call.
+    /// Fails if the interpreter must make a call of `code` that has `count` arguments.
     #[inline(always)]
-    fn prepare_call(
-        &mut self,
-        closure: Closure<'gc>,
-        arguments: &[GcValue<'gc>],
-    ) -> Result<(), Ending<'gc>> {
-        let count = arguments.len();
-        let code = closure.code();
+    fn check_callee(&self, code: Gc<'gc, Code<'gc>>, count: usize) -> Result<(), Ending<'gc>> {
         if code.is_stale() || code.is_watched() || count + 1 >= WINDOW {
             return Err(Ending::Unusual);
         }
@@ -87,6 +84,19 @@ impl<'gc> Run<'_, 'gc> {
         if code.tiering.entry() == 0 || !code.tiering.history().is_some_and(suits) {
             return Err(Ending::Untranslated(code));
         }
+        Ok(())
+    }
+
+    /// Prepares for machine code to call `closure` on `arguments`, unless
+    /// the interpreter must make that call.
+    #[inline(always)]
+    fn prepare_call(
+        &mut self,
+        closure: Closure<'gc>,
+        arguments: &[GcValue<'gc>],
+    ) -> Result<(), Ending<'gc>> {
+        let (count, code) = (arguments.len(), closure.code());
+        self.check_callee(code, count)?;
         let mut entries = code.chunk.entries.iter().enumerate();
         let (index, entry) = entries
             .find(|(_, entry)| entry.accepts(count))
@@ -163,7 +173,7 @@ pub(super) extern "C" fn late_capture<'gc>(
     capture: usize,
 ) {
     let location = FrameLocation::Capture(CaptureIndex(capture as u32));
-    make_cell(run.cx, &mut [closure], location);
+    make_cell(run.cx, &mut [closure][..], location);
 }
 
 /// Makes a closure of the first `count` values of the window.
@@ -314,6 +324,60 @@ pub(super) extern "C" fn call<'gc>(
         _ => return run.perform(callee, fuel, |cx| call_directly(cx, callee, arguments)),
     };
     prepared.map_or_else(|ending| run.decline(fuel, ending), |()| GcValue::VOID)
+}
+
+/// The live registers of a frame of machine code.
+struct LiveFrame<'a, 'gc>(Registers<'a, 'gc>, LiveRegisters<'a>);
+
+impl<'gc> Frame<'gc> for LiveFrame<'_, 'gc> {
+    #[inline(always)]
+    fn register(&self, index: usize) -> GcValue<'gc> {
+        match self.1.contains(index) {
+            true => self.0.get(index, 1)[0],
+            false => GcValue::VOID,
+        }
+    }
+
+    #[inline(always)]
+    fn set_register(&mut self, index: usize, value: GcValue<'gc>) {
+        self.0.set(index, value);
+    }
+}
+
+/// Prepares a call of the expansion of `operator`, which the instruction at `pc` of `code` has met, or else
+/// ends the run. The expansion burns the step for that.
+pub(super) extern "C" fn use_macro<'gc>(
+    run: &mut Run<'_, 'gc>,
+    fuel: i64,
+    operator: GcValue<'gc>,
+    code: Address<Code<'gc>>,
+    frame: Registers<'_, 'gc>,
+    pc: usize,
+) -> GcValue<'gc> {
+    let (code, pc) = (code.handle(), Pc(pc as u32));
+    let mut frame = LiveFrame(frame, code.as_ref().live_registers(pc));
+    let mut prepare = |link: &Link<'gc>| {
+        let inner = link.procedure.code();
+        if !link.is_in_place || !guards_hold(link, &code, &frame) {
+            return None;
+        }
+        Some(run.check_callee(inner, link.arguments.len()).map(|()| {
+            run.window[0] = link.procedure.into();
+            for (index, &argument) in (1..).zip(&link.arguments) {
+                run.window[index % WINDOW] = pass(run.cx, (&code, &inner), &mut frame, argument);
+            }
+            (run.fuel, run.entry) = (fuel, inner.tiering.entry());
+            run.selector = inner.chunk.instructions.len();
+        }))
+    };
+    let cached = operator
+        .as_macro()
+        .filter(|found| !transforms_anew(&code, found));
+    match cached.and_then(|found| found.with_link(code, pc, &mut prepare)) {
+        Some(Ok(())) => GcValue::VOID,
+        Some(Err(ending)) => run.decline(fuel, ending),
+        None => run.decline(fuel, Ending::Unusual),
+    }
 }
 
 /// What `calculate` does.

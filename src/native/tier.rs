@@ -13,7 +13,7 @@ use std::sync::Arc;
 use gc_arena::Gc;
 
 use super::allowance::{Allowance, Bounds};
-use super::plan::{Plan, key};
+use super::plan::{Plan, counted_entries, key};
 use super::region::Region;
 use super::translate::{STACK_BYTES, Translation};
 use super::worker::{Delivery, Outcome, Worker};
@@ -222,7 +222,13 @@ impl Tier {
         let key = count
             .filter(|&count| code.starts_quickly_with(count))
             .map_or(0, |count| key(count, translation.is_sampled));
-        code.tiering.install(key, placed.entry(), Box::new(placed));
+        let counted = counted_entries(&code.chunk, translation.is_sampled).into_iter();
+        let counts = match code.is_stale() || code.is_watched() {
+            true => 0,
+            false => counted.map(|(count, _)| 1 << count).sum(),
+        };
+        code.tiering
+            .install((key, counts), placed.entry(), Box::new(placed));
         code.tiering.credit.set(MAX_CREDIT);
         history.is_sampled.set(translation.is_sampled);
         true

@@ -128,16 +128,18 @@ fn link<'gc>(cx: Context<'gc>, usage: &MacroUse<'gc>, expansion: Expansion<'gc>)
         });
     let guards = expansion.guards.iter();
     let guards = guards.map(|(key, held)| Some((Static(usage.offered.get(key)?.location), *held)));
+    let landing = match expansion.takes_rest {
+        _ if usage.is_indirect() => Landing::Site(usage.call.pc),
+        true => usage.call.body_landing?,
+        false => usage.call.landing,
+    };
     let link = Link {
         caller: Gc::downgrade(usage.caller),
         procedure: expansion.procedure,
         arguments: arguments.collect::<Option<_>>()?,
         guards: guards.collect::<Option<_>>()?,
-        landing: match expansion.takes_rest {
-            _ if usage.is_indirect() => Landing::Site(usage.call.pc),
-            true => usage.call.body_landing?,
-            false => usage.call.landing,
-        },
+        landing,
+        is_in_place: landing == usage.call.landing,
     };
     Macro::remember(
         cx,

@@ -359,15 +359,34 @@ pub(super) fn applied_list(last: GcValue<'_>, position: usize) -> Outcome<'_, Li
         .ok_or_else(|| Throw::wrong_type(position, List::EXPECTED, last).by("apply"))
 }
 
+/// The registers of one call, wherever a tier keeps them.
+pub(crate) trait Frame<'gc> {
+    fn register(&self, index: usize) -> GcValue<'gc>;
+
+    fn set_register(&mut self, index: usize, value: GcValue<'gc>);
+}
+
+impl<'gc> Frame<'gc> for [GcValue<'gc>] {
+    #[inline(always)]
+    fn register(&self, index: usize) -> GcValue<'gc> {
+        self[index]
+    }
+
+    #[inline(always)]
+    fn set_register(&mut self, index: usize, value: GcValue<'gc>) {
+        self[index] = value;
+    }
+}
+
 #[inline(always)]
 pub(super) fn read<'gc>(
     code: &Code<'gc>,
-    registers: &[GcValue<'gc>],
+    frame: &(impl Frame<'gc> + ?Sized),
     location: FrameLocation,
 ) -> GcValue<'gc> {
     match location {
-        FrameLocation::Register(slot) => registers[slot.index()],
-        FrameLocation::Capture(capture) => captured(registers[0], capture.index()),
+        FrameLocation::Register(slot) => frame.register(slot.index()),
+        FrameLocation::Capture(capture) => captured(frame.register(0), capture.index()),
         FrameLocation::Constant(constant) => code.tables.constants[constant.index()],
     }
 }

@@ -51,6 +51,9 @@ fn call_builtin<'gc>(
     base: Base,
     count: u8,
 ) -> Option<heap::Outcome<'gc>> {
+    if callee.unpack::<Gc<heap::Continuation>>().is_some() {
+        return None;
+    }
     call_directly(
         cx,
         callee,
@@ -734,6 +737,13 @@ impl<'gc> Machine<'gc> {
         match leave {
             Leave::Pause | Leave::Native => Ok(None),
             Leave::Unusual if observer.takes_one_step() && pc != first => Ok(None),
+            Leave::Unusual
+                if !observer.takes_one_step()
+                    && observer.ticks().is_none()
+                    && let Some(stepped) = self.switch_continuation(cx, code, pc) =>
+            {
+                stepped
+            }
             Leave::Unusual if let Some(exit) = self.call_host(cx, code, pc) => Ok(Some(exit)),
             Leave::Unusual => {
                 self.observe(cx, observer, |machine| machine.instruction(cx, code, pc))

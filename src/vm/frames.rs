@@ -3,25 +3,25 @@
 //! The compiler says which register each variable was given. A register that will not be read again
 //! may have been cleared, or filled with an argument of a tail call, and then its variable is *dropped*.
 
-use gc_arena::Gc;
+use gc_arena::{Gc, Lock};
 use hashbrown::HashSet;
 
 use super::call::captured;
 use super::{Machine, Next};
 use crate::bytecode::{FrameLocation, Instruction, Operand, Pc, Slot};
-use crate::heap::{Code, Context, FrameVariable, GcValue, SavedFrame, VariableCell, VariableRange};
+use crate::heap::{Code, Context, FrameVariable, GcValue, Saved, VariableCell, VariableRange};
 
 #[derive(Clone, Copy)]
 enum Registers<'a, 'gc> {
     Stacked(&'a [GcValue<'gc>]),
-    Saved(SavedFrame<'gc>),
+    Saved(&'a [Lock<GcValue<'gc>>]),
 }
 
 impl Registers<'_, '_> {
     fn len(self) -> usize {
         match self {
             Self::Stacked(registers) => registers.len(),
-            Self::Saved(frame) => frame.len(),
+            Self::Saved(registers) => registers.len(),
         }
     }
 }
@@ -62,7 +62,7 @@ impl<'a, 'gc> Activation<'a, 'gc> {
     pub(super) fn register(&self, index: usize) -> Option<GcValue<'gc>> {
         match self.registers {
             Registers::Stacked(registers) => registers.get(index).copied(),
-            Registers::Saved(frame) => frame.get(index),
+            Registers::Saved(registers) => registers.get(index).map(Lock::get),
         }
     }
 
@@ -163,10 +163,13 @@ impl<'gc> Machine<'gc> {
             let depth = self.saved_depth() + index;
             Activation::waiting((frame.code, frame.pc), depth, Registers::Stacked(registers))
         });
-        let saved = std::iter::successors(self.saved, |frame| frame.head().caller).map(|frame| {
-            let head = frame.head();
-            let depth = head.depth as usize - 1;
-            Activation::waiting((head.code, head.pc), depth, Registers::Saved(frame))
+        let saved = Saved::calls(self.saved).zip((0..self.saved_depth()).rev());
+        let saved = saved.map(|(call, depth)| {
+            Activation::waiting(
+                (call.code, call.pc),
+                depth,
+                Registers::Saved(call.registers),
+            )
         });
         running.into_iter().chain(stacked).chain(saved)
     }

@@ -5,7 +5,7 @@
 
 use gc_arena::Gc;
 
-use super::call::{captured, read};
+use super::call::{Frame, captured, read};
 use super::computed::site_at;
 use super::{Exit, Machine, Next, Stepped};
 use crate::bytecode::{FrameLocation, Pc};
@@ -29,7 +29,7 @@ impl<'gc> Machine<'gc> {
             false => cx.system("%eval-stand-in").as_macro(),
         });
         let found = found.ok_or_else(|| Throw::new(Problem::NotCallable, &[operator]))?;
-        if code.unit.is_eva
+        if transforms_anew(&code, &found)
             && let Transformer::Procedure(transformer) = found.transformer
             && code.checked_call(pc).is_some_and(|call| !call.is_applied)
         {
@@ -87,10 +87,7 @@ impl<'gc> Machine<'gc> {
     ) -> Stepped<'gc> {
         cx.state.meter.fuel.update(|fuel| fuel - 1);
         let run = operator.with_link(code, pc, |link| {
-            let mut guards = link.guards.iter();
-            let holds = guards.all(|(location, held)| {
-                HeldMacro(self.value_at(&code, location.0).as_macro()) == *held
-            });
+            let holds = guards_hold(link, &code, &self.stack[self.base..]);
             holds.then(|| self.call_expansion(cx, code, link))
         });
         run.unwrap_or(Ok(Some(Exit::Expand(operator, code, pc))))
@@ -108,12 +105,8 @@ impl<'gc> Machine<'gc> {
         let registers = &mut self.stack[self.base..];
         registers[above] = link.procedure.into();
         let inner = link.procedure.code();
-        let needs_cells = inner.is_stale() || !inner.tables.open.is_leaf;
-        for (index, &(location, is_cell)) in link.arguments.iter().enumerate() {
-            if is_cell && needs_cells {
-                make_cell(cx, registers, location);
-            }
-            registers[above + 1 + index] = read(&code, registers, location);
+        for (index, &argument) in (above + 1..).zip(&link.arguments) {
+            registers[index] = pass(cx, (&code, &inner), registers, argument);
         }
         let from = self.base + above;
         self.prepare_landing(cx, code, link.landing)?;
@@ -150,22 +143,55 @@ impl<'gc> Machine<'gc> {
     }
 }
 
-/// Gives a cell to the variable at `location` in the frame of `registers`, unless it has one.
+/// Whether `code` must run the transformer of `operator` again at each use, as the eva dialect does.
+#[inline(always)]
+pub(crate) fn transforms_anew<'gc>(code: &Code<'gc>, operator: &Macro<'gc>) -> bool {
+    matches!(operator.transformer, Transformer::Procedure(_)) && code.unit.is_eva
+}
+
+/// Whether the variables of `frame` still hold the macros that the expansion of `link` was made with.
+#[inline(always)]
+pub(crate) fn guards_hold<'gc>(
+    link: &Link<'gc>,
+    code: &Code<'gc>,
+    frame: &(impl Frame<'gc> + ?Sized),
+) -> bool {
+    link.guards.iter().all(|(location, held)| {
+        HeldMacro(VariableCell::value_of(read(code, frame, location.0)).as_macro()) == *held
+    })
+}
+
+/// Returns one argument for `expansion` from the `frame` of `caller`, after making its cell if need be.
+#[inline(always)]
+pub(crate) fn pass<'gc>(
+    cx: Context<'gc>,
+    (caller, expansion): (&Code<'gc>, &Code<'gc>),
+    frame: &mut (impl Frame<'gc> + ?Sized),
+    (location, is_cell): (FrameLocation, bool),
+) -> GcValue<'gc> {
+    if is_cell && (expansion.is_stale() || !expansion.tables.open.is_leaf) {
+        make_cell(cx, frame, location);
+    }
+    read(caller, frame, location)
+}
+
+/// Gives a cell to the variable at `location` in `frame`, unless it has one.
 #[inline]
 pub(crate) fn make_cell<'gc>(
     cx: Context<'gc>,
-    registers: &mut [GcValue<'gc>],
+    frame: &mut (impl Frame<'gc> + ?Sized),
     location: FrameLocation,
 ) {
     match location {
         FrameLocation::Register(slot) => {
-            registers[slot.index()] = VariableCell::around(cx, registers[slot.index()]);
+            let cell = VariableCell::around(cx, frame.register(slot.index()));
+            frame.set_register(slot.index(), cell);
         }
         FrameLocation::Capture(capture) => {
-            let content = captured(registers[0], capture.index());
+            let content = captured(frame.register(0), capture.index());
             let cell = VariableCell::around(cx, content);
             if cell != content
-                && let Some(closure) = registers[0].as_closure()
+                && let Some(closure) = frame.register(0).as_closure()
             {
                 closure.set(cx, capture.index(), cell);
             }

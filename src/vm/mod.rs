@@ -6,15 +6,15 @@
 //!
 //! `dispatch` runs the usual case of each instruction, and leaves any other to `step`. `call` has the
 //! calls that need more than a new frame, `macros` those whose operator is a macro, and `computed` the
-//! forms that run in place of a call. `patch` lets running code see a redefinition. `host` has shortcuts
-//! for calls to and from the host.
+//! forms that run in place of a call. `patch` lets running code see a redefinition. `host` and
+//! `continuations` have shortcuts for calls to and from the host, and for `call/cc`.
 //!
 //! `frames` and `trace` read the calls in progress. The machine knows a debugger, a profile and
 //! a faster tier only as an `Observer`. `tier` and `left` are what it offers to such a tier.
 
 mod call;
-
 mod computed;
+mod continuations;
 mod dispatch;
 mod frames;
 mod host;
@@ -23,7 +23,6 @@ mod left;
 mod macros;
 mod observer;
 mod patch;
-
 mod stack;
 mod step;
 #[cfg(machine_code)]
@@ -34,8 +33,8 @@ use gc_arena::{Collect, Gc};
 
 use crate::bytecode::Pc;
 use crate::heap::{
-    Barrier, Closure, Code, Context, Continuation, GcValue, HostObject, Macro, Outcome, SavedFrame,
-    Stop, Throw, Thrown,
+    Barrier, Closure, Code, Context, Continuation, GcValue, HostObject, Macro, Outcome, Saved,
+    StackFrame, Stop, Throw, Thrown,
 };
 
 pub(crate) use frames::Activation;
@@ -43,9 +42,9 @@ pub(crate) use observer::{Observer, Stack, Unobserved};
 pub(crate) use trace::Call;
 #[cfg(machine_code)]
 pub(crate) use {
-    call::{call_directly, with_spread},
+    call::{Frame, call_directly, with_spread},
     left::{Left, LeftFrames, Site},
-    macros::make_cell,
+    macros::{guards_hold, make_cell, pass, transforms_anew},
     step::blame,
 };
 
@@ -99,16 +98,6 @@ enum Next<'gc> {
     Return,
 }
 
-/// A procedure that waits for the result of a call. The result arrives in the callee's `r0`.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
-struct StackFrame<'gc> {
-    code: Gc<'gc, Code<'gc>>,
-    #[collect(require_static)]
-    pc: Pc,
-    base: u32,
-}
-
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Machine<'gc> {
@@ -121,7 +110,7 @@ pub(crate) struct Machine<'gc> {
     frames: Vec<StackFrame<'gc>>,
     height: usize,
     /// The frames that have moved to the heap, which are below those of `frames`.
-    saved: Option<SavedFrame<'gc>>,
+    saved: Option<Saved<'gc>>,
     /// The saved frames up to this depth belong to a continuation, and so may be returned to many times.
     captured_depth: usize,
     /// The frames that machine code has just left, on their way to `frames`.

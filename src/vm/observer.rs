@@ -7,7 +7,7 @@ use gc_arena::Gc;
 
 use super::{Exit, Machine, Next, StackFrame, Stepped};
 use crate::bytecode::{Instruction, Pc};
-use crate::heap::{Code, Context, GcValue, SavedFrame};
+use crate::heap::{Code, Context, GcValue, Saved};
 
 pub(crate) trait Observer: Copy {
     /// Whether the machine should pause after one instruction, call or return.
@@ -59,15 +59,15 @@ pub(crate) struct Stack<'a, 'gc> {
     pub callee: Option<GcValue<'gc>>,
     pub running: Option<(Gc<'gc, Code<'gc>>, Pc)>,
     pub(super) frames: &'a [StackFrame<'gc>],
-    pub(super) saved: Option<SavedFrame<'gc>>,
+    pub(super) saved: Option<Saved<'gc>>,
 }
 
 impl<'gc> Stack<'_, 'gc> {
     /// Lists the code of each frame and its current instruction, from the innermost outwards.
     pub fn positions(self) -> impl Iterator<Item = (Gc<'gc, Code<'gc>>, Pc)> {
         let stacked = self.frames.iter().rev().map(|frame| (frame.code, frame.pc));
-        let saved = std::iter::successors(self.saved, |frame| frame.head().caller);
-        let waiting = stacked.chain(saved.map(|frame| (frame.head().code, frame.head().pc)));
+        let saved = Saved::calls(self.saved);
+        let waiting = stacked.chain(saved.map(|call| (call.code, call.pc)));
         let waiting = waiting.map(|(code, pc)| (code, Pc(pc.0.saturating_sub(1))));
         self.running.into_iter().chain(waiting)
     }
@@ -160,7 +160,7 @@ impl<'gc> Machine<'gc> {
     /// The code that waits for the result of the call that is being made.
     pub fn caller(&self) -> Option<Gc<'gc, Code<'gc>>> {
         let stacked = self.frames[..self.height].last().map(|frame| frame.code);
-        stacked.or_else(|| Some(self.saved?.head().code))
+        stacked.or_else(|| Some(Saved::calls(self.saved).next()?.code))
     }
 
     /// Makes the call for which the machine has exited with `Exit::Watched` a call of `procedure`,

@@ -1,25 +1,29 @@
 //! The stack: its growth, its limit, and moving it to and from the heap.
 //!
 //! The collector traces the stack in one step, so it is kept short. When it fills, its oldest frames
-//! move to the heap, and when a continuation is captured they all do. They come back one at a time as
-//! calls return. No frame moves twice without having run in between, so `call/cc` costs the same at
-//! any depth.
+//! move to the heap in segments, which come back whole. When a continuation is captured they all move,
+//! each as an object of its own, and come back one at a time. No frame moves twice without having run in
+//! between, so `call/cc` costs the same at any depth.
 
-use gc_arena::Gc;
+use std::ops::Range;
+
+use gc_arena::{Gc, Lock};
 
 use super::macros::make_late_cells;
 use super::patch::up_to_date;
 use super::{Exit, Machine, Next, StackFrame};
 use crate::bytecode::{Pc, WINDOW};
 use crate::heap::{
-    Code, Context, Continuation, DynamicState, FrameHead, GcValue, Outcome, Problem, SavedFrame,
-    Setting, Throw, buffer_bytes,
+    Code, Context, Continuation, DynamicState, FrameHead, GcValue, Outcome, Problem, Saved,
+    SavedFrame, Segment, Setting, Throw, buffer_bytes,
 };
 
 /// How many registers the waiting calls may have on the stack.
 const STACK_LIMIT: usize = 32 << 10;
 /// How many of them stay when the stack is full. Moving the others is one pause.
 const KEPT_REGISTERS: usize = STACK_LIMIT * 3 / 4;
+/// The most registers of a segment, which the collector traces in one step.
+const SEGMENT_REGISTERS: usize = 512;
 /// How many calls past the depth limit the handler of the limit's error may go.
 const HEADROOM: usize = 10_000;
 /// The least that the stack and its list of frames grow by.
@@ -27,7 +31,7 @@ const GROWTH: usize = 64;
 
 impl<'gc> Machine<'gc> {
     pub(super) fn saved_depth(&self) -> usize {
-        self.saved.map_or(0, |frame| frame.head().depth as usize)
+        self.saved.map_or(0, Saved::depth)
     }
 
     /// Grows the stack so that it has `registers` registers from `base` on, and at least a whole window.
@@ -87,7 +91,17 @@ impl<'gc> Machine<'gc> {
     fn save_oldest_frames(&mut self, cx: Context<'gc>, registers: usize) {
         let count = self.frames[..self.height]
             .partition_point(|frame| self.base - frame.base as usize > KEPT_REGISTERS);
-        self.save_frames(cx, count);
+        let mut first = 0;
+        while first < count {
+            let limit = self.frames[first].base as usize + SEGMENT_REGISTERS;
+            let fitting = (first..count).take_while(|&index| self.end_of_frame(index) <= limit);
+            let end = first + fitting.count().max(1);
+            match end - first {
+                1 => self.save_frame(cx, first),
+                _ => self.save_segment(cx, first..end),
+            }
+            first = end;
+        }
         let shift = self.end_of_frame(count - 1);
         self.stack.copy_within(shift..self.base + registers, 0);
         self.frames.copy_within(count..self.height, 0);
@@ -102,39 +116,92 @@ impl<'gc> Machine<'gc> {
         self.stack.truncate(needed.max(STACK_LIMIT + 2 * WINDOW));
     }
 
-    /// Copies the `count` oldest frames to the heap.
-    fn save_frames(&mut self, cx: Context<'gc>, count: usize) {
-        for index in 0..count {
-            let (StackFrame { code, pc, base }, depth) =
-                (self.frames[index], self.saved_depth() as u32 + 1);
-            let end = self.end_of_frame(index);
-            let registers = &mut self.stack[base as usize..end];
-            if !code.tables.open.late_cells.is_empty() {
-                make_late_cells(cx, registers, &code, pc);
-            }
-            let live = code.live_registers(pc);
-            let head = FrameHead {
-                code,
-                caller: self.saved,
-                pc,
-                depth,
-            };
-            let register = |index| {
-                if live.contains(index) {
-                    registers[index]
-                } else {
-                    GcValue::VOID
-                }
-            };
-            self.saved = Some(SavedFrame::from_fn(cx, head, registers.len(), register));
+    /// Readies the frame at `index` to be copied to the heap, and returns its registers.
+    #[inline(always)]
+    fn registers_to_save(&mut self, cx: Context<'gc>, index: usize) -> &[GcValue<'gc>] {
+        let (StackFrame { code, pc, base }, end) = (self.frames[index], self.end_of_frame(index));
+        let registers = &mut self.stack[base as usize..end];
+        if !code.tables.open.late_cells.is_empty() {
+            make_late_cells(cx, registers, &code, pc);
         }
+        clear_dead(registers, &code, pc);
+        registers
+    }
+
+    #[inline(always)]
+    fn save_frame(&mut self, cx: Context<'gc>, index: usize) {
+        let StackFrame { code, pc, .. } = self.frames[index];
+        let head = FrameHead {
+            code,
+            caller: self.saved,
+            pc,
+            depth: self.saved_depth() as u32 + 1,
+        };
+        let frame = SavedFrame::from_slice(cx, head, self.registers_to_save(cx, index));
+        self.saved = Some(Saved::Frame(frame));
+    }
+
+    fn save_segment(&mut self, cx: Context<'gc>, indices: Range<usize>) {
+        indices
+            .clone()
+            .for_each(|index| _ = self.registers_to_save(cx, index));
+        let (start, end) = (
+            self.frames[indices.start].base,
+            self.end_of_frame(indices.end - 1),
+        );
+        let moved_down = |&frame: &StackFrame<'gc>| StackFrame {
+            base: frame.base - start,
+            ..frame
+        };
+        let segment = Segment {
+            depth: (self.saved_depth() + indices.len()) as u32,
+            frames: self.frames[indices].iter().map(moved_down).collect(),
+            registers: self.stack[start as usize..end]
+                .iter()
+                .copied()
+                .map(Lock::new)
+                .collect(),
+            caller: self.saved,
+        };
+        self.saved = Some(Saved::Segment(cx.alloc(segment)));
+    }
+
+    /// Moves all of the frames to the heap, where any number of continuations can share each.
+    fn save_each_frame(&mut self, cx: Context<'gc>) {
+        (0..self.height).for_each(|index| self.save_frame(cx, index));
+        self.replace_frames(self.saved);
+    }
+
+    /// Puts `segment` on the stack, which must have no frames, under the `result` of its innermost call.
+    #[inline(never)]
+    fn restore_segment(&mut self, cx: Context<'gc>, segment: &Segment<'gc>, result: GcValue<'gc>) {
+        (self.base, self.height, self.saved) = (
+            segment.registers.len(),
+            segment.frames.len(),
+            segment.caller,
+        );
+        self.make_room(0);
+        for (register, saved) in self.stack.iter_mut().zip(&segment.registers) {
+            *register = saved.get();
+        }
+        self.frames.clear();
+        self.frames
+            .extend(segment.frames.iter().map(|&frame| StackFrame {
+                code: up_to_date(cx, frame.code, frame.pc),
+                ..frame
+            }));
+        // Each return to a frame of a continuation takes a step, and so these must come back singly.
+        match segment.depth as usize <= self.captured_depth {
+            true => self.save_each_frame(cx),
+            false => cx.state.meter.shorten_slice(self.height as i64),
+        }
+        self.stack[self.base] = result;
     }
 
     /// Returns the continuation of the call that is being made. That call's arguments are overwritten.
     #[inline]
     pub(super) fn capture(&mut self, cx: Context<'gc>) -> Gc<'gc, Continuation<'gc>> {
-        self.save_frames(cx, self.height);
-        self.replace_frames(self.saved);
+        self.save_each_frame(cx);
         self.captured_depth = self.saved_depth();
         cx.state.meter.continuations.update(|count| count + 1);
         cx.alloc(Continuation {
@@ -151,7 +218,7 @@ impl<'gc> Machine<'gc> {
             .map_or(self.base, |above| above.base as usize)
     }
 
-    fn replace_frames(&mut self, saved: Option<SavedFrame<'gc>>) {
+    fn replace_frames(&mut self, saved: Option<Saved<'gc>>) {
         (self.base, self.height, self.saved) = (0, 0, saved);
         self.limit_frames();
     }
@@ -183,8 +250,13 @@ impl<'gc> Machine<'gc> {
             self.make_room(0);
             return None;
         }
-        let Some(frame) = self.saved else {
-            return Some(Exit::Finished(value));
+        let frame = match self.saved {
+            None => return Some(Exit::Finished(value)),
+            Some(Saved::Frame(frame)) => frame,
+            Some(Saved::Segment(segment)) => {
+                self.restore_segment(cx, &segment, value);
+                return self.return_to_caller(cx);
+            }
         };
         let &FrameHead {
             code,
@@ -205,7 +277,7 @@ impl<'gc> Machine<'gc> {
             self.captured_depth = depth as usize - 1;
             cx.state.meter.fuel.update(|fuel| fuel - 1);
         } else {
-            cx.state.meter.shorten_slice();
+            cx.state.meter.shorten_slice(1);
         }
         None
     }
@@ -238,6 +310,7 @@ impl<'gc> Machine<'gc> {
     }
 }
 
+#[inline(always)]
 fn clear_dead<'gc>(registers: &mut [GcValue<'gc>], code: &Code<'gc>, pc: Pc) {
     let live = code.live_registers(pc);
     for (index, register) in registers.iter_mut().enumerate() {

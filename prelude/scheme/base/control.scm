@@ -26,9 +26,8 @@
 ;;> (dynamic-wind before thunk after)
 ;;> Calls thunk, with a call of before whenever control enters it and of after whenever it leaves.
 (define (dynamic-wind before thunk after)
-  (%check-procedure 'dynamic-wind 1 before)
-  (%check-procedure 'dynamic-wind 2 thunk)
-  (%check-procedure 'dynamic-wind 3 after)
+  (unless (and (procedure? before) (procedure? thunk) (procedure? after))
+    (%check-each %check-procedure 'dynamic-wind 1 (list before thunk after)))
   (before)
   (let ((outer (%winds)))
     (%set-winds! (cons (vector before after (+ (%wind-depth outer) 1) (%handlers) (%bindings)) outer))
@@ -96,8 +95,19 @@
 ;;> Evaluates the body with the parameters bound to the values.
 (define-syntax parameterize
   (syntax-rules ()
+    ((_ ((parameter value)) first rest ...)
+     (%parameterize-one parameter value (lambda () first rest ...)))
     ((_ ((parameter value) ...) first rest ...)
      (%parameterize (list (cons parameter value) ...) (lambda () first rest ...)))))
+
+(define (%parameterize-one parameter value thunk)
+  (let* ((converter (%parameter-converter parameter))
+         (converted (if converter (converter value) value))
+         (outer (%bindings)))
+    (%bind-parameter! parameter converted)
+    (let ((result (thunk)))
+      (%set-bindings! outer)
+      result)))
 
 (define (%parameterize bindings thunk)
   (let ((converted (%convert-bindings bindings))

@@ -3,8 +3,8 @@
 ;;> (with-exception-handler handler thunk)
 ;;> Calls thunk, with handler to be called on whatever is raised.
 (define (with-exception-handler handler thunk)
-  (%check-procedure 'with-exception-handler 1 handler)
-  (%check-procedure 'with-exception-handler 2 thunk)
+  (unless (and (procedure? handler) (procedure? thunk))
+    (%check-each %check-procedure 'with-exception-handler 1 (list handler thunk)))
   (let ((outer (%handlers)))
     (%set-handlers! (cons handler outer))
     (let ((result (thunk)))

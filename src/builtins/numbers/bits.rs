@@ -99,6 +99,7 @@ builtins! {
     "bitwise-not"(cx, i: ExactInteger) { invert(cx, &i.0)? }
 
     /// Shifts `i` left by `count` bits, or right if `count` is negative.
+    #[inline(Shortcut::Shift)]
     #[direct(2)]
     "arithmetic-shift"(cx, i: GcValue, count: GcValue) { shift(cx, i, count)? }
 
@@ -125,11 +126,13 @@ builtins! {
     "%lognot"(cx, i: ExactInteger) { invert(cx, &i.0)? }
 
     /// Is like `arithmetic-shift`.
+    #[inline(Shortcut::Shift)]
     #[direct(2)]
     #[shown_as("ash")]
     "%ash"(cx, i: GcValue, count: GcValue) { shift(cx, i, count)? }
 
     /// Returns how many bits of `i` differ from its sign bit.
+    #[direct(1)]
     #[shown_as("bit-count")]
     "%bit-count"(cx, i: ExactInteger) {
         cx.reserve(i.0.heap_bytes())?;

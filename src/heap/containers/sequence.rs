@@ -92,7 +92,7 @@ impl<'gc, T: Item<'gc>> Sequence<'gc, T> {
     }
 
     /// The item at `position`, or the default value if that is past the end.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, position: usize) -> T {
         let (mut link, mut shift) = (&self.root, self.shift.get());
         while let Some(node) = link.get() {
@@ -109,7 +109,7 @@ impl<'gc, T: Item<'gc>> Sequence<'gc, T> {
     }
 
     /// Replaces the item at `position`, for which there must be room.
-    #[inline]
+    #[inline(always)]
     pub fn set(&self, cx: Context<'gc>, position: usize, item: T) {
         let (mut link, mut shift) = (&self.root, self.shift.get());
         loop {

@@ -53,9 +53,15 @@ impl<'gc, T: Hashed<'gc>> Store<'gc, T> {
     ) -> Option<A> {
         let index = self.index.borrow();
         if index.is_empty() {
-            let items = (0..self.len()).map(|position| self.get(position));
-            let mut candidates = items.enumerate().filter(|(_, item)| item.hash() == hash);
-            return candidates.find_map(|(position, item)| pick(position, item));
+            for position in 0..self.len() {
+                let item = self.get(position);
+                if item.hash() == hash
+                    && let Some(answer) = pick(position, item)
+                {
+                    return Some(answer);
+                }
+            }
+            return None;
         }
         for position in index.positions(hash).map(Position::index) {
             if let Some(answer) = pick(position, self.get(position)) {

@@ -137,10 +137,10 @@ impl Meter {
         self.must_return.set(true);
     }
 
-    /// Brings the end of the slice nearer, as a step would, but counts no step.
-    pub fn shorten_slice(&self) {
-        self.granted.update(|granted| granted - 1);
-        self.fuel.update(|fuel| fuel - 1);
+    /// Brings the end of the slice nearer, as `steps` would, but counts none.
+    pub fn shorten_slice(&self, steps: i64) {
+        self.granted.update(|granted| granted - steps);
+        self.fuel.update(|fuel| fuel - steps);
     }
 
     /// Counts one step less, and leaves the end of the slice where it is.

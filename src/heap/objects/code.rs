@@ -51,7 +51,7 @@ pub(crate) struct Splice<'gc> {
 }
 
 /// Where execution continues after a call, and which register gets the result.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Landing {
     Tail,
     At {

@@ -46,7 +46,9 @@ pub(crate) use closure::Closure;
 pub(crate) use code::{
     CheckedCall, Code, Landing, Mark, OpenCalls, Splice, SpliceIndex, Tables, VariableRange,
 };
-pub(crate) use continuation::{Barrier, Continuation, FrameHead, SavedFrame};
+pub(crate) use continuation::{
+    Barrier, Continuation, FrameHead, Saved, SavedFrame, Segment, StackFrame,
+};
 #[cfg(machine_code)]
 pub(crate) use direct::{Caller, Direct, Failure};
 pub(crate) use dynamic_state::DynamicState;

@@ -33,33 +33,42 @@ impl<'gc> Parameter<'gc> {
 }
 
 impl<'gc> Context<'gc> {
-    /// Binds `parameter` to `value` until the dynamic state is restored.
+    /// Binds `parameter` to `value` until the dynamic state is restored. The binding that this hides is left
+    /// out, so the list is never longer than the number of parameters.
+    #[inline]
     pub fn bind_parameter(self, parameter: Gc<'gc, Parameter<'gc>>, value: GcValue<'gc>) {
-        self.bind_parameters(self.list([self.cons(parameter.into(), value)]));
+        let dynamic = self.state.dynamic.get();
+        let is_hidden = |entry: &Pair<'gc>| {
+            entry
+                .car()
+                .as_pair()
+                .is_some_and(|old| old.car() == parameter.into())
+        };
+        let entries = dynamic.bindings.pairs();
+        let others = entries
+            .clone()
+            .find(is_hidden)
+            .map_or(dynamic.bindings, |hidden| {
+                let before = entries.take_while(|entry| !is_hidden(entry));
+                before.fold(hidden.cdr(), |rest, entry| self.cons(entry.car(), rest))
+            });
+        let bindings = self.cons(self.cons(parameter.into(), value), others);
+        self.set_dynamic(DynamicState {
+            bindings,
+            ..dynamic
+        });
     }
 
-    /// Adds the list `new` of pairs of a parameter and its value, of which a later one wins. The result
-    /// omits the bindings that are hidden, so it is never longer than the number of parameters.
+    /// Does the same for a list of `new` pairs of a parameter and its value, in linear time. A later one wins.
     pub fn bind_parameters(self, new: GcValue<'gc>) {
         let dynamic = self.state.dynamic.get();
-        let key = |binding: GcValue<'gc>| binding.as_pair().map(|pair| pair.car().identity());
-        let (mut bindings, old) = (GcValue::NULL, dynamic.bindings.pairs().map(Pair::car));
-        match new.as_pair() {
-            // The usual case needs no set.
-            Some(only) if only.cdr().is_null() => {
-                for binding in old.filter(|&binding| key(binding) != key(only.car())) {
-                    bindings = self.cons(binding, bindings);
-                }
-                bindings = self.cons(only.car(), bindings);
-            }
-            _ => {
-                let all = Vec::from_iter(old.chain(new.pairs().map(Pair::car)));
-                let mut seen = HashSet::with_capacity(all.len());
-                for binding in all.into_iter().rev().filter(|&it| seen.insert(key(it))) {
-                    bindings = self.cons(binding, bindings);
-                }
-            }
-        }
+        let all = Vec::from_iter(dynamic.bindings.pairs().chain(new.pairs()).map(Pair::car));
+        let mut seen = HashSet::with_capacity(all.len());
+        let is_first = |binding: &GcValue<'gc>| {
+            seen.insert(binding.as_pair().map(|pair| pair.car().identity()))
+        };
+        let shown = all.into_iter().rev().filter(is_first);
+        let bindings = shown.fold(GcValue::NULL, |rest, binding| self.cons(binding, rest));
         self.set_dynamic(DynamicState {
             bindings,
             ..dynamic

@@ -239,20 +239,24 @@ impl<'gc> Table<'gc> {
 
     #[inline(always)]
     fn find(&self, cx: Context<'gc>, sought: Key<'gc>) -> Outcome<'gc, Option<Found<'gc>>> {
-        let found = self.entries.find_map(sought.hash, |position, entry| {
-            let (key, value) = entry.contents(cx)?;
-            let is_match = match self.policy.kind {
-                _ if key == sought.value => Ok(true),
-                TableKind::Equal => equal(cx, key, sought.value),
-                TableKind::Eqv | TableKind::Custom => Ok(eqv(key, sought.value)),
-            };
-            let found = Found {
-                position,
-                key,
-                value,
-            };
-            is_match.map(|yes| yes.then_some(found)).transpose()
-        });
+        let found = self.entries.find_map(
+            sought.hash,
+            #[inline(always)]
+            |position, entry| {
+                let (key, value) = entry.contents(cx)?;
+                let is_match = match self.policy.kind {
+                    _ if key == sought.value => Ok(true),
+                    TableKind::Equal => equal(cx, key, sought.value),
+                    TableKind::Eqv | TableKind::Custom => Ok(eqv(key, sought.value)),
+                };
+                let found = Found {
+                    position,
+                    key,
+                    value,
+                };
+                is_match.map(|yes| yes.then_some(found)).transpose()
+            },
+        );
         found.transpose()
     }
 

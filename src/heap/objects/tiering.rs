@@ -26,6 +26,8 @@ impl Seen {
     pub const WRONG_VARIABLE: Self = Self(16);
     /// Machine code can take over from the interpreter here.
     pub const RESUMABLE: Self = Self(32);
+    /// The operator that is checked here has been a macro.
+    pub const MACRO: Self = Self(64);
 
     #[inline(always)]
     pub fn has(self, fact: Self) -> bool {
@@ -37,6 +39,8 @@ impl Seen {
 pub(crate) struct Tiering {
     /// A native caller whose call has this key may go straight to `entry`. No call has the key 0.
     key: Cell<u32>,
+    /// Has a bit for each other count of arguments that a native caller may pass in registers.
+    counts: Cell<u8>,
     /// The interpreter hands over to the machine code while this is positive.
     pub credit: Cell<i32>,
     /// The address of the machine code, or 0.
@@ -64,6 +68,7 @@ pub(crate) struct History {
 
 impl Tiering {
     pub const KEY_OFFSET: usize = offset_of!(Self, key);
+    pub const COUNTS_OFFSET: usize = offset_of!(Self, counts);
     pub const ENTRY_OFFSET: usize = offset_of!(Self, entry);
 
     #[inline(always)]
@@ -104,9 +109,10 @@ impl Tiering {
     }
 
     /// Replaces the machine code. No machine code may be running.
-    pub fn install(&self, key: u32, entry: usize, pages: Box<dyn Any>) {
+    pub fn install(&self, (key, counts): (u32, u8), entry: usize, pages: Box<dyn Any>) {
         if let Some(history) = self.history() {
             self.key.set(key);
+            self.counts.set(counts);
             self.entry.set(entry);
             history.pages.set(Some(pages));
         }
@@ -115,5 +121,6 @@ impl Tiering {
     /// Makes native callers take their slow path.
     pub(super) fn close(&self) {
         self.key.set(0);
+        self.counts.set(0);
     }
 }

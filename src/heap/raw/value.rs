@@ -62,6 +62,9 @@ const TYPE_BITS: u64 = SPARE_BITS | 0xFFFF;
 /// Set in the value of a `PlacedPair`, a pair that records its place in the source.
 const PLACED_BIT: u64 = 1 << PAYLOAD_SHIFT;
 
+const MACRO_TYPE: u64 = rare(1);
+const VALUES_TYPE: u64 = rare(3);
+
 const QUIET_NAN: u64 = 0x7FF8 << 48;
 
 /// The same constants, for machine code that packs and unpacks values itself.
@@ -72,6 +75,9 @@ pub(crate) mod encoding {
     pub const FLOAT_OFFSET: i64 = super::FLOAT_OFFSET as i64;
     pub const PLACED_BIT: i64 = super::PLACED_BIT as i64;
     pub const QUIET_NAN: u64 = super::QUIET_NAN;
+    pub const TYPE_BITS: i64 = super::TYPE_BITS as i64;
+    pub const MACRO_TYPE: i64 = super::MACRO_TYPE as i64;
+    pub const VALUES_TYPE: i64 = super::VALUES_TYPE as i64;
 }
 
 /// The type bits of the `n`th rare type.
@@ -441,8 +447,8 @@ objects! {
     String(Gc<'gc, Text>) = Tag::String, "a string";
     Bytevector(Gc<'gc, Bytevector>) = Tag::Bytevector, "a bytevector";
     Number(Gc<'gc, BoxedNumber>) = rare(0), "a number";
-    Macro(Gc<'gc, Macro<'gc>>) = rare(1), "a macro";
-    Values(Values<'gc>) in Row = rare(3), "multiple values";
+    Macro(Gc<'gc, Macro<'gc>>) = MACRO_TYPE, "a macro";
+    Values(Values<'gc>) in Row = VALUES_TYPE, "multiple values";
     RecordType(Gc<'gc, RecordType<'gc>>) = rare(6), "a record type";
     RecordProcedure(Gc<'gc, RecordProcedure<'gc>>) = rare(7), "a record procedure";
     Condition(Gc<'gc, Condition<'gc>>) = rare(8), "an error object";

@@ -119,6 +119,9 @@ pub(crate) struct Link<'gc> {
     pub guards: Box<[(Static<FrameLocation>, HeldMacro<'gc>)]>,
     #[collect(require_static)]
     pub landing: Landing,
+    /// Whether that is where the call itself would have ended.
+    #[cfg_attr(not(machine_code), expect(dead_code))]
+    pub is_in_place: bool,
 }
 
 impl<'gc> Object<'gc> for Macro<'gc> {

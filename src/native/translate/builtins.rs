@@ -192,6 +192,13 @@ impl Translator<'_> {
                 };
                 Some(Held::new(Kind::FIXNUM, bits))
             }
+            (Inline::Shortcut(Shortcut::Shift), Operands::Two(both)) => Some(self.shift(both)),
+            (Inline::Shortcut(Shortcut::Receive), Operands::Run(Base(first), 3)) => {
+                Some(self.receive_values([0, 1, 2].map(|index| Src(first + index))))
+            }
+            (Inline::Shortcut(Shortcut::Received), Operands::Two(both)) => {
+                Some(self.received(both))
+            }
             (Inline::Shortcut(Shortcut::Path(path)), Operands::One(src)) => {
                 let fields = path
                     .bytes()
@@ -343,7 +350,7 @@ impl Translator<'_> {
         Some(self.compare_as(kind, comparison, [left, right]))
     }
 
-    fn is_constant(&mut self, src: Src, constant: GcValue<'_>) -> Value {
+    pub(super) fn is_constant(&mut self, src: Src, constant: GcValue<'_>) -> Value {
         let word = self.word_of(src);
         self.is_word(word, constant)
     }

@@ -13,27 +13,25 @@ use super::Translator;
 use super::state::{Register, State};
 use super::values::{Held, Kind};
 use crate::bytecode::{Callee, Entry, NearCall, Pc};
-use crate::heap::{Builtin, Closure, Code, GcValue, Seen, Tag, Tiering};
+use crate::heap::encoding::MACRO_TYPE;
+use crate::heap::{Builtin, Closure, Code, GcValue, Landing, Seen, Tag, Tiering};
 use crate::native::backend::signature;
-use crate::native::plan::{Plan, key};
+use crate::native::plan::{MACHINE_ARGUMENTS, Plan, counted_entries, key, quick_count};
 use crate::native::run::Run;
 use crate::native::services;
 
-/// With the fuel and the closure, these fill the registers that a call has on x86-64.
-const MACHINE_ARGUMENTS: usize = 4;
 const CLOSURE: Kind = Kind::of(Tag::Closure);
 
-/// The count of arguments with which a call goes straight to the first instruction.
-fn quick_count(plan: &Plan) -> Option<usize> {
-    let first = plan.chunk.entries.first();
-    let first = first.filter(|entry| !entry.variadic && entry.start == Pc(0))?;
-    Some(first.required as usize)
+/// What a caller adds to the closure to say that it passes `count` arguments, if that is not the callee's
+/// quick count. It changes only the high byte of the tag.
+fn count_mark(count: usize) -> i64 {
+    (1 + count as i64) << 8
 }
 
 /// Whether `call` is a tail call that, as things stand, calls its own procedure.
 pub(super) fn may_be_loop(plan: &Plan, call: NearCall) -> bool {
     call.is_tail
-        && quick_count(plan) == Some(call.count.into())
+        && quick_count(&plan.chunk) == Some(call.count.into())
         && matches!(call.callee, Callee::Global(global) if plan.globals[global.index()].is_own)
 }
 
@@ -47,16 +45,28 @@ pub(super) struct Entries {
 
 impl Translator<'_> {
     pub(super) fn begin_procedure(&mut self) -> Entries {
-        let quick_count = quick_count(self.plan);
-        let count = 2 + quick_count.unwrap_or(0).clamp(1, MACHINE_ARGUMENTS);
+        let quick_count = quick_count(&self.plan.chunk);
+        let counted = counted_entries(&self.plan.chunk, self.plan.is_sampled);
+        let most = counted
+            .iter()
+            .map(|&(count, _)| count)
+            .chain(quick_count)
+            .max();
+        let count = 2 + most.unwrap_or(0).clamp(1, MACHINE_ARGUMENTS);
         self.cursor.func.signature = signature(CallConv::Tail, count, 2);
         let (first, selecting) = (self.block(), self.cold_block());
         let parameters: Vec<_> = (0..count).map(|_| self.parameter(first, I64)).collect();
         let (fuel, closure) = (parameters[0], parameters[1]);
         self.switch_to(first);
+        let others = if counted.is_empty() {
+            selecting
+        } else {
+            self.block()
+        };
         match quick_count {
             Some(count) => {
-                self.only_if(closure, selecting, &[]);
+                let is_quick = self.tag_is(closure, IntCC::Equal, Tag::Closure as i64);
+                self.only_if(is_quick, others, &[]);
                 self.state = State::new(self.plan, fuel);
                 for (register, &word) in parameters[1..].iter().enumerate().take(1 + count) {
                     self.state.set(register, Held::any(word));
@@ -68,7 +78,14 @@ impl Translator<'_> {
                 }
                 self.prologue(self.plan.chunk.entries[0]);
             }
-            None => self.jump(selecting, &[]),
+            None => self.jump(others, &[]),
+        }
+        if !counted.is_empty() {
+            self.switch_to(others);
+            for (count, entry) in counted {
+                self.counted_entry(entry, [fuel, closure], &parameters[2..][..count]);
+            }
+            self.jump(selecting, &[]);
         }
         let blocks = self.plan.chunk.entries.iter().map(|&entry| {
             let block = self.cold_block();
@@ -87,6 +104,26 @@ impl Translator<'_> {
             selecting,
             parameters: [fuel, parameters[2]],
         }
+    }
+
+    /// Goes to `entry` if the `marked` closure says that the call has these `arguments`.
+    fn counted_entry(&mut self, entry: Entry, [fuel, marked]: [Value; 2], arguments: &[Value]) {
+        let (mark, next) = (count_mark(arguments.len()), self.block());
+        let is_meant = self.tag_is(marked, IntCC::Equal, Tag::Closure as i64 + mark);
+        self.only_if(is_meant, next, &[]);
+        let (required, rest) = arguments.split_at(entry.required as usize);
+        let mut registers = [&[self.ins().iadd_imm_s(marked, -mark)], required].concat();
+        if entry.variadic {
+            let end = self.constant(GcValue::NULL).value;
+            let cons = |list, &item| self.service(services::cons as *const (), &[item, list]);
+            registers.push(rest.iter().rfold(end, cons));
+        }
+        self.state = State::new(self.plan, fuel);
+        for (register, word) in registers.into_iter().enumerate() {
+            self.state.set(register, Held::any(word));
+        }
+        self.prologue(entry);
+        self.switch_to(next);
     }
 
     fn prologue(&mut self, entry: Entry) {
@@ -127,6 +164,7 @@ impl Translator<'_> {
             let is_closure = self.has_tag(operator, Tag::Closure as u8);
             self.ins().brif(is_closure, done, &[], other, &[]);
             self.switch_to(other);
+            self.use_macro(word);
             let unknown = self.cold_block();
             let builtin = self.convert(operator, Kind::of(Tag::Builtin), unknown);
             let builtin = self.payload(builtin);
@@ -134,12 +172,42 @@ impl Translator<'_> {
             self.ins().brif(is_control, unknown, &[], done, &[]);
             self.switch_to(unknown);
             self.stub(self.backend.check_operator, word);
-            let (run, exit) = (self.run(), self.exit());
+            let (run, exit) = (self.run(), self.exit_before(Seen::MACRO));
             let is_special = self.load_as(I8, run, offset_of!(Run, is_special_operator));
             self.ins().brif(is_special, exit, &[], done, &[]);
             self.switch_to(done);
         }
         operator
+    }
+
+    /// If the operator that is checked here has been a macro, and `operator` is one, calls its expansion in
+    /// place of the rest of the call.
+    fn use_macro(&mut self, operator: Value) {
+        let landing = match self.plan.landings.get(&self.pc) {
+            _ if self.plan.is_sampled => return,
+            Some(Landing::Tail) => None,
+            Some(&Landing::At { pc, result }) if pc > self.pc => Some((pc, result.index())),
+            _ => return,
+        };
+        let (other, state) = (self.block(), self.state.clone());
+        let is_macro = self.has_type(operator, MACRO_TYPE);
+        self.only_if(is_macro, other, &[]);
+        self.store_registers(self.live(self.pc));
+        let arguments = [
+            operator,
+            self.size(self.plan.address),
+            self.frame_address(0),
+            self.size(self.pc.index()),
+        ];
+        let (_, fuel) = self.fueled_service(services::use_macro as *const (), &arguments);
+        let returned = landing.map(|_| self.block());
+        self.transfer_prepared(fuel, returned);
+        if let Some((returned, (next, result))) = returned.zip(landing) {
+            self.receive(returned, result, next);
+            self.go_to(next);
+        }
+        self.switch_to(other);
+        (self.state, self.flow.is_open) = (state, true);
     }
 
     pub(super) fn call(&mut self, call: NearCall) {
@@ -172,7 +240,13 @@ impl Translator<'_> {
         let own_key = self.load_as(I32, code, tiering + Tiering::KEY_OFFSET);
         let wanted = key(call.count, self.plan.is_sampled);
         let is_direct = self.is(own_key, IntCC::Equal, wanted.into());
-        self.only_if(is_direct, other, &[]);
+        let marked = match !is_loop && count <= MACHINE_ARGUMENTS && !self.plan.is_sampled {
+            true => self.mark_unless(is_direct, [word, code], count, other),
+            false => {
+                self.only_if(is_direct, other, &[]);
+                word
+            }
+        };
         if is_loop {
             self.start_again(word, &arguments);
         } else {
@@ -183,15 +257,37 @@ impl Translator<'_> {
                 .zip(later.iter().copied())
                 .collect();
             self.fill_window(&later);
-            self.transfer(entry, &[&[fuel, word], first].concat(), returned);
+            self.transfer(entry, &[&[fuel, marked], first].concat(), returned);
         }
 
         self.switch_to(other);
         self.other_call(word, call, returned);
         match returned {
-            Some(returned) => self.receive(returned, base),
+            Some(returned) => self.receive(returned, base, Pc(self.pc.0 + 1)),
             None => self.close(),
         }
+    }
+
+    /// Returns `closure` if the call `is_direct`, and otherwise marks it with `count`. Goes to `other` if
+    /// its `code` does not take so many arguments in registers.
+    fn mark_unless(
+        &mut self,
+        is_direct: Value,
+        [closure, code]: [Value; 2],
+        count: usize,
+        other: Block,
+    ) -> Value {
+        let (counting, done) = (self.cold_block(), self.block());
+        self.ins()
+            .brif(is_direct, done, &[closure.into()], counting, &[]);
+        self.switch_to(counting);
+        let counts = self.load_as(I8, code, offset_of!(Code, tiering) + Tiering::COUNTS_OFFSET);
+        let takes_count = self.ins().band_imm_u(counts, 1 << count);
+        let marked = self.ins().iadd_imm_s(closure, count_mark(count));
+        self.ins()
+            .brif(takes_count, done, &[marked.into()], other, &[]);
+        self.switch_to(done);
+        self.parameter(done, I64)
     }
 
     /// Makes a tail call of this same code a jump.
@@ -228,8 +324,7 @@ impl Translator<'_> {
         let entry = self.run_field(offset_of!(Run, entry));
         let answered = self.block();
         self.only_if(entry, answered, &[]);
-        let (no_closure, selector) = (self.integer(0), self.run_field(offset_of!(Run, selector)));
-        self.transfer(entry, &[fuel, no_closure, selector], returned);
+        self.transfer_prepared(fuel, returned);
         self.switch_to(answered);
         match returned {
             Some(returned) => self.jump(returned, &[value, fuel]),
@@ -237,13 +332,22 @@ impl Translator<'_> {
         }
     }
 
-    /// Takes the result of a call whose frame starts at `base`, or leaves if the callee has.
-    fn receive(&mut self, returned: Block, base: usize) {
+    /// Like `transfer`, for the call that a service has prepared in the window.
+    fn transfer_prepared(&mut self, fuel: Value, returned: Option<Block>) {
+        let [entry, selector] =
+            [offset_of!(Run, entry), offset_of!(Run, selector)].map(|field| self.run_field(field));
+        let no_closure = self.integer(0);
+        self.transfer(entry, &[fuel, no_closure, selector], returned);
+    }
+
+    /// Takes the result of a call whose frame starts at `base` and which returns to `next`, or leaves if the
+    /// callee has.
+    fn receive(&mut self, returned: Block, base: usize, next: Pc) {
         self.switch_to(returned);
         let [value, fuel] = [(); 2].map(|()| self.parameter(returned, I64));
         self.state = State::filled(self.plan, Register::STORED, fuel);
         self.state.registers[base..].fill(Register::default());
-        let exit = self.exit_as_caller(base);
+        let exit = self.exit_as_caller(base, next);
         let has_left = self.is(fuel, IntCC::SignedLessThan, 0);
         self.unless(has_left, exit, &[]);
         self.state.set(base, Held::any(value));

@@ -77,7 +77,8 @@ impl Translator<'_> {
         self.add_exit(self.site(pc, lesson), &state, Some(state.fuel))
     }
 
-    fn exit_before(&mut self, lesson: Seen) -> Block {
+    /// A block that leaves before this instruction, and has `lesson` noted for it.
+    pub(super) fn exit_before(&mut self, lesson: Seen) -> Block {
         let state = self.exits.before.clone();
         let block = self.add_exit(self.site(self.pc, lesson), &state, Some(state.fuel));
         *self.exits.current.insert(block)
@@ -99,11 +100,12 @@ impl Translator<'_> {
         self.add_exit(self.site(self.pc, Seen::NOTHING), &state, None)
     }
 
-    /// A block that records this frame as waiting for the call whose frame starts at `base`.
-    pub(super) fn exit_as_caller(&mut self, base: usize) -> Block {
+    /// A block that records this frame as waiting for the call whose frame starts at `base`, and which
+    /// returns to `next`.
+    pub(super) fn exit_as_caller(&mut self, base: usize, next: Pc) -> Block {
         let site = Site {
             registers: base,
-            ..self.site(Pc(self.pc.0 + 1), Seen::NOTHING)
+            ..self.site(next, Seen::NOTHING)
         };
         self.add_exit(site, &self.state.clone(), None)
     }

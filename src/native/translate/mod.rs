@@ -4,6 +4,7 @@
 //! Later arguments are in the window. A negative fuel in the result means that the callee has left, and
 //! so must its caller. With 0 for the closure, the first argument is a *selector*, and the registers are
 //! all in the window. A selector is the `Pc` to resume at, or counts the entries on from the last `Pc`.
+//! A call of a later clause, or one that makes a rest list, has its count of arguments in the closure's tag.
 //!
 //! The instructions are translated in order, in one pass that tracks the `Kind` of each register, so a
 //! check that has passed is not repeated. If a loop shows that its kinds were chosen badly, the whole

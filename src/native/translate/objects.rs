@@ -11,10 +11,10 @@ use super::values::{Held, Kind, Source};
 use crate::bytecode::{
     CaptureIndex, ConstantIndex, FrameLocation, GlobalIndex, LambdaIndex, Src, WINDOW,
 };
-use crate::heap::encoding::{FIRST_RARE_TAG, FLOAT_OFFSET};
+use crate::heap::encoding::{FIRST_RARE_TAG, FLOAT_OFFSET, VALUES_TYPE};
 use crate::heap::{
     Closure, GcValue, Global, Meter, Mutability, PAIR_BYTES, PairFields, Record, RecordOperation,
-    Row, Tag, VariableCell, Vector,
+    Row, Tag, Values, VariableCell, Vector,
 };
 use crate::native::plan::RecordShape;
 use crate::native::run::Run;
@@ -40,6 +40,7 @@ const fn layout_of<H>(_: Option<Row<'_, H>>) -> RowLayout {
 }
 
 const CLOSURE: RowLayout = layout_of(None::<Closure>);
+const VALUES: RowLayout = layout_of(None::<Values>);
 const VECTOR: RowLayout = layout_of(None::<Vector>);
 
 impl Translator<'_> {
@@ -282,17 +283,17 @@ impl Translator<'_> {
         self.payload(vector)
     }
 
-    fn element_address(&mut self, vector: Value, index: impl Source) -> Value {
+    fn element_address(&mut self, row: Value, layout: RowLayout, index: impl Source) -> Value {
         let index = self.expect_tag(index, Tag::Fixnum);
         let index = self.untagged(index);
-        let slots = self.slots(vector, VECTOR, index);
+        let slots = self.slots(row, layout, index);
         let offset = self.ins().imul_imm_u(index, WORD_BYTES as i64);
         self.ins().iadd(slots, offset)
     }
 
     pub(super) fn vector_ref(&mut self, vector: Src, index: impl Source) -> Held {
         let vector = self.vector_address(vector);
-        let element = self.element_address(vector, index);
+        let element = self.element_address(vector, VECTOR, index);
         Held::any(self.load(element, 0))
     }
 
@@ -301,8 +302,37 @@ impl Translator<'_> {
         let mutability = self.load_as(I8, vector, Vector::HEAD_OFFSET);
         let is_mutable = self.is(mutability, IntCC::Equal, Mutability::Mutable as i64);
         self.require(is_mutable);
-        let (element, held) = (self.element_address(vector, index), self.get(src));
+        let (element, held) = (self.element_address(vector, VECTOR, index), self.get(src));
         self.write(held, element, 0);
+    }
+
+    /// The address of the multiple values in `src`. The builtin is called if anything else comes.
+    fn values_address(&mut self, src: Src) -> Value {
+        self.speculate();
+        let word = self.word_of(src);
+        let is_several = self.has_type(word, VALUES_TYPE);
+        self.require(is_several);
+        let bare = self.ins().iadd_imm_s(word, -VALUES_TYPE);
+        self.payload(bare)
+    }
+
+    pub(super) fn receive_values(&mut self, [values, count, variadic]: [Src; 3]) -> Held {
+        let address = self.values_address(values);
+        let (len, is_fixed) = (
+            self.load(address, VALUES.len),
+            self.is_constant(variadic, GcValue::FALSE),
+        );
+        self.require(is_fixed);
+        let len = self.fixnum(len);
+        let is_right = self.is_same(count, len);
+        self.require(is_right);
+        self.get(values)
+    }
+
+    pub(super) fn received(&mut self, [values, index]: [Src; 2]) -> Held {
+        let address = self.values_address(values);
+        let element = self.element_address(address, VALUES, index);
+        Held::any(self.load(element, 0))
     }
 
     /// The address and the offset of a field of `record`. Every record has the fields of its type.

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Type, Value};
 
 use super::Translator;
 use crate::bytecode::{ConstantIndex, Dst, Src};
-use crate::heap::encoding::{FLOAT_OFFSET, PAYLOAD_SHIFT, PLACED_BIT, QUIET_NAN};
+use crate::heap::encoding::{FLOAT_OFFSET, PAYLOAD_SHIFT, PLACED_BIT, QUIET_NAN, TYPE_BITS};
 use crate::heap::{GcValue, Record, Tag};
 use crate::native::plan::RecordShape;
 use crate::native::services;
@@ -168,6 +168,12 @@ impl Translator<'_> {
         }
     }
 
+    /// Whether `word` is an object of the rare type that has these `bits`.
+    pub(super) fn has_type(&mut self, word: Value, bits: i64) -> Value {
+        let own = self.ins().band_imm_u(word, TYPE_BITS);
+        self.is(own, IntCC::Equal, bits)
+    }
+
     pub(super) fn is_word(&mut self, word: Value, value: GcValue<'_>) -> Value {
         self.is(word, IntCC::Equal, value.identity() as i64)
     }
@@ -213,6 +219,13 @@ impl Translator<'_> {
     pub(super) fn convert(&mut self, held: Held, kind: Kind, otherwise: Block) -> Value {
         if held.kind == kind {
             return held.value;
+        }
+        if (held.kind, kind) == (Kind::Wide, Kind::FIXNUM) {
+            let fixnum = self.fixnum(held.value).value;
+            let kept = self.untagged(fixnum);
+            let fits = self.ins().icmp(IntCC::Equal, kept, held.value);
+            self.only_if(fits, otherwise, &[]);
+            return fixnum;
         }
         let word = self.word(held);
         let tag = match kind {

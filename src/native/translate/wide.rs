@@ -45,7 +45,7 @@ impl Translator<'_> {
                 Builtin2 { builtin, .. }
                     if matches!(
                         self.plan.builtins[builtin.index()].inline,
-                        Inline::Shortcut(Shortcut::Bits(_))
+                        Inline::Shortcut(Shortcut::Bits(_) | Shortcut::Shift)
                     ) =>
                 {
                     true
@@ -137,6 +137,30 @@ impl Translator<'_> {
         let (fuel, steps) = (self.state.fuel, self.ins().uextend(I64, is_call));
         self.state.fuel = self.ins().isub(fuel, steps);
         self.fixnum(result)
+    }
+
+    /// Shifts an integer either way, and leaves unless the result fits where it is going.
+    pub(super) fn shift(&mut self, operands: [Src; 2]) -> Held {
+        const MAX_COUNT: i64 = i64::BITS as i64 - 1;
+        self.speculate();
+        let [integer, count] = operands.map(|src| {
+            let held = self.get(src);
+            self.widened(held)
+        });
+        let above_least = self.ins().iadd_imm_s(count, MAX_COUNT);
+        let is_short = self.is(above_least, IntCC::UnsignedLessThanOrEqual, 2 * MAX_COUNT);
+        self.require(is_short);
+        let zero = self.integer(0);
+        let up = self.ins().smax(count, zero);
+        let (down, raised) = (self.ins().isub(up, count), self.ins().ishl(integer, up));
+        let kept = self.ins().sshr(raised, up);
+        let is_whole = self.ins().icmp(IntCC::Equal, kept, integer);
+        self.require(is_whole);
+        let wide = Held::new(Kind::Wide, self.ins().sshr(raised, down));
+        match self.feeds_arithmetic() && !self.plan.is_sampled {
+            true => wide,
+            false => Held::new(Kind::FIXNUM, self.expect(wide, Kind::FIXNUM)),
+        }
     }
 
     /// Gives the bits of `wide` that are set in `mask`, and leaves unless those make a natural fixnum.
