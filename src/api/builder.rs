@@ -229,8 +229,8 @@ impl Builder {
     }
 
     /// Sets how far the heap grows, as a percentage of its live size, before a cycle of the collector
-    /// starts. A lower figure trades time for memory. By default it is 110 for the first 48 MB, and
-    /// 55 for the rest.
+    /// starts. A lower figure trades time for memory. By default it is about 200 for a heap of up to 80 MB,
+    /// and falls to 60 for a larger one.
     ///
     /// ```
     /// let cycles = |percent| {

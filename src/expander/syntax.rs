@@ -66,8 +66,11 @@ impl<'gc> Syntax<'gc> {
     /// The elements, if this is a proper list.
     pub(super) fn elements(self) -> Option<Vec<Self>> {
         let mut pairs = self.form.pairs();
-        let elements = pairs.by_ref().map(|pair| self.element(pair)).collect();
-        pairs.rest().is_null().then_some(elements)
+        let mut elements = Vec::with_capacity(pairs.by_ref().count());
+        pairs.rest().is_null().then(|| {
+            elements.extend(self.form.pairs().map(|pair| self.element(pair)));
+            elements
+        })
     }
 
     /// The rest of the list after `count` elements. The list must have at least that many.

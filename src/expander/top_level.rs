@@ -23,9 +23,14 @@ use crate::heap::{
 /// The body of the root procedure, which is the first node of a tree.
 const ROOT_BODY: NodeId = NodeId(0);
 
+/// A small form needs no more than these, so its tables need not grow.
+const USUAL_NODES: usize = 24;
+const USUAL_TASKS: usize = 12;
+
 fn new_tree<'gc>(cx: Context<'gc>, purpose: &Purpose<'gc>) -> Tree<'gc> {
     let mut tree = Tree {
         serial: cx.next_serial(),
+        nodes: Vec::with_capacity(USUAL_NODES),
         has_postponed: matches!(purpose, Purpose::Use(usage) if usage.caller.unit.tree.iter().any(|tree| tree.has_postponed)),
         ..Tree::default()
     };
@@ -52,10 +57,10 @@ fn new_work<'gc>(
         tree: new_tree(cx, &purpose),
         purpose,
         environment,
-        tasks: Vec::new(),
+        tasks: Vec::with_capacity(USUAL_TASKS),
         speculation: None,
         waiting: None,
-        assumptions: Default::default(),
+        assumptions: hashbrown::HashMap::with_capacity(USUAL_TASKS),
         listing: None,
         recursive_macros: Vec::new(),
         surroundings: Surroundings::default(),

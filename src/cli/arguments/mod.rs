@@ -152,7 +152,7 @@ pub struct Arguments {
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
     max_heap: Option<usize>,
 
-    /// How far the heap grows between collections; less saves memory and costs time [default: 110, less past 48M]
+    /// How far the heap grows between collections; less saves memory and costs time [default: 200, less past 80M]
     #[arg(long, value_name = "PERCENT", help_heading = "Limits")]
     heap_growth: Option<u32>,
 

@@ -171,7 +171,8 @@ pub(crate) fn scan_form<'gc>(
     let wants_data =
         || is_text || matches!(cx.exposure().reach, Reach::QuotedAtApply | Reach::Quoted);
     let (searches_data, mut has_skipped) = (wants_data(), false);
-    let (mut scanner, mut pending) = (Scanner::new(cx), vec![Next::Element(form)]);
+    let (mut scanner, mut pending) = (Scanner::new(cx), Vec::with_capacity(16));
+    pending.push(Next::Element(form));
     let (mut count, mut seen) = (0, HashSet::new());
     while let Some(next) = pending.pop() {
         count += 1;
@@ -221,8 +222,8 @@ impl<'gc> Scanner<'gc> {
     fn new(cx: Context<'gc>) -> Self {
         Self {
             cx,
-            open: Vec::new(),
-            names: HashMap::new(),
+            open: Vec::with_capacity(8),
+            names: HashMap::with_capacity(14),
             quoted: HashSet::new(),
             changes: Changes::default(),
         }

@@ -4,17 +4,21 @@
 /// the CPU's cache.
 pub(super) const MIN_GROWTH: usize = 1 << 20;
 
-const DEFAULT_PERCENT: u32 = 110;
-/// The live size is taken to be this much greater, so that modest heaps are collected less often.
-/// At the default percentage that adds 8 MB.
-const EXTRA_LIVE_BYTES: usize = (8 << 20) * 100 / DEFAULT_PERCENT as usize;
-/// At the default percentage, a small heap may grow by this multiple of its live size.
+/// The two figures below are for this percentage, and scale with any other.
+const BASE_PERCENT: usize = 110;
+/// The live size is taken to be this much greater, so that modest heaps are collected less often. That
+/// adds 8 MB.
+const EXTRA_LIVE_BYTES: usize = (8 << 20) * 100 / BASE_PERCENT;
+/// A small heap may grow by only this multiple of its live size.
 const SMALL_GROWTH_FACTOR: usize = 6;
 
-/// By default, only this percentage applies to the live bytes past `LARGE_BYTES`. Memory then matters
-/// more than time, and a heap of hundreds of megabytes peaks at about twice its live size.
-const LARGE_PERCENT: usize = 55;
-const LARGE_BYTES: usize = 48 << 20;
+/// By default a heap that has outgrown the processor's cache may grow by this multiple of its live size, as
+/// each cycle then waits for memory at most of the objects that survive.
+const MIDDLING_GROWTH_FACTOR: usize = 2;
+/// Past this much growth, memory matters more than time. A heap of hundreds of megabytes gets only
+/// `LARGE_PERCENT`, and so peaks at about twice its live size.
+const MAX_MIDDLING_GROWTH: usize = 160 << 20;
+const LARGE_PERCENT: usize = 60;
 
 /// The growth that starts a cycle, if the host has chosen it, as a percentage of the live size.
 #[derive(Clone, Copy, Default)]
@@ -23,14 +27,14 @@ pub(crate) struct Growth(pub Option<u32>);
 impl Growth {
     /// How many bytes may be allocated after a cycle that has found `live` bytes alive.
     pub(super) fn allowance(self, live: usize, heap_limit: usize) -> usize {
-        let small = live * SMALL_GROWTH_FACTOR / DEFAULT_PERCENT as usize;
+        let small = live * SMALL_GROWTH_FACTOR / BASE_PERCENT;
         let one_percent = ((live + EXTRA_LIVE_BYTES) / 100).min(small);
         let growth = match self.0 {
             Some(percent) => one_percent.saturating_mul(percent as usize),
-            None => {
-                let large = live.saturating_sub(LARGE_BYTES) / 100;
-                (one_percent - large) * DEFAULT_PERCENT as usize + large * LARGE_PERCENT
-            }
+            None => (one_percent * BASE_PERCENT)
+                .max(live * MIDDLING_GROWTH_FACTOR)
+                .min(MAX_MIDDLING_GROWTH)
+                .max(one_percent * LARGE_PERCENT),
         };
         // Near the heap limit, let the program overshoot a little, or it would do nothing but
         // collect.
