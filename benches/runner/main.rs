@@ -5,6 +5,7 @@
 
 mod embedding;
 mod eva_only;
+mod families;
 mod instructions;
 mod loading;
 mod measure;
@@ -29,7 +30,7 @@ use crate::suite::Suite;
 #[command(bin_name = "cargo bench --")]
 struct Options {
     /// Run only the benchmarks whose section/name contains one of these; the sections are
-    /// programs, pauses, memory, startup, loading, embedding, eva-only and instructions
+    /// programs, families, pauses, memory, startup, loading, embedding, eva-only and instructions
     #[arg(value_name = "NAME")]
     filters: Vec<String>,
 
@@ -68,6 +69,7 @@ fn run(options: Options) -> io::Result<()> {
     let eva = path::absolute(options.eva)?;
     let mut suite = Suite::new(&eva, options.filters, options.runs.get())?;
     programs::report(&mut suite)?;
+    families::report(&mut suite)?;
     memory::report(&mut suite)?;
     startup::report(&mut suite)?;
     loading::report(&mut suite)?;

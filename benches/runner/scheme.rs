@@ -101,6 +101,16 @@ impl Scheme {
         command
     }
 
+    /// Gives the text of `file` to Eva's REPL, on its standard input.
+    pub fn piped(&self, file: &Path) -> Command {
+        let mut command = Command::new("sh");
+        command
+            .args(["-c", r#"exec "$0" < "$1""#])
+            .arg(&self.binary)
+            .arg(file);
+        command
+    }
+
     /// Readies an R7RS program in `folder`, compiling it for Guile and Chez. Arguments that are
     /// added to the command reach the program.
     pub fn program(&self, source: &str, folder: &Path) -> io::Result<Job> {
