@@ -237,9 +237,16 @@ impl<'gc> Feed<'gc, '_> {
     fn line(&mut self) -> Outcome<'gc> {
         let cx = self.cx;
         let len = cx.interruptibly(|watch| {
-            self.find(0, |byte| {
-                matches!(byte, b'\n' | b'\r') || watch.is_interrupted()
-            })
+            let mut searched = 0;
+            loop {
+                if let Some(index) = memchr::memchr2(b'\n', b'\r', &self.arrived()[searched..]) {
+                    return searched + index;
+                }
+                searched = self.arrived().len();
+                if watch.is_interrupted() || !self.extend() {
+                    return searched;
+                }
+            }
         })?;
         let ending_len = match self.byte_at(len) {
             Some(b'\r') if self.byte_at(len + 1) == Some(b'\n') => 2,
