@@ -13,6 +13,7 @@ pub enum Pause {
     /// Ctrl-Z was pressed.
     Suspend,
     /// The terminal must be set up again.
+    #[cfg_attr(not(unix), expect(dead_code))]
     Redraw,
 }
 

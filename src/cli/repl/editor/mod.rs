@@ -38,7 +38,7 @@ use rustyline::{
 
 use crate::cli::output::console;
 use crate::cli::process::interrupt;
-use draft::{Draft, Pause, Text};
+use draft::{Draft, Text};
 use history::HistoryFile;
 use idle::Chores;
 
@@ -267,7 +267,9 @@ impl Terminal {
             text = self.draft.take();
             match (outcome, text.pause) {
                 #[cfg(unix)]
-                (Err(ReadlineError::Interrupted), Some(Pause::Suspend)) => signals::suspend(),
+                (Err(ReadlineError::Interrupted), Some(draft::Pause::Suspend)) => {
+                    signals::suspend()
+                }
                 // rustyline passes a signal on only if it comes right after Ctrl-V.
                 (Err(ReadlineError::Interrupted), Some(_)) | (Err(ReadlineError::Signal(_)), _) => {
                 }
