@@ -34,6 +34,59 @@ fn every_kind_of_call() {
 }
 
 #[test]
+fn each_count_of_arguments_finds_its_clause() {
+    let lines = agree(&[
+        "(define clauses (case-lambda ((a b) (list 'two a b)) (() 'none) ((a b c d . e) (list a d e)) ((a . b) (list a b))))
+         (define (all . items) items)
+         (define (each f) (list (f) (f 1) (f 1 2.5) (f 1 2 3) (f 1 2 3 4) (f 1 2 3 4 5)))
+         (define (wrong) ((car (list (case-lambda ((a) a) ((a b c) b)))) 1 2))",
+        "(wrong)",
+        "(begin (each all) (each clauses) (list (each clauses) (each all)))",
+    ]);
+    let results = "((none (1 ()) (two 1 2.5) (1 (2 3)) (1 4 ()) (1 4 (5))) (() (1) (1 2.5) (1 2 3) (1 2 3 4) (1 2 3 4 5)))";
+    assert!(
+        lines[1].contains("but got 2") && lines[2].starts_with(results),
+        "{lines:?}"
+    );
+}
+
+#[test]
+fn a_cached_macro_is_called_in_place() {
+    let lines = agree(&[
+        "(define-syntax bump (syntax-rules () ((_ v by) (begin (set! v (+ v by)) v))))
+         (define-syntax keep (syntax-rules () ((_ v by) ((car (list (lambda () (set! v (+ v by)) v)))))))
+         (define-syntax deeper (syntax-rules () ((_ v by) (call/cc (lambda (k) (k (+ v by)))))))
+         (define (inner m x) (let ((y (m x 2))) (+ (* 100 y) x)))
+         (define (tail m x) (m x 3))
+         (define (run m) (do ((i 0 (+ i 1)) (sum 0 (+ sum (inner m 1) (tail m 1)))) ((= i 3000) sum)))",
+        "(begin (run bump) (inner bump 'text))",
+        "(list (run bump) (run keep) (run deeper) (run +) (run and))",
+    ]);
+    assert!(lines[1].contains("must be a number"), "{}", lines[1]);
+    assert!(
+        lines[2].starts_with("(921000 921000 915000 915000 612000)"),
+        "{}",
+        lines[2]
+    );
+}
+
+#[test]
+fn a_continuation_returns_many_times_through_a_deep_stack() {
+    let lines = agree(&["
+        (let ((again #f) (results '()))
+          (define (down n)
+            (if (= n 0) (call/cc (lambda (k) (set! again k) 0)) (let ((below (down (- n 1)))) (+ n below))))
+          (let ((sum (down 60000)))
+            (set! results (cons sum results))
+            (if (< (length results) 3) (again (length results)) results)))"]);
+    assert!(
+        lines[0].starts_with("(1800030002 1800030001 1800030000)"),
+        "{}",
+        lines[0]
+    );
+}
+
+#[test]
 fn closures_share_their_variables() {
     let lines = agree(&[
         "(define (counter) (let ((n 0)) (lambda () (set! n (+ n 1)) n)))

@@ -60,6 +60,9 @@ fn passing_results_of_64_bits() {
         "(- (* x y) (* y 4096))",
         "(bitwise-and (* x 16777619) 4294967295)",
         "(bitwise-and y (+ x x))",
+        "(begin (write (arithmetic-shift x -63)) (arithmetic-shift x (- (modulo y 140) 70)))",
+        "(bitwise-xor y (bitwise-and (arithmetic-shift x 17) 4294967295))",
+        "(bitwise-xor y (arithmetic-shift (* x 3) -1))",
         "(let ((product (* x y))) (write (eq? product product)) (modulo product 7))",
     ]);
 }
@@ -72,6 +75,8 @@ fn builtins_that_are_called_directly() {
         "(begin (write (list (char<? x y) (char>=? x y))) (char-upcase x))",
         "(begin (write-char x) (string<? y y))",
         "(max x y)",
+        "(let-values (((a b) (if (eq? x 2) y (if (eq? y 1) (values x y y) (values x y))))) (write b) a)",
+        "(let-values (((a . b) (values x y)) ((c) (values y))) (write (length b)) c)",
         "(apply x (list y))",
         "(length (list x y (apply + x '(1 2))))",
     ]);

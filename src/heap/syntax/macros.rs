@@ -120,7 +120,6 @@ pub(crate) struct Link<'gc> {
     #[collect(require_static)]
     pub landing: Landing,
     /// Whether that is where the call itself would have ended.
-    #[cfg_attr(not(machine_code), expect(dead_code))]
     pub is_in_place: bool,
 }
 
