@@ -45,7 +45,11 @@ const RUN: Control = Control::Forward(|cx, arguments| run(cx, expect(arguments[0
 /// Works on `job`, and returns the call that comes next.
 fn run<'gc>(cx: Context<'gc>, job: Gc<'gc, Job<'gc>>) -> Outcome<'gc> {
     let work = edit!(cx, job => Job.work).take();
-    let work = work.or_else(|| Some(Box::new(expander::start_form(cx, job.form?))));
+    let work = work.or_else(|| {
+        let work = expander::start_form(cx, job.form?);
+        cx.charge(size_of_val(&work) + work.owned_bytes());
+        Some(Box::new(work))
+    });
     let mut work = work.ok_or_else(reentered)?;
     let advance = if work.listing.is_some() {
         listing::advance
