@@ -22,6 +22,7 @@ impl<'gc> Expander<'_, 'gc> {
         syntax: Syntax<'gc>,
     ) -> Outcome<'gc, Expression<'gc>> {
         self.note_name(syntax, Role::Use);
+        self.watch_use(name, syntax)?;
         self.read(name, self.meaning(name, syntax.scope), syntax)
     }
 
@@ -162,6 +163,7 @@ impl<'gc> Expander<'_, 'gc> {
     ) -> Outcome<'gc, Expression<'gc>> {
         let meaning = self.meaning(name, value.scope);
         let node = self.later_init(value, name);
+        self.watch_use(name, value)?;
         self.store(name, meaning, value.scope, node)
     }
 

@@ -730,3 +730,46 @@ fn an_earlier_procedure_of_an_old_closure_sees_a_passed_definition() {
         "5",
     );
 }
+
+#[test]
+fn an_earlier_procedure_never_misses_a_definition_whose_name_only_a_macro_gives_it() {
+    let macros = "(define x 'global) (defmacro (get-x) 'x) (defmacro (set-x) '(set! x 1))
+                  (defmacro (define-x) '(define x 'local))";
+    let run = |body: &str| {
+        let program = format!("{macros} (define (f d m) {body}) (f define-x get-x)");
+        whole(builder(KeepScopes::Needed), &program).map_err(|error| error.message().to_owned())
+    };
+    for body in [
+        "(define (get) (get-x)) (d) (get)",
+        "(define (get) (m)) (d) (get)",
+        "(define (get) (m)) (get) (d) (get)",
+        "(define (put) (set-x)) (d) (put)",
+        "(define get (let ((y 1)) (lambda () (lambda () (m))))) (d) ((get))",
+    ] {
+        let refusal = run(body).unwrap_err();
+        assert!(
+            refusal.ends_with("a definition of its own for x"),
+            "{body}: {refusal}"
+        );
+    }
+    for (body, expected) in [
+        ("(define x #f) (define (get) (m)) (d) (get)", "local"),
+        ("(define (other) 1) (d) (define (get) (m)) (get)", "local"),
+        (
+            "(define before (m)) (d) (list before (m))",
+            "(global local)",
+        ),
+        ("(define (get x) (m)) (d) (get 'own)", "own"),
+    ] {
+        assert_eq!(run(body).as_deref(), Ok(expected), "{body}");
+    }
+}
+
+#[test]
+fn apply_keeps_quoted_names_when_it_is_passed_as_a_value() {
+    check(
+        "(define (f call m) (let ((u 5)) (call m '(1 u))))",
+        "(f apply and)",
+        "5",
+    );
+}

@@ -183,7 +183,8 @@ impl<'gc> Expander<'_, 'gc> {
             return self.clause(formals, &[body]);
         }
         let (names, variadic) = parse_formals(formals)?;
-        let (inner, parameters) = self.open_scope(formals, &names)?;
+        let outer = formals.within(self.procedure_scope(formals.scope));
+        let (inner, parameters) = self.open_scope(outer, &names)?;
         self.note_binders(&[formals], inner.scope);
         let body = self.later_body_of(inner, &parameters, body);
         Ok(Clause {

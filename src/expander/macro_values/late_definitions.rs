@@ -246,7 +246,7 @@ impl<'gc> Expander<'_, 'gc> {
         }
         match scan.earlier_names.iter().any(|names| names.contains(&name)) {
             true => Err(not_at_hand("define", name)),
-            false => Ok(None),
+            false => self.watch_definition(name, rest).map(|()| None),
         }
     }
 }

@@ -166,6 +166,9 @@ impl<'gc> Expander<'_, 'gc> {
             }
             procedures = forms;
         }
+        if procedures != callers {
+            self.watch_body(scan);
+        }
         let (mut names, targets) = (targets.clone(), HashSet::<_>::from_iter(targets));
         let mut mentioned = HashSet::new();
         for form in procedures

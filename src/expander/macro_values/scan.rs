@@ -27,6 +27,7 @@ enum Keyword {
     LetSyntax,
     Assign,
     FluidLet,
+    Apply,
     SyntaxRules,
     /// The form makes a procedural macro.
     Macro,
@@ -53,6 +54,7 @@ impl Keyword {
             "let-syntax" | "letrec-syntax" => (Self::LetSyntax, None),
             "set!" => (Self::Assign, None),
             "fluid-let" => (Self::FluidLet, None),
+            "apply" => (Self::Apply, None),
             "syntax-rules" => (Self::SyntaxRules, None),
             "macro"
             | "er-macro-transformer"
@@ -261,7 +263,8 @@ impl<'gc> Scanner<'gc> {
             length: 0,
             quoting: self.quoting(),
             is_top_level: self.open.last().is_none_or(|outer| {
-                outer.is_top_level && outer.keyword == Keyword::Other && outer.name.is_some()
+                let is_call = matches!(outer.keyword, Keyword::Other | Keyword::Apply);
+                outer.is_top_level && is_call && outer.name.is_some()
             }),
             header_of: self.definition_ahead(),
             is_prefix,
@@ -400,6 +403,10 @@ impl<'gc> Scanner<'gc> {
                 self.assigned_name(name)
             }
             _ if keyword == Keyword::Macro => self.cx.learn(Fact::MacroValue),
+            _ if keyword == Keyword::Apply => {
+                self.cx.learn(Fact::ApplyValue);
+                self.cx.note_operand(name)
+            }
             _ if matches!(keyword, Keyword::Auxiliary | Keyword::Unquote) => {}
             _ => self.cx.note_operand(name),
         }

@@ -94,12 +94,14 @@ pub(crate) enum Fact {
     MacroValue,
     /// The program runs code that the scan has not seen, as by `eval`, `load` or `include`.
     Evaluation,
+    /// `apply` may be used as a value, so any open call may be a call of it.
+    ApplyValue,
 }
 
 /// What a runtime has learned about its program.
 #[derive(Default)]
 pub(crate) struct Keeping {
-    facts: [Cell<bool>; 3],
+    facts: [Cell<bool>; 4],
     /// How many times a name has been quoted after some code had let go of it.
     late_quotes: Cell<u64>,
 }
@@ -124,7 +126,8 @@ impl<'gc> Context<'gc> {
     /// What the open calls of code that is compiled now keep.
     pub fn exposure(self) -> Exposure {
         let settings = self.settings();
-        self.exposure_of(match self.knows(Fact::ProceduralMacro) {
+        let any_call_reads_data = self.knows(Fact::ProceduralMacro) || self.knows(Fact::ApplyValue);
+        self.exposure_of(match any_call_reads_data {
             _ if settings.eva_dialect || settings.keep_scopes == KeepScopes::Always => Reach::All,
             _ if !self.has_macro_values() => Reach::Named,
             true => Reach::Quoted,

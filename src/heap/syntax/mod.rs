@@ -32,7 +32,7 @@ pub(crate) use macros::{
 };
 
 pub(crate) use encounters::{Encounter, Encounters, Role, WrittenClause};
-pub(crate) use scope::{Binding, Block, Capture, Provisional, Scope};
+pub(crate) use scope::{Binding, Block, Capture, Moment, Provisional, Scope};
 pub(crate) use tree::{
     Clause, Expression, Lambda, LambdaId, LateName, Node, NodeId, Openness, Ownership, RestOfBody,
     Site, SiteId, SiteKind, Statement, Tree, TreeSize, VariableId, VariableKey,

@@ -73,6 +73,16 @@ pub(crate) enum Capture {
     Forbidden,
 }
 
+/// A point in the expansion of a body: the serial number of a tree, and how many sites it had by then.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Collect)]
+#[collect(require_static)]
+pub(crate) struct Moment(pub u64, pub usize);
+
+impl Moment {
+    pub const FIRST: Self = Self(0, 0);
+    pub const LAST: Self = Self(u64::MAX, 0);
+}
+
 /// The names that one form binds.
 #[derive(Collect)]
 #[collect(no_drop)]
@@ -88,6 +98,10 @@ pub(crate) struct Block<'gc> {
     pub continues: Option<Gc<'gc, Block<'gc>>>,
     /// This is set in a block that binds nothing, and only marks the aliases whose scope it is.
     pub capture: Option<Capture>,
+    /// This block, or one around it, is of a body that a macro may add to after it has made a procedure.
+    pub is_watched: Cell<bool>,
+    /// This is set in a block that binds nothing, and only marks a procedure in a watched body.
+    pub procedure_made: Option<Moment>,
     /// The length of the chain of blocks, counting this one.
     depth: u32,
     bindings: RefLock<Bindings<'gc>>,
@@ -103,6 +117,9 @@ struct Bindings<'gc> {
     /// The bindings of `list` by name. It is empty until the list is longer than `SHORT`.
     index: HashMap<Symbol<'gc>, Binding<'gc>>,
     span: Option<Box<Span<'gc>>>,
+    /// For names that a watched block does not bind, when the first procedure that uses one was made,
+    /// and where the last statement that defines it stands.
+    crossings: HashMap<Symbol<'gc>, (Moment, Moment)>,
 }
 
 /// The bindings of a block and of several enclosing blocks, merged into one table. As in a Fenwick
@@ -119,15 +136,18 @@ impl<'gc> Object<'gc> for Block<'gc> {
     const KIND: &'static str = "scope";
 
     fn owned_bytes(&self) -> usize {
-        let Bindings { list, index, span } = &*self.bindings.borrow();
-        let span = span.as_ref().map_or(0, |span| span.names.allocation_size());
-        buffer_bytes(list) + index.allocation_size() + span
+        let own = self.bindings.borrow();
+        let spans = own.span.iter().map(|span| span.names.allocation_size());
+        let tables = own.index.allocation_size() + own.crossings.allocation_size();
+        buffer_bytes(&own.list) + tables + spans.sum::<usize>()
     }
 }
 
 impl<'gc> Block<'gc> {
     pub fn bind(cx: Context<'gc>, block: Gc<'gc, Self>, name: Symbol<'gc>, binding: Binding<'gc>) {
-        let Bindings { list, index, span } = &mut *edit!(cx, block => Block.bindings);
+        let Bindings {
+            list, index, span, ..
+        } = &mut *edit!(cx, block => Block.bindings);
         *span = None;
         cx.charge(size_of_val(&(name, binding)));
         list.push((name, binding));
@@ -148,6 +168,31 @@ impl<'gc> Block<'gc> {
             .rev()
             .find(|entry| entry.0 == name)
             .map(|entry| entry.1)
+    }
+
+    pub fn has_crossing(&self, name: Symbol<'gc>) -> bool {
+        self.bindings.borrow().crossings.contains_key(&name)
+    }
+
+    /// Records that `name` is `used` and `defined` at these moments. If a use would then come before a
+    /// definition, records nothing and returns false.
+    pub fn add_crossing(
+        cx: Context<'gc>,
+        block: Gc<'gc, Self>,
+        name: Symbol<'gc>,
+        used: Moment,
+        defined: Moment,
+    ) -> bool {
+        let crossings = &mut edit!(cx, block => Block.bindings).crossings;
+        let known = crossings.entry(name).or_insert_with(|| {
+            cx.charge(size_of_val(&(name, used, defined)));
+            (used, defined)
+        });
+        let (used, defined) = (used.min(known.0), defined.max(known.1));
+        if used > defined {
+            *known = (used, defined);
+        }
+        used > defined
     }
 
     pub fn bindings(&self) -> Vec<(Symbol<'gc>, Binding<'gc>)> {
@@ -267,6 +312,18 @@ impl<'gc> Scope<'gc> {
         }))
     }
 
+    pub fn is_watched(self) -> bool {
+        self.block().is_some_and(|block| block.is_watched.get())
+    }
+
+    /// Makes the scope of a procedure that is `made` in this watched scope.
+    pub fn of_procedure(self, cx: Context<'gc>, made: Moment) -> Self {
+        Self::Local(cx.alloc(Block {
+            procedure_made: Some(made),
+            ..self.new_block()
+        }))
+    }
+
     fn new_block(self) -> Block<'gc> {
         Block {
             parent: self,
@@ -275,6 +332,8 @@ impl<'gc> Scope<'gc> {
             lent: None,
             continues: None,
             capture: None,
+            is_watched: Cell::new(self.is_watched()),
+            procedure_made: None,
             depth: self.block().map_or(1, |block| block.depth + 1),
             bindings: RefLock::default(),
         }

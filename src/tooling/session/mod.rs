@@ -79,7 +79,7 @@ spell! {
     EnvironmentKind {
         System "system", BuiltinLibrary "built-in", TopLevel "top-level", Closed "closed"
     }
-    Fact { ProceduralMacro "procedural-macro", MacroValue "macro-value", Evaluation "evaluation" }
+    Fact { ProceduralMacro "procedural-macro", MacroValue "macro-value", Evaluation "evaluation", ApplyValue "apply-value" }
     Openness { Known "known", Open "open", Foreseen "foreseen" }
     Ownership { Own "own", BorrowedCell "borrowed-cell", BorrowedValue "borrowed-value" }
     Reach { Named "named", QuotedAtApply "quoted-at-apply", Quoted "quoted", All "all" }
@@ -87,7 +87,12 @@ spell! {
     TableKind { Eqv "eqv", Equal "equal", Custom "custom" }
 }
 
-const FACTS: [Fact; 3] = [Fact::ProceduralMacro, Fact::MacroValue, Fact::Evaluation];
+const FACTS: [Fact; 4] = [
+    Fact::ProceduralMacro,
+    Fact::MacroValue,
+    Fact::Evaluation,
+    Fact::ApplyValue,
+];
 
 /// The error that says why Eva cannot `verb` the session called `name`.
 fn refusal(verb: &str, name: &str, reason: impl std::fmt::Display) -> Error {

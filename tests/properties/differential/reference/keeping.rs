@@ -146,9 +146,13 @@ impl<'t> Marker<'_, 't> {
         for (_, frame) in self.reference.store.chain(waiting.env) {
             match (frame.role, frame.parent) {
                 (Role::Call { clauses }, Some(env)) => self.unvisited.push(Closure(clauses, env)),
-                (Role::Expansion { origin, .. }, Some(env)) if origin == Origin::Eval => {
-                    self.unvisited.push(Environment(env))
-                }
+                (
+                    Role::Expansion {
+                        origin: Origin::Eval,
+                        ..
+                    },
+                    Some(env),
+                ) => self.unvisited.push(Environment(env)),
                 _ => {}
             }
         }
@@ -187,7 +191,7 @@ impl<'t> Marker<'_, 't> {
         }
         // Nor can one that is applied be.
         keeps_all |= may_apply && has_procedural_macro;
-        let keeps_quoted = may_apply || sources.may_have_procedural_macro;
+        let keeps_quoted = may_apply || sources.may_pass_apply || sources.may_have_procedural_macro;
         for variable in store.locals(env) {
             if keeps_all || (keeps_quoted && sources.perhaps_quote(store.spelling(variable.name))) {
                 self.unvisited.push(variable.value);

@@ -35,6 +35,7 @@ pub struct Sources<'t> {
     /// The names that each source gives to `set!`, outside its data.
     assigned: BTreeSet<(Source, &'t str)>,
     pub may_have_procedural_macro: bool,
+    pub may_pass_apply: bool,
 }
 
 impl<'t> Sources<'t> {
@@ -59,6 +60,7 @@ impl<'t> Sources<'t> {
                 }
                 Pair(pair) => {
                     let (head, rest) = store.pairs[pair];
+                    self.may_pass_apply |= matches!(store.split(rest), Ok((Symbol("apply"), _)));
                     self.note_write(store, head, rest, quoting, now);
                     let inner = match (head, quoting) {
                         (_, Quoting::Quote) => quoting,
