@@ -84,7 +84,9 @@ fn figures(suite: &mut Suite, name: &str, definitions: &str) -> io::Result<Vec<O
     let [small, large, piped, guile] =
         std::array::from_fn(|index| row.samples.get(index)?.and_then(PRINTED));
     let hosted = || {
-        Runtime::new()
+        Runtime::builder()
+            .jit(true)
+            .build()
             .eval::<f64>(&format!("{definitions}(nanoseconds {LARGE})"))
             .ok()
     };

@@ -54,6 +54,11 @@
 
     ;; Returns the bounds of the characters for which (keep? in-a? in-b?) holds.
     (define (combine keep? a b)
+      (if (and (= (vector-length a) 0) (keep? #f #t))
+          b
+          (merge-bounds keep? a b)))
+
+    (define (merge-bounds keep? a b)
       (let loop ((i 0) (j 0) (inside? #f) (result '()))
         (let ((code (min (bound-at a i) (bound-at b j))))
           (if (= code beyond-unicode)
