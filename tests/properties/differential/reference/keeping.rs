@@ -191,7 +191,8 @@ impl<'t> Marker<'_, 't> {
         }
         // Nor can one that is applied be.
         keeps_all |= may_apply && has_procedural_macro;
-        let keeps_quoted = may_apply || sources.may_pass_apply || sources.may_have_procedural_macro;
+        let keeps_quoted =
+            may_apply || sources.may_pass_apply() || sources.may_have_procedural_macro;
         for variable in store.locals(env) {
             if keeps_all || (keeps_quoted && sources.perhaps_quote(store.spelling(variable.name))) {
                 self.unvisited.push(variable.value);

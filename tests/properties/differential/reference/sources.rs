@@ -35,7 +35,8 @@ pub struct Sources<'t> {
     /// The names that each source gives to `set!`, outside its data.
     assigned: BTreeSet<(Source, &'t str)>,
     pub may_have_procedural_macro: bool,
-    pub may_pass_apply: bool,
+    /// When each name first stood in a list after its first element.
+    operands: BTreeMap<&'t str, Moment>,
 }
 
 impl<'t> Sources<'t> {
@@ -60,7 +61,9 @@ impl<'t> Sources<'t> {
                 }
                 Pair(pair) => {
                     let (head, rest) = store.pairs[pair];
-                    self.may_pass_apply |= matches!(store.split(rest), Ok((Symbol("apply"), _)));
+                    if let Ok((Symbol(name), _)) = store.split(rest) {
+                        self.operands.entry(name).or_insert(now);
+                    }
                     self.note_write(store, head, rest, quoting, now);
                     let inner = match (head, quoting) {
                         (_, Quoting::Quote) => quoting,
@@ -123,7 +126,15 @@ impl<'t> Sources<'t> {
     }
 
     pub fn seemed_to_change_by(&self, name: &str, moment: Moment) -> bool {
-        self.changeable.get(name).is_some_and(|&at| at <= moment)
+        let is_among =
+            |names: &BTreeMap<&str, Moment>, name| names.get(name).is_some_and(|&at| at <= moment);
+        // A `set!` that is passed may assign any operand.
+        is_among(&self.changeable, name)
+            || (is_among(&self.operands, "set!") && is_among(&self.operands, name))
+    }
+
+    pub fn may_pass_apply(&self) -> bool {
+        self.operands.contains_key("apply")
     }
 
     pub fn assigns(&self, source: Source, name: &'t str) -> bool {
