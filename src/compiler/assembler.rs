@@ -119,6 +119,8 @@ impl<'gc> Assembler<'gc> {
         self.inlined_calls.push(InlinedCall {
             global,
             changes: Global::inline(global),
+            callee: None,
+            is_patched: false,
             body: None,
             evaluation,
             operands: first_operand as u32..self.inlined_operands.len() as u32,

@@ -8,7 +8,7 @@
 //! returned to. Patched code is never translated, so no machine code needs to change.
 //!
 //! An operator is evaluated before its operands. So a call whose operands a frame is in the middle of
-//! is *pending*, and stays as it is. The frame can get back to it only by a loop, and such a loop is a
+//! is *pending*, and stays as it is, patched or not. The frame can get back to it only by a loop, and such a loop is a
 //! `Patch` too, which moves the frame to a copy in which that call is patched.
 
 use gc_arena::Gc;
@@ -34,12 +34,13 @@ pub(super) fn up_to_date<'gc>(
 ) -> Gc<'gc, Code<'gc>> {
     match code.suits_redefinitions.get() == cx.state.redefinitions.get() {
         true => code,
-        false => code_for(cx, code.original.unwrap_or(code), pc),
+        false => code_for(cx, code, pc),
     }
 }
 
 #[cold]
-fn code_for<'gc>(cx: Context<'gc>, original: Gc<'gc, Code<'gc>>, pc: Pc) -> Gc<'gc, Code<'gc>> {
+fn code_for<'gc>(cx: Context<'gc>, code: Gc<'gc, Code<'gc>>, pc: Pc) -> Gc<'gc, Code<'gc>> {
+    let original = code.original.unwrap_or(code);
     let (calls, now) = (&original.tables.inlined_calls, cx.state.redefinitions.get());
     if !calls.iter().any(InlinedCall::is_outdated) {
         original.suits_redefinitions.set(now);
@@ -49,28 +50,40 @@ fn code_for<'gc>(cx: Context<'gc>, original: Gc<'gc, Code<'gc>>, pc: Pc) -> Gc<'
     let is_pending = |call: &InlinedCall<'gc>| {
         call.has_new_callee() && call.evaluation.start < pc && pc <= call.evaluation.end
     };
-    let pending = calls.iter().position(is_pending);
+    let current = &code.tables.inlined_calls;
+    let wanted = current
+        .iter()
+        .map(|call| call.is_patched || (call.is_outdated() && !is_pending(call)));
     let mut patches = edit!(cx, original => Code.patches);
-    patches.retain(|(_, copy)| copy.suits_redefinitions.get() == now);
-    if let Some(&(_, copy)) = patches.iter().find(|(known, _)| *known == pending) {
+    patches.retain(|copy| copy.suits_redefinitions.get() == now);
+    let suits = |copy: &&Gc<'gc, Code<'gc>>| {
+        let calls = copy.tables.inlined_calls.iter();
+        calls.map(|call| call.is_patched).eq(wanted.clone())
+    };
+    if let Some(&copy) = patches.iter().find(suits) {
         return copy;
     }
-    let copy = patched(cx, original, pending, is_pending);
-    cx.grow(&mut *patches, |patches| patches.push((pending, copy)));
+    let copy = patched(cx, original, wanted);
+    cx.grow(&mut *patches, |patches| patches.push(copy));
     copy
 }
 
 /// Makes a copy of `original` with a stub for each inlined call, so that all copies have one layout.
-/// `pending` is the innermost call that `is_pending` holds of.
+/// `wanted` says for each call whether it jumps to its stub.
 fn patched<'gc>(
     cx: Context<'gc>,
     original: Gc<'gc, Code<'gc>>,
-    pending: Option<usize>,
-    is_pending: impl Fn(&InlinedCall<'gc>) -> bool,
+    wanted: impl Iterator<Item = bool>,
 ) -> Gc<'gc, Code<'gc>> {
     let (mut chunk, mut tables) = (original.chunk.clone(), original.tables.clone());
-    let calls = &original.tables.inlined_calls;
-    let last_start = pending.map(|index| calls[index].evaluation.start);
+    for (call, is_patched) in tables.inlined_calls.iter_mut().zip(wanted) {
+        call.is_patched = is_patched;
+    }
+    let calls = &tables.inlined_calls;
+    let pending = calls
+        .iter()
+        .find(|call| call.is_outdated() && !call.is_patched);
+    let last_start = pending.map(|call| call.evaluation.start);
     let unfused = chunk
         .instructions
         .iter()
@@ -84,7 +97,7 @@ fn patched<'gc>(
     for call in calls {
         let stub = Pc(instructions.len() as u32);
         let target = first_stub.take().unwrap_or(stub);
-        if call.is_outdated() && !is_pending(call) {
+        if call.is_patched {
             instructions[call.evaluation.end.index()] = Instruction::Jump { target };
         }
         first_stub = matches!(call.sequel, Sequel::Operand).then_some(target);
@@ -151,7 +164,7 @@ impl<'gc> Machine<'gc> {
             let mut instruction = original.chunk.instructions[pc.index()];
             let target = instruction.target_mut().map_or(pc, |target| *target);
             cx.state.meter.fuel.update(|fuel| fuel - 1);
-            self.next = Next::Run(code_for(cx, original, target), target);
+            self.next = Next::Run(code_for(cx, code, target), target);
             return Ok(None);
         };
         // The call is made above all of the original's registers.
@@ -171,7 +184,9 @@ impl<'gc> Machine<'gc> {
                     InlinedOperand::Result => result,
                 };
             }
-            let (callee, is_tail) = (call.global.value(), matches!(call.sequel, Sequel::Return));
+            let callee = call.callee.filter(|_| !call.is_patched);
+            let callee = callee.unwrap_or_else(|| call.global.value());
+            let is_tail = matches!(call.sequel, Sequel::Return);
             if callee.as_macro().is_some() {
                 return Err(unexpected_macro(callee));
             }

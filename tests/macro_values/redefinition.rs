@@ -192,3 +192,23 @@ fn a_closure_sees_what_a_passed_set_does_to_a_macro() {
                    (define (f s) (s op or)) (f set!) (c)";
     assert_eq!(whole(builder(KeepScopes::Needed), program).unwrap(), "1");
 }
+
+#[test]
+fn a_call_that_began_after_one_change_keeps_it_through_the_next() {
+    check_running(
+        "(define (f)
+           (change! 'not '(lambda (x) x))
+           (if (not (null? (begin (change! 'null? 'pair?) '()))) 'new-not 'wrong))
+         (f)",
+        "new-not",
+    );
+    check_running(
+        "(define (f items)
+           (change! 'car 'cdr)
+           (car (begin (change! 'vector-ref 'list-ref) items)))
+         (define (g v) (vector-ref v 0))
+         (g (vector 1))
+         (f '(1 2))",
+        "(2)",
+    );
+}

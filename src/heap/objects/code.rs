@@ -141,8 +141,8 @@ pub(crate) struct Code<'gc> {
     pub suits_redefinitions: Cell<u64>,
     /// The code that this is a patched copy of.
     pub original: Option<Gc<'gc, Code<'gc>>>,
-    /// The patched copies of this code, each with the innermost call that it leaves unpatched.
-    pub patches: RefLock<Vec<(Option<usize>, Gc<'gc, Code<'gc>>)>>,
+    /// The patched copies of this code, which differ in the calls that they leave unpatched.
+    pub patches: RefLock<Vec<Gc<'gc, Code<'gc>>>>,
 }
 
 /// What the instructions of a procedure refer to.

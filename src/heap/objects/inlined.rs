@@ -15,6 +15,10 @@ pub(crate) struct InlinedCall<'gc> {
     pub global: Gc<'gc, Global<'gc>>,
     /// The count of the global's changes when the call was compiled.
     pub changes: u32,
+    /// What the global held then, if a `not` follows. Patching that `not` makes this a real call too.
+    pub callee: Option<GcValue<'gc>>,
+    /// The code is a copy in which this call jumps to its stub.
+    pub is_patched: bool,
     /// The unit whose body stands for the call, if it was spliced.
     pub body: Option<Gc<'gc, Unit<'gc>>>,
     /// These instructions evaluate the operands. The one at their end is the first of the call.

@@ -100,6 +100,7 @@ impl<'gc> Generator<'_, 'gc> {
             return;
         };
         inner.sequel = Sequel::Operand;
+        inner.callee = Some(inner.global.value());
         let (evaluation, first) = (inner.evaluation.clone(), self.out.inlined_operands.len());
         self.out.inlined_operands.push(InlinedOperand::Result);
         self.out.record_inlined(
