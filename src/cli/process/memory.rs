@@ -21,7 +21,7 @@ const FIXED_BYTES: u64 = 32 * MEGABYTE;
 const CRAMPED_FIXED_BYTES: u64 = 56 * MEGABYTE;
 const CRAMPED_PERCENT: u64 = 75;
 /// Machine code takes about 30 MB of address space for its thread, its region and its work.
-const LEAST_SPACE_FOR_MACHINE_CODE: u64 = 150 * MEGABYTE;
+const LEAST_SPACE_FOR_MACHINE_CODE: u64 = 200 * MEGABYTE;
 /// Systems differ in the number that stands for no limit, but none has a lower one.
 const UNLIMITED: u64 = i64::MAX as u64;
 const LEAST_LIMIT: u64 = 2 * MEGABYTE;
@@ -43,19 +43,24 @@ pub fn heap_limit(asked: Option<usize>) -> usize {
 
 /// Whether machine code would leave a full heap enough of the address space.
 pub fn has_room_for_machine_code() -> bool {
-    let mut limits = soft_limits().into_iter().flatten();
-    limits.all(|bytes| bytes >= LEAST_SPACE_FOR_MACHINE_CODE)
+    !has_limit_below(LEAST_SPACE_FOR_MACHINE_CODE)
+}
+
+/// Whether `ulimit -v` or `ulimit -d` allows fewer than `bytes`.
+pub fn has_limit_below(bytes: u64) -> bool {
+    soft_limits()
+        .into_iter()
+        .flatten()
+        .any(|limit| limit < bytes)
 }
 
 /// Runs `work` on a stack that cannot fail to grow. The main thread's is mapped only as it is used, and in
 /// a limited address space the allocator may have taken all that was left.
 pub fn on_sure_stack<T>(work: impl FnOnce() -> T) -> T {
     const STACK_BYTES: usize = 4 << 20;
-    match soft_limits()
-        .into_iter()
-        .flatten()
-        .any(|bytes| bytes < UNLIMITED)
-    {
+    // stacker panics if its mapping is refused, so a larger one is tried first.
+    let has_room = || region::alloc(2 * STACK_BYTES, region::Protection::READ_WRITE).is_ok();
+    match has_limit_below(UNLIMITED) && has_room() {
         true => stacker::grow(STACK_BYTES, work),
         false => work(),
     }

@@ -90,6 +90,23 @@ const PURGE_DELAY: mi_option_t = 15;
 /// Over three weeks. With no delay at all set, free memory could not be given back later.
 const LONGEST_DELAY_MS: c_long = i32::MAX as c_long;
 
+/// At its first block, mimalloc reserves 128 MB if it cannot have a gigabyte. In a small address space that
+/// leaves nothing for stacks and machine code. Rust allocates before `main`, so the loader must call this.
+#[cfg(target_os = "linux")]
+#[used]
+#[unsafe(link_section = ".init_array")]
+static RESERVE_NOTHING_IF_CRAMPED: extern "C" fn() = {
+    /// `mi_option_arena_reserve` of `mimalloc.h`.
+    const ARENA_RESERVE: mi_option_t = 23;
+    extern "C" fn set_option() {
+        if super::memory::has_limit_below(1 << 30) {
+            // SAFETY: it stores a number in a table, whose bounds it checks, and no other thread runs yet.
+            unsafe { mi_option_set(ARENA_RESERVE, 0) }
+        }
+    }
+    set_option
+};
+
 /// Gives the pool to this thread, and keeps the allocator and the kernel from stalling the program.
 /// It must be called before a second thread starts.
 pub fn set_up() {
