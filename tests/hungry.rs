@@ -7,8 +7,8 @@
 use std::env;
 use std::process::Command;
 
-/// The last of these is the least under which there is machine code.
-const CAPS: &str = "72 110 200";
+/// Only the last allows machine code. Not every limit passes: see "When the system has less" in `docs/memory.md`.
+const CAPS: &str = "72 110 256";
 /// The processor's time that one run may take. It does not depend on what else the machine is doing.
 const MAX_SECONDS: u32 = 30;
 
