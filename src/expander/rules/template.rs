@@ -108,7 +108,8 @@ impl<'gc> Filler<'_, 'gc> {
         let mut rests = whole.clone();
         while rests.iter().any(|rest| !rest.is_null()) {
             self.cx.work(1)?;
-            self.cx.check_room(self.items.len() * PAIR_BYTES)?;
+            // Each item will be a pair, and until then has a place in a buffer that may double.
+            self.cx.check_room(2 * self.items.len() * PAIR_BYTES)?;
             for (mention, rest) in stepped.iter().zip(&mut rests) {
                 let pair = rest.as_pair().ok_or_else(|| {
                     Throw::syntax(
