@@ -7,7 +7,7 @@
 use std::env;
 use std::process::Command;
 
-/// Only the last allows machine code. Not every limit passes: see "When the system has less" in `docs/memory.md`.
+/// Only the last of these allows machine code.
 const CAPS: &str = "72 110 256";
 /// The processor's time that one run may take. It does not depend on what else the machine is doing.
 const MAX_SECONDS: u32 = 30;
